@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What every section needs: timed commands, tables and thresholds."""
+
+import json
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parent.parent
+SKYSTATION = ROOT / "build/bin/skystation"
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a command printed and what it cost."""
+
+    stdout: str
+    cpu_s: float
+    wall_s: float
+    peak_mb: float
+
+    def records(self) -> list[dict[str, Any]]:
+        return [json.loads(line) for line in self.stdout.splitlines()]
+
+
+def run(*command: object, check: bool = True, cwd: Path | None = None) -> Run:
+    environment = {**os.environ, "GR_SATELLITES_SUBMIT_TLM": "0"}
+    with tempfile.NamedTemporaryFile("r") as usage:
+        # GNU time, because a child's own figure for memory starts at its parent's.
+        words = ["time", "-q", "-o", usage.name, "-f", "%U %S %M", *map(str, command)]
+        started = time.perf_counter()
+        done = subprocess.run(words, capture_output=True, env=environment, cwd=cwd)
+        wall_s = time.perf_counter() - started
+        user_s, system_s, peak_kb = map(float, usage.read().split())
+    if check and done.returncode:
+        raise RuntimeError(f"{command[0]} failed: {done.stderr.decode(errors='replace')}")
+    return Run(done.stdout.decode(errors="replace"), user_s + system_s, wall_s, peak_kb / 1000)
+
+
+def skystation(*arguments: object) -> Run:
+    return run(SKYSTATION, *arguments, "--json")
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A Markdown table."""
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def half_point_db(levels_db: Sequence[float], shares: Sequence[float]) -> float:
+    """Where the share decoded last rises through one half; NaN if the levels do not span it."""
+    below = np.flatnonzero(np.array(shares) < 0.5)
+    if not len(below) or below[-1] == len(shares) - 1:
+        return float("nan")
+    step = slice(below[-1], below[-1] + 2)
+    return float(np.interp(0.5, shares[step], levels_db[step]))

@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# Signal processing that knows nothing of the scheduler: every folder but blocks/.
+file(GLOB core_sources CONFIGURE_DEPENDS */*.cc)
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+list(REMOVE_ITEM core_sources ${block_sources})
+add_library(skystation-core STATIC ${core_sources})
+target_include_directories(skystation-core PUBLIC .)
+target_link_libraries(skystation-core
+    PUBLIC Volk::volk ${FFTW_THREADS_LIBRARY} PkgConfig::FFTW Threads::Threads)
+if(SKYSTATION_SANITIZE)
+    return()
+endif()
+
+add_library(gnuradio-skystation SHARED ${block_sources})
+target_include_directories(gnuradio-skystation PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(gnuradio-skystation PUBLIC gnuradio::gnuradio-runtime PRIVATE skystation-core)
+set_target_properties(gnuradio-skystation PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+install(TARGETS gnuradio-skystation EXPORT gnuradio-skystation)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/numbers.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace gr::skystation::dsp {
+
+//! A stretch of channel bits, as one detector heard them.
+struct soft_run {
+    //! Positive for 1; the magnitude is proportional to the log-likelihood ratio, on any scale.
+    std::vector<float> bits;
+    //! Detectors that work side by side each keep a number below `max_detectors`.
+    int detector = 0;
+    //! False when the run does not follow on from this detector's last one.
+    bool continues = true;
+    //! True when other runs for the same stretch of time follow. The deframer waits for the last
+    //! run of such a batch, so that it repairs only what no detector got right.
+    bool more_in_batch = false;
+    double start_s = 0; //!< of the first bit, counted from the first sample ever pushed
+    double bit_s = 0;
+    float snr_db = 0;  //!< Eb/N0
+    float freq_hz = 0; //!< of the carrier, in the input
+};
+
+constexpr int max_detectors = 64;
+
+//! Samples to soft bits. The result must not depend on how the samples are cut into calls.
+class demodulator {
+public:
+    virtual ~demodulator() = default;
+
+    //! Appends whatever runs these samples complete. The samples are finite; audio comes with a
+    //! zero imaginary part.
+    virtual void push(const sample* samples, size_t count, std::vector<soft_run>& runs) = 0;
+    //! The same for audio, where a demodulator has a cheaper way than widening it.
+    virtual void push(const float* audio, size_t count, std::vector<soft_run>& runs)
+    {
+        const std::vector<sample> widened(audio, audio + count);
+        push(widened.data(), count, runs);
+    }
+    //! The stream ends here: appends all that was held back. Nothing is pushed afterwards.
+    virtual void flush(std::vector<soft_run>& runs) = 0;
+    //! Whether the latest samples hold a signal, for carrier detection.
+    virtual bool signal_present() const = 0;
+};
+
+//! Channel bits (0 or 1) to samples of magnitude 1 or less.
+class modulator {
+public:
+    virtual ~modulator() = default;
+
+    //! Appends the samples that these bits complete.
+    virtual void push(const uint8_t* bits, size_t count, std::vector<sample>& samples) = 0;
+    //! Appends the burst's tail, at least one sample, and gets ready for the next burst.
+    virtual void finish(std::vector<sample>& samples) = 0;
+};
+
+} // namespace gr::skystation::dsp

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <vector>
+
+namespace gr::skystation::dsp {
+
+//! A Kaiser-window low-pass filter of odd length and unit gain. Edges are in cycles per sample.
+std::vector<float> low_pass_taps(double pass_edge, double stop_edge, double stop_db = 60);
+
+//! The root-raised-cosine pulse of unit energy, `symbols` away from its centre.
+double root_raised_cosine(double symbols, double rolloff);
+
+} // namespace gr::skystation::dsp

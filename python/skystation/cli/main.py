@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The entry point: finds the command and turns errors into a message and an exit status."""
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+import click
+
+from .._build_info import VERSION
+from ..errors import Failure, InputError, describe
+from .output import WarningHandler, warn
+
+COMMANDS = (
+    *("demo", "decode", "encode", "receive", "send", "tnc", "link"),
+    *("look", "passes", "track", "decay", "elements", "budget", "study", "station", "doctor"),
+)
+_BAD_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
+
+
+class LazyGroup(click.Group):
+    """Imports only the command that runs: `command` in the module `prefix` + its name."""
+
+    def __init__(self, *args: Any, names: Sequence[str], prefix: str = "", **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._names, self._prefix = names, prefix
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        here = Path(__file__).parent
+        return [name for name in self._names if (here / f"{self._prefix}{name}.py").exists()]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self._names:
+            return None
+        return import_module(f"{__package__}.{self._prefix}{cmd_name}").command
+
+
+@click.group(
+    cls=LazyGroup,
+    names=COMMANDS,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(VERSION, prog_name="skystation")
+@click.option("--debug", is_flag=True, expose_value=False, help="Show tracebacks.")
+def skystation() -> None:
+    """A ground station for small satellites and HF. Start with `skystation demo`."""
+
+
+def main() -> None:
+    """Run the command line and exit."""
+    # Idle BLAS threads spin at start-up, and cost more CPU than decoding a short file.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    logging.getLogger("gnuradio.skystation").addHandler(WarningHandler())
+    arguments = [word for word in sys.argv[1:] if word != "--debug"]
+    try:
+        skystation(arguments, prog_name="skystation")
+    except Exception as error:
+        if "--debug" in sys.argv:
+            raise
+        _exit_with(error)
+
+
+def _exit_with(error: Exception) -> NoReturn:
+    if isinstance(error, InputError | Failure):
+        message = str(error)
+    elif isinstance(error, OSError):
+        message = describe(error)
+    else:
+        message = f"{type(error).__name__}: {error} (--debug shows where)"
+    warn(message, label="error")
+    sys.exit(2 if isinstance(error, (InputError, *_BAD_PATH)) else 1)

@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reading text as people save it, and showing text that cannot be trusted."""
+
+import codecs
+import re
+from pathlib import Path
+
+from .errors import InputError, describe
+
+MAX_TEXT_BYTES = 64_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    """A whole file, refused if it is over the limit."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit_bytes + 1)
+    except OSError as error:
+        raise InputError(describe(error)) from error
+    if len(data) > limit_bytes:
+        raise InputError(f"{path}: larger than the limit of {limit_bytes:,} bytes")
+    return data
+
+
+def read_text(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> str:
+    """A text file in any usual encoding; see `decode_text`."""
+    return decode_text(read_bytes(path, limit_bytes), str(path))
+
+
+def decode_text(data: bytes, name: str) -> str:
+    """UTF-8, -16 or -32, else Windows-1252, with plain line feeds and no byte-order mark."""
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise InputError(
+                f"{name}: damaged {encoding.upper()} text; save it as UTF-8"
+            ) from error
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{name}: not a text file")
+    # Files joined end to end carry marks in the middle too.
+    return re.sub("\r\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for first, encoding in (1, "utf-16-le"), (0, "utf-16-be"):
+        if head[first::2].count(0) > len(head) / 4:
+            return encoding
+    return "utf-8"
+
+
+def printable(text: str) -> str:
+    """The text with every control or invisible character spelt out, as in `<0x1b>`."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else f"<0x{ord(c):02x}>" for c in text)
+
+
+def csv_cell(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

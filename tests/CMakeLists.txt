@@ -1,0 +1,14 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(doctest REQUIRED)
+
+add_library(test-main OBJECT cpp/main.cc)
+target_link_libraries(test-main PUBLIC doctest::doctest skystation-core)
+
+file(GLOB test_sources CONFIGURE_DEPENDS cpp/*_test.cc)
+foreach(source ${test_sources})
+    cmake_path(GET source STEM name)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE test-main)
+    target_compile_options(${name} PRIVATE -O1)
+    add_test(NAME ${name} COMMAND ${name})
+endforeach()

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parent.parent
+COMMAND = ROOT / "build/bin/skystation"
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["GR_SATELLITES_SUBMIT_TLM"] = "0"
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+class Cli:
+    """Runs the built command in a folder of its own."""
+
+    path = COMMAND
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def __call__(self, *arguments, status=0, stdin=b""):
+        command = [COMMAND, *map(str, arguments)]
+        done = subprocess.run(command, input=stdin, capture_output=True, cwd=self.folder)
+        done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    def json(self, *arguments, **options):
+        printed = self(*arguments, "--json", **options).stdout
+        return [json.loads(line) for line in printed.splitlines()]
+
+
+@pytest.fixture
+def cli(tmp_path):
+    return Cli(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def _away_from_the_users_files(tmp_path_factory, monkeypatch):
+    home = tmp_path_factory.mktemp("xdg")
+    for kind in "CONFIG", "DATA", "STATE", "CACHE":
+        monkeypatch.setenv(f"XDG_{kind}_HOME", str(home / kind.lower()))
+    monkeypatch.setenv("MPLCONFIGDIR", str(ROOT / "build/matplotlib"))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's recordings and element sets, which the project does not ship."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "recordings").is_dir():
+        pytest.skip("needs the off-air data in a folder `shared` beside the checkout")
+    return folder
