@@ -7,6 +7,19 @@
 
 namespace gr::skystation {
 
+//! Tag keys and port names.
+namespace keys {
+inline const pmt::pmt_t rx_time = pmt::mp("rx_time");
+inline const pmt::pmt_t rx_freq = pmt::mp("rx_freq");
+inline const pmt::pmt_t tx_time = pmt::mp("tx_time");
+inline const pmt::pmt_t tx_freq = pmt::mp("tx_freq");
+inline const pmt::pmt_t tx_sob = pmt::mp("tx_sob");
+inline const pmt::pmt_t tx_eob = pmt::mp("tx_eob");
+inline const pmt::pmt_t packet_len = pmt::mp("packet_len");
+inline const pmt::pmt_t frames = pmt::mp("frames");
+inline const pmt::pmt_t carrier = pmt::mp("carrier");
+} // namespace keys
+
 //! The value as a number, if it is a finite one.
 std::optional<double> to_number(const pmt::pmt_t& value);
 

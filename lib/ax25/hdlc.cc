@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ax25/hdlc.h"
+
+#include <algorithm>
+#include <array>
+
+namespace gr::skystation::ax25 {
+namespace {
+
+constexpr uint8_t flag = 0x7e;
+constexpr size_t stride_bits = bit_string::word_bits - flag_bits; // leaves room to look ahead
+
+constexpr auto fcs_table = [] {
+    std::array<uint16_t, 256> table{};
+    for (unsigned byte = 0; byte < table.size(); ++byte) {
+        unsigned remainder = byte;
+        for (int bit = 0; bit < 8; ++bit)
+            remainder = remainder >> 1 ^ (remainder & 1 ? 0x8408 : 0);
+        table[byte] = static_cast<uint16_t>(remainder);
+    }
+    return table;
+}();
+
+//! Marks each position at which five ones begin.
+uint64_t five_ones(uint64_t word) { return word & word >> 1 & word >> 2 & word >> 3 & word >> 4; }
+
+//! Drops the zero after every five ones. Fails where that bit is a one, or is missing.
+bool unstuff(const bit_string& bits, bit_range range, bit_string& data)
+{
+    for (size_t position = range.begin; position < range.end;) {
+        const uint64_t word = bits.from(position);
+        const size_t count = std::min(stride_bits, range.end - position);
+        const uint64_t runs = five_ones(word) & low_bits(count);
+        const size_t kept = runs ? __builtin_ctzll(runs) + 5 : count;
+        position += runs ? kept + 1 : kept;
+        if (runs && (position > range.end || (word >> kept & 1)))
+            return false;
+        data.append(word, kept);
+    }
+    return true;
+}
+
+} // namespace
+
+uint16_t fcs(const uint8_t* data, size_t count)
+{
+    uint16_t remainder = 0xffff;
+    for (size_t n = 0; n < count; ++n)
+        remainder = remainder >> 8 ^ fcs_table[(remainder ^ data[n]) & 0xff];
+    return remainder ^ 0xffff;
+}
+
+std::optional<size_t> find_flag(const bit_string& bits, bit_range range)
+{
+    for (size_t position = range.begin; position + flag_bits <= range.end;
+         position += stride_bits) {
+        const uint64_t word = bits.from(position);
+        const size_t starts = std::min(stride_bits, range.end - flag_bits - position + 1);
+        const uint64_t flags = ~word & five_ones(word >> 1) & word >> 6 & ~word >> 7;
+        if (flags & low_bits(starts))
+            return position + __builtin_ctzll(flags);
+    }
+    return std::nullopt;
+}
+
+std::optional<bytes> read_frame(const bit_string& bits, bit_range between_flags)
+{
+    if (between_flags.end < between_flags.begin + min_frame_bits)
+        return std::nullopt;
+    thread_local bit_string data;
+    data.clear();
+    if (!unstuff(bits, between_flags, data) || data.size() % 8)
+        return std::nullopt;
+    const size_t count = data.size() / 8 - fcs_bytes;
+    const uint8_t* frame = data.bytes();
+    if (count < min_frame_bytes || count > max_frame_bytes ||
+        fcs(frame, count) != (frame[count] | frame[count + 1] << 8))
+        return std::nullopt;
+    return bytes(frame, frame + count);
+}
+
+bool has_call_signs(const bytes& frame)
+{
+    const auto shifted_printable = [](uint8_t byte) { return byte % 2 == 0 && byte >= 2 * ' '; };
+    return std::all_of(&frame[0], &frame[6], shifted_printable) &&
+           std::all_of(&frame[7], &frame[13], shifted_printable);
+}
+
+void burst_builder::add_flags(size_t count)
+{
+    for (size_t n = 0; n < count * flag_bits; ++n)
+        d_bits.push_back(d_line.encode(flag >> n % flag_bits & 1));
+}
+
+void burst_builder::add_frame(const bytes& frame)
+{
+    bytes checked = frame;
+    const uint16_t check = fcs(frame.data(), frame.size());
+    checked.push_back(check & 0xff);
+    checked.push_back(check >> 8);
+    int ones = 0;
+    for (size_t n = 0; n < 8 * checked.size(); ++n) {
+        const bool bit = checked[n / 8] >> n % 8 & 1;
+        d_bits.push_back(d_line.encode(bit));
+        ones = bit ? ones + 1 : 0;
+        if (ones == 5) {
+            d_bits.push_back(d_line.encode(false));
+            ones = 0;
+        }
+    }
+}
+
+} // namespace gr::skystation::ax25

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ax25/bit_string.h"
+#include "ax25/line_code.h"
+
+#include <optional>
+
+namespace gr::skystation::ax25 {
+
+using bytes = std::vector<uint8_t>;
+
+constexpr size_t flag_bits = 8;
+constexpr size_t fcs_bytes = 2;
+constexpr size_t min_frame_bytes = 15; //!< two addresses and a control byte
+constexpr size_t max_frame_bytes = 4096;
+constexpr size_t min_frame_bits = 8 * (min_frame_bytes + fcs_bytes);
+constexpr size_t max_frame_bits = 8 * (max_frame_bytes + fcs_bytes) * 6 / 5 + 1; //!< when stuffed
+
+//! The bits from `begin` up to, but without, `end`.
+struct bit_range {
+    size_t begin;
+    size_t end;
+};
+
+//! The frame check sequence, CRC-16/X.25.
+uint16_t fcs(const uint8_t* data, size_t count);
+
+//! Where the first flag that lies wholly in the range begins.
+std::optional<size_t> find_flag(const bit_string& bits, bit_range range);
+
+//! The frame, without its FCS, if that is exactly what the bits between two flags hold.
+std::optional<bytes> read_frame(const bit_string& bits, bit_range between_flags);
+
+//! Whether both call signs are shifted printable characters, as 7 in a million random frames' are.
+bool has_call_signs(const bytes& frame);
+
+//! Builds the channel bits of one burst, one to a byte.
+class burst_builder {
+public:
+    explicit burst_builder(bool scrambled) : d_line(scrambled) {}
+
+    void add_flags(size_t count);
+    //! Adds the frame and its FCS, stuffed, without flags.
+    void add_frame(const bytes& frame);
+    const std::vector<uint8_t>& bits() const { return d_bits; }
+
+private:
+    line_encoder d_line;
+    std::vector<uint8_t> d_bits;
+};
+
+} // namespace gr::skystation::ax25

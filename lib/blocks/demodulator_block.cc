@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/demodulator_block.h"
+
+#include "blocks/soft_run_tag.h"
+#include "blocks/tags.h"
+#include "dsp/vectorised.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
+namespace gr::skystation {
+namespace {
+
+constexpr float largest_value = 1e10f;  // anything above is damage, and its powers would overflow
+constexpr size_t most_per_call = 16384; // stays in the cache
+constexpr double least_jump_s = 20e-6;  // time stamps are often rounded to microseconds
+
+bool is_sane(float value) { return std::abs(value) < largest_value; }
+
+SKYSTATION_VECTORISED
+bool all_sane(const float* values, size_t count)
+{
+    int insane = 0;
+    for (size_t n = 0; n < count; ++n)
+        insane |= !is_sane(values[n]);
+    return !insane;
+}
+
+} // namespace
+
+demodulator_block::demodulator_block(double sample_rate_hz, bool is_iq, factory make_demodulator)
+    : d_sample_rate_hz(sample_rate_hz),
+      d_is_iq(is_iq),
+      d_make_demodulator(std::move(make_demodulator)),
+      d_demodulator(d_make_demodulator())
+{
+    set_tag_propagation_policy(TPP_DONT);
+    message_port_register_out(keys::carrier);
+}
+
+bool demodulator_block::input_has_ended() const
+{
+    const auto input = detail()->input(0);
+    const thread::scoped_lock lock(*input->mutex());
+    return input->done() && input->items_available() == 0;
+}
+
+void demodulator_block::forecast(int, gr_vector_int& required)
+{
+    // Asking for nothing keeps the block alive after its input has ended.
+    required[0] = d_queue.empty() && !(d_holds_samples && input_has_ended());
+}
+
+int demodulator_block::general_work(int room, gr_vector_int& available,
+                                    gr_vector_const_void_star& inputs, gr_vector_void_star& outputs)
+{
+    if (d_queue.empty() && available[0]) {
+        const size_t count = obey_time_tags(std::min<size_t>(available[0], most_per_call));
+        demodulate(inputs[0], count);
+        consume_each(static_cast<int>(count));
+    } else if (d_queue.empty() && input_has_ended()) {
+        restart();
+    }
+    return send(static_cast<float*>(outputs[0]), room);
+}
+
+//! Returns how many samples there are before the next `rx_time` tag.
+size_t demodulator_block::obey_time_tags(size_t available)
+{
+    std::vector<tag_t> tags;
+    get_tags_in_window(tags, 0, 0, available, keys::rx_time);
+    for (const tag_t& tag : tags) {
+        if (tag.offset > nitems_read(0))
+            return tag.offset - nitems_read(0);
+        if (const auto time_s = to_seconds(tag.value)) {
+            const double epoch_s = *time_s - tag.offset / d_sample_rate_hz;
+            if (std::abs(epoch_s - d_epoch_s) > least_jump_s + 1 / d_sample_rate_hz)
+                restart();
+            d_epoch_s = epoch_s;
+        }
+    }
+    return available;
+}
+
+void demodulator_block::demodulate(const void* input, size_t count)
+{
+    const auto* values = static_cast<const float*>(input);
+    const size_t value_count = d_is_iq ? 2 * count : count;
+    if (!all_sane(values, value_count)) {
+        d_cleaned.resize(count);
+        auto* cleaned = reinterpret_cast<float*>(d_cleaned.data());
+        std::replace_copy_if(values, values + value_count, cleaned, std::not_fn(is_sane), 0.0f);
+        values = cleaned;
+    }
+    std::vector<dsp::soft_run> runs;
+    if (d_is_iq)
+        d_demodulator->push(reinterpret_cast<const dsp::sample*>(values), count, runs);
+    else
+        d_demodulator->push(values, count, runs);
+    d_holds_samples = true;
+    queue(runs);
+    announce(d_demodulator->signal_present());
+}
+
+void demodulator_block::restart()
+{
+    if (!std::exchange(d_holds_samples, false))
+        return;
+    std::vector<dsp::soft_run> runs;
+    d_demodulator->flush(runs);
+    queue(runs);
+    announce(false);
+    d_demodulator = d_make_demodulator();
+    d_first_sample = nitems_read(0);
+    d_interrupted.set();
+}
+
+//! A run without bits has nothing to hang its tag on, so its neighbours take over its meaning.
+void demodulator_block::queue(std::vector<dsp::soft_run>& runs)
+{
+    for (dsp::soft_run& run : runs) {
+        run.continues &= !d_interrupted.test(run.detector);
+        d_interrupted.set(run.detector, run.bits.empty() && !run.continues);
+        run.start_s += d_first_sample / d_sample_rate_hz;
+        if (!run.bits.empty())
+            d_queue.push_back({std::move(run), is_utc(d_epoch_s) ? d_epoch_s : NAN});
+        else if (!run.more_in_batch && !d_queue.empty())
+            d_queue.back().run.more_in_batch = false;
+    }
+    if (!d_queue.empty())
+        d_queue.back().run.more_in_batch = false;
+}
+
+void demodulator_block::announce(bool signal_present)
+{
+    if (std::exchange(d_signal_present, signal_present) != signal_present)
+        message_port_pub(keys::carrier, pmt::from_bool(signal_present));
+}
+
+int demodulator_block::send(float* output, size_t room)
+{
+    size_t made = 0;
+    while (made < room && !d_queue.empty()) {
+        const auto& [run, epoch_s] = d_queue.front();
+        if (d_sent == 0)
+            add_item_tag(0, nitems_written(0) + made, soft_run_tag::key,
+                         soft_run_tag::write(run, epoch_s));
+        const size_t count = std::min(room - made, run.bits.size() - d_sent);
+        std::copy_n(&run.bits[d_sent], count, output + made);
+        made += count;
+        d_sent += count;
+        if (d_sent == run.bits.size()) {
+            d_queue.pop_front();
+            d_sent = 0;
+        }
+    }
+    return static_cast<int>(made);
+}
+
+} // namespace gr::skystation

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/modem.h"
+
+#include <bitset>
+#include <deque>
+#include <functional>
+#include <gnuradio/block.h>
+
+namespace gr::skystation {
+
+//! Runs a dsp::demodulator in a flowgraph: samples in, tagged soft bits and `carrier` messages out.
+//! Where `rx_time` jumps, and at the end of the stream, it flushes the demodulator.
+class demodulator_block : virtual public gr::block {
+public:
+    using factory = std::function<std::unique_ptr<dsp::demodulator>()>;
+
+    void forecast(int, gr_vector_int& required) override;
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override;
+
+protected:
+    demodulator_block(double sample_rate_hz, bool is_iq, factory make_demodulator);
+
+private:
+    struct dated_run {
+        dsp::soft_run run;
+        double epoch_s;
+    };
+
+    bool input_has_ended() const;
+    size_t obey_time_tags(size_t available);
+    void demodulate(const void* input, size_t count);
+    void restart();
+    void queue(std::vector<dsp::soft_run>& runs);
+    void announce(bool signal_present);
+    int send(float* output, size_t room);
+
+    double d_sample_rate_hz;
+    bool d_is_iq;
+    factory d_make_demodulator;
+    std::unique_ptr<dsp::demodulator> d_demodulator;
+    uint64_t d_first_sample = 0; // of this demodulator
+    bool d_holds_samples = false;
+    bool d_signal_present = false;
+    double d_epoch_s = NAN; // the tagged time of the stream's sample 0, counted back
+    std::bitset<dsp::max_detectors> d_interrupted;
+    std::vector<dsp::sample> d_cleaned;
+    std::deque<dated_run> d_queue;
+    size_t d_sent = 0; // bits of the first run in the queue
+};
+
+//! The block with the public interface `Block`, for its make() to return.
+template <typename Block>
+std::shared_ptr<Block> make_demodulator_block(const std::string& name, double sample_rate_hz,
+                                              bool is_iq, demodulator_block::factory make)
+{
+    struct impl : Block, demodulator_block {
+        impl(const std::string& name, double sample_rate_hz, bool is_iq, factory make)
+            : block(name, io_signature::make(1, 1, is_iq ? sizeof(gr_complex) : sizeof(float)),
+                    io_signature::make(1, 1, sizeof(float))),
+              demodulator_block(sample_rate_hz, is_iq, std::move(make))
+        {
+        }
+    };
+    return gnuradio::make_block_sptr<impl>(name, sample_rate_hz, is_iq, std::move(make));
+}
+
+} // namespace gr::skystation

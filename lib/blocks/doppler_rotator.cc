@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/tags.h"
+#include "dsp/curve_rotator.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/skystation/doppler_rotator.h>
+#include <mutex>
+
+namespace gr::skystation {
+namespace {
+
+constexpr double retry_after_s = 10; // a source that had no curve for this time
+
+int sign_of(const std::string& direction)
+{
+    dsp::require(direction == "downlink" || direction == "uplink" || direction == "simulate",
+                 "the direction must be downlink, uplink or simulate, not " + direction);
+    return direction == "simulate" ? 1 : -1;
+}
+
+class doppler_rotator_impl : public doppler_rotator {
+public:
+    doppler_rotator_impl(double sample_rate_hz, const std::string& direction, double start_time_s)
+        : sync_block("doppler_rotator", io_signature::make(1, 1, sizeof(gr_complex)),
+                     io_signature::make(1, 1, sizeof(gr_complex))),
+          d_start_time_s(start_time_s),
+          d_rotator(sample_rate_hz, sign_of(direction),
+                    [this](double from_s, double until_s) -> const dsp::frequency_curve& {
+                        return curve_between(from_s, until_s);
+                    })
+    {
+        dsp::require(!std::isinf(start_time_s), "the start time must be finite, or NaN for now");
+    }
+
+    void set_curve(const std::vector<double>& times_s,
+                   const std::vector<double>& shifts_hz) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_curve = {times_s, shifts_hz};
+        d_rotator.set_time(d_rotator.time_s());
+    }
+
+    void set_curve_source(curve_source source) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_source = std::move(source);
+        ask_again();
+    }
+
+    double shift_hz() override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_rotator.shift_hz();
+    }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    {
+        const std::lock_guard lock(d_mutex);
+        const auto* input = static_cast<const gr_complex*>(inputs[0]);
+        auto* output = static_cast<gr_complex*>(outputs[0]);
+        if (!std::exchange(d_is_started, true))
+            d_rotator.set_time(std::isnan(d_start_time_s) ? now_s() : d_start_time_s);
+
+        size_t done = 0;
+        get_tags_in_window(d_tags, 0, 0, count);
+        for (const tag_t& tag : d_tags) {
+            const size_t at = tag.offset - nitems_read(0);
+            d_rotator.rotate(input + done, output + done, at - done);
+            done = at;
+            obey(tag);
+        }
+        d_rotator.rotate(input + done, output + done, count - done);
+        return count;
+    }
+
+private:
+    void obey(const tag_t& tag)
+    {
+        if (tag.key == keys::rx_time || tag.key == keys::tx_time) {
+            if (const auto time_s = to_seconds(tag.value)) {
+                d_rotator.set_time(as_utc(*time_s));
+                d_timed_offset = tag.offset;
+            }
+        } else if (tag.key == keys::tx_sob) {
+            if (std::isnan(d_start_time_s) && d_timed_offset != tag.offset)
+                d_rotator.set_time(now_s());
+        } else if (tag.key == keys::rx_freq || tag.key == keys::tx_freq) {
+            if (const auto centre_hz = to_number(tag.value);
+                centre_hz && centre_hz != d_centre_hz) {
+                d_centre_hz = *centre_hz;
+                ask_again();
+            }
+        }
+    }
+
+    //! A device clock is tied to the stream's time when first seen, and again if it is set back.
+    double as_utc(double tagged_s)
+    {
+        if (is_utc(tagged_s))
+            return tagged_s;
+        if (tagged_s < d_device_s)
+            d_device_epoch_s = d_rotator.time_s() - tagged_s;
+        d_device_s = tagged_s;
+        return d_device_epoch_s + tagged_s;
+    }
+
+    void ask_again()
+    {
+        d_must_ask = true;
+        d_rotator.set_time(d_rotator.time_s());
+    }
+
+    const dsp::frequency_curve& curve_between(double from_s, double until_s)
+    {
+        const bool just_refused = std::abs(from_s - d_refused_at_s) < retry_after_s;
+        if (!d_source || !(d_must_ask || (!d_curve.covers(from_s, until_s) && !just_refused)))
+            return d_curve;
+        d_must_ask = false;
+        try {
+            auto [times_s, shifts_hz] = d_source(from_s, d_centre_hz);
+            d_curve = {std::move(times_s), std::move(shifts_hz)};
+        } catch (const std::exception& error) {
+            d_logger->error("no Doppler curve, so the shift stays as it is: {}", error.what());
+            d_curve = {{from_s}, {d_rotator.shift_hz()}};
+        }
+        d_refused_at_s = d_curve.covers(from_s, until_s) ? NAN : from_s;
+        return d_curve;
+    }
+
+    std::mutex d_mutex;
+    double d_start_time_s;
+    dsp::curve_rotator d_rotator;
+    dsp::frequency_curve d_curve;
+    curve_source d_source;
+    std::vector<tag_t> d_tags;
+    bool d_is_started = false;
+    bool d_must_ask = false;
+    double d_refused_at_s = NAN;
+    double d_centre_hz = NAN;
+    double d_device_s = INFINITY;
+    double d_device_epoch_s = 0;
+    std::optional<uint64_t> d_timed_offset;
+};
+
+} // namespace
+
+doppler_rotator::sptr doppler_rotator::make(double sample_rate_hz, const std::string& direction,
+                                            double start_time_s)
+{
+    return gnuradio::make_block_sptr<doppler_rotator_impl>(sample_rate_hz, direction, start_time_s);
+}
+
+} // namespace gr::skystation

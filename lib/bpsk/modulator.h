@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/modem.h"
+
+#include <array>
+
+namespace gr::skystation::bpsk {
+
+//! Root-raised-cosine BPSK at any ratio of sample rate to baud rate. Its peaks reach 1.
+class modulator : public dsp::modulator {
+public:
+    modulator(double sample_rate_hz, double baud, double rolloff, double carrier_hz);
+
+    void push(const uint8_t* bits, size_t count, std::vector<dsp::sample>& samples) override;
+    void finish(std::vector<dsp::sample>& samples) override;
+
+    //! A pulse lasts this long, so bit n peaks at n + 8 symbols into its burst.
+    static constexpr size_t pulse_symbols = 16;
+
+private:
+    using span = std::array<float, pulse_symbols>;
+
+    void send(float symbol, std::vector<dsp::sample>& samples);
+
+    double d_symbols_per_sample;
+    double d_carrier_cycles;
+    std::vector<span> d_pulse; // for each fraction of a symbol
+    span d_recent{};           // newest first
+    double d_fraction = 0;
+    double d_carrier_turns = 0;
+};
+
+} // namespace gr::skystation::bpsk

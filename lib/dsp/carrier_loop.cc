@@ -1,0 +1,215 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/carrier_loop.h"
+
+#include "dsp/vectorised.h"
+
+namespace gr::skystation::dsp {
+namespace {
+
+constexpr size_t lanes = carrier_loop::lanes;
+constexpr float turn = static_cast<float>(two_pi);
+constexpr float lock_threshold = 0.3f;
+
+[[gnu::always_inline]] inline float wrap(float angle)
+{
+    constexpr float rounder = 12582912; // adding 1.5·2²³ drops a float's fraction
+    return angle - turn * ((angle * (1 / turn) + rounder) - rounder);
+}
+
+//! exp(-j·angle) for angles within ±π, as the square of the half angle's series.
+[[gnu::always_inline]] inline void turn_back(float angle, float& re, float& im)
+{
+    const float x = angle / 2, x2 = x * x, x4 = x2 * x2;
+    const float s = x * ((1 - x2 / 6) + x4 * (1 / 120.0f - x2 * (1 / 5040.0f) + x4 / 373000));
+    const float c = (1 - x2 / 2) + x4 * (1 / 24.0f - x2 * (1 / 720.0f) + x4 / 41440);
+    const float cosine = c * c - s * s, sine = 2 * s * c, old_re = re;
+    re = old_re * cosine + im * sine;
+    im = im * cosine - old_re * sine;
+}
+
+//! The sine of the angle from the nearest constellation point, times the magnitude.
+template <int order>
+[[gnu::always_inline]] inline float phase_error(float re, float im)
+{
+    if constexpr (order == 1)
+        return im;
+    else if constexpr (order == 2)
+        return re < 0 ? -im : im;
+    else
+        return 0.70710678f * ((re < 0 ? -im : im) - (im < 0 ? -re : re));
+}
+
+//! The cosine of `order` times that angle: near 1 in lock, and 0 on average in noise.
+template <int order>
+[[gnu::always_inline]] inline float alignment(float re, float im, float scale)
+{
+    if constexpr (order == 1)
+        return std::clamp(re * scale, -2.0f, 2.0f);
+    const float doubled = (re * re - im * im) / (re * re + im * im + 1e-36f);
+    return order == 2 ? doubled : (re != 0 || im != 0) * (1 - 2 * doubled * doubled);
+}
+
+template <int order>
+[[gnu::always_inline]] inline void run(carrier_loop::state& saved,
+                                       const carrier_loop::response& gains, const float* input,
+                                       size_t groups, const carrier_loop::outputs& results)
+{
+    carrier_loop::state loop = saved;
+    for (size_t first = 0; first < groups * lanes; first += lanes) {
+        float re[lanes], im[lanes], angle[lanes], error[lanes], correction[lanes] = {};
+        float to_phase = 0, to_frequency = 0, power = 0, aligned = 0;
+        const float scale = 1 / std::sqrt(loop.power + 1e-36f);
+#pragma omp simd reduction(+ : to_phase, to_frequency, power)
+        for (int k = 0; k < static_cast<int>(lanes); ++k) {
+            const float i = input[2 * (first + k)], q = input[2 * (first + k) + 1];
+            const bool is_sane = i * i + q * q < 1e30f; // false for NaN too
+            re[k] = is_sane ? i : 0;
+            im[k] = is_sane ? q : 0;
+            power += re[k] * re[k] + im[k] * im[k];
+            angle[k] = wrap(loop.phase + loop.frequency * static_cast<float>(k));
+            turn_back(angle[k], re[k], im[k]);
+            error[k] = std::min(1.5f, std::max(-1.5f, scale * phase_error<order>(re[k], im[k])));
+            to_phase += error[k] * gains.to_phase[k];
+            to_frequency += error[k] * gains.to_frequency[k];
+        }
+        for (size_t source = 0; source + 1 < lanes; ++source)
+#pragma omp simd
+            for (size_t k = 0; k < lanes; ++k)
+                correction[k] += error[source] * gains.within[source][k];
+
+        auto* output = reinterpret_cast<float*>(results.samples + first);
+#pragma omp simd reduction(+ : aligned)
+        for (size_t k = 0; k < lanes; ++k) {
+            turn_back(correction[k], re[k], im[k]);
+            output[2 * k] = re[k];
+            output[2 * k + 1] = im[k];
+            aligned += alignment<order>(re[k], im[k], scale);
+        }
+        for (size_t k = 0; results.phase_rad && k < lanes; ++k)
+            results.phase_rad[first + k] = wrap(angle[k] + correction[k]);
+        for (size_t k = 0; results.error_rad && k < lanes; ++k)
+            results.error_rad[first + k] = error[k] - correction[k];
+        if (results.frequency_hz)
+            std::fill_n(results.frequency_hz + first, lanes, loop.frequency * gains.hz_per_radian);
+        if (results.lock)
+            std::fill_n(results.lock + first, lanes, std::clamp(loop.lock, 0.0f, 1.0f));
+
+        // Without a signal the frequency would wander off; draw it back to where it last locked.
+        if (loop.lock > lock_threshold)
+            loop.locked_frequency = loop.frequency;
+        const float pull = gains.leak * (loop.locked_frequency - loop.frequency);
+        loop.phase = wrap(loop.phase + loop.frequency * lanes) + to_phase;
+        loop.frequency =
+            std::min(gains.max_frequency,
+                     std::max(-gains.max_frequency, loop.frequency + pull + to_frequency));
+        // The tiny offsets keep the averages out of the slow denormal range in silence.
+        loop.lock += gains.averaging * (aligned / lanes - loop.lock + 1e-20f);
+        loop.power += 0.1f * (power / lanes - loop.power + 1e-30f);
+    }
+    saved = loop;
+}
+
+SKYSTATION_VECTORISED
+void run_any(carrier_loop::state& loop, const carrier_loop::response& gains, const sample* input,
+             size_t groups, const carrier_loop::outputs& results)
+{
+    const auto* floats = reinterpret_cast<const float*>(input);
+    if (gains.order == 1)
+        run<1>(loop, gains, floats, groups, results);
+    else if (gains.order == 2)
+        run<2>(loop, gains, floats, groups, results);
+    else
+        run<4>(loop, gains, floats, groups, results);
+}
+
+carrier_loop::outputs advanced(const carrier_loop::outputs& results, size_t count)
+{
+    const auto after = [&](float* values) { return values ? values + count : nullptr; };
+    return {results.samples + count, after(results.phase_rad), after(results.error_rad),
+            after(results.frequency_hz), after(results.lock)};
+}
+
+} // namespace
+
+carrier_loop::carrier_loop(double sample_rate_hz, int order, double bandwidth_hz,
+                           double max_offset_hz)
+    : d_sample_rate_hz(sample_rate_hz)
+{
+    require(sample_rate_hz > 0 && std::isfinite(sample_rate_hz),
+            "the sample rate must be above zero");
+    d_response.order = order;
+    d_response.hz_per_radian = static_cast<float>(sample_rate_hz / two_pi);
+    set_bandwidth(bandwidth_hz);
+    set_max_offset(max_offset_hz);
+}
+
+void carrier_loop::set_bandwidth(double bandwidth_hz)
+{
+    require(bandwidth_hz > 0 && bandwidth_hz <= d_sample_rate_hz / 10,
+            "the loop bandwidth must be above zero and at most a tenth of the sample rate");
+    const double damping = std::sqrt(0.5), bandwidth = bandwidth_hz / d_sample_rate_hz;
+    const double theta = bandwidth / (damping + 1 / (4 * damping));
+    const double denominator = 1 + 2 * damping * theta + theta * theta;
+    const double proportional = 4 * damping * theta / denominator;
+    const double integral = 4 * theta * theta / denominator;
+
+    // Run the ordinary loop on a unit error at each place in turn.
+    for (size_t source = 0; source < lanes; ++source) {
+        double phase = 0, frequency = 0;
+        for (size_t k = 0; k < lanes; ++k) {
+            d_response.within[source][k] = static_cast<float>(phase);
+            const double error = (k == source) - phase;
+            frequency += integral * error;
+            phase += frequency + proportional * error;
+        }
+        d_response.to_phase[source] = static_cast<float>(phase);
+        d_response.to_frequency[source] = static_cast<float>(frequency);
+    }
+    d_response.averaging = static_cast<float>(std::min(bandwidth / 4, 0.004) * lanes);
+    d_response.leak = static_cast<float>(bandwidth * lanes / 200);
+}
+
+void carrier_loop::set_max_offset(double max_offset_hz)
+{
+    require(max_offset_hz >= 0 && max_offset_hz <= d_sample_rate_hz / 2,
+            "the frequency limit must be from zero to half the sample rate");
+    d_response.max_frequency = static_cast<float>(two_pi * max_offset_hz / d_sample_rate_hz);
+}
+
+void carrier_loop::track(const sample* input, size_t count, const outputs& results)
+{
+    const size_t head = std::min(count, (lanes - d_part_size) % lanes);
+    const size_t groups = (count - head) / lanes, done = head + groups * lanes;
+    track_part(input, head, results);
+    run_any(d_state, d_response, input + head, groups, advanced(results, head));
+    track_part(input + done, count - done, advanced(results, done));
+}
+
+//! No result depends on a later sample, so part of a group can be run early, on a copy of the
+//! state.
+void carrier_loop::track_part(const sample* input, size_t count, const outputs& results)
+{
+    if (!count)
+        return;
+    std::copy_n(input, count, &d_part[d_part_size]);
+    std::array<sample, lanes> samples;
+    floats phase, error, frequency, lock;
+    state after = d_state;
+    run_any(after, d_response, d_part.data(), 1,
+            {samples.data(), phase.data(), error.data(), frequency.data(), lock.data()});
+
+    const auto deliver = [&](const auto& group, auto* output) {
+        if (output)
+            std::copy_n(&group[d_part_size], count, output);
+    };
+    deliver(samples, results.samples);
+    deliver(phase, results.phase_rad);
+    deliver(error, results.error_rad);
+    deliver(frequency, results.frequency_hz);
+    deliver(lock, results.lock);
+    d_part_size = (d_part_size + count) % lanes;
+    if (!d_part_size)
+        d_state = after;
+}
+
+} // namespace gr::skystation::dsp

@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Port signatures and PDUs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+
+def no_stream() -> Any:
+    return gr.io_signature(0, 0, 0)
+
+
+def sample_stream(is_iq: bool = True) -> Any:
+    """One stream of complex samples, or of audio."""
+    return gr.io_signature(1, 1, gr.sizeof_gr_complex if is_iq else gr.sizeof_float)
+
+
+def to_pdu(data: bytes, metadata: Mapping[str, object] | None = None) -> Any:
+    return pmt.cons(pmt.to_pmt(dict(metadata or {})), pmt.init_u8vector(len(data), list(data)))
+
+
+def from_pdu(pdu: Any) -> tuple[bytes, dict[str, Any]]:
+    """A PDU's bytes and its metadata."""
+    return bytes(pmt.u8vector_elements(pmt.cdr(pdu))), pmt.to_python(pmt.car(pdu)) or {}
