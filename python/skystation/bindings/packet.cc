@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/skystation/bpsk_demodulator.h>
 #include <gnuradio/skystation/bpsk_modulator.h>
 #include <gnuradio/skystation/costas_loop.h>
 #include <gnuradio/skystation/doppler_rotator.h>
@@ -32,6 +33,10 @@ const registration carrier([](py::module_& module) {
 });
 
 const registration bpsk([](py::module_& module) {
+    block_class<bpsk_demodulator>(module, "bpsk_demodulator", "BPSK to soft bits.")
+        .def(py::init(&bpsk_demodulator::make), "sample_rate_hz"_a, "baud"_a, "is_iq"_a = true,
+             "search_hz"_a = 0);
+
     block_class<bpsk_modulator>(module, "bpsk_modulator", "Channel bits to BPSK.")
         .def(py::init(&bpsk_modulator::make), "sample_rate_hz"_a, "baud"_a, "rolloff"_a = 0.35,
              "is_iq"_a = true, "carrier_hz"_a = 0);

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bpsk/carrier.h"
+
+#include "dsp/oscillator.h"
+#include "dsp/vectorised.h"
+
+#include <array>
+
+namespace gr::skystation::bpsk {
+namespace {
+
+using dsp::sample;
+
+constexpr double rolloff = 0.35;
+constexpr size_t group_samples = 4; // about a symbol
+constexpr size_t group_count = channel_samples / group_samples;
+constexpr ptrdiff_t line_bins = 1024;
+constexpr double bins_per_line = 0.5 * group_count / line_bins; // squaring doubles frequencies
+
+constexpr float least_strength = 14; // noise passes in about one window in 300
+constexpr double reach_bauds = 0.2;
+constexpr double retune_bauds = 0.03; // further off, the matched filter loses 0.03 dB
+
+constexpr double fastest_drift_hz_s = 250; // an overhead pass at 437 MHz, from 300 km
+constexpr double sweep_step_bins = 2;
+constexpr int most_sweep_steps = 10;
+
+constexpr ptrdiff_t smoothing_groups = 24; // on each side
+
+using groups = std::array<sample, group_count>;
+
+SKYSTATION_VECTORISED
+groups squares_of(const channel& samples)
+{
+    groups squares{};
+    for (size_t group = 0; group < group_count; ++group)
+        for (size_t n = group * group_samples; n < (group + 1) * group_samples; ++n)
+            squares[group] += samples[n] * samples[n];
+    return squares;
+}
+
+//! Multiplies by a tone of `bins` at the middle, which rises by `sweep_bins` in all.
+SKYSTATION_VECTORISED
+void shift(const sample* input, sample* output, size_t count, double bins, double sweep_bins)
+{
+    std::array<sample, channel_samples> tone;
+    dsp::oscillate(0, (bins - sweep_bins / 2) / count, sweep_bins / count / count, tone.data(),
+                   count);
+    for (size_t n = 0; n < count; ++n)
+        output[n] = input[n] * tone[n];
+}
+
+SKYSTATION_VECTORISED
+float energy_of(const sample* samples, size_t count)
+{
+    float energy = 0;
+#pragma omp simd reduction(+ : energy)
+    for (size_t n = 0; n < count; ++n)
+        energy += std::norm(samples[n]);
+    return energy;
+}
+
+SKYSTATION_VECTORISED
+groups smoothed(const groups& values)
+{
+    constexpr ptrdiff_t count = group_count;
+    groups sums{};
+    for (ptrdiff_t away = -smoothing_groups; away <= smoothing_groups; ++away) {
+        const float weight = smoothing_groups + 1 - std::abs(away);
+        for (ptrdiff_t n = std::max<ptrdiff_t>(0, -away); n < std::min(count, count - away); ++n)
+            sums[n] += weight * values[n + away];
+    }
+    return sums;
+}
+
+//! The unit phasor at half the angle of `square`; of the two, the one nearer to `previous`.
+sample root_near(sample square, sample previous)
+{
+    const sample turn = square * std::conj(previous * previous);
+    const sample root = previous * (turn + std::sqrt(std::norm(turn)));
+    return std::norm(root) > 1e-20f ? root / std::sqrt(std::norm(root)) : previous;
+}
+
+} // namespace
+
+tuner::tuner(const window_shape& shape)
+    : d_baud_bins(shape.symbols),
+      d_sweep_steps(std::lround(std::min<double>(
+          fastest_drift_hz_s * shape.duration_s * shape.duration_s / sweep_step_bins,
+          most_sweep_steps))),
+      d_to_channel(channel_samples, dsp::fft::direction::inverse),
+      d_to_lines(line_bins)
+{
+    const auto edge = static_cast<int>(d_baud_bins * (1 + rolloff) / 2);
+    for (int bin = -edge; bin <= edge; ++bin) {
+        const double into_slope = (std::abs(bin) / d_baud_bins - (1 - rolloff) / 2) / rolloff;
+        d_matched_filter.push_back(std::cos(dsp::pi / 2 * std::max(into_slope, 0.0)));
+    }
+}
+
+std::optional<tuned_signal> tuner::tune(const spectrum& band, carrier guess)
+{
+    tuned_signal signal{};
+    ptrdiff_t centre_bin = std::lround(guess.bin);
+    filter(band, centre_bin, signal);
+    find_line(guess.sweep_bins, signal);
+    if (!(signal.strength > least_strength))
+        return std::nullopt;
+    signal.course.bin += centre_bin;
+    if (std::abs(signal.course.bin - centre_bin) > retune_bauds * d_baud_bins)
+        filter(band, centre_bin = std::lround(signal.course.bin), signal);
+    shift(signal.samples.data(), signal.samples.data(), channel_samples,
+          centre_bin - signal.course.bin, -signal.course.sweep_bins);
+    return signal;
+}
+
+void tuner::filter(const spectrum& band, ptrdiff_t centre_bin, tuned_signal& signal)
+{
+    const ptrdiff_t edge = d_matched_filter.size() / 2;
+    sample* bins = d_to_channel.input();
+    ptrdiff_t from = band.index(centre_bin - edge);
+    for (ptrdiff_t away = -edge; away <= edge; ++away, from = from + 1 < band.size ? from + 1 : 0) {
+        const bool is_mirror_image = !band.is_iq && 2 * from > band.size;
+        bins[away < 0 ? away + channel_samples : away] =
+            is_mirror_image ? 0 : band.bins[from] * d_matched_filter[away + edge];
+    }
+    const float size = std::sqrt(energy_of(bins, channel_samples));
+    const float gain = size > 0 ? 1 / size : 0;
+    const sample* filtered = d_to_channel.execute();
+    signal.amplitude = size / band.size;
+    signal.samples.resize(channel_samples);
+    for (size_t n = 0; n < channel_samples; ++n)
+        signal.samples[n] = filtered[n] * gain;
+}
+
+//! Sets the signal's strength, and its course relative to the filter's centre.
+void tuner::find_line(double sweep_guess_bins, tuned_signal& signal)
+{
+    const groups squares = squares_of(signal.samples);
+    const auto reach = std::min<ptrdiff_t>(reach_bauds * d_baud_bins / bins_per_line,
+                                           line_bins / 2 - 1);
+    float highest = 0;
+    for (int step = -d_sweep_steps; step <= d_sweep_steps; ++step) {
+        const double sweep_bins = d_sweep_steps ? sweep_guess_bins + step * sweep_step_bins : 0;
+        shift(squares.data(), d_to_lines.input(), group_count, 0, -2 * sweep_bins);
+        const sample* lines = d_to_lines.execute();
+        for (ptrdiff_t line = -reach; line <= reach; ++line) {
+            if (const float power = std::norm(lines[line & (line_bins - 1)]); power > highest) {
+                highest = power;
+                signal.course = {line * bins_per_line, sweep_bins};
+            }
+        }
+    }
+    signal.strength = highest / energy_of(squares.data(), group_count);
+}
+
+void align_phase(channel& samples)
+{
+    const groups squares = smoothed(squares_of(samples));
+    sample phase = 1;
+    for (size_t group = 0; group < group_count; ++group) {
+        phase = root_near(squares[group], phase);
+        for (size_t n = group * group_samples; n < (group + 1) * group_samples; ++n)
+            samples[n] *= std::conj(phase);
+    }
+}
+
+} // namespace gr::skystation::bpsk

@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bpsk/demodulator.h"
+
+#include "bpsk/band_search.h"
+
+#include <numeric>
+
+namespace gr::skystation::bpsk {
+namespace {
+
+using dsp::sample;
+
+// These two bound a window, and so the memory, to about a million samples.
+constexpr double widest_search_hz = 1.25e6;
+constexpr double widest_search_bauds = 1000;
+
+constexpr size_t most_signals = 8;
+constexpr double same_signal_bauds = 0.12;
+constexpr double least_spacing_bauds = 0.75; // the clock makes false lines half a baud away
+constexpr float strength_of_a_carrier = 30;  // far more than noise ever has
+constexpr double least_transitions = 0.04;   // per symbol; HDLC makes at least one in seven
+constexpr size_t overlap_symbols = 32;
+
+double checked_search_hz(double sample_rate_hz, double baud, bool is_iq, double search_hz)
+{
+    dsp::require(baud > 0 && sample_rate_hz < 1e7 * baud,
+                 "the baud rate must be above a ten-millionth of the sample rate");
+    dsp::require(sample_rate_hz >= baud * (is_iq ? 1.25 : 2.5),
+                 is_iq ? "IQ needs at least 1.25 samples a symbol"
+                       : "audio needs at least 2.5 samples a symbol");
+    dsp::require(search_hz >= 0, "the search range cannot be negative");
+    return std::min({search_hz > 0 ? search_hz : widest_search_hz, widest_search_bauds * baud,
+                     sample_rate_hz / 2});
+}
+
+bool carries_data(const std::vector<sample>& symbols)
+{
+    size_t transitions = 0;
+    for (size_t n = 1; n < symbols.size(); ++n)
+        transitions += symbols[n].real() * symbols[n - 1].real() < 0;
+    return transitions > least_transitions * symbols.size();
+}
+
+//! The quadrature part holds noise alone.
+float ebn0_db(const sample* symbols, size_t count)
+{
+    double in_phase = 0, quadrature = 0;
+    for (size_t n = 0; n < count; ++n) {
+        in_phase += symbols[n].real() * symbols[n].real();
+        quadrature += symbols[n].imag() * symbols[n].imag();
+    }
+    return std::clamp(dsp::to_db((in_phase - quadrature) / (2 * quadrature + 1e-9)), -10.0, 60.0);
+}
+
+} // namespace
+
+demodulator::demodulator(double sample_rate_hz, double baud, bool is_iq, double search_hz)
+    : d_is_iq(is_iq),
+      d_search_hz(checked_search_hz(sample_rate_hz, baud, is_iq, search_hz)),
+      d_front(sample_rate_hz, 2.5 * (d_search_hz + baud), d_search_hz + baud),
+      d_rate_hz(sample_rate_hz / d_front.factor()),
+      d_shape(d_rate_hz, baud),
+      d_taper(std::lround(window_shape::taper_symbols * d_rate_hz / baud)),
+      d_to_spectrum(d_shape.samples),
+      d_tuner(d_shape),
+      d_clock(d_shape),
+      d_held((d_shape.samples - d_shape.hop) / 2), // the first window's middle starts at sample 0
+      d_window_start(-static_cast<int64_t>(d_held.size()))
+{
+    for (size_t n = 0; n < d_taper.size(); ++n)
+        d_taper[n] = (1 - std::cos(dsp::pi * (n + 0.5) / d_taper.size())) / 2;
+}
+
+void demodulator::push(const sample* samples, size_t count, std::vector<dsp::soft_run>& runs)
+{
+    d_front.push(samples, count, d_held);
+    take_windows(runs);
+}
+
+void demodulator::flush(std::vector<dsp::soft_run>& runs)
+{
+    d_front.flush(d_held);
+    d_held.resize(d_held.size() + (d_shape.samples + d_shape.hop) / 2);
+    take_windows(runs);
+}
+
+void demodulator::take_windows(std::vector<dsp::soft_run>& runs)
+{
+    size_t start = 0;
+    for (; start + d_shape.samples <= d_held.size(); start += d_shape.hop) {
+        take_window(&d_held[start], runs);
+        d_window_start += d_shape.hop;
+    }
+    d_held.erase(d_held.begin(), d_held.begin() + start);
+}
+
+void demodulator::take_window(const sample* samples, std::vector<dsp::soft_run>& runs)
+{
+    sample* tapered = d_to_spectrum.input();
+    std::copy_n(samples, d_shape.samples, tapered);
+    for (size_t n = 0; n < d_taper.size(); ++n) {
+        tapered[n] *= d_taper[n];
+        tapered[d_shape.samples - 1 - n] *= d_taper[n];
+    }
+    const spectrum band{d_to_spectrum.execute(), static_cast<ptrdiff_t>(d_shape.samples), d_is_iq};
+
+    std::vector<track> living;
+    d_signal_present = false;
+    for (tuned_signal& signal : find_signals(band)) {
+        track followed = claim_track(signal.course);
+        auto run = living.size() < most_signals ? demodulate(signal, followed) : std::nullopt;
+        if (!run)
+            continue;
+        if (followed.detector < 0)
+            followed.detector = free_detector(living);
+        run->detector = followed.detector;
+        run->more_in_batch = true;
+        runs.push_back(std::move(*run));
+        living.push_back(std::move(followed));
+        d_signal_present |= signal.strength > strength_of_a_carrier;
+    }
+    if (!living.empty())
+        runs.back().more_in_batch = false;
+    d_tracks = std::move(living);
+}
+
+//! Looks where signals were, and where the band suggests. The strongest comes first.
+std::vector<tuned_signal> demodulator::find_signals(const spectrum& band)
+{
+    const auto within = [&](double bauds, double bin, double other_bin) {
+        return std::abs(bin - other_bin) < bauds * d_shape.symbols;
+    };
+    const double reach_bins = d_search_hz * d_shape.duration_s;
+    std::vector<carrier> guesses;
+    for (const track& followed : d_tracks)
+        if (std::abs(followed.course.bin) < reach_bins + d_shape.symbols / 4)
+            guesses.push_back(followed.course);
+    for (double bin : search_band(band, d_is_iq ? -reach_bins : 0, reach_bins, d_shape.symbols))
+        if (std::none_of(guesses.begin(), guesses.end(), [&](const carrier& other) {
+                return within(same_signal_bauds, bin, other.bin);
+            }))
+            guesses.push_back({bin, 0});
+
+    std::vector<tuned_signal> found, distinct;
+    for (const carrier& guess : guesses)
+        if (auto signal = d_tuner.tune(band, guess))
+            found.push_back(std::move(*signal));
+    std::stable_sort(found.begin(), found.end(), [](const auto& one, const auto& other) {
+        return one.strength * one.amplitude > other.strength * other.amplitude;
+    });
+    for (tuned_signal& signal : found)
+        if (std::none_of(distinct.begin(), distinct.end(), [&](const tuned_signal& stronger) {
+                return within(least_spacing_bauds, signal.course.bin, stronger.course.bin);
+            }))
+            distinct.push_back(std::move(signal));
+    return distinct;
+}
+
+demodulator::track demodulator::claim_track(const carrier& course)
+{
+    for (const track& followed : d_tracks)
+        if (std::abs(followed.course.bin - course.bin) < same_signal_bauds * d_shape.symbols)
+            return followed;
+    return {};
+}
+
+//! Gives the middle of the window, and moves the track on. A bare carrier gives nothing.
+std::optional<dsp::soft_run> demodulator::demodulate(tuned_signal& signal, track& followed)
+{
+    align_phase(signal.samples);
+    const symbol_grid grid = d_clock.find(signal.samples, followed.rates);
+    const std::vector<sample> symbols = sample_at(signal.samples, grid);
+    if (!carries_data(symbols))
+        return std::nullopt;
+    std::vector<float> bits;
+    for (const sample& symbol : symbols)
+        bits.push_back(symbol.real() * signal.amplitude);
+
+    const double hop_share = static_cast<double>(d_shape.hop) / d_shape.samples;
+    const auto symbol_at = [&](double position) {
+        return std::lround((position - grid.first) / grid.spacing);
+    };
+    dsp::soft_run run;
+    run.continues = followed.detector >= 0;
+    // A new track starts early: its signal may have been too short to notice in the last window.
+    const auto first = run.continues ? symbol_at(followed.next_position) : 0;
+    const auto end = symbol_at(channel_samples * (1 + hop_share) / 2);
+    if (std::inner_product(followed.overlap.begin(), followed.overlap.end(), &bits[first], 0.0) < 0)
+        std::transform(bits.begin(), bits.end(), bits.begin(), std::negate<>());
+
+    const double sample_s = d_shape.duration_s / channel_samples;
+    run.bits.assign(&bits[first], &bits[end]);
+    run.start_s = d_window_start / d_rate_hz + grid.position(first - 0.5) * sample_s;
+    run.bit_s = grid.spacing * sample_s;
+    run.snr_db = ebn0_db(&symbols[first], end - first);
+    run.freq_hz = signal.course.bin / d_shape.duration_s;
+
+    followed.course = signal.course;
+    followed.course.bin += signal.course.sweep_bins * hop_share;
+    followed.next_position = grid.position(end) - channel_samples * hop_share;
+    followed.overlap.assign(&bits[end], &bits[end + overlap_symbols]);
+    return run;
+}
+
+//! One that neither this window's tracks nor the last one's hold.
+int demodulator::free_detector(const std::vector<track>& taken) const
+{
+    for (int detector = 0;; ++detector) {
+        const auto holds = [&](const track& other) { return other.detector == detector; };
+        if (std::none_of(taken.begin(), taken.end(), holds) &&
+            std::none_of(d_tracks.begin(), d_tracks.end(), holds))
+            return detector;
+    }
+}
+
+} // namespace gr::skystation::bpsk
