@@ -13,7 +13,8 @@ constexpr int most_repair_patterns = 1024;
 
 class hdlc_deframer_impl : public hdlc_deframer {
 public:
-    hdlc_deframer_impl(bool scrambled, int repair_patterns, bool soft_bits, double baud)
+    hdlc_deframer_impl(bool scrambled, int repair_patterns, bool soft_bits, double baud,
+                       const std::string& mode)
         : sync_block("hdlc_deframer",
                      io_signature::make(1, 1, soft_bits ? sizeof(float) : sizeof(uint8_t)),
                      io_signature::make(0, 0, 0)),
@@ -22,6 +23,8 @@ public:
           d_knows_time(baud > 0),
           d_untagged_bit_s(baud > 0 ? 1 / baud : 1)
     {
+        if (!mode.empty())
+            d_label = pmt::dict_add(d_label, pmt::mp("mode"), pmt::mp(mode));
         dsp::require(baud >= 0 && std::isfinite(baud), "the baud rate must be 0 or more");
         hdlc_deframer_impl::set_repair_patterns(repair_patterns);
         message_port_register_out(keys::frames);
@@ -91,9 +94,8 @@ private:
                                 snr_db = pmt::mp("snr_db"), offset_s = pmt::mp("offset_s"),
                                 time_s = pmt::mp("time_s"), freq_hz = pmt::mp("freq_hz");
         for (const ax25::frame& frame : d_frames) {
-            pmt::pmt_t about =
-                pmt::dict_add(pmt::make_dict(), repaired_bits,
-                              pmt::from_long(static_cast<long>(frame.repaired_bits)));
+            pmt::pmt_t about = pmt::dict_add(
+                d_label, repaired_bits, pmt::from_long(static_cast<long>(frame.repaired_bits)));
             const auto add_if_known = [&](const pmt::pmt_t& key, double value) {
                 if (std::isfinite(value))
                     about = pmt::dict_add(about, key, pmt::from_double(value));
@@ -112,6 +114,7 @@ private:
     bool d_soft_bits;
     bool d_knows_time;
     double d_untagged_bit_s;
+    pmt::pmt_t d_label = pmt::make_dict();
     double d_epoch_s = NAN;
     std::optional<soft_run_tag> d_open;
     std::vector<ax25::frame> d_frames;
@@ -120,10 +123,10 @@ private:
 } // namespace
 
 hdlc_deframer::sptr hdlc_deframer::make(bool scrambled, int repair_patterns, bool soft_bits,
-                                        double baud)
+                                        double baud, const std::string& mode)
 {
     return gnuradio::make_block_sptr<hdlc_deframer_impl>(scrambled, repair_patterns, soft_bits,
-                                                         baud);
+                                                         baud, mode);
 }
 
 } // namespace gr::skystation

@@ -85,9 +85,9 @@ sample root_near(sample square, sample previous)
 
 tuner::tuner(const window_shape& shape)
     : d_baud_bins(shape.symbols),
-      d_sweep_steps(std::lround(std::min<double>(
-          fastest_drift_hz_s * shape.duration_s * shape.duration_s / sweep_step_bins,
-          most_sweep_steps))),
+      d_sweep_steps(std::lround(std::min<double>(fastest_drift_hz_s * shape.duration_s *
+                                                     shape.duration_s / sweep_step_bins,
+                                                 most_sweep_steps))),
       d_to_channel(channel_samples, dsp::fft::direction::inverse),
       d_to_lines(line_bins)
 {
@@ -137,8 +137,8 @@ void tuner::filter(const spectrum& band, ptrdiff_t centre_bin, tuned_signal& sig
 void tuner::find_line(double sweep_guess_bins, tuned_signal& signal)
 {
     const groups squares = squares_of(signal.samples);
-    const auto reach = std::min<ptrdiff_t>(reach_bauds * d_baud_bins / bins_per_line,
-                                           line_bins / 2 - 1);
+    const auto reach =
+        std::min<ptrdiff_t>(reach_bauds * d_baud_bins / bins_per_line, line_bins / 2 - 1);
     float highest = 0;
     for (int step = -d_sweep_steps; step <= d_sweep_steps; ++step) {
         const double sweep_bins = d_sweep_steps ? sweep_guess_bins + step * sweep_step_bins : 0;

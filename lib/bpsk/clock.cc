@@ -13,9 +13,9 @@ constexpr size_t group_count = channel_samples / group_samples;
 constexpr ptrdiff_t rate_bins = 512;
 constexpr double cycles_per_bin = 1.0 / (rate_bins * group_samples);
 constexpr double largest_error = 0.045;
-constexpr float evidence_kept = 0.8f;  // from one window to the next
-constexpr float trust_in_nominal = 4;  // nearly all transmitters count a crystal
-constexpr double edge_samples = 8;     // room to interpolate
+constexpr float evidence_kept = 0.8f; // from one window to the next
+constexpr float trust_in_nominal = 4; // nearly all transmitters count a crystal
+constexpr double edge_samples = 8;    // room to interpolate
 
 } // namespace
 

@@ -26,8 +26,8 @@ private:
         int detector = -1; // none before its first window
         carrier course{};
         rate_evidence rates;
-        double next_position = 0;    // of the first symbol not yet given, in the next window
-        std::vector<float> overlap;  // that symbol and a few more, to carry the polarity over
+        double next_position = 0;   // of the first symbol not yet given, in the next window
+        std::vector<float> overlap; // that symbol and a few more, to carry the polarity over
     };
 
     void take_windows(std::vector<dsp::soft_run>& runs);

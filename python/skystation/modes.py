@@ -2,6 +2,7 @@
 """The table of modes."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .errors import InputError
@@ -25,6 +26,12 @@ _NAMED = {
     "wspr": Mode("wspr", "wspr", 12_000 / 8192, scrambled=False),
 }
 
+AUTO = "auto"
+_COMMON = (
+    *("afsk1200", "afsk300", "fsk1200", "fsk2400", "fsk4800", "fsk9600", "fsk19200"),
+    *("bpsk1200", "bpsk2400", "bpsk4800", "bpsk9600", "hf", "wspr"),
+)
+
 
 def parse_mode(mode: str | Mode) -> Mode:
     """The mode of a name such as `bpsk1200`, `fsk9600-plain`, `afsk1200`, `hf` or `wspr`."""
@@ -43,3 +50,16 @@ def parse_mode(mode: str | Mode) -> Mode:
     if not MIN_BAUD <= baud <= MAX_BAUD:
         raise InputError(f"mode {name}: the baud rate must be from {MIN_BAUD} to {MAX_BAUD:,}")
     return Mode(name, modulation, baud, scrambled=modulation != "afsk" and not found[3])
+
+
+def parse_modes(modes: str | Mode | Iterable[Mode]) -> tuple[Mode, ...]:
+    """The modes to listen for: one, several with commas between, or the common ones for `auto`."""
+    if isinstance(modes, Mode):
+        return (modes,)
+    if not isinstance(modes, str):
+        return tuple(modes)
+    names = modes.lower().replace(",", " ").split() or [modes]
+    if AUTO in names:
+        plain = [f"{name}-plain" for name in _COMMON if name.startswith(("fsk", "bpsk"))]
+        names = [*_COMMON, *plain, *(name for name in names if name != AUTO)]
+    return tuple(dict.fromkeys(map(parse_mode, names)))

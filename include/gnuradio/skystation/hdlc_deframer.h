@@ -28,9 +28,10 @@ public:
      * \param repair_patterns error patterns to try on a damaged frame, 0 to 1024
      * \param soft_bits floats, positive for 1, if true; otherwise bytes of 0 and 1
      * \param baud gives `offset_s` to bits that carry no tags; 0 if unknown
+     * \param mode a name to put in the metadata under `mode`, unless it is empty
      */
     static sptr make(bool scrambled = true, int repair_patterns = 16, bool soft_bits = true,
-                     double baud = 0);
+                     double baud = 0, const std::string& mode = "");
 
     virtual void set_repair_patterns(int repair_patterns) = 0;
 };

@@ -45,7 +45,7 @@ const registration bpsk([](py::module_& module) {
 const registration frames([](py::module_& module) {
     block_class<hdlc_deframer>(module, "hdlc_deframer", "Channel bits to AX.25 frames.")
         .def(py::init(&hdlc_deframer::make), "scrambled"_a = true, "repair_patterns"_a = 16,
-             "soft_bits"_a = true, "baud"_a = 0)
+             "soft_bits"_a = true, "baud"_a = 0, "mode"_a = "")
         .def("set_repair_patterns", &hdlc_deframer::set_repair_patterns, "repair_patterns"_a);
 
     block_class<hdlc_framer>(module, "hdlc_framer", "AX.25 frames to bursts of channel bits.")

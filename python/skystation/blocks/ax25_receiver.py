@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Samples to AX.25 frames."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from gnuradio import gr
 
 from .. import _native
-from ..modes import Mode, parse_mode
+from ..errors import InputError
+from ..modes import Mode, parse_modes
 from . import modems
 from .ports import no_stream, sample_stream
 
@@ -14,27 +18,47 @@ REPAIR_PATTERNS = 16
 class ax25_receiver(gr.hier_block2):
     """A mode's demodulator and the HDLC deframer.
 
+    `mode` may name several modes, or be `auto` for the common ones. They run side by side, less
+    those that the input cannot carry; `modes` lists the ones that do.
+
     `frames` gives PDUs as `hdlc_deframer` does, and `carrier` gives true or false as a signal
     comes and goes. The carrier is sought within `search_hz` of the centre; 0 is the mode's widest.
     """
 
     def __init__(
         self,
-        mode: str | Mode,
+        mode: str | Mode | Iterable[Mode],
         sample_rate_hz: float,
         is_iq: bool = True,
         search_hz: float = 0,
         repair: bool = True,
     ) -> None:
         super().__init__("ax25_receiver", sample_stream(is_iq), no_stream())
-        mode = parse_mode(mode)
-        self._chain = modems.chain("demodulator", mode, sample_rate_hz, is_iq, search_hz)
-        self._deframer = _native.hdlc_deframer(mode.scrambled)
+        self.message_port_register_hier_out("frames")
+        self.message_port_register_hier_out("carrier")
+        self._chains: dict[tuple[str, float], list[Any]] = {}
+        self._deframers: dict[Mode, Any] = {}
+        refusals = []
+        for wanted in parse_modes(mode):
+            try:
+                self._listen_for(wanted, sample_rate_hz, is_iq, search_hz)
+            except InputError as refusal:
+                refusals.append(refusal)
+        if not self._deframers:
+            raise refusals[0]
+        self.modes = tuple(self._deframers)
         self.set_repair(repair)
-        self.connect(self, *self._chain, self._deframer)
-        for port, block in ("frames", self._deframer), ("carrier", self._chain[-1]):
-            self.message_port_register_hier_out(port)
-            self.msg_connect(block, port, self, port)
 
     def set_repair(self, repair: bool) -> None:
-        self._deframer.set_repair_patterns(REPAIR_PATTERNS if repair else 0)
+        for deframer in self._deframers.values():
+            deframer.set_repair_patterns(REPAIR_PATTERNS if repair else 0)
+
+    def _listen_for(self, mode: Mode, *parameters: float) -> None:
+        signal = mode.modulation, mode.baud  # a scrambled mode and its plain twin share one
+        if signal not in self._chains:
+            chain = self._chains[signal] = modems.chain("demodulator", mode, *parameters)
+            self.connect(self, *chain)
+            self.msg_connect(chain[-1], "carrier", self, "carrier")
+        deframer = self._deframers[mode] = _native.hdlc_deframer(mode.scrambled, mode=mode.name)
+        self.connect(self._chains[signal][-1], deframer)
+        self.msg_connect(deframer, "frames", self, "frames")

@@ -7,19 +7,17 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import click
 
 from .._build_info import VERSION
-from ..errors import Failure, InputError, describe
-from .output import WarningHandler, warn
+from .output import WarningHandler, report_error
 
 COMMANDS = (
     *("demo", "decode", "encode", "receive", "send", "tnc", "link"),
     *("look", "passes", "track", "decay", "elements", "budget", "study", "station", "doctor"),
 )
-_BAD_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
 
 
 class LazyGroup(click.Group):
@@ -61,15 +59,4 @@ def main() -> None:
     except Exception as error:
         if "--debug" in sys.argv:
             raise
-        _exit_with(error)
-
-
-def _exit_with(error: Exception) -> NoReturn:
-    if isinstance(error, InputError | Failure):
-        message = str(error)
-    elif isinstance(error, OSError):
-        message = describe(error)
-    else:
-        message = f"{type(error).__name__}: {error} (--debug shows where)"
-    warn(message, label="error")
-    sys.exit(2 if isinstance(error, (InputError, *_BAD_PATH)) else 1)
+        sys.exit(report_error(error))

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Option types that several commands use."""
 
+import functools
+import inspect
 import math
 from collections.abc import Callable
 from pathlib import Path
@@ -9,8 +11,10 @@ from typing import Any
 import click
 
 from ..errors import InputError
-from ..modes import parse_mode
+from ..modes import parse_mode, parse_modes
 from ..units import parse_hz, parse_time
+
+Decorator = Callable[[Callable[..., Any]], Any]
 
 
 class Parsed(click.ParamType):
@@ -51,7 +55,29 @@ FREQUENCY = Parsed("hz", _positive_hz)
 OFFSET = Parsed("hz", parse_hz)
 TIME = Parsed("time", parse_time)
 MODE = Parsed("mode", parse_mode)
+MODES = Parsed("mode", parse_modes)
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="One JSON object per line.")
+form_option = click.option(
+    "--iq/--audio", "is_iq", default=None, help="Complex samples, or a radio's audio."
+)
+
+
+def option_group(keyword: str, make: Callable[..., Any], *options: Decorator) -> Decorator:
+    """Adds the options, and hands the command what `make` makes of them, under one keyword.
+
+    `make` takes each option's value by name.
+    """
+    names = list(inspect.signature(make).parameters)
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def gather(**values: Any) -> Any:
+            made = make(**{name: values.pop(name) for name in names})
+            return command(**values, **{keyword: made})
+
+        return functools.reduce(lambda inner, option: option(inner), reversed(options), gather)
+
+    return decorate

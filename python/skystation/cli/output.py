@@ -7,7 +7,10 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
+from ..errors import Failure, InputError, describe
 from ..text import printable
+
+_BAD_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
 
 
 def emit(record: Mapping[str, object]) -> None:
@@ -22,6 +25,18 @@ def note(message: str) -> None:
 
 def warn(message: str, label: str = "warning") -> None:
     note(f"skystation: {label}: {message}")
+
+
+def report_error(error: Exception) -> int:
+    """Say in one line what went wrong, and give the exit status for it."""
+    if isinstance(error, InputError | Failure):
+        message = str(error)
+    elif isinstance(error, OSError):
+        message = describe(error)
+    else:
+        message = f"{type(error).__name__}: {error} (--debug shows where)"
+    warn(message, label="error")
+    return 2 if isinstance(error, (InputError, *_BAD_PATH)) else 1
 
 
 class WarningHandler(logging.Handler):

@@ -12,7 +12,10 @@ def chain(role: str, mode: Mode, *parameters: Any) -> list[Any]:
     """The blocks, in order, of the mode's "demodulator" or "modulator"."""
     if mode.modulation == "wspr":
         raise InputError("wspr carries no AX.25 frames; choose a mode such as bpsk1200")
-    modem = import_module(f"{__name__}.{mode.modulation}")
+    try:
+        modem = import_module(f"{__name__}.{mode.modulation}")
+    except ModuleNotFoundError:
+        raise InputError(f"{mode.name}: no such modem") from None
     try:
         return getattr(modem, role)(mode, *parameters)
     except ValueError as error:

@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A receiver's settings, apart from the flowgraph so that reading them loads no GNU Radio."""
+
+from dataclasses import dataclass
+
+from ..modes import Mode
+
+
+@dataclass(frozen=True)
+class Listening:
+    """What to listen for."""
+
+    modes: tuple[Mode, ...]
+    search_hz: float | None = None  # the mode's widest
+    repair: bool = True
