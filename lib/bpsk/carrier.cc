@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bpsk/carrier.h"
 
+#include "bpsk/tone.h"
 #include "dsp/oscillator.h"
+#include "dsp/power.h"
 #include "dsp/vectorised.h"
 
 #include <array>
@@ -9,7 +11,7 @@
 namespace gr::skystation::bpsk {
 namespace {
 
-using dsp::sample;
+using dsp::energy_of, dsp::sample;
 
 constexpr double rolloff = 0.35;
 constexpr size_t group_samples = 4; // about a symbol
@@ -51,16 +53,6 @@ void shift(const sample* input, sample* output, size_t count, double bins, doubl
 }
 
 SKYSTATION_VECTORISED
-float energy_of(const sample* samples, size_t count)
-{
-    float energy = 0;
-#pragma omp simd reduction(+ : energy)
-    for (size_t n = 0; n < count; ++n)
-        energy += std::norm(samples[n]);
-    return energy;
-}
-
-SKYSTATION_VECTORISED
 groups smoothed(const groups& values)
 {
     constexpr ptrdiff_t count = group_count;
@@ -88,6 +80,7 @@ tuner::tuner(const window_shape& shape)
       d_sweep_steps(std::lround(std::min<double>(fastest_drift_hz_s * shape.duration_s *
                                                      shape.duration_s / sweep_step_bins,
                                                  most_sweep_steps))),
+      d_taper(shape.taper(channel_samples)),
       d_to_channel(channel_samples, dsp::fft::direction::inverse),
       d_to_lines(line_bins)
 {
@@ -98,23 +91,31 @@ tuner::tuner(const window_shape& shape)
     }
 }
 
-std::optional<tuned_signal> tuner::tune(const spectrum& band, carrier guess)
+std::vector<tuned_signal> tuner::tune(const spectrum& band, carrier guess)
 {
-    tuned_signal signal{};
-    ptrdiff_t centre_bin = std::lround(guess.bin);
-    filter(band, centre_bin, signal);
-    find_line(guess.sweep_bins, signal);
-    if (!(signal.strength > least_strength))
-        return std::nullopt;
-    signal.course.bin += centre_bin;
-    if (std::abs(signal.course.bin - centre_bin) > retune_bauds * d_baud_bins)
-        filter(band, centre_bin = std::lround(signal.course.bin), signal);
-    shift(signal.samples.data(), signal.samples.data(), channel_samples,
-          centre_bin - signal.course.bin, -signal.course.sweep_bins);
-    return signal;
+    std::vector<tuned_signal> readings;
+    for (bool without_tone : {false, true}) {
+        ptrdiff_t centre_bin = std::lround(guess.bin);
+        tuned_signal signal = filter(band, centre_bin, without_tone);
+        const bool has_tone = signal.has_tone;
+        auto [course, strength] = find_line(signal.samples, guess.sweep_bins);
+        if (strength > least_strength) {
+            course.bin += centre_bin;
+            if (std::abs(course.bin - centre_bin) > retune_bauds * d_baud_bins)
+                signal = filter(band, centre_bin = std::lround(course.bin), without_tone);
+            signal.course = course;
+            signal.strength = strength;
+            shift(signal.samples.data(), signal.samples.data(), channel_samples,
+                  centre_bin - course.bin, -course.sweep_bins);
+            readings.push_back(std::move(signal));
+        }
+        if (!has_tone)
+            break;
+    }
+    return readings;
 }
 
-void tuner::filter(const spectrum& band, ptrdiff_t centre_bin, tuned_signal& signal)
+tuned_signal tuner::filter(const spectrum& band, ptrdiff_t centre_bin, bool without_tone)
 {
     const ptrdiff_t edge = d_matched_filter.size() / 2;
     sample* bins = d_to_channel.input();
@@ -124,34 +125,45 @@ void tuner::filter(const spectrum& band, ptrdiff_t centre_bin, tuned_signal& sig
         bins[away < 0 ? away + channel_samples : away] =
             is_mirror_image ? 0 : band.bins[from] * d_matched_filter[away + edge];
     }
-    const float size = std::sqrt(energy_of(bins, channel_samples));
-    const float gain = size > 0 ? 1 / size : 0;
+    const auto tone_bin = find_tone(bins);
     const sample* filtered = d_to_channel.execute();
+    tuned_signal signal{};
+    signal.samples.assign(filtered, filtered + channel_samples);
+    signal.has_tone = tone_bin.has_value();
+    if (tone_bin && without_tone)
+        subtract_tone(signal.samples, *tone_bin, d_taper);
+
+    const float size =
+        std::sqrt(energy_of(signal.samples.data(), channel_samples) / channel_samples);
+    const float gain = size > 0 ? 1 / size : 0;
+    for (sample& value : signal.samples)
+        value *= gain;
     signal.amplitude = size / band.size;
-    signal.samples.resize(channel_samples);
-    for (size_t n = 0; n < channel_samples; ++n)
-        signal.samples[n] = filtered[n] * gain;
+    return signal;
 }
 
-//! Sets the signal's strength, and its course relative to the filter's centre.
-void tuner::find_line(double sweep_guess_bins, tuned_signal& signal)
+//! The carrier's course relative to the filter's centre, and the strength of its line.
+std::pair<carrier, float> tuner::find_line(const channel& samples, double sweep_guess_bins)
 {
-    const groups squares = squares_of(signal.samples);
+    const groups squares = squares_of(samples);
     const auto reach =
         std::min<ptrdiff_t>(reach_bauds * d_baud_bins / bins_per_line, line_bins / 2 - 1);
+    carrier course{};
     float highest = 0;
     for (int step = -d_sweep_steps; step <= d_sweep_steps; ++step) {
         const double sweep_bins = d_sweep_steps ? sweep_guess_bins + step * sweep_step_bins : 0;
         shift(squares.data(), d_to_lines.input(), group_count, 0, -2 * sweep_bins);
         const sample* lines = d_to_lines.execute();
-        for (ptrdiff_t line = -reach; line <= reach; ++line) {
-            if (const float power = std::norm(lines[line & (line_bins - 1)]); power > highest) {
+        for (ptrdiff_t first : {-reach, ptrdiff_t{0}}) {
+            const sample* side = &lines[first & (line_bins - 1)];
+            if (const float power = dsp::highest_power(side, reach); power > highest) {
                 highest = power;
-                signal.course = {line * bins_per_line, sweep_bins};
+                const auto line = first + static_cast<ptrdiff_t>(dsp::strongest(side, reach));
+                course = {line * bins_per_line, sweep_bins};
             }
         }
     }
-    signal.strength = highest / energy_of(squares.data(), group_count);
+    return {course, highest / energy_of(squares.data(), group_count)};
 }
 
 void align_phase(channel& samples)

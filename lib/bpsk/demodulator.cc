@@ -41,6 +41,17 @@ bool carries_data(const std::vector<sample>& symbols)
     return transitions > least_transitions * symbols.size();
 }
 
+//! Near 1 when the symbols sit at two points on the real axis, and 1/π for noise.
+float clarity_of(const std::vector<sample>& symbols)
+{
+    float magnitude = 0, energy = 1e-20f;
+    for (const sample& symbol : symbols) {
+        magnitude += std::abs(symbol.real());
+        energy += std::norm(symbol);
+    }
+    return magnitude * magnitude / (energy * symbols.size());
+}
+
 //! The quadrature part holds noise alone.
 float ebn0_db(const sample* symbols, size_t count)
 {
@@ -60,15 +71,13 @@ demodulator::demodulator(double sample_rate_hz, double baud, bool is_iq, double 
       d_front(sample_rate_hz, 2.5 * (d_search_hz + baud), d_search_hz + baud),
       d_rate_hz(sample_rate_hz / d_front.factor()),
       d_shape(d_rate_hz, baud),
-      d_taper(std::lround(window_shape::taper_symbols * d_rate_hz / baud)),
+      d_taper(d_shape.taper(d_shape.samples)),
       d_to_spectrum(d_shape.samples),
       d_tuner(d_shape),
       d_clock(d_shape),
       d_held((d_shape.samples - d_shape.hop) / 2), // the first window's middle starts at sample 0
       d_window_start(-static_cast<int64_t>(d_held.size()))
 {
-    for (size_t n = 0; n < d_taper.size(); ++n)
-        d_taper[n] = (1 - std::cos(dsp::pi * (n + 0.5) / d_taper.size())) / 2;
 }
 
 void demodulator::push(const sample* samples, size_t count, std::vector<dsp::soft_run>& runs)
@@ -96,40 +105,29 @@ void demodulator::take_windows(std::vector<dsp::soft_run>& runs)
 
 void demodulator::take_window(const sample* samples, std::vector<dsp::soft_run>& runs)
 {
-    sample* tapered = d_to_spectrum.input();
-    std::copy_n(samples, d_shape.samples, tapered);
-    for (size_t n = 0; n < d_taper.size(); ++n) {
-        tapered[n] *= d_taper[n];
-        tapered[d_shape.samples - 1 - n] *= d_taper[n];
-    }
+    std::transform(d_taper.begin(), d_taper.end(), samples, d_to_spectrum.input(),
+                   std::multiplies<>());
     const spectrum band{d_to_spectrum.execute(), static_cast<ptrdiff_t>(d_shape.samples), d_is_iq};
 
     std::vector<track> living;
     d_signal_present = false;
-    for (tuned_signal& signal : find_signals(band)) {
-        track followed = claim_track(signal.course);
-        auto run = living.size() < most_signals ? demodulate(signal, followed) : std::nullopt;
-        if (!run)
-            continue;
-        if (followed.detector < 0)
-            followed.detector = free_detector(living);
-        run->detector = followed.detector;
-        run->more_in_batch = true;
-        runs.push_back(std::move(*run));
-        living.push_back(std::move(followed));
-        d_signal_present |= signal.strength > strength_of_a_carrier;
+    for (hearing& heard : find_signals(band)) {
+        dsp::soft_run& run = runs.emplace_back(give_middle(heard));
+        if (heard.followed.detector < 0)
+            heard.followed.detector = free_detector(living);
+        run.detector = heard.followed.detector;
+        run.more_in_batch = true;
+        living.push_back(std::move(heard.followed));
+        d_signal_present |= heard.signal.strength > strength_of_a_carrier;
     }
     if (!living.empty())
         runs.back().more_in_batch = false;
     d_tracks = std::move(living);
 }
 
-//! Looks where signals were, and where the band suggests. The strongest comes first.
-std::vector<tuned_signal> demodulator::find_signals(const spectrum& band)
+//! Where signals were, and where the band suggests.
+std::vector<carrier> demodulator::guess_carriers(const spectrum& band) const
 {
-    const auto within = [&](double bauds, double bin, double other_bin) {
-        return std::abs(bin - other_bin) < bauds * d_shape.symbols;
-    };
     const double reach_bins = d_search_hz * d_shape.duration_s;
     std::vector<carrier> guesses;
     for (const track& followed : d_tracks)
@@ -137,43 +135,65 @@ std::vector<tuned_signal> demodulator::find_signals(const spectrum& band)
             guesses.push_back(followed.course);
     for (double bin : search_band(band, d_is_iq ? -reach_bins : 0, reach_bins, d_shape.symbols))
         if (std::none_of(guesses.begin(), guesses.end(), [&](const carrier& other) {
-                return within(same_signal_bauds, bin, other.bin);
+                return within(same_signal_bauds, {bin, 0}, other);
             }))
             guesses.push_back({bin, 0});
+    return guesses;
+}
 
-    std::vector<tuned_signal> found, distinct;
-    for (const carrier& guess : guesses)
-        if (auto signal = d_tuner.tune(band, guess))
-            found.push_back(std::move(*signal));
-    std::stable_sort(found.begin(), found.end(), [](const auto& one, const auto& other) {
-        return one.strength * one.amplitude > other.strength * other.amplitude;
+//! The strongest comes first.
+std::vector<demodulator::hearing> demodulator::find_signals(const spectrum& band)
+{
+    std::vector<hearing> found, distinct;
+    for (const carrier& guess : guess_carriers(band))
+        if (auto heard = listen_at(band, guess))
+            found.push_back(std::move(*heard));
+    std::stable_sort(found.begin(), found.end(), [](const hearing& one, const hearing& other) {
+        return one.signal.strength * one.signal.amplitude >
+               other.signal.strength * other.signal.amplitude;
     });
-    for (tuned_signal& signal : found)
-        if (std::none_of(distinct.begin(), distinct.end(), [&](const tuned_signal& stronger) {
-                return within(least_spacing_bauds, signal.course.bin, stronger.course.bin);
+    for (hearing& heard : found)
+        if (distinct.size() < most_signals &&
+            std::none_of(distinct.begin(), distinct.end(), [&](const hearing& stronger) {
+                return within(least_spacing_bauds, heard.signal.course, stronger.signal.course);
             }))
-            distinct.push_back(std::move(signal));
+            distinct.push_back(std::move(heard));
     return distinct;
 }
 
-demodulator::track demodulator::claim_track(const carrier& course)
+//! The clearest reading that carries data. A bare carrier gives nothing.
+std::optional<demodulator::hearing> demodulator::listen_at(const spectrum& band,
+                                                           const carrier& guess)
+{
+    std::optional<hearing> best;
+    for (tuned_signal& signal : d_tuner.tune(band, guess)) {
+        track followed = track_at(signal.course);
+        align_phase(signal.samples);
+        const symbol_grid grid = d_clock.find(signal.samples, followed.rates);
+        std::vector<sample> symbols = sample_at(signal.samples, grid);
+        const float clarity = clarity_of(symbols);
+        if (carries_data(symbols) && (!best || clarity > best->clarity))
+            best = {std::move(signal), std::move(followed), grid, std::move(symbols), clarity};
+    }
+    return best;
+}
+
+demodulator::track demodulator::track_at(const carrier& course) const
 {
     for (const track& followed : d_tracks)
-        if (std::abs(followed.course.bin - course.bin) < same_signal_bauds * d_shape.symbols)
+        if (within(same_signal_bauds, followed.course, course))
             return followed;
     return {};
 }
 
-//! Gives the middle of the window, and moves the track on. A bare carrier gives nothing.
-std::optional<dsp::soft_run> demodulator::demodulate(tuned_signal& signal, track& followed)
+//! Gives the middle of the window, and moves the track on.
+dsp::soft_run demodulator::give_middle(hearing& heard) const
 {
-    align_phase(signal.samples);
-    const symbol_grid grid = d_clock.find(signal.samples, followed.rates);
-    const std::vector<sample> symbols = sample_at(signal.samples, grid);
-    if (!carries_data(symbols))
-        return std::nullopt;
+    const tuned_signal& signal = heard.signal;
+    const symbol_grid& grid = heard.grid;
+    track& followed = heard.followed;
     std::vector<float> bits;
-    for (const sample& symbol : symbols)
+    for (const sample& symbol : heard.symbols)
         bits.push_back(symbol.real() * signal.amplitude);
 
     const double hop_share = static_cast<double>(d_shape.hop) / d_shape.samples;
@@ -192,7 +212,7 @@ std::optional<dsp::soft_run> demodulator::demodulate(tuned_signal& signal, track
     run.bits.assign(&bits[first], &bits[end]);
     run.start_s = d_window_start / d_rate_hz + grid.position(first - 0.5) * sample_s;
     run.bit_s = grid.spacing * sample_s;
-    run.snr_db = ebn0_db(&symbols[first], end - first);
+    run.snr_db = ebn0_db(&heard.symbols[first], end - first);
     run.freq_hz = signal.course.bin / d_shape.duration_s;
 
     followed.course = signal.course;
@@ -200,6 +220,11 @@ std::optional<dsp::soft_run> demodulator::demodulate(tuned_signal& signal, track
     followed.next_position = grid.position(end) - channel_samples * hop_share;
     followed.overlap.assign(&bits[end], &bits[end + overlap_symbols]);
     return run;
+}
+
+bool demodulator::within(double bauds, const carrier& one, const carrier& other) const
+{
+    return std::abs(one.bin - other.bin) < bauds * d_shape.symbols;
 }
 
 //! One that neither this window's tracks nor the last one's hold.

@@ -6,6 +6,8 @@
 #include "dsp/decimator.h"
 #include "dsp/modem.h"
 
+#include <optional>
+
 namespace gr::skystation::bpsk {
 
 //! Finds BPSK signals anywhere in a band and gives their soft bits. There is no loop to pull in
@@ -30,11 +32,23 @@ private:
         std::vector<float> overlap; // that symbol and a few more, to carry the polarity over
     };
 
+    //! A signal in one window, down to its symbols.
+    struct hearing {
+        tuned_signal signal;
+        track followed;
+        symbol_grid grid;
+        std::vector<dsp::sample> symbols;
+        float clarity;
+    };
+
     void take_windows(std::vector<dsp::soft_run>& runs);
     void take_window(const dsp::sample* samples, std::vector<dsp::soft_run>& runs);
-    std::vector<tuned_signal> find_signals(const spectrum& band);
-    track claim_track(const carrier& course);
-    std::optional<dsp::soft_run> demodulate(tuned_signal& signal, track& followed);
+    std::vector<carrier> guess_carriers(const spectrum& band) const;
+    std::vector<hearing> find_signals(const spectrum& band);
+    std::optional<hearing> listen_at(const spectrum& band, const carrier& guess);
+    track track_at(const carrier& course) const;
+    dsp::soft_run give_middle(hearing& heard) const;
+    bool within(double bauds, const carrier& one, const carrier& other) const;
     int free_detector(const std::vector<track>& taken) const;
 
     bool d_is_iq;

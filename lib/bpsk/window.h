@@ -26,6 +26,17 @@ struct window_shape {
     {
     }
 
+    //! The weights of the window, when it is sampled `count` times.
+    std::vector<float> taper(size_t count) const
+    {
+        std::vector<float> weights(count);
+        for (size_t n = 0; n < count; ++n) {
+            const double from_edge = (std::min(n, count - 1 - n) + 0.5) * symbols / count;
+            weights[n] = (1 - std::cos(dsp::pi * std::min(from_edge / taper_symbols, 1.0))) / 2;
+        }
+        return weights;
+    }
+
     size_t samples;
     size_t hop;
     double duration_s;

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/power.h"
+
+#include "dsp/vectorised.h"
+
+namespace gr::skystation::dsp {
+
+SKYSTATION_VECTORISED
+float energy_of(const sample* samples, size_t count)
+{
+    const auto* values = reinterpret_cast<const float*>(samples);
+    float energy = 0;
+#pragma omp simd reduction(+ : energy)
+    for (size_t n = 0; n < 2 * count; ++n)
+        energy += values[n] * values[n];
+    return energy;
+}
+
+SKYSTATION_VECTORISED
+float highest_power(const sample* samples, size_t count)
+{
+    const auto* values = reinterpret_cast<const float*>(samples);
+    float highest = 0;
+#pragma omp simd reduction(max : highest)
+    for (size_t n = 0; n < count; ++n) {
+        const float power = values[2 * n] * values[2 * n] + values[2 * n + 1] * values[2 * n + 1];
+        highest = power > highest ? power : highest;
+    }
+    return highest;
+}
+
+size_t strongest(const sample* samples, size_t count)
+{
+    const auto weaker = [](sample one, sample other) { return std::norm(one) < std::norm(other); };
+    return std::max_element(samples, samples + count, weaker) - samples;
+}
+
+} // namespace gr::skystation::dsp
