@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ax25/deframer.h"
+#include "signals.h"
+
+#include <doctest/doctest.h>
+
+using namespace gr::skystation;
+using namespace gr::skystation::testing;
+using ax25::bytes;
+
+namespace {
+
+using frame_list = std::vector<bytes>;
+
+constexpr size_t lead_flags = 8;
+
+bytes addressed_frame(chance& random, size_t payload_bytes)
+{
+    bytes frame;
+    for (char letter : std::string("CQ    0N0CALL0"))
+        frame.push_back(letter << 1);
+    frame.back() |= 1;
+    frame.insert(frame.end(), {0x03, 0xf0});
+    for (uint8_t value : random.bytes(payload_bytes))
+        frame.push_back(value % 4 ? value : value % 8 ? 0xff : 0x7e); // much to stuff
+    return frame;
+}
+
+bytes burst_of(const frame_list& frames, bool scrambled)
+{
+    ax25::burst_builder burst(scrambled);
+    burst.add_flags(lead_flags);
+    for (const bytes& frame : frames) {
+        burst.add_frame(frame);
+        burst.add_flags(1);
+    }
+    return burst.bits();
+}
+
+dsp::soft_run softened(const bytes& bits, chance& random, float noise = 0.1f)
+{
+    dsp::soft_run run;
+    run.bit_s = 1e-3;
+    for (uint8_t bit : bits)
+        run.bits.push_back((bit ? 1 : -1) + noise * random.gaussian());
+    return run;
+}
+
+std::vector<ax25::frame> deframe(const dsp::soft_run& run, bool scrambled, size_t patterns = 16)
+{
+    std::vector<ax25::frame> frames;
+    ax25::deframer(scrambled, patterns).push(run, frames);
+    return frames;
+}
+
+frame_list data_of(const std::vector<ax25::frame>& frames)
+{
+    frame_list data;
+    for (const ax25::frame& frame : frames)
+        data.push_back(frame.data);
+    return data;
+}
+
+} // namespace
+
+TEST_CASE("the FCS has CRC-16/X.25's check value")
+{
+    CHECK(ax25::fcs(reinterpret_cast<const uint8_t*>("123456789"), 9) == 0x906e);
+}
+
+TEST_CASE("any frames come back by their last flag, in either polarity, however they are cut")
+{
+    for (unsigned seed = 0; seed < 100; ++seed) {
+        CAPTURE(seed);
+        chance random(seed);
+        const bool scrambled = seed & 1;
+        frame_list sent(1 + random.below(4));
+        for (bytes& frame : sent)
+            frame = random.below(2) ? addressed_frame(random, random.below(300))
+                                    : random.bytes(ax25::min_frame_bytes + random.below(300));
+        sent.push_back(sent.back()); // sent twice, so heard twice
+        bytes bits = random.bytes(random.below(500), 2);
+        for (uint8_t bit : burst_of(sent, scrambled))
+            bits.push_back(bit ^ (seed >> 1 & 1));
+
+        ax25::deframer hard(scrambled), soft(scrambled);
+        std::vector<ax25::frame> from_hard, from_soft;
+        random.in_pieces(bits.size(), 1 + random.below(200), [&](size_t at, size_t count) {
+            hard.push(&bits[at], count, 1e-3, from_hard);
+            dsp::soft_run run = softened({&bits[at], &bits[at] + count}, random);
+            run.start_s = at * run.bit_s;
+            soft.push(run, from_soft);
+        });
+        CHECK(data_of(from_hard) == sent);
+        CHECK(data_of(from_soft) == sent);
+    }
+}
+
+TEST_CASE("frames outside the limits of size are dropped, and the next is kept")
+{
+    chance random(1);
+    const bytes longest(ax25::max_frame_bytes, 0xff), next = addressed_frame(random, 5);
+    const bytes bits = burst_of({random.bytes(ax25::min_frame_bytes - 1), longest,
+                                 bytes(ax25::max_frame_bytes + 1, 0), next},
+                                true);
+    CHECK(data_of(deframe(softened(bits, random), true)) == frame_list({longest, next}));
+}
+
+TEST_CASE("weak wrong bits are repaired and counted, unless repair is off")
+{
+    for (unsigned seed = 0; seed < 100; ++seed) {
+        CAPTURE(seed);
+        chance random(seed);
+        const bool scrambled = seed & 1;
+        const size_t errors = 1 + seed / 2 % 2;
+        const bytes frame = addressed_frame(random, 80);
+        ax25::burst_builder burst(scrambled);
+        burst.add_flags(lead_flags);
+        burst.add_frame(frame);
+        burst.add_flags(4);
+        dsp::soft_run run = softened(burst.bits(), random);
+        for (size_t n = 0; n < errors; ++n)
+            run.bits[8 * lead_flags + 350 * n + random.below(300)] *= -0.05f;
+
+        const auto frames = deframe(run, scrambled);
+        REQUIRE(data_of(frames) == frame_list({frame}));
+        CHECK(frames[0].repaired_bits == errors);
+        CHECK(deframe(run, scrambled, 0).empty());
+    }
+}
+
+TEST_CASE("a transmission that two detectors hear is reported once")
+{
+    chance random(2);
+    const bytes frame = addressed_frame(random, 30);
+    ax25::deframer deframer(true);
+    std::vector<ax25::frame> frames;
+    for (int detector : {0, 1}) {
+        dsp::soft_run run = softened(burst_of({frame}, true), random);
+        run.detector = detector;
+        deframer.push(run, frames);
+    }
+    CHECK(data_of(frames) == frame_list({frame}));
+}
+
+TEST_CASE("noise, silence and NaN give no frame")
+{
+    chance random(3);
+    dsp::soft_run run = softened(bytes(1'000'000), random, 1000);
+    std::fill_n(&run.bits[1000], 50'000, 0);
+    for (int n = 0; n < 5000; ++n)
+        run.bits[random.below(run.bits.size())] = n % 2 ? NAN : INFINITY;
+    CHECK(deframe(run, true).empty());
+    CHECK(deframe(run, false).empty());
+}
