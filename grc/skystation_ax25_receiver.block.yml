@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: skystation_ax25_receiver
+label: AX.25 Receiver
+category: '[Skystation]/Packet'
+flags: [python]
+
+parameters:
+- id: mode
+  label: Mode
+  dtype: string
+  default: auto
+  options: [auto, afsk1200, afsk300, fsk1200, fsk4800, fsk9600, fsk19200, bpsk1200, bpsk9600, hf]
+- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
+- id: type
+  label: Samples
+  dtype: enum
+  default: complex
+  options: [complex, float]
+  option_labels: [IQ, Audio]
+  option_attributes: {is_iq: ['True', 'False']}
+- {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
+- {id: repair, label: Repair, dtype: bool, default: 'True', hide: part}
+
+inputs:
+- {domain: stream, dtype: '${ type }'}
+outputs:
+- {id: frames, domain: message}
+- {id: carrier, domain: message, optional: true}
+
+asserts:
+- ${ len(mode) > 0 }
+- ${ sample_rate_hz > 0 }
+- ${ search_hz >= 0 }
+
+templates:
+  imports: from gnuradio import skystation
+  make: >-
+    skystation.ax25_receiver(${mode}, ${sample_rate_hz}, ${type.is_iq}, ${search_hz}, ${repair})
+  callbacks:
+  - set_repair(${repair})
+
+documentation: |-
+  Turns samples into AX.25 frames. It finds the carrier, level and clock by itself.
+
+  Mode is bpskN, fskN, afskN or hfN at any baud rate N, or hf. Add -plain to bpskN or fskN for no G3RUH scrambling. Several modes with commas between them run side by side, and auto runs the common ones.
+
+  Input: IQ, or a receiver's audio (SSB for BPSK, FM discriminator for FSK). Search is how far from the centre the carrier may lie; 0 is the mode's widest. An rx_time tag dates the frames.
+
+  frames: PDUs without the FCS, as gr-satellites' blocks take them. The metadata holds mode, offset_s, snr_db (Eb/N0), freq_hz, repaired_bits and, if known, time_s (Unix). Repair mends frames with a few weak bits, and can change while the flowgraph runs.
+
+  carrier: true or false as a signal comes and goes.
+
+file_format: 1

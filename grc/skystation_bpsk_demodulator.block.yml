@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: skystation_bpsk_demodulator
+label: BPSK Demodulator
+category: '[Skystation]/Modems'
+flags: [python]
+
+parameters:
+- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
+- {id: baud, label: Baud, dtype: real, default: '1200'}
+- id: type
+  label: Samples
+  dtype: enum
+  default: complex
+  options: [complex, float]
+  option_labels: [IQ, Audio]
+  option_attributes: {is_iq: ['True', 'False']}
+- {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
+
+inputs:
+- {domain: stream, dtype: '${ type }'}
+outputs:
+- {domain: stream, dtype: float}
+- {id: carrier, domain: message, optional: true}
+
+asserts:
+- ${ baud > 0 }
+- ${ sample_rate_hz >= baud * (1.25 if type == 'complex' else 2.5) }
+- ${ search_hz >= 0 }
+
+templates:
+  imports: from gnuradio import skystation
+  make: skystation.bpsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${search_hz})
+
+documentation: |-
+  Turns BPSK, in bursts or continuous, into soft bits for the HDLC Deframer. It finds the carrier, its drift, the level and a clock up to 4% off by itself, and follows up to eight signals at once.
+
+  Input: IQ, or the audio of an SSB receiver. Search is how far from 0 Hz the carrier may lie; 0 is the whole band, up to 1.25 MHz or 1000 times the baud rate.
+
+  Output: one float a symbol, of either polarity, and only while there is a signal. The carrier port gives true or false as a signal comes and goes.
+
+  Tags: rx_time on the input dates the bits. Each run of bits is tagged with its time, SNR and frequency, which the deframer reads.
+
+file_format: 1

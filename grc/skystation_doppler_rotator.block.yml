@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: skystation_doppler_rotator
+label: Doppler Rotator
+category: '[Skystation]/Orbits'
+flags: [python]
+
+parameters:
+- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
+- id: direction
+  label: Direction
+  dtype: enum
+  default: downlink
+  options: [downlink, uplink, simulate]
+  option_labels: [Correct a downlink, Pre-compensate an uplink, Simulate the shift]
+- {id: start_time_s, label: Start (s), dtype: real, default: '0'}
+- {id: times_s, label: Times (s), dtype: real_vector, default: '[0, 600]'}
+- {id: shifts_hz, label: Shifts (Hz), dtype: real_vector, default: '[10e3, -10e3]'}
+
+inputs:
+- {domain: stream, dtype: complex}
+outputs:
+- {domain: stream, dtype: complex}
+
+asserts:
+- ${ sample_rate_hz > 0 }
+- ${ len(times_s) == len(shifts_hz) }
+- ${ all(one < later for one, later in zip(times_s, times_s[1:])) }
+
+templates:
+  imports: from gnuradio import skystation
+  make: |-
+    skystation.doppler_rotator(${sample_rate_hz}, '${direction}', ${start_time_s})
+    self.${id}.set_curve(${times_s}, ${shifts_hz})
+  callbacks:
+  - set_curve(${times_s}, ${shifts_hz})
+
+documentation: |-
+  Takes a Doppler shift out of complex samples, or puts one in, with continuous phase. To follow a satellite's elements, use Orbit Doppler instead.
+
+  Times and Shifts are the points of the curve (received minus sent). It is straight between them and level beyond its ends, and can change while the flowgraph runs.
+
+  Start is the time of the first sample, on the scale of Times. Use Unix seconds if the stream has UTC tags, and float('nan') for the system clock.
+
+  Tags: rx_time and tx_time set the time, so it stays right after an overflow and between bursts. A device clock that began at 0 is counted from Start. All tags pass through.
+
+file_format: 1
