@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/skystation/api.h>
+
+namespace gr::skystation {
+
+/*!
+ * \brief FSK or GFSK, as IQ or as an FM discriminator's audio, to soft bits for hdlc_deframer.
+ *
+ * It finds the carrier, the deviation, the level, the audio path's response and a clock up to 4%
+ * off. Bits leave only while there is a signal, from several detectors in turn, each stretch tagged
+ * with its time, SNR and frequency. The `carrier` port gives true or false as a signal comes and
+ * goes. An `rx_time` tag dates the bits, and a jump in it restarts the search.
+ */
+class SKYSTATION_API fsk_demodulator : virtual public gr::block {
+public:
+    using sptr = std::shared_ptr<fsk_demodulator>;
+
+    /*!
+     * \param sample_rate_hz at least 1.6 times the baud rate; it need not be a multiple
+     * \param baud bits per second
+     * \param is_iq complex input if true; otherwise audio
+     * \param search_hz how far from 0 Hz the carrier in IQ may be; 0 means 20 kHz
+     */
+    static sptr make(double sample_rate_hz, double baud = 9600, bool is_iq = true,
+                     double search_hz = 0);
+};
+
+} // namespace gr::skystation

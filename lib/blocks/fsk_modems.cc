@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/demodulator_block.h"
+#include "blocks/modulator_block.h"
+#include "fsk/demodulator.h"
+#include "fsk/modulator.h"
+
+#include <gnuradio/skystation/afsk_demodulator.h>
+#include <gnuradio/skystation/afsk_modulator.h>
+#include <gnuradio/skystation/fsk_demodulator.h>
+#include <gnuradio/skystation/fsk_modulator.h>
+
+namespace gr::skystation {
+
+fsk_demodulator::sptr fsk_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
+                                            double search_hz)
+{
+    return make_demodulator_block<fsk_demodulator>("fsk_demodulator", sample_rate_hz, is_iq, [=] {
+        return fsk::make_fsk_demodulator(sample_rate_hz, baud, is_iq, search_hz);
+    });
+}
+
+afsk_demodulator::sptr afsk_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
+                                              double search_hz, double mark_hz, double space_hz,
+                                              bool is_ssb)
+{
+    const fsk::afsk_tones tones{mark_hz, space_hz, is_ssb};
+    return make_demodulator_block<afsk_demodulator>("afsk_demodulator", sample_rate_hz, is_iq, [=] {
+        return fsk::make_afsk_demodulator(sample_rate_hz, baud, tones, is_iq, search_hz);
+    });
+}
+
+fsk_modulator::sptr fsk_modulator::make(double sample_rate_hz, double baud, bool is_iq,
+                                        double deviation_hz, double bt)
+{
+    std::vector<fsk::swing> chain;
+    if (is_iq)
+        chain.push_back({0, deviation_hz});
+    return make_modulator_block<fsk_modulator>(
+        "fsk_modulator", is_iq, std::make_unique<fsk::modulator>(sample_rate_hz, baud, bt, chain));
+}
+
+afsk_modulator::sptr afsk_modulator::make(double sample_rate_hz, double baud, bool is_iq,
+                                          double mark_hz, double space_hz, bool is_ssb,
+                                          double deviation_hz)
+{
+    constexpr double bt = 1.5; // only enough smoothing to change tone between two samples
+    const fsk::afsk_tones tones{mark_hz, space_hz, is_ssb};
+    tones.check(baud);
+    std::vector<fsk::swing> chain{{tones.centre_hz(), (mark_hz - space_hz) / 2}};
+    if (is_iq && !is_ssb)
+        chain.push_back({0, deviation_hz});
+    return make_modulator_block<afsk_modulator>(
+        "afsk_modulator", is_iq, std::make_unique<fsk::modulator>(sample_rate_hz, baud, bt, chain));
+}
+
+} // namespace gr::skystation

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fsk/clock.h"
+
+#include "dsp/vectorised.h"
+
+namespace gr::skystation::fsk {
+namespace {
+
+using dsp::sample;
+
+constexpr int group_bits = 4;
+constexpr int group_points = group_bits * grid_per_bit;
+//! Most transmitters keep their rate: the log of the odds that favour it over any other one.
+constexpr float nominal_rate_bonus = 3;
+//! The phase is averaged until the line stands about this far above its noise.
+constexpr float wanted_strength = 60;
+
+//! The waveform's component at the nominal bit rate, for each group of bits.
+std::vector<sample> clock_component(const std::vector<float>& peaks)
+{
+    std::vector<sample> groups(peaks.size() / group_points);
+    // The outermost groups stay empty: the waveforms are not defined up to the window's ends.
+    for (size_t g = 1; g + 1 < groups.size(); ++g)
+        for (size_t j = g * group_points; j < (g + 1) * group_points; j += grid_per_bit)
+            groups[g] += sample(peaks[j] - peaks[j + 2], peaks[j + 3] - peaks[j + 1]);
+    return groups;
+}
+
+//! Sums over `reach` neighbours on each side.
+template <class T>
+std::vector<T> moving_sum(const std::vector<T>& values, int reach)
+{
+    const int count = static_cast<int>(values.size());
+    std::vector<T> total(count + 1), sums(count);
+    for (int n = 0; n < count; ++n)
+        total[n + 1] = total[n] + values[n];
+    for (int n = 0; n < count; ++n)
+        sums[n] = total[std::min(n + reach + 1, count)] - total[std::max(n - reach, 0)];
+    return sums;
+}
+
+//! Evens out the level, since the noise between bursts can be far louder than they are.
+void level(std::vector<sample>& groups)
+{
+    std::vector<double> power(groups.size());
+    for (size_t g = 0; g < groups.size(); ++g)
+        power[g] = std::norm(std::complex<double>(groups[g]));
+    const std::vector<double> nearby = moving_sum(power, 3);
+    for (size_t g = 0; g < groups.size(); ++g)
+        groups[g] *= static_cast<float>(1 / std::sqrt(std::max({nearby[g], power[g], 1e-60})));
+}
+
+//! The clock's count at the middle of each group; bits are centred where it is whole.
+std::vector<double> clock_counts(std::vector<sample> groups, double cycles_per_group, int reach)
+{
+    const sample turn = dsp::phasor(-cycles_per_group);
+    sample back = 1;
+    for (sample& group : groups) {
+        group *= back;
+        back *= turn;
+    }
+    groups = moving_sum(moving_sum(groups, reach), reach);
+    std::vector<double> counts(groups.size());
+    double phase = 0;
+    for (size_t g = 0; g < groups.size(); ++g) {
+        const double change = std::arg(groups[g]) / dsp::two_pi - phase;
+        phase += change - std::nearbyint(change);
+        counts[g] = (g + 0.5) * group_bits + g * cycles_per_group + phase;
+    }
+    return counts;
+}
+
+std::vector<float> whole_count_times(const std::vector<double>& counts)
+{
+    std::vector<float> times;
+    times.reserve(counts.size() * (group_bits + 1));
+    double count = std::ceil(counts[0]);
+    for (size_t g = 0; g + 1 < counts.size(); ++g) {
+        const double bit = group_bits / (counts[g + 1] - counts[g]);
+        for (; count < counts[g + 1]; ++count)
+            times.push_back(static_cast<float>((g + 0.5) * group_bits + (count - counts[g]) * bit));
+    }
+    return times;
+}
+
+} // namespace
+
+clock_finder::clock_finder(const window_shape& shape)
+    : d_shape(shape), d_fft(dsp::next_power_of_two(4.0 * shape.bits / group_bits))
+{
+}
+
+clock_finder::line clock_finder::strongest_line(const std::vector<sample>& groups)
+{
+    float noise = 1e-20f;
+    for (size_t g = 0; g < groups.size(); ++g) {
+        d_fft.input()[g] = groups[g] * d_shape.taper(g * group_bits);
+        noise += std::norm(d_fft.input()[g]);
+    }
+    const sample* spectrum = d_fft.execute();
+    const int size = static_cast<int>(d_fft.size());
+    const auto strength = [&](int bin) { return std::norm(spectrum[bin & (size - 1)]) / noise; };
+    const int reach = static_cast<int>(most_rate_error * group_bits * size);
+    int best = 0;
+    float best_strength = strength(0) + nominal_rate_bonus;
+    for (int bin = -reach; bin <= reach; ++bin)
+        if (strength(bin) > best_strength) {
+            best = bin;
+            best_strength = strength(bin);
+        }
+    return {static_cast<double>(best) / size, strength(best)};
+}
+
+bit_clock clock_finder::find(const std::vector<float>& peaks)
+{
+    std::vector<sample> groups = clock_component(peaks);
+    level(groups);
+    const line found = strongest_line(groups);
+    // Two moving sums of this reach average about three times as many groups.
+    const float groups_needed = groups.size() * wanted_strength / (found.strength + 1);
+    const int reach = std::clamp(static_cast<int>(groups_needed / 3), 12, 64);
+    return {whole_count_times(clock_counts(std::move(groups), found.cycles_per_group, reach)),
+            found.strength};
+}
+
+SKYSTATION_VECTORISED
+std::vector<float> steadiness(const std::vector<float>& levels)
+{
+    std::vector<float> peaks(levels.size());
+    for (size_t j = 1; j + 1 < levels.size(); ++j) {
+        const float slope = levels[j + 1] - levels[j - 1];
+        peaks[j] = -slope * slope;
+    }
+    return peaks;
+}
+
+SKYSTATION_VECTORISED
+std::vector<float> sample_at(const std::vector<float>& waveform, const std::vector<float>& times,
+                             float shift)
+{
+    std::vector<float> values(times.size());
+    for (size_t k = 0; k < times.size(); ++k) {
+        const float place = (times[k] + shift) * grid_per_bit;
+        const int j = static_cast<int>(place);
+        values[k] = waveform[j] + (place - j) * (waveform[j + 1] - waveform[j]);
+    }
+    return values;
+}
+
+} // namespace gr::skystation::fsk

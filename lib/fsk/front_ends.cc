@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fsk/front_ends.h"
+
+#include "dsp/oscillator.h"
+#include "dsp/taps.h"
+
+namespace gr::skystation::fsk {
+namespace {
+
+using dsp::sample;
+
+constexpr double rate_per_edge = 2.6; // leaves filters room to roll off
+//! Mixing pieces of one size makes the result independent of how the input is cut.
+constexpr size_t mixed_piece = 256;
+
+constexpr double usual_deviation_hz = 3500;
+constexpr double channel_rate_per_width = 2;
+constexpr double tuning_s = 0.04;
+
+} // namespace
+
+iq_front_end::iq_front_end(double sample_rate_hz, double edge_hz, double least_rate_hz)
+    : d_decimator(sample_rate_hz, std::max(rate_per_edge * edge_hz, least_rate_hz), edge_hz),
+      d_rate_hz(sample_rate_hz / d_decimator.factor())
+{
+}
+
+void iq_front_end::push(const input* samples, size_t count, std::vector<sample>& output)
+{
+    d_decimator.push(samples, count, output);
+}
+
+// The band is kept wide, so that the discriminator's clicks keep their shape.
+baseband_front_end::baseband_front_end(double sample_rate_hz, double baud)
+    : resampler(sample_rate_hz, grid_per_bit * baud, 1.2 * baud, 2.8 * baud),
+      d_rate_hz(grid_per_bit * baud)
+{
+}
+
+void mixer::mix(std::vector<sample>& samples, double cycles_per_sample)
+{
+    std::vector<sample> oscillator(samples.size());
+    dsp::oscillate(d_turns, -cycles_per_sample, 0, oscillator.data(), samples.size());
+    for (size_t n = 0; n < samples.size(); ++n)
+        samples[n] *= oscillator[n];
+    d_turns = std::fmod(d_turns - cycles_per_sample * samples.size(), 1);
+}
+
+tone_front_end::tone_front_end(double sample_rate_hz, double centre_hz, double edge_hz,
+                               double least_rate_hz)
+    : d_centre_hz(centre_hz),
+      d_rate_hz(std::max({least_rate_hz, rate_per_edge * edge_hz, 1.5 * (centre_hz + edge_hz)})),
+      d_resampler(sample_rate_hz, 2 * d_rate_hz, centre_hz + edge_hz,
+                  2 * d_rate_hz - centre_hz - edge_hz),
+      d_image_filter(dsp::low_pass_taps(
+                         edge_hz / (2 * d_rate_hz),
+                         std::clamp(2 * centre_hz - edge_hz, 1.3 * edge_hz, d_rate_hz - edge_hz) /
+                             (2 * d_rate_hz),
+                         45),
+                     2)
+{
+}
+
+void tone_front_end::mix_down(size_t piece, std::vector<sample>& output)
+{
+    auto next = d_audio.begin();
+    for (; static_cast<size_t>(d_audio.end() - next) >= piece; next += piece) {
+        std::vector<sample> mixed(next, next + piece);
+        d_mixer.mix(mixed, d_centre_hz / (2 * d_rate_hz));
+        d_image_filter.push(mixed.data(), piece, output);
+    }
+    d_audio.erase(d_audio.begin(), next);
+}
+
+void tone_front_end::push(const input* audio, size_t count, std::vector<sample>& output)
+{
+    d_resampler.push(audio, count, d_audio);
+    mix_down(mixed_piece, output);
+}
+
+void tone_front_end::flush(std::vector<sample>& output)
+{
+    d_resampler.flush(d_audio);
+    d_audio.resize(d_audio.size() + d_image_filter.look_ahead() + mixed_piece);
+    mix_down(mixed_piece, output);
+}
+
+fm_front_end::fm_front_end(double sample_rate_hz, double reach_hz, double tone_centre_hz,
+                           double tone_edge_hz, double least_rate_hz)
+    : d_reach_hz(reach_hz),
+      d_width_hz(2 * (usual_deviation_hz + tone_centre_hz)),
+      d_band(sample_rate_hz, reach_hz + d_width_hz, 0),
+      d_piece(dsp::next_power_of_two(tuning_s * d_band.rate_hz())),
+      d_survey(d_band.rate_hz() / d_width_hz, reach_hz / d_width_hz + 1),
+      d_channel(d_band.rate_hz(), channel_rate_per_width * d_width_hz, 0.4 * d_width_hz,
+                0.7 * d_width_hz),
+      d_tones(channel_rate_per_width * d_width_hz, tone_centre_hz, tone_edge_hz, least_rate_hz)
+{
+}
+
+//! Between signals the receiver stays where it was.
+void fm_front_end::tune(const std::vector<sample>& piece)
+{
+    d_survey.measure(piece.data(), piece.size());
+    for (double peak : d_survey.peaks())
+        if (const double found_hz = d_survey.centroid(peak, 0.6) * d_width_hz;
+            std::abs(found_hz) <= d_reach_hz + d_width_hz / 4) {
+            d_carrier_hz = found_hz;
+            return;
+        }
+}
+
+std::vector<float> fm_front_end::discriminate(const std::vector<sample>& channel)
+{
+    std::vector<float> audio(channel.size());
+    for (size_t n = 0; n < channel.size(); ++n) {
+        audio[n] = std::arg(channel[n] * std::conj(d_previous));
+        d_previous = channel[n];
+    }
+    return audio;
+}
+
+void fm_front_end::drain(std::vector<sample>& output)
+{
+    auto next = d_held.begin();
+    for (; static_cast<size_t>(d_held.end() - next) >= d_piece; next += d_piece) {
+        std::vector<sample> piece(next, next + d_piece), channel;
+        tune(piece);
+        d_mixer.mix(piece, d_carrier_hz / d_band.rate_hz());
+        d_channel.push(piece.data(), piece.size(), channel);
+        const std::vector<float> audio = discriminate(channel);
+        d_tones.push(audio.data(), audio.size(), output);
+    }
+    d_held.erase(d_held.begin(), next);
+}
+
+void fm_front_end::push(const input* samples, size_t count, std::vector<sample>& output)
+{
+    d_band.push(samples, count, d_held);
+    drain(output);
+}
+
+void fm_front_end::flush(std::vector<sample>& output)
+{
+    d_band.flush(d_held);
+    d_held.resize(d_held.size() + 2 * d_piece);
+    drain(output);
+    d_tones.flush(output);
+}
+
+} // namespace gr::skystation::fsk

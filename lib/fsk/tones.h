@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fsk/eye.h"
+#include "fsk/trellis.h"
+
+namespace gr::skystation::fsk {
+
+//! The two frequencies of an FSK signal, in cycles per nominal bit.
+struct tone_pair {
+    double centre = 0;
+    double shift = 0; //!< between the tones: the modulation index h
+
+    double tone(int bit) const { return centre + (bit - 0.5) * shift; }
+};
+
+//! A window's running correlation with each of two tones. The correlation over any span is then
+//! one subtraction, whatever the sample rate and the shift.
+class tone_sums {
+public:
+    tone_sums(const dsp::sample* samples, double samples_per_bit, int bits, const tone_pair& tones);
+
+    const tone_pair& tones() const { return d_tones; }
+    //! On the grid: how much stronger the upper tone is than the lower. Needs no phase continuity.
+    std::vector<float> contrast() const;
+    //! On the grid: how well the best pattern of three bits fits with its middle bit centred there.
+    //! In noise this shows the clock several decibels better than the contrast does.
+    std::vector<float> pattern_fit() const;
+    //! The crossing that leads to each bit, with phases measured against the centre frequency.
+    std::vector<crossing> crossings(const std::vector<float>& times) const;
+    //! The tones as they turn from bit to bit within runs. Each may be half the bit rate off.
+    tone_pair measured_tones(const std::vector<float>& times, const eye& decided,
+                             const window_shape& shape) const;
+
+private:
+    struct planes {
+        std::vector<float> re, im;
+    };
+
+    dsp::sample sum_at(int tone, float time) const;
+    planes whole_bits(int tone) const;
+
+    tone_pair d_tones;
+    std::array<planes, 2> d_sums;    // on the grid
+    std::vector<dsp::sample> d_spin; // the upper tone against the centre, on the grid
+};
+
+} // namespace gr::skystation::fsk

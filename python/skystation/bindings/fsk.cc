@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/skystation/afsk_demodulator.h>
+#include <gnuradio/skystation/afsk_modulator.h>
+#include <gnuradio/skystation/fsk_demodulator.h>
+#include <gnuradio/skystation/fsk_modulator.h>
+
+namespace gr::skystation::bindings {
+namespace {
+
+const registration fsk([](py::module_& module) {
+    block_class<fsk_demodulator>(module, "fsk_demodulator", "FSK or GFSK to soft bits.")
+        .def(py::init(&fsk_demodulator::make), "sample_rate_hz"_a, "baud"_a = 9600,
+             "is_iq"_a = true, "search_hz"_a = 0);
+
+    block_class<fsk_modulator>(module, "fsk_modulator", "Channel bits to GFSK.")
+        .def(py::init(&fsk_modulator::make), "sample_rate_hz"_a, "baud"_a = 9600, "is_iq"_a = true,
+             "deviation_hz"_a = 3000, "bt"_a = 0.5);
+
+    block_class<afsk_demodulator>(module, "afsk_demodulator", "Audio tones to soft bits.")
+        .def(py::init(&afsk_demodulator::make), "sample_rate_hz"_a, "baud"_a = 1200,
+             "is_iq"_a = false, "search_hz"_a = 0, "mark_hz"_a = 1200, "space_hz"_a = 2200,
+             "is_ssb"_a = false);
+
+    block_class<afsk_modulator>(module, "afsk_modulator", "Channel bits to audio tones.")
+        .def(py::init(&afsk_modulator::make), "sample_rate_hz"_a, "baud"_a = 1200,
+             "is_iq"_a = false, "mark_hz"_a = 1200, "space_hz"_a = 2200, "is_ssb"_a = false,
+             "deviation_hz"_a = 3000);
+});
+
+} // namespace
+} // namespace gr::skystation::bindings
