@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Literal
 
 
 @contextmanager
@@ -44,3 +45,11 @@ def append_line(path: Path, line: str) -> None:
         file.write(b"\n" * torn + line.encode() + b"\n")
         file.flush()
         os.fsync(file.fileno())
+
+
+def user_folder(kind: Literal["config", "cache", "data"]) -> Path:
+    """This program's folder of that kind, by the XDG rules. It may not exist yet."""
+    base = Path(os.environ.get(f"XDG_{kind.upper()}_HOME", ""))
+    if not base.is_absolute():
+        base = Path.home() / (".local/share" if kind == "data" else f".{kind}")
+    return base / "skystation"

@@ -1,0 +1,144 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`skystation look`."""
+
+import math
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+import click
+import numpy as np
+
+from ..errors import InputError
+from ..orbit import WGS84, Earth, Geostationary, Look, Target, look
+from ..orbit.earth import Floats
+from ..orbit.numbers import parse_longitude
+from ..orbit.targets import GEOSTATIONARY_RADIUS_KM
+from ..units import format_time
+from .motion_options import Motion, motion_options
+from .options import FREQUENCY, TIME, Number, Parsed, json_option
+from .orbit_options import OrbitChoice, orbit_options
+from .output import emit, note, print_table
+
+MAX_ROWS = 1_000_000
+
+# JSON key: the table's heading, and the decimals in the table and in JSON.
+_COLUMNS = {
+    "azimuth_deg": ("azimuth°", 3, 5),
+    "elevation_deg": ("elevation°", 3, 5),
+    "range_km": ("range km", 1, 4),
+    "range_rate_km_s": ("rate km/s", 4, 7),
+    "doppler_hz": ("Doppler Hz", 1, 3),
+    "received_hz": ("received Hz", 1, 3),
+    "alpha_deg": ("α°", 3, 5),
+    "skew_deg": ("skew°", 1, 3),
+    "station_latitude_deg": ("latitude°", 5, 7),
+    "station_longitude_deg": ("longitude°", 5, 7),
+}
+
+
+@click.command("look")
+@orbit_options
+@click.option(
+    "--geo",
+    "geo_deg",
+    type=Parsed("lon", parse_longitude),
+    help="A geostationary satellite at this longitude, such as 25.9E or -90.",
+)
+@click.option("--at", type=TIME, help="The time, or the start of the span; by default now.")
+@click.option("--until", type=TIME, help="The end of the span, which is included.")
+@click.option(
+    "--step", "step_s", type=Number(min=0.001), help="Seconds between rows.  [default: 60]"
+)
+@click.option("--freq", "frequency_hz", type=FREQUENCY, help="The carrier, to show its Doppler.")
+@motion_options
+@click.option(
+    "--sphere",
+    "sphere_km",
+    type=Number(6000, 6500),
+    help="Take the Earth as a sphere of this radius in km, not as WGS 84.",
+)
+@click.option(
+    "--geo-radius",
+    "geo_radius_km",
+    type=Number(),
+    help=f"The radius of the orbit of --geo in km.  [default: {GEOSTATIONARY_RADIUS_KM}]",
+)
+@json_option
+def command(
+    orbit: OrbitChoice,
+    geo_deg: float | None,
+    at: datetime | None,
+    until: datetime | None,
+    step_s: float | None,
+    frequency_hz: float | None,
+    motion: Motion,
+    sphere_km: float | None,
+    geo_radius_km: float | None,
+    as_json: bool,
+) -> None:
+    """Say where to point, and what frequency arrives."""
+    target = _target(orbit, geo_deg, geo_radius_km)
+    start_s = (at or datetime.now(UTC).replace(microsecond=0)).timestamp()
+    observer = motion.observer(orbit, start_s)
+    times_s = _times_s(start_s, until.timestamp() if until else None, step_s)
+    earth = Earth(sphere_km) if sphere_km else WGS84
+    seen = look(target, observer, times_s, earth)
+    columns = _columns(seen, frequency_hz, geo_deg is not None, motion.is_given)
+    (_print_json if as_json else _print_table)(times_s, columns)
+    if (seen.elevation_deg < 0).all():
+        note(f"{target.name} is below the horizon")
+    elif geo_deg is not None and (seen.elevation_deg < 0).any():
+        note(f"{target.name} is below the horizon for part of the way")
+
+
+def _target(orbit: OrbitChoice, geo_deg: float | None, radius_km: float | None) -> Target:
+    if geo_deg is None:
+        if radius_km is not None:
+            raise InputError("--geo-radius goes with --geo")
+        return orbit.satellite()
+    if orbit.is_given:
+        raise InputError("give either --geo, or --elements and --sat")
+    return Geostationary(geo_deg, GEOSTATIONARY_RADIUS_KM if radius_km is None else radius_km)
+
+
+def _times_s(start_s: float, end_s: float | None, step_s: float | None) -> Floats:
+    if end_s is None:
+        if step_s:
+            raise InputError("--step needs --until")
+        return np.array([start_s])
+    if end_s < start_s:
+        raise InputError(f"--until is before the start, {format_time(start_s)}; see --at")
+    step_s = step_s or 60
+    steps = math.ceil((end_s - start_s - 1e-5) / step_s)
+    if steps >= MAX_ROWS:
+        raise InputError(f"{steps + 1:,} rows is over the limit of {MAX_ROWS:,}; raise --step")
+    return np.append(start_s + step_s * np.arange(steps), end_s)
+
+
+def _columns(
+    seen: Look, frequency_hz: float | None, is_geostationary: bool, is_moving: bool
+) -> dict[str, Floats]:
+    columns = {key: getattr(seen, key) for key in list(_COLUMNS)[:4]}
+    if frequency_hz:
+        columns["doppler_hz"] = seen.doppler_hz(frequency_hz)
+        columns["received_hz"] = frequency_hz + columns["doppler_hz"]
+    if is_geostationary:
+        columns |= {"alpha_deg": seen.alpha_deg, "skew_deg": seen.skew_deg}
+    if is_moving:
+        columns["station_latitude_deg"] = seen.station.latitude_deg
+        columns["station_longitude_deg"] = seen.station.longitude_deg
+    return columns
+
+
+def _print_json(times_s: Floats, columns: dict[str, Floats]) -> None:
+    rounded = [values.round(_COLUMNS[key][2]) + 0.0 for key, values in columns.items()]
+    for time_s, *row in zip(times_s, *rounded, strict=True):
+        emit({"time": format_time(time_s), **dict(zip(columns, row, strict=True))})
+
+
+def _print_table(times_s: Floats, columns: dict[str, Floats]) -> None:
+    def cells(key: str) -> Iterator[str]:
+        return (f"{value:z.{_COLUMNS[key][1]}f}" for value in columns[key])
+
+    rows = zip(map(format_time, times_s), *map(cells, columns), strict=True)
+    print_table(["time", *(_COLUMNS[key][0] for key in columns)], rows)
