@@ -7,10 +7,13 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from standin.radio import StandIn
+
 ROOT = Path(__file__).resolve().parent.parent
 COMMAND = ROOT / "build/bin/skystation"
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(ROOT / "build/standin")
 os.environ["GR_SATELLITES_SUBMIT_TLM"] = "0"
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
@@ -42,6 +45,11 @@ class Cli:
 @pytest.fixture
 def cli(tmp_path):
     return Cli(tmp_path)
+
+
+@pytest.fixture
+def standin(tmp_path):
+    return StandIn(tmp_path)
 
 
 @pytest.fixture(autouse=True)

@@ -27,6 +27,14 @@ def parse_hz(text: str) -> float:
     return value
 
 
+def format_hz(frequency_hz: float) -> str:
+    """Such as `437.325 MHz`."""
+    for prefix, size in ("G", 1e9), ("M", 1e6), ("k", 1e3):
+        if abs(frequency_hz) >= size:
+            return f"{frequency_hz / size:.10g} {prefix}Hz"
+    return f"{frequency_hz:.10g} Hz"
+
+
 def parse_time(text: str) -> datetime:
     """An ISO 8601 time, which is UTC unless it carries an offset, or `now`."""
     cleaned = text.strip().upper().removesuffix("UTC").strip()

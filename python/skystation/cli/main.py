@@ -52,6 +52,7 @@ def main() -> None:
     """Run the command line and exit."""
     # Idle BLAS threads spin at start-up, and cost more CPU than decoding a short file.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # GNU Radio would log among the results
     logging.getLogger("gnuradio.skystation").addHandler(WarningHandler())
     arguments = [word for word in sys.argv[1:] if word != "--debug"]
     try:

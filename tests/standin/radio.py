@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Names the stand-in radio, and reads its log. README.md lists its arguments."""
+
+
+class StandIn:
+    def __init__(self, folder):
+        self.log_path = folder / "standin.log"
+
+    def __call__(self, driver="uhd", **arguments):
+        """A value for --radio. It always names the device, so nothing searches the network."""
+        pairs = {"driver": "standin", "log": self.log_path, **arguments}
+        prefix = "type=soapy," if driver == "uhd" else "soapy:"
+        return prefix + ",".join(f"{name}={value}" for name, value in pairs.items())
+
+    def logged(self, name):
+        """Every value that the radio noted under this name, as a number where it is one."""
+        lines = self.log_path.read_text().splitlines() if self.log_path.exists() else []
+        values = [line.split(" ", 1)[1] for line in lines if line.startswith(f"{name} ")]
+        return [value if value[0].isalpha() else float(value) for value in values]

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air.h"
+#include "options.h"
+
+#include <atomic>
+#include <deque>
+#include <mutex>
+#include <random>
+#include <vector>
+
+namespace standin {
+
+//! One direction's settings.
+struct channel {
+    std::atomic<double> rate_hz{1e6}, centre_hz{0}, gain_db{0};
+    std::string antenna;
+};
+
+//! What both streams see of their radio.
+struct board {
+    explicit board(const SoapySDR::Kwargs& arguments) : given(arguments), sky(given.text("air")) {}
+
+    const options given;
+    air sky;
+    channel receiving, sending;
+    std::atomic<double> clock_zero_s{system_s()}; // the Unix time at which the radio's clock read 0
+};
+
+//! Gives noise, the file being played and the air, no sooner than a radio would.
+class receiver {
+public:
+    explicit receiver(board& radio);
+    void activate();
+    void deactivate() { d_is_active = false; }
+    int read(sample* samples, size_t count, int& flags, long long& time_ns, double timeout_s);
+
+private:
+    bool is_ready(size_t count) const;
+    void add_noise(sample* samples, size_t count);
+    void add_file(sample* samples, size_t count, double start_s);
+
+    board& d_board;
+    const double d_speed, d_vanish_s, d_gap_s, d_overflow_every_s;
+    double d_next_overflow_s;
+    std::atomic<bool> d_is_active{false};
+    tick d_first = 0, d_next = 0;
+    std::vector<sample> d_noise, d_played;
+    std::minstd_rand d_random;
+    std::ifstream d_file;
+    tick d_file_samples = 0;
+};
+
+//! Puts bursts on the air at their time, and takes samples no faster than a radio would.
+class transmitter {
+public:
+    explicit transmitter(board& radio);
+    ~transmitter() { end_burst(); }
+    int write(const sample* samples, size_t count, int flags, long long time_ns, double timeout_s);
+    int read_event(int& flags, double timeout_s);
+
+private:
+    void open_burst(int flags, long long time_ns);
+    void end_burst();
+    void report(int event);
+
+    board& d_board;
+    tick d_next = 0, d_burst_start = 0, d_sent = 0;
+    bool d_is_in_burst = false, d_is_late = false;
+    bool d_is_resting = false; // gr-soapy never ends a burst; its samples stop after some zeros
+    std::ofstream d_capture;
+    std::mutex d_mutex;
+    std::deque<int> d_events;
+};
+
+} // namespace standin
