@@ -67,6 +67,14 @@ class Connection:
         return self._flow.outgoing.pending_bytes
 
     @property
+    def epitaph(self) -> str:
+        """How the link ended, as a sentence; empty until it has."""
+        if self.ending is None:
+            return ""
+        unconfirmed = f"; {self.pending_bytes} bytes unacknowledged" if self.pending_bytes else ""
+        return f"{self.remote} {self.ending.value}{unconfirmed}"
+
+    @property
     def patience_s(self) -> float:
         """About how long the link keeps trying before it gives a silent station up."""
         return 4 * self._settings.retries * self._flow.timer.wait_s

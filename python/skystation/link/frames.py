@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import enum
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
@@ -14,6 +15,8 @@ PID_SEGMENT = 0x08
 DEFAULT_INFO_BYTES = 256
 MAX_INFO_BYTES = 2048
 
+_FCS_AND_FLAG_BYTES = 4
+_BIT_STUFFING = 1.02
 _POLL_BIT = 0x10
 _COMMON_PIDS = frozenset({0xCC, 0xCD, 0xCF, PID_TEXT})  # IP, ARP, NET/ROM, text
 
@@ -115,17 +118,31 @@ def ui_frame(source: str, destination: str, info: bytes, path: str = "") -> byte
 
 def split_text(text: str, frame_bytes: int = DEFAULT_INFO_BYTES) -> list[bytes]:
     """Cut text into UTF-8 pieces that each fit a frame and can each be read alone."""
+    return split_bytes(text.encode("utf-8", "replace"), frame_bytes)
+
+
+def split_bytes(data: bytes, frame_bytes: int) -> list[bytes]:
+    """Cut any bytes into pieces that each fit a frame, between characters if they are UTF-8."""
     if not 4 <= frame_bytes <= MAX_INFO_BYTES:
         raise InputError(f"a frame holds 4 to {MAX_INFO_BYTES} bytes of text, not {frame_bytes}")
-    data = text.encode("utf-8", "replace")
     pieces, start = [], 0
     while start < len(data):
         end = start + frame_bytes
-        while end < len(data) and data[end] & 0xC0 == 0x80:  # inside a character
-            end -= 1
+        cuts = (cut for cut in range(end, end - 4, -1) if not _is_inside_character(data, cut))
+        end = next(cuts, end)
         pieces.append(data[start:end])
         start = end
     return pieces
+
+
+def _is_inside_character(data: bytes, index: int) -> bool:
+    return index < len(data) and data[index] & 0xC0 == 0x80
+
+
+def air_time_s(frame_lengths: Iterable[int], baud: float) -> float:
+    """How long frames of these lengths take on the air, back to back."""
+    total_bytes = sum(length + _FCS_AND_FLAG_BYTES for length in frame_lengths)
+    return 8 * total_bytes * _BIT_STUFFING / baud
 
 
 def _parse_addresses(data: bytes) -> Frame | None:

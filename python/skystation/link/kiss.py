@@ -7,6 +7,7 @@ import enum
 import re
 from typing import NamedTuple
 
+TCP_PORT = 8001
 END = b"\xc0"
 MAX_PACKET_BYTES = 4096
 
@@ -24,6 +25,7 @@ class Command(enum.IntEnum):
     SLOT_TIME = 3
     TX_TAIL = 4
     FULL_DUPLEX = 5
+    SET_HARDWARE = 6
     TIMESTAMP = 9  # in files only: Unix milliseconds of the frame that follows
 
 

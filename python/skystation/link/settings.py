@@ -8,10 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..errors import InputError
-from .frames import DEFAULT_INFO_BYTES, MAX_INFO_BYTES
-
-_FCS_AND_FLAG_BYTES = 3
-_BIT_STUFFING = 1.02
+from .frames import DEFAULT_INFO_BYTES, MAX_INFO_BYTES, air_time_s
 
 
 class Recovery(enum.Enum):
@@ -20,6 +17,14 @@ class Recovery(enum.Enum):
     STOP_AND_WAIT = "stop-and-wait"
     GO_BACK_N = "go-back-n"
     SELECTIVE = "selective-reject"
+
+
+def parse_recovery(name: str) -> Recovery:
+    try:
+        return Recovery(name)
+    except ValueError:
+        names = ", ".join(recovery.value for recovery in Recovery)
+        raise InputError(f"the recovery is one of {names}, not {name!r}") from None
 
 
 @dataclass(frozen=True)
@@ -58,8 +63,7 @@ class LinkSettings:
 
     def air_time_s(self, frame_lengths: Iterable[int]) -> float:
         """How long frames of these lengths take on the air, back to back."""
-        total_bytes = sum(length + _FCS_AND_FLAG_BYTES for length in frame_lengths)
-        return 8 * total_bytes * _BIT_STUFFING / self.baud
+        return air_time_s(frame_lengths, self.baud)
 
     def _widest_window(self, modulo: int) -> int:
         # A receiver that keeps early frames tells them from repeats only within half the modulo.

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A KISS TNC on TCP."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import pmt
+
+from ..link import kiss
+from ..link.access import AccessSettings, ChannelAccess
+from ..link.address import Address
+from ..link.kiss_clients import Identifier
+from ..modes import Mode, parse_mode
+from ..network import LOOPBACK
+from .kiss_hub import KissHub
+from .message_block import MessageBlock, is_repaired
+
+
+class kiss_server(MessageBlock):
+    """Frames into `frames` go to every client. Theirs leave `frames` when the channel is clear.
+
+    `carrier` takes the receiver's true and false. Clients may change the last four settings.
+    With a `callsign`, an ID frame is added whenever ten minutes of sending would pass without it.
+    """
+
+    def __init__(
+        self,
+        mode: str | Mode,
+        port: int = kiss.TCP_PORT,
+        host: str = LOOPBACK,
+        callsign: str = "",
+        pass_repaired: bool = False,
+        tx_delay_s: float = AccessSettings.tx_delay_s,
+        persistence: int = AccessSettings.persistence,
+        slot_s: float = AccessSettings.slot_s,
+        full_duplex: bool = False,
+    ) -> None:
+        super().__init__({"frames": self._on_frame, "carrier": self._on_carrier}, ["frames"])
+        settings = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
+        self._access = ChannelAccess(settings, parse_mode(mode).baud)
+        self._identifier = Identifier(Address.parse(callsign)) if callsign else None
+        self._pass_repaired = pass_repaired
+        self._hub = KissHub(host, port, self._access, self._transmit)
+
+    def port(self) -> int:
+        """The TCP port, which the system chose if 0 was asked for."""
+        return self._hub.port
+
+    def set_pass_repaired(self, pass_repaired: bool) -> None:
+        self._pass_repaired = pass_repaired
+
+    def set_tx_delay_s(self, tx_delay_s: float) -> None:
+        self._access.settings = replace(self._access.settings, tx_delay_s=tx_delay_s)
+
+    def set_persistence(self, persistence: int) -> None:
+        self._access.settings = replace(self._access.settings, persistence=persistence)
+
+    def set_slot_s(self, slot_s: float) -> None:
+        self._access.settings = replace(self._access.settings, slot_s=slot_s)
+
+    def set_full_duplex(self, full_duplex: bool) -> None:
+        self._access.settings = replace(self._access.settings, full_duplex=full_duplex)
+
+    def start(self) -> bool:
+        self._hub.start()
+        return True
+
+    def stop(self) -> bool:
+        super().stop()
+        self._hub.stop()
+        return True
+
+    def _on_frame(self, pdu: Any) -> None:
+        if (frame := self._bytes_of(pdu)) and (self._pass_repaired or not is_repaired(pdu)):
+            self._hub.broadcast(frame)
+
+    def _on_carrier(self, is_present: Any) -> None:
+        self._access.has_carrier = pmt.eq(is_present, pmt.PMT_T)
+
+    def _transmit(self, burst: list[bytes]) -> None:
+        if self._identifier:
+            burst = self._identifier.signed(burst, time.monotonic())
+        self._access.occupy(burst, time.monotonic())
+        self._publish_burst(burst, self._access)

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A folder for files from other stations, whose names cannot be trusted."""
+
+import itertools
+import os
+import tempfile
+from pathlib import Path
+
+from ..errors import Failure, InputError
+
+_LONGEST_STEM_BYTES, _LONGEST_SUFFIX = 180, 12
+_PLAIN_MARKS = " ._-+,=@()"
+
+
+class Inbox:
+    """Each file appears whole, directly in the folder, under a name that was free."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            raise InputError(f"{folder}: cannot write there: {error.strerror}") from error
+
+    def save(self, name: str, content: bytes) -> Path:
+        draft = self._folder / f".{os.urandom(8).hex()}.part"
+        try:
+            try:
+                with draft.open("xb") as file:
+                    file.write(content)
+                    file.flush()
+                    os.fsync(file.fileno())
+                return draft.replace(self._reserve(*_harmless_name(name)))
+            finally:
+                draft.unlink(missing_ok=True)
+        except OSError as error:
+            # The sender is told this, so it names no path.
+            raise Failure(f"the file could not be saved: {error.strerror}") from error
+
+    def _reserve(self, stem: str, suffix: str) -> Path:
+        path, numbers = self._folder / f"{stem}{suffix}", itertools.count(1)
+        while True:
+            try:
+                path.touch(exist_ok=False)
+            except FileExistsError:
+                path = self._folder / f"{stem}-{next(numbers)}{suffix}"
+            else:
+                return path
+
+
+def _harmless_name(name: str) -> tuple[str, str]:
+    """The stem and suffix of a name that is no path, no hidden file and no option."""
+    last_part = name.replace("\\", "/").rpartition("/")[2]
+    plain = "".join(c if c.isalnum() or c in _PLAIN_MARKS else "_" for c in last_part)
+    path = Path(plain.lstrip(" .-").rstrip(" .") or "file")
+    stem, suffix = (
+        (path.name, "") if len(path.suffix) > _LONGEST_SUFFIX else (path.stem, path.suffix)
+    )
+    return stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore"), suffix
