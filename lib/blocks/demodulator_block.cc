@@ -121,7 +121,7 @@ void demodulator_block::queue(std::vector<dsp::soft_run>& runs)
     for (dsp::soft_run& run : runs) {
         run.continues &= !d_interrupted.test(run.detector);
         d_interrupted.set(run.detector, run.bits.empty() && !run.continues);
-        run.start_s += d_first_sample / d_sample_rate_hz;
+        run.start_s += origin_s();
         if (!run.bits.empty())
             d_queue.push_back({std::move(run), is_utc(d_epoch_s) ? d_epoch_s : NAN});
         else if (!run.more_in_batch && !d_queue.empty())

@@ -23,6 +23,9 @@ public:
 protected:
     demodulator_block(double sample_rate_hz, bool is_iq, factory make_demodulator);
 
+    //! Where in the stream the present demodulator's time 0 lies.
+    double origin_s() const { return d_first_sample / d_sample_rate_hz; }
+
 private:
     struct dated_run {
         dsp::soft_run run;

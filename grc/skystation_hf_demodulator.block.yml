@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: skystation_hf_demodulator
+label: HF Demodulator
+category: '[Skystation]/Modems'
+flags: [python]
+
+parameters:
+- id: type
+  label: Input
+  dtype: enum
+  default: complex
+  options: [complex, float]
+  option_labels: [IQ, Audio]
+  option_attributes: {is_iq: ['True', 'False']}
+- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
+- {id: baud, label: Baud, dtype: real, default: 200e3 / 30}
+- {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '0'}
+- {id: search_hz, label: Search (± Hz), dtype: real, default: '500', hide: part}
+
+inputs:
+- {domain: stream, dtype: '${ type }'}
+
+outputs:
+- {domain: stream, dtype: float, label: bits}
+- {domain: message, id: carrier, optional: true}
+- {domain: message, id: symbols, optional: true}
+
+asserts:
+- ${ baud >= 10 }
+- ${ sample_rate_hz >= 2 * abs(carrier_hz) + 1.5 * baud }
+- ${ str(type) == 'complex' or carrier_hz >= 0.75 * baud }
+- ${ 0 <= search_hz <= 20 * baud }
+
+templates:
+  imports: from gnuradio import skystation
+  make: >-
+    skystation.hf_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${carrier_hz},
+    ${search_hz})
+
+documentation: |-
+  Turns BPSK of roll-off 0.5 that came by skywave into soft bits for the HDLC Deframer. It finds carrier, level and clock by itself, and equalises echoes up to 7 ms late without needing known symbols. To send, use the BPSK Modulator with a roll-off of 0.5.
+
+  Input: IQ, or the audio of an SSB receiver. For audio, set Carrier to the signal's centre: 1500 Hz for rates up to 1600 baud. An rx_time tag dates the bits.
+
+  bits: floats of either polarity, only while there is a signal, tagged with time, SNR and frequency.
+
+  carrier: true or false as a signal comes and goes.
+
+  symbols: PDUs of equalised symbols, for a QT GUI Constellation Sink of type Complex Message. The metadata holds offset_s, snr_db (Eb/N0), freq_hz, and the carrier loop's phase_rad and error_rad.
+
+file_format: 1

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/demodulator_block.h"
+#include "hf/demodulator.h"
+
+#include <gnuradio/skystation/hf_demodulator.h>
+
+namespace gr::skystation {
+namespace {
+
+class hf_demodulator_impl : public hf_demodulator, public demodulator_block {
+public:
+    hf_demodulator_impl(double sample_rate_hz, double baud, bool is_iq, double carrier_hz,
+                        double search_hz)
+        : block("hf_demodulator",
+                io_signature::make(1, 1, is_iq ? sizeof(gr_complex) : sizeof(float)),
+                io_signature::make(1, 1, sizeof(float))),
+          demodulator_block(sample_rate_hz, is_iq, [=] {
+              return std::make_unique<hf::demodulator>(
+                  sample_rate_hz, baud, carrier_hz, search_hz,
+                  [this](const hf::trace& state) { publish(state); });
+          })
+    {
+        message_port_register_out(d_port);
+    }
+
+private:
+    void publish(const hf::trace& state)
+    {
+        if (pmt::is_null(message_subscribers(d_port)))
+            return;
+        const std::pair<const char*, double> entries[] = {{"offset_s", origin_s() + state.start_s},
+                                                          {"snr_db", state.snr_db},
+                                                          {"freq_hz", state.freq_hz},
+                                                          {"phase_rad", state.phase_rad},
+                                                          {"error_rad", state.phase_error_rad}};
+        pmt::pmt_t about = pmt::make_dict();
+        for (const auto& [key, value] : entries)
+            about = pmt::dict_add(about, pmt::mp(key), pmt::from_double(value));
+        message_port_pub(
+            d_port, pmt::cons(about, pmt::init_c32vector(state.symbols.size(), state.symbols)));
+    }
+
+    const pmt::pmt_t d_port = pmt::mp("symbols");
+};
+
+} // namespace
+
+hf_demodulator::sptr hf_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
+                                          double carrier_hz, double search_hz)
+{
+    dsp::require(is_iq || carrier_hz >= hf::half_width_bauds * baud,
+                 "an audio carrier must lie at least half the signal's width above 0 Hz");
+    return gnuradio::make_block_sptr<hf_demodulator_impl>(sample_rate_hz, baud, is_iq, carrier_hz,
+                                                          search_hz);
+}
+
+} // namespace gr::skystation

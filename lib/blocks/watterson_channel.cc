@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "hf/watterson.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/skystation/watterson_channel.h>
+#include <mutex>
+
+namespace gr::skystation {
+namespace {
+
+class watterson_channel_impl : public watterson_channel {
+public:
+    watterson_channel_impl(double sample_rate_hz, uint64_t seed, double start_s)
+        : sync_block("watterson_channel", io_signature::make(1, 1, sizeof(gr_complex)),
+                     io_signature::make(1, 1, sizeof(gr_complex))),
+          d_channel(sample_rate_hz, seed, start_s)
+    {
+    }
+
+    void set_profile(const std::string& profile) override
+    {
+        const hf::profile& found = hf::find_profile(profile);
+        set_paths(found.delay_s, found.spread_hz);
+    }
+
+    void set_paths(double delay_s, double spread_hz) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_channel.set_paths(delay_s, spread_hz);
+    }
+
+    void set_noise_rms(double noise_rms) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_channel.set_noise(noise_rms);
+    }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_channel.pass(static_cast<const gr_complex*>(inputs[0]),
+                       static_cast<gr_complex*>(outputs[0]), count);
+        return count;
+    }
+
+private:
+    std::mutex d_mutex;
+    hf::watterson d_channel;
+};
+
+} // namespace
+
+watterson_channel::sptr watterson_channel::make(double sample_rate_hz, const std::string& profile,
+                                                double noise_rms, uint64_t seed, double start_s)
+{
+    auto channel = gnuradio::make_block_sptr<watterson_channel_impl>(sample_rate_hz, seed, start_s);
+    channel->set_profile(profile);
+    channel->set_noise_rms(noise_rms);
+    return channel;
+}
+
+} // namespace gr::skystation

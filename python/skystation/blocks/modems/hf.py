@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Equalised BPSK for skywave, as IQ or as the audio of an SSB radio."""
+
+from typing import Any
+
+from ... import _native
+from ...modes import Mode
+
+ROLLOFF = 0.5
+SSB_CENTRE_HZ = 1500.0
+SSB_LOWEST_HZ = 300.0
+IQ_SEARCH_HZ = 500.0  # 17 ppm at 30 MHz
+WIDEST_SEARCH_BAUDS = 20
+
+
+def demodulator(mode: Mode, sample_rate_hz: float, is_iq: bool, search_hz: float) -> list[Any]:
+    carrier_hz = _carrier_hz(mode, is_iq)
+    if is_iq:
+        search_hz = min(search_hz or IQ_SEARCH_HZ, sample_rate_hz / 2)
+    else:  # as far as the signal can move before it meets its own image
+        search_hz = carrier_hz - _half_width_hz(mode)
+    search_hz = min(search_hz, WIDEST_SEARCH_BAUDS * mode.baud)
+    return [_native.hf_demodulator(sample_rate_hz, mode.baud, is_iq, carrier_hz, search_hz)]
+
+
+def modulator(mode: Mode, sample_rate_hz: float, is_iq: bool) -> list[Any]:
+    carrier_hz = _carrier_hz(mode, is_iq)
+    return [_native.bpsk_modulator(sample_rate_hz, mode.baud, ROLLOFF, is_iq, carrier_hz)]
+
+
+def _half_width_hz(mode: Mode) -> float:
+    return mode.baud * (1 + ROLLOFF) / 2
+
+
+def _carrier_hz(mode: Mode, is_iq: bool) -> float:
+    return 0 if is_iq else max(SSB_CENTRE_HZ, SSB_LOWEST_HZ + _half_width_hz(mode))
