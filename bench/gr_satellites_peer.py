@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs gr-satellites on a WAV file."""
+
+import re
+from pathlib import Path
+
+import soundfile
+import yaml
+from gnuradio.skystation.modes import parse_mode
+
+from tools import Run, run
+
+
+def gr_satellites(recording: Path, mode_name: str, *options: object) -> tuple[list[bytes], Run]:
+    """The frames that it finds, and what that cost."""
+    mode, about = parse_mode(mode_name), soundfile.info(recording)
+    downlink = {
+        "frequency": 437e6,
+        "modulation": mode.modulation.upper(),
+        "baudrate": round(mode.baud),
+        "framing": "AX.25" + " G3RUH" * mode.scrambled,
+        "data": ["any"],
+        **({"af_carrier": 1700, "deviation": 500} if mode.modulation == "afsk" else {}),
+    }
+    satellite = {"name": "Bench", "norad": 1, "data": {"any": "unknown"}}
+    description = recording.with_suffix(".yml")
+    description.write_text(yaml.safe_dump({**satellite, "transmitters": {"down": downlink}}))
+    source = (
+        "--wavfile",
+        recording,
+        "--samp_rate",
+        about.samplerate,
+        *["--iq"][: about.channels - 1],
+    )
+    done = run("gr_satellites", description, *source, "--hexdump", *options)
+    dumps = re.findall(r"(?:^\w{4}: .*\n)+", done.stdout, re.MULTILINE)
+    return [bytes.fromhex(re.sub(r"\w{4}:", "", dump)) for dump in dumps], done
