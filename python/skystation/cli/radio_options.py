@@ -8,8 +8,12 @@ from typing import Any
 
 import click
 
+from ..orbit import Satellite, Station, look
 from ..station.radio.settings import DEFAULT_LEVEL, EXAMPLES, REFERENCES, RadioSettings
+from .config_option import config_option, current_config
 from .options import FREQUENCY, OFFSET, Decorator, Number
+from .orbit_options import OrbitChoice
+from .output import warn
 
 _REFERENCE = click.Choice(REFERENCES, case_sensitive=False)
 _PPS = click.Choice(REFERENCES[1:], case_sensitive=False)
@@ -40,16 +44,27 @@ _TRANSMITTING = (
 
 
 def radio_options(*, receives: bool = True, transmits: bool = True) -> Decorator:
-    """Hands the command `radio`, a RadioSettings. The frequency is the command's own option."""
-    options = (*_EITHER_WAY, *_RECEIVING * receives, *_TRANSMITTING * transmits)
+    """Hands the command `radio`, the configuration's RadioSettings as the options change them."""
+    options = (*_EITHER_WAY, *_RECEIVING * receives, *_TRANSMITTING * transmits, config_option)
 
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(command)
         def gather(**values: Any) -> Any:
             given = {field.name: values.pop(field.name, None) for field in fields(RadioSettings)}
-            radio = RadioSettings(**{name: one for name, one in given.items() if one is not None})
+            radio = current_config().radio.changed_by(RadioSettings(**given))
             return command(**values, radio=radio)
 
         return functools.reduce(lambda inner, option: option(inner), reversed(options), gather)
 
     return decorate
+
+
+def doppler_path(orbit: OrbitChoice, time_s: float) -> tuple[Satellite, Station] | None:
+    """Both ends of the link, if the command line names a satellite."""
+    if not orbit.is_given:
+        return None
+    satellite, station = orbit.satellite(), orbit.station()
+    satellite.warn_if_stale(time_s)
+    if (elevation_deg := float(look(satellite, station, time_s).elevation_deg)) < 0:
+        warn(f"{satellite} is {-elevation_deg:.0f}° below the horizon")
+    return satellite, station

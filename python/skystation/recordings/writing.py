@@ -58,6 +58,14 @@ def create_recording(
     return RecordingWriter(container, layout)
 
 
+def check_new_recording(path: Path, is_iq: bool, sample_format: str | None) -> None:
+    """Refuses a name that says no format, or that a recording already has."""
+    container, _ = _choose_format(path, is_iq, sample_format)
+    for file in pair_paths(path) if container is SigMF else [path]:
+        if file.is_file() and file.stat().st_size:
+            raise InputError(f"{file}: exists already; choose another name, or remove it")
+
+
 def _capture(first_sample: int, start: datetime | None, centre_hz: float | None) -> Capture:
     if start is not None and start.tzinfo is None:
         start = start.replace(tzinfo=UTC)

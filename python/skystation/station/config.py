@@ -8,6 +8,8 @@ from ..errors import InputError
 from ..files import user_folder
 from ..orbit.numbers import parse_decimal, parse_latitude, parse_longitude
 from ..orbit.observers import Station, parse_station
+from .duties import Downlink, Storage, WsprWatch, read_downlinks, read_storage, read_wspr
+from .radio.settings import RadioSettings, read_radio
 from .settings import Entry, path, read_yaml, section, setting, several, text, value
 
 FORMAT_VERSION = 1
@@ -38,6 +40,10 @@ class Config:
     callsign: str | None = setting(value(_callsign), None)
     station: Station | None = setting(_station, None)
     elements: tuple[Path, ...] = setting(several(path), ())
+    radio: RadioSettings = setting(read_radio, RadioSettings())
+    satellites: tuple[Downlink, ...] = setting(read_downlinks, ())
+    wspr: WsprWatch | None = setting(read_wspr, None)
+    storage: Storage = setting(read_storage, Storage())
 
 
 def default_config_path() -> Path:

@@ -14,10 +14,13 @@ from ..recordings.model import Samples
 FRAMES_PER_BURST = 32  # a receiver that tunes in late soon gets another preamble
 
 
-def queue_frames(transmitter: ax25_transmitter, frames: Sequence[bytes]) -> None:
+def queue_frames(
+    transmitter: ax25_transmitter, frames: Sequence[bytes], start_s: float | None = None
+) -> None:
     """Has the transmitter send these frames in long bursts, and then end its stream."""
     for number, frame in enumerate(frames, 1):
-        transmitter.send(frame, {"more": number % FRAMES_PER_BURST > 0})
+        timing = {"tx_time": start_s} if start_s and number == 1 else {}
+        transmitter.send(frame, {"more": number % FRAMES_PER_BURST > 0, **timing})
     transmitter.finish()
 
 

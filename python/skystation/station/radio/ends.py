@@ -14,6 +14,7 @@ from ... import _native
 from ...blocks.ports import no_stream, sample_stream
 from ...errors import Failure
 from .port import Port
+from .settings import DEFAULT_LEVEL
 
 log = logging.getLogger(__name__)
 
@@ -72,7 +73,7 @@ class RadioSink(gr.hier_block2):
         super().__init__("radio_sink", sample_stream(), no_stream())
         mixer = _mixer(centre_hz - port.tune(centre_hz), sample_rate_hz)
         lead_s = TIMED_LEAD_S if port.has_clock else 0
-        level = port.settings.tx_level
+        level = port.settings.tx_level or DEFAULT_LEVEL
         self._outlet = _native._radio_outlet(sample_rate_hz, level, port.padding_s, lead_s)
         self.connect(self, *mixer, self._outlet, port.block)
         self._reports = _native.message_queue()
@@ -114,6 +115,8 @@ class RadioSink(gr.hier_block2):
 
 
 def describe_overflows(count: int, missed_s: float) -> str:
+    if not count:
+        return "no overflows"
     return f"{count} overflow{'s' * (count != 1)} ({missed_s:.2f} s of samples lost)"
 
 

@@ -32,7 +32,7 @@ class SoapyPort(Port):
     def set_rate(self, wanted_hz: float, or_more: bool) -> float:
         spans = [(one.minimum(), one.maximum()) for one in self.block.get_sample_rate_range(0)]
         if or_more:
-            wanted_hz += 2 * abs(self.settings.lo_offset_hz)
+            wanted_hz += 2 * abs(self.settings.lo_offset_hz or 0)
             clean = [hz for hz in CLEAN_RATES_HZ if any(a <= hz <= b for a, b in spans)]
             wanted_hz = next((hz for hz in clean if hz >= wanted_hz), wanted_hz)
         offered = [min(max(wanted_hz, low), high) for low, high in spans] or [wanted_hz]
@@ -41,7 +41,7 @@ class SoapyPort(Port):
         return self.block.get_sample_rate(0)
 
     def tune(self, centre_hz: float) -> float:
-        offset_hz = self.settings.lo_offset_hz
+        offset_hz = self.settings.lo_offset_hz or 0
         if abs(offset_hz) >= self.block.get_sample_rate(0) / 2:
             raise InputError("on this radio the LO offset must be less than half the rate")
         spans = [(one.minimum(), one.maximum()) for one in self.block.get_frequency_range(0)]
