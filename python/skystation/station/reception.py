@@ -38,6 +38,7 @@ class Reception:
     ) -> None:
         self.flowgraph = gr.top_block("reception", catch_exceptions=True)
         self.modes: list[Mode] = []  # those that the input can carry
+        self.packet_receiver: Any = None  # for its `frames` and `carrier` ports
         self._blocks = list(chain)  # a Python block dies with its last Python reference
         self._sample_rate_hz, self._captures = sample_rate_hz, captures
         self._frames = _native.message_queue()
@@ -47,7 +48,7 @@ class Reception:
             self.flowgraph.connect(*chain)
         packet_modes = [mode for mode in listening.modes if mode.modulation != "wspr"]
         if packet_modes:
-            receiver = ax25_receiver(
+            receiver = self.packet_receiver = ax25_receiver(
                 packet_modes, sample_rate_hz, is_iq, listening.search_hz or 0, listening.repair
             )
             self._attach(chain[-1], receiver, "frames", self._frames)
