@@ -9,8 +9,10 @@ import click
 from ..errors import InputError
 from ..link.frames import MAX_INFO_BYTES, split_text, ui_frame
 from ..modes import Mode
+from ..pictures.pieces import LOSSLESS, MAX_SIDE_PIXELS
 from ..text import read_bytes
 from .options import FILE, MODE, Number, option_group
+from .pictures import picture_payloads
 
 MAX_FILE_BYTES = 16_000_000  # thirty hours at 1200 baud
 
@@ -26,6 +28,8 @@ class Message:
     text: str | None
     file: Path | None
     image: Path | None
+    quality: int
+    max_side: int
     frame_bytes: int
     preamble_s: float
 
@@ -42,6 +46,8 @@ class Message:
         return [ui_frame(self.source, self.destination, piece, self.via) for piece in pieces]
 
     def _pieces(self) -> list[bytes]:
+        if self.image is not None:
+            return picture_payloads(self.image, self.frame_bytes, self.quality, self.max_side)
         if self.file is not None:
             data, size = read_bytes(self.file, MAX_FILE_BYTES), self.frame_bytes
             return [data[start : start + size] for start in range(0, len(data), size)]
@@ -58,6 +64,20 @@ message_options = option_group(
     click.option("--text", help="Text, or a WSPR message such as 'K1ABC FN42 37'."),
     click.option("--file", type=FILE, help="A file, whose bytes are sent as they are."),
     click.option("--image", type=FILE, help="A picture."),
+    click.option(
+        "--quality",
+        type=click.IntRange(1, LOSSLESS),
+        default=85,
+        show_default=True,
+        help=f"Of the picture, as in JPEG; {LOSSLESS} is lossless.",
+    ),
+    click.option(
+        "--max-side",
+        type=click.IntRange(8, MAX_SIDE_PIXELS),
+        default=640,
+        show_default=True,
+        help="Scale a larger picture down to this many pixels.",
+    ),
     click.option(
         "--frame-bytes",
         type=click.IntRange(16, MAX_INFO_BYTES),

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from collections import Counter
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -14,20 +15,27 @@ from ..link.frame_files import FrameFile, KissFile, PcapFile
 from ..link.monitor import Monitor
 from ..station.heard import Heard, HeardFrame
 from ..station.listening import Listening
-from .options import FILE, FREQUENCY, MODES, json_option, option_group
+from .options import FILE, FOLDER, FREQUENCY, MODES, json_option, option_group
 from .output import emit
+from .pictures import PictureReport
 
 
 class Reporter:
     """Prints what is heard, and adds frames to the files asked for. It is a context manager."""
 
     def __init__(
-        self, as_json: bool, kiss_out: Path | None, pcap_out: Path | None, keep_repaired: bool
+        self,
+        as_json: bool,
+        kiss_out: Path | None,
+        pcap_out: Path | None,
+        keep_repaired: bool,
+        pictures: Path,
     ) -> None:
         self.as_json = as_json
         self._wanted = (KissFile, kiss_out), (PcapFile, pcap_out)
         self._keeps_repaired = keep_repaired
         self._monitor = Monitor()
+        self._pictures = PictureReport(pictures)
         self._files: list[FrameFile] = []
         self._opened = ExitStack()
         self._tally: Counter[str] = Counter()
@@ -39,13 +47,15 @@ class Reporter:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._pictures.conclude()
         self._opened.close()
 
     def report(self, heard: Heard, **more_json: object) -> None:
+        shown, picture = self._pictures.add(heard.data if isinstance(heard, HeardFrame) else b"")
         if self.as_json:
-            emit({**more_json, **heard.as_json()})
+            emit({**more_json, **heard.as_json(), **picture})
         elif isinstance(heard, HeardFrame):
-            print(heard.as_text(self._monitor), flush=True)
+            print(replace(heard, data=shown).as_text(self._monitor), flush=True)
         else:
             print(heard.as_text(), flush=True)
         if isinstance(heard, HeardFrame):
@@ -92,4 +102,5 @@ reporter_options = option_group(
     click.option("--kiss-out", type=FILE, help="Add the frames to this KISS file."),
     click.option("--pcap-out", type=FILE, help="Add the frames to this file for Wireshark."),
     click.option("--keep-repaired", is_flag=True, help="Put repaired frames in those files too."),
+    click.option("--pictures", type=FOLDER, default=".", help="Save pictures here [this folder]."),
 )
