@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: skystation_circular_doppler
+label: Circular Orbit Doppler
+category: '[Skystation]/Orbits'
+flags: [python]
+
+parameters:
+- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
+- {id: freq_hz, label: Frequency (Hz), dtype: real, default: 2.4e9}
+- {id: altitude_km, label: Altitude (km), dtype: real, default: '700'}
+- {id: inclination_deg, label: Inclination (°), dtype: real, default: '53'}
+- {id: max_elevation_deg, label: Highest elevation (°), dtype: real, default: '90'}
+- {id: closest, label: Closest (UTC), dtype: string, default: now}
+- id: direction
+  label: Direction
+  dtype: string
+  default: downlink
+  options: [downlink, uplink, simulate]
+  option_labels: [Correct a downlink, Pre-compensate an uplink, Simulate the shift]
+- {id: start, label: Start (UTC), dtype: string, default: '', hide: part}
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {domain: stream, dtype: complex}
+
+asserts:
+- ${ sample_rate_hz > 0 }
+- ${ freq_hz > 0 }
+- ${ 100 <= altitude_km <= 10000 }
+- ${ 0 <= inclination_deg <= 180 }
+- ${ 0 <= max_elevation_deg <= 90 }
+
+templates:
+  imports: from gnuradio import skystation
+  make: >-
+    skystation.circular_doppler(${sample_rate_hz}, ${freq_hz}, ${altitude_km}, ${inclination_deg},
+    ${max_elevation_deg}, ${closest}, ${direction}, ${start})
+  callbacks:
+  - set_closest(${closest})
+
+documentation: |-
+  Takes out, or applies, the Doppler shift of one pass of a circular orbit, worked out in closed form. Use it for a satellite that has no element set yet. Before and after the pass, the shift stays at its value on the horizon.
+
+  Closest is the time of closest approach, and Start the time of the first sample, both in ISO 8601. With Start empty, the time comes from rx_time or tx_time tags, or else from the computer's clock.
+
+  Input and output: complex IQ, with continuous phase. All tags pass through.
+
+file_format: 1
