@@ -10,20 +10,15 @@ if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
-# The build tree is laid out like an installation, so the same launcher runs in both.
-set(SKYSTATION_PYTHON_DIR lib/python3/dist-packages
-    CACHE STRING "Where the gnuradio Python package goes, relative to the prefix")
-set(SKYSTATION_GRC_DIR share/gnuradio/grc/blocks)
-
-include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Layout.cmake)
 
 add_subdirectory(lib)
 if(NOT SKYSTATION_SANITIZE)
     add_subdirectory(python)
     add_subdirectory(apps)
-    install(DIRECTORY grc/ DESTINATION ${SKYSTATION_GRC_DIR})
+    include(cmake/Install.cmake)
 endif()
 if(SKYSTATION_TESTS OR SKYSTATION_SANITIZE)
     enable_testing()

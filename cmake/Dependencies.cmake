@@ -24,3 +24,14 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
 find_library(FFTW_THREADS_LIBRARY fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
+
+execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import sys; print('%d.%d' % sys.version_info[:2])"
+                OUTPUT_VARIABLE python_version OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(SKBUILD)
+    execute_process(COMMAND ${Python_EXECUTABLE} --version OUTPUT_VARIABLE pip_python)
+    string(FIND "${pip_python}" " ${python_version}." place)
+    if(place EQUAL -1)
+        message(FATAL_ERROR "GNU Radio needs Python ${python_version}, and this pip has another. "
+                            "Use that of: ${PYTHON_EXECUTABLE} -m venv --system-site-packages DIR")
+    endif()
+endif()

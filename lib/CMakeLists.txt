@@ -16,9 +16,9 @@ add_library(gnuradio-skystation SHARED ${block_sources})
 target_include_directories(gnuradio-skystation PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(gnuradio-skystation PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-skystation PUBLIC gnuradio::gnuradio-runtime PRIVATE skystation-core)
-set_target_properties(gnuradio-skystation PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-
-install(TARGETS gnuradio-skystation EXPORT gnuradio-skystation)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)
+if(NOT SKBUILD) # a wheel cannot hold the links that go with a version
+    set_target_properties(gnuradio-skystation PROPERTIES
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()

@@ -1,15 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-set(package ${SKYSTATION_PYTHON_DIR}/gnuradio/skystation)
-set(built_package ${PROJECT_BINARY_DIR}/${package})
-
 file(GLOB binding_sources CONFIGURE_DEPENDS skystation/bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-skystation skystation-core)
 # No sample passes through the bindings, and optimising them doubles the build time.
 target_compile_options(_native PRIVATE -O1)
-file(RELATIVE_PATH library_dir /${package} /${CMAKE_INSTALL_LIBDIR})
 set_target_properties(_native PROPERTIES
-    LIBRARY_OUTPUT_DIRECTORY ${built_package} INSTALL_RPATH "$ORIGIN/${library_dir}")
+    LIBRARY_OUTPUT_DIRECTORY ${built_package} INSTALL_RPATH "$ORIGIN/${package_to_library}")
 
 configure_file(_build_info.py.in ${built_package}/_build_info.py @ONLY)
 
@@ -19,8 +15,3 @@ list(REMOVE_ITEM entries bindings __pycache__)
 foreach(entry ${entries})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/skystation/${entry} ${built_package}/${entry} SYMBOLIC)
 endforeach()
-
-install(TARGETS _native DESTINATION ${package})
-install(FILES ${built_package}/_build_info.py DESTINATION ${package})
-install(DIRECTORY skystation/ DESTINATION ${package}
-        PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

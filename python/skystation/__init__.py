@@ -14,7 +14,9 @@ __all__ = ["Failure", "InputError"]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "_native":
+        return import_module(f"{__name__}._loading").load_native()
     if name.startswith("_") or find_spec(f"{__name__}.{name}"):
         raise AttributeError(name)
     home = f"{__name__}.blocks.{name}"
-    return getattr(import_module(home if find_spec(home) else f"{__name__}._native"), name)
+    return getattr(import_module(home) if find_spec(home) else __getattr__("_native"), name)
