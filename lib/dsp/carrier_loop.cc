@@ -3,6 +3,11 @@
 
 #include "dsp/vectorised.h"
 
+#include <cstring>
+
+// Every function that returns a vector is inlined, so its calling convention does not matter.
+#pragma GCC diagnostic ignored "-Wpsabi"
+
 namespace gr::skystation::dsp {
 namespace {
 
@@ -10,26 +15,55 @@ constexpr size_t lanes = carrier_loop::lanes;
 constexpr float turn = static_cast<float>(two_pi);
 constexpr float lock_threshold = 0.3f;
 
-[[gnu::always_inline]] inline float wrap(float angle)
+//! One value for each sample of a group, in a vector register.
+using group = float __attribute__((vector_size(sizeof(carrier_loop::floats))));
+
+[[gnu::always_inline]] inline group load(const float* values)
+{
+    group loaded;
+    std::memcpy(&loaded, values, sizeof loaded);
+    return loaded;
+}
+
+[[gnu::always_inline]] inline void store(const group& values, float* to)
+{
+    std::memcpy(to, &values, sizeof values);
+}
+
+[[gnu::always_inline]] inline float sum(const group& values)
+{
+    const auto part = [&](int n) { return values[n] + values[n + 4]; };
+    return (part(0) + part(2)) + (part(1) + part(3));
+}
+
+[[gnu::always_inline]] inline group within(float limit, const group& values)
+{
+    const group raised = values > -limit ? values : -limit;
+    return raised < limit ? raised : limit;
+}
+
+template <typename Angle>
+[[gnu::always_inline]] inline Angle wrap(const Angle& angle)
 {
     constexpr float rounder = 12582912; // adding 1.5·2²³ drops a float's fraction
     return angle - turn * ((angle * (1 / turn) + rounder) - rounder);
 }
 
 //! exp(-j·angle) for angles within ±π, as the square of the half angle's series.
-[[gnu::always_inline]] inline void turn_back(float angle, float& re, float& im)
+[[gnu::always_inline]] inline void turn_back(const group& angle, group& re, group& im)
 {
-    const float x = angle / 2, x2 = x * x, x4 = x2 * x2;
-    const float s = x * ((1 - x2 / 6) + x4 * (1 / 120.0f - x2 * (1 / 5040.0f) + x4 / 373000));
-    const float c = (1 - x2 / 2) + x4 * (1 / 24.0f - x2 * (1 / 720.0f) + x4 / 41440);
-    const float cosine = c * c - s * s, sine = 2 * s * c, old_re = re;
+    const group x = angle / 2, x2 = x * x, x4 = x2 * x2;
+    const group s =
+        x * ((1 - x2 * (1 / 6.0f)) + x4 * (1 / 120.0f - x2 * (1 / 5040.0f) + x4 * (1 / 373000.0f)));
+    const group c = (1 - x2 / 2) + x4 * (1 / 24.0f - x2 * (1 / 720.0f) + x4 * (1 / 41440.0f));
+    const group cosine = c * c - s * s, sine = 2 * s * c, old_re = re;
     re = old_re * cosine + im * sine;
     im = im * cosine - old_re * sine;
 }
 
 //! The sine of the angle from the nearest constellation point, times the magnitude.
 template <int order>
-[[gnu::always_inline]] inline float phase_error(float re, float im)
+[[gnu::always_inline]] inline group phase_error(const group& re, const group& im)
 {
     if constexpr (order == 1)
         return im;
@@ -41,12 +75,12 @@ template <int order>
 
 //! The cosine of `order` times that angle: near 1 in lock, and 0 on average in noise.
 template <int order>
-[[gnu::always_inline]] inline float alignment(float re, float im, float scale)
+[[gnu::always_inline]] inline group alignment(const group& re, const group& im, float scale)
 {
     if constexpr (order == 1)
-        return std::clamp(re * scale, -2.0f, 2.0f);
-    const float doubled = (re * re - im * im) / (re * re + im * im + 1e-36f);
-    return order == 2 ? doubled : (re != 0 || im != 0) * (1 - 2 * doubled * doubled);
+        return within(2, re * scale);
+    const group power = re * re + im * im, doubled = (re * re - im * im) / (power + 1e-36f);
+    return order == 2 ? doubled : power > 0 ? 1 - 2 * doubled * doubled : 0;
 }
 
 template <int order>
@@ -56,39 +90,32 @@ template <int order>
 {
     carrier_loop::state loop = saved;
     for (size_t first = 0; first < groups * lanes; first += lanes) {
-        float re[lanes], im[lanes], angle[lanes], error[lanes], correction[lanes] = {};
-        float to_phase = 0, to_frequency = 0, power = 0, aligned = 0;
-        const float scale = 1 / std::sqrt(loop.power + 1e-36f);
-#pragma omp simd reduction(+ : to_phase, to_frequency, power)
-        for (int k = 0; k < static_cast<int>(lanes); ++k) {
-            const float i = input[2 * (first + k)], q = input[2 * (first + k) + 1];
-            const bool is_sane = i * i + q * q < 1e30f; // false for NaN too
-            re[k] = is_sane ? i : 0;
-            im[k] = is_sane ? q : 0;
-            power += re[k] * re[k] + im[k] * im[k];
-            angle[k] = wrap(loop.phase + loop.frequency * static_cast<float>(k));
-            turn_back(angle[k], re[k], im[k]);
-            error[k] = std::min(1.5f, std::max(-1.5f, scale * phase_error<order>(re[k], im[k])));
-            to_phase += error[k] * gains.to_phase[k];
-            to_frequency += error[k] * gains.to_frequency[k];
-        }
+        const float* in = input + 2 * first;
+        group re{in[0], in[2], in[4], in[6], in[8], in[10], in[12], in[14]};
+        group im{in[1], in[3], in[5], in[7], in[9], in[11], in[13], in[15]};
+        const auto is_sane = re * re + im * im < 1e30f; // false for NaN too
+        re = is_sane ? re : 0;
+        im = is_sane ? im : 0;
+        const float power = sum(re * re + im * im), scale = 1 / std::sqrt(loop.power + 1e-36f);
+
+        const group angle = wrap(loop.phase + loop.frequency * group{0, 1, 2, 3, 4, 5, 6, 7});
+        turn_back(angle, re, im);
+        const group error = within(1.5f, scale * phase_error<order>(re, im));
+        const float to_phase = sum(error * load(gains.to_phase.data()));
+        const float to_frequency = sum(error * load(gains.to_frequency.data()));
+        group correction{};
         for (size_t source = 0; source + 1 < lanes; ++source)
-#pragma omp simd
-            for (size_t k = 0; k < lanes; ++k)
-                correction[k] += error[source] * gains.within[source][k];
+            correction += error[source] * load(gains.within[source].data());
+        turn_back(correction, re, im);
+        const float aligned = sum(alignment<order>(re, im, scale));
 
         auto* output = reinterpret_cast<float*>(results.samples + first);
-#pragma omp simd reduction(+ : aligned)
-        for (size_t k = 0; k < lanes; ++k) {
-            turn_back(correction[k], re[k], im[k]);
-            output[2 * k] = re[k];
-            output[2 * k + 1] = im[k];
-            aligned += alignment<order>(re[k], im[k], scale);
-        }
-        for (size_t k = 0; results.phase_rad && k < lanes; ++k)
-            results.phase_rad[first + k] = wrap(angle[k] + correction[k]);
-        for (size_t k = 0; results.error_rad && k < lanes; ++k)
-            results.error_rad[first + k] = error[k] - correction[k];
+        store(group{re[0], im[0], re[1], im[1], re[2], im[2], re[3], im[3]}, output);
+        store(group{re[4], im[4], re[5], im[5], re[6], im[6], re[7], im[7]}, output + lanes);
+        if (results.phase_rad)
+            store(wrap(angle + correction), results.phase_rad + first);
+        if (results.error_rad)
+            store(error - correction, results.error_rad + first);
         if (results.frequency_hz)
             std::fill_n(results.frequency_hz + first, lanes, loop.frequency * gains.hz_per_radian);
         if (results.lock)
