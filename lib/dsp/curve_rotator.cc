@@ -50,7 +50,7 @@ void curve_rotator::next_piece()
     const double from_s = time_s(), duration_s = d_made / d_sample_rate_hz;
     const frequency_curve& curve = d_lookup(from_s, from_s + duration_s);
     const double per_hz = d_sign / d_sample_rate_hz;
-    d_chirp = per_hz * (curve.at_hz(from_s + duration_s) - curve.at_hz(from_s)) / d_made;
+    d_chirp = per_hz * (curve.at_hz(from_s, duration_s) - curve.at_hz(from_s)) / d_made;
     // Taking the mean from the curve itself keeps errors from adding up from piece to piece.
     d_cycles = per_hz * curve.mean_hz(from_s, duration_s) - d_chirp * d_made / 2;
     oscillate(d_turns, d_cycles, d_chirp, d_piece.data(), d_made);

@@ -22,15 +22,15 @@ bool frequency_curve::covers(double from_s, double until_s) const
     return !d_times_s.empty() && from_s >= d_times_s.front() && until_s <= d_times_s.back();
 }
 
-double frequency_curve::at_hz(double time_s) const
+double frequency_curve::at_hz(double time_s, double later_s) const
 {
     if (d_times_s.empty())
         return 0;
     const size_t n =
-        std::upper_bound(d_times_s.begin(), d_times_s.end(), time_s) - d_times_s.begin();
+        std::upper_bound(d_times_s.begin(), d_times_s.end(), time_s + later_s) - d_times_s.begin();
     if (n == 0 || n == d_times_s.size())
         return n ? d_values_hz.back() : d_values_hz.front();
-    const double share = (time_s - d_times_s[n - 1]) / (d_times_s[n] - d_times_s[n - 1]);
+    const double share = (time_s - d_times_s[n - 1] + later_s) / (d_times_s[n] - d_times_s[n - 1]);
     return d_values_hz[n - 1] + share * (d_values_hz[n] - d_values_hz[n - 1]);
 }
 
@@ -41,7 +41,7 @@ double frequency_curve::mean_hz(double from_s, double duration_s) const
     while (done_s < duration_s) {
         const double next_s =
             knot == d_times_s.end() ? duration_s : std::min(*knot++ - from_s, duration_s);
-        turns += (next_s - done_s) * at_hz(from_s + (done_s + next_s) / 2);
+        turns += (next_s - done_s) * at_hz(from_s, (done_s + next_s) / 2);
         done_s = next_s;
     }
     return turns / duration_s;

@@ -12,8 +12,8 @@ public:
     frequency_curve(std::vector<double> times_s, std::vector<double> values_hz);
 
     bool covers(double from_s, double until_s) const;
-    double at_hz(double time_s) const;
-    //! The exact mean. It takes a duration because Unix times are too coarse to subtract.
+    // These take a time in two parts, because the rounding of Unix times would add up in a phase.
+    double at_hz(double time_s, double later_s = 0) const;
     double mean_hz(double from_s, double duration_s) const;
 
 private:

@@ -75,11 +75,11 @@ TEST_CASE("a curve is straight between its knots and level beyond them")
 
 TEST_CASE("the rotator keeps its phase for 15 minutes")
 {
-    constexpr double rate_hz = 8000, start_s = 1.8e9, first_hz = 3000, slope_hz_s = -6.5;
+    constexpr double rate_hz = 12'500, start_s = 1.8e9, first_hz = 5e4, slope_hz_s = -111;
     const dsp::frequency_curve curve({start_s, start_s + 900},
                                      {first_hz, first_hz + 900 * slope_hz_s});
     auto rotator = rotator_on(curve, rate_hz, start_s);
-    const std::vector<sample> ones(8000, 1);
+    const std::vector<sample> ones(12'500, 1);
     std::vector<sample> turned(ones.size()), exact(ones.size());
     for (int second = 0; second < 900; ++second)
         rotator.rotate(ones.data(), turned.data(), ones.size());
@@ -87,7 +87,7 @@ TEST_CASE("the rotator keeps its phase for 15 minutes")
         const double time_s = 899 + n / rate_hz;
         exact[n] = dsp::phasor(time_s * (first_hz + slope_hz_s * time_s / 2));
     }
-    CHECK(largest_difference(turned, exact) < 0.01);
+    CHECK(largest_difference(turned, exact) < 0.005);
 }
 
 TEST_CASE("the rotator's output does not depend on the size of its calls")
