@@ -12,10 +12,7 @@ def chain(role: str, mode: Mode, *parameters: Any) -> list[Any]:
     """The blocks, in order, of the mode's "demodulator" or "modulator"."""
     if mode.modulation == "wspr":
         raise InputError("wspr carries no AX.25 frames; choose a mode such as bpsk1200")
-    try:
-        modem = import_module(f"{__name__}.{mode.modulation}")
-    except ModuleNotFoundError:
-        raise InputError(f"{mode.name}: no such modem") from None
+    modem = import_module(f"{__name__}.{mode.modulation}")
     try:
         return getattr(modem, role)(mode, *parameters)
     except ValueError as error:
