@@ -5,19 +5,22 @@ from __future__ import annotations
 
 import sys
 from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING
 
 import click
 
+from ..errors import InputError
 from ..recordings import Hints
 from ..station.listening import Listening
 from ..text import printable
 from .options import FREQUENCY, TIME, form_option, option_group
+from .orbit_options import OrbitChoice, orbit_options
 from .output import note, progress, report_error
 from .reception_options import Reporter, listening_options, reporter_options
 
 if TYPE_CHECKING:
-    from ..station.replay import Replay
+    from ..station.replay import Correction, Replay
 
 MAX_JOBS = 64
 
@@ -36,20 +39,29 @@ hint_options = option_group(
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @listening_options
 @hint_options
+@orbit_options
 @reporter_options
 @click.option("--jobs", type=click.IntRange(1, MAX_JOBS), default=1, help="Files at a time.")
 def command(
-    files: tuple[str, ...], listening: Listening, hints: Hints, reporter: Reporter, jobs: int
+    files: tuple[str, ...],
+    listening: Listening,
+    hints: Hints,
+    orbit: OrbitChoice,
+    reporter: Reporter,
+    jobs: int,
 ) -> None:
     """Find AX.25 frames and WSPR spots in recordings.
 
     A FILE is WAV, SigMF, FLAC, Ogg, .c2 or raw samples, or - for stdin. Its header or name gives
-    the rate, frequency and time; the options overrule them.
+    the rate, frequency and time; the options overrule them. With --elements or --sat, the
+    satellite's Doppler shift is taken out of IQ first.
     """
     from ..station.replay import Replay, replay_all
 
+    correct = _correction(orbit)
+
     def start(path: str) -> Replay:
-        return Replay(path, hints, listening, lambda recording: [])
+        return Replay(path, hints, listening, correct)
 
     status, files_done, is_named = 0, 0, len(files) == 1 or reporter.as_json
     titled = None
@@ -65,6 +77,16 @@ def command(
                 files_done += 1
                 status = max(status, _conclude(replay, reporter.take_summary()))
     sys.exit(status)
+
+
+def _correction(orbit: OrbitChoice) -> Correction:
+    from ..station.replay import doppler_correction
+
+    if orbit.is_given:
+        return partial(doppler_correction, orbit.satellite(), orbit.station())
+    if orbit.place:
+        raise InputError("--station is for Doppler correction; give --elements or --sat too")
+    return lambda recording: []
 
 
 def _conclude(replay: Replay, summary: str) -> int:

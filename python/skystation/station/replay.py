@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recordings through the receiver, several at a time, with the results in order."""
 
+import logging
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..blocks.recording_source import recording_source
 from ..errors import InputError
@@ -13,7 +14,27 @@ from .heard import Heard
 from .listening import Listening
 from .reception import Reception
 
+if TYPE_CHECKING:
+    from ..orbit import Observer, Target
+
+log = logging.getLogger(__name__)
+
 Correction = Callable[[Recording], list[Any]]  # the blocks that go ahead of the receivers
+
+
+def doppler_correction(target: "Target", station: "Observer", recording: Recording) -> list[Any]:
+    from ..blocks.orbit_doppler import orbit_doppler
+
+    if not recording.is_iq:
+        log.warning("%s: is audio, so it is decoded without Doppler correction", recording.name)
+        return []
+    first = recording.captures[0]
+    if first.start is None:
+        raise InputError("Doppler correction needs the time of the first sample; give --start")
+    if not first.centre_hz:
+        raise InputError("Doppler correction needs the radio frequency; give --freq")
+    start_s = first.start.timestamp()
+    return [orbit_doppler(recording.sample_rate_hz, target, station, start=start_s)]
 
 
 class Replay:
