@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What `study hf` and `study doppler` share."""
+"""What the studies and the demo share."""
 
 from pathlib import Path
 
