@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "wspr/front_end.h"
+
+#include "dsp/oscillator.h"
+#include "dsp/vectorised.h"
+
+namespace gr::skystation::wspr {
+namespace {
+
+constexpr double pass_hz = 160;
+constexpr double highest_rate_hz = 250e6;
+constexpr size_t fractions = 512;
+constexpr double reach_s = 0.045; // lets the resampler fall from 160 Hz to its alias at 215 Hz
+
+double checked_rate(double sample_rate_hz, bool is_iq, double centre_hz)
+{
+    dsp::require(sample_rate_hz >= slot_rate_hz && sample_rate_hz <= highest_rate_hz,
+                 "WSPR needs a sample rate from 375 S/s to 250 MS/s");
+    dsp::require(std::abs(centre_hz) + band_edge_hz <= sample_rate_hz / 2,
+                 "the WSPR band, 150 Hz to each side of its centre, must lie below half the "
+                 "sample rate");
+    dsp::require(is_iq || centre_hz >= band_edge_hz,
+                 "in audio, the centre of the WSPR band must lie above 152 Hz");
+    return sample_rate_hz;
+}
+
+//! Blackman-windowed sincs that cut off at half the output rate.
+std::vector<float> resampling_taps(double step, size_t reach)
+{
+    std::vector<float> taps;
+    for (size_t fraction = 0; fraction <= fractions; ++fraction) {
+        for (size_t n = 0; n < 2 * reach; ++n) {
+            const double distance = n + 1.0 - reach - static_cast<double>(fraction) / fractions;
+            const double x = dsp::pi * distance / step, cosine = std::cos(dsp::pi * distance / reach);
+            const double window = 0.34 + 0.5 * cosine + 0.16 * cosine * cosine;
+            taps.push_back(static_cast<float>(window * (x == 0 ? 1 : std::sin(x) / x) / step));
+        }
+    }
+    return taps;
+}
+
+inline float sane(float value) { return std::abs(value) < 1e10f ? value : 0; }
+
+SKYSTATION_VECTORISED
+void mix(const float* values, size_t count, bool is_iq, sample* phasors)
+{
+    if (is_iq)
+        for (size_t n = 0; n < count; ++n)
+            phasors[n] *= sample(sane(values[2 * n]), sane(values[2 * n + 1]));
+    else
+        for (size_t n = 0; n < count; ++n)
+            phasors[n] *= sane(values[n]);
+}
+
+SKYSTATION_VECTORISED
+sample dot(const sample* samples, const float* taps, size_t count)
+{
+    const auto* values = reinterpret_cast<const float*>(samples);
+    float re = 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+    for (size_t n = 0; n < count; ++n) {
+        re += values[2 * n] * taps[n];
+        im += values[2 * n + 1] * taps[n];
+    }
+    return {re, im};
+}
+
+} // namespace
+
+front_end::front_end(double sample_rate_hz, bool is_iq, double centre_hz)
+    : d_is_iq(is_iq),
+      d_cycles(-centre_hz / checked_rate(sample_rate_hz, is_iq, centre_hz)),
+      d_decimator(sample_rate_hz, 2 * slot_rate_hz, pass_hz),
+      d_step(sample_rate_hz / d_decimator.factor() / slot_rate_hz),
+      d_reach(static_cast<size_t>(reach_s * slot_rate_hz * d_step)),
+      d_taps(resampling_taps(d_step, d_reach)),
+      d_position(static_cast<double>(d_reach)),
+      d_decimated(d_reach)
+{
+}
+
+void front_end::push(const float* values, size_t count, std::vector<sample>& output)
+{
+    d_mixed.resize(count);
+    dsp::oscillate(d_turns, d_cycles, 0, d_mixed.data(), count);
+    d_turns = std::fmod(d_turns + d_cycles * count, 1);
+    mix(values, count, d_is_iq, d_mixed.data());
+    d_decimator.push(d_mixed.data(), count, d_decimated);
+    resample(output);
+}
+
+void front_end::flush(std::vector<sample>& output)
+{
+    d_decimator.flush(d_decimated);
+    d_decimated.resize(d_decimated.size() + d_reach);
+    resample(output);
+}
+
+void front_end::resample(std::vector<sample>& output)
+{
+    for (; d_position + d_reach < d_decimated.size(); d_position += d_step) {
+        const auto whole = static_cast<size_t>(d_position);
+        const auto fraction = static_cast<size_t>((d_position - whole) * fractions + 0.5);
+        output.push_back(
+            dot(&d_decimated[whole + 1 - d_reach], &d_taps[fraction * 2 * d_reach], 2 * d_reach));
+    }
+    const size_t spent = static_cast<size_t>(d_position) - d_reach;
+    d_decimated.erase(d_decimated.begin(), d_decimated.begin() + spent);
+    d_position -= spent;
+}
+
+void slot_cutter::push(const std::vector<sample>& samples, double first_time_s,
+                       std::vector<cut>& finished)
+{
+    if (samples.empty())
+        return;
+    constexpr double tail_s = slot_samples / slot_rate_hz - lead_s;
+    const double end_s = first_time_s + samples.size() / slot_rate_hz;
+    const double earliest_s = std::ceil((first_time_s - tail_s) / slot_s) * slot_s;
+    if (!d_open.empty() && d_open.front().start_s > earliest_s + slot_s)
+        flush(finished); // time ran backwards
+    for (double start_s = earliest_s; start_s - lead_s < end_s; start_s += slot_s)
+        if (d_open.empty() || d_open.back().start_s < start_s)
+            d_open.push_back({start_s, std::vector<sample>(slot_samples)});
+
+    const auto count = static_cast<double>(samples.size());
+    for (cut& open : d_open) {
+        const double place = std::round((first_time_s - open.start_s + lead_s) * slot_rate_hz);
+        const double from = std::max(-place, 0.0), to = std::min(count, slot_samples - place);
+        if (from < to)
+            std::copy(samples.begin() + static_cast<long>(from), samples.begin() + static_cast<long>(to),
+                      open.samples.begin() + static_cast<long>(place + from));
+    }
+    for (; !d_open.empty() && d_open.front().start_s + tail_s < end_s; d_open.pop_front())
+        finished.push_back(std::move(d_open.front()));
+}
+
+void slot_cutter::flush(std::vector<cut>& finished)
+{
+    std::move(d_open.begin(), d_open.end(), std::back_inserter(finished));
+    d_open.clear();
+}
+
+} // namespace gr::skystation::wspr

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/decimator.h"
+#include "wspr/slot.h"
+
+#include <deque>
+
+namespace gr::skystation::wspr {
+
+//! Moves the band to 0 Hz and brings any sample rate down to slot_rate_hz. It adds no delay.
+class front_end {
+public:
+    front_end(double sample_rate_hz, bool is_iq, double centre_hz);
+
+    //! `values` holds `count` samples of one float each, or two for IQ. Damaged ones count as 0.
+    void push(const float* values, size_t count, std::vector<sample>& output);
+    //! Brings out the samples that the filters still hold. Nothing is pushed afterwards.
+    void flush(std::vector<sample>& output);
+
+private:
+    void resample(std::vector<sample>& output);
+
+    bool d_is_iq;
+    double d_cycles;
+    dsp::decimator d_decimator;
+    double d_step;             // decimated samples per output
+    size_t d_reach;            // of the resampling filter, to each side
+    std::vector<float> d_taps; // for each of several fractions of a sample
+    double d_turns = 0;
+    double d_position; // of the next output in d_decimated
+    std::vector<sample> d_mixed, d_decimated;
+};
+
+//! Sorts dated samples into slots, which overlap. A gap in time stays a gap.
+class slot_cutter {
+public:
+    struct cut {
+        double start_s; //!< the even minute
+        std::vector<sample> samples;
+    };
+
+    //! Appends the slots that these samples complete, or that a jump in time leaves behind.
+    void push(const std::vector<sample>& samples, double first_time_s, std::vector<cut>& finished);
+    void flush(std::vector<cut>& finished);
+
+private:
+    std::deque<cut> d_open;
+};
+
+} // namespace gr::skystation::wspr

@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "wspr/refinement.h"
+
+#include "dsp/oscillator.h"
+
+namespace gr::skystation::wspr {
+namespace {
+
+constexpr size_t steady_fft_size = 512;
+constexpr double steady_drift_step_hz = 0.02; // half of it costs 0.3 dB
+constexpr int steady_drift_steps = 30;
+constexpr double steady_reach_hz = 0.25;
+
+} // namespace
+
+refinement::refinement(narrow_band& band, const track& start, int grade, const codeword* word)
+    : d_band(&band), d_word(word), d_where(band.confine(start))
+{
+    d_path.grade = grade;
+    measure();
+}
+
+void refinement::measure()
+{
+    d_band->read(d_where, d_heard);
+    d_path.measure(d_heard, d_band->noise_floor(), d_word);
+    set_grade(d_path.grade);
+}
+
+void refinement::set_grade(int grade)
+{
+    d_path.grade = grade;
+    d_evidence = wspr::evidence(d_heard, d_path, d_word);
+}
+
+double refinement::evidence_at(const track& where)
+{
+    d_band->read(d_band->confine(where), d_heard);
+    return wspr::evidence(d_heard, d_path, d_word);
+}
+
+//! Moves to the top of a parabola through three points. It leaves d_heard stale.
+void refinement::climb(double track::*axis, double step)
+{
+    const track origin = d_where;
+    const auto try_steps = [&](double steps) {
+        track moved = origin;
+        moved.*axis += steps * step;
+        const double found = evidence_at(moved);
+        if (found > d_evidence) {
+            d_evidence = found;
+            d_where = d_band->confine(moved);
+        }
+        return found;
+    };
+    const double middle = d_evidence, below = try_steps(-1), above = try_steps(1);
+    const double bend = std::max(2 * middle - below - above, 1e-9);
+    const double top = std::clamp((above - below) / (2 * bend), -2.5, 2.5);
+    if (top * top * bend > 0.05)
+        try_steps(top);
+}
+
+void refinement::polish()
+{
+    const double freq_step_hz = std::clamp(spread_hz(d_path.grade) / 3, 0.0015, 0.2);
+    const double time_step_s = symbol_s / (d_word ? 48 : d_path.grade > 5 ? 8 : 20);
+    climb(&track::dt_s, time_step_s);
+    climb(&track::freq_hz, freq_step_hz);
+    climb(&track::drift_hz, 4 * freq_step_hz);
+    if (d_word)
+        climb(&track::stretch, 4 * time_step_s / transmission_s);
+    d_band->read(d_where, d_heard);
+}
+
+//! Keeps the grade, and the track that suits it, if they are better than the present ones.
+bool refinement::try_grade(int grade)
+{
+    if (grade < 0 || grade > roughest_grade)
+        return false;
+    refinement other = *this;
+    other.set_grade(grade);
+    other.polish();
+    if (other.d_evidence <= d_evidence)
+        return false;
+    *this = other;
+    return true;
+}
+
+void refinement::settle()
+{
+    polish();
+    measure();
+    const int direction = try_grade(d_path.grade - 1) ? -1 : 1;
+    while (try_grade(d_path.grade + direction)) {
+    }
+    measure();
+}
+
+void refinement::assume_steady()
+{
+    thread_local dsp::fft transform(steady_fft_size);
+    per_symbol<sample> pilot;
+    for (size_t k = 0; k < symbol_count; ++k) {
+        pilot[k] = 0;
+        for (int tone : {tone_of(k, 0), tone_of(k, 1)})
+            pilot[k] += sample(d_heard.gains[k][tone].mean * d_path.clarity[k][tone]);
+    }
+    constexpr double bin_hz = tone_spacing_hz / steady_fft_size;
+    constexpr int reach = static_cast<int>(steady_reach_hz / bin_hz);
+    const track origin = d_where;
+    float best = 0;
+    for (int step = -steady_drift_steps; step <= steady_drift_steps; ++step) {
+        const double chirp = -step * steady_drift_step_hz * symbol_s / symbol_count;
+        dsp::oscillate(0, -chirp * (symbol_count - 1) / 2, chirp, transform.input(), symbol_count);
+        for (size_t k = 0; k < symbol_count; ++k)
+            transform.input()[k] *= pilot[k];
+        const sample* bins = transform.execute();
+        for (int bin = -reach; bin <= reach; ++bin) {
+            if (const float power = std::norm(bins[(bin + steady_fft_size) % steady_fft_size]);
+                power > best) {
+                best = power;
+                d_where.freq_hz = origin.freq_hz + bin * bin_hz;
+                d_where.drift_hz = origin.drift_hz + step * steady_drift_step_hz;
+            }
+        }
+    }
+    d_where = d_band->confine(d_where);
+    d_path.grade = 0;
+    measure();
+}
+
+} // namespace gr::skystation::wspr

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "wspr/channel.h"
+
+namespace gr::skystation::wspr {
+
+//! A guess at a signal's track and path, and the means to better it.
+class refinement {
+public:
+    //! With `word`, which must outlive this, the data count as known.
+    refinement(narrow_band& band, const track& start, int grade, const codeword* word = nullptr);
+
+    //! Climbs to the best track nearby, and on through calmer or rougher paths while they fit.
+    void settle();
+    //! Jumps to the track nearby on which the phase of the whole transmission adds up best.
+    void assume_steady();
+    //! One step up in each of time, frequency and drift, and with a known word the symbol rate.
+    void polish();
+    void set_grade(int grade);
+
+    const track& where() const { return d_where; }
+    const channel& path() const { return d_path; }
+    const tones& heard() const { return d_heard; }
+    double evidence() const { return d_evidence; }
+
+private:
+    void climb(double track::*axis, double step);
+    double evidence_at(const track& where);
+    void measure();
+    bool try_grade(int grade);
+
+    narrow_band* d_band;
+    const codeword* d_word;
+    track d_where;
+    channel d_path;
+    tones d_heard;
+    double d_evidence = 0;
+};
+
+} // namespace gr::skystation::wspr

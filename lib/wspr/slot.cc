@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "wspr/slot.h"
+
+#include <numeric>
+
+namespace gr::skystation::wspr {
+namespace {
+
+constexpr size_t crash_samples = 8;  // 21 ms, about the length of a static crash
+constexpr size_t crash_context = 48; // such blocks make the level that a crash stands out from
+constexpr float crash_ratio = 2.5f;
+
+constexpr size_t noise_bins = 256;
+constexpr size_t noise_bin_width = slot::padded_samples / noise_bins;
+constexpr double noise_reach_hz = 45;
+constexpr double flat_edge_hz = 156;         // receivers' filters fall away beyond
+constexpr double noise_quantile = 0.3;       // low, so that signals do not count
+constexpr double quantile_of_noise = 0.958;  // that quantile of pure noise, over its mean
+constexpr double least_noise_density = 1e-9; // of a slot of unit power, for made-up signals
+
+constexpr size_t carrier_frame = 4096; // 11 s
+constexpr float carrier_ratio = 9;     // noise passes it in one bin of 8,000
+
+float quantile(std::vector<float> values, double share)
+{
+    const auto place = values.begin() + static_cast<long>(share * values.size());
+    std::nth_element(values.begin(), place, values.end());
+    return *place;
+}
+
+double bin_freq_hz(double bin, size_t bins)
+{
+    return std::remainder(bin / bins, 1) * slot_rate_hz;
+}
+
+} // namespace
+
+slot::slot(const std::vector<sample>& samples)
+    : d_residual(padded_samples),
+      d_was_received(padded_samples),
+      d_weights(padded_samples),
+      d_weight_sums(padded_samples + 1),
+      d_noise_densities(noise_bins),
+      d_transform(padded_samples),
+      d_weighted(d_transform.input())
+{
+    const size_t count = std::min(samples.size(), slot_samples);
+    std::vector<float> levels;
+    for (size_t n = 0; n < count; ++n) {
+        const float level = std::abs(samples[n].real()) + std::abs(samples[n].imag());
+        if ((d_was_received[n] = level > 1e-30f))
+            levels.push_back(level);
+    }
+    // One scale for every input, and a limit, keep all later powers within a float's range.
+    const float usual = levels.empty() ? 1 : quantile(std::move(levels), 0.9);
+    const auto scale = [&](float value) { return std::clamp(value / usual, -1e4f, 1e4f); };
+    for (size_t n = 0; n < count; ++n)
+        d_residual[n] = {scale(samples[n].real()), scale(samples[n].imag())};
+    refresh();
+}
+
+void slot::refresh_spectrum()
+{
+    for (size_t n = 0; n < padded_samples; ++n)
+        d_weighted[n] = d_residual[n] * d_weights[n];
+    d_spectrum = d_transform.execute();
+}
+
+void slot::refresh()
+{
+    weigh_samples();
+    refresh_spectrum();
+    measure_noise();
+}
+
+void slot::weigh_samples()
+{
+    std::vector<float> powers(crash_context);
+    for (size_t first = 0; first < padded_samples; first += crash_context * crash_samples) {
+        std::fill(powers.begin(), powers.end(), 0.0f);
+        for (size_t n = 0; n < crash_context * crash_samples; ++n)
+            powers[n / crash_samples] += d_was_received[first + n] * std::norm(d_residual[first + n]);
+        const float usual = quantile(powers, 0.5);
+        for (size_t n = 0; n < crash_context * crash_samples; ++n) {
+            const float power = powers[n / crash_samples];
+            const float weight = power > crash_ratio * usual ? usual / power : 1;
+            d_weights[first + n] = d_was_received[first + n] ? weight : 0;
+        }
+    }
+    std::partial_sum(d_weights.begin(), d_weights.end(), d_weight_sums.begin() + 1);
+}
+
+void slot::measure_noise()
+{
+    std::vector<float> densities(noise_bins);
+    const double scale = 1 / (noise_bin_width * slot_rate_hz * std::max(d_weight_sums.back(), 1.0f));
+    for (size_t bin = 0; bin < noise_bins; ++bin) {
+        const sample* first = d_spectrum + bin * noise_bin_width;
+        float sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (size_t n = 0; n < noise_bin_width; ++n)
+            sum += std::norm(first[n]);
+        densities[bin] = static_cast<float>(sum * scale);
+    }
+    for (size_t bin = 0; bin < noise_bins; ++bin) {
+        std::vector<float> near;
+        for (size_t other = 0; other < noise_bins; ++other) {
+            const double freq_hz = bin_freq_hz(other + 0.5, noise_bins);
+            if (std::abs(freq_hz) < flat_edge_hz &&
+                std::abs(freq_hz - bin_freq_hz(bin + 0.5, noise_bins)) < noise_reach_hz)
+                near.push_back(densities[other]);
+        }
+        const double density = quantile(std::move(near), noise_quantile) / quantile_of_noise;
+        d_noise_densities[bin] = static_cast<float>(std::max(density, least_noise_density));
+    }
+}
+
+std::vector<double> slot::suppress_carriers()
+{
+    dsp::fft forward(carrier_frame), inverse(carrier_frame, dsp::fft::direction::inverse);
+    std::vector<float> window(carrier_frame), noise(carrier_frame);
+    for (size_t n = 0; n < carrier_frame; ++n) {
+        window[n] = static_cast<float>(std::sin(dsp::pi * (n + 0.5) / carrier_frame));
+        noise[n] = static_cast<float>(noise_density(bin_freq_hz(n, carrier_frame)) * slot_rate_hz *
+                                      carrier_frame / 2);
+    }
+    std::vector<int> hits(carrier_frame);
+    // The padding is silent, so frames may wrap around it.
+    for (size_t first = 0; first < padded_samples; first += carrier_frame / 2) {
+        for (size_t n = 0; n < carrier_frame; ++n)
+            forward.input()[n] = d_weighted[(first + n) % padded_samples] * window[n];
+        const sample* bins = forward.execute();
+        for (size_t n = 0; n < carrier_frame; ++n) {
+            const float ratio = std::norm(bins[n]) / noise[n];
+            const float excess = ratio > carrier_ratio ? 1 - 1 / std::sqrt(ratio) : 0;
+            hits[n] += excess > 0;
+            inverse.input()[n] = bins[n] * (excess / carrier_frame);
+        }
+        const sample* lines = inverse.execute();
+        for (size_t n = 0; n < carrier_frame; ++n)
+            d_residual[(first + n) % padded_samples] -= lines[n] * window[n];
+    }
+    std::vector<double> freqs_hz;
+    for (size_t n = 0; n < carrier_frame; ++n)
+        if (hits[n] > 1)
+            freqs_hz.push_back(bin_freq_hz(n, carrier_frame));
+    return freqs_hz;
+}
+
+double slot::mean_weight(double from_s, double to_s) const
+{
+    const auto from = static_cast<size_t>(from_s * slot_rate_hz);
+    const auto to = static_cast<size_t>(to_s * slot_rate_hz);
+    return (d_weight_sums[to] - d_weight_sums[from]) / static_cast<double>(to - from);
+}
+
+double slot::received_s() const { return d_weight_sums.back() / slot_rate_hz; }
+
+double slot::noise_density(double freq_hz) const
+{
+    const auto bin = static_cast<size_t>((freq_hz / slot_rate_hz + 1) * noise_bins);
+    return d_noise_densities[bin % noise_bins];
+}
+
+} // namespace gr::skystation::wspr

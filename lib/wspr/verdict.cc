@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "wspr/verdict.h"
+
+namespace gr::skystation::wspr {
+namespace {
+
+constexpr double least_information_bits = 36; // soft bits that hold less cannot earn the margin
+constexpr double deep_information_bits = 44;
+constexpr size_t sequential_steps = 20'000;
+constexpr size_t list_length = 48;
+constexpr double usual_imbalance_bits = 8;
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+double plain_call_share(const std::string& call)
+{
+    const size_t digit = call.find_last_of("0123456789");
+    const auto digits = std::count_if(call.begin(), call.begin() + digit, is_digit);
+    const double one_character[] = {0.4 / 26, 0.005 / 10};
+    const double two_characters[] = {0.47 / (26 * 26), 0.12 / (2 * 26 * 10), 0.005 / 100};
+    const double by_suffix_length[] = {0.002, 0.028 / 26, 0.22 / (26 * 26), 0.75 / (26 * 26 * 26)};
+    return (digit == 1 ? one_character : two_characters)[digits] / 10 *
+           by_suffix_length[call.size() - 1 - digit];
+}
+
+double compound_call_share(const std::string& call)
+{
+    const size_t stroke = call.find('/');
+    if (call.size() - stroke <= 3)
+        return 0.5 / (36 + 90) * plain_call_share(call.substr(0, stroke));
+    return 0.5 / 3 / std::pow(36, stroke) * plain_call_share(call.substr(stroke + 1));
+}
+
+double entropy_bits(double chance)
+{
+    return chance > 0 && chance < 1
+               ? -chance * std::log2(chance) - (1 - chance) * std::log2(1 - chance)
+               : 0;
+}
+
+double information_bits(const soft_bits& soft)
+{
+    double bits = 0;
+    for (float log_odds : soft)
+        bits += 1 - entropy_bits(1 / (1 + std::exp(log_odds)));
+    return bits;
+}
+
+//! The support that a word could draw from carriers alone, by favouring their tones.
+double imbalance_bits(const codeword& word)
+{
+    std::array<double, tone_count> uses{};
+    for (size_t k = 0; k < symbol_count; ++k)
+        ++uses[tone_of(k, word[k])];
+    double bits = 0;
+    for (int low : {0, 1}) {
+        const double both = uses[low] + uses[low + 2];
+        bits += both * (1 - entropy_bits(uses[low] / both));
+    }
+    return bits;
+}
+
+std::vector<payload> likely_words(const soft_bits& soft)
+{
+    const double information = information_bits(soft);
+    if (information < least_information_bits)
+        return {};
+    auto words = decode_by_order(soft, information < deep_information_bits ? 4 : 5, list_length);
+    const auto found = decode_sequentially(soft, sequential_steps);
+    if (found && std::find(words.begin(), words.end(), *found) == words.end())
+        words.push_back(*found);
+    return words;
+}
+
+} // namespace
+
+double surprise_bits(const message& sent)
+{
+    constexpr double squares = 180 * 180, subsquares = 24 * 24, hashes = 1 << 15;
+    const int dbm = sent.power_dbm;
+    const double power_share = dbm <= 40 ? 0.97 / 13 : 0.03 / 6;
+    const double share = sent.type == 1   ? 0.9 * plain_call_share(sent.call_sign) / squares
+                         : sent.type == 2 ? 0.04 * compound_call_share(sent.call_sign)
+                                          : 0.06 / (hashes * squares * subsquares);
+    return -std::log2(share * power_share);
+}
+
+std::optional<verdict> judge(const tones& heard, const channel& path)
+{
+    const demodulation demodulated(heard, path);
+    std::vector<verdict> rivals;
+    for (payload bits : likely_words(demodulated.soft())) {
+        if (const auto sent = unpack(bits)) {
+            const codeword word = encode(bits);
+            const double doubt = std::max(imbalance_bits(word) - usual_imbalance_bits, 0.0);
+            rivals.push_back({bits, demodulated.support_bits(word) - surprise_bits(*sent) - doubt});
+        }
+    }
+    if (rivals.empty())
+        return std::nullopt;
+    std::sort(rivals.begin(), rivals.end(),
+              [](const verdict& a, const verdict& b) { return a.margin_bits > b.margin_bits; });
+    double against = 1; // the words that were not listed
+    for (size_t n = 1; n < rivals.size(); ++n)
+        against += std::exp2(rivals[n].margin_bits);
+    return verdict{rivals[0].bits, rivals[0].margin_bits - std::log2(against)};
+}
+
+} // namespace gr::skystation::wspr
