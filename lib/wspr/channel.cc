@@ -28,9 +28,11 @@ dynamics fit_dynamics(int grade)
             for (int j = 0; j < points; ++j) {
                 const double x = rate * std::abs(lag + double(i - j) / points);
                 const auto shape = [&](int which, int n) {
-                    return which ? (2 * n + 1 - points) * std::sqrt(3.0 / (points * points - 1)) : 1;
+                    return which ? (2 * n + 1 - points) * std::sqrt(3.0 / (points * points - 1))
+                                 : 1;
                 };
-                sum += std::exp(-x) * (std::cos(x) + std::sin(x)) * shape(later, i) * shape(earlier, j);
+                sum += std::exp(-x) * (std::cos(x) + std::sin(x)) * shape(later, i) *
+                       shape(earlier, j);
             }
         }
         return sum / (points * points);
@@ -42,7 +44,8 @@ dynamics fit_dynamics(int grade)
             model.step[i][j] = moment(1, i, j) / powers[j];
     for (int i : {0, 1})
         for (int j : {0, 1})
-            model.news[i][j] = (i == j) * powers[i] - model.step[i][0] * powers[0] * model.step[j][0] -
+            model.news[i][j] = (i == j) * powers[i] -
+                               model.step[i][0] * powers[0] * model.step[j][0] -
                                model.step[i][1] * powers[1] * model.step[j][1];
     return model;
 }
@@ -107,7 +110,9 @@ inline outcome observe(const belief& before, const tones& heard, const channel& 
     const double p = before.mean_variance, q = before.slope_variance;
     const double determinant = std::max(p * q - std::norm(before.covariance), 0.0);
     const double factor = 1 / (1 + precision * (p + q + precision * determinant));
-    belief after{{}, (p + precision * determinant) * factor, (q + precision * determinant) * factor,
+    belief after{{},
+                 (p + precision * determinant) * factor,
+                 (q + precision * determinant) * factor,
                  before.covariance * factor};
     const gain change = weigh(after, surprise);
     after.value = {expected.mean + change.mean, expected.slope + change.slope};
@@ -163,7 +168,9 @@ std::optional<belief> invert(const belief& of)
     const double determinant = of.mean_variance * of.slope_variance - std::norm(of.covariance);
     if (!(determinant > 0 && of.mean_variance > 0))
         return std::nullopt;
-    belief inverse{{}, of.slope_variance / determinant, of.mean_variance / determinant,
+    belief inverse{{},
+                   of.slope_variance / determinant,
+                   of.mean_variance / determinant,
                    -of.covariance / determinant};
     inverse.value = weigh(inverse, of.value);
     return inverse;
@@ -184,7 +191,10 @@ belief combine(const belief& first, const belief& second, const belief& shared)
 
 } // namespace
 
-double spread_hz(double grade) { return grade < 1 ? 0.001 * std::pow(8, grade) : std::exp2(grade - 8); }
+double spread_hz(double grade)
+{
+    return grade < 1 ? 0.001 * std::pow(8, grade) : std::exp2(grade - 8);
+}
 
 double evidence(const tones& heard, const channel& path, const codeword* word)
 {

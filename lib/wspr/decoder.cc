@@ -48,7 +48,10 @@ std::optional<decoded> attempt(const slot& band, const candidate& found)
     return result;
 }
 
-bool overlap(const track& a, const track& b) { return std::abs(a.freq_hz - b.freq_hz) < overlap_hz; }
+bool overlap(const track& a, const track& b)
+{
+    return std::abs(a.freq_hz - b.freq_hz) < overlap_hz;
+}
 
 bool coincide(const candidate& a, const candidate& b)
 {
@@ -113,7 +116,9 @@ private:
         std::vector<candidate> batch, later;
         for (const candidate& one : waiting) {
             const auto is_same = [&](const candidate& other) { return coincide(one, other); };
-            const auto is_near = [&](const candidate& other) { return overlap(one.where, other.where); };
+            const auto is_near = [&](const candidate& other) {
+                return overlap(one.where, other.where);
+            };
             if (d_attempts > most_attempts || overlaps_result(one.where, first_new) ||
                 std::any_of(d_failures.begin(), d_failures.end(), is_same))
                 continue;
@@ -134,7 +139,8 @@ private:
     bool is_new(const replica& signal) const
     {
         return std::count_if(d_results.begin(), d_results.end(), [&](const decoded& other) {
-                   return other.signal.bits == signal.bits && overlap(other.signal.where, signal.where);
+                   return other.signal.bits == signal.bits &&
+                          overlap(other.signal.where, signal.where);
                }) < 2;
     }
 
@@ -147,7 +153,9 @@ private:
 
     void forget_failures_near(const track& changed)
     {
-        const auto is_near = [&](const candidate& failed) { return overlap(failed.where, changed); };
+        const auto is_near = [&](const candidate& failed) {
+            return overlap(failed.where, changed);
+        };
         d_failures.erase(std::remove_if(d_failures.begin(), d_failures.end(), is_near),
                          d_failures.end());
     }

@@ -31,7 +31,8 @@ std::vector<float> resampling_taps(double step, size_t reach)
     for (size_t fraction = 0; fraction <= fractions; ++fraction) {
         for (size_t n = 0; n < 2 * reach; ++n) {
             const double distance = n + 1.0 - reach - static_cast<double>(fraction) / fractions;
-            const double x = dsp::pi * distance / step, cosine = std::cos(dsp::pi * distance / reach);
+            const double x = dsp::pi * distance / step,
+                         cosine = std::cos(dsp::pi * distance / reach);
             const double window = 0.34 + 0.5 * cosine + 0.16 * cosine * cosine;
             taps.push_back(static_cast<float>(window * (x == 0 ? 1 : std::sin(x) / x) / step));
         }
@@ -109,26 +110,31 @@ void front_end::resample(std::vector<sample>& output)
     d_position -= spent;
 }
 
-void slot_cutter::push(const std::vector<sample>& samples, double first_time_s,
+void slot_cutter::push(const std::vector<sample>& samples, double epoch_s,
                        std::vector<cut>& finished)
 {
     if (samples.empty())
         return;
     constexpr double tail_s = slot_samples / slot_rate_hz - lead_s;
+    const double first_time_s = epoch_s + d_pushed / slot_rate_hz;
+    d_pushed += samples.size();
     const double end_s = first_time_s + samples.size() / slot_rate_hz;
     const double earliest_s = std::ceil((first_time_s - tail_s) / slot_s) * slot_s;
     if (!d_open.empty() && d_open.front().start_s > earliest_s + slot_s)
         flush(finished); // time ran backwards
     for (double start_s = earliest_s; start_s - lead_s < end_s; start_s += slot_s)
         if (d_open.empty() || d_open.back().start_s < start_s)
-            d_open.push_back({start_s, std::vector<sample>(slot_samples)});
+            d_open.push_back({start_s, start_s - epoch_s, std::vector<sample>(slot_samples)});
 
     const auto count = static_cast<double>(samples.size());
     for (cut& open : d_open) {
+        if (first_time_s < open.start_s + slot_s / 2)
+            open.offset_s = open.start_s - epoch_s;
         const double place = std::round((first_time_s - open.start_s + lead_s) * slot_rate_hz);
         const double from = std::max(-place, 0.0), to = std::min(count, slot_samples - place);
         if (from < to)
-            std::copy(samples.begin() + static_cast<long>(from), samples.begin() + static_cast<long>(to),
+            std::copy(samples.begin() + static_cast<long>(from),
+                      samples.begin() + static_cast<long>(to),
                       open.samples.begin() + static_cast<long>(place + from));
     }
     for (; !d_open.empty() && d_open.front().start_s + tail_s < end_s; d_open.pop_front())

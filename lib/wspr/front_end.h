@@ -36,16 +36,19 @@ private:
 class slot_cutter {
 public:
     struct cut {
-        double start_s; //!< the even minute
+        double start_s;  //!< the even minute
+        double offset_s; //!< the same, counted in the stream
         std::vector<sample> samples;
     };
 
     //! Appends the slots that these samples complete, or that a jump in time leaves behind.
-    void push(const std::vector<sample>& samples, double first_time_s, std::vector<cut>& finished);
+    //! `epoch_s` is their time, less the length of all that was pushed before.
+    void push(const std::vector<sample>& samples, double epoch_s, std::vector<cut>& finished);
     void flush(std::vector<cut>& finished);
 
 private:
     std::deque<cut> d_open;
+    size_t d_pushed = 0;
 };
 
 } // namespace gr::skystation::wspr

@@ -166,7 +166,8 @@ payload pack_words(const std::vector<std::string>& words)
     const int power_dbm = parse_power(words[2]);
     if (call.front() == '<' && call.back() == '>') {
         const std::string inner = call.substr(1, call.size() - 2);
-        is_compound ? pack_compound(inner).call : pack_call(inner); // others must be able to learn it
+        is_compound ? pack_compound(inner).call
+                    : pack_call(inner); // others must be able to learn it
         return pack_hashed(call_sign_hash(inner), locator, power_dbm);
     }
     const std::string hashed = "'<" + call + "> " + (locator.size() == 6 ? locator : "FN42AX");

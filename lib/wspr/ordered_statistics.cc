@@ -66,7 +66,7 @@ public:
         if (!free_rows)
             return std::nullopt;
         const int row = __builtin_ctzll(free_rows);
-        const uint64_t others = d_columns[symbol] ^ uint64_t{1} << row;
+        const uint64_t others = d_columns[symbol] ^ uint64_t { 1 } << row;
         for (uint64_t& column : d_columns)
             column ^= others & -(column >> row & 1);
         d_used_rows |= uint64_t{1} << row;

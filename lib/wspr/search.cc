@@ -221,8 +221,8 @@ std::vector<float> phase_scales(const slot& band)
         const double freq_hz = phase_grid.freq_hz(n);
         const long low = bins / 2 + std::lround((freq_hz - reach_hz) / slot_rate_hz * bins);
         const long high = bins / 2 + std::lround((freq_hz + reach_hz) / slot_rate_hz * bins);
-        const double density =
-            (sums[high] - sums[low]) / (high - low) / (band.received_s() * slot_rate_hz * slot_rate_hz);
+        const double density = (sums[high] - sums[low]) / (high - low) /
+                               (band.received_s() * slot_rate_hz * slot_rate_hz);
         const double level = std::max(band.noise_density(freq_hz), density / 1.2);
         scales[n] = static_cast<float>(1 / (level * slot_rate_hz * piece_samples));
     }

@@ -28,10 +28,7 @@ float quantile(std::vector<float> values, double share)
     return *place;
 }
 
-double bin_freq_hz(double bin, size_t bins)
-{
-    return std::remainder(bin / bins, 1) * slot_rate_hz;
-}
+double bin_freq_hz(double bin, size_t bins) { return std::remainder(bin / bins, 1) * slot_rate_hz; }
 
 } // namespace
 
@@ -79,7 +76,8 @@ void slot::weigh_samples()
     for (size_t first = 0; first < padded_samples; first += crash_context * crash_samples) {
         std::fill(powers.begin(), powers.end(), 0.0f);
         for (size_t n = 0; n < crash_context * crash_samples; ++n)
-            powers[n / crash_samples] += d_was_received[first + n] * std::norm(d_residual[first + n]);
+            powers[n / crash_samples] +=
+                d_was_received[first + n] * std::norm(d_residual[first + n]);
         const float usual = quantile(powers, 0.5);
         for (size_t n = 0; n < crash_context * crash_samples; ++n) {
             const float power = powers[n / crash_samples];
@@ -93,7 +91,8 @@ void slot::weigh_samples()
 void slot::measure_noise()
 {
     std::vector<float> densities(noise_bins);
-    const double scale = 1 / (noise_bin_width * slot_rate_hz * std::max(d_weight_sums.back(), 1.0f));
+    const double scale =
+        1 / (noise_bin_width * slot_rate_hz * std::max(d_weight_sums.back(), 1.0f));
     for (size_t bin = 0; bin < noise_bins; ++bin) {
         const sample* first = d_spectrum + bin * noise_bin_width;
         float sum = 0;

@@ -13,6 +13,7 @@ from ..pictures.pieces import LOSSLESS, MAX_SIDE_PIXELS
 from ..text import read_bytes
 from .options import FILE, MODE, Number, option_group
 from .pictures import picture_payloads
+from .wspr_options import tone_option
 
 MAX_FILE_BYTES = 16_000_000  # thirty hours at 1200 baud
 
@@ -32,6 +33,7 @@ class Message:
     max_side: int
     frame_bytes: int
     preamble_s: float
+    tone_hz: float
 
     def __post_init__(self) -> None:
         if sum(content is not None for content in (self.text, self.file, self.image)) != 1:
@@ -93,4 +95,5 @@ message_options = option_group(
         show_default=True,
         help="Seconds of flags before a burst.",
     ),
+    tone_option,
 )

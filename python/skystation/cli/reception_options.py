@@ -11,13 +11,17 @@ from typing import Self
 
 import click
 
+from ..errors import Failure
 from ..link.frame_files import FrameFile, KissFile, PcapFile
 from ..link.monitor import Monitor
 from ..station.heard import Heard, HeardFrame
 from ..station.listening import Listening
+from ..wspr.logbook import Logbook
+from ..wspr.spot import Spot
 from .options import FILE, FOLDER, FREQUENCY, MODES, json_option, option_group
 from .output import emit
 from .pictures import PictureReport
+from .wspr_options import dial_option, spot_options
 
 
 class Reporter:
@@ -30,10 +34,14 @@ class Reporter:
         pcap_out: Path | None,
         keep_repaired: bool,
         pictures: Path,
+        as_wsprd: bool,
+        all_wspr: Path | None,
+        call_signs: Path | None,
     ) -> None:
         self.as_json = as_json
         self._wanted = (KissFile, kiss_out), (PcapFile, pcap_out)
         self._keeps_repaired = keep_repaired
+        self._as_wsprd, self._spot_paths = as_wsprd, (all_wspr, call_signs)
         self._monitor = Monitor()
         self._pictures = PictureReport(pictures)
         self._files: list[FrameFile] = []
@@ -41,6 +49,7 @@ class Reporter:
         self._tally: Counter[str] = Counter()
 
     def __enter__(self) -> Self:
+        self._logbook = Logbook(*self._spot_paths)
         with ExitStack() as stack:
             self._files = [stack.enter_context(kind(path)) for kind, path in self._wanted if path]
             self._opened = stack.pop_all()
@@ -49,13 +58,19 @@ class Reporter:
     def __exit__(self, *_: object) -> None:
         self._pictures.conclude()
         self._opened.close()
+        if self._logbook.lost_spots:
+            raise Failure(f"{self._logbook.lost_spots} of the spots could not be stored")
 
     def report(self, heard: Heard, **more_json: object) -> None:
+        if isinstance(heard, Spot):
+            heard = self._logbook.enter(heard)
         shown, picture = self._pictures.add(heard.data if isinstance(heard, HeardFrame) else b"")
         if self.as_json:
             emit({**more_json, **heard.as_json(), **picture})
         elif isinstance(heard, HeardFrame):
             print(replace(heard, data=shown).as_text(self._monitor), flush=True)
+        elif isinstance(heard, Spot) and self._as_wsprd:
+            print(heard.as_wsprd_line(), flush=True)
         else:
             print(heard.as_text(), flush=True)
         if isinstance(heard, HeardFrame):
@@ -93,6 +108,7 @@ listening_options = option_group(
         help="Seek the carrier only this far from the centre, which saves CPU at high rates.",
     ),
     click.option("--repair/--no-repair", default=True, help="Try to mend damaged frames."),
+    dial_option,
 )
 
 reporter_options = option_group(
@@ -103,4 +119,5 @@ reporter_options = option_group(
     click.option("--pcap-out", type=FILE, help="Add the frames to this file for Wireshark."),
     click.option("--keep-repaired", is_flag=True, help="Put repaired frames in those files too."),
     click.option("--pictures", type=FOLDER, default=".", help="Save pictures here [this folder]."),
+    *spot_options,
 )

@@ -10,14 +10,17 @@ import click
 from ..errors import InputError
 from ..station.radio import RadioSettings, open_radio
 from ..units import format_hz, format_time
+from ..wspr.bands import next_start_s
 from .interrupts import stop_request
 from .message_options import Message, message_options
 from .options import FREQUENCY, TIME
 from .orbit_options import OrbitChoice, orbit_options
 from .output import note
 from .radio_options import doppler_path, radio_options
+from .wspr_options import compose
 
 LEAST_NOTICE_S = 0.2  # for a timed burst to reach the radio
+WSPR_NOTICE_S = 1.5  # for the flowgraph to start before the encoder's turn
 LONGEST_WAIT_S = 86_400
 
 
@@ -28,7 +31,7 @@ LONGEST_WAIT_S = 86_400
 @message_options
 @radio_options(receives=False)
 @orbit_options
-@click.option("--at", type=TIME, help="When to start; by default at once.")
+@click.option("--at", type=TIME, help="When to start; by default at once, or WSPR's next slot.")
 def command(
     centre_hz: float,
     message: Message,
@@ -44,8 +47,11 @@ def command(
     from ..blocks.orbit_doppler import orbit_doppler
     from ..station.sending import transmit
     from ..station.transmission import queue_frames
+    from ..station.wspr import wspr_beacon
 
-    frames, mode = message.frames(), message.mode
+    mode = message.mode
+    spoken = compose(message.text, message.source) if mode.name == "wspr" else []
+    frames = [] if spoken else message.frames()
     start_s = at.timestamp() if at else None
     _check_start(start_s)
     path = doppler_path(orbit, start_s or time.time())
@@ -53,18 +59,21 @@ def command(
     opened = open_radio(radio, transmit_hz=centre_hz, modes=[mode])
     rate_hz = opened.sample_rate_hz
     _check_start(start_s)
-    chain: list[Any] = [ax25_transmitter(mode, rate_hz, True, message.preamble_s)]
-    queue_frames(chain[0], frames, start_s)
+    chain: list[Any]
+    if spoken:
+        start_s = next_start_s(max(start_s or 0, time.time() + WSPR_NOTICE_S))
+        chain = wspr_beacon(spoken, rate_hz, message.tone_hz, start_s)
+    else:
+        chain = [ax25_transmitter(mode, rate_hz, True, message.preamble_s)]
+        queue_frames(chain[0], frames, start_s)
     if path:
         chain.append(orbit_doppler(rate_hz, *path, centre_hz, direction="uplink", start=start_s))
     if start_s:
         note(f"waiting until {format_time(start_s)}")
     transmit(opened, chain, should_stop)
     assert opened.sink
-    count = f"{len(frames)} {mode.name} frame{'s' * (len(frames) > 1)}"
-    note(
-        f"sent {count} on {format_hz(centre_hz)} in {opened.sink.status().samples / rate_hz:.1f} s"
-    )
+    sent = ", ".join(spoken) or f"{len(frames)} {mode.name} frame{'s' * (len(frames) > 1)}"
+    note(f"sent {sent} on {format_hz(centre_hz)} in {opened.sink.status().samples / rate_hz:.1f} s")
 
 
 def _check_start(start_s: float | None) -> None:

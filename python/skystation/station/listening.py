@@ -13,3 +13,4 @@ class Listening:
     modes: tuple[Mode, ...]
     search_hz: float | None = None  # the mode's widest
     repair: bool = True
+    dials_hz: tuple[float, ...] = ()  # of the WSPR bands; by default the usual ones

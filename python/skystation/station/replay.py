@@ -2,6 +2,7 @@
 """Recordings through the receiver, several at a time, with the results in order."""
 
 import logging
+import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from typing import TYPE_CHECKING, Any
@@ -78,7 +79,11 @@ class Replay:
         rate_hz, is_iq = recording.sample_rate_hz, recording.is_iq
         try:
             chain = [self._source, *correct(recording)]
-            self._reception = Reception(chain, rate_hz, is_iq, listening, recording.captures)
+            count = recording.sample_count
+            duration_s = math.inf if count is None else count / rate_hz
+            self._reception = Reception(
+                chain, rate_hz, is_iq, listening, recording.captures, duration_s
+            )
         except InputError as error:
             raise InputError(f"{recording.name}: {error}") from error
         self.modes = self._reception.modes

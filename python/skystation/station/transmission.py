@@ -34,10 +34,15 @@ def modulate(
 ) -> None:
     """Calls `write` with each chunk of the frames' signal. A chunk is valid only in that call."""
     transmitter = ax25_transmitter(mode, sample_rate_hz, is_iq, preamble_s)
+    queue_frames(transmitter, frames)
+    render([transmitter], is_iq, write)
+
+
+def render(chain: Sequence[Any], is_iq: bool, write: Callable[[Samples], object]) -> None:
+    """Connects the blocks in order, and calls `write` with each chunk of their stream."""
     sink = _call_sink(write, is_iq)
     flowgraph = gr.top_block("transmission")
-    flowgraph.connect(transmitter, sink)
-    queue_frames(transmitter, frames)
+    flowgraph.connect(*chain, sink)
     flowgraph.handle_sigint = False  # or Ctrl-C would pass for the end of the signal
     try:
         flowgraph.run()
