@@ -13,10 +13,10 @@ GQRX_PORT = 7355
 
 def parse_endpoint(text: str, default_port: int) -> tuple[str, int]:
     """The host and port of `HOST:PORT`, `[IPV6]:PORT`, `HOST`, or `PORT` on this computer."""
-    found = re.fullmatch(r"(?:\[([^]]+)]|([^:\s]*))(?::([0-9]{1,9}))?", text.strip())
+    found = re.fullmatch(r"(?:\[([^]]+)]|(\w[\w.-]*)?)(?::([0-9]{1,9}))?", text.strip())
     if not found or not text.strip():
         raise InputError(f"{text!r} is not an address; write it like {LOOPBACK}:{default_port}")
-    host, port = found[1] or found[2], found[3]
+    host, port = found[1] or found[2] or "", found[3]
     if port is None and re.fullmatch("[0-9]{1,9}", host):
         host, port = "", host
     return host or LOOPBACK, _checked(int(port or default_port))

@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Connected mode against Dire Wolf's own AX.25 stack."""
+
+from pathlib import Path
+
+import pytest
+from direwolf_station import AUDIO_PORT, CALL, KISS_PORT, DireWolf, in_private_network
+from live_commands import QUICK, Bench
+
+US, OUR_PORT = "N0CALL-1", 7401
+
+
+def converse(folder, baud, modem, who_calls, call, settings):
+    ours = "".join(f"line {n} from us, ü\n" for n in range(baud // 100))
+    theirs = "".join(f"line {n} from Dire Wolf\n" for n in range(baud // 100))
+    with Bench(Path(folder)) as bench:
+        # As our TNC, Dire Wolf hears its own audio, so that its stack and ours share a channel.
+        wolf = DireWolf(bench, baud, AUDIO_PORT if modem == "kiss" else OUR_PORT, *settings)
+        own = "--udp-in", OUR_PORT, "--udp-out", AUDIO_PORT
+        chat = bench.skystation(
+            *("link", "chat", "--from", US, "--monitor", *QUICK),
+            *("--mode", "afsk1200" if baud == 1200 else f"fsk{baud}"),
+            *(("--kiss", KISS_PORT) if modem == "kiss" else own),
+            *(("--to", CALL) if who_calls == "we" else ()),
+        )
+        if who_calls != "we":
+            chat.says("waiting for a call")
+            wolf.command("C", US)
+        wolf.expect("C")
+        chat.type(ours)
+        sent = theirs.replace("\n", "\r").encode()
+        for start in range(0, len(sent), 200):
+            wolf.command("D", US, sent[start : start + 200])
+        assert wolf.read(len(ours.encode())) == ours.replace("\n", "\r").encode()
+        chat.says(theirs)
+        if who_calls == "we":
+            chat.process.stdin.close()
+        else:
+            wolf.command("d", US)
+        wolf.expect("d")
+        assert chat.ends().stdout == theirs
+        assert f"<{call} C P>" in chat.stderr.rpartition("<DM R F>")[2], chat.stderr
+        assert "Protocol Error" not in wolf.program.stdout, wolf.program.stdout
+
+
+@pytest.mark.parametrize(
+    ("baud", "modem", "who_calls", "call", "settings"),
+    [
+        (1200, "own", "we", "SABME", []),
+        (9600, "own", "they", "SABME", []),
+        (9600, "own", "they", "SABM", ["MAXV22 0"]),
+        (9600, "kiss", "we", "SABME", []),
+    ],
+)
+def test_data_goes_both_ways(tmp_path, baud, modem, who_calls, call, settings):
+    in_private_network(converse, str(tmp_path), baud, modem, who_calls, call, settings)
