@@ -7,6 +7,8 @@
 #include "dsp/vectorised.h"
 
 #include <chrono>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <mutex>
 #include <utility>
@@ -88,7 +90,7 @@ public:
         const std::lock_guard lock(d_mutex);
         if (!available[0]) {
             d_status.is_lost = samples_left() && is_silent();
-            return WORK_DONE;
+            return end();
         }
         d_silent_s = 0;
         size_t count = std::min(room, available[0]);
@@ -99,7 +101,7 @@ public:
             date(*time_s, d_arrivals.lost_samples());
         count = std::min(count, samples_left());
         if (!count)
-            return WORK_DONE;
+            return end();
         pass(static_cast<const gr_complex*>(inputs[0]), static_cast<gr_complex*>(outputs[0]),
              count);
         consume_each(static_cast<int>(count));
@@ -107,6 +109,15 @@ public:
     }
 
 private:
+    //! A source sees that nobody reads it only once its buffer is full, which a silent one's never
+    //! is.
+    int end()
+    {
+        detail()->input(0)->buffer()->link()->_post(pmt::mp("system"),
+                                                    pmt::cons(pmt::mp("done"), pmt::from_long(1)));
+        return WORK_DONE;
+    }
+
     bool is_silent() const { return d_silent_s > d_patience_s; }
 
     size_t samples_left() const

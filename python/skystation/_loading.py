@@ -1,11 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Loads the compiled part, and says why if it cannot be loaded."""
+"""Finds this copy of the module and loads its compiled part, or says why it cannot."""
 
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 
 from ._build_info import GNURADIO_VERSION
 from .errors import Failure
+
+PACKAGE = Path(__file__).parent  # not resolved: a build tree is made of links
+# Opens the code of another Python process, as the launcher opens this one's.
+USE_THIS_COPY = f"import gnuradio; gnuradio.__path__.insert(0, {str(PACKAGE.parent)!r})\n"
 
 
 def load_native() -> ModuleType:

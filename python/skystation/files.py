@@ -39,12 +39,17 @@ def atomic_write(path: Path, content: bytes | str) -> None:
 
 def append_line(path: Path, line: str) -> None:
     """Add a line and wait for the disk. A line that a crash cut short is closed first."""
-    with path.open("a+b") as file:
+    with path.open("a+b", buffering=0) as file:
         size = os.fstat(file.fileno()).st_size
         torn = size > 0 and os.pread(file.fileno(), 1, size - 1) != b"\n"
-        file.write(b"\n" * torn + line.encode() + b"\n")
-        file.flush()
-        os.fsync(file.fileno())
+        unwritten = b"\n" * torn + line.encode() + b"\n"
+        try:
+            while unwritten:
+                unwritten = unwritten[file.write(unwritten) :]
+            os.fsync(file.fileno())
+        except OSError:
+            file.truncate(size)  # a full disk leaves no half line
+            raise
 
 
 def user_folder(kind: Literal["config", "cache", "data"]) -> Path:

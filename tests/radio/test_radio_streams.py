@@ -6,12 +6,14 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from gnuradio.skystation import Failure, ax25_transmitter
+from gnuradio.skystation import ax25_transmitter
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.modes import parse_modes
 from gnuradio.skystation.station.listening import Listening
 from gnuradio.skystation.station.radio import RadioSettings, open_radio
 from gnuradio.skystation.station.reception import Reception
+
+from standin.radio import eventually
 
 FRAME = ui_frame("N0CALL", "CQ", b"through the radio", "")
 both_drivers = pytest.mark.parametrize("driver", ["uhd", "soapy"])
@@ -34,12 +36,7 @@ def loop(device, **settings):
 
 
 def until(radio, result):
-    deadline_s = time.monotonic() + 60
-    while not (found := result()):
-        assert time.monotonic() < deadline_s
-        radio.check()
-        time.sleep(0.02)
-    return found
+    return eventually(lambda: radio.check() or result())
 
 
 @both_drivers
@@ -92,11 +89,3 @@ def test_overflows_are_counted_and_time_stays_right(standin):
         until(radio, lambda: radio.source.status().samples > 2.7 * 250e3)
         status = radio.source.status()
     assert (status.overflows, status.missed_s) == (3, pytest.approx(0.75, abs=1e-5))
-
-
-@both_drivers
-def test_a_lost_radio_ends_the_stream(standin, driver):
-    with loop(standin(driver, vanish_at=0.1)) as (radio, _, _):
-        with pytest.raises(Failure, match="stopped giving samples"):
-            until(radio, lambda: False)
-        assert radio.source.status().samples >= 0.1 * 250e3

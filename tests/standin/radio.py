@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Names the stand-in radio, and reads its log. README.md lists its arguments."""
 
+import time
+
 
 class StandIn:
     def __init__(self, folder):
@@ -17,3 +19,12 @@ class StandIn:
         lines = self.log_path.read_text().splitlines() if self.log_path.exists() else []
         values = [line.split(" ", 1)[1] for line in lines if line.startswith(f"{name} ")]
         return [value if value[0].isalpha() else float(value) for value in values]
+
+
+def eventually(result, within_s=120):
+    """What `result` gives once that is true. The limit only keeps a failure from hanging."""
+    deadline_s = time.monotonic() + within_s
+    while not (found := result()):
+        assert time.monotonic() < deadline_s
+        time.sleep(0.02)
+    return found

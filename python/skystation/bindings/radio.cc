@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "blocks/radio_intake.h"
 #include "blocks/radio_outlet.h"
+#include "dsp/numbers.h"
 
 namespace gr::skystation::bindings {
 namespace {
@@ -14,7 +15,8 @@ const registration radio([](py::module_& module) {
         .def_readonly("samples", &intake::samples)
         .def_readonly("overflows", &intake::overflows)
         .def_readonly("missed_s", &intake::missed_s)
-        .def_readonly("power", &intake::power)
+        .def_property_readonly("level_dbfs",
+                               [](const intake& now) { return dsp::to_db(now.power); })
         .def_readonly("clipped_samples", &intake::clipped_samples)
         .def_readonly("is_lost", &intake::is_lost);
     block_class<radio_intake>(module, "_radio_intake", "Dates, watches and ends a radio's stream.")

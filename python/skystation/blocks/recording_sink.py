@@ -45,6 +45,7 @@ class recording_sink(gr.sync_block):
             start = parse_time(start) if start else None
         centre_hz = centre_hz or None
         self.error: Exception | None = None
+        self._is_finished = False
         self._sample_rate_hz = sample_rate_hz
         self._capture = Capture(0, start, centre_hz)
         self._writer = create_recording(
@@ -62,9 +63,17 @@ class recording_sink(gr.sync_block):
     def samples_written(self) -> int:
         return self._writer.sample_count
 
+    @property
+    def is_recording(self) -> bool:
+        return self.error is None and not self._is_finished
+
+    def finish(self) -> None:
+        """Records no more, and lets the rest of the flowgraph run on."""
+        self._is_finished = True
+
     def work(self, input_items: Any, output_items: Any) -> int:
         samples = input_items[0]
-        if self.error is None:
+        if self.is_recording:
             try:
                 self._record(samples)
             except Exception as error:  # raised here, it would hang the flowgraph

@@ -88,6 +88,6 @@ def _summary(live: LiveReception, reporter: Reporter) -> str:
     status = live.source.status()
     length_s = status.samples / live.radio.sample_rate_hz
     heard = reporter.take_summary() or "nothing decoded"
-    level = f"level {10 * math.log10(max(status.power, 1e-15)):.0f} dBFS"
+    level = f"level {status.level_dbfs:.0f} dBFS"
     losses = describe_overflows(status.overflows, status.missed_s)
     return f"{heard} in {length_s:.1f} s; {level}; {losses}"

@@ -55,7 +55,7 @@ class WsprWatch:
 class Storage:
     folder: Path | None = setting(path, None)  # the user's data folder
     keep: str = setting(_keep, "all")  # which recordings
-    max_recordings_gb: float = setting(number(0, 1e6), 20.0)
+    max_recordings_gb: float | None = setting(number(0, 1e6), None)  # the oldest make way
     min_free_gb: float = setting(number(0, 1e6), 1.0)
 
 

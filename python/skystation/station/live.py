@@ -28,11 +28,11 @@ class LiveReception:
         assert self.radio.source
         self.source, rate_hz = self.radio.source, self.radio.sample_rate_hz
         self.source.end_at(job.end_s, job.duration_s)
-        self.doppler = job.path and orbit_doppler(rate_hz, *job.path, job.centre_hz)
-        chain = [self.source, self.doppler] if self.doppler else [self.source]
+        chain: list[Any] = [self.source]
+        if job.path:
+            chain.append(orbit_doppler(rate_hz, *job.path, job.centre_hz))
         captures = [Capture(centre_hz=job.centre_hz)]
         self._reception = Reception(chain, rate_hz, True, job.listening, captures)
-        self.modes = self._reception.modes
         self.recorder: Any = None
         self._job = job
 

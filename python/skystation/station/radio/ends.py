@@ -35,13 +35,13 @@ class RadioSource(gr.hier_block2):
         mixer = _mixer(port.tune(centre_hz) - centre_hz, sample_rate_hz)
         self._intake = _native._radio_intake(sample_rate_hz, centre_hz, port.has_clock, PATIENCE_S)
         reserve = int(min(max(RESERVE_S * sample_rate_hz, 1 << 16), MOST_RESERVE_SAMPLES))
-        port.block.set_min_output_buffer(0, reserve)
-        self._intake.set_min_output_buffer(0, 1 << 16)
-        self.connect(port.block, *mixer, self._intake, self)
+        port.block.set_min_output_buffer(0, int(max(0.1 * sample_rate_hz, 1 << 15)))
+        self._intake.set_min_output_buffer(0, reserve)
+        self.connect(port.block, self._intake, *mixer, self)
         self._overflows_told, self._next_warning_s, self._has_clipped = 0, 0.0, False
 
     def status(self) -> Any:
-        """`time_s`, `samples`, `overflows`, `missed_s` and `power`, as of now."""
+        """`time_s`, `samples`, `overflows`, `missed_s` and `level_dbfs`, as of now."""
         return self._intake.report()
 
     def end_at(self, time_s: float = math.inf, duration_s: float = math.inf) -> None:
