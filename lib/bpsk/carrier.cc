@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bpsk/carrier.h"
 
+#include "bpsk/phase.h"
 #include "bpsk/tone.h"
 #include "dsp/oscillator.h"
 #include "dsp/power.h"
@@ -14,8 +15,6 @@ namespace {
 using dsp::energy_of, dsp::sample;
 
 constexpr double rolloff = 0.35;
-constexpr size_t group_samples = 4; // about a symbol
-constexpr size_t group_count = channel_samples / group_samples;
 constexpr ptrdiff_t line_bins = 1024;
 constexpr double bins_per_line = 0.5 * group_count / line_bins; // squaring doubles frequencies
 
@@ -26,20 +25,6 @@ constexpr double retune_bauds = 0.03; // further off, the matched filter loses 0
 constexpr double fastest_drift_hz_s = 250; // an overhead pass at 437 MHz, from 300 km
 constexpr double sweep_step_bins = 2;
 constexpr int most_sweep_steps = 10;
-
-constexpr ptrdiff_t smoothing_groups = 24; // on each side
-
-using groups = std::array<sample, group_count>;
-
-SKYSTATION_VECTORISED
-groups squares_of(const channel& samples)
-{
-    groups squares{};
-    for (size_t group = 0; group < group_count; ++group)
-        for (size_t n = group * group_samples; n < (group + 1) * group_samples; ++n)
-            squares[group] += samples[n] * samples[n];
-    return squares;
-}
 
 //! Multiplies by a tone of `bins` at the middle, which rises by `sweep_bins` in all.
 SKYSTATION_VECTORISED
@@ -52,25 +37,14 @@ void shift(const sample* input, sample* output, size_t count, double bins, doubl
         output[n] = input[n] * tone[n];
 }
 
-SKYSTATION_VECTORISED
-groups smoothed(const groups& values)
+//! The power of a line that phase noise or a fast drift has spread, on the scale of a sharp one.
+float spread_line_power(const groups& squares, float energy)
 {
-    constexpr ptrdiff_t count = group_count;
-    groups sums{};
-    for (ptrdiff_t away = -smoothing_groups; away <= smoothing_groups; ++away) {
-        const float weight = smoothing_groups + 1 - std::abs(away);
-        for (ptrdiff_t n = std::max<ptrdiff_t>(0, -away); n < std::min(count, count - away); ++n)
-            sums[n] += weight * values[n + away];
-    }
-    return sums;
-}
-
-//! The unit phasor at half the angle of `square`; of the two, the one nearer to `previous`.
-sample root_near(sample square, sample previous)
-{
-    const sample turn = square * std::conj(previous * previous);
-    const sample root = previous * (turn + std::sqrt(std::norm(turn)));
-    return std::norm(root) > 1e-20f ? root / std::sqrt(std::norm(root)) : previous;
+    constexpr size_t lag = 2; // nearer groups share noise
+    sample likeness = 0;
+    for (size_t n = lag; n < group_count; ++n)
+        likeness += squares[n] * std::conj(squares[n - lag]);
+    return group_count * std::norm(likeness) / energy;
 }
 
 } // namespace
@@ -163,18 +137,8 @@ std::pair<carrier, float> tuner::find_line(const channel& samples, double sweep_
             }
         }
     }
-    return {course, highest / energy_of(squares.data(), group_count)};
-}
-
-void align_phase(channel& samples)
-{
-    const groups squares = smoothed(squares_of(samples));
-    sample phase = 1;
-    for (size_t group = 0; group < group_count; ++group) {
-        phase = root_near(squares[group], phase);
-        for (size_t n = group * group_samples; n < (group + 1) * group_samples; ++n)
-            samples[n] *= std::conj(phase);
-    }
+    const float energy = energy_of(squares.data(), group_count) + 1e-20f;
+    return {course, std::max(highest, spread_line_power(squares, energy)) / energy};
 }
 
 } // namespace gr::skystation::bpsk

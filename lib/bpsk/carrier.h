@@ -21,7 +21,7 @@ struct tuned_signal {
     channel samples;
 };
 
-//! Squaring BPSK wipes out its data, and leaves a line at twice the carrier's frequency.
+//! Finds a carrier as the line at twice its frequency in the squared signal.
 class tuner {
 public:
     explicit tuner(const window_shape& shape);
@@ -42,8 +42,5 @@ private:
     dsp::fft d_to_channel;
     dsp::fft d_to_lines;
 };
-
-//! Turns a tuned signal onto the real axis, following what phase wander is left.
-void align_phase(channel& samples);
 
 } // namespace gr::skystation::bpsk

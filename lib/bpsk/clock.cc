@@ -59,11 +59,11 @@ symbol_grid clock_finder::find(const channel& samples, rate_evidence& evidence)
             static_cast<size_t>((channel_samples - edge_samples - first) / spacing)};
 }
 
-std::vector<sample> sample_at(const channel& samples, const symbol_grid& grid, double delay)
+std::vector<sample> sample_at(const channel& samples, const symbol_grid& grid)
 {
     std::vector<sample> values(grid.count);
     for (size_t symbol = 0; symbol < grid.count; ++symbol) {
-        const double position = grid.position(symbol + delay);
+        const double position = grid.position(symbol);
         const sample* at = &samples[static_cast<size_t>(position)];
         const auto t = static_cast<float>(position - (at - samples.data()));
         // The cubic through the four nearest samples.

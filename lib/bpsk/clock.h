@@ -32,8 +32,7 @@ private:
     dsp::fft d_to_rates;
 };
 
-//! The signal at each symbol of the grid, or at `delay` symbols after each.
-std::vector<dsp::sample> sample_at(const channel& samples, const symbol_grid& grid,
-                                   double delay = 0);
+//! The signal at each symbol of the grid.
+std::vector<dsp::sample> sample_at(const channel& samples, const symbol_grid& grid);
 
 } // namespace gr::skystation::bpsk

@@ -2,6 +2,8 @@
 #include "bpsk/demodulator.h"
 
 #include "bpsk/band_search.h"
+#include "bpsk/phase.h"
+#include "dsp/power.h"
 
 #include <numeric>
 
@@ -19,6 +21,7 @@ constexpr double same_signal_bauds = 0.12;
 constexpr double least_spacing_bauds = 0.75; // the clock makes false lines half a baud away
 constexpr float strength_of_a_carrier = 30;  // far more than noise ever has
 constexpr double least_transitions = 0.04;   // per symbol; HDLC makes at least one in seven
+constexpr float click_above_mean = 20; // in power; noise passes it once in 100,000 samples or less
 constexpr size_t overlap_symbols = 32;
 
 double checked_search_hz(double sample_rate_hz, double baud, bool is_iq, double search_hz)
@@ -31,6 +34,15 @@ double checked_search_hz(double sample_rate_hz, double baud, bool is_iq, double 
     dsp::require(search_hz >= 0, "the search range cannot be negative");
     return std::min({search_hz > 0 ? search_hz : widest_search_hz, widest_search_bauds * baud,
                      sample_rate_hz / 2});
+}
+
+//! A click from ignition or lightning is a few samples long here, but many symbols in a channel.
+void blank_clicks(sample* samples, size_t count)
+{
+    const float limit = click_above_mean * dsp::energy_of(samples, count) / count;
+    if (dsp::highest_power(samples, count) > limit)
+        std::replace_if(
+            samples, samples + count, [&](sample value) { return std::norm(value) > limit; }, 0);
 }
 
 bool carries_data(const std::vector<sample>& symbols)
@@ -107,6 +119,7 @@ void demodulator::take_window(const sample* samples, std::vector<dsp::soft_run>&
 {
     std::transform(d_taper.begin(), d_taper.end(), samples, d_to_spectrum.input(),
                    std::multiplies<>());
+    blank_clicks(d_to_spectrum.input(), d_shape.samples);
     const spectrum band{d_to_spectrum.execute(), static_cast<ptrdiff_t>(d_shape.samples), d_is_iq};
 
     std::vector<track> living;
@@ -181,7 +194,7 @@ std::optional<demodulator::hearing> demodulator::listen_at(const spectrum& band,
 demodulator::track demodulator::track_at(const carrier& course) const
 {
     for (const track& followed : d_tracks)
-        if (within(same_signal_bauds, followed.course, course))
+        if (within(least_spacing_bauds / 2, followed.course, course))
             return followed;
     return {};
 }

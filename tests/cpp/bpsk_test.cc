@@ -5,6 +5,7 @@
 #include "signals.h"
 
 #include <doctest/doctest.h>
+#include <functional>
 
 using namespace gr::skystation;
 using namespace gr::skystation::testing;
@@ -120,6 +121,41 @@ TEST_CASE("a steady tone, such as a receiver's DC spike, hides no signal")
         REQUIRE(frames.size() == 1);
         CHECK(frames[0].data == sent.frame);
     }
+}
+
+TEST_CASE("an unsteady carrier is followed")
+{
+    chance random(5);
+    std::function<double(double)> shift_hz;
+    SUBCASE("through the steps of a retuned receiver")
+    {
+        shift_hz = [](double time_s) { return 100 * std::floor(time_s / 0.37); };
+    }
+    SUBCASE("through a pass at 2.4 GHz")
+    {
+        shift_hz = [](double time_s) { return -700 * time_s; };
+    }
+    SUBCASE("through phase noise")
+    {
+        shift_hz = [&](double) { return 120 * random.gaussian(); }; // a line 4 Hz wide
+    }
+    std::vector<burst> sent;
+    for (int n = 0; n < 5; ++n)
+        sent.push_back({random.bytes(100), 1.0 * n});
+    std::vector<sample> air = air_with(sent, random);
+    double turns = 0;
+    for (size_t n = 0; n < air.size(); ++n)
+        air[n] *= dsp::phasor(turns += shift_hz(n / rate_hz) / rate_hz);
+    CHECK(receive(air).size() == sent.size());
+}
+
+TEST_CASE("clicks cost no frame")
+{
+    chance random(6);
+    std::vector<sample> air = air_with({{random.bytes(100)}}, random);
+    for (size_t n = 0; n < air.size(); n += 1000)
+        air[n] += 200;
+    CHECK(receive(air).size() == 1);
 }
 
 TEST_CASE("the result does not depend on the size of the calls")
