@@ -148,6 +148,7 @@ def test_a_tnc_on_a_serial_port_and_the_call_sign_from_the_configuration(bench):
     [
         ((*SEND, "--text", "x"), "give one of --kiss"),
         ((*SEND, "--text", "x", "--kiss", 1, "--udp-in", 0), "give one of --kiss"),
+        ((*SEND, "--text", "x", "--kiss", 1, "--tx-freq", "7M"), "the TNC sees to"),
         ((*SEND, "--kiss", 1), "something to send"),
         ((*SEND, "--kiss", 1, "--file", "absent"), "absent: No such file"),
         ((*SEND, "--kiss", 1, "--text", "x", "--to", "N0CALL-1"), "cannot call itself"),

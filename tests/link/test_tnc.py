@@ -3,6 +3,7 @@ import itertools
 import os
 import socket
 import subprocess
+import threading
 import time
 import wave
 from contextlib import suppress
@@ -48,7 +49,7 @@ def play(audio, port):
     with socket.socket(type=socket.SOCK_DGRAM) as sender:
         for start in range(0, len(audio), 4800):
             sender.sendto(audio[start : start + 4800], ("127.0.0.1", port))
-            time.sleep(0.005)
+            time.sleep(2400 / RATE_HZ)
 
 
 def whole_burst(audio):
@@ -87,16 +88,22 @@ def test_a_frame_waits_while_another_station_is_heard(bench, tmp_path):
     heard, sent = bench.cable(), bench.cable()
     tnc = bench.on_cables(heard, sent, "tnc", "--listen", 0, "--from", "N0CALL", *QUICK)
     client = KissClient(kiss_port(tnc))
-    other = dire_wolf_audio(tmp_path, 1200, "N0CALL-5>CQ:" + "long " * 50)
+    other = dire_wolf_audio(tmp_path, 1200, "N0CALL-5>CQ:" + "long " * 20)
     tone = np.trim_zeros(np.frombuffer(other, "<i2")).tobytes()
-    play(tone * 2, heard.far_port)
+    is_over = threading.Event()
+    bench.callback(is_over.set)
+
+    def talk():
+        while not is_over.is_set():
+            play(tone, heard.far_port)
+
+    threading.Thread(target=talk).start()
     client.frame()  # so the receiver has caught up
-    for _ in range(3):
-        play(tone, heard.far_port)
-        client.frame()
-        client.send(HELLO)
+    client.send(HELLO)
+    client.frame()
+    client.frame()
     assert not any(sent.audio)
-    play(bytes(2 * RATE_HZ), heard.far_port)
+    is_over.set()
     assert dire_wolf_hears(tmp_path, 1200, wait_for(lambda: whole_burst(sent.audio))).count("hello")
 
 
@@ -147,13 +154,23 @@ def test_the_rig_is_keyed_for_a_burst_and_released_when_the_command_is_stopped(b
 
 @pytest.mark.parametrize("driver", ["uhd", "soapy"])
 def test_a_radio_sends_and_hears_itself(bench, standin, driver):
-    radio = "--radio", standin(driver), "--freq", "437.5M", "--mode", "fsk9600"
+    radio = (
+        "--radio",
+        standin(driver),
+        "--freq",
+        "437.5M",
+        "--mode",
+        "fsk9600",
+        "--pcap-out",
+        "a.pcap",
+    )
     tnc = bench.skystation("tnc", *radio, "--listen", 0, "--from", "N0CALL", "--json")
     client = KissClient(kiss_port(tnc))
     client.send(HELLO)
     assert client.frame() == HELLO
     tnc.says(HELLO.hex())
     assert tnc.stop().records[0]["freq_hz"] == pytest.approx(437.5e6, abs=200)
+    assert (bench.folder / "a.pcap").read_bytes().count(HELLO) == 2
 
 
 def test_the_doppler_shift_is_corrected_both_ways(bench, standin):

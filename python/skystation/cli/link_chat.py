@@ -26,7 +26,7 @@ _MOST_PENDING_BYTES = 65_536  # past this, stdin is left unread
 @via_option
 @session_options
 def command(remote: Address | None, path: tuple[Address, ...], session: LinkSession) -> None:
-    """Type to any AX.25 station, node or mailbox, and read what it sends.
+    """Type to any AX.25 station, node or mailbox.
 
     Ctrl-D disconnects once all has been acknowledged, and Ctrl-C at once.
     """

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the `link` commands share: the call sign, the modem and the protocol's settings."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -61,23 +62,20 @@ _settings_options = option_group(
     ),
 )
 
-_tnc_options = option_group(
-    "modem",
-    Modem,
-    click.option(
-        "--kiss", "tnc", metavar="HOST:PORT|DEVICE", help="Use this KISS TNC as the modem."
-    ),
-    click.option("--serial-baud", type=int, default=Modem.serial_baud, help="Of its port [9600]."),
-)
 
-_session_options = option_group(
-    "session",
-    _session,
-    click.option("--from", "callsign", type=ADDRESS, help="Your call sign."),
-    click.option("--monitor", "monitors", is_flag=True, help="Show every frame on stderr."),
-)
+def _own_options(command: Callable[..., Any]) -> Any:
+    options = (
+        click.option("--from", "callsign", type=ADDRESS, help="Your call sign."),
+        click.option("--monitor", "monitors", is_flag=True, help="Show every frame on stderr."),
+        click.option(
+            "--kiss", "tnc", metavar="HOST:PORT|DEVICE", help="Use this TNC as the modem."
+        ),
+        click.option("--serial-baud", default=Modem.serial_baud, help="Of its port [9600]."),
+    )
+    return functools.reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
 def session_options(command: Callable[..., Any]) -> Any:
     """Hands the command `session`, a LinkSession that has not been entered."""
-    return modem_options(_tnc_options(_settings_options(_session_options(command))))
+    opened = option_group("modem", Modem)(option_group("session", _session)(command))
+    return _own_options(_settings_options(modem_options(opened)))

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What `tnc` and `link` share: what the modem is joined to, and when it may send."""
 
+import functools
 import time
 from collections.abc import Callable
 from typing import Any
@@ -48,18 +49,17 @@ def _doppler(orbit: OrbitChoice) -> object:
     return doppler_path(orbit, time.time())
 
 
-_mode_option = click.option(
-    "--mode", type=MODE, default="afsk1200", show_default=True, help="bpskN, fskN, afskN or hf."
-)
-
-_wiring_options = option_group(
-    "wiring",
-    Wiring,
+_CHOICES = (
+    click.option(
+        "--mode", type=MODE, default="afsk1200", help="bpskN, fskN, afskN or hf [afsk1200]."
+    ),
     click.option("--audio-in", metavar="CARD", help="Receive from it: default, plughw:1,0 ..."),
     click.option("--audio-out", metavar="CARD", help="Send to it."),
     click.option("--udp-in", type=endpoint_type(GQRX_PORT), help="Receive GQRX's audio: 7355."),
     click.option("--udp-out", type=endpoint_type(GQRX_PORT), help="Send audio in that form."),
-    click.option("--audio-rate", "audio_rate_hz", type=FREQUENCY, default="48k", show_default=True),
+    click.option(
+        "--audio-rate", "audio_rate_hz", type=FREQUENCY, default="48k", help="Of audio [48k]."
+    ),
     click.option("--ptt", type=endpoint_type(RIGCTLD_PORT), help="Key a rig through this rigctld."),
     click.option("--freq", "receive_hz", type=FREQUENCY, help="Use a radio, on this frequency."),
     click.option("--tx-freq", "transmit_hz", type=FREQUENCY, help="Send on this one instead."),
@@ -86,5 +86,12 @@ _access_options = option_group(
 
 def modem_options(command: Callable[..., Any]) -> Any:
     """Hands the command `mode`, `wiring` and `access`: the AccessSettings that were given."""
-    wired = _wiring_options(_access_options(command))
-    return _mode_option(radio_options()(orbit_options(option_group("doppler", _doppler)(wired))))
+    layers = (
+        *_CHOICES,
+        _access_options,
+        radio_options(),
+        orbit_options,
+        option_group("doppler", _doppler),
+        option_group("wiring", Wiring),
+    )
+    return functools.reduce(lambda inner, layer: layer(inner), reversed(layers), command)

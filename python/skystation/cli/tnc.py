@@ -2,22 +2,50 @@
 """`skystation tnc`."""
 
 import time
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import click
 
 from ..link import kiss
 from ..link.address import Address
-from ..link.monitor import monitor_text
+from ..link.frame_files import PcapFile
+from ..link.monitor import Monitor
 from ..modes import Mode
 from ..network import LOOPBACK
+from ..station.heard import HeardFrame
 from ..station.wiring import HostPort, Wiring
 from .interrupts import stop_request
 from .modem_options import ADDRESS, endpoint_type, modem_options, own_address
-from .output import note
-from .reception_options import Reporter, reporter_options
+from .options import FILE, json_option
+from .output import emit, note
 
 _POLL_S = 0.1
+
+
+class _Traffic:
+    """Shows and keeps the frames in both directions."""
+
+    def __init__(self, as_json: bool, pcap: PcapFile | None, transmits: bool) -> None:
+        self._as_json, self._pcap, self._transmits = as_json, pcap, transmits
+        self._monitor = Monitor()
+
+    def heard(self, frame: HeardFrame) -> None:
+        frame = replace(frame, time_s=frame.time_s or time.time())  # audio carries no time
+        if self._as_json:
+            emit(frame.as_json())
+        else:
+            print(frame.as_text(self._monitor), flush=True)
+        if self._pcap:
+            self._pcap.write(frame.data, frame.time_s)
+
+    def sent(self, data: bytes) -> None:
+        label = "sent" if self._transmits else "not sent, for want of --from"
+        note(f"{label}: {self._monitor.text(data)}")
+        if self._pcap and self._transmits:
+            self._pcap.write(data, time.time())
 
 
 @click.command("tnc")
@@ -32,16 +60,18 @@ _POLL_S = 0.1
     help="Whoever can reach this port can transmit.",
 )
 @click.option("--pass-repaired", is_flag=True, help="Mend damaged frames, and pass them on too.")
+@json_option
+@click.option("--pcap-out", type=FILE, help="Add what is heard and sent to this Wireshark file.")
 @modem_options
-@reporter_options
 def command(
     callsign: Address | None,
     listen: HostPort,
     pass_repaired: bool,
+    as_json: bool,
+    pcap_out: Path | None,
     mode: Mode,
     wiring: Wiring,
     access: dict[str, Any],
-    reporter: Reporter,
 ) -> None:
     """Be a KISS modem on TCP for other programs.
 
@@ -53,6 +83,7 @@ def command(
     wiring.check(transmits=bool(callsign))
     from .. import _native
     from ..blocks.kiss_server import kiss_server
+    from ..blocks.ports import from_pdu
     from ..station.transceiver import Transceiver
 
     should_stop, (host, port) = stop_request(), listen
@@ -61,18 +92,13 @@ def command(
     modem.attach(server)
     sent = _native.message_queue()
     modem.flowgraph.msg_connect(server, "frames", sent, "in")
-    with reporter, modem:
+    with PcapFile(pcap_out) if pcap_out else nullcontext() as pcap, modem:
+        traffic = _Traffic(as_json, pcap, bool(callsign))
         role = f"sending as {callsign}" if callsign else "receiving only"
         note(f"KISS on {host}:{server.port()}; {mode.name}, {modem.description}, {role}")
         while not should_stop():
             time.sleep(_POLL_S)
             for heard in modem.poll():
-                reporter.report(heard)
-            _show_sent(sent, "sent" if callsign else "not sent, for want of --from")
-
-
-def _show_sent(queue: Any, label: str) -> None:
-    from ..blocks.ports import from_pdu
-
-    while (pdu := queue.pop()) is not None:
-        note(f"{label}: {monitor_text(from_pdu(pdu)[0])}")
+                traffic.heard(heard)
+            while (pdu := sent.pop()) is not None:
+                traffic.sent(from_pdu(pdu)[0])

@@ -25,25 +25,38 @@ class Audio:
     """`source` gives samples, and `sink` is a chain that takes bursts, led by a silence filler."""
 
     def __init__(self, wiring: Wiring) -> None:
-        self._card = wiring.audio_in
-        self._samples, self._sampled_s = 0, time.monotonic()
-        rate_hz = wiring.audio_rate_hz
+        self._cards: list[_CardWatch] = []
         if wiring.udp_in:
             host, port = wiring.udp_in
             self.source = udp_audio_source(port, host)
             self.description = f"UDP {host}:{self.source.port()}"
         else:
-            self.source = _open_card("source", str(self._card), rate_hz)
-            self.description = f"sound card {self._card}"
+            self.source = _open_card("source", str(wiring.audio_in), wiring.audio_rate_hz)
+            self.description = f"sound card {wiring.audio_in}"
+            self._cards.append(_CardWatch(self.source, f"{wiring.audio_in} has stopped giving"))
         self.sink = _output_chain(wiring) if wiring.has_audio_output else []
+        if wiring.audio_out:
+            self._cards.append(_CardWatch(self.sink[0], f"{wiring.audio_out} has stopped taking"))
 
     def check(self) -> None:
-        """Raises Failure if the sound card is lost. A UDP stream may pause as it likes."""
-        samples, now_s = self.source.nitems_written(0), time.monotonic()
+        """Raises Failure if a sound card is lost. A UDP stream may pause as it likes."""
+        for card in self._cards:
+            card.check()
+
+
+class _CardWatch:
+    """Notices when a block next to a sound card no longer gets samples out."""
+
+    def __init__(self, block: Any, complaint: str) -> None:
+        self._block, self._complaint = block, complaint
+        self._samples, self._moved_s = -1, 0.0
+
+    def check(self) -> None:
+        samples, now_s = self._block.nitems_written(0), time.monotonic()
         if samples != self._samples:
-            self._samples, self._sampled_s = samples, now_s
-        elif self._card and now_s > self._sampled_s + _PATIENCE_S:
-            raise Failure(f"the sound card {self._card} has stopped giving samples")
+            self._samples, self._moved_s = samples, now_s
+        elif now_s > self._moved_s + _PATIENCE_S:
+            raise Failure(f"the sound card {self._complaint} samples; check its cable")
 
 
 def _output_chain(wiring: Wiring) -> list[Any]:

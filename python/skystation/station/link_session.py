@@ -32,9 +32,12 @@ class Modem:
     serial_baud: int = 9600
 
     def __post_init__(self) -> None:
-        has_own = self.wiring.has_input or self.wiring.has_audio_output or self.wiring.ptt
-        if bool(self.tnc) == bool(has_own):
+        if bool(self.tnc) == self.wiring.has_input:
             raise InputError("give one of --kiss, --audio-in, --udp-in and, for a radio, --freq")
+        if self.tnc and self.wiring != Wiring(self.wiring.radio):
+            raise InputError(
+                "with --kiss, the TNC sees to audio, keying and tuning; leave them out"
+            )
 
 
 class LinkSession:

@@ -12,7 +12,7 @@ from ..modes import Mode
 from ..recordings import Capture
 from ..units import format_hz
 from .audio import Audio
-from .heard import Heard
+from .heard import HeardFrame
 from .listening import Listening
 from .push_to_talk import PushToTalk
 from .radio import open_radio
@@ -66,9 +66,9 @@ class Transceiver:
             self._reception.stop()
             self._reception.wait(_STOPPING_S)
 
-    def poll(self) -> list[Heard]:
+    def poll(self) -> list[HeardFrame]:
         """What has been heard since the last call. Raises Failure if a device is lost."""
-        if heard := self._reception.take():
+        if heard := [one for one in self._reception.take() if isinstance(one, HeardFrame)]:
             return heard
         for part in self._watched:
             part.check()
