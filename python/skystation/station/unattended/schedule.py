@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ...modes import parse_modes
 from ...orbit import Pass, Satellite, Station, find_passes
 from ...units import format_time
+from ...wspr.bands import SLOT_S
 from ..duties import Downlink, WsprWatch
 from ..listening import Listening
 from ..radio import RadioSettings
@@ -17,7 +18,7 @@ TURNAROUND_S = LEAD_S + 5
 SHORTEST_PIECE_S = 60  # of a pass that gave way to another
 LEAST_LEFT_S = 2
 LOOK_BACK_S = 7200  # so that a pass under way keeps its rank when the plan is made again
-WSPR_PERIOD_S, WSPR_SIGNAL_S = 120, 116
+WSPR_SIGNAL_S = 116  # of each period, with room for a sender whose clock is late
 LONGEST_WSPR_S = 6 * 3600  # then the plan is made again, with fresh elements
 
 
@@ -81,12 +82,12 @@ def plan_passes(
 
 def wspr_slot(watch: WsprWatch, free_s: float, next_start_s: float) -> Slot | None:
     """The whole WSPR periods that fit between now and the next pass."""
-    start_s = math.ceil(free_s / WSPR_PERIOD_S) * WSPR_PERIOD_S
+    start_s = math.ceil(free_s / SLOT_S) * SLOT_S
     room_s = min(next_start_s - TURNAROUND_S - start_s, LONGEST_WSPR_S)
     if room_s < WSPR_SIGNAL_S:
         return None
-    last_s = start_s + (room_s - WSPR_SIGNAL_S) // WSPR_PERIOD_S * WSPR_PERIOD_S
-    listening = Listening(parse_modes("wspr"))
+    last_s = start_s + (room_s - WSPR_SIGNAL_S) // SLOT_S * SLOT_S
+    listening = Listening(parse_modes("wspr"), dials_hz=(watch.dial_hz,))
     return Slot(start_s, last_s + WSPR_SIGNAL_S, watch.dial_hz, listening, watch.radio)
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...orbit import Satellite
 from ...units import format_hz, format_time
+from ...wspr.spot import Spot
 from ..config import Config
 from ..duties import Downlink, WsprWatch
 from ..heard import Heard
@@ -169,12 +170,11 @@ class Service:
         tally.listened_s += progress.listened_s - (before.listened_s if before else 0)
         tally.overflows += progress.overflows - (before.overflows if before else 0)
         tally.heard += len(progress.heard)
-        if progress.heard:
-            names = tally.slot.labels
-            records = [{**names, **heard.as_json()} for heard in progress.heard]
-            self.archive.log_heard(records, self.clock.now_s())
-            for heard in progress.heard:
-                self._report(heard, names)
+        enter, labels = self.archive.enter_spot, tally.slot.labels
+        batch = [enter(one) if isinstance(one, Spot) else one for one in progress.heard]
+        self.archive.log_heard([{**labels, **one.as_json()} for one in batch], self.clock.now_s())
+        for heard in batch:
+            self._report(heard, labels)
 
 
 def _when(time_s: float) -> str:
