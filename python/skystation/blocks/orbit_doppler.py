@@ -2,7 +2,6 @@
 """Doppler correction from element sets."""
 
 import math
-import os
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,8 +11,7 @@ from gnuradio import gr
 from .. import _native
 from ..errors import InputError
 from ..orbit import Observer, Target, look
-from ..units import parse_time
-from .orbit_parameters import as_observer, as_target
+from .orbit_parameters import Elements, as_observer, as_target, as_time_s
 from .ports import sample_stream
 
 _POINTS_PER_S = 10  # straight lines between them stay within 0.1 Hz of a low pass at 2.4 GHz
@@ -42,17 +40,17 @@ class _Curves:
 class orbit_doppler(gr.hier_block2):
     """Takes a satellite's Doppler shift out of complex samples, or puts it in.
 
-    `elements` is a satellite, or a TLE or OMM file in which `sat` chooses one; empty means the
-    cache. `station` is an observer, or text as for --station. With `frequency_hz` at 0 the carrier
-    is the stream's rx_freq or tx_freq tag. `direction` is downlink, uplink or simulate. `start` is
-    the time of the first sample, in ISO 8601 or Unix seconds, for a stream that has no rx_time or
-    tx_time tag in UTC; without it the system clock is used.
+    `elements` is a satellite, or TLE or OMM (a file or the text) in which `sat` chooses one; empty
+    means the cache. `station` is an observer, text as for --station, a GPX or NMEA file, or `gpsd`.
+    With `frequency_hz` at 0 the carrier is the stream's rx_freq or tx_freq tag. `direction` is
+    downlink, uplink or simulate. `start` is the time of the first sample, in ISO 8601 or Unix
+    seconds, for a stream with no rx_time or tx_time tag in UTC; else the system clock is used.
     """
 
     def __init__(
         self,
         sample_rate_hz: float,
-        elements: Target | str | os.PathLike[str],
+        elements: Elements,
         station: Observer | str,
         frequency_hz: float = 0,
         *,
@@ -61,8 +59,7 @@ class orbit_doppler(gr.hier_block2):
         start: str | float | None = None,
     ) -> None:
         super().__init__("orbit_doppler", sample_stream(), sample_stream())
-        if isinstance(start, str):
-            start = parse_time(start).timestamp() if start else None
+        start = as_time_s(start)
         self._curves = _Curves(as_target(elements, sat), as_observer(station), 0)
         if start is not None:
             self._curves.target.state(start)  # a decayed satellite is refused here, not mid-stream
@@ -77,7 +74,7 @@ class orbit_doppler(gr.hier_block2):
             raise InputError("the frequency must be positive, or 0 to follow the stream's tags")
         self._change(frequency_hz=frequency_hz)
 
-    def set_satellite(self, elements: Target | str | os.PathLike[str], sat: str | int = "") -> None:
+    def set_satellite(self, elements: Elements, sat: str | int = "") -> None:
         self._change(target=as_target(elements, sat))
 
     def set_station(self, station: Observer | str) -> None:

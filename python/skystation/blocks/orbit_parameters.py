@@ -1,16 +1,48 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Satellites and stations as Companion gives them: in text."""
+"""Satellites, stations and times as Companion gives them: in text."""
 
 import os
+import re
 
 from ..orbit import Observer, Target, find_satellite, load_satellites, parse_station
+from ..orbit.catalogue import group_by_satellite, parse_elements
+from ..orbit.numbers import parse_longitude
+from ..orbit.targets import Geostationary
+from ..orbit.tracks import read_track
+from ..units import parse_time
+
+Elements = Target | str | os.PathLike[str]
 
 
-def as_target(elements: Target | str | os.PathLike[str], sat: str | int) -> Target:
+def as_target(elements: Elements, sat: str | int) -> Target:
+    """A file, the sets themselves, or nothing for the cache. `sat` may be a slot, as `GEO 90W`."""
     if not isinstance(elements, str | os.PathLike):
         return elements
+    if slot := re.fullmatch(r"geo\s+([-+]?[\d.,]+\s*°?\s*[ew]?)", str(sat).strip(), re.I):
+        return Geostationary(parse_longitude(slot[1]))
+    if isinstance(elements, str) and ("\n" in elements.strip() or elements.startswith(("{", "[{"))):
+        return find_satellite(group_by_satellite(parse_elements(elements, "the elements")), sat)
     return find_satellite(load_satellites(elements) if elements else load_satellites(), sat)
 
 
 def as_observer(station: Observer | str) -> Observer:
-    return parse_station(station) if isinstance(station, str) else station
+    """As for --station; or a track's file; or `gpsd [HOST:PORT]`; or empty for the configured."""
+    if not isinstance(station, str):
+        return station
+    if not station.strip():
+        from ..station.config import load_config
+
+        return load_config().station or parse_station(station)
+    if station.lower().split()[0] == "gpsd":
+        from ..station.gpsd import GPSD_PORT, Gpsd, parse_gpsd
+
+        return Gpsd(parse_gpsd(station.strip()[4:] or str(GPSD_PORT)))
+    return (
+        read_track(station) if re.search(r"\.[A-Za-z]{3,4}$", station) else parse_station(station)
+    )
+
+
+def as_time_s(time: str | float | None) -> float | None:
+    if isinstance(time, str):
+        return parse_time(time).timestamp() if time.strip() else None
+    return time

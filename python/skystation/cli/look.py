@@ -3,19 +3,21 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import click
 import numpy as np
 
 from ..errors import InputError
-from ..orbit import WGS84, Earth, Geostationary, Look, Target, look
+from ..orbit import WGS84, Earth, Station, look
 from ..orbit.earth import Floats
-from ..orbit.numbers import parse_longitude
 from ..orbit.targets import GEOSTATIONARY_RADIUS_KM
+from ..orbit.tracks import Track
+from ..station.gpsd import Gpsd
 from ..units import format_time
-from .motion_options import Motion, motion_options
-from .options import FREQUENCY, TIME, Number, Parsed, json_option
+from .motion_options import Motion, choose_target, geo_option, motion_options
+from .options import FREQUENCY, TIME, Number, json_option
 from .orbit_options import OrbitChoice, orbit_options
 from .output import emit, note, print_table
 
@@ -38,12 +40,7 @@ _COLUMNS = {
 
 @click.command("look")
 @orbit_options
-@click.option(
-    "--geo",
-    "geo_deg",
-    type=Parsed("lon", parse_longitude),
-    help="A geostationary satellite at this longitude, such as 25.9E or -90.",
-)
+@geo_option
 @click.option("--at", type=TIME, help="The time, or the start of the span; by default now.")
 @click.option("--until", type=TIME, help="The end of the span, which is included.")
 @click.option(
@@ -77,13 +74,22 @@ def command(
     as_json: bool,
 ) -> None:
     """Say where to point, and what frequency arrives."""
-    target = _target(orbit, geo_deg, geo_radius_km)
+    target = choose_target(orbit, geo_deg, geo_radius_km)
     start_s = (at or datetime.now(UTC).replace(microsecond=0)).timestamp()
     observer = motion.observer(orbit, start_s)
-    times_s = _times_s(start_s, until.timestamp() if until else None, step_s)
+    if isinstance(observer, Gpsd):
+        observer = replace(observer.fix, start_s=start_s)
+    if isinstance(observer, Track):
+        times_s = _track_times_s(observer, at, until, step_s)
+    else:
+        times_s = _times_s(start_s, until.timestamp() if until else None, step_s)
     earth = Earth(sphere_km) if sphere_km else WGS84
     seen = look(target, observer, times_s, earth)
-    columns = _columns(seen, frequency_hz, geo_deg is not None, motion.is_given)
+    columns = seen.columns(frequency_hz or 0)
+    if geo_deg is None:
+        del columns["alpha_deg"], columns["skew_deg"]
+    if isinstance(observer, Station):
+        del columns["station_latitude_deg"], columns["station_longitude_deg"]
     (_print_json if as_json else _print_table)(times_s, columns)
     if (seen.elevation_deg < 0).all():
         note(f"{target.name} is below the horizon")
@@ -91,14 +97,19 @@ def command(
         note(f"{target.name} is below the horizon for part of the way")
 
 
-def _target(orbit: OrbitChoice, geo_deg: float | None, radius_km: float | None) -> Target:
-    if geo_deg is None:
-        if radius_km is not None:
-            raise InputError("--geo-radius goes with --geo")
-        return orbit.satellite()
-    if orbit.is_given:
-        raise InputError("give either --geo, or --elements and --sat")
-    return Geostationary(geo_deg, GEOSTATIONARY_RADIUS_KM if radius_km is None else radius_km)
+def _track_times_s(
+    track: Track, at: datetime | None, until: datetime | None, step_s: float | None
+) -> Floats:
+    """By default the track's own fixes."""
+    first_s, last_s = track.times_s[[0, -1]]
+    if not (at or until or step_s):
+        return track.times_s
+    start_s = at.timestamp() if at else first_s
+    end_s = until.timestamp() if until else None if at and not step_s else last_s
+    if not first_s <= start_s <= last_s or (end_s or start_s) > last_s:
+        span = f"{format_time(first_s)} to {format_time(last_s)}"
+        raise InputError(f"the track runs from {span}; keep --at and --until within that")
+    return _times_s(start_s, end_s, step_s)
 
 
 def _times_s(start_s: float, end_s: float | None, step_s: float | None) -> Floats:
@@ -113,21 +124,6 @@ def _times_s(start_s: float, end_s: float | None, step_s: float | None) -> Float
     if steps >= MAX_ROWS:
         raise InputError(f"{steps + 1:,} rows is over the limit of {MAX_ROWS:,}; raise --step")
     return np.append(start_s + step_s * np.arange(steps), end_s)
-
-
-def _columns(
-    seen: Look, frequency_hz: float | None, is_geostationary: bool, is_moving: bool
-) -> dict[str, Floats]:
-    columns = {key: getattr(seen, key) for key in list(_COLUMNS)[:4]}
-    if frequency_hz:
-        columns["doppler_hz"] = seen.doppler_hz(frequency_hz)
-        columns["received_hz"] = frequency_hz + columns["doppler_hz"]
-    if is_geostationary:
-        columns |= {"alpha_deg": seen.alpha_deg, "skew_deg": seen.skew_deg}
-    if is_moving:
-        columns["station_latitude_deg"] = seen.station.latitude_deg
-        columns["station_longitude_deg"] = seen.station.longitude_deg
-    return columns
 
 
 def _print_json(times_s: Floats, columns: dict[str, Floats]) -> None:

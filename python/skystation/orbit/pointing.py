@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..units import LIGHT_KM_S
 from .earth import WGS84, Earth, Floats, as_times, direction_deg, local_axes
 from .observers import Observer, Whereabouts
+from .rotation import SkyPath
 from .targets import Target
 
 
@@ -27,6 +28,24 @@ class Look:
     def doppler_hz(self, frequency_hz: float) -> Floats:
         """Received minus sent."""
         return -frequency_hz * self.range_rate_km_s / LIGHT_KM_S
+
+    def columns(self, frequency_hz: float = 0) -> dict[str, Floats]:
+        """Everything, under its name in JSON and in messages."""
+        keys = "azimuth_deg", "elevation_deg", "range_km", "range_rate_km_s"
+        columns = {key: getattr(self, key) for key in keys}
+        if frequency_hz:
+            columns["doppler_hz"] = self.doppler_hz(frequency_hz)
+            columns["received_hz"] = frequency_hz + columns["doppler_hz"]
+        return columns | {
+            "alpha_deg": self.alpha_deg,
+            "skew_deg": self.skew_deg,
+            "station_latitude_deg": self.station.latitude_deg,
+            "station_longitude_deg": self.station.longitude_deg,
+        }
+
+    @property
+    def path(self) -> SkyPath:
+        return SkyPath(self.times_s, self.azimuth_deg, self.elevation_deg)
 
     @property
     def alpha_deg(self) -> Floats:

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: skystation_hamlib_rotator
+label: Hamlib Rotator
+category: '[Skystation]/Orbits'
+flags: [python]
+
+parameters:
+- {id: address, label: rotctld, dtype: string, default: '127.0.0.1:4533'}
+- {id: dead_band_deg, label: Dead band (deg), dtype: real, default: '1'}
+- {id: speed_deg_s, label: Speed (deg/s), dtype: real, default: '5', hide: part}
+- {id: park, label: Park, dtype: string, default: 'yes', hide: part}
+
+inputs:
+- {domain: message, id: look}
+- {domain: message, id: pass, optional: true}
+
+outputs:
+- {domain: message, id: position, optional: true}
+
+asserts:
+- ${ 0 <= dead_band_deg <= 45 }
+- ${ 0.1 <= speed_deg_s <= 360 }
+
+templates:
+  imports: from gnuradio import skystation
+  make: skystation.hamlib_rotator(${address}, ${dead_band_deg}, ${speed_deg_s}, ${park})
+
+documentation: |-
+  Drives an antenna rotator through Hamlib's rotctld, at HOST:PORT. With no address it does nothing. It reads the rotator's limits, keeps within them, and reconnects after a lost link.
+
+  Connect both look and pass to a Pointing block. The rotator is then in place before each rise and never unwinds during a pass: it uses overlap or a flip where it has them. With look alone it faces each azimuth_deg and elevation_deg that is above the horizon, in a PDU's metadata or a dictionary.
+
+  Dead band: it moves only by more than this. Speed: how fast it can turn. Park: AZ,EL; yes for the rotator's own place; or no. It parks after a pass and when the flowgraph stops.
+
+  position: after each look, a PDU with the azimuth_deg and elevation_deg that the rotator reports.
+
+file_format: 1
