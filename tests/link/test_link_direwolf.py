@@ -88,3 +88,19 @@ def lose_frames(tnc_port):
 )
 def test_data_goes_both_ways(tmp_path, baud, modem, who_calls, call, settings):
     in_private_network(converse, str(tmp_path), baud, modem, who_calls, call, settings)
+
+
+def send_through_repeater(folder):
+    with Bench(Path(folder)) as bench:
+        wolf = DireWolf(bench, 9600, AUDIO_PORT, "CDIGIPEAT 0 0")
+        modem, text = ("--kiss", KISS_PORT, "--mode", "fsk9600"), "by way of a repeater. " * 40
+        listener = bench.skystation("link", "listen", "--from", "N0CALL-2", *modem, "--once")
+        listener.says("listening")
+        route = "--from", US, "--to", "N0CALL-2", "--via", CALL
+        bench.skystation("link", "send", *route, *modem, "--text", text).ends()
+        assert listener.ends().stdout == f"{US}: {text}\n"
+        assert f"N0CALL-2>{US},{CALL}*" in wolf.program.stdout
+
+
+def test_a_text_arrives_through_its_repeater(tmp_path):
+    in_private_network(send_through_repeater, str(tmp_path))
