@@ -11,8 +11,8 @@ import pytest
 from gnuradio.skystation.recordings import open_recording
 from gnuradio.skystation.units import format_time, parse_time
 
+from simulated_sky import MODE, RATE_HZ, Sky, burst, write_bursts
 from standin.radio import eventually
-from standin.sky import MODE, RATE_HZ, Sky, burst, write_bursts
 
 RECEIVE = ("receive", "--freq", "437M", "--mode", MODE)
 SEND = ("send", "--freq", "437M", "--mode", MODE, "--from", "N0CALL", "--text", "hello")

@@ -8,7 +8,7 @@ import yaml
 from gnuradio.skystation.station.config import load_config
 from gnuradio.skystation.station.unattended.service import Clock, Service
 
-from standin.sky import CARRIER_HZ, MODE
+from simulated_sky import CARRIER_HZ, MODE
 
 
 def write_config(folder, sky, radio, downlink=(), storage=(), **more):

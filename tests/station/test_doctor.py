@@ -15,7 +15,7 @@ from gnuradio.skystation.station.config import load_config
 from gnuradio.skystation.station.radio import RadioSettings
 from station_rig import write_config
 
-from standin.sky import Sky
+from simulated_sky import Sky
 
 
 def troubles(findings):

@@ -6,7 +6,7 @@ import pytest
 from gnuradio.skystation.units import parse_time
 from station_rig import logged, run_in_haste, write_config
 
-from standin.sky import RATE_HZ, Sky
+from simulated_sky import RATE_HZ, Sky
 
 PEAK_S = parse_time("2026-03-01T12:00:00Z").timestamp()
 
@@ -45,7 +45,7 @@ def test_a_recorded_pass_decodes_again(cli, standin, sky, tmp_path):
     run_in_haste(write_config(tmp_path, sky, radio, mask), PEAK_S - 60, PEAK_S + 60)
     (summary,) = logged(tmp_path / "kept", "passes.jsonl")
     (name,) = summary["recordings"]
-    again = cli.json("decode", f"kept/recordings/{name}", "--mode", "bpsk10000")
+    again = cli.json("decode", f"kept/recordings/{name}", "--mode", "bpsk9600")
     live = logged(tmp_path / "kept")
     assert len(live) == 2
     assert [(one["hex"], one["time"]) for one in again] == [

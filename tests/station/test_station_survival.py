@@ -13,8 +13,8 @@ import pytest
 from gnuradio.skystation.recordings import open_recording
 from station_rig import logged, write_config
 
+from simulated_sky import Sky, burst, write_bursts
 from standin.radio import eventually
-from standin.sky import Sky, burst, write_bursts
 
 
 @pytest.fixture

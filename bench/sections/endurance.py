@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An hour of `skystation receive` on the stand-in radio."""
+
+import json
+import os
+import re
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+
+from simulated_sky import AMPLITUDE, BAUD, CARRIER_HZ, MODE, RATE_HZ, Sky
+from tools import ROOT, SKYSTATION, table
+
+HOUR_S = 3600
+FRAME_INTERVAL_S = 3
+EB_N0_DB = 14
+LEAD_S = 120  # to make the signal and start the command
+LOOKS_MIN = (5, 30, 60)
+RECORDING = ("--record", os.devnull, "--format", "cs16")
+RUNS = {
+    f"`{MODE}`": ("--mode", MODE),
+    f"`{MODE}`, recording to {os.devnull}": ("--mode", MODE, *RECORDING),
+    "`auto`, `--search 20k`": ("--search", "20k"),
+}
+
+
+def measure(scratch: Path) -> str:
+    rows = [(name, *_listen(scratch, options)) for name, options in RUNS.items()]
+    memory = [f"MB at {minutes} min" for minutes in LOOKS_MIN]
+    return f"""
+## An hour of reception
+
+`skystation receive` takes an hour of samples at {RATE_HZ // 1000} kS/s from gr-uhd's source and
+corrects the Doppler shift of a low orbit at {CARRIER_HZ / 1e6:g} MHz. The radio is the stand-in,
+run as fast as it is read; its own work is part of the CPU time. A numbered frame, made by stock
+GNU Radio blocks and shifted as Skyfield predicts, comes every {FRAME_INTERVAL_S} s at {EB_N0_DB} dB
+Eb/N0. Memory is the resident size.
+
+{table(["Listening for", "Frames heard", "Other frames", *memory, "Share of one core"], rows)}
+"""
+
+
+def _listen(scratch: Path, options: tuple[str, ...]) -> list[object]:
+    start_s = time.time() + LEAD_S
+    sky = Sky(scratch, start_s + HOUR_S / 2)
+    times_s = start_s + np.arange(1, HOUR_S, FRAME_INTERVAL_S)
+    play = sky.signal(scratch / "hour.cf32", start_s, times_s)
+    if time.time() > start_s - 10:
+        raise RuntimeError("the machine is too busy to make the signal in time")
+    noise = AMPLITUDE * np.sqrt(RATE_HZ / BAUD / 10 ** (EB_N0_DB / 10))
+    radio = f"type=soapy,driver=standin,speed=0,noise={noise},play={play},play_at={start_s}"
+    command = [SKYSTATION, "receive", "--json", "--freq", CARRIER_HZ, "--radio", radio]
+    command += [*sky.options, *options, "--duration", HOUR_S + 2 * LEAD_S]
+    environment = {**os.environ, "SOAPY_SDR_PLUGIN_PATH": str(ROOT / "build/standin")}
+    texts, memory_mb = [], []
+    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, env=environment)
+    for line in process.stdout or ():
+        texts.append(json.loads(line).get("text"))
+        memory_mb.append(_resident_mb(process.pid))
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError("receive failed")
+    heard = len(set(texts) & {f"frame {number}" for number in range(len(times_s))})
+    return [
+        f"{heard} of {len(times_s)}",
+        len(texts) - heard,
+        *(f"{memory_mb[len(texts) * minutes // 60 - 1]:.1f}" for minutes in LOOKS_MIN),
+        f"{(usage.ru_utime + usage.ru_stime) / (HOUR_S + 2 * LEAD_S):.1%}",
+    ]
+
+
+def _resident_mb(pid: int) -> float:
+    found = re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return int(found[1]) / 1000 if found else float("nan")
