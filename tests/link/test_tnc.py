@@ -6,7 +6,6 @@ import subprocess
 import threading
 import time
 import wave
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +14,8 @@ from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.orbit import Station, load_satellites, look
 from link_tools import KissClient, wait_for
 from live_commands import QUICK, Bench
+
+from orbit.hamlib_daemons import Daemon
 
 RATE_HZ = 48_000
 HELLO = ui_frame("N0CALL", "CQ", b"hello \xc0\xdb")
@@ -130,26 +131,16 @@ def test_a_sound_card(bench, tmp_path):
 
 
 def test_the_rig_is_keyed_for_a_burst_and_released_when_the_command_is_stopped(bench):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    bench.program("rigctld", "-m", 1, "-P", "RIG", "-T", "127.0.0.1", "-t", port)
-
-    def keying():
-        with suppress(ConnectionError), socket.create_connection(("127.0.0.1", port)) as rigctld:
-            rigctld.sendall(b"t\n")
-            return rigctld.recv(100).strip()
-
-    wait_for(keying)
-    words = "tnc", "--listen", 0, "--from", "N0CALL", "--ptt", port, "--tx-delay", 1.5
+    rig = bench.enter_context(Daemon("rigctld", "-P", "RIG"))
+    words = "tnc", "--listen", 0, "--from", "N0CALL", "--ptt", rig.text
     tnc = bench.on_cables(bench.cable(), bench.cable(), *words)
     client = KissClient(kiss_port(tnc))
     client.send(HELLO)
-    wait_for(lambda: keying() == b"1")
-    wait_for(lambda: keying() == b"0")
+    wait_for(lambda: rig.commands == ["T 0", "T 1", "T 0"])
     client.send(ui_frame("N0CALL", "CQ", bytes(2000)))
-    wait_for(lambda: keying() == b"1")
+    wait_for(lambda: rig.ask("t") == "1\n")
     tnc.stop()
-    assert keying() == b"0"
+    assert rig.ask("t") == "0\n"
 
 
 @pytest.mark.parametrize("driver", ["uhd", "soapy"])

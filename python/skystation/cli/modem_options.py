@@ -12,13 +12,12 @@ from ..errors import InputError
 from ..link.access import LONGEST_DELAY_S, AccessSettings
 from ..link.address import Address
 from ..network import GQRX_PORT, parse_endpoint
+from ..station.hamlib import RIGCTLD_PORT
 from ..station.wiring import Wiring
 from .config_option import current_config
 from .options import FREQUENCY, MODE, Number, Parsed, option_group
 from .orbit_options import OrbitChoice, orbit_options
 from .radio_options import doppler_path, radio_options
-
-RIGCTLD_PORT = 4532
 
 ADDRESS = Parsed("call", Address.parse)
 _DELAY = Number(0, LONGEST_DELAY_S)
