@@ -82,3 +82,29 @@ def test_a_live_frame_leaves_before_the_stream_ends():
 def test_a_rate_too_low_for_the_mode_is_named():
     with pytest.raises(skystation.InputError, match=r"bpsk9600: .*samples a symbol"):
         skystation.ax25_receiver("bpsk9600", 8000)
+
+
+def test_a_block_behind_several_modes_gets_the_slowest_ones_frames():
+    samples = np.tile(np.pad(bpsk(channel_bits(FRAMES[:1]), 40), 4000), 8)
+    source = source_of(samples)
+    source.set_min_output_buffer(len(samples))  # lets a quick mode run to the end at once
+    receiver, store = skystation.ax25_receiver("auto", 48e3), blocks.message_debug()
+    flowgraph = gr.top_block()
+    flowgraph.connect(source, receiver)
+    flowgraph.msg_connect(receiver, "frames", store, "store")
+    flowgraph.run()
+    assert store.num_messages() == 8
+
+
+def test_two_modes_share_one_carrier_and_one_report_of_a_transmission():
+    samples = np.pad(bpsk(channel_bits(FRAMES), 5), 9600)
+    receiver = skystation.ax25_receiver("bpsk9600,bpsk9601", 48e3)
+    carrier, flowgraph = skystation.message_queue(), gr.top_block()
+    frames = skystation.message_queue()
+    flowgraph.connect(source_of(samples + noise(len(samples), 0.1)), receiver)
+    flowgraph.msg_connect(receiver, "frames", frames, "in")
+    flowgraph.msg_connect(receiver, "carrier", carrier, "in")
+    flowgraph.run()
+    assert [from_pdu(pdu)[0] for pdu in iter(frames.pop, None)] == FRAMES
+    states = [pmt.to_bool(message) for message in iter(carrier.pop, None)]
+    assert states == [True, False] * max(1, len(states) // 2)

@@ -47,6 +47,7 @@ class ax25_receiver(gr.hier_block2):
         if not self._deframers:
             raise refusals[0]
         self.modes = tuple(self._deframers)
+        self._merge_messages()
         self.set_repair(repair)
 
     def set_repair(self, repair: bool) -> None:
@@ -58,7 +59,14 @@ class ax25_receiver(gr.hier_block2):
         if signal not in self._chains:
             chain = self._chains[signal] = modems.chain("demodulator", mode, *parameters)
             self.connect(self, *chain)
-            self.msg_connect(chain[-1], "carrier", self, "carrier")
         deframer = self._deframers[mode] = _native.hdlc_deframer(mode.scrambled, mode=mode.name)
         self.connect(self._chains[signal][-1], deframer)
-        self.msg_connect(deframer, "frames", self, "frames")
+
+    def _merge_messages(self) -> None:
+        senders = [(chain[-1], "carrier") for chain in self._chains.values()]
+        senders += [(deframer, "frames") for deframer in self._deframers.values()]
+        merger = _native.mode_merger(len(senders))
+        for sender, port in senders:
+            self.msg_connect(sender, port, merger, port)
+        for port in "frames", "carrier":
+            self.msg_connect(merger, port, self, port)

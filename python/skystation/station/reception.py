@@ -3,7 +3,6 @@
 
 import math
 from bisect import bisect_right
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from threading import Event, Thread
@@ -25,7 +24,6 @@ from .listening import Listening
 from .wspr import wspr_receivers
 
 POLL_S = 0.1
-_SAME_TRANSMISSION_S = 0.02
 _WSPR = parse_mode("wspr")
 
 
@@ -51,7 +49,6 @@ class Reception:
         self._blocks = list(chain)  # a Python block dies with its last Python reference
         self._sample_rate_hz, self._captures = sample_rate_hz, captures
         self._frames, self._spots = _native.message_queue(), _native.message_queue()
-        self._recent: deque[HeardFrame] = deque(maxlen=16)
         self._has_ended = Event()
         if len(chain) > 1:
             self.flowgraph.connect(*chain)
@@ -78,7 +75,7 @@ class Reception:
     def take(self) -> list[Heard]:
         """What has been heard since the last call."""
         frames = sorted(map(self._frame, _drain(self._frames)), key=lambda frame: frame.offset_s)
-        return [*filter(self._is_new, frames), *map(self._spot, _drain(self._spots))]
+        return [*frames, *map(self._spot, _drain(self._spots))]
 
     def run(self) -> Iterator[Heard]:
         """Starts, and gives everything that is heard until the source ends."""
@@ -146,15 +143,6 @@ class Reception:
         sample = max(offset_s, 0) * self._sample_rate_hz
         later = bisect_right(self._captures, sample, key=lambda capture: capture.first_sample)
         return self._captures[later - 1].centre_hz
-
-    def _is_new(self, frame: HeardFrame) -> bool:
-        """Two modes can hear one transmission, as afsk1200 and fsk1200-plain can."""
-        for other in self._recent:
-            at_once = abs(other.offset_s - frame.offset_s) < _SAME_TRANSMISSION_S
-            if at_once and other.data == frame.data and other.mode != frame.mode:
-                return False
-        self._recent.append(frame)
-        return True
 
 
 def _drain(queue: Any) -> Iterator[Any]:
