@@ -6,7 +6,7 @@ flags: [python]
 
 parameters:
 - {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
-- {id: freq_hz, label: Frequency (Hz), dtype: real, default: 2.4e9}
+- {id: frequency_hz, label: Frequency (Hz), dtype: real, default: 2.4e9}
 - {id: altitude_km, label: Altitude (km), dtype: real, default: '700'}
 - {id: inclination_deg, label: Inclination (°), dtype: real, default: '53'}
 - {id: max_elevation_deg, label: Highest elevation (°), dtype: real, default: '90'}
@@ -27,7 +27,7 @@ outputs:
 
 asserts:
 - ${ sample_rate_hz > 0 }
-- ${ freq_hz > 0 }
+- ${ frequency_hz > 0 }
 - ${ 100 <= altitude_km <= 10000 }
 - ${ 0 <= inclination_deg <= 180 }
 - ${ 0 <= max_elevation_deg <= 90 }
@@ -35,8 +35,8 @@ asserts:
 templates:
   imports: from gnuradio import skystation
   make: >-
-    skystation.circular_doppler(${sample_rate_hz}, ${freq_hz}, ${altitude_km}, ${inclination_deg},
-    ${max_elevation_deg}, ${closest}, ${direction}, ${start})
+    skystation.circular_doppler(${sample_rate_hz}, ${frequency_hz}, ${altitude_km}, ${inclination_deg},
+    ${max_elevation_deg}, ${closest}, direction=${direction}, start=${start})
   callbacks:
   - set_closest(${closest})
 

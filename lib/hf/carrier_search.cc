@@ -52,10 +52,28 @@ bool carrier_search::filter(const tuner& source, int64_t end_symbol)
     const auto scale = static_cast<float>(std::sqrt(d_length / (power * size)));
     for (size_t n = 0; n < d_length; ++n)
         d_signal[n] = filtered[n] * scale;
+    for (size_t k = 0; k < size; ++k)
+        d_inverse.input()[k] *= scale;
     // The narrower the spectrum, the fewer independent samples there are. A steady tone has one.
     const double independent = 2 * power * power / squared_power * d_length / size;
     d_line_noise = static_cast<float>(d_length / independent * d_length);
     return true;
+}
+
+//! Where the signal is most like itself, beyond the width of a pulse. Follows filter().
+size_t carrier_search::echo_lag()
+{
+    sample* spectrum = d_inverse.input();
+    std::transform(spectrum, spectrum + d_inverse.size(), spectrum,
+                   [](sample value) { return std::norm(value); });
+    const sample* likeness = d_inverse.execute();
+    const auto lag = [&](double symbols) {
+        return likeness + std::lround(symbols * d_samples_per_symbol);
+    };
+    const auto less_alike = [](sample one, sample other) {
+        return std::norm(one) < std::norm(other);
+    };
+    return std::max_element(lag(1.5), lag(std::max(d_reach, 2)) + 1, less_alike) - likeness;
 }
 
 carrier_search::line carrier_search::strongest_line(size_t lag)
@@ -86,8 +104,9 @@ std::optional<double> carrier_search::find(const tuner& source, int64_t end_symb
     if (!filter(source, end_symbol))
         return std::nullopt;
     line best;
-    for (int symbols = 0; symbols <= d_reach; ++symbols) {
-        const line found = strongest_line(std::lround(symbols * d_samples_per_symbol));
+    for (size_t lag :
+         {size_t{0}, static_cast<size_t>(std::lround(d_samples_per_symbol)), echo_lag()}) {
+        const line found = strongest_line(lag);
         if (found.power > best.power)
             best = found;
     }

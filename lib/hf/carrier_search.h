@@ -26,6 +26,7 @@ private:
     };
 
     bool filter(const tuner& source, int64_t end_symbol);
+    size_t echo_lag();
     line strongest_line(size_t lag);
 
     double d_samples_per_symbol;

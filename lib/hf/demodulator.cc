@@ -10,6 +10,7 @@ constexpr float faint_snr = 0.8f; // noise can be fitted this well
 constexpr float worthwhile_gain = 1.4f;
 
 constexpr int most_faint_hops = 4;
+constexpr int most_false_starts = 4; // then it is some other signal, and is looked at less often
 constexpr int most_hops_back = 12;
 constexpr float loop_gain = 0.15f;
 
@@ -68,8 +69,9 @@ void demodulator::work_until(int64_t end_symbol, std::vector<dsp::soft_run>& run
                 d_lock.reset();
         }
         if (d_last_clear != d_centre && d_centre >= d_next_search) {
-            d_next_search = d_centre + d_sizes.window / 2 - 2;
             seek(runs);
+            const int hops = d_false_starts < most_false_starts ? 2 : 8;
+            d_next_search = d_centre + hops * (d_sizes.hop - 1);
         }
     }
 }
@@ -96,7 +98,8 @@ void demodulator::move(lock& signal, int direction)
 
     const response predicted = signal.channel;
     d_tuner.read(signal.oscillator, d_samples);
-    signal.found = d_equaliser.follow(d_samples, signal.channel);
+    signal.found =
+        d_equaliser.follow(d_samples, signal.channel, signal.found, direction * d_sizes.hop);
     signal.error_rad = signal.channel.angle_from(predicted);
     signal.wander_rad += signal.error_rad;
     signal.faint_hops = strength(signal) < faint_snr ? signal.faint_hops + 1 : 0;
@@ -106,12 +109,16 @@ void demodulator::move(lock& signal, int direction)
 void demodulator::seek(std::vector<dsp::soft_run>& runs)
 {
     const auto cycles = d_search.find(d_tuner, d_centre + d_sizes.window / 2);
-    if (!cycles)
+    if (!cycles) {
+        d_false_starts = 0;
         return;
+    }
     const tuning oscillator{d_centre, 0, *cycles};
     d_tuner.read(oscillator, d_samples);
     lock rival{oscillator, d_equaliser.acquire(d_samples)};
     rival.found = d_equaliser.follow(d_samples, rival.channel);
+    d_false_starts =
+        strength(rival) < clear_snr ? std::min(d_false_starts + 1, most_false_starts) : 0;
     if (strength(rival) < std::max(faint_snr, d_lock ? worthwhile_gain * strength(*d_lock) : 0))
         return;
     catch_up(rival, runs);

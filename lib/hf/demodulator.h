@@ -58,6 +58,7 @@ private:
     window_samples d_samples;
     observer d_watch;
     std::optional<lock> d_lock;
+    int d_false_starts = 0;
     int64_t d_centre = 0;      // of the latest window
     int64_t d_next_search = 0; // these two are window centres too
     int64_t d_last_clear = INT64_MIN;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "hf/equaliser.h"
 
+#include "hf/guesses.h"
+
 #include <optional>
 
 namespace gr::skystation::hf {
@@ -8,8 +10,9 @@ namespace {
 
 using dsp::sample;
 
-constexpr int tracking_turns = 5;
+constexpr int tracking_turns = 4;
 constexpr int trial_turns = 6, settling_turns = 8;
+constexpr float trust_in_earlier = 0.9f, trust_in_feedback = 0.95f;
 constexpr float no_doubt = 1e-3f;
 constexpr float least_silence = 8; // log-likelihood that it takes to call a window's end empty
 
@@ -45,6 +48,7 @@ void equaliser::filter(const window_samples& samples, const response& channel)
     const sample* gains = d_taps_transform.execute();
     d_rest = samples;
     channel.subtract(d_priors, d_taper, d_rest);
+    channel.clear_ends(d_rest);
     channel.match(d_rest, d_taper, d_forward.input());
     const sample* matched = d_forward.execute();
 
@@ -115,10 +119,38 @@ void equaliser::believe()
     d_prior_doubt = std::min(doubt / (1 - own), 1.0f);
 }
 
+//! Starts from what a window that lay `shift` symbols earlier found, apart from its ends.
+void equaliser::recall(const decisions& earlier, int shift)
+{
+    const int size = d_sizes.window, margin = size / 8;
+    const int from = std::max({earlier.begin, margin, shift});
+    const int until = std::min({earlier.end, size - margin, size + shift});
+    float* priors = d_priors.data();
+    std::fill_n(priors, size, 0);
+    d_prior_doubt = 1;
+    for (int n = from - shift; n < until - shift; ++n) {
+        priors[n] = trust_in_earlier * soft_sign(earlier.log_ratios[n + shift] / 2);
+        d_prior_doubt -= d_taper.weight[n] * priors[n] * priors[n];
+    }
+}
+
+//! A filter cannot undo a deep notch, but decisions can. Replaces the priors from `first` on.
+void equaliser::feed_back(const window_samples& samples, const response& channel, int first)
+{
+    float* priors = d_priors.data();
+    std::fill(priors + first, priors + d_sizes.window, 0);
+    d_rest = samples;
+    channel.subtract(d_priors, d_taper, d_rest);
+    channel.decide_in_turn(first, d_taper, d_priors, d_rest);
+    d_prior_doubt = 1;
+    for (int n = 0; n < d_sizes.window; ++n) {
+        priors[n] *= n < first ? 1 : trust_in_feedback;
+        d_prior_doubt -= d_taper.weight[n] * priors[n] * priors[n];
+    }
+}
+
 void equaliser::iterate(const window_samples& samples, response& channel, int turns, bool is_blind)
 {
-    std::fill_n(d_priors.data(), d_sizes.window, 0);
-    d_prior_doubt = 1;
     for (int turn = 0; turn < turns; ++turn) {
         filter(samples, channel);
         find_burst();
@@ -131,9 +163,24 @@ void equaliser::iterate(const window_samples& samples, response& channel, int tu
     }
 }
 
-decisions equaliser::follow(const window_samples& samples, response& channel)
+decisions equaliser::follow(const window_samples& samples, response& channel,
+                            const decisions& earlier, int shift)
 {
+    response second_try = channel;
+    recall(earlier, shift);
     iterate(samples, channel, tracking_turns, false);
+    filter(samples, channel);
+    if (!second_try.has_rival_paths())
+        return d_found;
+
+    // The filter is sure of its mistakes here, so only the fit can say which try is better.
+    const decisions first_try = d_found;
+    recall(earlier, shift);
+    feed_back(samples, second_try, shift > 0 ? (d_sizes.window - d_sizes.hop) / 2 : 0);
+    iterate(samples, second_try, tracking_turns, false);
+    if (second_try.noise() >= channel.noise())
+        return first_try;
+    channel = second_try;
     filter(samples, channel);
     return d_found;
 }
@@ -141,25 +188,17 @@ decisions equaliser::follow(const window_samples& samples, response& channel)
 response equaliser::acquire(const window_samples& samples)
 {
     std::optional<response> best;
-    for (int half : {0, 1}) {
-        sample squared = 0;
-        float power = 1e-30f;
-        for (int n = 0; n < d_sizes.window; ++n) {
-            const sample value(samples.re[half][n], samples.im[half][n]);
-            squared += d_taper.weight[n] * value * value;
-            power += d_taper.weight[n] * std::norm(value);
-        }
-        // Between two paths at right angles, the squares point nowhere useful.
-        for (float aside_rad : {0.0f, 0.6f, -0.6f}) {
-            const sample gain =
-                std::polar(std::sqrt(0.6f * power), std::arg(squared) / 2 + aside_rad);
-            response guess(d_sizes, half, gain, 0.4f * power);
-            iterate(samples, guess, trial_turns, true);
-            if (!best || guess.noise() < best->noise())
-                best = guess;
-        }
-    }
-    iterate(samples, *best, settling_turns, true);
+    const auto attempt = [&](response guess, int turns) {
+        recall({}, 0);
+        if (guess.has_rival_paths())
+            feed_back(samples, guess, 0);
+        iterate(samples, guess, turns, true);
+        if (!best || guess.noise() < best->noise())
+            best = guess;
+    };
+    for (const response& guess : first_guesses(samples, d_sizes, d_taper))
+        attempt(guess, trial_turns);
+    attempt(*best, settling_turns);
     return *best;
 }
 

@@ -23,12 +23,16 @@ class equaliser {
 public:
     explicit equaliser(const layout& sizes);
 
-    //! Starts from a prediction of the channel, and improves it.
-    decisions follow(const window_samples& samples, response& channel);
+    //! Starts from a prediction of the channel, and improves it. `earlier` is what was found in a
+    //! window that lay `shift` symbols before this one.
+    decisions follow(const window_samples& samples, response& channel,
+                     const decisions& earlier = {}, int shift = 0);
     //! Starts from nothing: the best channel that several guesses lead to.
     response acquire(const window_samples& samples);
 
 private:
+    void recall(const decisions& earlier, int shift);
+    void feed_back(const window_samples& samples, const response& channel, int first);
     void iterate(const window_samples& samples, response& channel, int turns, bool is_blind);
     void filter(const window_samples& samples, const response& channel);
     void find_burst();

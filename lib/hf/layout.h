@@ -11,7 +11,8 @@ constexpr double half_width_bauds = (1 + rolloff) / 2;
 //! How a signal is cut into overlapping windows. All in symbols.
 struct layout {
     explicit layout(double baud)
-        : window(std::clamp(static_cast<int>(dsp::next_power_of_two(baud * window_s)), 64, 512)),
+        : window(std::clamp(static_cast<int>(dsp::next_power_of_two(baud * window_s)),
+                            baud > 600 ? 128 : 64, 512)),
           hop(window / 4),
           reach(std::min(static_cast<int>(baud * longest_echo_s) + pulse_reach, window / 4))
     {

@@ -13,6 +13,9 @@ constexpr float least_significance = 2.2f; // a tap's power over that of its est
 constexpr float memory = 0.15f;            // of `usual`, per window
 constexpr float best_snr = 1e4f;           // beyond this, the model's own errors are the noise
 constexpr float off_centre_symbols = 1.5f;
+constexpr float least_harmful_share = 0.03f; // of the energy, in one tap
+constexpr float least_rival_share = 0.15f;   // of the energy, on each side of its centre
+constexpr float least_rival_halves = 0.9f;   // its mean distance from there; one path has less
 
 //! Weighted sums over a window of symbols times samples and of squared symbols, by powers of time.
 struct moments {
@@ -108,11 +111,15 @@ taper::taper(int symbols) : weight(symbols), time(symbols)
     }
 }
 
-response::response(const layout& sizes, int half, sample gain, float noise)
+response::response(const layout& sizes, float noise)
     : d_reach(sizes.reach), d_taps(2 * (2 * sizes.reach + 1)), d_noise(noise)
 {
+}
+
+void response::add_path(int halves, sample gain)
+{
     for (int step = -3; step <= 3; ++step)
-        d_taps[2 * d_reach + half + step].gain =
+        d_taps[2 * d_reach + halves + step].gain +=
             gain * static_cast<float>(dsp::root_raised_cosine(step / 2.0, rolloff));
 }
 
@@ -152,6 +159,19 @@ void response::subtract(const padded_symbols& symbols, const taper& shape,
                       samples.re[k % 2].data(), samples.im[k % 2].data());
 }
 
+void response::clear_ends(window_samples& samples) const
+{
+    const float least_power = least_harmful_share * energy()[0];
+    int earliest = 0, latest = 0;
+    for (size_t k = 0; k < d_taps.size(); ++k)
+        if (power_of(d_taps[k].gain) > least_power)
+            earliest = std::min(earliest, delay_of(k)), latest = std::max(latest, delay_of(k));
+    for (auto* plane : {&samples.re[0], &samples.re[1], &samples.im[0], &samples.im[1]}) {
+        std::fill_n(plane->begin(), latest, 0);
+        std::fill_n(plane->rbegin(), -earliest, 0);
+    }
+}
+
 void response::match(const window_samples& samples, const taper& shape, sample* output) const
 {
     const int count = static_cast<int>(shape.time.size());
@@ -163,6 +183,57 @@ void response::match(const window_samples& samples, const taper& shape, sample* 
         gather(d_taps[k].gain, d_taps[k].slope, &samples.re[k % 2][from], &samples.im[k % 2][from],
                &shape.time[from], reinterpret_cast<float*>(output + from - delay),
                count - std::abs(delay));
+    }
+}
+
+size_t response::middle() const
+{
+    float moment = 0;
+    for (size_t k = 0; k < d_taps.size(); ++k)
+        moment += k * power_of(d_taps[k].gain);
+    return static_cast<size_t>(moment / (energy()[0] + 1e-30f)) + 1;
+}
+
+bool response::has_rival_paths() const
+{
+    const size_t split = middle();
+    float early = 0, spread = 0;
+    for (size_t k = 0; k < d_taps.size(); ++k) {
+        early += k < split ? power_of(d_taps[k].gain) : 0;
+        spread += std::abs(k + 0.5f - split) * power_of(d_taps[k].gain);
+    }
+    const float total = energy()[0];
+    return std::min(early, total - early) > least_rival_share * total &&
+           spread > least_rival_halves * total;
+}
+
+void response::decide_in_turn(int first, const taper& shape, padded_symbols& symbols,
+                              window_samples& rest) const
+{
+    const int count = static_cast<int>(shape.time.size());
+    const size_t split = middle();
+    std::vector<size_t> live;
+    for (size_t k = 0; k < d_taps.size(); ++k)
+        if (is_live(d_taps[k]))
+            live.push_back(k);
+    const auto each_tap = [&](int n, auto use) {
+        for (size_t k : live)
+            if (const int at = n + delay_of(k); at >= 0 && at < count)
+                use(k, d_taps[k].gain + d_taps[k].slope * shape.time[at], rest.re[k % 2][at],
+                    rest.im[k % 2][at]);
+    };
+    for (int n = first; n < count; ++n) {
+        float matched = 0, early = 1e-30f;
+        each_tap(n, [&](size_t k, sample gain, float re, float im) {
+            matched += k < split ? gain.real() * re + gain.imag() * im : 0;
+            early += k < split ? power_of(gain) : 0;
+        });
+        // An unsure symbol is only partly taken out, which keeps errors from running on.
+        const float symbol = symbols.data()[n] = std::clamp(2 * matched / early, -1.0f, 1.0f);
+        each_tap(n, [&](size_t, sample gain, float& re, float& im) {
+            re -= gain.real() * symbol;
+            im -= gain.imag() * symbol;
+        });
     }
 }
 

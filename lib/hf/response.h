@@ -47,8 +47,10 @@ public:
         float usual = 0, usual_slope = 0; //!< the same over recent windows
     };
 
-    //! One path, which peaks `half` half symbols after the tick.
-    response(const layout& sizes, int half, dsp::sample gain, float noise);
+    //! With no path yet.
+    response(const layout& sizes, float noise);
+    //! Adds a path that peaks this many half symbols after the tick.
+    void add_path(int halves, dsp::sample gain);
 
     const std::vector<tap>& taps() const { return d_taps; }
     //! Of a symbol, at a time in windows from the centre, as a polynomial: constant term first.
@@ -64,8 +66,16 @@ public:
 
     //! Takes the signal of these symbols out of the samples.
     void subtract(const padded_symbols& symbols, const taper& shape, window_samples& samples) const;
+    //! Zeroes the ends of the samples, as far as symbols from outside the window reach into them.
+    void clear_ends(window_samples& samples) const;
     //! The matched filter: one value for each symbol.
     void match(const window_samples& samples, const taper& shape, dsp::sample* output) const;
+    //! Whether a later path is about as strong as the first, which leaves notches in the band.
+    bool has_rival_paths() const;
+    //! Decision feedback: decides the symbols from `first` on, in turn and by the early path alone.
+    //! `rest` is what subtract() left of the samples, with those symbols at zero.
+    void decide_in_turn(int first, const taper& shape, padded_symbols& symbols,
+                        window_samples& rest) const;
     //! Moves each tap, and the noise, to explain what subtract() left of the samples. `doubt` is
     //! the symbols' mean variance. Taps at zero are tried only if `seeks_paths`.
     void refit(const padded_symbols& symbols, float doubt, const taper& shape, bool seeks_paths,
@@ -78,6 +88,8 @@ public:
     int recentre();
 
 private:
+    //! The index of the first tap that lies past the centre of the energy.
+    size_t middle() const;
     int delay_of(size_t index) const { return static_cast<int>(index / 2) - d_reach; }
 
     int d_reach;

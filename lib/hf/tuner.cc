@@ -55,6 +55,8 @@ tuner::tuner(double sample_rate_hz, double baud, double centre_hz, double search
     : d_decimator(sample_rate_hz, oversampling * (half_width_bauds * baud + search_hz),
                   half_width_bauds * baud + search_hz),
       d_samples_per_symbol(sample_rate_hz / d_decimator.factor() / baud),
+      d_blanker(sample_rate_hz / baud),
+      d_notches(d_samples_per_symbol),
       d_centre_cycles(centre_hz / sample_rate_hz),
       d_taps(4 * static_cast<size_t>(std::ceil(filter_symbols * d_samples_per_symbol / 4))),
       d_filters(interpolating_filters(d_taps, std::min(0.5, cutoff_bauds / d_samples_per_symbol)))
@@ -63,18 +65,33 @@ tuner::tuner(double sample_rate_hz, double baud, double centre_hz, double search
 
 void tuner::push(const sample* samples, size_t count)
 {
-    if (d_centre_cycles != 0) {
-        d_mixed.resize(count);
-        dsp::oscillate(-d_centre_cycles * d_pushed, -d_centre_cycles, 0, d_mixed.data(), count);
-        for (size_t n = 0; n < count; ++n)
-            d_mixed[n] *= samples[n];
-        samples = d_mixed.data();
-    }
-    d_decimator.push(samples, count, d_kept);
-    d_pushed += count;
+    d_blanker.push(samples, count, d_blanked);
+    keep();
 }
 
-void tuner::flush() { d_decimator.flush(d_kept); }
+void tuner::flush()
+{
+    d_blanker.flush(d_blanked);
+    keep();
+    d_decimator.flush(d_kept);
+}
+
+//! Takes the blanked samples the rest of the way.
+void tuner::keep()
+{
+    const size_t count = d_blanked.size(), old = d_kept.size();
+    if (d_centre_cycles != 0) {
+        d_oscillator.resize(count);
+        dsp::oscillate(-d_centre_cycles * d_pushed, -d_centre_cycles, 0, d_oscillator.data(),
+                       count);
+        for (size_t n = 0; n < count; ++n)
+            d_blanked[n] *= d_oscillator[n];
+    }
+    d_decimator.push(d_blanked.data(), count, d_kept);
+    d_notches.clean(d_kept.data() + old, d_kept.size() - old);
+    d_pushed += count;
+    d_blanked.clear();
+}
 
 void tuner::forget_before(int64_t symbol)
 {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "dsp/decimator.h"
+#include "hf/blanker.h"
+#include "hf/notches.h"
 
 #include <cstdint>
 
@@ -24,7 +26,8 @@ struct tuning {
     double cycles = 0; //!< per symbol
 };
 
-//! Keeps the recent past at a low rate, and gives any stretch of it at any nearby tuning.
+//! Keeps the recent past at a low rate, free of clicks and carriers, and
+//! gives any stretch of it at any nearby tuning.
 //! Before the first sample and after the last there is silence.
 class tuner {
 public:
@@ -45,15 +48,18 @@ public:
     static constexpr float noise_share = 0.85f;
 
 private:
+    void keep();
     void copy(int64_t first, dsp::sample* output, size_t count) const;
 
     dsp::decimator d_decimator;
     double d_samples_per_symbol;
+    blanker d_blanker;
+    notches d_notches;
     double d_centre_cycles;
     uint64_t d_pushed = 0;
     size_t d_taps;
     std::vector<float> d_filters; // d_taps for each fraction of a sample
-    std::vector<dsp::sample> d_kept, d_mixed, d_oscillator;
+    std::vector<dsp::sample> d_kept, d_blanked, d_mixed, d_oscillator;
     int64_t d_first_kept = 0;
 };
 

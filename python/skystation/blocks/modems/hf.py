@@ -9,14 +9,16 @@ from ...modes import Mode
 ROLLOFF = 0.5
 SSB_CENTRE_HZ = 1500.0
 SSB_LOWEST_HZ = 300.0
-IQ_SEARCH_HZ = 500.0  # 17 ppm at 30 MHz
+LEAST_SEARCH_HZ = 500.0  # 17 ppm at 30 MHz
+USUAL_SEARCH_BAUDS = 0.3
 WIDEST_SEARCH_BAUDS = 20
 
 
 def demodulator(mode: Mode, sample_rate_hz: float, is_iq: bool, search_hz: float) -> list[Any]:
     carrier_hz = _carrier_hz(mode, is_iq)
     if is_iq:
-        search_hz = min(search_hz or IQ_SEARCH_HZ, sample_rate_hz / 2)
+        usual_hz = max(LEAST_SEARCH_HZ, USUAL_SEARCH_BAUDS * mode.baud)
+        search_hz = min(search_hz or usual_hz, sample_rate_hz / 2)
     else:  # as far as the signal can move before it meets its own image
         search_hz = carrier_hz - _half_width_hz(mode)
     search_hz = min(search_hz, WIDEST_SEARCH_BAUDS * mode.baud)

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/fft.h"
+
+#include <vector>
+
+namespace gr::skystation::hf {
+
+//! Finds steady carriers, such as a radio's DC spike or a station tuning up, and subtracts them.
+//! Scrambled BPSK has no lines of its own, and loses under 1% of its band to each.
+class notches {
+public:
+    explicit notches(double samples_per_symbol);
+
+    void clean(dsp::sample* samples, size_t count);
+
+private:
+    struct tone {
+        std::complex<double> value, step; //!< at the next sample, and from one to the next
+    };
+
+    void subtract(tone& carrier, dsp::sample* samples, size_t count) const;
+    void review();
+    tone measure(size_t bin, dsp::sample line) const;
+
+    double d_gain; // of each tone's loop, per sample
+    dsp::fft d_transform;
+    std::vector<float> d_window, d_powers;
+    std::vector<bool> d_stood_out; // the bins that did in the last block
+    size_t d_filled = 0;
+    std::vector<tone> d_tones;
+};
+
+} // namespace gr::skystation::hf
