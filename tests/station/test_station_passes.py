@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio.skystation.units import parse_time
+from hamlib_daemons import Daemon
 from station_rig import logged, run_in_haste, write_config
 
 from simulated_sky import RATE_HZ, Sky
@@ -16,13 +17,27 @@ def sky(tmp_path):
     return Sky(tmp_path, PEAK_S)
 
 
+def unit_vectors(azimuth_deg, elevation_deg):
+    around, up = np.radians(azimuth_deg), np.radians(elevation_deg)
+    return np.array([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)])
+
+
 def test_a_pass_from_horizon_to_horizon(standin, sky, tmp_path):
     times_s = PEAK_S + np.arange(-330, 331, 15)
     play = sky.signal(tmp_path / "air.cf32", PEAK_S - 400, times_s)
-    radio = standin(play=play, play_at=PEAK_S - 400, play_freq=437e6, speed=0)
-    config = write_config(tmp_path, sky, radio, {"record": False})
+    radio = standin(play=play, play_at=PEAK_S - 400, play_freq=437e6, speed=80)
+    with Daemon("rotctld") as rotctld:
+        rotator = {"address": rotctld.text, "speed_deg_s": 20}
+        config = write_config(tmp_path, sky, radio, {"record": False}, rotator=rotator)
+        reported = run_in_haste(config, PEAK_S - 900, PEAK_S + 600)
 
-    reported = run_in_haste(config, PEAK_S - 900, PEAK_S + 600)
+    track = unit_vectors(*sky.direction_deg(PEAK_S + np.arange(-360, 361)))
+    nearness = unit_vectors(*np.transpose(rotctld.sent("P"))).T @ track
+    assert nearness.max(axis=1).min() > np.cos(np.radians(1))
+    followed_s = nearness.argmax(axis=1)
+    assert np.diff(followed_s).min() >= 0
+    assert np.ptp(followed_s) > 450
+    assert rotctld.sent("K") == [()]
 
     heard = logged(tmp_path / "kept")
     assert [one["text"] for one in heard] == [f"frame {n}" for n in range(len(times_s))]

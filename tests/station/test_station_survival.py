@@ -3,14 +3,19 @@
 
 import json
 import os
+import pty
+import re
 import signal
 import subprocess
 import time
 from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
+from gnuradio.skystation.orbit.cache import cache_folder
 from gnuradio.skystation.recordings import open_recording
+from hamlib_daemons import Daemon
 from station_rig import logged, write_config
 
 from simulated_sky import Sky, burst, write_bursts
@@ -25,11 +30,11 @@ def station(cli, standin, tmp_path):
     sky = Sky(tmp_path, time.time())
 
     @contextmanager
-    def start(*wrapper, **settings):
+    def start(*wrapper, stderr=None, **settings):
         config = write_config(tmp_path, sky, radio, **settings)
         command = [*wrapper, cli.path, "station", "--config", config, "--json"]
         with (tmp_path / "out").open("ab") as out, (tmp_path / "err").open("ab") as err:
-            process = subprocess.Popen(command, stdout=out, stderr=err)
+            process = subprocess.Popen(command, stdout=out, stderr=stderr or err)
         try:
             yield process
             process.terminate()
@@ -97,6 +102,53 @@ def test_it_outlives_a_lost_radio_and_a_crashed_receiver(station, tmp_path):
     assert "stopped giving samples" in summary["problems"][1]
     assert len(summary["recordings"]) == 3
     assert logged(tmp_path / "kept") == printed(tmp_path)
+
+
+def test_it_outlives_a_lost_rotator(station, tmp_path):
+    with Daemon("rotctld") as rotctld, station(rotator=rotctld.text) as process:
+        eventually(lambda: rotctld.sent("P"))
+        rotctld.stop()
+        await_message(tmp_path, "will keep trying")
+        hear_more(tmp_path)
+        orders = len(rotctld.sent("P"))
+        rotctld.start()
+        eventually(lambda: len(rotctld.sent("P")) > orders)
+    assert process.returncode == 0
+    assert "rotctld" in logged(tmp_path / "kept", "passes.jsonl")[0]["problems"][0]
+
+
+def test_it_refreshes_its_elements(station, tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+
+    class Mirror(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write((tmp_path / "testsat.json").read_bytes() + b"\n")
+
+    cached = cache_folder() / "group-amateur.json"
+    cached.parent.mkdir(parents=True)
+    cached.write_bytes((tmp_path / "testsat.json").read_bytes())
+    server = HTTPServer(("127.0.0.1", 0), Mirror)
+    with server, station(elements=None, update_elements=f"http://127.0.0.1:{server.server_port}/"):
+        server.handle_request()
+        await_message(tmp_path, "fetched 1 element sets")
+    assert cached.read_text().endswith("\n")
+
+
+def test_the_display_on_a_terminal(station, tmp_path, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    near, far = pty.openpty()
+    shown = bytearray()
+    with station(stderr=far):
+        while b"dBFS" not in shown:
+            shown += os.read(near, 65536)
+    os.close(near)
+    os.close(far)
+    assert re.search(
+        r"TESTSAT on 437 MHz.*elevation \d+\.\d°, Doppler", shown.decode(errors="replace"), re.S
+    )
+    assert logged(tmp_path / "kept", "passes.jsonl")
 
 
 def test_it_outlives_a_full_disk(station, tmp_path):

@@ -43,7 +43,10 @@ class WarningHandler(logging.Handler):
     """Shows the library's logged warnings as the command's own."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        warn(record.getMessage(), record.levelname.lower())
+        if record.levelno < logging.WARNING:
+            note(record.getMessage())
+        else:
+            warn(record.getMessage(), record.levelname.lower())
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:

@@ -65,6 +65,6 @@ def doppler_path(orbit: OrbitChoice, time_s: float) -> tuple[Satellite, Station]
         return None
     satellite, station = orbit.satellite(), orbit.station()
     satellite.warn_if_stale(time_s)
-    if (elevation_deg := float(look(satellite, station, time_s).elevation_deg)) < 0:
+    if (elevation_deg := look(satellite, station, time_s).elevation_deg[0]) < 0:
         warn(f"{satellite} is {-elevation_deg:.0f}° below the horizon")
     return satellite, station

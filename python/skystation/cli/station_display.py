@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 
 from rich.console import Console
+from rich.constrain import Constrain
 from rich.live import Live
 from rich.panel import Panel
 from rich.table import Table
@@ -41,19 +42,20 @@ def live_display(service: Service) -> Iterator[Callable[[], None]]:
             nonlocal drawn_at_s
             if time.monotonic() - drawn_at_s >= REFRESH_S:
                 drawn_at_s = time.monotonic()
-                live.update(status_panel(service), refresh=True)
+                # The margin keeps an echoed ^C from wrapping, which would strand a line.
+                live.update(Constrain(_panel(service), console.width - 3), refresh=True)
 
         yield refresh
 
 
-def status_panel(service: Service) -> Panel:
+def _panel(service: Service) -> Panel:
     now_s = service.clock.now_s()
     grid = Table.grid(padding=(0, 2))
     grid.add_column(style="bold")
     for label, text, is_bad in _rows(service, now_s):
         grid.add_row(label, Text(printable(text), style="red" if is_bad else ""))
     title = f"skystation  {datetime.fromtimestamp(now_s, UTC):%F %T} UTC"
-    return Panel(grid, title=title, title_align="left")
+    return Panel.fit(grid, title=title, title_align="left")
 
 
 def _rows(service: Service, now_s: float) -> Iterator[Row]:
@@ -63,20 +65,24 @@ def _rows(service: Service, now_s: float) -> Iterator[Row]:
         yield "Now", now, False
         if slot.overpass and service.config.station:
             seen = look(slot.overpass.satellite, service.config.station, now_s)
-            angles = f"azimuth {seen.azimuth_deg:.1f}°, elevation {seen.elevation_deg:.1f}°"
-            yield "Sky", f"{angles}, Doppler {seen.doppler_hz(slot.centre_hz):+.0f} Hz", False
-        yield _radio_row(service, tally.problems)
+            angles = f"azimuth {seen.azimuth_deg[0]:.1f}°, elevation {seen.elevation_deg[0]:.1f}°"
+            yield "Sky", f"{angles}, Doppler {seen.doppler_hz(slot.centre_hz)[0]:+.0f} Hz", False
+        yield _radio_row(service, tally.radio_fault)
     else:
         yield "Now", "waiting", False
+    if steering := service.follower.steering:
+        pose, fault = steering.pose, steering.fault
+        where = "azimuth {:.1f}°, elevation {:.1f}°".format(*pose) if pose else "position unknown"
+        yield "Rotator", str(fault or where), bool(fault)
     yield _disk_row(service)
     for index, slot in enumerate(service.slots[:SLOTS_SHOWN]):
         yield "" if index else "Next", _coming(slot, now_s), False
 
 
-def _radio_row(service: Service, problems: list[str]) -> Row:
+def _radio_row(service: Service, fault: str) -> Row:
     progress = service.progress
     if not progress or not progress.listened_s:
-        return ("Radio", problems[-1], True) if problems else ("Radio", "starting", False)
+        return "Radio", fault or "starting", bool(fault)
     text = f"level {progress.level_dbfs:.0f} dBFS, overflows {progress.overflows}"
     return "Radio", text + ", recording" * progress.is_recording, progress.overflows > 0
 

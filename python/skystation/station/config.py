@@ -8,7 +8,15 @@ from ..errors import InputError
 from ..files import user_folder
 from ..orbit.numbers import parse_decimal, parse_latitude, parse_longitude
 from ..orbit.observers import Station, parse_station
-from .duties import Downlink, Storage, WsprWatch, read_downlinks, read_storage, read_wspr
+from .duties import (
+    Downlink,
+    Storage,
+    WsprWatch,
+    read_downlinks,
+    read_element_server,
+    read_storage,
+    read_wspr,
+)
 from .hamlib_settings import RigSettings, RotatorSettings, read_rig, read_rotator
 from .radio.settings import RadioSettings, read_radio
 from .settings import Entry, path, read_yaml, section, setting, several, text, value
@@ -41,6 +49,7 @@ class Config:
     callsign: str | None = setting(value(_callsign), None)
     station: Station | None = setting(_station, None)
     elements: tuple[Path, ...] = setting(several(path), ())
+    update_elements: str | None = setting(read_element_server, None)  # while the station runs
     rotator: RotatorSettings | None = setting(read_rotator, None)
     rig: RigSettings | None = setting(read_rig, None)
     radio: RadioSettings = setting(read_radio, RadioSettings())

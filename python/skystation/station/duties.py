@@ -11,6 +11,7 @@ from .radio.settings import RadioSettings, read_radio
 from .settings import Entry, flag, number, path, section, setting, several, text, value
 
 KEEP_CHOICES = ("all", "decoded", "none")
+SATELLITE_MODES = tuple(one for one in parse_modes(AUTO) if one.modulation not in ("hf", "wspr"))
 
 
 @value
@@ -37,7 +38,7 @@ class Downlink:
 
     name: str = setting(text)
     frequency_hz: float = setting(_frequency)
-    mode: tuple[Mode, ...] = setting(_modes, parse_modes(AUTO))
+    mode: tuple[Mode, ...] = setting(_modes, SATELLITE_MODES)
     priority: float = setting(number(-1000, 1000), 0.0)
     min_elevation_deg: float = setting(number(-10, 89.9), 0.0)
     search_hz: float = setting(_frequency, 20_000.0)  # a crystal 45 ppm off at 437 MHz
@@ -57,6 +58,15 @@ class Storage:
     keep: str = setting(_keep, "all")  # which recordings
     max_recordings_gb: float | None = setting(number(0, 1e6), None)  # the oldest make way
     min_free_gb: float = setting(number(0, 1e6), 1.0)
+
+
+def read_element_server(entry: Entry) -> str | None:
+    """A mirror's address, or true for CelesTrak's."""
+    from .celestrak import SERVER
+
+    if text(entry).startswith(("http://", "https://")):
+        return text(entry)
+    return SERVER if flag(entry) else None
 
 
 read_downlinks = several(section(Downlink))

@@ -5,10 +5,11 @@ import os
 import time
 from collections.abc import Iterator
 
-from ...errors import InputError
+from ...errors import Failure, InputError
 from ...orbit import Satellite, load_satellites
 from ...orbit.targets import STALE_DAYS
 from ..config import Config
+from ..following import Follower
 from ..unattended.archive import free_gb, storage_folder
 from ..unattended.planner import Planner
 from .finding import Finding
@@ -29,6 +30,17 @@ def check_site(config: Config) -> Iterator[Finding]:
         yield Finding.of("Elements", error)
     if config.satellites or config.wspr:
         yield _storage(config)
+    for name, devices in ("Rotator", (config.rotator, None)), ("Rig", (None, config.rig)):
+        if any(devices):
+            yield _hamlib(name, Follower(*devices))
+
+
+def _hamlib(name: str, follower: Follower) -> Finding:
+    try:
+        follower.check()
+    except (Failure, InputError) as error:
+        return Finding.of(name, error)
+    return Finding(name, "ok", "its daemon answers")
 
 
 def _elements(satellites: list[Satellite]) -> Finding:

@@ -2,13 +2,12 @@
 """The configuration and the latest element sets, turned into a schedule."""
 
 import logging
-import math
 
 from ...errors import InputError
 from ...orbit import Satellite, find_satellite, load_satellites
 from ..config import Config
 from ..duties import Downlink
-from .schedule import Slot, plan_passes, wspr_slot
+from .schedule import LEAD_S, Slot, plan_passes, wspr_slot
 
 log = logging.getLogger(__name__)
 
@@ -25,6 +24,10 @@ class Planner:
             )
         if config.satellites and not config.station:
             raise InputError("where is the station? Set `station` in the configuration")
+        if config.update_elements and config.elements:
+            raise InputError(
+                "`update_elements` fills the cache, which `elements` overrules; keep one"
+            )
         self._config = config
         self.wanted: list[tuple[Downlink, Satellite]] = []
         if config.satellites:
@@ -45,12 +48,14 @@ class Planner:
             except InputError:
                 log.warning("%s has left the elements; keeping its earlier set", earlier)
 
-    def plan(self, now_s: float, span_s: float = HORIZON_S) -> list[Slot]:
-        """The passes to come, led by WSPR if it fits before the first."""
-        config, slots = self._config, []
-        if config.station:
-            slots = plan_passes(self.wanted, config.station, now_s, now_s + span_s)
-        wspr = config.wspr and wspr_slot(
-            config.wspr, now_s, slots[0].start_s if slots else math.inf
-        )
-        return [wspr, *slots] if wspr else slots
+    def plan(self, now_s: float) -> list[Slot]:
+        """The next day's passes, with WSPR between them if it is wanted."""
+        station, watch, end_s = self._config.station, self._config.wspr, now_s + HORIZON_S
+        passes = plan_passes(self.wanted, station, now_s, end_s) if station else []
+        slots, free_s = list(passes), now_s
+        for start_s, stop_s in [*((one.start_s, one.end_s) for one in passes), (end_s, end_s)]:
+            while watch and (wspr := wspr_slot(watch, free_s, start_s)):
+                slots.append(wspr)
+                free_s = wspr.end_s
+            free_s = stop_s + LEAD_S
+        return sorted(slots, key=lambda slot: slot.start_s)

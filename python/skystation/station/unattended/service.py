@@ -4,19 +4,23 @@
 import logging
 import time
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...errors import InputError
 from ...orbit import Satellite
+from ...orbit.watch import look_through
 from ...units import format_hz, format_time
 from ...wspr.spot import Spot
 from ..config import Config
 from ..duties import Downlink, WsprWatch
+from ..following import Follower
 from ..heard import Heard
 from ..job import Job
 from .archive import Archive
 from .planner import Planner
+from .refresher import Refresher
 from .schedule import LEAD_S, LEAST_LEFT_S, Slot
 from .worker import Order, Progress, Worker
 
@@ -48,6 +52,13 @@ class Tally:
     overflows: int = 0
     recordings: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    radio_fault: str = ""  # the latest
+
+    def note(self, problem: Exception) -> bool:
+        """Whether it is a new one."""
+        is_new = str(problem) not in self.problems
+        self.problems += [str(problem)] * is_new
+        return is_new
 
     def as_json(self) -> dict[str, object]:
         return {
@@ -70,6 +81,8 @@ class Service:
             raise InputError("which radio? Set `radio` in the configuration")
         self.config, self.clock = config, clock or Clock()
         self.archive = Archive(config.storage)
+        self.follower = Follower(config.rotator, config.rig, self.clock.now_s)
+        self._refresher = Refresher(config.update_elements)
         self.slots: list[Slot] = []
         self.tally: Tally | None = None
         self.progress: Progress | None = None
@@ -79,32 +92,48 @@ class Service:
     ) -> None:
         """Calls `should_stop` several times a second, and `report` with all that it has logged."""
         self._should_stop, self._report = should_stop, report
-        try:
+        with closing(self.archive), self.follower:
             announced = None
             while not should_stop():
                 now_s = self.clock.now_s()
                 self.slots = self._planner.plan(now_s)
-                if (news := _describe_next(self.slots)) != announced:
+                if (news := _describe_next(self.slots, now_s)) != announced:
                     log.info("%s", announced := news)
+                self._aim()
                 if self.slots and self.slots[0].start_s - LEAD_S < now_s + REPLAN_S:
                     self._wait_until(self.slots[0].start_s - LEAD_S)
                     self._attend(self.slots.pop(0))
                 else:
                     self._wait_until(now_s + REPLAN_S / 2)
                 self._planner.reload()
-        finally:
-            self.archive.close()
+
+    def _aim(self) -> None:
+        """Tells the rotator and the rig of the next pass, which they get ready for in time."""
+        for slot in self.slots:
+            if slot.overpass and self.config.station:
+                span_s = slot.start_s, slot.end_s
+                seen = look_through(slot.overpass.satellite, self.config.station, *span_s)
+                self.follower.follow(seen, slot.centre_hz)
+                return
+        self.follower.follow(None)
 
     def _wait_until(self, time_s: float) -> None:
-        while not self._should_stop() and (left_s := time_s - self.clock.now_s()) > 0:
+        """Or until the clock is set back, as a first fix from the network may do."""
+        longest_s = time_s - self.clock.now_s() + REPLAN_S
+        while not self._should_stop() and 0 < (left_s := time_s - self.clock.now_s()) < longest_s:
             self._tick()
             self.clock.sleep(min(left_s, TICK_S))
 
     def _tick(self) -> None:
         self.archive.flush()
+        self._refresher.poll()
+        steering = self.follower.steering
+        if self.tally and steering and (fault := steering.fault):
+            self.tally.note(fault)
 
     def _is_open(self, slot: Slot) -> bool:
-        return not self._should_stop() and self.clock.now_s() < slot.end_s - LEAST_LEFT_S
+        is_due = slot.start_s - 2 * LEAD_S < self.clock.now_s() < slot.end_s - LEAST_LEFT_S
+        return is_due and not self._should_stop()
 
     def _attend(self, slot: Slot) -> None:
         if not self._is_open(slot):
@@ -115,8 +144,8 @@ class Service:
         self.tally = tally = Tally(slot)
         delay_s = FIRST_RETRY_S
         while self._is_open(slot) and (error := self._listen(tally)):
-            if str(error) not in tally.problems:
-                tally.problems.append(str(error))
+            tally.radio_fault = str(error)
+            if tally.note(error):
                 log.warning("%s: %s", slot.name, error)
             # A setting that the radio refuses will be refused again.
             retry_s = slot.end_s if isinstance(error, InputError) else self.clock.now_s() + delay_s
@@ -181,7 +210,8 @@ def _when(time_s: float) -> str:
     return format_time(round(time_s))
 
 
-def _describe_next(slots: Sequence[Slot]) -> str:
+def _describe_next(slots: Sequence[Slot], now_s: float) -> str:
     if not slots:
         return "no pass in the next 24 hours"
-    return f"next: {slots[0].name} at {_when(slots[0].start_s)}"
+    when = f"at {_when(slots[0].start_s)}" if slots[0].start_s > now_s else "is up"
+    return f"next: {slots[0].name} {when}"
