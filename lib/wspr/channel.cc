@@ -50,7 +50,7 @@ dynamics fit_dynamics(int grade)
     return model;
 }
 
-const dynamics& dynamics_of(const channel& path)
+const dynamics& dynamics_of(int wanted)
 {
     static const auto all = [] {
         std::array<dynamics, roughest_grade + 1> models;
@@ -58,12 +58,12 @@ const dynamics& dynamics_of(const channel& path)
             models[grade] = fit_dynamics(grade);
         return models;
     }();
-    return all[path.grade];
+    return all[wanted];
 }
 
 belief prior(const channel& path)
 {
-    const dynamics& model = dynamics_of(path);
+    const dynamics& model = dynamics_of(path.grade);
     return {{}, path.power * model.mean_power, path.power * model.slope_power, 0};
 }
 
@@ -144,7 +144,7 @@ inline outcome merge(const outcome& zero, const outcome& one)
 double filter(const tones& heard, const channel& path, const codeword* word, int direction,
               per_symbol<belief>* before = nullptr)
 {
-    const dynamics& model = dynamics_of(path);
+    const dynamics& model = dynamics_of(path.grade);
     belief now = prior(path);
     double exponent = 0, factor = 1;
     for (size_t step = 0; step < symbol_count; ++step) {
@@ -195,6 +195,8 @@ double spread_hz(double grade)
 {
     return grade < 1 ? 0.001 * std::pow(8, grade) : std::exp2(grade - 8);
 }
+
+double mean_share(int grade) { return dynamics_of(grade).mean_power; }
 
 double evidence(const tones& heard, const channel& path, const codeword* word)
 {

@@ -14,6 +14,9 @@ constexpr int roughest_grade = 9;
 //! Twice the rms width of the gain's spectrum.
 double spread_hz(double grade);
 
+//! The share of a gain's power that lies in its mean over a symbol.
+double mean_share(int grade);
+
 struct channel {
     int grade = 0;
     double power = 0;                                   //!< of the signal

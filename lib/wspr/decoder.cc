@@ -1,52 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "wspr/decoder.h"
 
+#include "wspr/attempt.h"
+#include "wspr/flattening.h"
 #include "wspr/parallel.h"
-#include "wspr/refinement.h"
-#include "wspr/search.h"
-#include "wspr/subtraction.h"
-#include "wspr/verdict.h"
+
+#include <utility>
 
 namespace gr::skystation::wspr {
 namespace {
 
 constexpr double least_received_s = 35; // 50 symbols
 constexpr double overlap_hz = 7;        // signals closer than this disturb one another
-constexpr int most_passes = 24;
-constexpr size_t most_attempts = 1500; // bounds the time that any input can take
-
-constexpr int grade_by_power = 7, grade_by_phase = 4; // paths that forgive each search's errors
-constexpr double least_first_evidence = 4;
-constexpr double least_evidence = 20;
-
-struct decoded {
-    replica signal;
-    double margin_bits;
-};
-
-std::optional<decoded> attempt(const slot& band, const candidate& found)
-{
-    narrow_band near(band, found.where.freq_hz);
-    refinement guess(near, found.where, found.is_coherent ? grade_by_phase : grade_by_power);
-    if (guess.evidence() < least_first_evidence)
-        return std::nullopt;
-    guess.settle();
-    if (guess.path().grade <= grade_by_phase + 1) {
-        refinement steady = guess;
-        steady.assume_steady();
-        steady.settle();
-        if (steady.evidence() > guess.evidence())
-            guess = steady;
-    }
-    if (guess.evidence() < least_evidence)
-        return std::nullopt;
-    const auto best = judge(guess.heard(), guess.path());
-    if (!best || best->margin_bits < least_margin_bits)
-        return std::nullopt;
-    decoded result{{best->bits, guess.where(), guess.path().grade}, best->margin_bits};
-    result.signal.fit(band);
-    return result;
-}
+constexpr int most_passes = 30;         // these two bound the time that any input can take
+constexpr size_t most_attempts = 2000;
 
 bool overlap(const track& a, const track& b)
 {
@@ -60,47 +27,74 @@ bool coincide(const candidate& a, const candidate& b)
            std::abs(a.where.freq_hz - b.where.freq_hz) < reach_hz;
 }
 
+template <typename Test>
+void drop(std::vector<candidate>& candidates, const Test& test)
+{
+    candidates.erase(std::remove_if(candidates.begin(), candidates.end(), test), candidates.end());
+}
+
+//! Takes out candidates that are far enough apart to be tried side by side.
+std::vector<candidate> take_batch(std::vector<candidate>& waiting)
+{
+    std::vector<candidate> batch, later;
+    for (const candidate& one : waiting) {
+        const auto is_near = [&](const candidate& other) {
+            return overlap(one.where, other.where);
+        };
+        (std::any_of(batch.begin(), batch.end(), is_near) ? later : batch).push_back(one);
+    }
+    waiting = later;
+    return batch;
+}
+
 //! Decodes the clearest signals, takes them out, and looks again at what they hid.
 class peeler {
 public:
     peeler(slot& band, unsigned threads) : d_band(band), d_threads(threads) {}
 
-    void exhaust_by_power()
+    std::vector<decoded> run()
     {
-        while (d_passes++ < most_passes && pass(search_by_power(d_band))) {
+        for (bool has_gone_deep = false; d_passes < most_passes;) {
+            if (pass(d_band, search_by_power(d_band), d_failures))
+                continue;
+            const flattened flat = flatten(d_band);
+            if (pass(flat.band, under_lines(flat), d_flat_failures))
+                continue;
+            if (std::exchange(has_gone_deep, true) ||
+                !pass(flat.band, search_by_phase(flat.band, d_threads), d_flat_failures))
+                break;
         }
+        return d_results;
     }
-
-    bool pass_by_phase() { return pass(search_by_phase(d_band, d_threads)); }
-
-    void suppress_carriers()
-    {
-        for (double freq_hz : d_band.suppress_carriers())
-            forget_failures_near({0, freq_hz});
-        d_band.refresh();
-    }
-
-    const std::vector<decoded>& results() const { return d_results; }
 
 private:
-    //! Whether anything was decoded.
-    bool pass(std::vector<candidate> waiting)
+    //! Elsewhere, the flattened slot has nothing new to offer.
+    static std::vector<candidate> under_lines(const flattened& flat)
     {
+        if (flat.lines_hz.empty())
+            return {};
+        std::vector<candidate> found = search_by_power(flat.band);
+        drop(found, [&](const candidate& one) {
+            return std::none_of(flat.lines_hz.begin(), flat.lines_hz.end(), [&](double line_hz) {
+                return overlap(one.where, {0, line_hz});
+            });
+        });
+        return found;
+    }
+
+    //! Tries the candidates that were found in `view`, and says whether any decoded.
+    bool pass(const slot& view, std::vector<candidate> waiting, std::vector<candidate>& failures)
+    {
+        ++d_passes;
+        drop(waiting, [&](const candidate& one) {
+            return std::any_of(failures.begin(), failures.end(),
+                               [&](const candidate& failed) { return coincide(one, failed); });
+        });
         const size_t known = d_results.size();
-        for (std::vector<candidate> batch; !(batch = take_batch(waiting, known)).empty();) {
-            std::vector<std::optional<decoded>> outcomes(batch.size());
-            in_parallel(batch.size(), d_threads,
-                        [&](size_t n) { outcomes[n] = attempt(d_band, batch[n]); });
-            d_attempts += batch.size();
-            const size_t before = d_results.size();
-            for (size_t n = 0; n < batch.size(); ++n) {
-                if (outcomes[n] && is_new(outcomes[n]->signal))
-                    take_out(*outcomes[n]);
-                else
-                    d_failures.push_back(batch[n]);
-            }
-            if (d_results.size() > before)
-                d_band.refresh_spectrum();
+        while (!waiting.empty() && d_attempts < most_attempts) {
+            try_batch(view, take_batch(waiting), failures);
+            // Most of these were sidelobes of what has just gone; the next search finds the others.
+            drop(waiting, [&](const candidate& one) { return overlaps_result(one.where, known); });
         }
         if (d_results.size() == known)
             return false;
@@ -109,23 +103,24 @@ private:
         return true;
     }
 
-    //! Candidates that can be tried side by side. Those next to a signal that was decoded after the
-    //! search are dropped: most are its sidelobes, and the next search finds the others.
-    std::vector<candidate> take_batch(std::vector<candidate>& waiting, size_t first_new) const
+    void try_batch(const slot& view, const std::vector<candidate>& batch,
+                   std::vector<candidate>& failures)
     {
-        std::vector<candidate> batch, later;
-        for (const candidate& one : waiting) {
-            const auto is_same = [&](const candidate& other) { return coincide(one, other); };
-            const auto is_near = [&](const candidate& other) {
-                return overlap(one.where, other.where);
-            };
-            if (d_attempts > most_attempts || overlaps_result(one.where, first_new) ||
-                std::any_of(d_failures.begin(), d_failures.end(), is_same))
-                continue;
-            (std::any_of(batch.begin(), batch.end(), is_near) ? later : batch).push_back(one);
+        std::vector<std::optional<decoded>> outcomes(batch.size());
+        in_parallel(batch.size(), d_threads, [&](size_t n) {
+            if ((outcomes[n] = attempt(view, batch[n])))
+                outcomes[n]->signal.fit(d_band);
+        });
+        d_attempts += batch.size();
+        const size_t known = d_results.size();
+        for (size_t n = 0; n < batch.size(); ++n) {
+            if (outcomes[n] && is_new(outcomes[n]->signal))
+                take_out(*outcomes[n]);
+            else
+                failures.push_back(batch[n]);
         }
-        waiting = later;
-        return batch;
+        if (d_results.size() > known)
+            d_band.refresh_spectrum();
     }
 
     bool overlaps_result(const track& where, size_t first) const
@@ -138,26 +133,19 @@ private:
     //! A strong signal's leftovers can decode again. An echo is worth taking out, but only once.
     bool is_new(const replica& signal) const
     {
-        return std::count_if(d_results.begin(), d_results.end(), [&](const decoded& other) {
-                   return other.signal.bits == signal.bits &&
-                          overlap(other.signal.where, signal.where);
-               }) < 2;
+        const auto is_twin = [&](const decoded& other) {
+            return other.signal.bits == signal.bits && overlap(other.signal.where, signal.where);
+        };
+        return std::count_if(d_results.begin(), d_results.end(), is_twin) < 2;
     }
 
     void take_out(const decoded& result)
     {
         result.signal.add_to(d_band, -1);
         d_results.push_back(result);
-        forget_failures_near(result.signal.where);
-    }
-
-    void forget_failures_near(const track& changed)
-    {
-        const auto is_near = [&](const candidate& failed) {
-            return overlap(failed.where, changed);
-        };
-        d_failures.erase(std::remove_if(d_failures.begin(), d_failures.end(), is_near),
-                         d_failures.end());
+        for (auto* failures : {&d_failures, &d_flat_failures})
+            drop(*failures,
+                 [&](const candidate& one) { return overlap(one.where, result.signal.where); });
     }
 
     //! A signal that was fitted beside another fits better once that one is gone.
@@ -182,7 +170,8 @@ private:
     slot& d_band;
     unsigned d_threads;
     std::vector<decoded> d_results;
-    std::vector<candidate> d_failures; // not worth another try until something near them changes
+    // Not worth another try until something near them is taken out.
+    std::vector<candidate> d_failures, d_flat_failures;
     int d_passes = 0;
     size_t d_attempts = 0;
 };
@@ -214,13 +203,7 @@ std::vector<spot> decode_slot(const std::vector<sample>& samples, unsigned threa
     slot band(samples);
     if (band.received_s() < least_received_s)
         return {};
-    peeler signals(band, threads);
-    signals.exhaust_by_power();
-    signals.suppress_carriers();
-    signals.exhaust_by_power();
-    if (signals.pass_by_phase())
-        signals.exhaust_by_power();
-    return to_spots(signals.results(), band);
+    return to_spots(peeler(band, threads).run(), band);
 }
 
 } // namespace gr::skystation::wspr

@@ -10,6 +10,7 @@ constexpr size_t steady_fft_size = 512;
 constexpr double steady_drift_step_hz = 0.02; // half of it costs 0.3 dB
 constexpr int steady_drift_steps = 30;
 constexpr double steady_reach_hz = 0.25;
+constexpr double clear_evidence = 200; // below it, fitting the symbol rate only fits the noise
 
 } // namespace
 
@@ -33,25 +34,27 @@ void refinement::set_grade(int grade)
     d_evidence = wspr::evidence(d_heard, d_path, d_word);
 }
 
-double refinement::evidence_at(const track& where)
+//! Gives the evidence for the track, and moves there if it is the best yet. d_heard goes stale.
+double refinement::try_track(const track& where)
 {
-    d_band->read(d_band->confine(where), d_heard);
-    return wspr::evidence(d_heard, d_path, d_word);
+    const track confined = d_band->confine(where);
+    d_band->read(confined, d_heard);
+    const double found = wspr::evidence(d_heard, d_path, d_word);
+    if (found > d_evidence) {
+        d_evidence = found;
+        d_where = confined;
+    }
+    return found;
 }
 
-//! Moves to the top of a parabola through three points. It leaves d_heard stale.
+//! Tries a step to each side, and then the top of the parabola through the three points.
 void refinement::climb(double track::*axis, double step)
 {
     const track origin = d_where;
     const auto try_steps = [&](double steps) {
         track moved = origin;
         moved.*axis += steps * step;
-        const double found = evidence_at(moved);
-        if (found > d_evidence) {
-            d_evidence = found;
-            d_where = d_band->confine(moved);
-        }
-        return found;
+        return try_track(moved);
     };
     const double middle = d_evidence, below = try_steps(-1), above = try_steps(1);
     const double bend = std::max(2 * middle - below - above, 1e-9);
@@ -67,7 +70,7 @@ void refinement::polish()
     climb(&track::dt_s, time_step_s);
     climb(&track::freq_hz, freq_step_hz);
     climb(&track::drift_hz, 4 * freq_step_hz);
-    if (d_word)
+    if (d_word || d_evidence > clear_evidence)
         climb(&track::stretch, 4 * time_step_s / transmission_s);
     d_band->read(d_where, d_heard);
 }
@@ -92,6 +95,20 @@ void refinement::settle()
     measure();
     const int direction = try_grade(d_path.grade - 1) ? -1 : 1;
     while (try_grade(d_path.grade + direction)) {
+    }
+    measure();
+}
+
+void refinement::assume_wrong_clock()
+{
+    set_grade(roughest_grade);
+    const track origin = d_where;
+    d_evidence = -INFINITY;
+    for (double stretch : {-0.012, -0.008, -0.004, 0.004, 0.008, 0.012}) {
+        for (double symbols : {-0.6, -0.3, 0.0, 0.3, 0.6}) {
+            const double dt_s = origin.dt_s + symbols * symbol_s;
+            try_track({dt_s, origin.freq_hz, origin.drift_hz, stretch});
+        }
     }
     measure();
 }

@@ -15,7 +15,9 @@ public:
     void settle();
     //! Jumps to the track nearby on which the phase of the whole transmission adds up best.
     void assume_steady();
-    //! One step up in each of time, frequency and drift, and with a known word the symbol rate.
+    //! Jumps to the best of the tracks whose symbols are up to 1.2% too short or too long.
+    void assume_wrong_clock();
+    //! One step up in each of time, frequency and drift, and for a clear signal the symbol rate.
     void polish();
     void set_grade(int grade);
 
@@ -26,7 +28,7 @@ public:
 
 private:
     void climb(double track::*axis, double step);
-    double evidence_at(const track& where);
+    double try_track(const track& where);
     void measure();
     bool try_grade(int grade);
 

@@ -7,7 +7,8 @@
 namespace gr::skystation::wspr {
 namespace {
 
-constexpr size_t chunk = 32; // frequencies whose sums stay in registers
+constexpr size_t chunk = 32;   // frequencies whose sums stay in registers
+constexpr size_t row_gap = 16; // rows a power of two apart would evict one another from the cache
 constexpr size_t most_per_place = 2;
 constexpr double place_hz = 1.5;
 
@@ -140,19 +141,19 @@ constexpr size_t most_by_power = 150;
 //! For each frame and centre frequency, the odd tones less the even ones, then the reverse; and
 //! all four together.
 struct tone_balances {
-    static constexpr size_t width = power_grid.fft_size;
+    static constexpr size_t width = power_grid.fft_size + row_gap;
     static constexpr size_t frames_per_symbol = samples_per_symbol / power_grid.hop;
     static constexpr size_t frames = power_grid.starts() + symbol_count * frames_per_symbol;
 
     explicit tone_balances(const slot& band) : signed_rows(2 * frames * width), sums(frames * width)
     {
-        dsp::fft transform(width);
-        std::array<float, width> p;
+        dsp::fft transform(power_grid.fft_size);
+        std::array<float, power_grid.fft_size> p;
         for (size_t frame = 0; frame < frames; ++frame) {
             std::copy_n(band.weighted() + power_grid.first_sample(frame), samples_per_symbol,
                         transform.input());
-            centred_powers(transform.execute(), width, p.data());
-            for (size_t n = 3; n < width - 3; ++n) {
+            centred_powers(transform.execute(), p.size(), p.data());
+            for (size_t n = 3; n < p.size() - 3; ++n) {
                 const float even = p[n - 3] + p[n + 1], odd = p[n - 1] + p[n + 3];
                 signed_rows[2 * frame * width + n] = even - odd;
                 signed_rows[(2 * frame + 1) * width + n] = odd - even;
@@ -195,10 +196,6 @@ const std::vector<sample>& pilot()
         std::vector<sample> all(piece_count * piece_samples);
         for (size_t n = 0; n < all.size(); ++n) {
             const size_t k = n / samples_per_symbol;
-            if (k > 0 && sync_bit(k) == sync_bit(k - 1)) {
-                all[n] = -all[n - samples_per_symbol];
-                continue;
-            }
             for (int bit : {0, 1})
                 all[n] += std::sqrt(0.5f) *
                           dsp::phasor(-cycles_per_symbol(tone_of(k, bit)) * n / samples_per_symbol);
@@ -232,8 +229,8 @@ std::vector<float> phase_scales(const slot& band)
 void score_by_phase(const slot& band, const std::vector<float>& scales, size_t first_start,
                     score_map& map)
 {
-    constexpr size_t width = phase_grid.fft_size, freqs = phase_grid.freqs();
-    dsp::fft transform(width);
+    constexpr size_t width = phase_grid.fft_size + row_gap, freqs = phase_grid.freqs();
+    dsp::fft transform(phase_grid.fft_size);
     std::vector<float> powers(piece_count * width);
     std::vector<size_t> offsets(piece_count);
     const size_t end = std::min(first_start + starts_per_job, phase_grid.starts());
@@ -242,7 +239,7 @@ void score_by_phase(const slot& band, const std::vector<float>& scales, size_t f
         for (size_t piece = 0; piece < piece_count; ++piece) {
             multiply(samples + piece * piece_samples, &pilot()[piece * piece_samples],
                      piece_samples, transform.input());
-            centred_powers(transform.execute(), width, &powers[piece * width]);
+            centred_powers(transform.execute(), transform.size(), &powers[piece * width]);
         }
         for (int drift = -phase_grid.drift_steps; drift <= phase_grid.drift_steps; ++drift) {
             for (size_t piece = 0; piece < piece_count; ++piece)

@@ -9,6 +9,9 @@ namespace {
 constexpr size_t crash_samples = 8;  // 21 ms, about the length of a static crash
 constexpr size_t crash_context = 48; // such blocks make the level that a crash stands out from
 constexpr float crash_ratio = 2.5f;
+constexpr size_t surge_samples = 128;
+constexpr float surge_ratio = 2;
+constexpr double surge_quantile = 0.2; // of the spectrum, most of which signals may fill
 
 constexpr size_t noise_bins = 256;
 constexpr size_t noise_bin_width = slot::padded_samples / noise_bins;
@@ -18,17 +21,12 @@ constexpr double noise_quantile = 0.3;       // low, so that signals do not coun
 constexpr double quantile_of_noise = 0.958;  // that quantile of pure noise, over its mean
 constexpr double least_noise_density = 1e-9; // of a slot of unit power, for made-up signals
 
-constexpr size_t carrier_frame = 4096; // 11 s
-constexpr float carrier_ratio = 9;     // noise passes it in one bin of 8,000
-
 float quantile(std::vector<float> values, double share)
 {
     const auto place = values.begin() + static_cast<long>(share * values.size());
     std::nth_element(values.begin(), place, values.end());
     return *place;
 }
-
-double bin_freq_hz(double bin, size_t bins) { return std::remainder(bin / bins, 1) * slot_rate_hz; }
 
 } // namespace
 
@@ -65,12 +63,14 @@ void slot::refresh_spectrum()
 
 void slot::refresh()
 {
-    weigh_samples();
+    weigh_crashes();
+    weigh_surges();
+    std::partial_sum(d_weights.begin(), d_weights.end(), d_weight_sums.begin() + 1);
     refresh_spectrum();
     measure_noise();
 }
 
-void slot::weigh_samples()
+void slot::weigh_crashes()
 {
     std::vector<float> powers(crash_context);
     for (size_t first = 0; first < padded_samples; first += crash_context * crash_samples) {
@@ -85,7 +85,32 @@ void slot::weigh_samples()
             d_weights[first + n] = d_was_received[first + n] ? weight : 0;
         }
     }
-    std::partial_sum(d_weights.begin(), d_weights.end(), d_weight_sums.begin() + 1);
+}
+
+//! Longer bursts of noise, told from signals by the floor of their spectrum.
+void slot::weigh_surges()
+{
+    dsp::fft transform(surge_samples);
+    std::vector<float> window(surge_samples), powers(surge_samples), levels, heard_levels;
+    for (size_t n = 0; n < surge_samples; ++n)
+        window[n] = static_cast<float>(std::sin(dsp::pi * (n + 0.5) / surge_samples));
+    for (size_t first = 0; first < slot_samples; first += surge_samples) {
+        float share = 1e-9f;
+        for (size_t n = 0; n < surge_samples; ++n) {
+            transform.input()[n] = d_residual[first + n] * (d_weights[first + n] * window[n]);
+            share += d_weights[first + n] * window[n] * window[n];
+        }
+        const sample* bins = transform.execute();
+        std::transform(bins, bins + surge_samples, powers.begin(),
+                       [](sample bin) { return std::norm(bin); });
+        levels.push_back(quantile(powers, surge_quantile) / share);
+        if (levels.back() > 0)
+            heard_levels.push_back(levels.back());
+    }
+    const float usual = heard_levels.empty() ? 0 : quantile(heard_levels, 0.4);
+    for (size_t n = 0; n < slot_samples; ++n)
+        if (const float level = levels[n / surge_samples]; level > surge_ratio * usual)
+            d_weights[n] *= usual / level;
 }
 
 void slot::measure_noise()
@@ -112,38 +137,6 @@ void slot::measure_noise()
         const double density = quantile(std::move(near), noise_quantile) / quantile_of_noise;
         d_noise_densities[bin] = static_cast<float>(std::max(density, least_noise_density));
     }
-}
-
-std::vector<double> slot::suppress_carriers()
-{
-    dsp::fft forward(carrier_frame), inverse(carrier_frame, dsp::fft::direction::inverse);
-    std::vector<float> window(carrier_frame), noise(carrier_frame);
-    for (size_t n = 0; n < carrier_frame; ++n) {
-        window[n] = static_cast<float>(std::sin(dsp::pi * (n + 0.5) / carrier_frame));
-        noise[n] = static_cast<float>(noise_density(bin_freq_hz(n, carrier_frame)) * slot_rate_hz *
-                                      carrier_frame / 2);
-    }
-    std::vector<int> hits(carrier_frame);
-    // The padding is silent, so frames may wrap around it.
-    for (size_t first = 0; first < padded_samples; first += carrier_frame / 2) {
-        for (size_t n = 0; n < carrier_frame; ++n)
-            forward.input()[n] = d_weighted[(first + n) % padded_samples] * window[n];
-        const sample* bins = forward.execute();
-        for (size_t n = 0; n < carrier_frame; ++n) {
-            const float ratio = std::norm(bins[n]) / noise[n];
-            const float excess = ratio > carrier_ratio ? 1 - 1 / std::sqrt(ratio) : 0;
-            hits[n] += excess > 0;
-            inverse.input()[n] = bins[n] * (excess / carrier_frame);
-        }
-        const sample* lines = inverse.execute();
-        for (size_t n = 0; n < carrier_frame; ++n)
-            d_residual[(first + n) % padded_samples] -= lines[n] * window[n];
-    }
-    std::vector<double> freqs_hz;
-    for (size_t n = 0; n < carrier_frame; ++n)
-        if (hits[n] > 1)
-            freqs_hz.push_back(bin_freq_hz(n, carrier_frame));
-    return freqs_hz;
 }
 
 double slot::mean_weight(double from_s, double to_s) const

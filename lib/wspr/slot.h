@@ -20,6 +20,11 @@ constexpr double latest_dt_s = 6;
 constexpr double lead_s = 5;
 constexpr size_t slot_samples = 123 * 375;
 
+inline double bin_freq_hz(double bin, size_t bins)
+{
+    return (bin / bins - (2 * bin >= bins)) * slot_rate_hz;
+}
+
 //! Where a transmission lies in a slot.
 struct track {
     double dt_s = 0;
@@ -53,11 +58,10 @@ public:
 
     //! For taking signals out. The rest of this class lags until one of the refreshes is called.
     sample* residual() { return d_residual.data(); }
+    const sample* residual() const { return d_residual.data(); }
     void refresh_spectrum();
     //! Also looks anew for static crashes and the noise floor.
     void refresh();
-    //! Cuts every steady or slowly moving line down to the noise, and says where they were.
-    std::vector<double> suppress_carriers();
 
     //! The residual, with each sample weighted by how far it can be trusted.
     const sample* weighted() const { return d_weighted; }
@@ -68,7 +72,8 @@ public:
     double noise_density(double freq_hz) const;
 
 private:
-    void weigh_samples();
+    void weigh_crashes();
+    void weigh_surges();
     void measure_noise();
 
     std::vector<sample> d_residual;

@@ -5,7 +5,7 @@ namespace gr::skystation::wspr {
 namespace {
 
 constexpr double least_information_bits = 36; // soft bits that hold less cannot earn the margin
-constexpr double deep_information_bits = 44;
+constexpr double safe_margin_bits = 40;
 constexpr size_t sequential_steps = 20'000;
 constexpr size_t list_length = 48;
 constexpr double usual_imbalance_bits = 8;
@@ -60,16 +60,24 @@ double imbalance_bits(const codeword& word)
     return bits;
 }
 
-std::vector<payload> likely_words(const soft_bits& soft)
+std::optional<verdict> weigh(const demodulation& demodulated, const std::vector<payload>& words)
 {
-    const double information = information_bits(soft);
-    if (information < least_information_bits)
-        return {};
-    auto words = decode_by_order(soft, information < deep_information_bits ? 4 : 5, list_length);
-    const auto found = decode_sequentially(soft, sequential_steps);
-    if (found && std::find(words.begin(), words.end(), *found) == words.end())
-        words.push_back(*found);
-    return words;
+    std::vector<verdict> rivals;
+    for (payload bits : words) {
+        if (const auto sent = unpack(bits)) {
+            const codeword word = encode(bits);
+            const double doubt = std::max(imbalance_bits(word) - usual_imbalance_bits, 0.0);
+            rivals.push_back({bits, demodulated.support_bits(word) - surprise_bits(*sent) - doubt});
+        }
+    }
+    if (rivals.empty())
+        return std::nullopt;
+    std::sort(rivals.begin(), rivals.end(),
+              [](const verdict& a, const verdict& b) { return a.margin_bits > b.margin_bits; });
+    double against = 1; // the words that were not listed
+    for (size_t n = 1; n < rivals.size(); ++n)
+        against += std::exp2(rivals[n].margin_bits);
+    return verdict{rivals[0].bits, rivals[0].margin_bits - std::log2(against)};
 }
 
 } // namespace
@@ -88,22 +96,21 @@ double surprise_bits(const message& sent)
 std::optional<verdict> judge(const tones& heard, const channel& path)
 {
     const demodulation demodulated(heard, path);
-    std::vector<verdict> rivals;
-    for (payload bits : likely_words(demodulated.soft())) {
-        if (const auto sent = unpack(bits)) {
-            const codeword word = encode(bits);
-            const double doubt = std::max(imbalance_bits(word) - usual_imbalance_bits, 0.0);
-            rivals.push_back({bits, demodulated.support_bits(word) - surprise_bits(*sent) - doubt});
-        }
-    }
-    if (rivals.empty())
+    const soft_bits soft = demodulated.soft();
+    if (information_bits(soft) < least_information_bits)
         return std::nullopt;
-    std::sort(rivals.begin(), rivals.end(),
-              [](const verdict& a, const verdict& b) { return a.margin_bits > b.margin_bits; });
-    double against = 1; // the words that were not listed
-    for (size_t n = 1; n < rivals.size(); ++n)
-        against += std::exp2(rivals[n].margin_bits);
-    return verdict{rivals[0].bits, rivals[0].margin_bits - std::log2(against)};
+    const auto sequential = decode_sequentially(soft, sequential_steps);
+    const auto best_of_order = [&](int order) {
+        auto words = decode_by_order(soft, order, list_length);
+        if (sequential && std::find(words.begin(), words.end(), *sequential) == words.end())
+            words.push_back(*sequential);
+        return weigh(demodulated, words);
+    };
+    const auto best = best_of_order(4);
+    // A narrow winner may be right only in part, so its rivals are sought ten times as widely.
+    const bool is_narrow =
+        best && best->margin_bits >= least_margin_bits && best->margin_bits < safe_margin_bits;
+    return is_narrow ? best_of_order(5) : best;
 }
 
 } // namespace gr::skystation::wspr
