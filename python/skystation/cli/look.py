@@ -5,12 +5,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
+from pathlib import Path
 
 import click
 import numpy as np
 
 from ..errors import InputError
-from ..orbit import WGS84, Earth, Station, look
+from ..orbit import WGS84, Earth, Look, Observer, Station, Target, look
 from ..orbit.earth import Floats
 from ..orbit.targets import GEOSTATIONARY_RADIUS_KM
 from ..orbit.tracks import Track
@@ -20,6 +21,7 @@ from .motion_options import Motion, choose_target, geo_option, motion_options
 from .options import FREQUENCY, TIME, Number, json_option
 from .orbit_options import OrbitChoice, orbit_options
 from .output import emit, note, print_table
+from .plot_option import plot_option
 
 MAX_ROWS = 1_000_000
 
@@ -60,6 +62,7 @@ _COLUMNS = {
     type=Number(),
     help=f"The radius of the orbit of --geo in km.  [default: {GEOSTATIONARY_RADIUS_KM}]",
 )
+@plot_option
 @json_option
 def command(
     orbit: OrbitChoice,
@@ -71,6 +74,7 @@ def command(
     motion: Motion,
     sphere_km: float | None,
     geo_radius_km: float | None,
+    plot: Path | None,
     as_json: bool,
 ) -> None:
     """Say where to point, and what frequency arrives."""
@@ -95,6 +99,17 @@ def command(
         note(f"{target.name} is below the horizon")
     elif geo_deg is not None and (seen.elevation_deg < 0).any():
         note(f"{target.name} is below the horizon for part of the way")
+    if plot:
+        from ..plots.sky import plot_looks
+
+        plot_looks(plot, [(target.name, _smooth(seen, target, observer, earth))], frequency_hz)
+
+
+def _smooth(seen: Look, target: Target, observer: Observer, earth: Earth) -> Look:
+    """A picture needs its own step, whatever the table's."""
+    first_s, last_s = seen.times_s[[0, -1]]
+    count = min(max(math.ceil(last_s - first_s) // 20, 500), 20_000) if last_s > first_s else 1
+    return look(target, observer, np.linspace(first_s, last_s, count), earth)
 
 
 def _track_times_s(

@@ -5,6 +5,7 @@ import csv
 import sys
 from collections.abc import Sequence
 from datetime import UTC, datetime, tzinfo
+from pathlib import Path
 
 import click
 
@@ -12,11 +13,13 @@ from ..errors import InputError
 from ..orbit import Pass, find_passes
 from ..orbit.icalendar import as_calendar
 from ..orbit.passes import MAX_SPAN_DAYS
+from ..orbit.watch import look_through
 from ..text import csv_cell
 from ..units import format_time
-from .options import TIME, Number, json_option
+from .options import FREQUENCY, TIME, Number, json_option
 from .orbit_options import OrbitChoice, mask_option, orbit_options
 from .output import emit, note, print_table
+from .plot_option import plot_option
 from .zones import format_clock, zone_label, zone_option
 
 
@@ -32,6 +35,8 @@ from .zones import format_clock, zone_label, zone_option
 )
 @mask_option
 @zone_option
+@click.option("--freq", "frequency_hz", type=FREQUENCY, help="The carrier, for --plot's Doppler.")
+@plot_option
 @json_option
 @click.option("--csv", "as_csv", is_flag=True, help="For a spreadsheet.")
 @click.option("--ics", "as_ics", is_flag=True, help="For a calendar: iCalendar.")
@@ -41,6 +46,8 @@ def command(
     hours: float,
     min_elevation_deg: float,
     zone: tzinfo | None,
+    frequency_hz: float | None,
+    plot: Path | None,
     as_json: bool,
     as_csv: bool,
     as_ics: bool,
@@ -65,8 +72,22 @@ def command(
         _print_table(passes, zone)
     if not passes:
         note(f"no pass above {min_elevation_deg:g}° in {hours:g} hours from {format_time(start)}")
+    elif plot:
+        from ..plots.sky import plot_looks
+
+        if len(passes) > _MOST_PLOTTED:
+            note(f"{plot} shows the first {_MOST_PLOTTED} passes")
+        labelled = [
+            (
+                f"{one.satellite.name} {format_clock(one.aos_s, zone)[5:16]}",
+                look_through(one.satellite, station, one.aos_s, one.los_s),
+            )
+            for one in passes[:_MOST_PLOTTED]
+        ]
+        plot_looks(plot, labelled, frequency_hz, min_elevation_deg)
 
 
+_MOST_PLOTTED = 10
 _KEYS = (
     *("name", "number", "aos", "peak", "los", "duration_s"),
     *("aos_azimuth_deg", "peak_azimuth_deg", "los_azimuth_deg", "max_elevation_deg"),

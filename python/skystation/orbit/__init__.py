@@ -3,15 +3,18 @@
 
 from .cache import load_satellites
 from .catalogue import find_satellite, parse_elements
+from .decay import Decay, analyse_decay
 from .earth import WGS84, Earth
 from .elements import ElementSet
 from .observers import MovingStation, Observer, Station, parse_station
 from .passes import Pass, find_passes
 from .pointing import Look, footprint, look
 from .targets import Geostationary, Satellite, Target
+from .tracks import Track, read_track
 
 __all__ = [
     "WGS84",
+    "Decay",
     "Earth",
     "ElementSet",
     "Geostationary",
@@ -22,6 +25,8 @@ __all__ = [
     "Satellite",
     "Station",
     "Target",
+    "Track",
+    "analyse_decay",
     "find_passes",
     "find_satellite",
     "footprint",
@@ -29,4 +34,5 @@ __all__ = [
     "look",
     "parse_elements",
     "parse_station",
+    "read_track",
 ]

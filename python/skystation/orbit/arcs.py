@@ -9,12 +9,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .earth import Floats
-
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+from .earth import Flags, Floats, Indices
 
 _PROBES = np.linspace(0, 1, 4)  # the elevation turns at most once between two of these
 _HALVINGS = 18

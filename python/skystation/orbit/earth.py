@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 
 DAY_S = 86_400.0
 SPIN_RAD_S = 7.292115146706979e-5

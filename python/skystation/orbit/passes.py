@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from .arcs import Arcs, Flags, Indices, Nodes, Points
-from .earth import DAY_S, WGS84, Floats, direction_deg, fix_to_earth, local_axes
+from .arcs import Arcs, Nodes, Points
+from .earth import DAY_S, WGS84, Flags, Floats, Indices, direction_deg, fix_to_earth, local_axes
 from .observers import Station
 from .targets import STALE_DAYS, Satellite
 
