@@ -16,18 +16,23 @@ from tools import ROOT, SKYSTATION, table
 HOUR_S = 3600
 FRAME_INTERVAL_S = 3
 EB_N0_DB = 14
-LEAD_S = 120  # to make the signal and start the command
+FRAME_TIMES_S = np.arange(1, HOUR_S, FRAME_INTERVAL_S)
+LEAD_S = 30  # for the command to start
 LOOKS_MIN = (5, 30, 60)
 RECORDING = ("--record", os.devnull, "--format", "cs16")
 RUNS = {
-    f"`{MODE}`": ("--mode", MODE),
     f"`{MODE}`, recording to {os.devnull}": ("--mode", MODE, *RECORDING),
-    "`auto`, `--search 20k`": ("--search", "20k"),
+    "`auto`": (),
 }
 
 
 def measure(scratch: Path) -> str:
-    rows = [(name, *_listen(scratch, options)) for name, options in RUNS.items()]
+    # A Sky's pass is the same whenever it comes, so one signal serves every run.
+    now_s = time.time()
+    play = Sky(scratch, now_s + HOUR_S / 2).signal(
+        scratch / "hour.cf32", now_s, now_s + FRAME_TIMES_S
+    )
+    rows = [(name, *_listen(play, options)) for name, options in RUNS.items()]
     memory = [f"MB at {minutes} min" for minutes in LOOKS_MIN]
     return f"""
 ## An hour of reception
@@ -42,13 +47,9 @@ Eb/N0. Memory is the resident size.
 """
 
 
-def _listen(scratch: Path, options: tuple[str, ...]) -> list[object]:
+def _listen(play: Path, options: tuple[str, ...]) -> list[object]:
     start_s = time.time() + LEAD_S
-    sky = Sky(scratch, start_s + HOUR_S / 2)
-    times_s = start_s + np.arange(1, HOUR_S, FRAME_INTERVAL_S)
-    play = sky.signal(scratch / "hour.cf32", start_s, times_s)
-    if time.time() > start_s - 10:
-        raise RuntimeError("the machine is too busy to make the signal in time")
+    sky = Sky(play.parent, start_s + HOUR_S / 2)
     noise = AMPLITUDE * np.sqrt(RATE_HZ / BAUD / 10 ** (EB_N0_DB / 10))
     radio = f"type=soapy,driver=standin,speed=0,noise={noise},play={play},play_at={start_s}"
     command = [SKYSTATION, "receive", "--json", "--freq", CARRIER_HZ, "--radio", radio]
@@ -62,9 +63,9 @@ def _listen(scratch: Path, options: tuple[str, ...]) -> list[object]:
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError("receive failed")
-    heard = len(set(texts) & {f"frame {number}" for number in range(len(times_s))})
+    heard = len(set(texts) & {f"frame {number}" for number in range(len(FRAME_TIMES_S))})
     return [
-        f"{heard} of {len(times_s)}",
+        f"{heard} of {len(FRAME_TIMES_S)}",
         len(texts) - heard,
         *(f"{memory_mb[len(texts) * minutes // 60 - 1]:.1f}" for minutes in LOOKS_MIN),
         f"{(usage.ru_utime + usage.ru_stime) / (HOUR_S + 2 * LEAD_S):.1%}",

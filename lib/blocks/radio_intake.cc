@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radio_intake.h"
 
+#include "blocks/driver_failure.h"
 #include "blocks/tags.h"
 #include "dsp/arrival_clock.h"
 #include "dsp/numbers.h"
@@ -70,6 +71,7 @@ public:
 
     bool start() override
     {
+        soften_driver_failure();
         d_last_look = steady::now();
         return true;
     }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radio_outlet.h"
 
+#include "blocks/driver_failure.h"
 #include "blocks/tags.h"
 
 #include <boost/thread/thread.hpp>
@@ -39,6 +40,7 @@ public:
 
     bool start() override
     {
+        soften_driver_failure();
         const std::lock_guard lock(d_mutex);
         d_sink_input = detail()->output(0)->reader(0);
         return true;

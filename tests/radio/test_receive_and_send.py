@@ -2,6 +2,7 @@
 """The two commands, on the stand-in."""
 
 import json
+import re
 import signal
 import subprocess
 import time
@@ -51,14 +52,14 @@ def test_the_recording_marks_overflows_and_decodes_the_same(cli, standin, three_
         assert (was["hex"], was["offset_s"]) == (now["hex"], now["offset_s"])
 
 
-@pytest.mark.parametrize("driver", ["uhd", "soapy"])
-def test_a_lost_radio_keeps_its_very_last_frame(cli, standin, tmp_path, driver):
+@pytest.mark.parametrize(("driver", "throws"), [("uhd", 0), ("uhd", 1), ("soapy", 0)])
+def test_a_lost_radio_keeps_its_very_last_frame(cli, standin, tmp_path, driver, throws):
     samples = burst("last words")
     play = write_bursts(tmp_path / "air.cf32", [(0.2, samples)])
-    radio = standin(driver, play=play, vanish_at=0.2 + len(samples) / RATE_HZ)
+    radio = standin(driver, throws=throws, play=play, vanish_at=0.2 + len(samples) / RATE_HZ)
     done = cli(*RECEIVE, "--radio", radio, status=1)
     assert "last words" in done.stdout
-    assert "error: the radio has stopped giving samples" in done.stderr
+    assert re.search("error: the radio .*; check its power and cable", done.stderr)
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
@@ -71,6 +72,12 @@ def test_ctrl_c_loses_nothing(cli, standin, three_frames, tmp_path, stop):
         lines += process.stdout.readlines()
     assert process.returncode == 0
     assert texts(map(json.loads, lines)) == texts(cli.json("decode", "--mode", MODE, "a.wav"))
+
+
+def test_decoding_goes_on_when_the_disk_is_full(cli, standin, three_frames):
+    full = "--record", "/dev/full", "--format", "cs16"
+    radio = standin(play=three_frames, speed=0)
+    assert len(cli.json(*RECEIVE, "--radio", radio, "--duration", 3, *full, status=1)) == 3
 
 
 def test_doppler_is_taken_out_live(cli, standin, tmp_path):
@@ -141,8 +148,9 @@ def test_nothing_is_sent_without_a_frequency_and_a_call_sign(cli, standin, missi
     assert not standin.log_path.exists()
 
 
-def test_send_notices_a_lost_radio(cli, standin):
-    done = cli(*SEND, "--preamble", 20, "--radio", standin(vanish_at=0.1), status=1)
+@pytest.mark.parametrize("throws", [0, 1])
+def test_send_notices_a_lost_radio(cli, standin, throws):
+    done = cli(*SEND, "--preamble", 20, "--radio", standin(vanish_at=0.1, throws=throws), status=1)
     assert "stopped taking samples" in done.stderr
 
 

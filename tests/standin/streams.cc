@@ -26,6 +26,12 @@ bool wait_for(Condition is_met, double timeout_s)
     return true;
 }
 
+void complain_if(bool has_gone, const options& given)
+{
+    if (has_gone && given.number("throws", 0))
+        throw std::runtime_error("Network is unreachable");
+}
+
 tick to_tick(double time_s, double rate_hz) { return std::llround(time_s * rate_hz); }
 
 } // namespace
@@ -55,10 +61,22 @@ void receiver::activate()
     d_is_active = true;
 }
 
+void receiver::deactivate()
+{
+    d_is_active = false;
+    complain_if(has_gone(), d_board.given);
+}
+
+bool receiver::has_gone() const
+{
+    return d_next - d_first >= d_vanish_s * d_board.receiving.rate_hz ||
+           d_board.given.is_unplugged();
+}
+
 bool receiver::is_ready(size_t count) const
 {
     const double rate_hz = d_board.receiving.rate_hz;
-    if (!d_is_active || d_next - d_first >= d_vanish_s * rate_hz || d_board.given.is_unplugged())
+    if (!d_is_active || has_gone())
         return false;
     const tick end = d_next + static_cast<tick>(count);
     const double passed = d_speed * (system_s() * rate_hz - d_first);
@@ -124,15 +142,14 @@ int transmitter::write(const sample* samples, size_t count, int flags, long long
                        double timeout_s)
 {
     const double rate_hz = d_board.sending.rate_hz, speed = d_board.given.number("speed", 1);
+    complain_if(has_gone(), d_board.given);
     if (!samples) { // gr-uhd starts and stops with an empty packet
         if (flags & SOAPY_SDR_END_BURST)
             end_burst();
         return static_cast<int>(count);
     }
     const auto has_room = [&] {
-        const bool has_gone = d_board.given.is_unplugged() ||
-                              d_sent >= d_board.given.number("vanish_at", INFINITY) * rate_hz;
-        return !has_gone && (!speed || d_next < to_tick(system_s() + send_buffer_s, rate_hz));
+        return !has_gone() && (!speed || d_next < to_tick(system_s() + send_buffer_s, rate_hz));
     };
     if (!wait_for(has_room, timeout_s))
         return SOAPY_SDR_TIMEOUT;
@@ -155,6 +172,12 @@ int transmitter::write(const sample* samples, size_t count, int flags, long long
     else if (d_is_resting)
         d_board.sky.end_burst();
     return static_cast<int>(count);
+}
+
+bool transmitter::has_gone() const
+{
+    return d_board.given.is_unplugged() ||
+           d_sent >= d_board.given.number("vanish_at", INFINITY) * d_board.sending.rate_hz;
 }
 
 void transmitter::open_burst(int flags, long long time_ns)

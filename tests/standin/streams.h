@@ -33,10 +33,11 @@ class receiver {
 public:
     explicit receiver(board& radio);
     void activate();
-    void deactivate() { d_is_active = false; }
+    void deactivate();
     int read(sample* samples, size_t count, int& flags, long long& time_ns, double timeout_s);
 
 private:
+    bool has_gone() const;
     bool is_ready(size_t count) const;
     void add_noise(sample* samples, size_t count);
     void add_file(sample* samples, size_t count, double start_s);
@@ -61,6 +62,7 @@ public:
     int read_event(int& flags, double timeout_s);
 
 private:
+    bool has_gone() const;
     void open_burst(int flags, long long time_ns);
     void end_burst();
     void report(int event);

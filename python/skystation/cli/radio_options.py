@@ -15,6 +15,10 @@ from .options import FREQUENCY, OFFSET, Decorator, Number
 from .orbit_options import OrbitChoice
 from .output import warn
 
+frequency_option = click.option(
+    "--freq", "centre_hz", type=FREQUENCY, required=True, help="The carrier, or WSPR's dial."
+)
+
 _REFERENCE = click.Choice(REFERENCES, case_sensitive=False)
 _PPS = click.Choice(REFERENCES[1:], case_sensitive=False)
 

@@ -19,10 +19,10 @@ from ..station.listening import Listening
 from ..station.radio import RadioSettings
 from ..units import format_hz, format_time
 from .interrupts import stop_request
-from .options import FILE, FREQUENCY, TIME, Number
+from .options import FILE, TIME, Number
 from .orbit_options import OrbitChoice, orbit_options
 from .output import note
-from .radio_options import doppler_path, radio_options
+from .radio_options import doppler_path, frequency_option, radio_options
 from .reception_options import Reporter, listening_options, reporter_options
 
 if TYPE_CHECKING:
@@ -30,9 +30,7 @@ if TYPE_CHECKING:
 
 
 @click.command("receive")
-@click.option(
-    "--freq", "centre_hz", type=FREQUENCY, required=True, help="The carrier, or WSPR's dial."
-)
+@frequency_option
 @listening_options
 @radio_options(transmits=False)
 @orbit_options

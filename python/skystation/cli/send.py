@@ -13,10 +13,10 @@ from ..units import format_hz, format_time
 from ..wspr.bands import next_start_s
 from .interrupts import stop_request
 from .message_options import Message, message_options
-from .options import FREQUENCY, TIME
+from .options import TIME
 from .orbit_options import OrbitChoice, orbit_options
 from .output import note
-from .radio_options import doppler_path, radio_options
+from .radio_options import doppler_path, frequency_option, radio_options
 from .wspr_options import compose
 
 LEAST_NOTICE_S = 0.2  # for a timed burst to reach the radio
@@ -25,9 +25,7 @@ LONGEST_WAIT_S = 86_400
 
 
 @click.command("send")
-@click.option(
-    "--freq", "centre_hz", type=FREQUENCY, required=True, help="The carrier, or WSPR's dial."
-)
+@frequency_option
 @message_options
 @radio_options(receives=False)
 @orbit_options
