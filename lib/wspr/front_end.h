@@ -13,6 +13,7 @@ class front_end {
 public:
     front_end(double sample_rate_hz, bool is_iq, double centre_hz);
 
+    bool is_iq() const { return d_is_iq; }
     //! `values` holds `count` samples of one float each, or two for IQ. Damaged ones count as 0.
     void push(const float* values, size_t count, std::vector<sample>& output);
     //! Brings out the samples that the filters still hold. Nothing is pushed afterwards.

@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One slot of a recording, for `study wspr`."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+
+from .. import _native
+from ..blocks.recording_source import recording_source
+from ..errors import InputError
+from ..modes import parse_modes
+from ..recordings import Capture, Recording
+from ..station.listening import Listening
+from ..station.reception import Reception
+from ..wspr.bands import CENTRE_ABOVE_DIAL_HZ, SHORTEST_USEFUL_S, SLOT_S, find_bands, next_start_s
+from ..wspr.spot import Spot
+from .wspr import LEAD_SAMPLES, RATE_HZ, Array
+
+_LATEST_BEGINNING_S = 10  # a recording that begins this far into a slot still counts as holding it
+
+
+@dataclass(frozen=True)
+class Slot:
+    samples: Array  # as `measure_spectra` takes them
+    centre_hz: float  # the band's, on the air if that is known and otherwise in the recording
+    time_s: float | None  # of the even minute
+
+    def decode(self) -> list[Spot]:
+        """With the full decoder. `freq_offset_hz` counts from the band's centre."""
+        start = datetime.fromtimestamp((self.time_s or SLOT_S) - LEAD_SAMPLES / RATE_HZ, UTC)
+        captures = (Capture(0, start, self.centre_hz),)
+        source = recording_source(
+            Recording("slot", RATE_HZ, True, None, captures, lambda: iter([self.samples]))
+        )
+        heard = Reception([source], RATE_HZ, True, Listening(parse_modes("wspr")), captures).run()
+        return [spot for spot in heard if isinstance(spot, Spot)]
+
+
+def read_slot(recording: Recording, number: int, dials_hz: tuple[float, ...]) -> Slot:
+    """The slot of this number, counted from 1, on the first band."""
+    rate_hz, capture = recording.sample_rate_hz, recording.captures[0]
+    try:
+        band = find_bands(rate_hz, recording.is_iq, capture.centre_hz, dials_hz)[0]
+        front_end = _native._wspr_front_end(rate_hz, recording.is_iq, band.centre_hz)
+    except ValueError as error:
+        raise InputError(f"{recording.name}: {error}") from error
+    begins_s = capture.start.timestamp() if capture.start else 0
+    time_s = (next_start_s(begins_s - _LATEST_BEGINNING_S) // SLOT_S + number - 1) * SLOT_S
+    samples = np.zeros(LEAD_SAMPLES + SLOT_S * RATE_HZ, np.complex64)
+    place = first_place = round((begins_s - time_s) * RATE_HZ) + LEAD_SAMPLES
+    for chunk in recording.chunks():
+        narrow = front_end.push(np.ascontiguousarray(chunk).view(np.float32))
+        wanted = narrow[max(-place, 0) : len(samples) - place]
+        samples[max(place, 0) :][: len(wanted)] = wanted
+        place += len(narrow)
+        if place >= len(samples):
+            break
+    held_s = max(place - max(first_place, LEAD_SAMPLES), 0) / RATE_HZ
+    if held_s < SHORTEST_USEFUL_S:
+        raise InputError(
+            f"{recording.name}: holds {held_s:.0f} s of slot {number}, "
+            "and a WSPR transmission lasts 110.6 s"
+        )
+    centre_hz = band.dial_hz + CENTRE_ABOVE_DIAL_HZ if band.dial_hz else band.centre_hz
+    return Slot(samples, centre_hz, time_s if capture.start else None)
