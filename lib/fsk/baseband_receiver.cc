@@ -9,24 +9,12 @@
 namespace gr::skystation::fsk {
 namespace {
 
-constexpr float least_clock_strength = 7;
 constexpr float least_opening = 3.2f;
 constexpr float carrier_opening = 4;
 //! Above this Eb/N0 there are no clicks to remove.
 constexpr float clean_snr = 20;
-constexpr double likely_shifts[] = {0.5, 0.65};
+constexpr double likely_shifts[] = {0.5, 0.64, 0.8};
 constexpr float memory = 0.8f;
-
-//! Roughly the matched filter, with soft edges because FM noise rises with frequency.
-SKYSTATION_VECTORISED
-std::vector<float> smooth(const float* audio, size_t count)
-{
-    std::vector<float> levels(count);
-    for (size_t j = 3; j < count - 3; ++j)
-        levels[j] = 0.25f * audio[j] + 0.21f * (audio[j - 1] + audio[j + 1]) +
-                    0.125f * (audio[j - 2] + audio[j + 2]) + 0.04f * (audio[j - 3] + audio[j + 3]);
-    return levels;
-}
 
 //! The level that a long run settles at: the sum of a bit's response at itself and its neighbours.
 float deviation_of(const eye& decided, const std::vector<float>& soft)
@@ -73,6 +61,7 @@ detection remodulate(std::vector<float> turns, double shift, const detection& gu
                                {tones}, shape);
     coherent.learn(guide.soft, 0.6f);
     detection found = coherent.result(memory, coherent.learn(guide.soft, memory));
+    found.clearness = guide.clearness;
     found.snr = guide.snr;
     found.frequency = 0;
     return found;
@@ -87,29 +76,37 @@ baseband_receiver::baseband_receiver(const window_shape& shape)
 
 hearing baseband_receiver::hear(const float* window)
 {
+    hearing heard;
+    hear_more(window, heard);
+    return heard;
+}
+
+void baseband_receiver::hear_more(const float* window, hearing& heard)
+{
     const size_t points = d_shape.bits * grid_per_bit;
     const std::vector<float> levels = smooth(window, points);
-    const bit_clock clock = d_clock_finder.find(steadiness(levels));
-    if (clock.strength < least_clock_strength)
-        return {};
+    const bit_clock clock = d_clock_finder.find(excursion(levels));
+    if (!clock.is_likely())
+        return;
     const eye decided(sample_at(levels, clock.times));
-    hearing heard;
-    heard.signal_at_end = latest(decided.openings) > carrier_opening;
-    if (best_near_block(decided.openings, clock.times, d_shape) < least_opening)
-        return heard;
+    detection sliced = decided.sliced(clock.times, d_shape);
+    heard.signal_at_end |= sliced.clearness.at_end() > carrier_opening;
+    if (sliced.clearness.near_block() < least_opening)
+        return;
 
     const detection equalised = equalise(levels, clock.times, decided, d_shape);
-    heard.detections = {equalised, {clock.times, decided.soft, equalised.snr}};
+    sliced.snr = equalised.snr;
+    int detector = 0;
+    heard.add(detector++, equalised);
+    heard.add(detector++, std::move(sliced));
     const float deviation = deviation_of(decided, equalised.soft);
-    if (equalised.snr > clean_snr || !(deviation > 1e-20f)) {
-        heard.detections.insert(heard.detections.end(), std::size(likely_shifts), equalised);
-        return heard;
-    }
-    const std::vector<float> integral =
-        integrate(window, points + 1, decided, clock.times, deviation);
+    const bool may_click = equalised.snr < clean_snr && deviation > 1e-20f;
+    std::vector<float> integral;
+    if (may_click)
+        integral = integrate(window, points + 1, decided, clock.times, deviation);
     for (double shift : likely_shifts)
-        heard.detections.push_back(remodulate(integral, shift, equalised, d_shape));
-    return heard;
+        heard.add(detector++,
+                  may_click ? remodulate(integral, shift, equalised, d_shape) : equalised);
 }
 
 } // namespace gr::skystation::fsk

@@ -18,6 +18,8 @@ public:
     explicit baseband_receiver(const window_shape& shape);
 
     hearing hear(const float* window);
+    //! Adds what it finds in another version of the same window.
+    void hear_more(const float* window, hearing& heard);
 
 private:
     window_shape d_shape;

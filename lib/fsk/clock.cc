@@ -2,6 +2,7 @@
 #include "fsk/clock.h"
 
 #include "dsp/vectorised.h"
+#include "fsk/eye.h"
 
 namespace gr::skystation::fsk {
 namespace {
@@ -14,6 +15,9 @@ constexpr int group_points = group_bits * grid_per_bit;
 constexpr float nominal_rate_bonus = 3;
 //! The phase is averaged until the line stands about this far above its noise.
 constexpr float wanted_strength = 60;
+constexpr float sure_strength = 25;
+constexpr size_t part_groups = 64;
+constexpr float part_penalty = 2; // noise has more chances among several parts
 
 //! The waveform's component at the nominal bit rate, for each group of bits.
 std::vector<sample> clock_component(const std::vector<float>& peaks)
@@ -86,19 +90,40 @@ std::vector<float> whole_count_times(const std::vector<double>& counts)
 } // namespace
 
 clock_finder::clock_finder(const window_shape& shape)
-    : d_shape(shape), d_fft(dsp::next_power_of_two(4.0 * shape.bits / group_bits))
+    : d_shape(shape),
+      d_whole_fft(dsp::next_power_of_two(4.0 * shape.bits / group_bits)),
+      d_part_fft(2 * part_groups)
 {
 }
 
+//! A burst that fills little of the window shows better in a part of it.
 clock_finder::line clock_finder::strongest_line(const std::vector<sample>& groups)
 {
-    float noise = 1e-20f;
-    for (size_t g = 0; g < groups.size(); ++g) {
-        d_fft.input()[g] = groups[g] * d_shape.taper(g * group_bits);
-        noise += std::norm(d_fft.input()[g]);
+    std::vector<sample> tapered = groups;
+    for (size_t g = 0; g < groups.size(); ++g)
+        tapered[g] *= d_shape.taper(g * group_bits);
+    line best = strongest_line(d_whole_fft, tapered.data(), tapered.size());
+    if (best.strength > sure_strength)
+        return best;
+    for (size_t first = (d_shape.block_begin / group_bits - part_groups * 3 / 4);
+         first + part_groups <= groups.size(); first += part_groups / 2) {
+        line part = strongest_line(d_part_fft, &groups[first], part_groups);
+        part.strength -= part_penalty;
+        if (part.strength > best.strength)
+            best = part;
     }
-    const sample* spectrum = d_fft.execute();
-    const int size = static_cast<int>(d_fft.size());
+    return best;
+}
+
+clock_finder::line clock_finder::strongest_line(dsp::fft& transform, const sample* groups,
+                                                size_t count)
+{
+    float noise = 1e-20f;
+    for (size_t g = 0; g < count; ++g)
+        noise += std::norm(groups[g]);
+    std::copy_n(groups, count, transform.input());
+    const sample* spectrum = transform.execute();
+    const int size = static_cast<int>(transform.size());
     const auto strength = [&](int bin) { return std::norm(spectrum[bin & (size - 1)]) / noise; };
     const int reach = static_cast<int>(most_rate_error * group_bits * size);
     int best = 0;
@@ -108,7 +133,7 @@ clock_finder::line clock_finder::strongest_line(const std::vector<sample>& group
             best = bin;
             best_strength = strength(bin);
         }
-    return {static_cast<double>(best) / size, strength(best)};
+    return {static_cast<double>(best) / size, strength(best), count};
 }
 
 bit_clock clock_finder::find(const std::vector<float>& peaks)
@@ -117,19 +142,33 @@ bit_clock clock_finder::find(const std::vector<float>& peaks)
     level(groups);
     const line found = strongest_line(groups);
     // Two moving sums of this reach average about three times as many groups.
-    const float groups_needed = groups.size() * wanted_strength / (found.strength + 1);
+    const float groups_needed = found.groups * wanted_strength / (found.strength + 1);
     const int reach = std::clamp(static_cast<int>(groups_needed / 3), 12, 64);
     return {whole_count_times(clock_counts(std::move(groups), found.cycles_per_group, reach)),
             found.strength};
 }
 
+// The edges are soft because FM noise rises with frequency.
 SKYSTATION_VECTORISED
-std::vector<float> steadiness(const std::vector<float>& levels)
+std::vector<float> smooth(const float* waveform, size_t count)
 {
+    std::vector<float> levels(count);
+    for (size_t j = 3; j < count - 3; ++j)
+        levels[j] = 0.25f * waveform[j] + 0.21f * (waveform[j - 1] + waveform[j + 1]) +
+                    0.125f * (waveform[j - 2] + waveform[j + 2]) +
+                    0.04f * (waveform[j - 3] + waveform[j + 3]);
+    return levels;
+}
+
+SKYSTATION_VECTORISED
+std::vector<float> excursion(const std::vector<float>& levels)
+{
+    constexpr size_t cell_points = chunk_bits * grid_per_bit;
     std::vector<float> peaks(levels.size());
-    for (size_t j = 1; j + 1 < levels.size(); ++j) {
-        const float slope = levels[j + 1] - levels[j - 1];
-        peaks[j] = -slope * slope;
+    for (size_t first = 0; first < levels.size(); first += cell_points) {
+        const float middle = middle_of_jumps(&levels[first], cell_points, grid_per_bit / 2);
+        for (size_t j = first; j < first + cell_points; ++j)
+            peaks[j] = std::abs(levels[j] - middle);
     }
     return peaks;
 }

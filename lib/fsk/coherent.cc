@@ -4,6 +4,7 @@
 #include "dsp/vectorised.h"
 #include "fsk/lanes.h"
 #include "fsk/least_squares.h"
+#include "fsk/phasors.h"
 
 namespace gr::skystation::fsk {
 namespace {
@@ -11,12 +12,15 @@ namespace {
 using dsp::sample;
 
 constexpr float tiny = 1e-30f;
+constexpr float most_tilt = 1.8f; // 16 dB
 
 //! Sums over one chunk. The model's four unknowns, in radians, are the turn per bit common to both
 //! tones, the turn by which each tone differs from that, the skew and the rounding.
 struct chunk_sums {
     float4 products[4]; // of the phase error's sensitivities to the unknowns
     float4 with_error;  // of the sensitivities and the part in quadrature with the reference
+    float4 in_phase_by_shape;
+    float4 shape_counts;
     float in_phase;
     float quadrature_power;
     float power;
@@ -30,6 +34,7 @@ std::vector<chunk_sums> follow(const std::vector<crossing>& crossings,
                                float memory)
 {
     static constexpr float4 of_shape[] = {{0, 0, -1, 0}, {0, 0, 0, 1}, {0, 0, 0, -1}, {0, 0, 1, 0}};
+    static constexpr float4 only[] = {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}};
     static constexpr float4 of_bit[] = {{1, -1, 0, 0}, {1, 1, 0, 0}};
     std::vector<chunk_sums> chunks(soft.size() / chunk_bits);
     sample reference = 0;
@@ -51,6 +56,8 @@ std::vector<chunk_sums> follow(const std::vector<crossing>& crossings,
                 sums.products[i] += sensitivity * sensitivity[i];
             sums.with_error += sensitivity * error.imag();
             sums.in_phase += error.real();
+            sums.in_phase_by_shape += only[shape] * error.real();
+            sums.shape_counts += only[shape];
             sums.quadrature_power += error.imag() * error.imag();
             sums.power += std::norm(seen);
             sums.changes += (shape ^ shape >> 1) & 1;
@@ -64,15 +71,67 @@ float coherence_of(const chunk_sums& sums)
 {
     const float followed = sums.in_phase * std::abs(sums.in_phase) / chunk_bits;
     // A bare carrier is coherent too, but even flags change tone eight times in a chunk.
-    const float keyed = std::min(1.0f, sums.changes / 6);
-    return keyed * std::max(followed, 0.0f) /
-           (std::max(sums.power - followed, 1e-4f * sums.power) + tiny);
+    const float coherence =
+        std::max(followed, 0.0f) / (std::max(sums.power - followed, 1e-4f * sums.power) + tiny);
+    return sums.changes > 9
+               ? coherence
+               : std::min(coherence, quality::of_flags) * std::min(1.0f, sums.changes / 5);
 }
 
 float trust_in_coherence(float coherence)
 {
     return std::clamp((coherence - 2.2f) / 2, 0.02f, 1.0f);
 }
+
+//! The chunks' sums, weighted, over a window.
+struct window_sums {
+    enum unknown { common_turn, tone_turn, skew, rounding, drift };
+
+    void add_errors(const chunk_sums& chunk, float weight, float time)
+    {
+        // Noise makes the errors seem a little smaller than they are.
+        const float per_radian = 1.15f / (std::sqrt(chunk.power / chunk_bits) + tiny);
+        for (int i = 0; i <= drift; ++i) {
+            // A drift acts as the common turn does, in proportion to the time.
+            const float share = i == drift ? weight * time : weight;
+            for (int j = 0; j <= i; ++j)
+                equations.products[i][j] +=
+                    share * chunk.products[i % drift][j % drift] * (j == drift ? time : 1);
+            equations.with_target[i] += share * chunk.with_error[i % drift] * per_radian;
+        }
+    }
+
+    void add_levels(const chunk_sums& chunk, float weight)
+    {
+        bits += weight * chunk_bits;
+        amplitude += weight * chunk.in_phase;
+        noise += weight * 2 * chunk.quadrature_power;
+        sizes += weight * chunk.in_phase_by_shape / (std::sqrt(chunk.power / chunk_bits) + tiny);
+        counts += weight * chunk.shape_counts;
+    }
+
+    phase_model model_change(const phase_model& model, double bit)
+    {
+        // Flags alone cannot tell the unknowns apart, so all but the tones lean towards zero.
+        const double lean = 4, drift_lean = 3e5;
+        for (int i = 0; i <= drift; ++i)
+            equations.products[i][i] += i == drift ? drift_lean : lean;
+        equations.with_target[skew] -= lean * model.skew_rad;
+        equations.with_target[rounding] -= lean * model.rounding_rad;
+        equations.with_target[drift] -= drift_lean * dsp::two_pi * model.drift;
+        const auto change = equations.solve();
+        const float4 size = (sizes + 8) / (counts + 8);
+        return {{change[common_turn] / (dsp::two_pi * bit), change[tone_turn] / (dsp::pi * bit)},
+                static_cast<float>(change[skew]),
+                static_cast<float>(change[rounding]),
+                change[drift] / dsp::two_pi,
+                size[0] > 0 && size[3] > 0 ? std::log(size[3] / size[0]) : 0};
+    }
+
+    normal_equations<5> equations;
+    double bits = tiny, amplitude = 0, noise = tiny;
+    float4 sizes = {}, counts = {}; // by shape
+};
 
 } // namespace
 
@@ -82,9 +141,11 @@ coherent_detector::coherent_detector(const tone_sums& sums, std::vector<float> t
       d_times(std::move(times)),
       d_crossings(sums.crossings(d_times)),
       d_mixed_at(sums.tones().centre),
+      d_levelled_tilt(model.tilt),
       d_bit((d_times.back() - d_times.front()) / (d_times.size() - 1)),
       d_model(model)
 {
+    remove_drift(model.drift);
 }
 
 phase_steps coherent_detector::steps() const
@@ -102,55 +163,69 @@ std::vector<float> coherent_detector::detect(float memory) const
     return search_phase_paths(d_crossings, steps(), memory);
 }
 
+void coherent_detector::remove_drift(double drift)
+{
+    if (drift == 0)
+        return;
+    std::vector<float> turns(d_times.size());
+    for (size_t k = 0; k < turns.size(); ++k) {
+        const float time = d_times[k] - d_shape.block_middle();
+        turns[k] = static_cast<float>(-drift / 2) * time * time;
+    }
+    const std::vector<sample> spins = phasors(turns);
+    for (size_t k = 0; k < spins.size(); ++k) {
+        auto& [re, im] = d_crossings[k];
+        const float4 turned_re = re * spins[k].real() - im * spins[k].imag();
+        im = im * spins[k].real() + re * spins[k].imag();
+        re = turned_re;
+    }
+}
+
 phase_fit coherent_detector::learn(const std::vector<float>& soft, float memory)
 {
     const std::vector<chunk_sums> chunks = follow(d_crossings, soft, steps(), memory);
-    normal_equations<4> equations;
+    window_sums sums;
     phase_fit fit;
-    double total = tiny, amplitude = 0, noise = tiny;
+    std::vector<float> coherence;
     for (size_t c = 0; c < chunks.size(); ++c) {
-        const chunk_sums& sums = chunks[c];
         const float time = d_times[c * chunk_bits + chunk_bits / 2];
-        fit.coherence.push_back(coherence_of(sums));
-        const float trust = trust_in_coherence(fit.coherence[c]);
-        const float weight = trust * d_shape.taper(time);
-        const float size = std::sqrt(sums.power / chunk_bits) + tiny;
-        for (int i = 0; i < 4; ++i) {
-            for (int j = 0; j < 4; ++j)
-                equations.products[i][j] += weight * sums.products[i][j];
-            equations.with_target[i] += weight * sums.with_error[i] / size * 1.15f;
-        }
-        total += weight * trust * chunk_bits;
-        amplitude += weight * trust * sums.in_phase;
-        noise += weight * trust * 2 * sums.quadrature_power;
+        coherence.push_back(coherence_of(chunks[c]));
+        const float trust = trust_in_coherence(coherence[c]), weight = trust * d_shape.taper(time);
+        sums.add_errors(chunks[c], weight, time - d_shape.block_middle());
+        sums.add_levels(chunks[c], weight * trust);
         if (d_shape.near_block(time))
-            fit.evidence += weight * sums.in_phase;
+            fit.evidence += weight * chunks[c].in_phase;
     }
-    fit.amplitude = static_cast<float>(amplitude / total);
+    fit.coherence = {coherence, d_times, d_shape};
+    fit.amplitude = static_cast<float>(sums.amplitude / sums.bits);
     // The reference's own noise adds to the errors.
-    fit.snr = static_cast<float>(amplitude * amplitude / (total * noise) * 2 / (1 + memory));
+    fit.snr = static_cast<float>(fit.amplitude * sums.amplitude / sums.noise * 2 / (1 + memory));
 
-    // Flags alone cannot tell the unknowns apart, so skew and rounding lean towards zero.
-    constexpr double lean = 4;
-    for (int i = 0; i < 4; ++i)
-        equations.products[i][i] += lean;
-    equations.with_target[2] -= lean * d_model.skew_rad;
-    equations.with_target[3] -= lean * d_model.rounding_rad;
-    const std::array<double, 4> change = equations.solve();
-    d_model.tones.centre += change[0] / (dsp::two_pi * d_bit);
-    d_model.tones.shift += change[1] / (dsp::pi * d_bit);
-    d_model.skew_rad += static_cast<float>(change[2]);
-    d_model.rounding_rad += static_cast<float>(change[3]);
+    const phase_model change = sums.model_change(d_model, d_bit);
+    d_model = {
+        {d_model.tones.centre + change.tones.centre, d_model.tones.shift + change.tones.shift},
+        d_model.skew_rad + change.skew_rad,
+        d_model.rounding_rad + change.rounding_rad,
+        d_model.drift + change.drift,
+        std::clamp(d_levelled_tilt + change.tilt, -most_tilt, most_tilt)};
+    remove_drift(change.drift);
     return fit;
 }
 
 detection coherent_detector::result(float memory, const phase_fit& fit) const
 {
-    detection found{d_times, detect(memory), fit.snr, d_model.tones.centre};
+    detection found{d_times, detect(memory), fit.coherence};
+    describe(found, fit);
+    return found;
+}
+
+void coherent_detector::describe(detection& found, const phase_fit& fit) const
+{
+    found.snr = fit.snr;
+    found.frequency = d_model.tones.centre;
     const float scale = 2 * fit.snr / (std::abs(fit.amplitude) + tiny);
     for (float& bit : found.soft)
         bit *= scale;
-    return found;
 }
 
 } // namespace gr::skystation::fsk

@@ -3,6 +3,7 @@
 
 #include "fsk/baseband_receiver.h"
 #include "fsk/front_ends.h"
+#include "fsk/joiner.h"
 #include "fsk/tone_receiver.h"
 
 namespace gr::skystation::fsk {
@@ -12,6 +13,7 @@ constexpr double usual_search_hz = 20'000; // twice the Doppler shift at 437 MHz
 constexpr double usual_ssb_search_hz = 1300;
 constexpr double usual_search_bauds = 40; // beyond this, slow signals would cost too much
 constexpr double most_search_bauds = 400;
+constexpr int least_burst_cells = 3;
 constexpr double usual_shift = 0.6;
 constexpr double widest_shift_hz = 12'000; // what an FM channel holds
 
@@ -56,7 +58,7 @@ public:
         hear(runs);
     }
 
-    bool signal_present() const override { return d_joiner.signal_present(); }
+    bool signal_present() const override { return d_signal_present; }
 
 private:
     static constexpr bool takes_audio = std::is_same_v<typename FrontEnd::input, float>;
@@ -71,15 +73,35 @@ private:
     void hear(std::vector<dsp::soft_run>& runs)
     {
         d_cutter.drain([&](const auto* window, double start) {
-            d_joiner.add(d_receiver.hear(window), start, d_front_end.centre_hz(), runs);
+            hearing heard = d_receiver.hear(window);
+            if (!heard.detections.empty())
+                hear_the_rest(window, heard);
+            d_signal_present = heard.signal_at_end;
+            d_joiner.add(std::move(heard.detections), start, d_front_end.centre_hz(), runs);
         });
+    }
+
+    //! Where one burst ends, another may follow from a different transmitter.
+    void hear_the_rest(const typename Receiver::input* window, hearing& heard)
+    {
+        const cell_range rest = longest_unexplained(heard, d_shape);
+        if (rest.size() < least_burst_cells)
+            return;
+        const auto sample_of = [&](int cell) {
+            return d_cutter.length() * cell / cell_of(d_shape.bits);
+        };
+        const size_t begin = sample_of(rest.begin), end = sample_of(rest.end);
+        std::vector<typename Receiver::input> alone(d_cutter.length());
+        std::copy(window + begin, window + end, &alone[begin]);
+        d_receiver.hear_more(alone.data(), heard);
     }
 
     FrontEnd d_front_end;
     window_shape d_shape;
     window_cutter<typename Receiver::input> d_cutter;
     Receiver d_receiver;
-    block_joiner d_joiner;
+    joiner d_joiner;
+    bool d_signal_present = false;
 };
 
 template <class FrontEnd>

@@ -3,6 +3,7 @@
 
 #include "dsp/vectorised.h"
 #include "fsk/clock.h"
+#include "fsk/lanes.h"
 #include "fsk/least_squares.h"
 #include "fsk/trellis.h"
 
@@ -19,13 +20,21 @@ constexpr float droop_memories[] = {0.85f, 0.97f};
 using column = std::vector<float>;
 using table = std::array<column, columns>;
 
+//! Over whole chunks only: the bits left over never have any weight.
 SKYSTATION_VECTORISED
 float dot(const column& one, const column& other)
 {
+    const auto *left = reinterpret_cast<const float8*>(one.data()),
+               *right = reinterpret_cast<const float8*>(other.data());
+    float8 sums[4] = {};
+    size_t k = 0;
+    for (; k + 32 <= one.size(); k += 32)
+        for (size_t lane = 0; lane < 4; ++lane)
+            sums[lane] += left[k / 8 + lane] * right[k / 8 + lane];
+    const float8 total = sums[0] + sums[1] + sums[2] + sums[3];
     float sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(32)
-    for (size_t k = 0; k < one.size(); ++k)
-        sum += one[k] * other[k];
+    for (size_t lane = 0; lane < 8; ++lane)
+        sum += total[lane];
     return sum;
 }
 
@@ -109,7 +118,7 @@ detection equalise(const column& waveform, const column& times, const eye& decid
     for (size_t k = taps; k < chunks * chunk_bits - taps; ++k)
         weights[k] = shape.taper(times[k]) * trust_in_opening(decided.openings[k / chunk_bits]);
     table data = sample_columns(waveform, times, decided);
-    detection found{times, decided.soft};
+    detection found = decided.sliced(times, shape);
     for (int round = 0; round < 2; ++round) {
         const column bits = fill_decision_columns(data, found.soft);
         const std::array<double, columns> gains = fit(data, bits, weights);

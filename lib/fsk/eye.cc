@@ -3,11 +3,14 @@
 
 #include "dsp/vectorised.h"
 
+#include <numeric>
+
 namespace gr::skystation::fsk {
 namespace {
 
 constexpr float tiny = 1e-30f;
-constexpr int threshold_reach = 5; // chunks on each side
+constexpr float quick_margin = 1.15f; // a chunk's own threshold flatters it by less than this
+constexpr int slow_reach = 5, quick_reach = 0; // chunks on each side
 
 struct split {
     float middle; // half way between the means of the two sides
@@ -32,31 +35,55 @@ split split_at(const float* values, float threshold)
     const float high = high_sum / highs, low = (sum - high_sum) / lows;
     const float scatter = squares - highs * high * high - lows * low * low;
     const float variance = std::max(scatter, 1e-4f * squares) / (chunk_bits - 2) + tiny;
+    const float opening = (high - low) * (high - low) / 4 / variance;
     // A stray value or two make no eye. Even flags put an eighth of the bits on the rarer side.
-    const float balance = std::min(1.0f, std::min(highs, lows) / (chunk_bits / 8));
-    return {threshold + (high + low) / 2, balance * (high - low) * (high - low) / 4 / variance};
+    const float share_of_flags = std::min(highs, lows) / (chunk_bits / 8);
+    return {threshold + (high + low) / 2,
+            share_of_flags > 1.3f
+                ? opening
+                : std::min(opening, quality::of_flags) * std::min(share_of_flags, 1.0f)};
 }
 
-//! The level about which the values jump. Unlike their mean, it holds when one level is rare.
+std::vector<float> smoothed_middles(const std::vector<split>& alone, int reach)
+{
+    const int chunks = static_cast<int>(alone.size());
+    std::vector<float> middles(chunks);
+    for (int c = 0; c < chunks; ++c) {
+        float sum = 0, total = 0;
+        for (int n = std::max(0, c - reach); n < std::min(chunks, c + reach + 1); ++n) {
+            const float weight =
+                (reach + 1 - std::abs(n - c)) * (0.01f + trust_in_opening(alone[n].opening));
+            sum += weight * alone[n].middle;
+            total += weight;
+        }
+        middles[c] = sum / total;
+    }
+    return middles;
+}
+
+std::vector<float> openings_at(const std::vector<float>& values,
+                               const std::vector<float>& thresholds)
+{
+    std::vector<float> openings(thresholds.size());
+    for (size_t c = 0; c < openings.size(); ++c)
+        openings[c] = split_at(&values[c * chunk_bits], thresholds[c]).opening;
+    return openings;
+}
+
+} // namespace
+
 SKYSTATION_VECTORISED
-float middle_of_jumps(const float* values)
+float middle_of_jumps(const float* values, size_t count, size_t step)
 {
     float sum = 0, weight = tiny;
 #pragma omp simd reduction(+ : sum, weight)
-    for (size_t k = 1; k < chunk_bits; ++k) {
-        const float jump = (values[k] - values[k - 1]) * (values[k] - values[k - 1]);
-        sum += jump * (values[k] + values[k - 1]) / 2;
+    for (size_t k = step; k < count; ++k) {
+        const float jump = (values[k] - values[k - step]) * (values[k] - values[k - step]);
+        sum += jump * (values[k] + values[k - step]) / 2;
         weight += jump;
     }
     return sum / weight;
 }
-
-float mean_of_three(const float* figures)
-{
-    return std::cbrt(figures[0] * figures[1] * figures[2]);
-}
-
-} // namespace
 
 eye::eye(const std::vector<float>& values) : soft(values)
 {
@@ -64,39 +91,22 @@ eye::eye(const std::vector<float>& values) : soft(values)
     std::vector<split> alone(chunks);
     for (int c = 0; c < chunks; ++c) {
         const float* chunk = &values[c * chunk_bits];
-        alone[c] = split_at(chunk, split_at(chunk, middle_of_jumps(chunk)).middle);
+        alone[c] = split_at(chunk, split_at(chunk, middle_of_jumps(chunk, chunk_bits, 1)).middle);
     }
-    for (int c = 0; c < chunks; ++c) {
-        float sum = 0, total = 0;
-        for (int n = std::max(0, c - threshold_reach);
-             n < std::min(chunks, c + threshold_reach + 1); ++n) {
-            const float weight = (threshold_reach + 1 - std::abs(n - c)) *
-                                 (0.01f + trust_in_opening(alone[n].opening));
-            sum += weight * alone[n].middle;
-            total += weight;
-        }
-        thresholds.push_back(sum / total);
-        openings.push_back(split_at(&values[c * chunk_bits], thresholds[c]).opening);
+    thresholds = smoothed_middles(alone, slow_reach);
+    openings = openings_at(values, thresholds);
+    // Hum, or a receiver that is being retuned, moves the threshold faster than noise would let it.
+    std::vector<float> quick_thresholds = smoothed_middles(alone, quick_reach);
+    std::vector<float> quick_openings = openings_at(values, quick_thresholds);
+    if (std::reduce(quick_openings.begin(), quick_openings.end()) >
+        quick_margin * std::reduce(openings.begin(), openings.end())) {
+        thresholds = std::move(quick_thresholds);
+        openings = std::move(quick_openings);
     }
     for (size_t k = 0; k < soft.size(); ++k)
         soft[k] -= thresholds[chunk_of(k, chunks)];
 }
 
 float trust_in_opening(float opening) { return std::clamp((opening - 2.8f) / 3, 0.0f, 1.0f); }
-
-float best_near_block(const std::vector<float>& by_chunk, const std::vector<float>& times,
-                      const window_shape& shape)
-{
-    float best = 0;
-    for (size_t c = 0; c + 3 <= by_chunk.size(); ++c)
-        if (shape.near_block(times[c * chunk_bits + 3 * chunk_bits / 2]))
-            best = std::max(best, mean_of_three(&by_chunk[c]));
-    return best;
-}
-
-float latest(const std::vector<float>& by_chunk)
-{
-    return mean_of_three(&by_chunk[by_chunk.size() - 3]);
-}
 
 } // namespace gr::skystation::fsk

@@ -4,6 +4,8 @@
 #include "dsp/oscillator.h"
 #include "dsp/taps.h"
 
+#include <utility>
+
 namespace gr::skystation::fsk {
 namespace {
 
@@ -16,6 +18,9 @@ constexpr size_t mixed_piece = 256;
 constexpr double usual_deviation_hz = 3500;
 constexpr double channel_rate_per_width = 2;
 constexpr double tuning_s = 0.04;
+constexpr float power_gain = 0.02f;
+constexpr double offset_memory_s = 0.5;
+constexpr double highest_hum_hz = 150;
 
 } // namespace
 
@@ -27,7 +32,31 @@ iq_front_end::iq_front_end(double sample_rate_hz, double edge_hz, double least_r
 
 void iq_front_end::push(const input* samples, size_t count, std::vector<sample>& output)
 {
+    const size_t first = output.size();
     d_decimator.push(samples, count, output);
+    remove_offset(output, first);
+}
+
+void iq_front_end::flush(std::vector<sample>& output)
+{
+    const size_t first = output.size();
+    d_decimator.flush(output);
+    remove_offset(output, first);
+}
+
+void iq_front_end::remove_offset(std::vector<sample>& samples, size_t first)
+{
+    const auto memory = static_cast<float>(std::min(offset_memory_s * d_rate_hz, 1e6));
+    sample offset = d_offset;
+    for (size_t n = first; n < samples.size(); ++n) {
+        // Digital silence stays silent, and the estimate does not decay into denormal numbers.
+        if (samples[n] == 0.0f)
+            continue;
+        d_averaged = std::min(d_averaged + 1, memory);
+        samples[n] -= offset;
+        offset += samples[n] * (1 / d_averaged);
+    }
+    d_offset = offset;
 }
 
 // The band is kept wide, so that the discriminator's clicks keep their shape.
@@ -52,11 +81,11 @@ tone_front_end::tone_front_end(double sample_rate_hz, double centre_hz, double e
       d_rate_hz(std::max({least_rate_hz, rate_per_edge * edge_hz, 1.5 * (centre_hz + edge_hz)})),
       d_resampler(sample_rate_hz, 2 * d_rate_hz, centre_hz + edge_hz,
                   2 * d_rate_hz - centre_hz - edge_hz),
-      d_image_filter(dsp::low_pass_taps(
-                         edge_hz / (2 * d_rate_hz),
-                         std::clamp(2 * centre_hz - edge_hz, 1.3 * edge_hz, d_rate_hz - edge_hz) /
-                             (2 * d_rate_hz),
-                         45),
+      d_image_filter(dsp::low_pass_taps(edge_hz / (2 * d_rate_hz),
+                                        std::clamp(centre_hz - highest_hum_hz, 1.25 * edge_hz,
+                                                   d_rate_hz - edge_hz) /
+                                            (2 * d_rate_hz),
+                                        45),
                      2)
 {
 }
@@ -92,8 +121,8 @@ fm_front_end::fm_front_end(double sample_rate_hz, double reach_hz, double tone_c
       d_band(sample_rate_hz, reach_hz + d_width_hz, 0),
       d_piece(dsp::next_power_of_two(tuning_s * d_band.rate_hz())),
       d_survey(d_band.rate_hz() / d_width_hz, reach_hz / d_width_hz + 1),
-      d_channel(d_band.rate_hz(), channel_rate_per_width * d_width_hz, 0.4 * d_width_hz,
-                0.7 * d_width_hz),
+      d_channel(d_band.rate_hz(), channel_rate_per_width * d_width_hz, 0.38 * d_width_hz,
+                0.68 * d_width_hz),
       d_tones(channel_rate_per_width * d_width_hz, tone_centre_hz, tone_edge_hz, least_rate_hz)
 {
 }
@@ -110,12 +139,15 @@ void fm_front_end::tune(const std::vector<sample>& piece)
         }
 }
 
+//! A weak sample counts for less than it would behind a limiter. That spares the audio the clicks
+//! of a noisy signal, and is worth almost 2 dB.
 std::vector<float> fm_front_end::discriminate(const std::vector<sample>& channel)
 {
     std::vector<float> audio(channel.size());
     for (size_t n = 0; n < channel.size(); ++n) {
-        audio[n] = std::arg(channel[n] * std::conj(d_previous));
-        d_previous = channel[n];
+        const sample turn = channel[n] * std::conj(std::exchange(d_previous, channel[n]));
+        d_power += power_gain * (std::norm(channel[n]) + 1e-25f - d_power);
+        audio[n] = turn.imag() / (std::norm(channel[n]) + d_power);
     }
     return audio;
 }

@@ -10,7 +10,7 @@
 //! `push()` and `flush()`.
 namespace gr::skystation::fsk {
 
-//! IQ to IQ at a rate that just holds ±`edge_hz`.
+//! IQ to IQ at a rate that just holds ±`edge_hz`, without the spike that radios have at 0 Hz.
 class iq_front_end {
 public:
     using input = dsp::sample;
@@ -20,11 +20,15 @@ public:
     double rate_hz() const { return d_rate_hz; }
     double centre_hz() const { return 0; }
     void push(const input* samples, size_t count, std::vector<dsp::sample>& output);
-    void flush(std::vector<dsp::sample>& output) { d_decimator.flush(output); }
+    void flush(std::vector<dsp::sample>& output);
 
 private:
+    void remove_offset(std::vector<dsp::sample>& samples, size_t first);
+
     dsp::decimator d_decimator;
     double d_rate_hz;
+    dsp::sample d_offset = 0;
+    float d_averaged = 32; // samples in d_offset
 };
 
 //! A discriminator's audio to the grid.
@@ -101,6 +105,7 @@ private:
     mixer d_mixer;
     resampler<dsp::sample> d_channel;
     dsp::sample d_previous = 0;
+    float d_power = 0;
     tone_front_end d_tones;
 };
 

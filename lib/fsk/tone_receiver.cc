@@ -1,22 +1,36 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fsk/tone_receiver.h"
 
+#include "fsk/discriminator.h"
+#include "fsk/equaliser.h"
+
+#include <utility>
+
 namespace gr::skystation::fsk {
 namespace {
 
 // The share of the phase reference that is kept from bit to bit.
-constexpr float long_memory = 0.9f;
+constexpr float long_memory = 0.93f;
 constexpr float learning_memory = 0.8f;
-constexpr float short_memory = 0.6f;
+constexpr float short_memory = 0.73f;
+constexpr float first_memory = 0.6f;
 
-constexpr float least_clock_strength = 7;
 constexpr float least_opening = 3.5f;
 constexpr float least_coherence = 2.8f;
 //! Above this, no other guess at the tones could do much better.
 constexpr float sure_coherence = 8;
+//! The same, once two guesses have led to the same tones.
+constexpr float confirmed_coherence = 3.5f;
+constexpr float sure_clock_strength = 20;
+constexpr float least_tilt = 0.15f;
 //! Beyond this shift the phase turns too fast to be of use in finding the clock.
 constexpr double most_shift_for_pattern_clock = 1.3;
 constexpr double least_shift = 0.3;
+
+bool are_alike(const tone_pair& one, const tone_pair& other)
+{
+    return std::abs(one.tone(0) - other.tone(0)) + std::abs(one.tone(1) - other.tone(1)) < 0.03;
+}
 
 } // namespace
 
@@ -28,97 +42,168 @@ tone_receiver::tone_receiver(const window_shape& shape, double samples_per_bit,
         d_tuner.emplace(samples_per_bit, range, shape);
 }
 
-tone_sums tone_receiver::sums_for(const dsp::sample* window, const tone_pair& tones) const
+tone_sums tone_receiver::sums_for(const dsp::sample* window, const phase_model& model) const
 {
-    return {window, d_samples_per_bit, d_shape.bits, tones};
+    if (model.tilt == 0)
+        return {window, d_samples_per_bit, d_shape.bits, model.tones};
+    const std::vector<dsp::sample> levelled =
+        remove_tilt(window, d_samples_per_bit, d_shape.bits, model.tones, model.tilt);
+    return {levelled.data(), d_samples_per_bit, d_shape.bits, model.tones};
 }
 
-tone_receiver::plain_reading tone_receiver::read_plainly(const tone_sums& sums)
+bit_clock tone_receiver::find_clock(const tone_sums& sums)
 {
-    const std::vector<float> contrast = sums.contrast();
-    bit_clock clock = d_clock_finder.find(steadiness(contrast));
-    eye decided(sample_at(contrast, clock.times));
-    return {std::move(clock), std::move(decided)};
+    bit_clock by_pattern;
+    if (sums.tones().shift < most_shift_for_pattern_clock)
+        by_pattern = d_clock_finder.find(sums.pattern_fit());
+    if (by_pattern.strength > sure_clock_strength)
+        return by_pattern;
+    bit_clock by_contrast = d_clock_finder.find(excursion(sums.contrast()));
+    return by_pattern.strength > by_contrast.strength ? by_pattern : by_contrast;
 }
 
-bit_clock tone_receiver::best_clock(const tone_sums& sums, const bit_clock& plain_clock)
+detection tone_receiver::read_plainly(const attempt& best)
 {
-    if (sums.tones().shift > most_shift_for_pattern_clock)
-        return plain_clock;
-    bit_clock clock = d_clock_finder.find(sums.pattern_fit());
-    return clock.strength > plain_clock.strength ? clock : plain_clock;
+    const std::vector<float> contrast = best.sums.contrast();
+    const std::vector<float> times = best.fit.coherence.near_block() > sure_coherence
+                                         ? best.coherent.times()
+                                         : d_clock_finder.find(excursion(contrast)).times;
+    detection found = eye(sample_at(contrast, times)).sliced(times, d_shape);
+    best.coherent.describe(found, best.fit);
+    return found;
 }
 
-std::optional<tone_receiver::attempt> tone_receiver::track(const dsp::sample* window,
-                                                           phase_model model)
+void tone_receiver::track(const dsp::sample* window, phase_model model, best_attempt& best)
 {
     model.tones.shift = std::clamp(model.tones.shift, least_shift, d_range.most_shift);
     model.skew_rad = 0; // it belonged to another clock
-    const tone_sums sums = sums_for(window, model.tones);
-    plain_reading plain = read_plainly(sums);
-    bit_clock clock = best_clock(sums, plain.clock);
-    if (clock.strength < least_clock_strength)
-        return {};
+    // The filter against tilt would raise the neighbours of a signal in a wide band.
+    if (std::abs(model.tilt) < least_tilt || d_tuner)
+        model.tilt = 0;
+    tone_sums sums = sums_for(window, model);
+    bit_clock clock = find_clock(sums);
+    if (!clock.is_likely())
+        return;
     coherent_detector coherent(sums, std::move(clock.times), model, d_shape);
     const std::vector<float> soft = coherent.detect(learning_memory);
     coherent.learn(soft, learning_memory);
     phase_fit fit = coherent.learn(soft, learning_memory);
-    const float opening = best_near_block(plain.decided.openings, plain.clock.times, d_shape);
-    const float coherence = best_near_block(fit.coherence, coherent.times(), d_shape);
-    return attempt{std::move(plain), std::move(coherent), std::move(fit), opening, coherence};
+    if (!best || fit.evidence > best->fit.evidence)
+        best = {std::move(sums), std::move(coherent), std::move(fit)};
 }
 
-std::optional<tone_receiver::attempt> tone_receiver::acquire(const dsp::sample* window,
-                                                             const tone_pair& guess)
+void tone_receiver::acquire(const dsp::sample* window, const tone_pair& guess, best_attempt& best)
 {
-    const tone_sums sums = sums_for(window, guess);
-    const plain_reading plain = read_plainly(sums);
-    bit_clock clock = best_clock(sums, plain.clock);
-    if (clock.strength < least_clock_strength)
-        return {};
+    const tone_sums sums = sums_for(window, {guess});
+    bit_clock clock = find_clock(sums);
+    if (!clock.is_likely())
+        return;
     const eye decided(sample_at(sums.contrast(), clock.times));
     const phase_model rough{sums.measured_tones(clock.times, decided, d_shape)};
     coherent_detector coherent(sums, std::move(clock.times), rough, d_shape);
-    for (float memory : {short_memory, learning_memory})
+    for (float memory : {first_memory, learning_memory})
         coherent.learn(coherent.detect(memory), memory);
-    return track(window, coherent.model());
+    if (best && are_alike(best->coherent.model().tones, coherent.model().tones))
+        best->is_confirmed = true;
+    else
+        track(window, coherent.model(), best);
 }
 
-std::optional<tone_receiver::attempt> tone_receiver::best_attempt(const dsp::sample* window)
+void tone_receiver::discriminate(const dsp::sample* window, const band& occupied,
+                                 best_attempt& best, hearing& heard)
 {
-    const std::vector<tone_pair> guesses =
-        d_tuner ? d_tuner->propose(window) : std::vector<tone_pair>{{0, d_range.usual_shift}};
-    std::optional<attempt> best;
-    if (d_last_model)
-        best = track(window, *d_last_model);
-    for (const tone_pair& guess : guesses) {
-        if (best && best->coherence > sure_coherence)
-            break;
-        std::optional<attempt> other = acquire(window, guess);
-        if (other && (!best || other->fit.evidence > best->fit.evidence))
-            best = std::move(other);
+    const discriminator frequency(window, d_samples_per_bit, d_shape.bits, occupied);
+    const std::optional<eye> decided = read_levels(frequency.levels(), heard);
+    if (!decided)
+        return;
+    detection& found = heard.detections.back();
+    const tone_pair tones = frequency.measured_tones(found.times, *decided);
+    found.frequency = tones.centre;
+    if (tones.shift > least_shift && tones.shift < d_range.most_shift)
+        acquire(window, tones, best);
+    // With the wrong tones, the plain detector can be as sure of itself as it is wrong.
+    if (best && best->fit.coherence.near_block() < found.clearness.near_block() / 2)
+        best.reset();
+}
+
+//! Where the phase jumps, the coherent detector learns nonsense about the tones.
+void tone_receiver::read_nominal_tones(const dsp::sample* window, hearing& heard)
+{
+    const std::vector<float> contrast = sums_for(window, {{0, d_range.usual_shift}}).contrast();
+    read_levels(contrast, heard);
+}
+
+std::optional<eye> tone_receiver::read_levels(const std::vector<float>& levels, hearing& heard)
+{
+    const bit_clock clock = d_clock_finder.find(excursion(levels));
+    if (!clock.is_likely())
+        return {};
+    const eye decided(sample_at(levels, clock.times));
+    const quality opening(decided.openings, clock.times, d_shape);
+    heard.signal_at_end |= opening.at_end() > least_opening;
+    if (opening.near_block() < least_opening)
+        return {};
+    heard.add(plain, equalise(levels, clock.times, decided, d_shape));
+    return decided;
+}
+
+void tone_receiver::search(const dsp::sample* window, best_attempt& best, hearing& heard)
+{
+    const auto is_sure = [&] {
+        return best && best->fit.coherence.near_block() >
+                           (best->is_confirmed ? confirmed_coherence : sure_coherence);
+    };
+    if (is_sure())
+        return;
+    if (!d_tuner) {
+        const tone_pair nominal{0, d_range.usual_shift};
+        acquire(window, nominal, best);
+        if (!is_sure())
+            read_nominal_tones(window, heard);
+        return;
     }
-    return best;
+    for (const tone_pair& guess : d_tuner->propose(window))
+        if (!is_sure())
+            acquire(window, guess, best);
+    if (const std::optional<band> occupied = d_tuner->occupied(); occupied && !is_sure())
+        discriminate(window, *occupied, best, heard);
+}
+
+void tone_receiver::report(best_attempt best, hearing& heard)
+{
+    if (!best)
+        return;
+    const auto& [sums, coherent, fit, is_confirmed] = *best;
+    detection sliced = read_plainly(*best);
+    heard.signal_at_end |=
+        fit.coherence.at_end() > least_coherence || sliced.clearness.at_end() > least_opening;
+    if (fit.coherence.near_block() < least_coherence &&
+        sliced.clearness.near_block() < least_opening)
+        return;
+    d_models.push_back(coherent.model());
+    heard.add(long_coherent, coherent.result(long_memory, fit));
+    heard.add(short_coherent, coherent.result(short_memory, fit));
+    heard.add(plain, std::move(sliced));
 }
 
 hearing tone_receiver::hear(const dsp::sample* window)
 {
-    std::optional<attempt> best = best_attempt(window);
-    d_last_model.reset();
-    if (!best)
-        return {};
-    const auto& [plain, coherent, fit, opening, coherence] = *best;
     hearing heard;
-    heard.signal_at_end =
-        latest(fit.coherence) > least_coherence || latest(plain.decided.openings) > least_opening;
-    if (opening < least_opening && coherence < least_coherence)
-        return heard;
-    d_last_model = coherent.model();
-    heard.detections = {
-        coherent.result(long_memory, fit),
-        coherent.result(0.7, fit),
-        {plain.clock.times, plain.decided.soft, fit.snr, coherent.model().tones.centre}};
+    best_attempt best;
+    for (phase_model& model : std::exchange(d_models, {})) {
+        model.tones.centre += model.drift * d_shape.block_bits();
+        track(window, model, best);
+    }
+    search(window, best, heard);
+    report(std::move(best), heard);
     return heard;
+}
+
+void tone_receiver::hear_more(const dsp::sample* window, hearing& heard)
+{
+    best_attempt best;
+    search(window, best, heard);
+    report(std::move(best), heard);
 }
 
 } // namespace gr::skystation::fsk

@@ -10,8 +10,6 @@
 namespace gr::skystation::fsk {
 
 //! Hears FSK in complex samples: a radio signal, or audio tones that were mixed down.
-//!
-//! Detector 0 trusts the phase for long, 1 only for a few bits, and 2 not at all.
 class tone_receiver {
 public:
     using input = dsp::sample;
@@ -19,35 +17,43 @@ public:
     //! With a `reach` of zero, the tones are looked for only where they should be.
     tone_receiver(const window_shape& shape, double samples_per_bit, const tuning_range& range);
 
+    //! Starts from the signals of the window before.
     hearing hear(const dsp::sample* window);
+    //! Adds what it finds in another version of the same window.
+    void hear_more(const dsp::sample* window, hearing& heard);
 
 private:
-    struct plain_reading {
-        bit_clock clock;
-        eye decided;
-    };
+    //! The detectors trust the phase for long, only for a few bits, or not at all.
+    enum detector { long_coherent, short_coherent, plain };
+
     //! All that follows from one guess at the tones.
     struct attempt {
-        plain_reading plain;
+        tone_sums sums;
         coherent_detector coherent;
         phase_fit fit;
-        float opening;   // the plain detector's, near the block
-        float coherence; // near the block
+        bool is_confirmed = false; // another guess led to the same tones
     };
+    using best_attempt = std::optional<attempt>;
 
-    tone_sums sums_for(const dsp::sample* window, const tone_pair& tones) const;
-    plain_reading read_plainly(const tone_sums& sums);
-    bit_clock best_clock(const tone_sums& sums, const bit_clock& plain_clock);
-    std::optional<attempt> track(const dsp::sample* window, phase_model model);
-    std::optional<attempt> acquire(const dsp::sample* window, const tone_pair& guess);
-    std::optional<attempt> best_attempt(const dsp::sample* window);
+    tone_sums sums_for(const dsp::sample* window, const phase_model& model) const;
+    bit_clock find_clock(const tone_sums& sums);
+    detection read_plainly(const attempt& best);
+    void track(const dsp::sample* window, phase_model model, best_attempt& best);
+    void acquire(const dsp::sample* window, const tone_pair& guess, best_attempt& best);
+    void discriminate(const dsp::sample* window, const band& occupied, best_attempt& best,
+                      hearing& heard);
+    void read_nominal_tones(const dsp::sample* window, hearing& heard);
+    //! Adds a plain detection of a two-level waveform, if its eye is open.
+    std::optional<eye> read_levels(const std::vector<float>& levels, hearing& heard);
+    void search(const dsp::sample* window, best_attempt& best, hearing& heard);
+    void report(best_attempt best, hearing& heard);
 
     window_shape d_shape;
     double d_samples_per_bit;
     tuning_range d_range;
     std::optional<tuner> d_tuner;
     clock_finder d_clock_finder;
-    std::optional<phase_model> d_last_model; // while there is a signal
+    std::vector<phase_model> d_models; // of the signals in the last window
 };
 
 } // namespace gr::skystation::fsk

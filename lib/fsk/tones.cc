@@ -38,14 +38,14 @@ void mix_and_sum(const sample* samples, size_t count, double lower, double upper
         sums[n].parts = sum += sums[n].parts;
 }
 
-//! The correlation is taken over a bit and a quarter: less noise, at the cost of a little overlap.
+//! Adds the size of the correlation over one bit.
 SKYSTATION_VECTORISED
 void add_envelope(const float* re, const float* im, size_t points, float sign, float* contrast)
 {
 #pragma omp simd
-    for (size_t j = 3; j < points - 3; ++j) {
-        const float x = re[j + 3] + re[j + 2] - re[j - 2] - re[j - 3];
-        const float y = im[j + 3] + im[j + 2] - im[j - 2] - im[j - 3];
+    for (size_t j = 2; j < points - 2; ++j) {
+        const float x = re[j + 2] - re[j - 2];
+        const float y = im[j + 2] - im[j - 2];
         contrast[j] += sign * std::sqrt(x * x + y * y);
     }
 }
@@ -78,6 +78,19 @@ void fit_patterns(const float* same_re, const float* same_im, const float* other
 }
 
 } // namespace
+
+std::vector<sample> remove_tilt(const sample* samples, double samples_per_bit, int bits,
+                                const tone_pair& tones, float tilt)
+{
+    // The response is 1 + slope·sin(2π·(f − centre)), without delay.
+    const double slope = -std::tanh(tilt / 2) / std::sin(dsp::pi * tones.shift / samples_per_bit);
+    const sample tap =
+        dsp::phasor(tones.centre / samples_per_bit + 0.25) * static_cast<float>(slope / 2);
+    std::vector<sample> levelled(static_cast<size_t>(bits * samples_per_bit) + 1);
+    for (size_t n = 1; n + 1 < levelled.size(); ++n)
+        levelled[n] = samples[n] + tap * samples[n - 1] + std::conj(tap) * samples[n + 1];
+    return levelled;
+}
 
 tone_sums::tone_sums(const sample* samples, double samples_per_bit, int bits,
                      const tone_pair& tones)

@@ -14,6 +14,11 @@ struct tone_pair {
     double tone(int bit) const { return centre + (bit - 0.5) * shift; }
 };
 
+//! A window's samples through a filter that brings two tones to one level. `tilt` is the logarithm
+//! of the upper one's amplitude over the lower one's.
+std::vector<dsp::sample> remove_tilt(const dsp::sample* samples, double samples_per_bit, int bits,
+                                     const tone_pair& tones, float tilt);
+
 //! A window's running correlation with each of two tones. The correlation over any span is then
 //! one subtraction, whatever the sample rate and the shift.
 class tone_sums {

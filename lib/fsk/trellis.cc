@@ -2,7 +2,6 @@
 #include "fsk/trellis.h"
 
 #include "dsp/vectorised.h"
-#include "fsk/lanes.h"
 
 // One vector holds the eight states. A state's lowest bit is the newest, so state s is reached from
 // s / 2 if the bit that drops out was 0, and from s / 2 + 4 if it was 1.
@@ -71,8 +70,7 @@ std::vector<float> search_phase_paths(const std::vector<crossing>& crossings,
     float8 score = {}, base = {}, reference_re = {}, reference_im = {};
     std::vector<margins> history(crossings.size());
     for (size_t k = 0; k < crossings.size(); ++k) {
-        const float4 raw_re = *reinterpret_cast<const float4*>(crossings[k].re);
-        const float4 raw_im = *reinterpret_cast<const float4*>(crossings[k].im);
+        const auto& [raw_re, raw_im] = crossings[k];
         const float4 re4 = raw_re * undo_re - raw_im * undo_im;
         const float4 im4 = raw_re * undo_im + raw_im * undo_re;
         const float8 re = __builtin_shufflevector(re4, re4, 0, 1, 2, 3, 0, 1, 2, 3);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/numbers.h"
+#include "fsk/lanes.h"
 
 #include <array>
 #include <vector>
@@ -14,8 +15,8 @@ namespace gr::skystation::fsk {
 //! four shapes it can have. The index is 2·earlier + later. For the true shape, the value is the
 //! signal's phasor at the boundary between the two bits.
 struct crossing {
-    float re[4];
-    float im[4];
+    float4 re;
+    float4 im;
 
     dsp::sample operator[](int shape) const { return {re[shape], im[shape]}; }
 };

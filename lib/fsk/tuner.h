@@ -4,6 +4,8 @@
 #include "dsp/fft.h"
 #include "fsk/tones.h"
 
+#include <optional>
+
 namespace gr::skystation::fsk {
 
 //! Where a signal may lie, in cycles per nominal bit.
@@ -16,26 +18,45 @@ struct tuning_range {
     double edge() const { return reach + most_shift / 2 + 1; }
 };
 
+struct band {
+    double centre;
+    double width;
+};
+
 //! A smoothed spectrum, which shows where signals stand above the noise.
 class band_survey {
 public:
     //! Frequencies are in the unit of `sample_rate`. Signals are about 1 wide, and within ±`edge`.
     band_survey(double sample_rate, double edge);
 
-    size_t least_samples() const { return d_fft.size(); }
     void measure(const dsp::sample* samples, size_t count);
     //! Up to two peaks, the stronger first.
     std::vector<double> peaks() const;
     //! The centre of the power above the noise within `reach` of a peak.
     double centroid(double peak, double reach) const;
+    //! The band that holds all that stands out within `reach` of the strongest peak, if that is
+    //! strong enough for a discriminator.
+    std::optional<band> occupied(double reach) const;
+    //! The centre of a signal that has lately risen from the background. Steady carriers, however
+    //! strong, do not hide it.
+    std::optional<double> newcomer() const;
+    //! The mean frequency in a band, and twice the standard deviation.
+    band spread(const band& within) const;
 
 private:
+    void smooth_amplitudes();
+    void update_background();
+
     dsp::fft d_fft;
     double d_bin;
     int d_edge_bins;
     std::vector<float> d_taper;
     std::vector<float> d_amplitudes; // from −edge to +edge
+    std::vector<float> d_smoothed;
+    std::vector<float> d_background; // follows d_smoothed down at once, and up slowly
+    int d_strongest = 0;             // index of d_smoothed
     float d_floor = 0;
+    float d_least_peak = 0;
 };
 
 //! Proposes tones for a window from its spectrum.
@@ -45,6 +66,8 @@ public:
 
     //! The likeliest first; none if there is only noise.
     std::vector<tone_pair> propose(const dsp::sample* window);
+    //! For the same window.
+    std::optional<band> occupied() const;
 
 private:
     tuning_range d_range;

@@ -34,32 +34,4 @@ bool window_shape::near_block(float time) const
     return time > block_begin - margin && time < block_end + margin;
 }
 
-void block_joiner::add(const hearing& heard, double window_start, double centre_hz,
-                       std::vector<dsp::soft_run>& runs)
-{
-    d_signal_present = heard.signal_at_end;
-    const size_t continuing = d_last_bit.size();
-    d_last_bit.resize(heard.detections.size());
-    for (size_t detector = 0; detector < heard.detections.size(); ++detector) {
-        const detection& found = heard.detections[detector];
-        const auto first_after = [&](double time) {
-            return std::upper_bound(found.times.begin(), found.times.end(), time) -
-                   found.times.begin();
-        };
-        dsp::soft_run& run = runs.emplace_back();
-        run.continues = detector < continuing;
-        const auto first = first_after(run.continues ? d_last_bit[detector] - window_start + 0.5
-                                                     : d_shape.block_begin);
-        const auto end = first_after(d_shape.block_end);
-        run.bits.assign(found.soft.begin() + first, found.soft.begin() + end);
-        run.detector = static_cast<int>(detector);
-        run.more_in_batch = detector + 1 < heard.detections.size();
-        run.start_s = (window_start + found.times[first] - 0.5) / d_baud;
-        run.bit_s = (found.times[end] - found.times[first]) / (end - first) / d_baud;
-        run.snr_db = static_cast<float>(dsp::to_db(found.snr));
-        run.freq_hz = static_cast<float>(centre_hz + found.frequency * d_baud);
-        d_last_bit[detector] = window_start + found.times[end - 1];
-    }
-}
-
 } // namespace gr::skystation::fsk

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/modem.h"
+#include "dsp/numbers.h"
 
+#include <cstdint>
 #include <vector>
 
 //! The receivers here work on overlapping windows of the signal. Each window is measured as a
@@ -15,10 +16,15 @@ constexpr int grid_per_bit = 4;
 //! Signal quality is judged in chunks of this many bits.
 constexpr size_t chunk_bits = 32;
 
+//! A window's time is divided into cells, each as long as a chunk at the nominal rate.
+constexpr int cell_of(int time) { return time / static_cast<int>(chunk_bits); }
+
 struct window_shape {
     //! Long windows at high rates, for economy; at low rates short ones ahead, for latency.
     explicit window_shape(double baud);
 
+    float block_middle() const { return (block_begin + block_end) / 2.0f; }
+    int block_bits() const { return block_end - block_begin; }
     //! How much the signal at this time counts in the block's estimates: 1 within the block.
     float taper(float time) const;
     //! Whether this time is in the block, or so near that a frame there may need the block's bits.
@@ -29,19 +35,6 @@ struct window_shape {
     int bits;
 };
 
-//! What one detector made of a window.
-struct detection {
-    std::vector<float> times; //!< of the bits' centres
-    std::vector<float> soft;
-    float snr = 0; //!< Eb/N0, as a ratio
-    double frequency = 0;
-};
-
-struct hearing {
-    std::vector<detection> detections; //!< by detector number; none where the block holds no signal
-    bool signal_at_end = false;
-};
-
 //! Cuts a stream into windows.
 template <class Sample>
 class window_cutter {
@@ -49,12 +42,13 @@ public:
     window_cutter(const window_shape& shape, double samples_per_bit)
         : d_samples_per_bit(samples_per_bit),
           d_length(std::ceil(shape.bits * samples_per_bit) + 2),
-          d_hop((shape.block_end - shape.block_begin) * samples_per_bit),
+          d_hop(shape.block_bits() * samples_per_bit),
           d_lead_in(std::ceil(shape.block_begin * samples_per_bit)),
           d_held(d_lead_in)
     {
     }
 
+    size_t length() const { return d_length; }
     //! Append new samples to this.
     std::vector<Sample>& input() { return d_held; }
     //! Appends the silence that brings the last samples into a block.
@@ -78,23 +72,6 @@ private:
     size_t d_lead_in;
     std::vector<Sample> d_held;
     uint64_t d_dropped = 0;
-};
-
-//! Joins the blocks of successive windows, so that no bit is lost or doubled between them.
-class block_joiner {
-public:
-    block_joiner(const window_shape& shape, double baud) : d_shape(shape), d_baud(baud) {}
-
-    //! `centre_hz` is the input frequency that the window sees as zero.
-    void add(const hearing& heard, double window_start, double centre_hz,
-             std::vector<dsp::soft_run>& runs);
-    bool signal_present() const { return d_signal_present; }
-
-private:
-    window_shape d_shape;
-    double d_baud;
-    std::vector<double> d_last_bit; // by detector, for those that heard the last window
-    bool d_signal_present = false;
 };
 
 } // namespace gr::skystation::fsk

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fsk/hearing.h"
+
+namespace gr::skystation::fsk {
+namespace {
+
+constexpr float explained_quality = 3.5f;
+
+} // namespace
+
+quality::quality(const std::vector<float>& by_chunk, const std::vector<float>& times,
+                 const window_shape& shape)
+    : d_by_cell(cell_of(shape.bits))
+{
+    size_t chunk = 0;
+    for (int cell = 0; cell < cells(); ++cell) {
+        while (chunk + 1 < by_chunk.size() &&
+               times[(chunk + 1) * chunk_bits] < (cell + 0.5f) * chunk_bits)
+            ++chunk;
+        d_by_cell[cell] = by_chunk[chunk];
+    }
+    for (int cell = 0; cell < cells(); ++cell)
+        if (shape.near_block((cell + 0.5f) * chunk_bits))
+            d_near_block = std::max(d_near_block, around(cell));
+}
+
+cell_range longest_unexplained(const hearing& heard, const window_shape& shape)
+{
+    const auto is_explained = [&](int cell) {
+        return std::any_of(heard.detections.begin(), heard.detections.end(),
+                           [&](const detection& found) {
+                               return found.clearness.around(cell) > explained_quality;
+                           });
+    };
+    cell_range longest, current;
+    for (int cell = 0; cell < cell_of(shape.bits); ++cell) {
+        current = {is_explained(cell) ? cell + 1 : current.begin, cell + 1};
+        if (current.size() > longest.size() && current.begin <= cell_of(shape.block_end) &&
+            current.end > cell_of(shape.block_begin))
+            longest = current;
+    }
+    return longest;
+}
+
+} // namespace gr::skystation::fsk
