@@ -107,10 +107,11 @@ def parse_station(text: str) -> Station:
     if _LOCATOR.fullmatch(cleaned):
         return _locator_centre(cleaned)
     # A space inside one coordinate, as in 6° 22' S, does not part it from the next.
-    if not cleaned.startswith(("N", "S")):
+    if cleaned.startswith(("N", "S")):
+        cleaned = re.sub(r"\b([NSEW])\s+(?=\d)", r"\1", cleaned)
+    else:
         cleaned = re.sub(r"\s+(?=[NSEWM]\b)", "", cleaned)
     cleaned = re.sub(r"(?<=[°'′’])\s+(?=[\d.]+['′’\"″”])", "", cleaned)
-    cleaned = re.sub(r"\b([NSEW])\s+(?=\d)", r"\1", cleaned)
     parts = re.split(r"\s*;\s*" if ";" in cleaned else r"\s*,\s*|\s+", cleaned)
     if len(parts) > 3:  # decimal commas
         parts = re.split(r",?\s+", cleaned)

@@ -36,6 +36,8 @@ _CONVENTIONS = {
     "TIME_SYSTEM": ("UTC",),
     "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4", "TLE"),
 }
+_FAULT = "fault"  # no key of a file is in lower case
+_MISALIGNED = "the row has more or fewer cells than the heading; quote any decimal commas"
 _HEADER = re.compile(r"^.{0,2000}?MEAN[_ ]MOTION.*", re.I | re.M)
 
 
@@ -65,6 +67,8 @@ def parse_omm(text: str, reader: Reader) -> Iterator[ElementSet | InputError]:
 
 
 def _element_set(record: Record) -> ElementSet:
+    if _FAULT in record:
+        raise InputError(record[_FAULT])
     if missing := [key for key in ("NORAD_CAT_ID", "EPOCH", *_REQUIRED) if not record.get(key)]:
         raise InputError(f"no {', '.join(missing)}")
     for key, allowed in _CONVENTIONS.items():
@@ -153,6 +157,10 @@ def _csv_records(text: str) -> Iterator[Record]:
             if any(map(str.strip, row[1:])) and row != keys:
                 # A stray delimiter would put every later value under the wrong key.
                 is_aligned = len(row) >= len(keys) and not any(row[len(keys) :])
-                yield _record(dict(zip(keys, row, strict=False))) if is_aligned else {}
+                yield (
+                    _record(dict(zip(keys, row, strict=False)))
+                    if is_aligned
+                    else {_FAULT: _MISALIGNED}
+                )
     except csv.Error as error:
         raise InputError(f"damaged CSV: {error}") from None

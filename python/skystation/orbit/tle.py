@@ -16,8 +16,8 @@ _POWER = r"([-+]?\d{1,6}[-+ ]\d{1,2}|0)"
 _ANGLE = r"(\d{0,3}\.\d+|\d{1,3})"
 _START = re.compile(rf"([12]) {_NUMBER}[A-Z]? .*\d.*\..*\d", re.ASCII)
 _FIRST = re.compile(
-    rf"1 {_NUMBER} ?([A-Z]?) (?:(\d{{5}} ?[A-Z]{{0,3}}|[A-Z\d]{{1,8}}) )?"
-    rf"(\d\d) ?(\d{{1,3}}\.\d+) ([-+]?\d?\.\d+|0) {_POWER} {_POWER} (?:(\d) )?(\d{{0,4}}) ?\d",
+    rf"1 {_NUMBER} ?([A-Z]?) (?:(\d{{5}} ?[A-Z]{{0,3}}|[A-Z\d]{{1,8}}) )??"
+    rf"(\d{{0,2}} ?\d{{1,3}}\.\d+) ([-+]?\d?\.\d+|0) {_POWER} {_POWER} (?:(\d) )?(\d{{0,4}}) ?\d",
     re.ASCII,
 )
 _SECOND = re.compile(
@@ -97,17 +97,18 @@ def _fields(layout: re.Pattern[str], line: str) -> tuple[str, ...]:
 
 
 def _element_set(name: str, first: tuple[str, ...], second: tuple[str, ...]) -> ElementSet:
-    number, classification, launch, year, day, dot, ddot, bstar, theory, set_number = first
+    number, classification, launch, epoch, dot, ddot, bstar, theory, set_number = first
     again, inclination, node, eccentricity, perigee, anomaly, motion, revolution = second
     if parse_number(number) != parse_number(again):
         raise InputError(f"the lines are of two satellites, {number} and {again}")
-    if not 0 <= float(day) < 368:
+    year, day = _year_and_day(epoch)
+    if not 0 <= day < 368:
         raise InputError(f"the epoch is on day {day} of the year")
     check_theory(theory)
     launch = launch.replace(" ", "")
     return ElementSet(
         number=parse_number(number) or 0,
-        epoch_s=calendar.timegm((_year(year), 1, 1, 0, 0, 0)) + (float(day) - 1) * DAY_S,
+        epoch_s=calendar.timegm((year, 1, 1, 0, 0, 0)) + (day - 1) * DAY_S,
         mean_motion_rev_day=float(motion),
         eccentricity=int(eccentricity) / 1e7,
         inclination_deg=float(inclination),
@@ -123,6 +124,13 @@ def _element_set(name: str, first: tuple[str, ...], second: tuple[str, ...]) -> 
         set_number=int(set_number or 0),
         revolution=int(revolution or 0),
     )
+
+
+def _year_and_day(epoch: str) -> tuple[int, float]:
+    """A spreadsheet drops the year's leading zeros, and old sets have spaces for the day's."""
+    whole, _, fraction = epoch.partition(".")
+    year, day = whole.split() if " " in whole.strip() else (whole.zfill(5)[:2], whole[-3:])
+    return _year(year), float(f"{day}.{fraction}")
 
 
 def _year(digits: str) -> int:
