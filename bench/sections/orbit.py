@@ -147,7 +147,7 @@ def _forecasts() -> str:
     rows = [[days, *(f"{error:+.0%}" for error in errors(days))] for days in (90, 30, 10)]
     likely, early, late = np.transpose([errors(days) for days in np.geomspace(3, 700, 50)])
     return (
-        "`decay` on GeneSat-1's history, cut short of its last set, which is from the day of its "
+        "`decay` on GeneSat-1's history, cut short of its last set, from the day of its "
         "re-entry. Errors are shares of the time left; positive is late.\n\n"
         f"{table(['days left', 'forecast', 'earliest', 'latest'], rows)}\n\n"
         f"Over 50 cuts from 3 to 700 days, the median error is {np.median(np.abs(likely)):.0%}, the "
