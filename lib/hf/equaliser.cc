@@ -13,6 +13,7 @@ using dsp::sample;
 constexpr int tracking_turns = 4;
 constexpr int trial_turns = 6, settling_turns = 8;
 constexpr float trust_in_earlier = 0.9f, trust_in_feedback = 0.95f;
+constexpr float convincing_snr = 12; // no wrong channel explains the samples this well
 constexpr float no_doubt = 1e-3f;
 constexpr float least_silence = 8; // log-likelihood that it takes to call a window's end empty
 
@@ -158,7 +159,7 @@ void equaliser::iterate(const window_samples& samples, response& channel, int tu
         d_rest = samples;
         channel.subtract(d_means, d_taper, d_rest);
         channel.refit(d_means, d_doubt, d_taper, is_blind || turn == 1, d_rest);
-        if (!is_blind && turn >= 1 && d_doubt < no_doubt)
+        if (turn >= (is_blind ? 3 : 1) && d_doubt < no_doubt)
             break;
     }
 }
@@ -196,8 +197,11 @@ response equaliser::acquire(const window_samples& samples)
         if (!best || guess.noise() < best->noise())
             best = guess;
     };
-    for (const response& guess : first_guesses(samples, d_sizes, d_taper))
+    for (const response& guess : first_guesses(samples, d_sizes, d_taper)) {
         attempt(guess, trial_turns);
+        if (best->snr() > convincing_snr)
+            break;
+    }
     attempt(*best, settling_turns);
     return *best;
 }

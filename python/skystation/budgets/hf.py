@@ -123,7 +123,7 @@ def outside_noise_db(path: SkywavePath, site: str, atmospheric_db: float | None)
 
 
 def hf_budget(path: SkywavePath, link: HfLink) -> dict[str, float | None]:
-    """Signal and noise are at the receiver's input, ahead of the LNA."""
+    """Signal and noise are at the receiver's input, ahead of the LNA. Above the MUF, no SNR."""
     ratio = vswr(link.impedance_ohm or LINE_OHM)
     mismatch_db = to_db((ratio + 1) ** 2 / (4 * ratio))
     free_space_db = free_space_loss_db(path.length_km, path.freq_hz)
@@ -140,6 +140,7 @@ def hf_budget(path: SkywavePath, link: HfLink) -> dict[str, float | None]:
     excess = (from_db(outside_db) - 1) / from_db(feed_db)
     noise_dbm = thermal_dbm + to_db(from_db(link.noise_figure_db) + excess)
     receiver_noise_dbm = thermal_dbm + link.noise_figure_db
+    is_open = path.freq_hz <= path.muf_hz
     return {
         "hops": path.hops,
         "path_km": path.length_km,
@@ -147,7 +148,7 @@ def hf_budget(path: SkywavePath, link: HfLink) -> dict[str, float | None]:
         "incidence_deg": path.incidence_deg,
         "muf_hz": path.muf_hz,
         "skip_km": path.skip_km,
-        "is_open": path.freq_hz <= path.muf_hz,
+        "is_open": is_open,
         "dipole_m": dipole_m(path.freq_hz),
         "dipole_vswr": vswr(DIPOLE_OHM),
         "vswr": ratio,
@@ -162,7 +163,7 @@ def hf_budget(path: SkywavePath, link: HfLink) -> dict[str, float | None]:
         "receiver_noise_dbm": receiver_noise_dbm,
         "outside_noise_db": outside_db,
         "noise_dbm": noise_dbm,
-        "receiver_only_snr_db": signal_dbm - receiver_noise_dbm,
-        "snr_db": signal_dbm - noise_dbm,
-        "margin_db": signal_dbm - noise_dbm - link.needed_db,
+        "receiver_only_snr_db": signal_dbm - receiver_noise_dbm if is_open else None,
+        "snr_db": signal_dbm - noise_dbm if is_open else None,
+        "margin_db": signal_dbm - noise_dbm - link.needed_db if is_open else None,
     }

@@ -94,13 +94,13 @@ def command(path: SkywavePath, link: HfLink, as_json: bool) -> None:
     for key, label, form, unit in _LINES:
         if (value := budget[key]) is not None:
             print(f"{label:<30}{value / 1e6 if unit == 'MHz' else value:>9{form}} {unit}".rstrip())
-    print(f"\n{_verdict(path, budget['margin_db'] or 0)}")
+    print(f"\n{_verdict(path, budget['margin_db'])}")
 
 
-def _verdict(path: SkywavePath, margin_db: float) -> str:
+def _verdict(path: SkywavePath, margin_db: float | None) -> str:
     if path.skip_km is None:
         return "No ray comes back at this frequency, so there is no link. Go below the MUF."
-    if path.freq_hz > path.muf_hz:
+    if margin_db is None:
         return "The station lies in the skip zone, so there is no link. Go below the MUF."
     if margin_db < 0:
         return f"The link is {-margin_db:.1f} dB short. A narrower mode or more power would help."

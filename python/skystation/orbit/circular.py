@@ -12,7 +12,7 @@ from ..units import LIGHT_KM_S
 
 _EARTH_KM = 6378.0
 _MU_KM3_S2 = 398_600.5
-_EARTH_SPIN_RAD_S = 7.2921159e-5
+_EARTH_SPIN_RAD_S = 2 * math.pi / 86_400  # as published; the sidereal day would take off 0.02%
 LOWEST_KM, HIGHEST_KM = 100, 10_000  # higher up, the ground track is far from a great circle
 
 

@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from .. import _native
 from ..blocks import modems
-from ..blocks.ax25_transmitter import ax25_transmitter
 from ..blocks.modems.hf import ROLLOFF
-from ..blocks.ports import from_pdu
+from ..blocks.ports import from_pdu, to_pdu
 from ..errors import InputError
 from ..modes import Mode
 from .arrays import array_sink, array_source, run, transform
@@ -75,12 +74,13 @@ class Skywave:
 
     def send_frames(self, frames: Sequence[bytes], start_s: float) -> Arrival:
         """One burst of AX.25 frames, which meets the path as it is at `start_s`."""
-        transmitter = ax25_transmitter(self.mode, self.sample_rate_hz)
-        for number, frame in enumerate(frames, 1):
-            transmitter.send(frame, {"more": number < len(frames), "lead_flags": LEAD_FLAGS})
-        transmitter.finish()
+        # Not ax25_transmitter: GNU Radio never frees a hierarchical block with message ports.
+        framer, port = _native.hdlc_framer(self.mode.scrambled, LEAD_FLAGS), pmt.intern("frames")
+        for frame in frames:
+            framer._post(port, to_pdu(frame, {"more": True}))
+        framer._post(port, pmt.PMT_EOF)
         sink = array_sink(np.complex64)
-        run(transmitter, sink)
+        run(framer, *modems.chain("modulator", self.mode, self.sample_rate_hz, True), sink)
         return self._receive(sink.values(), start_s)
 
     def send_bits(self, bits: NDArray[np.uint8], start_s: float) -> Arrival:

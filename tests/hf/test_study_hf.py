@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio.skystation.modes import parse_mode
+from gnuradio.skystation.studies import unchecked
+from gnuradio.skystation.studies.doppler import theoretical_ber
+from gnuradio.skystation.studies.hf import WAYS, Score, make_text, trials
+from gnuradio.skystation.studies.skywave import Skywave
+from PIL import Image
+
+LENGTHS = 500, 700, 1000, 1500, 2000
+
+
+def total(way, profile, snr_db, lengths=(1000,), repeats=3):
+    path = Skywave(parse_mode("hf"), profile, snr_db, seed=2)
+    return sum((score for _, score in trials(way, path, lengths, repeats)), Score())
+
+
+@pytest.mark.parametrize(
+    ("profile", "snr_db"), [("white", 10), ("mid-quiet", 20), ("mid-moderate", 20)]
+)
+def test_connected_mode_delivers_all_fifty_texts(profile, snr_db):
+    score = total("connected", profile, snr_db, LENGTHS, repeats=10)
+    assert (score.texts_intact, score.characters, score.bit_errors) == (50, 57_000, 0)
+    assert score.snr_db == pytest.approx(snr_db, abs=1)
+
+
+def test_bursts_leave_no_buffers_behind():
+    def mappings():
+        return Path("/proc/self/maps").read_text().count("(deleted)")
+
+    path, before = Skywave(parse_mode("hf"), "white", 20), mappings()
+    for _ in range(5):
+        assert path.send_frames([bytes(20)], 0).frames == [bytes(20)]
+    assert mappings() <= before
+
+
+def test_at_one_snr_only_connected_mode_is_free_of_errors():
+    bare, ui, connected = (total(way, "white", 6, repeats=4) for way in WAYS)
+    assert 0 < bare.ber < bare.cer < bare.fer < ui.fer < 1
+    assert ui.ber == ui.cer / 2  # a frame is either right or lost
+    assert connected.cer == 0 < connected.fer
+    assert connected.throughput_bit_s < bare.throughput_bit_s
+
+
+def test_the_snr_is_that_in_10_khz():
+    ebn0_db = 4 + 10 * np.log10(10_000 / (200_000 / 30))
+    ber = total("unchecked", "white", 4, (5000,), repeats=2).ber
+    assert theoretical_ber(ebn0_db + 0.2) < ber < theoretical_ber(ebn0_db - 1)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_dead_path_delivers_nothing(way):
+    score = total(way, "white", -10, (100,), repeats=1)
+    assert (score.ber, score.cer, score.fer, score.throughput_bit_s) == (0.5, 1, 1, 0)
+
+
+@pytest.mark.parametrize("inverted", [0, 1])
+def test_unchecked_packets_have_30_guard_20_sync_and_128_message_bits(inverted):
+    text = make_text(40, 0)
+    bits = unchecked.packet_bits(text)
+    assert (len(unchecked.GUARD), len(unchecked.SYNC), len(bits)) == (30, 20, 3 * 178)
+    bits[35] ^= 1  # in the sync
+    bits[57] ^= 1  # in the first character, where nothing notices it
+    assert list(unchecked.find_packets(bits ^ inverted)) == [
+        (0, bytes([text[0] ^ 1]) + text[1:16]),
+        (178, text[16:32]),
+        (356, text[32:] + b" " * 8),
+    ]
+
+
+def test_the_command_reports_and_plots(cli):
+    options = "--lengths", "100,300", "--repeats", 1, "--snr", 25, "--mode", "hf1200"
+    rows = cli.json("study", "hf", *options, "--out", "new/plots")
+    assert [(row["way"], row["characters"]) for row in rows] == [
+        (way, length) for way in WAYS for length in (100, 300)
+    ]
+    assert all(row["cer"] == 0 and 0 < row["throughput_bit_s"] < 1200 for row in rows)
+    for name in "errors", "receiver":
+        assert np.std(Image.open(cli.folder / f"new/plots/{name}.png").convert("L")) > 10
+
+
+def test_the_command_copes_with_hearing_nothing(cli):
+    printed = cli("study", "hf", "--lengths", 20, "--repeats", 1, "--snr", -10).stdout
+    assert printed.count("0/1") == 6
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (("--channel", "stormy"), "mid-quiet"),
+        (("--mode", "fsk9600"), "not an HF mode"),
+        (("--lengths", "1.5"), "whole numbers"),
+    ],
+)
+def test_bad_options_are_refused(cli, options, cause):
+    assert cause in cli("study", "hf", *options, status=2).stderr
+    assert not list(cli.folder.iterdir())
