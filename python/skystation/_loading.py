@@ -10,7 +10,9 @@ from .errors import Failure
 
 PACKAGE = Path(__file__).parent  # not resolved: a build tree is made of links
 # Opens the code of another Python process, as the launcher opens this one's.
-USE_THIS_COPY = f"import gnuradio; gnuradio.__path__.insert(0, {str(PACKAGE.parent)!r})\n"
+USE_THIS_COPY = (
+    f"import gnuradio; gnuradio.__path__ = [{str(PACKAGE.parent)!r}, *gnuradio.__path__]\n"
+)
 
 
 def load_native() -> ModuleType:

@@ -9,6 +9,8 @@ import subprocess
 import tomllib
 from pathlib import Path
 
+import click
+import numpy
 import pytest
 
 ROOT = Path(__file__).parents[2]
@@ -58,6 +60,18 @@ def test_cmake_install_can_be_moved(run, tmp_path):
 def test_python_finds_an_installation_in_its_own_prefix(run, tmp_path):
     run("cmake", "--install", ROOT / "build", "--prefix", tmp_path / ".local")
     assert run(PYTHON, "-c", IMPORT).startswith(str(tmp_path / ".local"))
+
+
+def test_a_python_that_cannot_see_gnu_radio(run, tmp_path):
+    """As in a virtual environment made without the system's packages."""
+    run("cmake", "--install", ROOT / "build", "--prefix", tmp_path / "prefix")
+    (tmp_path / "click").symlink_to(Path(click.__file__).parent)
+    (tmp_path / "numpy").symlink_to(Path(numpy.__file__).parent)
+    command = [PYTHON, "-S", tmp_path / "prefix/bin/skystation", "doctor"]
+    alone = {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path), "PYTHONPATH": str(tmp_path)}
+    done = subprocess.run(command, env=alone, capture_output=True, text=True)
+    assert done.stderr == ""
+    assert "--system-site-packages" in done.stdout
 
 
 def test_another_module_links_against_ours(run, tmp_path):

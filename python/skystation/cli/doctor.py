@@ -25,9 +25,10 @@ from .output import emit, note
 @config_option
 @json_option
 def command(centre_hz: float | None, device: str | None, link: bool, as_json: bool) -> None:
-    """Check the installation and the configuration, and say how to mend them.
+    """Check the installation, and say how to mend it.
 
-    The exit status is 1 if there is a fault. The radio is opened only with --freq.
+    It checks the configuration too. The exit status is 1 if there is a fault.
+    The radio is opened only with --freq.
     """
     if device and not centre_hz:
         raise InputError("--radio needs --freq, to say where to listen")

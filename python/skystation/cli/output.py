@@ -33,6 +33,8 @@ def report_error(error: Exception) -> int:
         message = str(error)
     elif isinstance(error, OSError):
         message = describe(error)
+    elif isinstance(error, ImportError):
+        message = f"{error}; `skystation doctor` says how to mend the installation"
     else:
         message = f"{type(error).__name__}: {error} (--debug shows where)"
     warn(message, label="error")

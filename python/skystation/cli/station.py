@@ -24,7 +24,10 @@ from .output import emit, print_table
 @click.option("--until", type=TIME, help="When to stop; by default at Ctrl-C.")
 @json_option
 def command(plan: bool, until: datetime | None, as_json: bool) -> None:
-    """Run unattended: follow passes, record, decode and log, as the configuration says."""
+    """Follow passes, record, decode and log, unattended.
+
+    The configuration names the satellites, the radio and the rotator.
+    """
     if plan:
         _print_plan(as_json)
         return

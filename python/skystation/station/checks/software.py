@@ -43,9 +43,9 @@ def check_software() -> Iterator[Finding]:
     if runtime.verdict == "ok":
         yield _blocks()
         yield _drivers()
+        yield from _python_on_the_path()
     yield _libraries()
     yield from _other_copies()
-    yield from _python_on_the_path()
 
 
 def _gnuradio() -> Finding:
@@ -60,7 +60,7 @@ def _gnuradio() -> Finding:
     if not numpy_version.startswith("1.") and find_spec("gnuradio.gr"):
         detail = f"it does not load with NumPy {numpy_version}"
         return Finding("GNU Radio", "fault", detail, f"{sys.executable} -m pip install 'numpy<2'")
-    remedy = "apt install gnuradio; make a virtual environment with --system-site-packages"
+    remedy = "apt install gnuradio, and use /usr/bin/python3 -m venv --system-site-packages"
     return Finding("GNU Radio", "fault", f"{sys.executable} cannot load it: {said}", remedy)
 
 
