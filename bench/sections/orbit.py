@@ -150,8 +150,8 @@ def _forecasts() -> str:
         "`decay` on GeneSat-1's history, cut short of its last set, from the day of its "
         "re-entry. Errors are shares of the time left; positive is late.\n\n"
         f"{table(['days left', 'forecast', 'earliest', 'latest'], rows)}\n\n"
-        f"Over 50 cuts from 3 to 700 days, the median error is {np.median(np.abs(likely)):.0%}, the "
-        f"worst {np.abs(likely).max():.0%}, and {np.mean((early < 0) & (late > 0)):.0%} of the "
+        f"Over 50 cuts from 3 to 700 days, the median error is {np.median(np.abs(likely)):.0%}, "
+        f"the worst {np.abs(likely).max():.0%}, and {np.mean((early < 0) & (late > 0)):.0%} of the "
         "intervals hold the end. The model has no constant fitted to GeneSat-1, but its form was "
         "chosen with this history in view, so another satellite may fare worse."
     )

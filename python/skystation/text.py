@@ -62,6 +62,11 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def unfenced(text: str) -> str:
+    """Without the Markdown fences that come with text copied from a page."""
+    return re.sub(r"^```\w*$", "", text, flags=re.M)
+
+
 def printable(text: str) -> str:
     """The text with every control or invisible character spelt out, as in `<0x1b>`."""
     if text.isprintable():

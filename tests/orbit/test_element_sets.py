@@ -55,6 +55,8 @@ FORMS = {
     "csv with a title": f"Elements,,\n\n{CSV},,,\n",
     "csv with semicolons": CSV.replace(",", ";").replace(".", ","),
     "csv with tabs": CSV.replace(",", "\t").replace("18T", "18 "),
+    "csv with thousands": CSV.replace("9130", '"9,130"'),
+    "markdown": f"```json\n{json.dumps(OMM)}\n```\n",
     "kvn": KVN,
     "kvn with units": KVN.replace("97.8571", "97.8571 [deg]").replace("09-18T", "262T"),
     "xml": XML,
@@ -191,6 +193,11 @@ def test_the_nearest_set_is_used_and_an_old_one_warned_of_once(caplog):
     assert [record.message[:52] for record in caplog.records] == [
         "the elements of LAPAN-TUBSAT [29709] are 15 days old"
     ]
+
+
+def test_centuries_from_the_epoch_are_refused():
+    with pytest.raises(InputError, match="use a set nearer in time"):
+        made_up(1.0027).state(unix("9999-01-01"))
 
 
 def test_a_decayed_object_never_comes_back():

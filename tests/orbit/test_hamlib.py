@@ -8,9 +8,9 @@ from threading import Thread
 import numpy as np
 import pytest
 from gnuradio.skystation import Failure, InputError
-from gnuradio.skystation.orbit import look
+from gnuradio.skystation.orbit import Geostationary, MovingStation, look
 from gnuradio.skystation.orbit.rotation import Limits, Pose
-from gnuradio.skystation.orbit.watch import look_through
+from gnuradio.skystation.orbit.watch import Watch, look_through
 from gnuradio.skystation.station import hamlib, steering
 from gnuradio.skystation.station.following import Follower
 from gnuradio.skystation.station.hamlib_settings import RigSettings, RotatorSettings
@@ -83,6 +83,27 @@ def test_it_sets_off_before_the_rise_but_not_hours_before(rotctld):
     assert not rotctld.sent("P")
     driver.follow(PASS.path, RISE_S - 630 / 5)
     assert len(rotctld.sent("P")) == 1
+
+
+def test_a_satellite_that_never_sets_is_held_from_one_plan_to_the_next():
+    watch = Watch(Geostationary(110), RUMPIN)
+    assert all(watch.next_pass(now_s).times_s[-1] > now_s + 60 for now_s in range(0, 8000, 10))
+
+
+def test_a_moving_station_keeps_to_one_side_through_a_pass(rotctld):
+    watch = Watch(tubsat(), MovingStation(RUMPIN, RISE_S, 250, 90))
+    driver, seen = steering.Steering(RotatorSettings(rotctld.address)), None
+    for now_s in np.arange(RISE_S - 100, SET_S - 30, 3):
+        if watch.next_pass(now_s) is not seen:
+            seen = watch.next_pass(now_s)
+            path = seen.path
+        driver.follow(path, now_s)
+    poses = np.array(rotctld.sent("P"))
+    assert np.abs(np.diff(poses, axis=0)).max() < 5
+    assert poses[-1, 0] % 360 == pytest.approx(
+        look(tubsat(), watch.observer, now_s).azimuth_deg[0], abs=1.1
+    )
+    assert "K" not in rotctld.commands
 
 
 def test_a_lost_link_is_told_once_and_mended(rotctld, caplog):

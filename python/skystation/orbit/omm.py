@@ -91,8 +91,8 @@ def _element_set(record: Record) -> ElementSet:
 
 
 def _count(record: Record, key: str) -> int:
-    value = parse_decimal(record.get(key) or "0", key)
-    if not value.is_integer():
+    digits = re.sub(r"[,.'\s](?=\d{3}(?!\d))", "", record.get(key) or "0")  # thousands
+    if not (value := parse_decimal(digits, key)).is_integer():
         raise InputError(f"{key} is {record[key]}, which is not a whole number")
     return int(value)
 

@@ -13,6 +13,7 @@ _SGP4_EPOCH_S = -631_238_400  # 31 December 1949
 _DAY_MIN = 1440
 _LOWEST_KM = WGS84.radius_km + 50
 _FIRST_PROBE_S = DAY_S / 2
+LONGEST_REACH_S = 50 * 365 * DAY_S  # high orbits are integrated, at a cost that grows with time
 _NOWHERE = (math.nan,) * 6
 
 
@@ -21,7 +22,7 @@ class Propagator:
         self._epoch_s = elements.epoch_s
         self._highest_km = 1.25 * (elements.apogee_km + WGS84.radius_km)
         self._probed_s = {-1: 0.0, 1: 0.0}
-        self._lost_after_s = {-1: math.inf, 1: math.inf}
+        self._lost_after_s = {-1: LONGEST_REACH_S, 1: LONGEST_REACH_S}
         self._model = Satrec()
         self._model.sgp4init(
             WGS72,
@@ -61,9 +62,9 @@ class Propagator:
         Drag shrinks SGP4's orbit to nothing and then, with no error, grows it again. The time
         under ground spans more than a doubling of the age, so probes at each doubling find it.
         """
-        while self._lost_after_s[direction] == math.inf:
+        while self._lost_after_s[direction] == LONGEST_REACH_S:
             probe_s = max(2 * self._probed_s[direction], _FIRST_PROBE_S)
-            if probe_s > wanted_s:
+            if probe_s > min(wanted_s, LONGEST_REACH_S):
                 break
             self._probed_s[direction] = probe_s
             if self._state(direction * probe_s) is _NOWHERE:

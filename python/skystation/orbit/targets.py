@@ -1,12 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What an antenna can point at: a satellite with element sets, or a geostationary slot."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,9 +12,7 @@ from ..errors import InputError
 from ..units import format_time
 from .earth import DAY_S, WGS84, Floats, as_times, fix_to_earth
 from .elements import ElementSet
-
-if TYPE_CHECKING:
-    from .propagation import Propagator
+from .propagation import LONGEST_REACH_S, Propagator
 
 log = logging.getLogger(__name__)
 
@@ -82,13 +77,11 @@ class Satellite:
         """Why there is no position at this time."""
         epoch_s = self.elements_at(time_s).epoch_s
         elements, time = f"elements of {format_time(epoch_s)[:10]}", format_time(round(time_s))
-        if time_s < epoch_s:
-            return f"{self} has no orbit at {time} by its {elements}; use an earlier set"
+        if not 0 <= time_s - epoch_s < LONGEST_REACH_S:
+            return f"{self} has no orbit at {time} by its {elements}; use a set nearer in time"
         return f"{self} has decayed by {time}, going by its {elements}; if not, get a newer set"
 
     def _propagator(self, index: int) -> Propagator:
-        from .propagation import Propagator
-
         if index not in self._propagators:
             self._propagators[index] = Propagator(self.sets[index])
         return self._propagators[index]

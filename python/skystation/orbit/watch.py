@@ -14,6 +14,7 @@ from .targets import Satellite, Target
 _MOST_POINTS = 4000
 _MOVING_REFRESH_S = 30
 _IDLE_REFRESH_S = 3600
+_OVERLAP_S = 120
 
 
 def look_through(target: Target, observer: Observer, start_s: float, end_s: float) -> Look:
@@ -35,14 +36,18 @@ class Watch:
             self._pass = look_through(self.target, self.observer, *span) if span else None
             self._good_from_s = now_s
             self._good_until_s = span[1] if span else now_s + _IDLE_REFRESH_S
+            if span and span[1] - span[0] >= _IDLE_REFRESH_S and self._is_up(span[1] + 1):
+                self._good_until_s -= _OVERLAP_S  # or a rotator would park between the two
             if not isinstance(self.observer, Station):
                 self._good_until_s = min(self._good_until_s, now_s + _MOVING_REFRESH_S)
         return self._pass
 
+    def _is_up(self, time_s: float) -> bool:
+        return look(self.target, self.observer, time_s).elevation_deg[0] >= self.min_elevation_deg
+
     def _span(self, now_s: float) -> tuple[float, float] | None:
         if not isinstance(self.target, Satellite):
-            is_up = look(self.target, self.observer, now_s).elevation_deg >= self.min_elevation_deg
-            return (now_s, now_s + _IDLE_REFRESH_S) if is_up.all() else None
+            return (now_s, now_s + _IDLE_REFRESH_S) if self._is_up(now_s) else None
         place = station_at(self.observer, now_s)
         # Two days, so that a pass that rises within one is seen to its end.
         for one in find_passes(

@@ -18,7 +18,7 @@ from typing import Any, TypeVar
 
 from ..errors import InputError
 from ..orbit.numbers import parse_decimal
-from ..text import read_text
+from ..text import read_text, unfenced
 
 T = TypeVar("T")
 
@@ -137,7 +137,10 @@ def read_yaml(file: Path) -> Entry | None:
     import yaml
 
     # YAML forbids tabs and knows no other space, but editors and web pages put both in.
-    content = re.sub("[\u00a0\u202f]", " ", read_text(file, MAX_BYTES)).expandtabs(8)
+    content = re.sub("[\u00a0\u202f]", " ", unfenced(read_text(file, MAX_BYTES)))
+    content = content.expandtabs(
+        min(map(len, re.findall(r"^ +(?=[^\s#])", content, re.M)), default=2)
+    )
     try:
         node = yaml.compose(content, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
