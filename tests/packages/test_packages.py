@@ -63,11 +63,11 @@ def test_python_finds_an_installation_in_its_own_prefix(run, tmp_path):
 
 
 def test_a_python_that_cannot_see_gnu_radio(run, tmp_path):
-    """As in a virtual environment made without the system's packages."""
     run("cmake", "--install", ROOT / "build", "--prefix", tmp_path / "prefix")
-    (tmp_path / "click").symlink_to(Path(click.__file__).parent)
-    (tmp_path / "numpy").symlink_to(Path(numpy.__file__).parent)
-    command = [PYTHON, "-S", tmp_path / "prefix/bin/skystation", "doctor"]
+    run(PYTHON, "-m", "venv", "--without-pip", "venv")
+    for library in click, numpy:  # pip would have fetched them
+        (tmp_path / library.__name__).symlink_to(Path(library.__file__).parent)
+    command = [tmp_path / "venv/bin/python", tmp_path / "prefix/bin/skystation", "doctor"]
     alone = {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path), "PYTHONPATH": str(tmp_path)}
     done = subprocess.run(command, env=alone, capture_output=True, text=True)
     assert done.stderr == ""

@@ -1,13 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Whole passes through the real gr-uhd source, with the waits left out."""
 
+import signal
+
 import numpy as np
 import pytest
+from gnuradio.skystation.modes import parse_modes
+from gnuradio.skystation.station.job import Job
+from gnuradio.skystation.station.listening import Listening
+from gnuradio.skystation.station.radio import RadioSettings
+from gnuradio.skystation.station.unattended import worker
 from gnuradio.skystation.units import parse_time
 from hamlib_daemons import Daemon
 from station_rig import logged, run_in_haste, write_config
 
 from simulated_sky import RATE_HZ, Sky
+from standin.radio import eventually
 
 PEAK_S = parse_time("2026-03-01T12:00:00Z").timestamp()
 
@@ -83,6 +91,18 @@ def test_wspr_before_a_pass(cli, standin, sky, tmp_path):
     assert (tmp_path / "kept/ALL_WSPR.TXT").read_text().startswith("260301 1156")
     assert standin.logged("rx_centre_hz") == [14.0956e6, 437e6]
     assert standin.logged("rx_antenna") == ["TX/RX"]
+
+
+def test_a_receiver_that_hangs_is_ended(standin, monkeypatch):
+    job = Job(RadioSettings(standin()), 437e6, Listening(parse_modes("bpsk9600")))
+    receiver = worker.Worker(worker.Order(job, None, 0))
+    eventually(lambda: receiver.poll(0.1))
+    receiver._process.send_signal(signal.SIGSTOP)
+    monkeypatch.setattr(worker, "HUNG_S", 0.3)
+    eventually(lambda: not receiver.poll(0.1) and receiver.has_ended)
+    receiver.close()
+    assert str(receiver.error) == "the receiver hung"
+    assert receiver._process.returncode == -signal.SIGKILL
 
 
 def test_a_setting_that_the_radio_refuses_costs_only_that_pass(standin, sky, tmp_path):

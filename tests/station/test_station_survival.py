@@ -178,6 +178,12 @@ def test_it_outlives_a_full_disk(station, tmp_path):
     os.close(handle)
 
 
+def test_it_outlives_a_full_disk_behind_stderr(station, tmp_path):
+    with Path("/dev/full").open("wb") as full, station(stderr=full):
+        hear_more(tmp_path)
+    assert logged(tmp_path / "kept", "passes.jsonl")[0]["heard"] >= 2
+
+
 def test_the_plan(cli, standin, tmp_path):
     sky = Sky(tmp_path, time.time() + 1800)
     config = write_config(tmp_path, sky, standin(), wspr="14.0956M")

@@ -5,7 +5,7 @@ import json
 import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from ..errors import Failure, InputError, describe
 from ..text import printable
@@ -45,10 +45,11 @@ class WarningHandler(logging.Handler):
     """Shows the library's logged warnings as the command's own."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno < logging.WARNING:
-            note(record.getMessage())
-        else:
-            warn(record.getMessage(), record.levelname.lower())
+        with suppress(OSError):  # a full disk behind stderr must not end the work
+            if record.levelno < logging.WARNING:
+                note(record.getMessage())
+            else:
+                warn(record.getMessage(), record.levelname.lower())
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:

@@ -18,6 +18,8 @@ def transmit(radio: Radio, chain: Sequence[Any], should_stop: Callable[[], bool]
     """Connects the blocks in order to the radio, and returns when their stream has left it."""
     sink = radio.sink
     assert sink
+    if should_stop():
+        raise Failure("stopped before anything was sent")
     flowgraph = gr.top_block("transmission", catch_exceptions=True)
     flowgraph.connect(*chain, sink)
     flowgraph.start()

@@ -120,6 +120,8 @@ class Archive:
                 "%s has under %g GB free; not recording", self.folder, self._storage.min_free_gb
             )
             return None
+        with suppress(OSError):  # the user may have cleared it away
+            (self.folder / "recordings").mkdir(parents=True, exist_ok=True)
         label = re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:40]
         while True:
             stem = f"{datetime.fromtimestamp(time_s, UTC):%Y%m%dT%H%M%S}Z_{label}"

@@ -8,6 +8,7 @@ nothing that one pass leaves behind can build up over months.
 from __future__ import annotations
 
 import logging
+import math
 import subprocess
 import sys
 import time
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-HUNG_S = 120
+HUNG_S = 60
 RECORDING_FORMAT = "cs16"  # all that a radio's converter gives
 
 
@@ -67,20 +68,22 @@ class Worker:
             )
         self._pipe.send(order)
         self._heard_at_s = time.monotonic()
-        self._is_finishing = False
+        self._finish_by_s = math.inf
 
     def finish(self) -> None:
         """Asks for an early end, with nothing lost."""
-        if not self._is_finishing:
-            self._is_finishing = True
+        if self._finish_by_s == math.inf:
+            self._finish_by_s = time.monotonic() + HUNG_S
             with suppress(OSError):
                 self._pipe.send(None)
 
     def poll(self, timeout_s: float) -> Progress | None:
         try:
-            if not self._pipe.poll(timeout_s):
-                if time.monotonic() - self._heard_at_s > HUNG_S:
-                    self._end(Failure("the receiver hung"))
+            has_news = self._pipe.poll(timeout_s)
+            due_s = self._finish_by_s if has_news else self._heard_at_s + HUNG_S
+            if time.monotonic() > due_s:
+                self._end(Failure("the receiver hung"))
+            if not has_news:
                 return None
             message = self._pipe.recv()
         except (EOFError, OSError):
