@@ -36,6 +36,7 @@ demodulator_block::demodulator_block(double sample_rate_hz, bool is_iq, factory 
 {
     set_tag_propagation_policy(TPP_DONT);
     message_port_register_out(keys::carrier);
+    message_port_register_out(keys::symbols);
 }
 
 bool demodulator_block::input_has_ended() const
@@ -122,6 +123,8 @@ void demodulator_block::queue(std::vector<dsp::soft_run>& runs)
         run.continues &= !d_interrupted.test(run.detector);
         d_interrupted.set(run.detector, run.bits.empty() && !run.continues);
         run.start_s += origin_s();
+        show(run.symbols,
+             {{"offset_s", run.start_s}, {"snr_db", run.snr_db}, {"freq_hz", run.freq_hz}});
         if (!run.bits.empty())
             d_queue.push_back({std::move(run), is_utc(d_epoch_s) ? d_epoch_s : NAN});
         else if (!run.more_in_batch && !d_queue.empty())
@@ -129,6 +132,23 @@ void demodulator_block::queue(std::vector<dsp::soft_run>& runs)
     }
     if (!d_queue.empty())
         d_queue.back().run.more_in_batch = false;
+}
+
+void demodulator_block::show(const std::vector<dsp::sample>& symbols,
+                             std::initializer_list<std::pair<const char*, double>> about)
+{
+    if (pmt::is_null(message_subscribers(keys::symbols)))
+        return;
+    // A display keeps the last PDU, so leave out the silence that follows a burst.
+    const auto is_loud = [](dsp::sample symbol) { return std::norm(symbol) > 0.4f; };
+    const size_t count = symbols.rend() - std::find_if(symbols.rbegin(), symbols.rend(), is_loud);
+    if (count == 0)
+        return;
+    pmt::pmt_t metadata = pmt::make_dict();
+    for (const auto& [key, value] : about)
+        metadata = pmt::dict_add(metadata, pmt::mp(key), pmt::from_double(value));
+    message_port_pub(keys::symbols,
+                     pmt::cons(metadata, pmt::init_c32vector(count, symbols.data())));
 }
 
 void demodulator_block::announce(bool signal_present)

@@ -25,6 +25,9 @@ protected:
 
     //! Where in the stream the present demodulator's time 0 lies.
     double origin_s() const { return d_first_sample / d_sample_rate_hz; }
+    //! Gives a PDU to the `symbols` port, if anything is connected to it.
+    void show(const std::vector<dsp::sample>& symbols,
+              std::initializer_list<std::pair<const char*, double>> about);
 
 private:
     struct dated_run {

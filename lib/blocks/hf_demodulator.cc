@@ -20,27 +20,17 @@ public:
                   [this](const hf::trace& state) { publish(state); });
           })
     {
-        message_port_register_out(d_port);
     }
 
 private:
     void publish(const hf::trace& state)
     {
-        if (pmt::is_null(message_subscribers(d_port)))
-            return;
-        const std::pair<const char*, double> entries[] = {{"offset_s", origin_s() + state.start_s},
-                                                          {"snr_db", state.snr_db},
-                                                          {"freq_hz", state.freq_hz},
-                                                          {"phase_rad", state.phase_rad},
-                                                          {"error_rad", state.phase_error_rad}};
-        pmt::pmt_t about = pmt::make_dict();
-        for (const auto& [key, value] : entries)
-            about = pmt::dict_add(about, pmt::mp(key), pmt::from_double(value));
-        message_port_pub(
-            d_port, pmt::cons(about, pmt::init_c32vector(state.symbols.size(), state.symbols)));
+        show(state.symbols, {{"offset_s", origin_s() + state.start_s},
+                             {"snr_db", state.snr_db},
+                             {"freq_hz", state.freq_hz},
+                             {"phase_rad", state.phase_rad},
+                             {"error_rad", state.phase_error_rad}});
     }
-
-    const pmt::pmt_t d_port = pmt::mp("symbols");
 };
 
 } // namespace

@@ -18,6 +18,7 @@ inline const pmt::pmt_t tx_eob = pmt::mp("tx_eob");
 inline const pmt::pmt_t packet_len = pmt::mp("packet_len");
 inline const pmt::pmt_t frames = pmt::mp("frames");
 inline const pmt::pmt_t carrier = pmt::mp("carrier");
+inline const pmt::pmt_t symbols = pmt::mp("symbols");
 } // namespace keys
 
 //! The value as a number, if it is a finite one.

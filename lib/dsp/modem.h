@@ -23,6 +23,8 @@ struct soft_run {
     double bit_s = 0;
     float snr_db = 0;  //!< Eb/N0
     float freq_hz = 0; //!< of the carrier, in the input
+    //! The constellation behind the bits, for display, if the modulation has one.
+    std::vector<sample> symbols{};
 };
 
 constexpr int max_detectors = 64;

@@ -14,7 +14,8 @@ namespace gr::skystation {
  * runs that are tagged with their time, SNR and frequency. They lag by at most 250 symbols.
  *
  * The `carrier` port gives true or false as a signal comes and goes. An `rx_time` tag dates the
- * bits; where it jumps, the demodulator finishes what it holds and starts afresh.
+ * bits; where it jumps, the demodulator finishes what it holds and starts afresh. The `symbols`
+ * port gives PDUs of the constellation, with `offset_s`, `snr_db` and `freq_hz`.
  */
 class SKYSTATION_API bpsk_demodulator : virtual public gr::block {
 public:

@@ -22,7 +22,8 @@ class ax25_receiver(gr.hier_block2):
     those that the input cannot carry; `modes` lists the ones that do.
 
     `frames` gives PDUs as `hdlc_deframer` does, and `carrier` gives true or false as a signal
-    comes and goes. The carrier is sought within `search_hz` of the centre; 0 is the mode's widest.
+    comes and goes. `symbols` gives PDUs of the constellation, in the bpsk and hf modes. The carrier
+    is sought within `search_hz` of the centre; 0 is the mode's widest.
     """
 
     def __init__(
@@ -34,8 +35,8 @@ class ax25_receiver(gr.hier_block2):
         repair: bool = True,
     ) -> None:
         super().__init__("ax25_receiver", sample_stream(is_iq), no_stream())
-        self.message_port_register_hier_out("frames")
-        self.message_port_register_hier_out("carrier")
+        for port in "frames", "carrier", "symbols":
+            self.message_port_register_hier_out(port)
         self._chains: dict[tuple[str, float], list[Any]] = {}
         self._deframers: dict[Mode, Any] = {}
         refusals = []
@@ -70,3 +71,5 @@ class ax25_receiver(gr.hier_block2):
             self.msg_connect(sender, port, merger, port)
         for port in "frames", "carrier":
             self.msg_connect(merger, port, self, port)
+        for chain in self._chains.values():
+            self.msg_connect(chain[-1], "symbols", self, "symbols")
