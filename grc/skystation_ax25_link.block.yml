@@ -5,7 +5,11 @@ category: '[Skystation]/Link'
 flags: [python]
 
 parameters:
-- {id: mode, label: Mode, dtype: string, default: hf}
+- id: mode
+  label: Mode
+  dtype: string
+  default: hf
+  options: [afsk1200, afsk300, fsk1200, fsk4800, fsk9600, fsk19200, bpsk1200, bpsk9600, hf]
 - {id: callsign, label: Call sign, dtype: string, default: N0CALL-1}
 - {id: remote, label: Station to call, dtype: string, default: ''}
 - {id: path, label: Repeaters, dtype: string, default: '', hide: part}
@@ -35,7 +39,9 @@ outputs:
 - {domain: message, id: status, optional: true}
 
 asserts:
-- ${ len(callsign) > 0 }
+- ${ mode.lower().startswith(('afsk', 'bpsk', 'fsk', 'hf')) }
+- ${ 1 <= len(callsign.split('-')[0]) <= 6 }
+- ${ len(remote.split('-')[0]) <= 6 }
 - ${ modulo in (8, 128) }
 - ${ 0 <= window <= (63 if modulo == 128 else 7) }
 - ${ 1 <= frame_bytes <= 2048 }
@@ -58,7 +64,8 @@ documentation: |-
   AX.25 2.2 connected mode: an acknowledged byte stream to one station at a time. The block answers calls, and calls Station to call when it has data and no link.
 
   Input data: PDUs, or strings, to which a carriage return is added. PMT_EOF disconnects once all has been acknowledged.
-  Inputs frames and carrier: from an AX.25 Receiver. Repaired frames are ignored.
+  Input frames: PDUs from an AX.25 Receiver. Repaired frames are ignored.
+  Input carrier: the receiver's true and false.
   Output data: the other station's bytes, in order and once each, as PDUs with its call sign in source.
   Output frames: bursts for an AX.25 Transmitter.
   Output status: a line of text, as a PDU, when a link is called, comes up or ends. It counts any bytes left unacknowledged.

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: skystation_ax25_monitor
 label: AX.25 Monitor
-category: '[Skystation]/Link'
+category: '[Skystation]/Packet'
 flags: [python]
 
 parameters:

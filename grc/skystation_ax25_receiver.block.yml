@@ -26,9 +26,10 @@ inputs:
 outputs:
 - {id: frames, domain: message}
 - {id: carrier, domain: message, optional: true}
+- {id: symbols, domain: message, optional: true}
 
 asserts:
-- ${ len(mode) > 0 }
+- ${ mode.lower().startswith(('auto', 'afsk', 'bpsk', 'fsk', 'hf')) }
 - ${ sample_rate_hz > 0 }
 - ${ search_hz >= 0 }
 
@@ -46,8 +47,10 @@ documentation: |-
 
   Input: IQ, or a receiver's audio (SSB for BPSK, FM discriminator for FSK). Search is how far from the centre the carrier may lie; 0 is the mode's widest. An rx_time tag dates the frames.
 
-  frames: PDUs without the FCS, as gr-satellites' blocks take them. The metadata holds mode, offset_s, snr_db (Eb/N0), freq_hz, repaired_bits and, if known, time_s (Unix). Repair mends frames with a few weak bits, and can change while the flowgraph runs.
+  Output frames: PDUs without the FCS, as gr-satellites' blocks take them. The metadata holds mode, offset_s, snr_db (Eb/N0), freq_hz, repaired_bits and, if known, time_s (Unix). Repair mends frames with a few weak bits, and can change while the flowgraph runs.
 
-  carrier: true or false as a signal comes and goes.
+  Output carrier: true or false as a signal comes and goes.
+
+  Output symbols: PDUs of the constellation in the bpsk and hf modes, for a QT GUI Constellation Sink of type Complex Message. The metadata holds offset_s, snr_db (Eb/N0) and freq_hz.
 
 file_format: 1

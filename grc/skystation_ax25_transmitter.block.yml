@@ -26,7 +26,7 @@ outputs:
 - {domain: stream, dtype: '${ type }'}
 
 asserts:
-- ${ len(mode) > 0 }
+- ${ mode.lower().startswith(('afsk', 'bpsk', 'fsk', 'hf')) }
 - ${ sample_rate_hz > 0 }
 - ${ 0 <= preamble_s <= 60 }
 
@@ -41,7 +41,7 @@ documentation: |-
 
   Mode is bpskN, fskN, afskN or hfN at any baud rate N, or hf. Add -plain to bpskN or fskN for no G3RUH scrambling. Preamble is the time of flags before each burst, and can change while the flowgraph runs.
 
-  frames: PDUs without an FCS, with the metadata that the HDLC Framer takes.
+  Input frames: PDUs without an FCS, with the metadata that the HDLC Framer takes.
 
   Output: IQ, or audio for a transmitter's input. Nothing leaves between bursts.
 

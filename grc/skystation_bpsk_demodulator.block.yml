@@ -21,6 +21,7 @@ inputs:
 outputs:
 - {domain: stream, dtype: float}
 - {id: carrier, domain: message, optional: true}
+- {id: symbols, domain: message, optional: true}
 
 asserts:
 - ${ baud > 0 }
@@ -36,7 +37,11 @@ documentation: |-
 
   Input: IQ, or the audio of an SSB receiver. Search is how far from 0 Hz the carrier may lie; 0 is the whole band, up to 1.25 MHz or 1000 times the baud rate.
 
-  Output: one float a symbol, of either polarity, and only while there is a signal. The carrier port gives true or false as a signal comes and goes.
+  Output: one float a symbol, of either polarity, and only while there is a signal.
+
+  Output carrier: true or false as a signal comes and goes.
+
+  Output symbols: PDUs of the constellation, for a QT GUI Constellation Sink of type Complex Message. The metadata holds offset_s, snr_db (Eb/N0) and freq_hz.
 
   Tags: rx_time on the input dates the bits. Each run of bits is tagged with its time, SNR and frequency, which the deframer reads.
 

@@ -8,12 +8,12 @@ parameters:
 - {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
 - {id: frequency_hz, label: Frequency (Hz), dtype: real, default: 2.4e9}
 - {id: altitude_km, label: Altitude (km), dtype: real, default: '700'}
-- {id: inclination_deg, label: Inclination (°), dtype: real, default: '53'}
-- {id: max_elevation_deg, label: Highest elevation (°), dtype: real, default: '90'}
+- {id: inclination_deg, label: Inclination (deg), dtype: real, default: '53'}
+- {id: max_elevation_deg, label: Highest elevation (deg), dtype: real, default: '90'}
 - {id: closest, label: Closest (UTC), dtype: string, default: now}
 - id: direction
   label: Direction
-  dtype: string
+  dtype: enum
   default: downlink
   options: [downlink, uplink, simulate]
   option_labels: [Correct a downlink, Pre-compensate an uplink, Simulate the shift]
@@ -36,7 +36,7 @@ templates:
   imports: from gnuradio import skystation
   make: >-
     skystation.circular_doppler(${sample_rate_hz}, ${frequency_hz}, ${altitude_km}, ${inclination_deg},
-    ${max_elevation_deg}, ${closest}, direction=${direction}, start=${start})
+    ${max_elevation_deg}, ${closest}, direction='${direction}', start=${start})
   callbacks:
   - set_closest(${closest})
 

@@ -22,6 +22,7 @@ outputs:
 - {domain: stream, dtype: complex}
 
 asserts:
+- ${ abs(start_time_s) != float('inf') }
 - ${ sample_rate_hz > 0 }
 - ${ len(times_s) == len(shifts_hz) }
 - ${ all(one < later for one, later in zip(times_s, times_s[1:])) }

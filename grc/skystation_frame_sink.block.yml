@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: skystation_frame_sink
 label: Frame Sink
-category: '[Skystation]/Link'
+category: '[Skystation]/Recordings'
 flags: [python]
 
 parameters:

@@ -29,6 +29,6 @@ documentation: |-
 
   Downlink and Uplink are the frequencies at the satellite; 0 means none. With both, the rig is put in split and the uplink goes to VFO B. Dead band: it retunes only by more than this.
 
-  look: messages from a Pointing block, or any PDU or dictionary with range_rate_km_s.
+  Input look: messages from a Pointing block, or any PDU or dictionary with range_rate_km_s.
 
 file_format: 1

@@ -28,10 +28,11 @@ templates:
 documentation: |-
   Drives an antenna rotator through Hamlib's rotctld, at HOST:PORT. With no address it does nothing. It reads the rotator's limits, keeps within them, and reconnects after a lost link.
 
-  Connect both look and pass to a Pointing block. The rotator is then in place before each rise and never unwinds during a pass: it uses overlap or a flip where it has them. With look alone it faces each azimuth_deg and elevation_deg that is above the horizon, in a PDU's metadata or a dictionary.
+  Input look: from a Pointing block, or any PDU or dictionary with azimuth_deg and elevation_deg. With this alone, the rotator faces each direction that is above the horizon.
+  Input pass: from the same Pointing block. The rotator is then in place before each rise and never unwinds during a pass: it uses overlap or a flip where it has them.
 
   Dead band: it moves only by more than this. Speed: how fast it can turn. Park: AZ,EL; yes for the rotator's own place; or no. It parks after a pass and when the flowgraph stops.
 
-  position: after each look, a PDU with the azimuth_deg and elevation_deg that the rotator reports.
+  Output position: after each look, a PDU with the azimuth_deg and elevation_deg that the rotator reports.
 
 file_format: 1

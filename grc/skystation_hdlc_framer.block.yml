@@ -27,7 +27,7 @@ templates:
 documentation: |-
   Turns AX.25 frames into bursts of channel bits: FCS, stuffing, flags, NRZI and G3RUH. Lead flags can change while the flowgraph runs.
 
-  frames: PDUs of 1 to 4096 bytes, without an FCS. Their metadata may hold more (true to send this frame in one burst with the next), lead_flags, and tx_time (Unix seconds, or UHD's tuple). PMT_EOF ends the stream.
+  Input frames: PDUs of 1 to 4096 bytes, without an FCS. Their metadata may hold more (true to send this frame in one burst with the next), lead_flags, and tx_time (Unix seconds, or UHD's tuple). PMT_EOF ends the stream.
 
   Output: bytes of 0 and 1. Tags: packet_len, and tx_time if it was given, on each burst's first bit.
 

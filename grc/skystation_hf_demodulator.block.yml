@@ -5,17 +5,17 @@ category: '[Skystation]/Modems'
 flags: [python]
 
 parameters:
+- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
+- {id: baud, label: Baud, dtype: real, default: 200e3 / 30}
 - id: type
-  label: Input
+  label: Samples
   dtype: enum
   default: complex
   options: [complex, float]
   option_labels: [IQ, Audio]
   option_attributes: {is_iq: ['True', 'False']}
-- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
-- {id: baud, label: Baud, dtype: real, default: 200e3 / 30}
 - {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '0'}
-- {id: search_hz, label: Search (± Hz), dtype: real, default: '500', hide: part}
+- {id: search_hz, label: Search (Hz), dtype: real, default: '500', hide: part}
 
 inputs:
 - {domain: stream, dtype: '${ type }'}
@@ -28,7 +28,7 @@ outputs:
 asserts:
 - ${ baud >= 10 }
 - ${ sample_rate_hz >= 2 * abs(carrier_hz) + 1.5 * baud }
-- ${ str(type) == 'complex' or carrier_hz >= 0.75 * baud }
+- ${ type == 'complex' or carrier_hz >= 0.75 * baud }
 - ${ 0 <= search_hz <= 20 * baud }
 
 templates:
@@ -42,10 +42,10 @@ documentation: |-
 
   Input: IQ, or the audio of an SSB receiver. For audio, set Carrier to the signal's centre: 1500 Hz for rates up to 1600 baud. An rx_time tag dates the bits.
 
-  bits: floats of either polarity, only while there is a signal, tagged with time, SNR and frequency.
+  Output bits: floats of either polarity, only while there is a signal, tagged with time, SNR and frequency.
 
-  carrier: true or false as a signal comes and goes.
+  Output carrier: true or false as a signal comes and goes.
 
-  symbols: PDUs of equalised symbols, for a QT GUI Constellation Sink of type Complex Message. The metadata holds offset_s, snr_db (Eb/N0), freq_hz, and the carrier loop's phase_rad and error_rad.
+  Output symbols: PDUs of equalised symbols, for a QT GUI Constellation Sink of type Complex Message. The metadata holds offset_s, snr_db (Eb/N0), freq_hz, and the carrier loop's phase_rad and error_rad.
 
 file_format: 1

@@ -5,7 +5,11 @@ category: '[Skystation]/Link'
 flags: [python]
 
 parameters:
-- {id: mode, label: Mode, dtype: string, default: afsk1200}
+- id: mode
+  label: Mode
+  dtype: string
+  default: afsk1200
+  options: [afsk1200, afsk300, fsk1200, fsk4800, fsk9600, fsk19200, bpsk1200, bpsk9600, hf]
 - {id: port, label: TCP port, dtype: int, default: '8001'}
 - {id: host, label: Listen on, dtype: string, default: 127.0.0.1, hide: part}
 - {id: callsign, label: Identify as, dtype: string, default: '', hide: part}
@@ -23,6 +27,7 @@ outputs:
 - {domain: message, id: frames, optional: true}
 
 asserts:
+- ${ mode.lower().startswith(('afsk', 'bpsk', 'fsk', 'hf')) }
 - ${ 0 <= port <= 65535 }
 - ${ 0 <= tx_delay_s <= 2.55 }
 - ${ 0 <= persistence <= 255 }

@@ -8,14 +8,14 @@ parameters:
 - {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
 - {id: elements, label: Elements, dtype: file_open, default: ''}
 - {id: sat, label: Satellite, dtype: string, default: ISS}
-- {id: station, label: Station, dtype: string, default: '-6.3713,106.6314,65'}
+- {id: station, label: Station, dtype: string, default: ''}
 - {id: frequency_hz, label: Frequency (Hz), dtype: real, default: '437.8e6'}
 - id: direction
   label: Direction
   dtype: enum
   default: downlink
   options: [downlink, uplink, simulate]
-  option_labels: [Correct a downlink, Pre-compensate an uplink, Simulate]
+  option_labels: [Correct a downlink, Pre-compensate an uplink, Simulate the shift]
 - {id: start, label: Start (UTC), dtype: string, default: '', hide: part}
 
 inputs:
@@ -41,7 +41,7 @@ templates:
 documentation: |-
   Takes a satellite's Doppler shift out of complex samples, or puts it in, with continuous phase. It uses the element set nearest in time, and warns if that is over two weeks away.
 
-  Elements: a TLE or OMM file, or the lines themselves; empty for what `skystation elements update` fetched. Satellite: a name or number, empty if there is only one, or a geostationary slot such as GEO 25.9E.
+  Elements: a TLE or OMM file, or the lines themselves; empty for those in the configuration, or else what skystation elements update fetched. Satellite: a name or number, empty if there is only one, or a geostationary slot such as GEO 25.9E.
 
   Station: LAT,LON[,HEIGHT_M], a Maidenhead locator, a GPX or NMEA file, gpsd or gpsd HOST:PORT; empty for the one in the configuration.
 

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: skystation_silence_filler
 label: Silence Filler
-category: '[Skystation]/Link'
+category: '[Skystation]/Radio'
 flags: [python, throttle]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: skystation_text_panel
 label: Text Panel
-category: '[Skystation]/Link'
+category: '[Skystation]/Displays'
 flags: [python, need_qt_gui]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: skystation_text_to_frames
 label: Text to Frames
-category: '[Skystation]/Link'
+category: '[Skystation]/Packet'
 flags: [python]
 
 parameters:
@@ -24,7 +24,8 @@ outputs:
 - {domain: message, id: frames}
 
 asserts:
-- ${ len(source) > 0 and len(destination) > 0 }
+- ${ 1 <= len(source.split('-')[0]) <= 6 }
+- ${ 1 <= len(destination.split('-')[0]) <= 6 }
 - ${ 4 <= frame_bytes <= 2048 }
 
 templates:
@@ -38,7 +39,7 @@ templates:
 documentation: |-
   Puts text in unacknowledged (UI) AX.25 frames, without cutting a UTF-8 character in two.
 
-  Input text: a string, as from a Message Edit Box or a Message Strobe, or a PDU of any bytes. PMT_EOF is passed on.
+  Input text: a PDU of any bytes, as from a Text Entry, or a string, as from a Message Strobe. PMT_EOF is passed on.
   Output frames: one burst for each message, for an AX.25 Transmitter.
 
   Repeaters is a list such as WIDE1-1,WIDE2-1.

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: skystation_udp_audio_source
 label: UDP Audio Source
-category: '[Skystation]/Link'
+category: '[Skystation]/Radio'
 flags: [python, throttle]
 
 parameters:

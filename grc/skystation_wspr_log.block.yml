@@ -7,7 +7,7 @@ flags: [python]
 parameters:
 - {id: log_path, label: ALL_WSPR.TXT, dtype: file_save, default: ''}
 - {id: call_signs_path, label: Call sign table, dtype: file_save, default: ''}
-- {id: echo, label: Print, dtype: bool, default: 'True', hide: part}
+- {id: echo, label: Print to console, dtype: bool, default: 'True', hide: part}
 
 inputs:
 - {domain: message, id: spots}
@@ -21,7 +21,8 @@ templates:
 documentation: |-
   Prints WSPR spots, and adds them to a file in the form of wsprd's ALL_WSPR.TXT.
 
-  Input spots: from any number of WSPR Receivers. Output text: a line for each, for a Text Panel.
+  Input spots: from any number of WSPR Receivers.
+  Output text: a line for each, for a Text Panel.
 
   A message with a six-character locator carries only a hash of its sender's call sign. The call sign table, in the form of wsprd's hashtable.txt, remembers who they are from one run to the next. Either file may be left empty.
 

@@ -4,25 +4,29 @@
 import os
 import re
 
+from ..errors import InputError
 from ..orbit import Observer, Target, find_satellite, load_satellites, parse_station
 from ..orbit.catalogue import group_by_satellite, parse_elements
 from ..orbit.numbers import parse_longitude
 from ..orbit.targets import Geostationary
 from ..orbit.tracks import read_track
+from ..station.config import load_config
 from ..units import parse_time
 
 Elements = Target | str | os.PathLike[str]
 
 
 def as_target(elements: Elements, sat: str | int) -> Target:
-    """A file, the sets themselves, or nothing for the cache. `sat` may be a slot, as `GEO 90W`."""
+    """A file, the sets themselves, or nothing for the user's own. `sat` may be as `GEO 90W`."""
     if not isinstance(elements, str | os.PathLike):
         return elements
     if slot := re.fullmatch(r"geo\s+([-+]?[\d.,]+\s*°?\s*[ew]?)", str(sat).strip(), re.I):
         return Geostationary(parse_longitude(slot[1]))
     if isinstance(elements, str) and ("\n" in elements.strip() or elements.startswith(("{", "[{"))):
         return find_satellite(group_by_satellite(parse_elements(elements, "the elements")), sat)
-    return find_satellite(load_satellites(elements) if elements else load_satellites(), sat)
+    return find_satellite(
+        load_satellites(*([elements] if elements else load_config().elements)), sat
+    )
 
 
 def as_observer(station: Observer | str) -> Observer:
@@ -30,9 +34,12 @@ def as_observer(station: Observer | str) -> Observer:
     if not isinstance(station, str):
         return station
     if not station.strip():
-        from ..station.config import load_config
-
-        return load_config().station or parse_station(station)
+        if configured := load_config().station:
+            return configured
+        raise InputError(
+            "no station was given; write LAT,LON[,HEIGHT_M] or a locator, "
+            "or set `station` in the configuration"
+        )
     if station.lower().split()[0] == "gpsd":
         from ..station.gpsd import GPSD_PORT, Gpsd, parse_gpsd
 

@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: skystation_afsk_demodulator
+label: AFSK Demodulator
+category: '[Skystation]/Modems'
+flags: [python]
+
+parameters:
+- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
+- {id: baud, label: Baud, dtype: real, default: '1200'}
+- id: type
+  label: Samples
+  dtype: enum
+  default: float
+  options: [complex, float]
+  option_labels: [IQ, Audio]
+  option_attributes: {is_iq: ['True', 'False']}
+- {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
+- {id: mark_hz, label: Mark (Hz), dtype: real, default: '1200'}
+- {id: space_hz, label: Space (Hz), dtype: real, default: '2200'}
+- id: is_ssb
+  label: Carried by
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [FM, SSB]
+
+inputs:
+- {domain: stream, dtype: '${ type }'}
+outputs:
+- {domain: stream, dtype: float}
+- {id: carrier, domain: message, optional: true}
+
+asserts:
+- ${ baud >= 1 }
+- ${ baud / 2 <= min(mark_hz, space_hz) }
+- ${ max(mark_hz, space_hz) < sample_rate_hz / 2 }
+- ${ 0.3 * baud <= abs(mark_hz - space_hz) <= 12 * baud }
+- ${ search_hz >= 0 }
+
+templates:
+  imports: from gnuradio import skystation
+  make: >-
+    skystation.afsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq},
+    ${search_hz}, ${mark_hz}, ${space_hz}, ${is_ssb})
+
+documentation: |-
+  Turns audio tones into soft bits for the HDLC Deframer, whose G3RUH should be off. It finds the exact tones, the level, the tilt left by pre- or de-emphasis and a clock up to 4% off by itself. For HF packet, use 300 baud, 1600 and 1800 Hz, and SSB.
+
+  Input: a receiver's audio, or IQ. Search is how far off the FM carrier or the SSB tuning may be; 0 is 20 kHz for FM and 1300 Hz for SSB.
+
+  Output: soft bits as floats, only while there is a signal, from several detectors in turn. Only this module's HDLC Deframer can tell the detectors apart.
+
+  Output carrier: true or false as a signal comes and goes.
+
+  Tags: rx_time on the input dates the bits. Each run of bits is tagged with its time, SNR and frequency, which the deframer reads.
+
+file_format: 1

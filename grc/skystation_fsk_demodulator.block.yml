@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: skystation_fsk_demodulator
+label: FSK Demodulator
+category: '[Skystation]/Modems'
+flags: [python]
+
+parameters:
+- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
+- {id: baud, label: Baud, dtype: real, default: '9600'}
+- id: type
+  label: Samples
+  dtype: enum
+  default: complex
+  options: [complex, float]
+  option_labels: [IQ, Audio]
+  option_attributes: {is_iq: ['True', 'False']}
+- {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
+
+inputs:
+- {domain: stream, dtype: '${ type }'}
+outputs:
+- {domain: stream, dtype: float}
+- {id: carrier, domain: message, optional: true}
+
+asserts:
+- ${ 1 <= baud <= sample_rate_hz / 1.6 }
+- ${ search_hz >= 0 }
+
+templates:
+  imports: from gnuradio import skystation
+  make: >-
+    skystation.fsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq},
+    ${search_hz})
+
+documentation: |-
+  Turns FSK or GFSK into soft bits for the HDLC Deframer. It finds the carrier, the deviation, the level, the audio path's response and a clock up to 4% off by itself.
+
+  Input: IQ, or an FM discriminator's audio. Search is how far from 0 Hz the carrier in IQ may lie; 0 is 20 kHz.
+
+  Output: soft bits as floats, only while there is a signal, from several detectors in turn. Only this module's HDLC Deframer can tell the detectors apart.
+
+  Output carrier: true or false as a signal comes and goes.
+
+  Tags: rx_time on the input dates the bits. Each run of bits is tagged with its time, SNR and frequency, which the deframer reads.
+
+file_format: 1

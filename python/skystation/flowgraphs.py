@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the command line does for a command, for a flowgraph: defaults, checks and plain errors."""
+
+import sys
+from collections.abc import Callable
+from types import TracebackType
+from typing import Any
+
+from .cli.output import report_error
+from .errors import Failure, InputError
+from .station.config import load_config
+from .station.radio.settings import parse_device
+from .units import format_hz, parse_hz
+
+__all__ = ["Setup", "check_rate", "fit_window"]
+
+_RATE_TOLERANCE = 1e-6
+_LEAST_PLOT_PX = 300, 220
+_FIRST_WINDOW_PX = 1100, 700
+
+
+class Setup:
+    """A flowgraph's radio, frequency and call sign, from its options' text.
+
+    None marks what the flowgraph does not need. Empty text takes the user's configuration, and is
+    refused if that has nothing either. The frequency never comes from the configuration.
+    """
+
+    def __init__(
+        self, *, radio: str | None = None, freq: str | None = None, callsign: str | None = None
+    ) -> None:
+        self.freq_hz = 0.0 if freq is None else _frequency_hz(freq)
+        self.callsign = "" if callsign is None else _callsign(callsign)
+        self.radio = "" if radio is None else _usrp_arguments(radio)
+
+    @classmethod
+    def for_program(cls, **options: str | None) -> "Setup":
+        """From here on, bad input to any block ends the program with one line, not a traceback."""
+        sys.excepthook = _report
+        return cls(**options)
+
+
+def check_rate(usrp: Any, sample_rate_hz: float) -> None:
+    """A USRP rounds its rate, and the other blocks would then work at the wrong one."""
+    actual_hz = usrp.get_samp_rate()
+    if abs(actual_hz - sample_rate_hz) > _RATE_TOLERANCE * actual_hz:
+        raise InputError(
+            f"the radio rounds a rate of {format_hz(sample_rate_hz)} to "
+            f"{format_hz(actual_hz)}; for an N210, give --samp-rate 200k, 250k, 500k or 1M"
+        )
+
+
+def fit_window(flowgraph: Any) -> None:
+    """Lets plots shrink to fit a laptop, and gives a new window room for them.
+
+    Spare height goes to the displays, which span several rows, and not to the controls.
+    """
+    from PyQt5.QtWidgets import QWidget
+
+    for widget in flowgraph.findChildren(QWidget):
+        if widget.inherits("DisplayForm"):
+            widget.setMinimumSize(*_LEAST_PLOT_PX)
+    grid = flowgraph.top_grid_layout
+    for index in range(grid.count()):
+        row, _, row_span, _ = grid.getItemPosition(index)
+        if row_span == 1:
+            grid.setRowStretch(row, 0)
+    if not flowgraph.settings.contains("geometry"):
+        flowgraph.resize(*_FIRST_WINDOW_PX)
+
+
+def _given(text: str, default: Callable[[], str | None], name: str, example: str) -> str:
+    if found := text.strip() or default():
+        return found
+    raise InputError(
+        f"no {name} was given; use --{name} {example}, fill in the parameter `{name}` in "
+        f"Companion, or set `{name}` in the configuration"
+    )
+
+
+def _frequency_hz(text: str) -> float:
+    if not text.strip():
+        raise InputError(
+            "no frequency was given; use --freq, or fill in the parameter `freq` in Companion"
+        )
+    if (frequency_hz := parse_hz(text)) <= 0:
+        raise InputError(f"the frequency must be above 0, not {text!r}")
+    return frequency_hz
+
+
+def _callsign(text: str) -> str:
+    return _given(text, lambda: load_config().callsign, "callsign", "CALL").upper()
+
+
+def _usrp_arguments(text: str) -> str:
+    device = _given(text, lambda: load_config().radio.device, "radio", "addr=192.168.10.2")
+    driver, arguments = parse_device(device)
+    if driver != "uhd":
+        raise InputError(
+            f"{device!r} is not a USRP; use the `skystation` command, or put a Soapy block in "
+            "place of the flowgraph's USRP block"
+        )
+    if not arguments:  # UHD would take the first radio to answer a broadcast
+        raise InputError("name the USRP, such as with --radio addr=192.168.10.2 or type=b200")
+    return arguments
+
+
+def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    if isinstance(error, RuntimeError) and "No devices found" in str(error):
+        error = Failure("the radio was not found; check its power, cable and address")
+    elif isinstance(error, ValueError):  # as the C++ blocks raise for a bad parameter
+        error = InputError(str(error))
+    if not isinstance(error, InputError | Failure | OSError):
+        sys.__excepthook__(kind, error, trace)
+        return
+    status = report_error(error)
+    # A bad value typed into the window comes here too, through Qt; the flowgraph runs on.
+    if trace and trace.tb_frame.f_code.co_name == "<module>":
+        sys.exit(status)
