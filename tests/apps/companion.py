@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compiles flowgraphs with grcc, and runs them without a screen."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+ANSWER = "answer: "
+PATIENCE_S = 90
+
+
+def environment(home):
+    return {
+        **os.environ,
+        "HOME": str(home),
+        "XDG_RUNTIME_DIR": str(home),
+        "GRC_BLOCKS_PATH": str(ROOT / "grc"),
+        "PYTHONPATH": str(ROOT / "build/lib/python3/dist-packages"),
+        "QT_QPA_PLATFORM": "offscreen",
+    }
+
+
+def grcc(flowgraphs, folder):
+    command = ["grcc", "--output", folder, *flowgraphs]
+    done = subprocess.run(command, env=environment(folder), capture_output=True, text=True)
+    printed = done.stdout[-2000:] + done.stderr
+    assert done.returncode == 0, printed
+    assert "Error" not in done.stdout and "Traceback" not in done.stderr, printed
+
+
+class Running:
+    """A compiled flowgraph under remote_control.py, with its keyword arguments as options."""
+
+    def __init__(self, program, folder, **options):
+        words = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+        self._errors = folder / f"{program.stem}.stderr"
+        with self._errors.open("w") as errors:
+            self.process = subprocess.Popen(
+                [sys.executable, Path(__file__).with_name("remote_control.py"), program, *words],
+                cwd=folder,
+                env=environment(program.parent),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                text=True,
+            )
+
+    @property
+    def stderr(self):
+        return self._errors.read_text()
+
+    def ask(self, expression):
+        print(expression, file=self.process.stdin, flush=True)
+        for line in self.process.stdout:
+            if ANSWER in line:
+                return json.loads(line.partition(ANSWER)[2])
+        raise AssertionError(f"the flowgraph ended: {self.stderr}")
+
+    def wait_until(self, expression):
+        deadline_s = time.monotonic() + PATIENCE_S
+        while not (answer := self.ask(expression)):
+            assert time.monotonic() < deadline_s, f"never true: {expression}\n{self.stderr}"
+            time.sleep(0.1)
+        return answer
+
+    def close(self):
+        """Closes the window, and gives the exit status."""
+        self.process.communicate(timeout=PATIENCE_S)
+        assert "Traceback" not in self.stderr, self.stderr
+        return self.process.returncode

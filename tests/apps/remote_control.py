@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Usage: remote_control.py PROGRAM [OPTION...]
+
+Runs a compiled flowgraph by its own main(). Each line on stdin is a Python expression, evaluated in
+the window's thread and answered on stdout. Only the stand-in radio can be opened. FROZEN_AT_S in
+the environment stops the clock that Python sees, from which the radio's is set.
+"""
+
+import json
+import os
+import runpy
+import sys
+import time
+from pathlib import Path
+
+import pmt
+from gnuradio import blocks, uhd
+from PyQt5 import QtCore, QtTest, QtWidgets
+
+ANSWER = "answer: "
+
+
+def only_the_standin(make):
+    def guarded(arguments, *others):
+        assert arguments.startswith("type=soapy,driver=standin"), f"would open {arguments!r}"
+        return make(arguments, *others)
+
+    return guarded
+
+
+def shown(panel):
+    """The text in one of our Qt blocks."""
+    page = panel.qwidget().findChild(QtWidgets.QPlainTextEdit)
+    return page.toPlainText() if page else panel.qwidget().findChild(QtWidgets.QLabel).text()
+
+
+def type_into(widget, keys):
+    """Replaces what a widget's line holds. A carriage return is the Enter key."""
+    line = widget.findChild(QtWidgets.QLineEdit)
+    line.clear()
+    QtTest.QTest.keyClicks(line, keys)
+
+
+def heard(top, port):
+    """The metadata of the PDUs that have left this port of the flowgraph's receiver."""
+    store = top.stores[port]
+    return [pmt.to_python(pmt.car(store.get_message(n))) for n in range(store.num_messages())]
+
+
+def freeze(time_s):
+    time.time = lambda: time_s
+
+
+def controlled(flowgraph):
+    def answer(top):
+        if line := sys.stdin.readline():
+            result = eval(line, {**globals(), "top": top})
+            print(f"{ANSWER}{json.dumps(result)}\n", end="", flush=True)
+        else:
+            top.orders.setEnabled(False)
+            top.close()
+
+    def make(**options):
+        top = flowgraph(**options)
+        top.stores = {port: blocks.message_debug() for port in ("frames", "symbols")}
+        if hasattr(top, "constellation"):
+            for port, store in top.stores.items():
+                top.msg_connect(top.receiver, port, store, "store")
+        top.orders = QtCore.QSocketNotifier(0, QtCore.QSocketNotifier.Read)
+        top.orders.activated.connect(lambda: answer(top))
+        return top
+
+    return make
+
+
+if __name__ == "__main__":
+    uhd.usrp_source = only_the_standin(uhd.usrp_source)
+    uhd.usrp_sink = only_the_standin(uhd.usrp_sink)
+    if frozen_at_s := os.environ.get("FROZEN_AT_S"):
+        freeze(float(frozen_at_s))
+    del sys.argv[0]
+    program = runpy.run_path(sys.argv[0])
+    program["main"](controlled(program[Path(sys.argv[0]).stem]))

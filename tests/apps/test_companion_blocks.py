@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every block, as Companion makes it from its entry in grc/."""
+
+import inspect
+import re
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+import yaml
+from companion import ROOT, environment, grcc
+from gnuradio import skystation
+
+ENTRIES = {
+    path.name.removeprefix("skystation_").removesuffix(".block.yml"): yaml.safe_load(
+        path.read_bytes()
+    )
+    for path in sorted(ROOT.glob("grc/*.block.yml"))
+}
+each_entry = pytest.mark.parametrize("name", ENTRIES)
+
+ORBIT = {"sat": "GEO 25.9E", "station": "JO62"}
+# What a user must fill in, such as a carrier for audio, and ports that are not the test's own.
+FILLED_IN = {
+    "bpsk_modulator": {"carrier_hz": "1500"},
+    "hamlib_rig": {"address": ""},
+    "hamlib_rotator": {"address": ""},
+    "hf_demodulator": {"carrier_hz": "6000"},
+    "kiss_server": {"port": "0"},
+    "orbit_doppler": ORBIT,
+    "pointing": ORBIT,
+    "recording_source": {"path": "input.wav"},
+    "wspr_encoder": {"message": "K1ABC FN42 37"},
+    "udp_audio_source": {"port": "0"},
+}
+
+
+def block(name, kind, **parameters):
+    return {"name": name, "id": kind, "parameters": parameters, "states": {"state": "enabled"}}
+
+
+def choices(entry):
+    """The defaults, then each other option of each drop-down list in turn."""
+    yield {}
+    for parameter in entry["parameters"]:
+        if parameter["dtype"] == "enum":
+            others = [one for one in map(str, parameter["options"]) if one != parameter["default"]]
+            yield from ({parameter["id"]: one} for one in others)
+
+
+def wiring(name, entry, values):
+    """A block at the far end of each of this one's ports, and the connections to them."""
+    blocks, connections = [], []
+    for side in "inputs", "outputs":
+        streams = 0
+        for number, port in enumerate(entry.get(side, ())):
+            other = f"{name}_{side}_{number}"
+            if port["domain"] == "message":
+                kind = "blocks_message_strobe" if side == "inputs" else "blocks_message_debug"
+                blocks.append(block(other, kind, period="20"))
+                ends = [name, port["id"]], [other, "strobe" if side == "inputs" else "store"]
+            else:
+                dtype = values.get(port["dtype"].strip("${ }"), port["dtype"])
+                kind = "blocks_null_source" if side == "inputs" else "blocks_null_sink"
+                blocks.append(block(other, kind, type=dtype))
+                ends = [name, str(streams)], [other, "0"]
+                streams += 1
+            connections.append(ends[1] + ends[0] if side == "inputs" else ends[0] + ends[1])
+    return blocks, connections
+
+
+def flowgraph_of(name):
+    """The block once for each of its choices. Variables hold its values, to get the callbacks."""
+    entry = ENTRIES[name]
+    values = {one["id"]: str(one.get("default", "")) for one in entry["parameters"]}
+    values |= FILLED_IN.get(name, {})
+    assert not values.get("address") and values.get("port", "0") == "0", "add it to FILLED_IN"
+    blocks, connections = [block("samp_rate", "variable", value="48000")], []
+    for one in entry["parameters"]:
+        if one["dtype"] not in ("enum", "gui_hint"):
+            is_text = one["dtype"] in ("string", "file_open", "file_save")
+            value = repr(values[one["id"]]) if is_text else values[one["id"]]
+            blocks.append(block(f"my_{one['id']}", "variable", value=value))
+            values[one["id"]] = f"my_{one['id']}"
+    for number, choice in enumerate(choices(entry)):
+        others, wires = wiring(f"tried{number}", entry, values | choice)
+        blocks += [block(f"tried{number}", entry["id"], **values | choice), *others]
+        connections += wires
+    options = block("options", "options", id=f"try_{name}", generate_options="qt_gui")
+    del options["name"], options["id"]
+    metadata = {"file_format": 1}
+    return {"options": options, "blocks": blocks, "connections": connections, "metadata": metadata}
+
+
+def test_every_block_compiles_starts_takes_its_changes_and_stops(tmp_path):
+    soundfile.write(tmp_path / "input.wav", np.random.default_rng(1).random((999, 2)) - 0.5, 48000)
+    for name in ENTRIES:
+        (tmp_path / f"try_{name}.grc").write_text(yaml.safe_dump(flowgraph_of(name)))
+    grcc(tmp_path.glob("*.grc"), tmp_path)
+    programs = [f"try_{name}.py" for name in ENTRIES]
+    command = [sys.executable, Path(__file__).with_name("exercise.py"), *programs]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=environment(tmp_path), capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    assert re.findall(r"^exercised (.*)", done.stdout, re.MULTILINE) == programs
+
+
+def public_blocks():
+    modules = [path.stem for path in ROOT.glob("python/skystation/blocks/[a-z]*.py")]
+    in_python = [
+        name
+        for name in modules
+        if hasattr(import_module(f"gnuradio.skystation.blocks.{name}"), name)
+    ]
+    native = inspect.getmembers(skystation._native, inspect.isclass)
+    compiled = [name for name, kind in native if hasattr(kind, "to_basic_block")]
+    return {name for name in in_python + compiled if not name.startswith("_")}
+
+
+def test_every_block_has_an_entry():
+    parts_of_other_blocks = {"message_queue", "mode_merger"}
+    assert public_blocks() - ENTRIES.keys() <= parts_of_other_blocks
+    assert ENTRIES.keys() - public_blocks() == {"setup"}
+
+
+@each_entry
+def test_an_entry_documents_its_message_ports(name):
+    entry = ENTRIES[name]
+    for side in "input", "output":
+        for port in entry.get(f"{side}s", ()):
+            if port["domain"] == "message":
+                assert f"{side.title()} {port['id']}:" in entry["documentation"]
+
+
+@each_entry
+def test_an_entry_checks_its_numbers_and_gives_their_units(name):
+    entry = ENTRIES[name]
+    checks = " ".join(entry.get("asserts", ()))
+    for parameter in entry["parameters"]:
+        if parameter["dtype"] in ("int", "real"):
+            assert re.search(rf"\b{parameter['id']}\b", checks), parameter["id"]
+        if re.search(r"_(hz|s|deg|km|db|dbm)$", parameter["id"]):
+            assert parameter["label"].endswith(")"), parameter["label"]

@@ -1,0 +1,195 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraphs in apps/, compiled by grcc and run against the stand-in radio."""
+
+import re
+import time
+
+import numpy as np
+import pytest
+import yaml
+from companion import ROOT, Running, grcc
+from hamlib_daemons import Daemon, wait_until
+
+import simulated_sky as sky
+
+FLOWGRAPHS = sorted(ROOT.glob("apps/*.grc"))
+TRANSMITTERS = [path.stem for path in FLOWGRAPHS if "uhd_usrp_sink" in path.read_text()]
+SLOT_S = 1_800_000_000  # an even minute
+
+
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("programs")
+    grcc(FLOWGRAPHS, folder)
+    return folder
+
+
+@pytest.fixture
+def run(programs, tmp_path):
+    started = []
+
+    def start(name, **options):
+        started.append(Running(programs / f"{name}.py", tmp_path, **options))
+        return started[-1]
+
+    yield start
+    for one in started:
+        one.process.kill()
+        one.process.wait()
+
+
+def figures(flowgraph):
+    """The sky panel's numbers, by name."""
+    shown = flowgraph.wait_until("shown(top.sky)")
+    return {name: float(value) for name, value in re.findall(r"(\w+) +([-+\d.]+)", shown)}
+
+
+@pytest.mark.parametrize("path", FLOWGRAPHS, ids=lambda path: path.stem)
+def test_no_default_names_a_radio_or_lets_one_transmit(path):
+    blocks = yaml.safe_load(path.read_bytes())["blocks"]
+    values = {one["name"]: one["parameters"] for one in blocks}
+    empty = ["radio", "freq", "callsign"] if path.stem in TRANSMITTERS else ["radio"]
+    if any(one["id"].startswith("uhd_") for one in blocks):
+        assert values["usrp"]["dev_addr"] == "setup.radio"
+        for name in empty:
+            assert (values[name]["value"], values["setup"][name]) == ("", name)
+    assert f"`{path.name}`" in (ROOT / "docs/flowgraphs.md").read_text()
+
+
+def test_a_transmitter_without_a_call_sign_never_opens_the_radio(run, standin):
+    sender = run("hf_transmitter", radio=standin(), freq="7.1M", text="hello")
+    assert sender.close() == 2
+    assert sender.stderr.splitlines()[-1].startswith("skystation: error: no callsign was given")
+    assert not standin.log_path.exists()
+
+
+def test_a_rate_that_the_radio_rounds_is_refused(run, standin):
+    receiver = run("hf_receiver", radio=standin(board="lf"), samp_rate="240k")
+    assert receiver.close() == 2
+    assert "rounds a rate of 240 kHz to 240.3846154 kHz" in receiver.stderr
+
+
+def test_text_goes_from_the_hf_transmitter_to_the_receiver(run, standin, tmp_path):
+    radio = standin(board="lf", air=tmp_path / "air")
+    receiver = run("hf_receiver", radio=radio, freq="7M")
+    receiver.ask("type_into(top._freq_hz_tool_bar, '7123456\\r')")
+    sender = run("hf_transmitter", radio=radio, freq="7.123456 MHz", callsign="n0call", text="Olá")
+    sender.ask("type_into(top.entry.qwidget(), 'half a thou')")
+    sender.ask("type_into(top.entry.qwidget(), 'typed\\r')")
+    receiver.wait_until("'typed' in shown(top.received)")
+    for flowgraph, panel in (receiver, "received"), (sender, "sent"):
+        lines = flowgraph.ask(f"shown(top.{panel})").splitlines()
+        assert lines == ["N0CALL>CQ:Olá<0x0d>", "N0CALL>CQ:typed<0x0d>"]
+        assert flowgraph.close() == 0
+    assert standin.logged("tx_centre_hz") == [7_123_456]
+
+
+def test_the_simulated_hf_link_carries_text(run):
+    link = run("hf_simulation")
+    link.wait_until("'came by skywave' in shown(top.received)")
+    link.wait_until("heard(top, 'symbols')")
+    link.ask("top.set_path('white'), top.set_snr_db(30)")
+    link.ask("type_into(top.entry.qwidget(), 'typed\\r')")
+    link.wait_until("'N0CALL>CQ:typed' in shown(top.received)")
+    assert link.close() == 0
+
+
+def test_the_satellite_receiver_corrects_points_and_decodes(run, standin, tmp_path, monkeypatch):
+    heavens = sky.Sky(tmp_path, peak_s=SLOT_S + 200)
+    signal = heavens.signal(tmp_path / "pass.cf32", SLOT_S, SLOT_S + np.array([0.1, 0.4]))
+    monkeypatch.setenv("FROZEN_AT_S", str(SLOT_S))
+    with Daemon("rotctld") as rotator:
+        receiver = run(
+            "satellite_receiver",
+            radio=standin(play=signal, play_freq=sky.CARRIER_HZ, repeat=1),
+            freq=sky.CARRIER_HZ,
+            samp_rate=sky.RATE_HZ,
+            mode=sky.MODE,
+            elements=heavens.elements,
+            station=heavens.station,
+            rotator=rotator.text,
+        )
+        receiver.wait_until("'frame 0' in shown(top.received) and 'frame 1' in shown(top.received)")
+        assert heavens.shift_hz(SLOT_S) > 9000
+        assert abs(receiver.wait_until("heard(top, 'frames')")[0]["freq_hz"]) < 500
+        assert receiver.wait_until("heard(top, 'symbols')")
+        seen = figures(receiver)
+        expected = heavens.direction_deg(SLOT_S)
+        assert (seen["Azimuth"], seen["Elevation"]) == pytest.approx(expected, abs=1)
+        azimuth_deg, elevation_deg = wait_until(lambda: rotator.sent("P"))[0]
+        assert (azimuth_deg % 360, elevation_deg) == pytest.approx(expected, abs=5)
+        assert receiver.close() == 0
+
+
+def test_the_satellite_transmitter_sends_against_the_shift(run, standin, cli, tmp_path):
+    heavens = sky.Sky(tmp_path, peak_s=time.time() + 200)
+    sender = run(
+        "satellite_transmitter",
+        radio=standin(capture=tmp_path / "sent.cf32"),
+        freq=sky.CARRIER_HZ,
+        callsign="N0CALL-7",
+        to="APRS",
+        text="going up",
+        mode="bpsk1200",
+        elements=heavens.elements,
+        station=heavens.station,
+    )
+    wait_until(lambda: standin.logged("burst_samples"))
+    assert sender.close() == 0
+    (frame,) = cli.json("decode", "sent.cf32", "--rate", "200k", "--mode", "bpsk1200")
+    assert (frame["source"], frame["destination"]) == ("N0CALL-7", "APRS")
+    assert frame["text"].strip() == "going up"
+    (sent_at_s,) = standin.logged("burst_start_s")
+    assert frame["freq_hz"] == pytest.approx(-heavens.shift_hz(sent_at_s), abs=100)
+    assert standin.logged("tx_centre_hz") == [sky.CARRIER_HZ]
+
+
+def test_the_simulated_pass_is_received(run):
+    link = run("satellite_simulation", at="2008-09-19T02:19:12Z")  # as it rises
+    link.wait_until("'N0CALL>CQ:Greetings' in shown(top.received)")
+    seen = figures(link)
+    assert seen["Azimuth"] == pytest.approx(5, abs=3)
+    assert link.ask("top.orbit.shift_hz()") == pytest.approx(seen["Doppler"], abs=50)
+    assert seen["Doppler"] > 9000  # far outside the receiver's search
+    assert link.close() == 0
+
+
+def test_geostationary_pointing_gives_the_published_angles_and_survives_a_slip(run):
+    dish = run("geostationary_pointing", geo="0", speed=10)
+    dish.ask("type_into(top._slot_tool_bar, '90W\\r'), type_into(top._place_tool_bar, 'here\\r')")
+    dish.wait_until("'-215.3 Hz' in shown(top.sky)")
+    seen = figures(dish)
+    assert (seen["Azimuth"], seen["Elevation"]) == pytest.approx((192.093, 48.690), abs=0.02)
+    dish.ask("top.set_heading_deg(90)")
+    dish.wait_until("'-46.1 Hz' in shown(top.sky)")
+    assert dish.close() == 0
+    assert "skystation: error: 'here' is not a station" in dish.stderr
+
+
+def test_the_wspr_receiver_spots_the_beacon(run, standin, tmp_path, monkeypatch):
+    sent = tmp_path / "sent.cf32"
+    monkeypatch.setenv("FROZEN_AT_S", str(SLOT_S - 100))
+    beacon = run(
+        "wspr_beacon",
+        radio=standin(board="lf", speed=0, capture=sent),
+        freq="10.1387M",
+        callsign="K1ABC",
+        locator="fn42",
+        dbm=37,
+        offset=1440,
+    )
+    beacon.ask(f"freeze({SLOT_S + 0.4})")
+    wait_until(lambda: standin.logged("burst_samples"))
+    assert beacon.close() == 0
+    (start_s,), (clock_ahead_s,) = standin.logged("burst_start_s"), standin.logged("time_error_s")
+    assert start_s + clock_ahead_s == pytest.approx(SLOT_S + 1, abs=1e-3)
+
+    monkeypatch.setenv("FROZEN_AT_S", str(SLOT_S - 10))
+    radio = standin(board="lf", speed=0, play=sent, play_at=SLOT_S + 1, vanish_at=135)
+    receiver = run("wspr_receiver", radio=radio, freq="10.1387M", log="ALL_WSPR.TXT")
+    assert "K1ABC FN42 37" in receiver.wait_until("shown(top.spots)")
+    assert receiver.close() == 0
+    sent.unlink()
+    _, _, _, dt_s, freq_mhz, *_ = (tmp_path / "ALL_WSPR.TXT").read_text().split()
+    assert abs(float(dt_s)) < 0.2
+    assert float(freq_mhz) == pytest.approx(10.140140, abs=1e-6)

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The manual's sh and python examples run, and its links lead somewhere."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from markdown_it import MarkdownIt
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/*.md")])
+SET_UP = re.compile(r"^(scripts/run|scripts/test|bench/run)\b.*$", re.MULTILINE)
+REACHES_OUT = re.compile(
+    r"\b(sudo|git clone|pip install|elements update|skystation (receive|send|tnc|link|track))\b"
+    r"|skystation station(?!.* --plan)|skystation doctor.* --config"
+    r"|--(radio|rotator|rig)\b|addr="
+)
+
+
+def tokens(page):
+    return MarkdownIt().enable("table").parse(page.read_text(encoding="utf-8"))
+
+
+def examples(page):
+    fences = [token for token in tokens(page) if token.info in ("sh", "python")]
+    found = [(fence.info, SET_UP.sub("", fence.content)) for fence in fences]
+    return [(language, code) for language, code in found if code.strip()]
+
+
+def as_python(language, code):
+    if language == "python":
+        return code
+    return f"__import__('subprocess').check_call({['bash', '-euxo', 'pipefail', '-c', code]!r})"
+
+
+def anchors(page):
+    parts = tokens(page)
+    titles = [parts[at + 1].content for at, one in enumerate(parts) if one.type == "heading_open"]
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+def links(page):
+    inline = [child for token in tokens(page) for child in token.children or ()]
+    return [one.attrs[key] for one in inline for key in ("href", "src") if key in one.attrs]
+
+
+def each(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+
+
+@each([page for page in PAGES if examples(page)])
+def test_the_examples_run_in_order(page, tmp_path):
+    program = "\n".join(as_python(*example) for example in examples(page))
+    assert not REACHES_OUT.search(program), "mark it as console: it needs a radio or the network"
+    shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
+    environment = {
+        **os.environ,
+        "HOME": str(tmp_path),
+        "PATH": f"{ROOT / 'build/bin'}:{Path(sys.executable).parent}:{os.environ['PATH']}",
+        "PYTHONPATH": str(ROOT / "build/lib/python3/dist-packages"),
+    }
+    done = subprocess.run(
+        [sys.executable, "-c", program],
+        cwd=tmp_path,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "Traceback" not in done.stderr
+
+
+@each(PAGES)
+def test_the_links_resolve(page):
+    broken = []
+    for link in map(urlsplit, links(page)):
+        target = page.parent / unquote(link.path) if link.path else page
+        if not link.scheme and not (
+            target.exists() and (not link.fragment or unquote(link.fragment) in anchors(target))
+        ):
+            broken.append(link.geturl())
+    assert not broken
+
+
+def test_every_page_and_picture_is_linked():
+    linked = {(page.parent / urlsplit(one).path).resolve() for page in PAGES for one in links(page)}
+    assert {*ROOT.glob("docs/*.md"), *ROOT.glob("docs/images/*")} - linked == set()
+
+
+def test_the_block_reference_is_current():
+    from block_reference import PAGE, page
+
+    assert PAGE.read_text(encoding="utf-8") == page(), "run scripts/block_reference.py"
