@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Frequencies and times as users write them."""
 
-import math
 import re
 from datetime import UTC, datetime, timedelta
 
@@ -22,7 +21,7 @@ def parse_hz(text: str) -> float:
     if re.search(r",\d{3}$", digits) and not (prefix or exponent):
         raise InputError(f"the comma in {text!r} is ambiguous; leave it out or write a point")
     value = float(f"{digits.replace(',', '.')}e{int(exponent or 0) + _EXPONENTS[prefix]}")
-    if not math.isfinite(value):
+    if abs(value) > 1e15:
         raise InputError(f"{text!r} is too large for a frequency or rate")
     return value
 

@@ -124,7 +124,7 @@ def test_the_reboosts_of_the_iss(shared):
 def test_satellites_without_engines_do_not_manoeuvre(shared, name):
     decay = analyse_decay(real(shared, name))
     assert not decay.manoeuvres
-    assert len(decay.outliers) < 3
+    assert not decay.outliers
 
 
 @pytest.mark.parametrize("days_left", [90, 30, 10])

@@ -49,6 +49,15 @@ def test_the_geostationary_example_on_wgs84(cli, heading_deg, shift_hz):
     assert (row["doppler_hz"], row["received_hz"] - 10e9) == pytest.approx([shift_hz] * 2, abs=0.05)
 
 
+def test_a_terminal_that_has_only_ascii(cli, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert "192.093" in cli(*GEO_EXAMPLE).stdout
+
+
+def test_an_absurd_frequency_is_refused(cli):
+    assert "too large" in cli(*GEO_EXAMPLE, "--freq", "1e308", status=2).stderr
+
+
 def test_a_slot_below_the_horizon_is_said_to_be(cli):
     assert "GEO 90E is below the horizon" in cli("look", "--geo", 90, "--station", "35,-83").stderr
 
@@ -229,8 +238,9 @@ def test_gpsd_is_found_again_after_a_loss(monkeypatch):
         observer = None
 
 
-def test_the_picture_has_land_sea_and_a_track(cli):
-    span = "--at", "2008-09-19T02:19", "--until", "2008-09-19T02:33"
+@pytest.mark.parametrize("hour", ["02", "04"], ids=["in view", "below the horizon"])
+def test_the_picture_has_land_sea_and_a_track(cli, hour):
+    span = "--at", f"2008-09-19T{hour}:19", "--until", f"2008-09-19T{hour}:33"
     cli("look", *AT_RUMPIN, *span, "--freq", "437M", "--plot", "pass.png")
     counts = {
         rgb: n for n, rgb in Image.open(cli.folder / "pass.png").convert("RGB").getcolors(10**6)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The entry point: finds the command and turns errors into a message and an exit status."""
 
+import io
 import logging
 import os
 import sys
@@ -54,6 +55,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # GNU Radio would log among the results
     logging.getLogger("gnuradio.skystation").addHandler(WarningHandler())
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # the locale may have no ° or α
     arguments = [word for word in sys.argv[1:] if word != "--debug"]
     try:
         skystation(arguments, prog_name="skystation")

@@ -14,6 +14,7 @@ _TREND_NEIGHBOURS = 10
 _LEAST_OUTLIER_KM = 0.1
 _LEAST_MANOEUVRE_KM = 0.15
 _SIGNIFICANT = 8  # times the usual scatter
+_PLUNGE_KM = 220  # below this, the fall can quicken tenfold from one set to the next
 _SETTLING_S = DAY_S  # element sets take this long to catch up with a burn
 
 
@@ -69,6 +70,8 @@ class _Course:
 
     def __init__(self, times_s: Floats, heights_km: Floats) -> None:
         self._gaps_s, self._changes_km = np.diff(times_s), np.diff(heights_km)
+        is_unforeseeable = (self._gaps_s > 30 * DAY_S) | (heights_km[:-1] < _PLUNGE_KM)
+        self._is_drag = is_unforeseeable & (self._changes_km < 0)
         rates_km_s = self._changes_km / self._gaps_s
         self._expected_km = self._gaps_s * _running_median(rates_km_s, _TREND_NEIGHBOURS, "reflect")
         self.surprise_km = self._changes_km - self._expected_km
@@ -78,10 +81,9 @@ class _Course:
         # A storm multiplies drag for days, and over a long gap the Sun may change it far more.
         leeway_km = np.abs(self._expected_km) * (4 + self._gaps_s / (5 * DAY_S))
         is_with_drift = self._changes_km * self._expected_km > 0
-        is_long_fall = (self._changes_km < 0) & (self._gaps_s > 30 * DAY_S)
         bar_km = np.maximum(least_km, _SIGNIFICANT * self.scatter_km) + leeway_km * is_with_drift
         size_km = np.minimum(np.abs(self.surprise_km), np.abs(self._changes_km))
-        return (size_km > bar_km) & ~is_long_fall
+        return (size_km > bar_km) & ~self._is_drag
 
 
 def _spikes(times_s: Floats, heights_km: Floats) -> Flags:

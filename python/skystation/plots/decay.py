@@ -37,6 +37,7 @@ def plot_decay(path: Path, decay: Decay) -> None:
         speed.set_ylabel("speed, km/s", color="C1")
         speed.grid(False)
         _draw_rate(rate, decay)
+        rate.set_xlim(period.get_xlim())
         for axes in height, forecast, period, rate:
             axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=8))
             axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
@@ -59,6 +60,8 @@ def _draw_forecast(axes: Axes, decay: Decay, style: str) -> None:
         shown_s = 5 * max(reentry.time_s - times_s[-1], 86_400)
         if times_s[-1] - shown_s > times_s[0]:
             axes.set_xlim(_dates(times_s[-1] - shown_s), late[0][-1])
+            top_km = np.interp(times_s[-1] - shown_s, times_s, _column(decay.sets, "altitude_km"))
+            axes.set_ylim(100, 1.05 * top_km)
     axes.set_ylim(axes.get_ylim())  # a wild outlier must not flatten the rest
     if decay.outliers:
         dates = _dates(_column(decay.outliers, "epoch_s"))

@@ -42,7 +42,7 @@ def _draw_sky(axes: Axes, looks: Sequence[Look], mask_deg: float) -> None:
         angle, radius = np.radians(seen.azimuth_deg), 90 - seen.elevation_deg
         axes.plot(angle, np.where(is_up, radius, np.nan), f"C{index}")
         rises = is_up & ~np.append(False, is_up[:-1])
-        axes.plot(angle[rises], radius[rises], f"C{index}o", clip_on=False, ms=5)
+        axes.plot(angle[rises], radius[rises], f"C{index}o", clip_on=False, in_layout=False, ms=5)
     is_seen = any((seen.elevation_deg > horizon_deg).any() for seen in looks)
     axes.set_title("Sky, from the dot onwards" if is_seen else "Below the horizon")
 
