@@ -1,14 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import gc
 import json
 import os
 import signal
 import subprocess
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 from gnuradio.skystation.link import kiss
+from gnuradio.skystation.modes import parse_modes
+from gnuradio.skystation.recordings import Hints
+from gnuradio.skystation.station.listening import Listening
+from gnuradio.skystation.station.replay import Replay, replay_all
 
 from stock_signals import HEADER, bpsk, channel_bits, noise
 
@@ -131,3 +137,19 @@ def test_every_off_air_bpsk_frame(cli, shared):
     for name, entry in bpsk_files.items():
         records = cli.json("decode", folder / name, "--mode", entry["mode"])
         assert not Counter(entry["frames"]) - Counter(record["hex"] for record in records), name
+
+
+def test_finished_recordings_give_their_buffers_back(recording):
+    def start(path):
+        return Replay(path, Hints(), Listening(parse_modes("bpsk9600,fsk9600")), lambda _: [])
+
+    def mappings_after(count):
+        ended = (one for one in replay_all([str(recording)] * count, start, 1) if one.has_ended)
+        assert [len(replay.heard) for replay in ended] == [2] * count
+        return Path("/proc/self/maps").read_text().count("SYSV")
+
+    gc.disable()  # it runs too seldom to count on
+    try:
+        assert mappings_after(2) >= mappings_after(6)
+    finally:
+        gc.enable()

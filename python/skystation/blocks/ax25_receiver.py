@@ -69,7 +69,14 @@ class ax25_receiver(gr.hier_block2):
         merger = _native.mode_merger(len(senders))
         for sender, port in senders:
             self.msg_connect(sender, port, merger, port)
-        for port in "frames", "carrier":
-            self.msg_connect(merger, port, self, port)
-        for chain in self._chains.values():
-            self.msg_connect(chain[-1], "symbols", self, "symbols")
+        self._outlets = [(merger, "frames"), (merger, "carrier")]
+        self._outlets += [(chain[-1], "symbols") for chain in self._chains.values()]
+        for sender, port in self._outlets:
+            self.msg_connect(sender, port, self, port)
+
+    def _release(self) -> None:
+        """After its last run. GNU Radio never frees a block that is joined to its own message
+        ports, and a machine has shared memory for only some 4,000 buffers."""
+        for sender, port in self._outlets:
+            self.msg_disconnect(sender, port, self, port)
+        self.disconnect_all()

@@ -115,6 +115,8 @@ class Reception:
 
     def _watch(self) -> None:
         self.flowgraph.wait()
+        if self.packet_receiver:
+            self.packet_receiver._release()
         self._has_ended.set()
 
     def _frame(self, pdu: Any) -> HeardFrame:
