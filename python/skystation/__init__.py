@@ -1,22 +1,41 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A ground station for small satellites and HF.
 
-Blocks load on first use, so that work on orbits or frames does not wait for GNU Radio.
+Public are the names here, and those in the `__all__` of `orbit`, `recordings` and `flowgraphs`.
+Blocks load on first use, so that work on orbits or recordings does not wait for GNU Radio.
 """
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from .errors import Failure, InputError
 
+_CPP_BLOCKS = (
+    *("afsk_demodulator", "afsk_modulator", "bpsk_demodulator", "bpsk_modulator"),
+    *("fsk_demodulator", "fsk_modulator", "hf_demodulator", "wspr_modulator", "wspr_receiver"),
+    *("costas_loop", "doppler_rotator", "watterson_channel"),
+    *("hdlc_deframer", "hdlc_framer", "message_queue"),
+)
+_PYTHON_BLOCKS = (
+    *("ax25_link", "ax25_monitor", "ax25_receiver", "ax25_transmitter", "kiss_server"),
+    *("circular_doppler", "orbit_doppler", "pointing", "hamlib_rig", "hamlib_rotator"),
+    *("frame_sink", "recording_sink", "recording_source", "silence_filler", "udp_audio_source"),
+    *("sky_panel", "text_entry", "text_panel", "text_to_frames", "wspr_encoder", "wspr_log"),
+)
+
 __all__ = ["Failure", "InputError"]
+__all__ += [*_CPP_BLOCKS, *_PYTHON_BLOCKS]
 
 
 def __getattr__(name: str) -> Any:
     if name == "_native":
         return import_module(f"{__name__}._loading").load_native()
-    if name.startswith("_") or find_spec(f"{__name__}.{name}"):
-        raise AttributeError(name)
-    home = f"{__name__}.blocks.{name}"
-    return getattr(import_module(home) if find_spec(home) else __getattr__("_native"), name)
+    if name in _CPP_BLOCKS:
+        return getattr(__getattr__("_native"), name)
+    if name in _PYTHON_BLOCKS:
+        return getattr(import_module(f"{__name__}.blocks.{name}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

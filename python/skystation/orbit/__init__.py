@@ -3,6 +3,7 @@
 
 from .cache import load_satellites
 from .catalogue import find_satellite, parse_elements
+from .circular import CircularPass
 from .decay import Decay, analyse_decay
 from .earth import WGS84, Earth
 from .elements import ElementSet
@@ -14,6 +15,7 @@ from .tracks import Track, read_track
 
 __all__ = [
     "WGS84",
+    "CircularPass",
     "Decay",
     "Earth",
     "ElementSet",

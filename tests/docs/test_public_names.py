@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Released names must stay, so adding or losing one has to be deliberate."""
+
+import re
+
+import pytest
+from gnuradio import skystation
+
+from conftest import ROOT
+
+
+def test_the_public_blocks_are_those_in_companion():
+    entries = "".join(path.read_text() for path in ROOT.glob("grc/*.yml"))
+    made = set(re.findall(r"\bskystation\.(\w+)\(", entries))
+    assert set(dir(skystation)) == made | {"message_queue", "Failure", "InputError"}
+    assert all(callable(getattr(skystation, name)) for name in dir(skystation))
+
+
+@pytest.mark.parametrize("name", ["mode_merger", "wspr_symbols", "kiss_hub", "frame_bridge"])
+def test_internal_parts_are_not_offered(name):
+    assert not hasattr(skystation, name)
