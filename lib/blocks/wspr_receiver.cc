@@ -126,7 +126,7 @@ private:
         d_narrow.clear();
         if (is_last)
             d_cutter.flush(slots);
-        if (d_follows_clock && !slots.empty())
+        if (d_follows_clock && !slots.empty() && nitems_read(0) > wspr::slot_s * d_sample_rate_hz)
             catch_up_with_clock();
         for (auto& slot : slots)
             d_worker->add([this, slot = std::move(slot), dial_hz = d_dial_hz.load()] {

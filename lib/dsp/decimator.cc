@@ -76,13 +76,13 @@ void fir_decimator::push(const sample* samples, size_t count, std::vector<sample
     d_next -= spent;
 }
 
-decimator::decimator(double sample_rate_hz, double least_rate_hz, double pass_hz)
+decimator::decimator(double sample_rate_hz, double least_rate_hz, double pass_hz, double stop_db)
 {
     require(pass_hz > 0 && least_rate_hz > 2 * pass_hz, "the output rate must hold the pass band");
     const auto most = static_cast<size_t>(std::max(1.0, sample_rate_hz / least_rate_hz));
     for (size_t factor : stage_factors(most)) {
         const double pass_edge = pass_hz * d_factor / sample_rate_hz;
-        d_stages.emplace_back(low_pass_taps(pass_edge, 1.0 / factor - pass_edge), factor);
+        d_stages.emplace_back(low_pass_taps(pass_edge, 1.0 / factor - pass_edge, stop_db), factor);
         d_look_ahead += d_stages.back().look_ahead() * d_factor;
         d_factor *= factor;
     }

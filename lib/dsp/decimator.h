@@ -29,7 +29,7 @@ private:
 //! where the input allows. Keeps ±`pass_hz` free of aliases. Like fir_decimator, it adds no delay.
 class decimator {
 public:
-    decimator(double sample_rate_hz, double least_rate_hz, double pass_hz);
+    decimator(double sample_rate_hz, double least_rate_hz, double pass_hz, double stop_db = 60);
 
     size_t factor() const { return d_factor; }
     void push(const sample* samples, size_t count, std::vector<sample>& output);

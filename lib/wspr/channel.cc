@@ -53,7 +53,8 @@ dynamics fit_dynamics(int grade)
 const dynamics& dynamics_of(int wanted)
 {
     static const auto all = [] {
-        std::array<dynamics, roughest_grade + 1> models;
+        std::array<dynamics, jumping_grade + 1> models;
+        models[jumping_grade] = {1, 0.01, {}, {{1, 0}, {0, 0.01}}};
         for (int grade = 0; grade <= roughest_grade; ++grade)
             models[grade] = fit_dynamics(grade);
         return models;

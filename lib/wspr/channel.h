@@ -10,6 +10,8 @@ namespace gr::skystation::wspr {
 
 //! Paths are graded from 0, steady, upwards; from grade 1 on, each has twice the Doppler spread.
 constexpr int roughest_grade = 9;
+//! Not a path, but a sender whose phase jumps at every symbol.
+constexpr int jumping_grade = roughest_grade + 1;
 
 //! Twice the rms width of the gain's spectrum.
 double spread_hz(double grade);

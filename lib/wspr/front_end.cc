@@ -8,6 +8,10 @@ namespace gr::skystation::wspr {
 namespace {
 
 constexpr double pass_hz = 160;
+constexpr double stop_db = 125;
+// Noise this far below the whole input hides the aliases, which would decode in a made-up signal
+// that has no noise of its own. No radio is as clean.
+constexpr double veil_db = -93;
 constexpr double highest_rate_hz = 250e6;
 constexpr size_t fractions = 512;
 constexpr double reach_s = 0.045; // lets the resampler fall from 160 Hz to its alias at 215 Hz
@@ -54,6 +58,17 @@ void mix(const float* values, size_t count, bool is_iq, sample* phasors)
 }
 
 SKYSTATION_VECTORISED
+float mean_power(const sample* samples, size_t count)
+{
+    const auto* values = reinterpret_cast<const float*>(samples);
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t n = 0; n < 2 * count; ++n)
+        sum += values[n] * values[n];
+    return sum / std::max<size_t>(count, 1);
+}
+
+SKYSTATION_VECTORISED
 sample dot(const sample* samples, const float* taps, size_t count)
 {
     const auto* values = reinterpret_cast<const float*>(samples);
@@ -71,7 +86,7 @@ sample dot(const sample* samples, const float* taps, size_t count)
 front_end::front_end(double sample_rate_hz, bool is_iq, double centre_hz)
     : d_is_iq(is_iq),
       d_cycles(-centre_hz / checked_rate(sample_rate_hz, is_iq, centre_hz)),
-      d_decimator(sample_rate_hz, 2 * slot_rate_hz, pass_hz),
+      d_decimator(sample_rate_hz, 2 * slot_rate_hz, pass_hz, stop_db),
       d_step(sample_rate_hz / d_decimator.factor() / slot_rate_hz),
       d_reach(static_cast<size_t>(reach_s * slot_rate_hz * d_step)),
       d_taps(resampling_taps(d_step, d_reach)),
@@ -86,6 +101,8 @@ void front_end::push(const float* values, size_t count, std::vector<sample>& out
     dsp::oscillate(d_turns, d_cycles, 0, d_mixed.data(), count);
     d_turns = std::fmod(d_turns + d_cycles * count, 1);
     mix(values, count, d_is_iq, d_mixed.data());
+    d_veil =
+        static_cast<float>(std::sqrt(mean_power(d_mixed.data(), count) * dsp::from_db(veil_db)));
     d_decimator.push(d_mixed.data(), count, d_decimated);
     resample(output);
 }
@@ -104,6 +121,8 @@ void front_end::resample(std::vector<sample>& output)
         const auto fraction = static_cast<size_t>((d_position - whole) * fractions + 0.5);
         output.push_back(
             dot(&d_decimated[whole + 1 - d_reach], &d_taps[fraction * 2 * d_reach], 2 * d_reach));
+        if (output.back() != sample()) // silence stays so, as it marks what was not received
+            output.back() += d_veil * dsp::phasor(d_dice() / 65536.0);
     }
     const size_t spent = static_cast<size_t>(d_position) - d_reach;
     d_decimated.erase(d_decimated.begin(), d_decimated.begin() + spent);

@@ -5,6 +5,7 @@
 #include "wspr/slot.h"
 
 #include <deque>
+#include <random>
 
 namespace gr::skystation::wspr {
 
@@ -31,6 +32,8 @@ private:
     double d_turns = 0;
     double d_position; // of the next output in d_decimated
     std::vector<sample> d_mixed, d_decimated;
+    float d_veil = 0;
+    std::minstd_rand d_dice;
 };
 
 //! Sorts dated samples into slots, which overlap. A gap in time stays a gap.

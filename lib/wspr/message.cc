@@ -27,13 +27,13 @@ constexpr std::string_view field_letters = characters.substr(10, 18);
 constexpr std::string_view subsquare_letters = characters.substr(10, 24);
 
 //! The characters that each place of a field may hold.
-using layout = std::vector<std::string_view>;
-const layout call_layout = {characters,       alphanumerics,    digits,
-                            letters_or_blank, letters_or_blank, letters_or_blank};
-const layout prefix_layout = {characters, characters, alphanumerics};
-const layout square_layout = {field_letters, field_letters, digits, digits};
-const layout locator_layout = {field_letters, field_letters,     digits,
-                               digits,        subsquare_letters, subsquare_letters};
+using layout = std::initializer_list<std::string_view>;
+constexpr layout call_layout = {characters,       alphanumerics,    digits,
+                                letters_or_blank, letters_or_blank, letters_or_blank};
+constexpr layout prefix_layout = {characters, characters, characters};
+constexpr layout square_layout = {field_letters, field_letters, digits, digits};
+constexpr layout locator_layout = {field_letters, field_letters,     digits,
+                                   digits,        subsquare_letters, subsquare_letters};
 
 bool fits(const std::string& text, const layout& places)
 {
@@ -44,8 +44,9 @@ bool fits(const std::string& text, const layout& places)
 uint32_t to_number(const std::string& text, const layout& places)
 {
     size_t number = 0;
-    for (size_t n = 0; n < places.size(); ++n)
-        number = number * places[n].size() + places[n].find(text[n]);
+    auto character = text.begin();
+    for (std::string_view place : places)
+        number = number * place.size() + place.find(*character++);
     return static_cast<uint32_t>(number);
 }
 
@@ -53,7 +54,7 @@ uint32_t to_number(const std::string& text, const layout& places)
 std::string to_text(uint32_t number, const layout& places)
 {
     std::string text;
-    for (auto place = places.rbegin(); place != places.rend(); ++place) {
+    for (auto place = std::rbegin(places); place != std::rend(places); ++place) {
         if (const char c = (*place)[number % place->size()]; c != ' ')
             text.insert(text.begin(), c);
         number /= static_cast<uint32_t>(place->size());
@@ -107,7 +108,8 @@ compound pack_compound(const std::string& call)
     if (fits(right, {digits.substr(1), digits}))
         return {pack_call(left), two_digit_suffix + to_number(right, {digits, digits})};
     const std::string prefix = std::string(3 - std::min<size_t>(left.size(), 3), ' ') + left;
-    require(fits(prefix, prefix_layout) && right.size() > 2 && right.find('/') == right.npos,
+    require(!left.empty() && fits(prefix, prefix_layout) && right.size() > 2 &&
+                right.find('/') == right.npos,
             "a call sign may have a prefix of up to three characters, or a suffix of one "
             "character or of 10 to 99, unlike " +
                 call);

@@ -10,6 +10,7 @@ constexpr size_t steady_fft_size = 512;
 constexpr double steady_drift_step_hz = 0.02; // half of it costs 0.3 dB
 constexpr int steady_drift_steps = 30;
 constexpr double steady_reach_hz = 0.25;
+constexpr int least_grade_like_jumps = 7;
 constexpr double clear_evidence = 200; // below it, fitting the symbol rate only fits the noise
 
 } // namespace
@@ -78,7 +79,7 @@ void refinement::polish()
 //! Keeps the grade, and the track that suits it, if they are better than the present ones.
 bool refinement::try_grade(int grade)
 {
-    if (grade < 0 || grade > roughest_grade)
+    if (grade < 0 || grade > jumping_grade)
         return false;
     refinement other = *this;
     other.set_grade(grade);
@@ -96,6 +97,8 @@ void refinement::settle()
     const int direction = try_grade(d_path.grade - 1) ? -1 : 1;
     while (try_grade(d_path.grade + direction)) {
     }
+    if (d_path.grade >= least_grade_like_jumps && d_path.grade != jumping_grade)
+        try_grade(jumping_grade);
     measure();
 }
 

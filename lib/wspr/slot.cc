@@ -16,6 +16,7 @@ constexpr double surge_quantile = 0.2; // of the spectrum, most of which signals
 constexpr size_t noise_bins = 256;
 constexpr size_t noise_bin_width = slot::padded_samples / noise_bins;
 constexpr double noise_reach_hz = 45;
+constexpr double usual_edge_hz = 100;
 constexpr double flat_edge_hz = 156;         // receivers' filters fall away beyond
 constexpr double noise_quantile = 0.3;       // low, so that signals do not count
 constexpr double quantile_of_noise = 0.958;  // that quantile of pure noise, over its mean
@@ -126,16 +127,23 @@ void slot::measure_noise()
             sum += std::norm(first[n]);
         densities[bin] = static_cast<float>(sum * scale);
     }
-    for (size_t bin = 0; bin < noise_bins; ++bin) {
+    const auto around = [&](double centre_hz, double reach_hz, float least) {
         std::vector<float> near;
-        for (size_t other = 0; other < noise_bins; ++other) {
-            const double freq_hz = bin_freq_hz(other + 0.5, noise_bins);
-            if (std::abs(freq_hz) < flat_edge_hz &&
-                std::abs(freq_hz - bin_freq_hz(bin + 0.5, noise_bins)) < noise_reach_hz)
-                near.push_back(densities[other]);
+        for (size_t bin = 0; bin < noise_bins; ++bin) {
+            const double freq_hz = bin_freq_hz(bin + 0.5, noise_bins);
+            if (std::abs(freq_hz) < flat_edge_hz && std::abs(freq_hz - centre_hz) < reach_hz &&
+                densities[bin] >= least)
+                near.push_back(densities[bin]);
         }
-        const double density = quantile(std::move(near), noise_quantile) / quantile_of_noise;
-        d_noise_densities[bin] = static_cast<float>(std::max(density, least_noise_density));
+        return near;
+    };
+    // What lies far below the middle of the band is outside a narrow receiver's filter.
+    const float middle = quantile(around(0, usual_edge_hz, 0), noise_quantile / 2);
+    for (size_t bin = 0; bin < noise_bins; ++bin) {
+        auto near = around(bin_freq_hz(bin + 0.5, noise_bins), noise_reach_hz, middle / 10);
+        const float low = near.empty() ? middle : quantile(std::move(near), noise_quantile);
+        d_noise_densities[bin] =
+            static_cast<float>(std::max(low / quantile_of_noise, least_noise_density));
     }
 }
 

@@ -35,7 +35,7 @@ using complex = std::complex<double>;
 using cubic = std::array<sample, 4>;
 
 //! One unbroken curve with the mean and slope of each symbol. Steps would splatter over the band.
-per_symbol<cubic> join_up(const per_symbol<gain>& gains)
+per_symbol<cubic> join_up(const per_symbol<gain>& gains, bool has_jumps)
 {
     per_symbol<complex> swings, bows;
     for (size_t k = 0; k < symbol_count; ++k)
@@ -44,10 +44,11 @@ per_symbol<cubic> join_up(const per_symbol<gain>& gains)
         bows[k] = (swings[k + 1] - swings[k - 1]) / 12.0;
     // Half the step that is left after each symbol.
     const auto half_step = [&](size_t k) {
-        return k >= symbol_count - 1 ? 0
-                                     : (gains[k + 1].mean - swings[k + 1] + bows[k + 1] -
-                                        (gains[k].mean + swings[k] + bows[k])) /
-                                           2.0;
+        return has_jumps || k + 1 == symbol_count
+                   ? 0
+                   : (gains[k + 1].mean - swings[k + 1] + bows[k + 1] -
+                      (gains[k].mean + swings[k] + bows[k])) /
+                         2.0;
     };
     per_symbol<cubic> curves;
     for (size_t k = 0; k < symbol_count; ++k) {
@@ -88,7 +89,7 @@ void replica::fit(const slot& band)
 void replica::add_to(slot& band, float times) const
 {
     const auto symbols = channel_symbols(bits);
-    const auto curves = join_up(gains);
+    const auto curves = join_up(gains, grade == jumping_grade);
     std::array<sample, samples_per_symbol + 8> tone;
     for (size_t k = 0; k < symbol_count; ++k) {
         const double start = where.symbol_start_s(k) * slot_rate_hz;

@@ -63,7 +63,8 @@ def command(
     def start(path: str) -> Replay:
         return Replay(path, hints, listening, correct)
 
-    status, files_done, is_named = 0, 0, len(files) == 1 or reporter.as_json
+    status, files_done = 0, 0
+    is_named = len(files) == 1 or reporter.as_json or reporter.as_wsprd
     titled = None
     with reporter, progress("Decoding") as show, closing(replay_all(files, start, jobs)) as replays:
         for replay in replays:

@@ -41,7 +41,7 @@ class Reporter:
         self.as_json = as_json
         self._wanted = (KissFile, kiss_out), (PcapFile, pcap_out)
         self._keeps_repaired = keep_repaired
-        self._as_wsprd, self._spot_paths = as_wsprd, (all_wspr, call_signs)
+        self.as_wsprd, self._spot_paths = as_wsprd, (all_wspr, call_signs)
         self._monitor = Monitor()
         self._pictures = PictureReport(pictures)
         self._files: list[FrameFile] = []
@@ -69,7 +69,7 @@ class Reporter:
             emit({**more_json, **heard.as_json(), **picture})
         elif isinstance(heard, HeardFrame):
             print(replace(heard, data=shown).as_text(self._monitor), flush=True)
-        elif isinstance(heard, Spot) and self._as_wsprd:
+        elif isinstance(heard, Spot) and self.as_wsprd:
             print(heard.as_wsprd_line(), flush=True)
         else:
             print(heard.as_text(), flush=True)

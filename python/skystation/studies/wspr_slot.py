@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One slot of a recording, for `study wspr`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..wspr.spot import Spot
 from .wspr import LEAD_SAMPLES, RATE_HZ, Array
 
 _LATEST_BEGINNING_S = 10  # a recording that begins this far into a slot still counts as holding it
+_ANY_SLOT_S = 10_000_000 * SLOT_S
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,15 @@ class Slot:
     time_s: float | None  # of the even minute
 
     def decode(self) -> list[Spot]:
-        """With the full decoder. `freq_offset_hz` counts from the band's centre."""
-        start = datetime.fromtimestamp((self.time_s or SLOT_S) - LEAD_SAMPLES / RATE_HZ, UTC)
-        captures = (Capture(0, start, self.centre_hz),)
+        """With the full decoder. `freq_offset_hz` counts from the band's centre; times are void."""
+        start = datetime.fromtimestamp(_ANY_SLOT_S - LEAD_SAMPLES / RATE_HZ, UTC)
+        captures = (Capture(0, start),)
         source = recording_source(
             Recording("slot", RATE_HZ, True, None, captures, lambda: iter([self.samples]))
         )
         heard = Reception([source], RATE_HZ, True, Listening(parse_modes("wspr")), captures).run()
-        return [spot for spot in heard if isinstance(spot, Spot)]
+        spots = [spot for spot in heard if isinstance(spot, Spot)]
+        return [replace(one, freq_hz=self.centre_hz + one.freq_offset_hz) for one in spots]
 
 
 def read_slot(recording: Recording, number: int, dials_hz: tuple[float, ...]) -> Slot:
