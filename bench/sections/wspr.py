@@ -17,15 +17,14 @@ from wspr_signals import Array, Sender, random_message
 
 CENTRES_HZ = np.linspace(-140, 140, 15)
 SLOTS_PER_LEVEL = 3
-LEVEL_COUNT = 3
-# For each path: what the senders do, the most drift in Hz, and the lowest levels that skystation
-# and wsprd are tried at.
+# For each path: what the senders do, the most drift in Hz, and the levels at which skystation
+# and wsprd are tried first.
 PATHS: dict[str, tuple[dict[str, Any], float, int, int]] = {
-    "Steady": ({}, 0, -35, -32),
-    "Up to 3 Hz of drift": ({}, 3, -35, -31),
-    "0.1 Hz of spread": ({"spread_hz": 0.1}, 0.5, -33, -30),
-    "1 Hz of spread": ({"spread_hz": 1}, 0.5, -29, -28),
-    "Steady, but a jump in phase at every symbol": ({"jumps_in_phase": True}, 0, -31, -30),
+    "Steady": ({}, 0, -34, -32),
+    "Up to 3 Hz of drift": ({}, 3, -34, -30),
+    "0.1 Hz of spread": ({"spread_hz": 0.1}, 0.5, -32, -30),
+    "1 Hz of spread": ({"spread_hz": 1}, 0.5, -29, -27),
+    "Steady, but a jump in phase at every symbol": ({"jumps_in_phase": True}, 0, -30, -30),
 }
 SLOTS_PER_TRAP = 300
 RECORDINGS = ROOT.parent / "shared/recordings/wspr"
@@ -93,7 +92,7 @@ def _sensitivity(scratch: Path, rng: Generator) -> str:
 
     def half_point(decoder: str, lowest_db: int, drift_hz: float, path: dict[str, Any]) -> str:
         shares: dict[int, float] = {}
-        wanted = list(range(lowest_db, lowest_db + LEVEL_COUNT))
+        wanted = [lowest_db, lowest_db + 1]  # and more, until they span one half
         for level in wanted:
             rows = [_row(rng, level, drift_hz, **path) for _ in range(SLOTS_PER_LEVEL)]
             right = count_right(decoder, [_scene(rng, row) for row in rows])

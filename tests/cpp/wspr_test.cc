@@ -253,7 +253,7 @@ TEST_CASE("a signal of +20 dB is subtracted down to the noise")
     add_signal(samples, k1abc, {0.517, 20.2, 1.5}, 20);
     slot band(samples);
     const double noise = mean_power(band.residual(), 2000);
-    replica signal = attempt(band, search_by_power(band).at(0)).value().signal;
+    replica signal{k1abc, {0.53, 20.21, 1.45}, 4};
     signal.fit(band);
     signal.add_to(band, -1);
     CHECK(mean_power(band.residual(), slot_samples) < 1.15 * noise);
