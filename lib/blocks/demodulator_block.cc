@@ -139,10 +139,10 @@ void demodulator_block::show(const std::vector<dsp::sample>& symbols,
 {
     if (pmt::is_null(message_subscribers(keys::symbols)))
         return;
-    // A display keeps the last PDU, so leave out the silence that follows a burst.
+    // A display keeps the last PDU, so leave out the silence after a burst, and stubs before it.
     const auto is_loud = [](dsp::sample symbol) { return std::norm(symbol) > 0.4f; };
     const size_t count = symbols.rend() - std::find_if(symbols.rbegin(), symbols.rend(), is_loud);
-    if (count == 0)
+    if (4 * count <= 3 * symbols.size())
         return;
     pmt::pmt_t metadata = pmt::make_dict();
     for (const auto& [key, value] : about)
