@@ -23,6 +23,6 @@ templates:
 documentation: |-
   A line to type in. Only Enter or the Send button sends it.
 
-  Output text: a PDU of UTF-8 for each line, ending in a carriage return, for Text to Frames or an AX.25 Link.
+  Output text: a string for each line, for Text to Frames or an AX.25 Link.
 
 file_format: 1

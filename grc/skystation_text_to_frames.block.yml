@@ -39,7 +39,7 @@ templates:
 documentation: |-
   Puts text in unacknowledged (UI) AX.25 frames, without cutting a UTF-8 character in two.
 
-  Input text: a PDU of any bytes, as from a Text Entry, or a string, as from a Message Strobe. PMT_EOF is passed on.
+  Input text: a string, as from a Text Entry or a Message Strobe, or a PDU of any bytes. PMT_EOF is passed on.
   Output frames: one burst for each message, for an AX.25 Transmitter.
 
   Repeaters is a list such as WIDE1-1,WIDE2-1.

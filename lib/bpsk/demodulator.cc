@@ -223,7 +223,8 @@ dsp::soft_run demodulator::give_middle(hearing& heard) const
 
     const double sample_s = d_shape.duration_s / channel_samples;
     run.bits.assign(&bits[first], &bits[end]);
-    run.symbols.assign(&heard.symbols[first], &heard.symbols[end]);
+    if (signal.strength > strength_of_a_carrier) // weaker ones are mostly noise
+        run.symbols.assign(&heard.symbols[first], &heard.symbols[end]);
     run.start_s = d_window_start / d_rate_hz + grid.position(first - 0.5) * sample_s;
     run.bit_s = grid.spacing * sample_s;
     run.snr_db = ebn0_db(&heard.symbols[first], end - first);

@@ -79,7 +79,7 @@ def test_text_goes_from_the_hf_transmitter_to_the_receiver(run, standin, tmp_pat
     receiver.wait_until("'typed' in shown(top.received)")
     for flowgraph, panel in (receiver, "received"), (sender, "sent"):
         lines = flowgraph.ask(f"shown(top.{panel})").splitlines()
-        assert lines == ["N0CALL>CQ:Olá<0x0d>", "N0CALL>CQ:typed<0x0d>"]
+        assert lines == ["N0CALL>CQ:Olá", "N0CALL>CQ:typed"]
         assert flowgraph.close() == 0
     assert standin.logged("tx_centre_hz") == [7_123_456]
 
@@ -138,7 +138,7 @@ def test_the_satellite_transmitter_sends_against_the_shift(run, standin, cli, tm
     assert sender.close() == 0
     (frame,) = cli.json("decode", "sent.cf32", "--rate", "200k", "--mode", "bpsk1200")
     assert (frame["source"], frame["destination"]) == ("N0CALL-7", "APRS")
-    assert frame["text"].strip() == "going up"
+    assert frame["text"] == "going up"
     (sent_at_s,) = standin.logged("burst_start_s")
     assert frame["freq_hz"] == pytest.approx(-heavens.shift_hz(sent_at_s), abs=100)
     assert standin.logged("tx_centre_hz") == [sky.CARRIER_HZ]
@@ -176,7 +176,7 @@ def test_the_wspr_receiver_spots_the_beacon(run, standin, tmp_path, monkeypatch)
         callsign="K1ABC",
         locator="fn42",
         dbm=37,
-        offset=1440,
+        tone=1440,
     )
     beacon.ask(f"freeze({SLOT_S + 0.4})")
     wait_until(lambda: standin.logged("burst_samples"))

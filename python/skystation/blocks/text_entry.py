@@ -3,14 +3,14 @@
 
 from typing import Any
 
+import pmt
 from PyQt5 import QtWidgets
 
 from .message_block import MessageBlock
-from .ports import to_pdu
 
 
 class text_entry(MessageBlock):
-    """Each line leaves `text` as a PDU of UTF-8 that ends in a carriage return.
+    """Each line leaves `text` as a string.
 
     Only Enter or the button sends; GNU Radio's own edit box also does when it loses the focus.
     `first_text` is sent as the flowgraph starts.
@@ -43,4 +43,4 @@ class text_entry(MessageBlock):
 
     def _send(self, text: str) -> None:
         if text:
-            self._publish("text", to_pdu(f"{text}\r".encode(errors="surrogateescape")))
+            self._publish("text", pmt.intern(text.encode(errors="replace").decode()))
