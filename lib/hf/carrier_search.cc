@@ -104,8 +104,8 @@ std::optional<double> carrier_search::find(const tuner& source, int64_t end_symb
     if (!filter(source, end_symbol))
         return std::nullopt;
     line best;
-    for (size_t lag :
-         {size_t{0}, static_cast<size_t>(std::lround(d_samples_per_symbol)), echo_lag()}) {
+    const auto half = static_cast<size_t>(std::lround(d_samples_per_symbol / 2));
+    for (size_t lag : {size_t{0}, half, 2 * half, echo_lag()}) {
         const line found = strongest_line(lag);
         if (found.power > best.power)
             best = found;

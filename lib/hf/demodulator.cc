@@ -26,6 +26,28 @@ double checked(double sample_rate_hz, double baud, double centre_hz, double sear
     return baud;
 }
 
+//! The clock makes lines half a baud to each side of the carrier. A lock on one fits as well, with
+//! every other bit inverted, but its channel passes more beyond one edge than inside the other.
+double mistuning_bauds(const response& channel)
+{
+    const auto power = [&](double bauds) {
+        dsp::sample sum = 0;
+        for (size_t k = 0; k < channel.taps().size(); ++k)
+            sum += channel.taps()[k].gain * dsp::phasor(-bauds * k / 2);
+        return std::norm(sum);
+    };
+    for (double side : {-1, 1}) {
+        float beyond = 0, inside = 0;
+        for (double step : {0.0, 0.03, 0.07, 0.12}) {
+            beyond += power(side * (half_width_bauds + step));
+            inside += power(-side * (0.3 + 2 * step));
+        }
+        if (beyond > 2 * inside)
+            return side / 2;
+    }
+    return 0;
+}
+
 } // namespace
 
 demodulator::demodulator(double sample_rate_hz, double baud, double centre_hz, double search_hz,
@@ -105,6 +127,15 @@ void demodulator::move(lock& signal, int direction)
     signal.faint_hops = strength(signal) < faint_snr ? signal.faint_hops + 1 : 0;
 }
 
+demodulator::lock demodulator::lock_at(double cycles)
+{
+    const tuning oscillator{d_centre, 0, cycles};
+    d_tuner.read(oscillator, d_samples);
+    lock signal{oscillator, d_equaliser.acquire(d_samples)};
+    signal.found = d_equaliser.follow(d_samples, signal.channel);
+    return signal;
+}
+
 //! Locks on to a signal in the latest window, unless the present lock explains it as well.
 void demodulator::seek(std::vector<dsp::soft_run>& runs)
 {
@@ -113,10 +144,9 @@ void demodulator::seek(std::vector<dsp::soft_run>& runs)
         d_false_starts = 0;
         return;
     }
-    const tuning oscillator{d_centre, 0, *cycles};
-    d_tuner.read(oscillator, d_samples);
-    lock rival{oscillator, d_equaliser.acquire(d_samples)};
-    rival.found = d_equaliser.follow(d_samples, rival.channel);
+    lock rival = lock_at(*cycles);
+    if (const double astray = mistuning_bauds(rival.channel); astray != 0)
+        rival = lock_at(*cycles + astray);
     d_false_starts =
         strength(rival) < clear_snr ? std::min(d_false_starts + 1, most_false_starts) : 0;
     if (strength(rival) < std::max(faint_snr, d_lock ? worthwhile_gain * strength(*d_lock) : 0))

@@ -45,6 +45,7 @@ private:
 
     void work_until(int64_t end_symbol, std::vector<dsp::soft_run>& runs);
     void move(lock& signal, int direction);
+    lock lock_at(double cycles);
     void seek(std::vector<dsp::soft_run>& runs);
     void catch_up(const lock& signal, std::vector<dsp::soft_run>& runs);
     void report(const lock& signal, bool continues, std::vector<dsp::soft_run>& runs) const;

@@ -12,7 +12,8 @@ constexpr double block_symbols = 200; // at least
 constexpr double settling_symbols = 150;
 constexpr size_t most_tones = 6;
 constexpr size_t nearest_bin = 3, furthest_bin = 10; // of those that a line is compared with
-constexpr float least_line = 9;                      // over them, in two blocks running
+constexpr float least_line = 12;                     // over them, in two blocks running
+constexpr double least_bin_share = 0.05; // of the power; scrambled flags come near it for a while
 constexpr double least_share = 0.02; // of the power; a weaker tone does less harm than its notch
 
 } // namespace
@@ -22,7 +23,7 @@ notches::notches(double samples_per_symbol)
       d_transform(dsp::next_power_of_two(block_symbols * samples_per_symbol)),
       d_window(d_transform.size()),
       d_powers(d_transform.size()),
-      d_stood_out(d_transform.size())
+      d_lines(d_transform.size())
 {
     for (size_t n = 0; n < d_window.size(); ++n)
         d_window[n] = static_cast<float>(1 - std::cos(dsp::two_pi * n / d_window.size()));
@@ -69,20 +70,22 @@ void notches::review()
     const auto has_gone = [&](const tone& each) { return std::norm(each.value) <= least_power; };
     d_tones.erase(std::remove_if(d_tones.begin(), d_tones.end(), has_gone), d_tones.end());
 
-    std::vector<bool> stands_out(size);
+    std::vector<float> lines(size);
     size_t best = size;
     for (size_t bin = 0; bin < size; ++bin) {
-        if (d_powers[bin] <= least_share / 2 * total)
+        if (d_powers[bin] <= least_bin_share * total)
             continue;
         float beside = 0;
         for (size_t away = nearest_bin; away <= furthest_bin; ++away)
             beside += d_powers[(bin + away) & wrap] + d_powers[(bin - away) & wrap];
-        stands_out[bin] =
-            d_powers[bin] * 2 * (furthest_bin - nearest_bin + 1) > least_line * beside;
-        if (stands_out[bin] && d_stood_out[bin] && (best == size || d_powers[bin] > d_powers[best]))
+        if (d_powers[bin] * 2 * (furthest_bin - nearest_bin + 1) <= least_line * beside)
+            continue;
+        lines[bin] = d_powers[bin];
+        const bool is_steady = lines[bin] < 2 * d_lines[bin] && d_lines[bin] < 2 * lines[bin];
+        if (is_steady && (best == size || lines[bin] > lines[best]))
             best = bin;
     }
-    d_stood_out = std::move(stands_out);
+    d_lines = std::move(lines);
     if (best < size && d_tones.size() < most_tones)
         d_tones.push_back(measure(best, spectrum[best]));
 }

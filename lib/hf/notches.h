@@ -27,7 +27,7 @@ private:
     double d_gain; // of each tone's loop, per sample
     dsp::fft d_transform;
     std::vector<float> d_window, d_powers;
-    std::vector<bool> d_stood_out; // the bins that did in the last block
+    std::vector<float> d_lines; // the last block's powers where they stood out, else 0
     size_t d_filled = 0;
     std::vector<tone> d_tones;
 };

@@ -16,7 +16,7 @@ from ..orbit.earth import DAY_S, Floats
 from ..units import format_time
 from .budget_options import GAIN, LOSS, POWER, circular_pass_options, setting
 from .options import FREQUENCY, TIME, Number, json_option, option_group
-from .orbit_options import OrbitChoice, mask_option, orbit_options
+from .orbit_options import OrbitChoice, orbit_options
 from .output import emit, print_table
 
 _SEARCH_DAYS = 7
@@ -51,7 +51,7 @@ Rows = list[dict[str, float]]
 @circular_pass_options
 @orbit_options
 @click.option("--start", type=TIME, help="With elements, take the first pass from then [now].")
-@mask_option
+@setting("--min-elevation", "min_elevation_deg", Number(0, 89), 0, "Of the station, degrees.")
 @setting("--step", "step_s", Number(0.1, DAY_S), 60, "Seconds between rows.")
 @json_option
 def command(
