@@ -40,7 +40,8 @@ def plot_receiver(path: Path, title: str, runs: Sequence[SymbolRun]) -> None:
         figure.suptitle(title if runs else f"{title}: the receiver found no signal")
         names = "snr_db", "phase_rad", "error_rad"
         panels = figure.subplot_mosaic([["symbols", name] for name in names])
-        symbols = np.ravel([run.symbols for run in runs[2:-2]])  # the ends hold some silence
+        inner = runs[2:-2]  # the ends hold some silence
+        symbols = np.array([symbol for run in inner for symbol in run.symbols])
         panels["symbols"].plot(symbols.real, symbols.imag, ".", markersize=2, alpha=0.3)
         panels["symbols"].set(
             title="Equalised symbols", xlabel="I", ylabel="Q", xlim=(-2, 2), ylim=(-2, 2), aspect=1

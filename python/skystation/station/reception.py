@@ -14,6 +14,7 @@ from gnuradio import gr
 from .. import _native
 from ..blocks.ax25_receiver import ax25_receiver
 from ..blocks.ports import from_pdu
+from ..blocks.running import drain
 from ..errors import InputError
 from ..modes import Mode, parse_mode
 from ..recordings import Capture
@@ -74,8 +75,8 @@ class Reception:
 
     def take(self) -> list[Heard]:
         """What has been heard since the last call."""
-        frames = sorted(map(self._frame, _drain(self._frames)), key=lambda frame: frame.offset_s)
-        return [*frames, *map(self._spot, _drain(self._spots))]
+        frames = sorted(map(self._frame, drain(self._frames)), key=lambda frame: frame.offset_s)
+        return [*frames, *map(self._spot, drain(self._spots))]
 
     def run(self) -> Iterator[Heard]:
         """Starts, and gives everything that is heard until the source ends."""
@@ -145,8 +146,3 @@ class Reception:
         sample = max(offset_s, 0) * self._sample_rate_hz
         later = bisect_right(self._captures, sample, key=lambda capture: capture.first_sample)
         return self._captures[later - 1].centre_hz
-
-
-def _drain(queue: Any) -> Iterator[Any]:
-    while (message := queue.pop()) is not None:
-        yield message

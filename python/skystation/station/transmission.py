@@ -8,6 +8,7 @@ import numpy as np
 from gnuradio import gr
 
 from ..blocks.ax25_transmitter import PREAMBLE_S, ax25_transmitter
+from ..blocks.running import run_to_end
 from ..modes import Mode
 from ..recordings.model import Samples
 
@@ -43,13 +44,7 @@ def render(chain: Sequence[Any], is_iq: bool, write: Callable[[Samples], object]
     sink = _call_sink(write, is_iq)
     flowgraph = gr.top_block("transmission")
     flowgraph.connect(*chain, sink)
-    flowgraph.handle_sigint = False  # or Ctrl-C would pass for the end of the signal
-    try:
-        flowgraph.run()
-    except KeyboardInterrupt:
-        flowgraph.stop()
-        flowgraph.wait()
-        raise
+    run_to_end(flowgraph)
     if sink.error:
         raise sink.error
 

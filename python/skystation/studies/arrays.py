@@ -8,6 +8,8 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import DTypeLike, NDArray
 
+from ..blocks.running import run_to_end
+
 
 class array_source(gr.sync_block):
     """Streams an array once."""
@@ -37,19 +39,19 @@ class array_sink(gr.sync_block):
         return np.concatenate(self._chunks)
 
 
-def run(*chain: Any, messages: Iterable[tuple[Any, str, Any, str]] = ()) -> None:
-    """Connects the blocks in order, and the message ports, and runs them to the end."""
+def run(
+    *chain: Any,
+    branches: Iterable[tuple[Any, Any]] = (),
+    messages: Iterable[tuple[Any, str, Any, str]] = (),
+) -> None:
+    """Connects the blocks in order, then any branches and messages, and runs them to the end."""
     flowgraph = gr.top_block("study")
     flowgraph.connect(*chain)
+    for branch in branches:
+        flowgraph.connect(*branch)
     for ends in messages:
         flowgraph.msg_connect(*ends)
-    flowgraph.handle_sigint = False  # or Ctrl-C would pass for the end of the signal
-    try:
-        flowgraph.run()
-    except KeyboardInterrupt:
-        flowgraph.stop()
-        flowgraph.wait()
-        raise
+    run_to_end(flowgraph)
 
 
 def transform(values: NDArray[Any], *chain: Any) -> NDArray[np.complex64]:

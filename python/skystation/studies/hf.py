@@ -16,6 +16,7 @@ from . import unchecked
 from .skywave import TURN_ROUND_S, Arrival, Skywave
 
 _TEXT_SPACING_S = 600  # so each text meets fading of its own
+_MOST_LATE_BITS = 60  # the modulator's delay and the longest echo
 _PLACES = ("north bridge", "harbour", "east camp", "airstrip", "clinic", "school", "hill relay")
 _NEEDS = ("blankets", "litres of water", "tents", "radios", "meals", "cans of fuel", "stretchers")
 
@@ -138,15 +139,11 @@ def _cut(text: bytes, size: int) -> list[bytes]:
 
 def _numbered_packets(arrival: Arrival, baud: float) -> Iterator[tuple[int, bytes]]:
     """Packets carry no number, so each is placed by when it came. That flatters the format."""
-    if not arrival.runs:
-        return
-    bits = np.concatenate([run.symbols.real > 0 for run in arrival.runs]).astype(np.uint8)
-    times = np.concatenate(
-        [run.offset_s * baud + np.arange(len(run.symbols)) for run in arrival.runs]
-    )
-    for place, message in unchecked.find_packets(bits):
-        number, late_bits = divmod(times[place + len(unchecked.GUARD)], unchecked.PACKET_BITS)
-        if 0 <= late_bits - len(unchecked.GUARD) <= unchecked.HEADER_BITS + 10:
+    times = arrival.bit_times_s * baud
+    for place, message in unchecked.find_packets(arrival.bits):
+        start = times[place + len(unchecked.GUARD)] - len(unchecked.GUARD)
+        number, late_bits = divmod(start, unchecked.PACKET_BITS)
+        if late_bits <= _MOST_LATE_BITS:
             yield int(number), message
 
 

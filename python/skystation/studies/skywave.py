@@ -2,7 +2,7 @@
 """Bursts through the real HF modem and a simulated path."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,7 @@ from .. import _native
 from ..blocks import modems
 from ..blocks.modems.hf import ROLLOFF
 from ..blocks.ports import from_pdu, to_pdu
+from ..blocks.running import drain
 from ..errors import InputError
 from ..modes import Mode
 from .arrays import array_sink, array_source, run, transform
@@ -43,6 +44,8 @@ class Arrival:
     """What the receiver made of a burst."""
 
     frames: list[bytes]
+    bits: NDArray[np.uint8]  # of the channel, in either polarity
+    bit_times_s: NDArray[np.float64]  # from the burst's first sample
     runs: list[SymbolRun]  # while the burst lasted
     duration_s: float  # turn-round included
 
@@ -102,21 +105,29 @@ class Skywave:
         deframer = _native.hdlc_deframer(self.mode.scrambled, repair_patterns=0)
         frames, runs = _native.message_queue(), _native.message_queue()
         ports = (deframer, "frames", frames, "in"), (demodulator, "symbols", runs, "in")
-        run(array_source(padded), mistuning, path, demodulator, deframer, messages=ports)
+        soft = blocks.vector_sink_f()
+        chain = array_source(padded), mistuning, path, demodulator, deframer
+        run(*chain, branches=[(demodulator, soft)], messages=ports)
         return Arrival(
-            [from_pdu(pdu)[0] for pdu in _drain(frames)],
+            [from_pdu(pdu)[0] for pdu in drain(frames)],
+            (np.array(soft.data()) > 0).astype(np.uint8),
+            _bit_times_s(soft.tags(), self.mode.baud),
             [
                 heard
-                for heard in map(_symbol_run, _drain(runs))
+                for heard in map(_symbol_run, drain(runs))
                 if -len(heard.symbols) / self.mode.baud < heard.offset_s < burst_s
             ],
             TURN_ROUND_S + burst_s,
         )
 
 
-def _drain(queue: Any) -> Iterator[Any]:
-    while (message := queue.pop()) is not None:
-        yield message
+def _bit_times_s(tags: Sequence[Any], baud: float) -> NDArray[np.float64]:
+    """From the tag at the start of each run of bits; see lib/blocks/soft_run_tag.cc."""
+    times_s = [np.zeros(0)]
+    for tag in tags:
+        count, _, _, _, start_s, *_ = pmt.f64vector_elements(tag.value)
+        times_s.append(start_s - TURN_ROUND_S + np.arange(count) / baud)
+    return np.concatenate(times_s)
 
 
 def _symbol_run(pdu: Any) -> SymbolRun:
