@@ -14,6 +14,7 @@ constexpr float carrier_opening = 4;
 //! Above this Eb/N0 there are no clicks to remove.
 constexpr float clean_snr = 20;
 constexpr double likely_shifts[] = {0.5, 0.64, 0.8};
+constexpr float usual_rounding_rad = 0.5f; // for a shift of 1
 constexpr float memory = 0.8f;
 
 //! The level that a long run settles at: the sum of a bit's response at itself and its neighbours.
@@ -58,8 +59,7 @@ detection remodulate(std::vector<float> turns, double shift, const detection& gu
     const std::vector<dsp::sample> signal = phasors(turns);
     const tone_pair tones{0, shift};
     coherent_detector coherent({signal.data(), grid_per_bit, shape.bits, tones}, guide.times,
-                               {tones}, shape);
-    coherent.learn(guide.soft, 0.6f);
+                               {tones, 0, usual_rounding_rad * static_cast<float>(shift)}, shape);
     detection found = coherent.result(memory, coherent.learn(guide.soft, memory));
     found.clearness = guide.clearness;
     found.snr = guide.snr;

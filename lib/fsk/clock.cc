@@ -10,6 +10,8 @@ namespace {
 using dsp::sample;
 
 constexpr int group_bits = 4;
+constexpr int span_groups = 4; // the phase is measured once in this many
+constexpr int span_bits = span_groups * group_bits;
 constexpr int group_points = group_bits * grid_per_bit;
 //! Most transmitters keep their rate: the log of the odds that favour it over any other one.
 constexpr float nominal_rate_bonus = 3;
@@ -20,6 +22,7 @@ constexpr size_t part_groups = 64;
 constexpr float part_penalty = 2; // noise has more chances among several parts
 
 //! The waveform's component at the nominal bit rate, for each group of bits.
+SKYSTATION_VECTORISED
 std::vector<sample> clock_component(const std::vector<float>& peaks)
 {
     std::vector<sample> groups(peaks.size() / group_points);
@@ -54,35 +57,37 @@ void level(std::vector<sample>& groups)
         groups[g] *= static_cast<float>(1 / std::sqrt(std::max({nearby[g], power[g], 1e-60})));
 }
 
-//! The clock's count at the middle of each group; bits are centred where it is whole.
-std::vector<double> clock_counts(std::vector<sample> groups, double cycles_per_group, int reach)
+//! The clock's count at the start of each span, and at the end; bits are centred where it is whole.
+std::vector<double> clock_counts(const std::vector<sample>& groups, double cycles_per_group,
+                                 int reach)
 {
     const sample turn = dsp::phasor(-cycles_per_group);
-    sample back = 1;
-    for (sample& group : groups) {
-        group *= back;
-        back *= turn;
-    }
-    groups = moving_sum(moving_sum(groups, reach), reach);
-    std::vector<double> counts(groups.size());
+    sample back = dsp::phasor(-cycles_per_group / 2);
+    std::vector<sample> spans(groups.size() / span_groups + 1);
+    for (size_t g = 0; g < groups.size(); ++g, back *= turn)
+        spans[(g + span_groups / 2) / span_groups] += groups[g] * back;
+    spans = moving_sum(moving_sum(spans, reach), reach);
+    std::vector<double> counts(spans.size());
     double phase = 0;
-    for (size_t g = 0; g < groups.size(); ++g) {
-        const double change = std::arg(groups[g]) / dsp::two_pi - phase;
+    for (size_t n = 0; n < spans.size(); ++n) {
+        const double change = std::arg(spans[n]) / dsp::two_pi - phase;
         phase += change - std::nearbyint(change);
-        counts[g] = (g + 0.5) * group_bits + g * cycles_per_group + phase;
+        counts[n] = n * span_groups * (group_bits + cycles_per_group) + phase;
     }
     return counts;
 }
 
 std::vector<float> whole_count_times(const std::vector<double>& counts)
 {
-    std::vector<float> times;
-    times.reserve(counts.size() * (group_bits + 1));
-    double count = std::ceil(counts[0]);
-    for (size_t g = 0; g + 1 < counts.size(); ++g) {
-        const double bit = group_bits / (counts[g + 1] - counts[g]);
-        for (; count < counts[g + 1]; ++count)
-            times.push_back(static_cast<float>((g + 0.5) * group_bits + (count - counts[g]) * bit));
+    constexpr int margin_bits = 3;
+    const double last = std::floor(counts.back()) - margin_bits;
+    double count = std::ceil(counts[0]) + margin_bits;
+    std::vector<float> times(static_cast<size_t>(last - count));
+    auto time = times.begin();
+    for (size_t n = 0; n + 1 < counts.size(); ++n) {
+        const double bit = span_bits / (counts[n + 1] - counts[n]);
+        for (const double end = std::min(counts[n + 1], last); count < end; ++count)
+            *time++ = static_cast<float>(n * span_bits + (count - counts[n]) * bit);
     }
     return times;
 }
@@ -143,9 +148,8 @@ bit_clock clock_finder::find(const std::vector<float>& peaks)
     const line found = strongest_line(groups);
     // Two moving sums of this reach average about three times as many groups.
     const float groups_needed = found.groups * wanted_strength / (found.strength + 1);
-    const int reach = std::clamp(static_cast<int>(groups_needed / 3), 12, 64);
-    return {whole_count_times(clock_counts(std::move(groups), found.cycles_per_group, reach)),
-            found.strength};
+    const int reach = std::clamp(static_cast<int>(groups_needed / 3 / span_groups), 3, 16);
+    return {whole_count_times(clock_counts(groups, found.cycles_per_group, reach)), found.strength};
 }
 
 // The edges are soft because FM noise rises with frequency.

@@ -73,7 +73,7 @@ float coherence_of(const chunk_sums& sums)
     // A bare carrier is coherent too, but even flags change tone eight times in a chunk.
     const float coherence =
         std::max(followed, 0.0f) / (std::max(sums.power - followed, 1e-4f * sums.power) + tiny);
-    return sums.changes > 9
+    return sums.changes > 11
                ? coherence
                : std::min(coherence, quality::of_flags) * std::min(1.0f, sums.changes / 5);
 }

@@ -13,7 +13,6 @@ constexpr double usual_search_hz = 20'000; // twice the Doppler shift at 437 MHz
 constexpr double usual_ssb_search_hz = 1300;
 constexpr double usual_search_bauds = 40; // beyond this, slow signals would cost too much
 constexpr double most_search_bauds = 400;
-constexpr int least_burst_cells = 3;
 constexpr double usual_shift = 0.6;
 constexpr double widest_shift_hz = 12'000; // what an FM channel holds
 
@@ -85,7 +84,7 @@ private:
     void hear_the_rest(const typename Receiver::input* window, hearing& heard)
     {
         const cell_range rest = longest_unexplained(heard, d_shape);
-        if (rest.size() < least_burst_cells)
+        if (rest.size() == 0)
             return;
         const auto sample_of = [&](int cell) {
             return d_cutter.length() * cell / cell_of(d_shape.bits);

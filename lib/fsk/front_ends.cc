@@ -20,6 +20,7 @@ constexpr double channel_rate_per_width = 2;
 constexpr double tuning_s = 0.04;
 constexpr float power_gain = 0.02f;
 constexpr double offset_memory_s = 0.5;
+constexpr size_t offset_piece = 64; // samples between estimates
 constexpr double highest_hum_hz = 150;
 
 } // namespace
@@ -46,17 +47,21 @@ void iq_front_end::flush(std::vector<sample>& output)
 
 void iq_front_end::remove_offset(std::vector<sample>& samples, size_t first)
 {
-    const auto memory = static_cast<float>(std::min(offset_memory_s * d_rate_hz, 1e6));
-    sample offset = d_offset;
-    for (size_t n = first; n < samples.size(); ++n) {
-        // Digital silence stays silent, and the estimate does not decay into denormal numbers.
-        if (samples[n] == 0.0f)
-            continue;
-        d_averaged = std::min(d_averaged + 1, memory);
-        samples[n] -= offset;
-        offset += samples[n] * (1 / d_averaged);
+    const auto memory =
+        static_cast<float>(std::max(offset_memory_s * d_rate_hz, 4.0 * offset_piece));
+    for (size_t n = first; n < samples.size();) {
+        const size_t end = std::min(samples.size(), n + offset_piece - d_summed);
+        d_summed += end - n;
+        sample sum = d_sum;
+        for (const sample offset = d_offset; n < end; ++n)
+            if (samples[n] != 0.0f) // digital silence stays silent
+                sum += samples[n] -= offset;
+        d_sum = sum;
+        if (d_summed == offset_piece) {
+            d_averaged = std::min(d_averaged + std::exchange(d_summed, 0), memory);
+            d_offset += std::exchange(d_sum, 0) / d_averaged;
+        }
     }
-    d_offset = offset;
 }
 
 // The band is kept wide, so that the discriminator's clicks keep their shape.

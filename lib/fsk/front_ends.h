@@ -28,7 +28,9 @@ private:
     dsp::decimator d_decimator;
     double d_rate_hz;
     dsp::sample d_offset = 0;
-    float d_averaged = 32; // samples in d_offset
+    float d_averaged = 0;  // samples in d_offset
+    dsp::sample d_sum = 0; // of what is left since the last estimate
+    size_t d_summed = 0;
 };
 
 //! A discriminator's audio to the grid.

@@ -4,7 +4,14 @@
 namespace gr::skystation::fsk {
 namespace {
 
-constexpr float explained_quality = 3.5f;
+constexpr int least_burst_cells = 3;
+
+//! A guess that fits one transmitter may also fit the next one, but much less well.
+bool explains(const quality& clearness, int cell)
+{
+    return std::min(clearness.at(cell), clearness.around(cell)) >
+           std::max(3.5f, 0.3f * clearness.near_block());
+}
 
 } // namespace
 
@@ -28,9 +35,7 @@ cell_range longest_unexplained(const hearing& heard, const window_shape& shape)
 {
     const auto is_explained = [&](int cell) {
         return std::any_of(heard.detections.begin(), heard.detections.end(),
-                           [&](const detection& found) {
-                               return found.clearness.around(cell) > explained_quality;
-                           });
+                           [&](const detection& found) { return explains(found.clearness, cell); });
     };
     cell_range longest, current;
     for (int cell = 0; cell < cell_of(shape.bits); ++cell) {
@@ -39,7 +44,7 @@ cell_range longest_unexplained(const hearing& heard, const window_shape& shape)
             current.end > cell_of(shape.block_begin))
             longest = current;
     }
-    return longest;
+    return longest.size() < least_burst_cells ? cell_range{} : longest;
 }
 
 } // namespace gr::skystation::fsk

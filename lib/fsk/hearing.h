@@ -61,6 +61,7 @@ struct cell_range {
 };
 
 //! The longest stretch that reaches into the block, where no detection shows a signal.
+//! Empty if that is too short for a burst.
 cell_range longest_unexplained(const hearing& heard, const window_shape& shape);
 
 } // namespace gr::skystation::fsk

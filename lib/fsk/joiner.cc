@@ -7,12 +7,19 @@ namespace {
 constexpr float least_quality = 2.7f;
 constexpr float undoubted_quality = 1.4f * quality::of_flags;
 constexpr int most_held_cells = 4;
-constexpr int tail_cells = 2; // passed on after the last one that shows a signal
 // Scores are logarithms of quality.
 constexpr float seam_cost = 0.7f;
 //! Settles ties, as in a preamble, for the detection that has seen more of the frame.
 constexpr float newer_bonus = 0.02f;
 constexpr float out_of_reach = -1e3f;
+
+//! The cell after a signal is due too, since it may hold the closing flag.
+bool is_due(const quality& clearness, int cell, bool can_wait)
+{
+    if (can_wait)
+        return std::min(clearness.at(cell - 1), clearness.around(cell - 2)) > undoubted_quality;
+    return std::max(clearness.around(cell), clearness.around(cell - 2)) > least_quality;
+}
 
 } // namespace
 
@@ -56,15 +63,12 @@ cell_range joiner::due_cells(const stream& bits, double window_start) const
         return {};
     const double next_cell = std::round((bits.last_bit - window_start) / chunk_bits);
     const int begin = static_cast<int>(std::max(next_cell, bits.rivals[0].first_cell + 1.0));
-    for (int cell = cell_of(d_shape.block_end) - 1; cell >= begin; --cell)
+    const int block_end = cell_of(d_shape.block_end);
+    const bool has_news = bits.rivals.back().first_cell == 0;
+    for (int cell = block_end - 1; cell >= begin; --cell)
         for (const rival& one : bits.rivals) {
-            const quality& clearness = one.found.clearness;
-            const int own_cell = cell - one.first_cell;
-            const bool can_wait = bits.rivals.back().first_cell == 0 &&
-                                  cell >= cell_of(d_shape.block_end) - most_held_cells;
-            if (covers(one, cell) &&
-                std::max(clearness.around(own_cell), clearness.around(own_cell - tail_cells)) >
-                    (can_wait ? undoubted_quality : least_quality))
+            const bool can_wait = has_news && cell >= block_end - most_held_cells;
+            if (covers(one, cell) && is_due(one.found.clearness, cell - one.first_cell, can_wait))
                 return {begin, cell + 1};
         }
     return {};

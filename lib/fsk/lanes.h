@@ -10,4 +10,17 @@ using float4 = float __attribute__((vector_size(16), aligned(4), may_alias));
 using float8 = float __attribute__((vector_size(32), aligned(4), may_alias));
 using int8 = int32_t __attribute__((vector_size(32)));
 
+//! Two complex numbers, each turned by a quarter.
+[[gnu::always_inline]] inline float4 times_j(float4 pairs)
+{
+    return __builtin_shufflevector(pairs, pairs, 1, 0, 3, 2) * float4{-1, 1, -1, 1};
+}
+
+//! Two complex products.
+[[gnu::always_inline]] inline float4 times(float4 pairs, float4 factors)
+{
+    return pairs * __builtin_shufflevector(factors, factors, 0, 0, 2, 2) +
+           times_j(pairs) * __builtin_shufflevector(factors, factors, 1, 1, 3, 3);
+}
+
 } // namespace gr::skystation::fsk

@@ -12,7 +12,7 @@ namespace {
 // The share of the phase reference that is kept from bit to bit.
 constexpr float long_memory = 0.93f;
 constexpr float learning_memory = 0.8f;
-constexpr float short_memory = 0.73f;
+constexpr float short_memory = 0.75f;
 constexpr float first_memory = 0.6f;
 
 constexpr float least_opening = 3.5f;
@@ -85,11 +85,10 @@ void tone_receiver::track(const dsp::sample* window, phase_model model, best_att
     if (!clock.is_likely())
         return;
     coherent_detector coherent(sums, std::move(clock.times), model, d_shape);
-    const std::vector<float> soft = coherent.detect(learning_memory);
-    coherent.learn(soft, learning_memory);
+    std::vector<float> soft = coherent.detect(short_memory);
     phase_fit fit = coherent.learn(soft, learning_memory);
     if (!best || fit.evidence > best->fit.evidence)
-        best = {std::move(sums), std::move(coherent), std::move(fit)};
+        best = {std::move(sums), std::move(coherent), std::move(soft), std::move(fit)};
 }
 
 void tone_receiver::acquire(const dsp::sample* window, const tone_pair& guess, best_attempt& best)
@@ -173,7 +172,7 @@ void tone_receiver::report(best_attempt best, hearing& heard)
 {
     if (!best)
         return;
-    const auto& [sums, coherent, fit, is_confirmed] = *best;
+    auto& [sums, coherent, soft, fit, is_confirmed] = *best;
     detection sliced = read_plainly(*best);
     heard.signal_at_end |=
         fit.coherence.at_end() > least_coherence || sliced.clearness.at_end() > least_opening;
@@ -181,8 +180,10 @@ void tone_receiver::report(best_attempt best, hearing& heard)
         sliced.clearness.near_block() < least_opening)
         return;
     d_models.push_back(coherent.model());
+    detection forgetful{coherent.times(), std::move(soft), fit.coherence};
+    coherent.describe(forgetful, fit);
     heard.add(long_coherent, coherent.result(long_memory, fit));
-    heard.add(short_coherent, coherent.result(short_memory, fit));
+    heard.add(short_coherent, std::move(forgetful));
     heard.add(plain, std::move(sliced));
 }
 

@@ -30,6 +30,7 @@ private:
     struct attempt {
         tone_sums sums;
         coherent_detector coherent;
+        std::vector<float> soft; // from before the model's last improvement
         phase_fit fit;
         bool is_confirmed = false; // another guess led to the same tones
     };

@@ -11,43 +11,118 @@ namespace {
 
 using dsp::sample;
 
-//! Element n is the sum of the first n samples, mixed down by each tone: re and im of the lower,
-//! then of the upper.
-struct running_sum {
-    float4 parts;
+struct planes {
+    std::vector<float> re, im;
 };
 
+//! The samples, mixed down by each tone, summed up to each of `points` that lie `step` apart.
 SKYSTATION_VECTORISED
-void mix_and_sum(const sample* samples, size_t count, double lower, double upper, running_sum* sums)
+std::vector<both_tones> mix_and_sum(const sample* samples, double step, size_t points,
+                                    const tone_pair& cycles_per_sample, float scale)
 {
-    std::vector<sample> oscillators(2 * count);
-    dsp::oscillate(0, -lower, 0, &oscillators[0], count);
-    dsp::oscillate(0, -upper, 0, &oscillators[count], count);
-    const auto *low = reinterpret_cast<const float*>(oscillators.data()), *high = low + 2 * count;
-    const auto* in = reinterpret_cast<const float*>(samples);
-    auto* mixed = reinterpret_cast<float*>(sums + 1);
-#pragma omp simd
-    for (size_t n = 0; n < count; ++n) {
-        mixed[4 * n] = in[2 * n] * low[2 * n] - in[2 * n + 1] * low[2 * n + 1];
-        mixed[4 * n + 1] = in[2 * n] * low[2 * n + 1] + in[2 * n + 1] * low[2 * n];
-        mixed[4 * n + 2] = in[2 * n] * high[2 * n] - in[2 * n + 1] * high[2 * n + 1];
-        mixed[4 * n + 3] = in[2 * n] * high[2 * n + 1] + in[2 * n + 1] * high[2 * n];
+    constexpr size_t piece = 64;
+    const auto turn_at = [&](size_t n) {
+        const sample low = dsp::phasor(-cycles_per_sample.tone(0) * n);
+        const sample high = dsp::phasor(-cycles_per_sample.tone(1) * n);
+        return float4{low.real(), low.imag(), high.real(), high.imag()};
+    };
+    // Each piece is mixed as if it were the first, and its sums are turned to their place later.
+    float4 turns[piece] = {{1, 0, 1, 0}}, quarter_turns[piece], sums[piece + 1] = {};
+    const float4 sample_turn = turn_at(1), piece_turn = turn_at(piece);
+    for (size_t n = 0; n < piece; ++n) {
+        turns[n] = n ? times(turns[n - 1], sample_turn) : turns[0];
+        quarter_turns[n] = times_j(turns[n]);
     }
-    float4 sum = {};
-    for (size_t n = 1; n <= count; ++n)
-        sums[n].parts = sum += sums[n].parts;
+    std::vector<both_tones> on_grid(points);
+    auto point = on_grid.begin();
+    // Fixed point, with 32 bits of fraction. A sample reaches half a step to each side.
+    const auto fixed_step = static_cast<uint64_t>(std::ldexp(step, 32));
+    uint64_t place = uint64_t{1} << 31;
+    const auto count = static_cast<size_t>(points * step) + 1;
+    float4 earlier = {}, turn = turns[0] * scale;
+    for (size_t first = 0; first < count; first += piece, place -= piece << 32) {
+        float4 sum = {};
+        for (size_t n = 0, end = std::min(piece, count - first); n < end; ++n)
+            sums[n + 1] = sum +=
+                turns[n] * samples[first + n].real() + quarter_turns[n] * samples[first + n].imag();
+        for (; place >> 32 < piece && point != on_grid.end(); place += fixed_step, ++point) {
+            const float4* around = &sums[place >> 32];
+            const float part = static_cast<int32_t>(place >> 1 & 0x7fffffff) * 0x1p-31f;
+            point->parts = earlier + times(around[0] + part * (around[1] - around[0]), turn);
+        }
+        earlier += times(sum, turn);
+        turn = times(turn, piece_turn);
+    }
+    return on_grid;
 }
 
-//! Adds the size of the correlation over one bit.
+//! The correlation over the bit that is centred on each point.
 SKYSTATION_VECTORISED
-void add_envelope(const float* re, const float* im, size_t points, float sign, float* contrast)
+std::array<planes, 2> whole_bits(const std::vector<both_tones>& sums, const sample* spins)
 {
+    const size_t points = sums.size();
+    const std::vector<float> zeros(points);
+    std::array<planes, 2> bits{{{zeros, zeros}, {zeros, zeros}}};
+    const auto* parts = reinterpret_cast<const float*>(sums.data());
+    const auto* spin = reinterpret_cast<const float*>(spins);
+    float *low_re = bits[0].re.data(), *low_im = bits[0].im.data();
+    float *high_re = bits[1].re.data(), *high_im = bits[1].im.data();
 #pragma omp simd
     for (size_t j = 2; j < points - 2; ++j) {
-        const float x = re[j + 2] - re[j - 2];
-        const float y = im[j + 2] - im[j - 2];
-        contrast[j] += sign * std::sqrt(x * x + y * y);
+        const auto part = [&](size_t n) { return parts[4 * j + 8 + n] - parts[4 * j - 8 + n]; };
+        const float c = spin[2 * j], s = spin[2 * j + 1];
+        low_re[j] = part(0) * c + part(1) * s;
+        low_im[j] = part(1) * c - part(0) * s;
+        high_re[j] = part(2) * c - part(3) * s;
+        high_im[j] = part(3) * c + part(2) * s;
     }
+    return bits;
+}
+
+SKYSTATION_VECTORISED
+std::vector<float> contrast_of(const std::vector<both_tones>& sums)
+{
+    std::vector<float> contrast(sums.size());
+    const auto* parts = reinterpret_cast<const float*>(sums.data());
+#pragma omp simd
+    for (size_t j = 2; j < sums.size() - 2; ++j) {
+        const auto part = [&](size_t n) { return parts[4 * j + 8 + n] - parts[4 * j - 8 + n]; };
+        contrast[j] = std::sqrt(part(2) * part(2) + part(3) * part(3)) -
+                      std::sqrt(part(0) * part(0) + part(1) * part(1));
+    }
+    return contrast;
+}
+
+[[gnu::always_inline]] inline float4 sums_at(const std::vector<both_tones>& sums, float time)
+{
+    const float place = time * grid_per_bit;
+    const int j = static_cast<int>(place);
+    return sums[j].parts + (place - j) * (sums[j + 1].parts - sums[j].parts);
+}
+
+//! `spins` holds the upper tone's phasor against the centre, at the boundary before each bit.
+SKYSTATION_VECTORISED
+std::vector<crossing> crossings_of(const std::vector<both_tones>& sums,
+                                   const std::vector<float>& times,
+                                   const std::vector<sample>& spins)
+{
+    std::vector<crossing> result(times.size());
+    float4 at_centre = sums_at(sums, times[0]);
+    for (size_t k = 1; k < times.size(); ++k) {
+        const float cosine = spins[k].real();
+        const float4 sine = spins[k].imag() * float4{-1, -1, 1, 1};
+        const float4 at_boundary = sums_at(sums, (times[k - 1] + times[k]) / 2);
+        float4 earlier = at_boundary - at_centre;
+        at_centre = sums_at(sums, times[k]);
+        float4 later = at_centre - at_boundary;
+        earlier = earlier * cosine + times_j(earlier) * sine;
+        later = later * cosine + times_j(later) * sine;
+        result[k] = {__builtin_shufflevector(earlier, earlier, 0, 0, 2, 2) +
+                         __builtin_shufflevector(later, later, 0, 2, 0, 2),
+                     __builtin_shufflevector(earlier, earlier, 1, 1, 3, 3) +
+                         __builtin_shufflevector(later, later, 1, 3, 1, 3)};
+    }
+    return result;
 }
 
 //! Raises `fit` to that of the four patterns whose middle bit has the tone `same`.
@@ -94,70 +169,21 @@ std::vector<sample> remove_tilt(const sample* samples, double samples_per_bit, i
 
 tone_sums::tone_sums(const sample* samples, double samples_per_bit, int bits,
                      const tone_pair& tones)
-    : d_tones(tones)
+    : d_tones(tones),
+      d_sums(mix_and_sum(samples, samples_per_bit / grid_per_bit, bits * grid_per_bit,
+                         {tones.centre / samples_per_bit, tones.shift / samples_per_bit},
+                         static_cast<float>(1 / samples_per_bit)))
 {
-    const size_t points = bits * grid_per_bit;
-    const auto count = static_cast<size_t>(bits * samples_per_bit) + 1;
-    std::vector<running_sum> sums(count + 1);
-    mix_and_sum(samples, count, tones.tone(0) / samples_per_bit, tones.tone(1) / samples_per_bit,
-                sums.data());
-    for (planes* plane : {&d_sums[0], &d_sums[1]}) {
-        plane->re.resize(points);
-        plane->im.resize(points);
-    }
-    const double step = samples_per_bit / grid_per_bit;
-    const auto scale = static_cast<float>(1 / samples_per_bit);
-    for (int j = 0; j < static_cast<int>(points); ++j) {
-        const double place = j * step + 0.5; // a sample reaches half a step to each side
-        const auto n = static_cast<int>(place);
-        const auto part = static_cast<float>(place - n);
-        const float4 sum = (sums[n].parts + part * (sums[n + 1].parts - sums[n].parts)) * scale;
-        d_sums[0].re[j] = sum[0];
-        d_sums[0].im[j] = sum[1];
-        d_sums[1].re[j] = sum[2];
-        d_sums[1].im[j] = sum[3];
-    }
-    d_spin.resize(points);
-    dsp::oscillate(0, tones.shift / 2 / grid_per_bit, 0, d_spin.data(), points);
 }
 
-sample tone_sums::sum_at(int tone, float time) const
-{
-    const float place = time * grid_per_bit;
-    const int j = static_cast<int>(place);
-    const planes& sums = d_sums[tone];
-    const sample before(sums.re[j], sums.im[j]), after(sums.re[j + 1], sums.im[j + 1]);
-    return before + (place - j) * (after - before);
-}
-
-std::vector<float> tone_sums::contrast() const
-{
-    std::vector<float> contrast(d_spin.size());
-    for (int tone : {0, 1})
-        add_envelope(d_sums[tone].re.data(), d_sums[tone].im.data(), contrast.size(), tone ? 1 : -1,
-                     contrast.data());
-    return contrast;
-}
-
-tone_sums::planes tone_sums::whole_bits(int tone) const
-{
-    const size_t points = d_spin.size();
-    planes bits{std::vector<float>(points), std::vector<float>(points)};
-    const planes& sums = d_sums[tone];
-    const float sign = tone ? 1 : -1;
-#pragma omp simd
-    for (size_t j = 2; j < points - 2; ++j) {
-        const float re = sums.re[j + 2] - sums.re[j - 2], im = sums.im[j + 2] - sums.im[j - 2];
-        bits.re[j] = re * d_spin[j].real() - im * sign * d_spin[j].imag();
-        bits.im[j] = im * d_spin[j].real() + re * sign * d_spin[j].imag();
-    }
-    return bits;
-}
+std::vector<float> tone_sums::contrast() const { return contrast_of(d_sums); }
 
 std::vector<float> tone_sums::pattern_fit() const
 {
-    const planes bits[] = {whole_bits(0), whole_bits(1)};
-    std::vector<float> fit(d_spin.size());
+    std::vector<sample> spins(d_sums.size());
+    dsp::oscillate(0, d_tones.shift / 2 / grid_per_bit, 0, spins.data(), spins.size());
+    const std::array<planes, 2> bits = whole_bits(d_sums, spins.data());
+    std::vector<float> fit(d_sums.size());
     for (int tone : {0, 1})
         fit_patterns(bits[tone].re.data(), bits[tone].im.data(), bits[1 - tone].re.data(),
                      bits[1 - tone].im.data(), dsp::phasor((tone - 0.5) * d_tones.shift),
@@ -167,30 +193,10 @@ std::vector<float> tone_sums::pattern_fit() const
 
 std::vector<crossing> tone_sums::crossings(const std::vector<float>& times) const
 {
-    const size_t count = times.size();
-    std::vector<float> boundaries(count), turns(count);
-    for (size_t k = 1; k < count; ++k) {
-        boundaries[k] = (times[k - 1] + times[k]) / 2;
-        turns[k] = boundaries[k] * static_cast<float>(d_tones.shift / 2);
-    }
-    const std::vector<sample> spins = phasors(turns);
-    std::vector<crossing> result(count);
-    sample at_centre[] = {sum_at(0, times[0]), sum_at(1, times[0])};
-    for (size_t k = 1; k < count; ++k) {
-        sample earlier[2], later[2];
-        for (int tone : {0, 1}) {
-            const sample spin = tone ? spins[k] : std::conj(spins[k]);
-            const sample at_boundary = sum_at(tone, boundaries[k]);
-            earlier[tone] = (at_boundary - at_centre[tone]) * spin;
-            at_centre[tone] = sum_at(tone, times[k]);
-            later[tone] = (at_centre[tone] - at_boundary) * spin;
-        }
-        for (int shape = 0; shape < 4; ++shape) {
-            result[k].re[shape] = (earlier[shape / 2] + later[shape % 2]).real();
-            result[k].im[shape] = (earlier[shape / 2] + later[shape % 2]).imag();
-        }
-    }
-    return result;
+    std::vector<float> turns(times.size());
+    for (size_t k = 1; k < times.size(); ++k)
+        turns[k] = (times[k - 1] + times[k]) * static_cast<float>(d_tones.shift / 4);
+    return crossings_of(d_sums, times, phasors(turns));
 }
 
 tone_pair tone_sums::measured_tones(const std::vector<float>& times, const eye& decided,
@@ -202,9 +208,10 @@ tone_pair tone_sums::measured_tones(const std::vector<float>& times, const eye& 
         if (tone != (decided.soft[k - 1] > 0))
             continue;
         const float boundary = (times[k - 1] + times[k]) / 2;
-        const sample middle = sum_at(tone, boundary);
-        const sample turn =
-            (sum_at(tone, boundary + 1) - middle) * std::conj(middle - sum_at(tone, boundary - 1));
+        const float4 middle = sums_at(d_sums, boundary);
+        const both_tones before{middle - sums_at(d_sums, boundary - 1)};
+        const both_tones after{sums_at(d_sums, boundary + 1) - middle};
+        const sample turn = after[tone] * std::conj(before[tone]);
         const float opening = decided.openings[chunk_of(k, decided.openings.size())];
         turns[tone] += turn * (shape.taper(boundary) * (0.1f + trust_in_opening(opening)));
     }

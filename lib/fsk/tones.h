@@ -19,6 +19,13 @@ struct tone_pair {
 std::vector<dsp::sample> remove_tilt(const dsp::sample* samples, double samples_per_bit, int bits,
                                      const tone_pair& tones, float tilt);
 
+//! A complex number for each tone: re and im of the lower, then of the upper.
+struct both_tones {
+    float4 parts;
+
+    dsp::sample operator[](int tone) const { return {parts[2 * tone], parts[2 * tone + 1]}; }
+};
+
 //! A window's running correlation with each of two tones. The correlation over any span is then
 //! one subtraction, whatever the sample rate and the shift.
 class tone_sums {
@@ -38,16 +45,8 @@ public:
                              const window_shape& shape) const;
 
 private:
-    struct planes {
-        std::vector<float> re, im;
-    };
-
-    dsp::sample sum_at(int tone, float time) const;
-    planes whole_bits(int tone) const;
-
     tone_pair d_tones;
-    std::array<planes, 2> d_sums;    // on the grid
-    std::vector<dsp::sample> d_spin; // the upper tone against the centre, on the grid
+    std::vector<both_tones> d_sums; // on the grid
 };
 
 } // namespace gr::skystation::fsk
