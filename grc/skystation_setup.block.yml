@@ -25,6 +25,6 @@ documentation: |-
 
   Give each field the ID of a string Parameter, or text in quotes, written as for the skystation command. Leave None in those that the flowgraph does not need. Empty text takes the value from the configuration file, except for Frequency, which must be given.
 
-  With the ID setup, other blocks can use setup.radio (a USRP's device address), setup.freq_hz and setup.callsign. In a Python Snippet, flowgraphs.check_rate(self.usrp, self.samp_rate) stops the flowgraph if the USRP has rounded its rate, and flowgraphs.fit_window(self) sizes its window.
+  With the ID setup, other blocks can use setup.radio (a USRP's device address), setup.freq_hz and setup.callsign. In a Python Snippet, flowgraphs.check_radio(self.usrp, self.samp_rate, self.setup.freq_hz) stops the flowgraph if the USRP has rounded its rate or cannot reach the frequency, and flowgraphs.fit_window(self) sizes its window.
 
 file_format: 1

@@ -12,7 +12,7 @@ from .station.config import load_config
 from .station.radio.settings import parse_device
 from .units import format_hz, parse_hz
 
-__all__ = ["Setup", "check_rate", "fit_window"]
+__all__ = ["Setup", "check_radio", "fit_window"]
 
 _RATE_TOLERANCE = 1e-6
 _LEAST_PLOT_PX = 300, 220
@@ -40,8 +40,14 @@ class Setup:
         return cls(**options)
 
 
-def check_rate(usrp: Any, sample_rate_hz: float) -> None:
-    """A USRP rounds its rate, and the other blocks would then work at the wrong one."""
+def check_radio(usrp: Any, sample_rate_hz: float, freq_hz: float) -> None:
+    """A USRP takes the nearest frequency and rate that it has, and carries on."""
+    span = usrp.get_freq_range(0)
+    if not span.start() <= freq_hz <= span.stop():
+        raise InputError(
+            f"the radio cannot tune to {format_hz(freq_hz)}; it covers "
+            f"{format_hz(max(span.start(), 0))} to {format_hz(span.stop())}"
+        )
     actual_hz = usrp.get_samp_rate()
     if abs(actual_hz - sample_rate_hz) > _RATE_TOLERANCE * actual_hz:
         raise InputError(

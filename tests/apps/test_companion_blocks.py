@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every block, as Companion makes it from its entry in grc/."""
 
-import inspect
 import re
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -111,22 +109,10 @@ def test_every_block_compiles_starts_takes_its_changes_and_stops(tmp_path):
     assert re.findall(r"^exercised (.*)", done.stdout, re.MULTILINE) == programs
 
 
-def public_blocks():
-    modules = [path.stem for path in ROOT.glob("python/skystation/blocks/[a-z]*.py")]
-    in_python = [
-        name
-        for name in modules
-        if hasattr(import_module(f"gnuradio.skystation.blocks.{name}"), name)
-    ]
-    native = inspect.getmembers(skystation._native, inspect.isclass)
-    compiled = [name for name, kind in native if hasattr(kind, "to_basic_block")]
-    return {name for name in in_python + compiled if not name.startswith("_")}
-
-
 def test_every_block_has_an_entry():
-    parts_of_other_blocks = {"message_queue", "mode_merger"}
-    assert public_blocks() - ENTRIES.keys() <= parts_of_other_blocks
-    assert ENTRIES.keys() - public_blocks() == {"setup"}
+    blocks = {name for name in skystation.__all__ if name.islower()}
+    assert blocks - ENTRIES.keys() == {"message_queue"}  # only Python can read its queue
+    assert ENTRIES.keys() - blocks == {"setup"}
 
 
 @each_entry

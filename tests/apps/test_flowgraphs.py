@@ -69,6 +69,20 @@ def test_a_rate_that_the_radio_rounds_is_refused(run, standin):
     assert "rounds a rate of 240 kHz to 240.3846154 kHz" in receiver.stderr
 
 
+def test_a_frequency_beyond_the_radio_sends_nothing(run, standin):
+    radio = standin(board="lf")
+    sender = run("hf_transmitter", radio=radio, freq="71M", callsign="N0CALL", text="hello")
+    assert sender.close() == 2
+    assert "cannot tune to 71 MHz" in sender.stderr
+    assert not standin.logged("burst_start_s")
+
+
+def test_a_missing_radio_gets_one_line(run, standin, tmp_path):
+    receiver = run("wspr_receiver", radio=standin(unplugged=tmp_path))
+    assert receiver.close() == 1
+    assert receiver.stderr.splitlines()[-1].startswith("skystation: error: the radio was not found")
+
+
 def test_text_goes_from_the_hf_transmitter_to_the_receiver(run, standin, tmp_path):
     radio = standin(board="lf", air=tmp_path / "air")
     receiver = run("hf_receiver", radio=radio, freq="7M")

@@ -21,14 +21,14 @@ _READINGS = {
     "azimuth_deg": "Azimuth   {:11.3f}°",
     "elevation_deg": "Elevation {:11.3f}°",
     "range_km": "Range     {:11.1f} km",
-    "doppler_hz": "Doppler   {:+11.1f} Hz",
+    "doppler_hz": "Doppler   {:+z11.1f} Hz",
 }
 _DETAILS = {
     "received_hz": "Received  {:11.0f} Hz",
     "alpha_deg": "Angle α   {:11.3f}°",
-    "skew_deg": "Skew      {:+11.3f}°",
-    "station_latitude_deg": "Latitude  {:+11.5f}°",
-    "station_longitude_deg": "Longitude {:+11.5f}°",
+    "skew_deg": "Skew      {:+z11.3f}°",
+    "station_latitude_deg": "Latitude  {:+z11.5f}°",
+    "station_longitude_deg": "Longitude {:+z11.5f}°",
 }
 
 
