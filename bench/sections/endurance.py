@@ -33,7 +33,7 @@ def measure(scratch: Path) -> str:
         scratch / "hour.cf32", now_s, now_s + FRAME_TIMES_S
     )
     rows = [(name, *_listen(play, options)) for name, options in RUNS.items()]
-    memory = [f"MB at {minutes} min" for minutes in LOOKS_MIN]
+    memory = [f"Heap at {minutes} min" for minutes in LOOKS_MIN]
     return f"""
 ## An hour of reception
 
@@ -41,9 +41,10 @@ def measure(scratch: Path) -> str:
 corrects the Doppler shift of a low orbit at {CARRIER_HZ / 1e6:g} MHz. The radio is the stand-in,
 run as fast as it is read; its own work is part of the CPU time. A numbered frame, made by stock
 GNU Radio blocks and shifted as Skyfield predicts, comes every {FRAME_INTERVAL_S} s at {EB_N0_DB} dB
-Eb/N0. Memory is the resident size.
+Eb/N0. The heap is the resident memory that is neither code nor GNU Radio's ring buffers, whose size
+is fixed; the peak counts everything.
 
-{table(["Listening for", "Frames heard", "Other frames", *memory, "Share of one core"], rows)}
+{table(["Listening for", "Frames heard", "Other frames", *memory, "Peak", "Share of one core"], rows)}
 """
 
 
@@ -55,11 +56,12 @@ def _listen(play: Path, options: tuple[str, ...]) -> list[object]:
     command = [SKYSTATION, "receive", "--json", "--freq", CARRIER_HZ, "--radio", radio]
     command += [*sky.options, *options, "--duration", HOUR_S + 2 * LEAD_S]
     environment = {**os.environ, "SOAPY_SDR_PLUGIN_PATH": str(ROOT / "build/standin")}
-    texts, memory_mb = [], []
+    texts, memory_mb, peaks_mb = [], [], []
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, env=environment)
     for line in process.stdout or ():
         texts.append(json.loads(line).get("text"))
-        memory_mb.append(_resident_mb(process.pid))
+        memory_mb.append(_memory_mb(process.pid, "RssAnon"))
+        peaks_mb.append(_memory_mb(process.pid, "VmHWM"))
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError("receive failed")
@@ -67,11 +69,12 @@ def _listen(play: Path, options: tuple[str, ...]) -> list[object]:
     return [
         f"{heard} of {len(FRAME_TIMES_S)}",
         len(texts) - heard,
-        *(f"{memory_mb[len(texts) * minutes // 60 - 1]:.1f}" for minutes in LOOKS_MIN),
+        *(f"{memory_mb[len(texts) * minutes // 60 - 1]:.1f} MB" for minutes in LOOKS_MIN),
+        f"{max(peaks_mb):.0f} MB",
         f"{(usage.ru_utime + usage.ru_stime) / (HOUR_S + 2 * LEAD_S):.1%}",
     ]
 
 
-def _resident_mb(pid: int) -> float:
-    found = re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+def _memory_mb(pid: int, kind: str) -> float:
+    found = re.search(rf"{kind}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
     return int(found[1]) / 1000 if found else float("nan")

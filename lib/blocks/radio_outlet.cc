@@ -105,11 +105,8 @@ private:
         const size_t count = std::min(room, d_zeros_left);
         std::fill_n(output, count, gr_complex());
         d_zeros_left -= count;
-        if (!d_zeros_left) {
+        if (!d_zeros_left)
             add_item_tag(0, nitems_written(0) + count - 1, keys::tx_eob, pmt::PMT_T);
-            const std::lock_guard lock(d_mutex);
-            ++d_status.bursts;
-        }
         return count;
     }
 

@@ -16,7 +16,6 @@ class SKYSTATION_API radio_outlet : virtual public gr::block {
 public:
     struct status {
         uint64_t samples = 0;
-        uint64_t bursts = 0;
         double busy_until_s = 0; // when the last sample so far leaves the antenna
         uint64_t waiting = 0;    // samples that the sink has yet to take
     };

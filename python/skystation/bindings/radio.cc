@@ -28,7 +28,6 @@ const registration radio([](py::module_& module) {
     using outlet = radio_outlet::status;
     py::class_<outlet>(module, "_outlet_status")
         .def_readonly("samples", &outlet::samples)
-        .def_readonly("bursts", &outlet::bursts)
         .def_readonly("busy_until_s", &outlet::busy_until_s)
         .def_readonly("waiting", &outlet::waiting);
     block_class<radio_outlet>(module, "_radio_outlet", "Scales, holds and pads a radio's bursts.")

@@ -83,7 +83,7 @@ class RadioSink(gr.hier_block2):
         self._taken, self._taken_at_s = 0, time.monotonic()
 
     def status(self) -> Any:
-        """`samples` and `bursts` so far, and `busy_until_s`, the time by which they leave."""
+        """`samples` so far, and `busy_until_s`, the time by which they leave."""
         return self._outlet.report()
 
     def drain(self) -> None:
