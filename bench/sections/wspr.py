@@ -16,7 +16,7 @@ from tools import ROOT, half_point_db, run, skystation, table
 from wspr_signals import Array, Sender, random_message
 
 CENTRES_HZ = np.linspace(-140, 140, 15)
-SLOTS_PER_LEVEL = 3
+SLOTS_PER_LEVEL = {"skystation": 6, "wsprd": 2}
 # For each path: what the senders do, the most drift in Hz, and the levels at which skystation
 # and wsprd are tried first.
 PATHS: dict[str, tuple[dict[str, Any], float, int, int]] = {
@@ -26,7 +26,7 @@ PATHS: dict[str, tuple[dict[str, Any], float, int, int]] = {
     "1 Hz of spread": ({"spread_hz": 1}, 0.5, -29, -27),
     "Steady, but a jump in phase at every symbol": ({"jumps_in_phase": True}, 0, -30, -30),
 }
-SLOTS_PER_TRAP = 300
+SLOTS_PER_TRAP = 250
 RECORDINGS = ROOT.parent / "shared/recordings/wspr"
 
 Scene = tuple[Array, Sequence[Sender]]
@@ -94,7 +94,7 @@ def _sensitivity(scratch: Path, rng: Generator) -> str:
         shares: dict[int, float] = {}
         wanted = [lowest_db, lowest_db + 1]  # and more, until they span one half
         for level in wanted:
-            rows = [_row(rng, level, drift_hz, **path) for _ in range(SLOTS_PER_LEVEL)]
+            rows = [_row(rng, level, drift_hz, **path) for _ in range(SLOTS_PER_LEVEL[decoder])]
             right = count_right(decoder, [_scene(rng, row) for row in rows])
             shares[level] = right / sum(map(len, rows))
             if level == wanted[-1] and shares[max(shares)] < 0.5 and len(wanted) < 12:
@@ -114,12 +114,13 @@ def _sensitivity(scratch: Path, rng: Generator) -> str:
     crowds = [_scene(rng, _crowd(rng, 50)) for _ in range(5)]
     rows.append(("Crowded: spots of 250", *(str(count_right(who, crowds)) for who in wrong)))
     rows.append(("Wrong spots in all of these", *map(str, wrong.values())))
+    ours, theirs = (len(CENTRES_HZ) * slots for slots in SLOTS_PER_LEVEL.values())
     return f"""\
-The SNR in 2500 Hz at which half of the transmissions decode, from {SLOTS_PER_LEVEL * 15} at each
-whole decibel, which makes it good to about 0.2 dB. The symbols come from `wsprsim`. Fading is
-Rayleigh, and spread is twice the deviation of its Gaussian spectrum. A crowded slot has 50 fading
-signals of -30 to -5 dB within 200 Hz. Both decoders have their default settings (`wsprd -w`) and
-know no call signs.
+The SNR in 2500 Hz at which half of the transmissions decode, from {ours} at each whole decibel
+({theirs} for wsprd), which makes it good to about 0.2 dB. The symbols come from `wsprsim`.
+Fading is Rayleigh, and spread is twice the deviation of its Gaussian spectrum. A crowded slot has
+50 fading signals of -30 to -5 dB within 200 Hz. Both decoders have their default settings
+(`wsprd -w`) and know no call signs.
 
 {table(("Path", *wrong), rows)}"""
 

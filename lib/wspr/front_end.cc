@@ -2,7 +2,11 @@
 #include "wspr/front_end.h"
 
 #include "dsp/oscillator.h"
+#include "dsp/power.h"
 #include "dsp/vectorised.h"
+
+#include <utility>
+#include <volk/volk.h>
 
 namespace gr::skystation::wspr {
 namespace {
@@ -13,6 +17,7 @@ constexpr double stop_db = 125;
 // that has no noise of its own. No radio is as clean.
 constexpr double veil_db = -93;
 constexpr double highest_rate_hz = 250e6;
+constexpr double block_s = 0.05, longest_block = 4096;
 constexpr size_t fractions = 512;
 constexpr double reach_s = 0.045; // lets the resampler fall from 160 Hz to its alias at 215 Hz
 
@@ -47,25 +52,14 @@ std::vector<float> resampling_taps(double step, size_t reach)
 inline float sane(float value) { return std::abs(value) < 1e10f ? value : 0; }
 
 SKYSTATION_VECTORISED
-void mix(const float* values, size_t count, bool is_iq, sample* phasors)
+void widen(const float* values, size_t count, bool is_iq, sample* samples)
 {
     if (is_iq)
         for (size_t n = 0; n < count; ++n)
-            phasors[n] *= sample(sane(values[2 * n]), sane(values[2 * n + 1]));
+            samples[n] = {sane(values[2 * n]), sane(values[2 * n + 1])};
     else
         for (size_t n = 0; n < count; ++n)
-            phasors[n] *= sane(values[n]);
-}
-
-SKYSTATION_VECTORISED
-float mean_power(const sample* samples, size_t count)
-{
-    const auto* values = reinterpret_cast<const float*>(samples);
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t n = 0; n < 2 * count; ++n)
-        sum += values[n] * values[n];
-    return sum / std::max<size_t>(count, 1);
+            samples[n] = sane(values[n]);
 }
 
 SKYSTATION_VECTORISED
@@ -91,24 +85,40 @@ front_end::front_end(double sample_rate_hz, bool is_iq, double centre_hz)
       d_reach(static_cast<size_t>(reach_s * slot_rate_hz * d_step)),
       d_taps(resampling_taps(d_step, d_reach)),
       d_position(static_cast<double>(d_reach)),
+      d_block(static_cast<size_t>(std::min(block_s * sample_rate_hz, longest_block))),
+      d_mixed(d_block.size()),
       d_decimated(d_reach)
 {
 }
 
 void front_end::push(const float* values, size_t count, std::vector<sample>& output)
 {
-    d_mixed.resize(count);
+    while (count) {
+        const size_t taken = std::min(count, d_block.size() - d_filled);
+        widen(values, taken, d_is_iq, &d_block[d_filled]);
+        values += d_is_iq ? 2 * taken : taken;
+        count -= taken;
+        if ((d_filled += taken) == d_block.size())
+            convert_block(output);
+    }
+}
+
+void front_end::convert_block(std::vector<sample>& output)
+{
+    const size_t count = std::exchange(d_filled, 0);
     dsp::oscillate(d_turns, d_cycles, 0, d_mixed.data(), count);
     d_turns = std::fmod(d_turns + d_cycles * count, 1);
-    mix(values, count, d_is_iq, d_mixed.data());
-    d_veil =
-        static_cast<float>(std::sqrt(mean_power(d_mixed.data(), count) * dsp::from_db(veil_db)));
+    volk_32fc_x2_multiply_32fc(d_mixed.data(), d_mixed.data(), d_block.data(),
+                               static_cast<unsigned>(count));
+    const double power = dsp::energy_of(d_mixed.data(), count) / std::max<size_t>(count, 1);
+    d_veil = static_cast<float>(std::sqrt(power * dsp::from_db(veil_db)));
     d_decimator.push(d_mixed.data(), count, d_decimated);
     resample(output);
 }
 
 void front_end::flush(std::vector<sample>& output)
 {
+    convert_block(output);
     d_decimator.flush(d_decimated);
     d_decimated.resize(d_decimated.size() + d_reach);
     resample(output);

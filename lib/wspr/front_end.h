@@ -21,6 +21,7 @@ public:
     void flush(std::vector<sample>& output);
 
 private:
+    void convert_block(std::vector<sample>& output);
     void resample(std::vector<sample>& output);
 
     bool d_is_iq;
@@ -31,7 +32,9 @@ private:
     std::vector<float> d_taps; // for each of several fractions of a sample
     double d_turns = 0;
     double d_position; // of the next output in d_decimated
-    std::vector<sample> d_mixed, d_decimated;
+    // Whole blocks make the result the same however the input is cut into calls.
+    std::vector<sample> d_block, d_mixed, d_decimated;
+    size_t d_filled = 0;
     float d_veil = 0;
     std::minstd_rand d_dice;
 };

@@ -16,6 +16,7 @@ constexpr double place_hz = 1.5;
 struct grid {
     size_t hop;      // samples between starts
     size_t fft_size; // sets the step in frequency
+    double drift_step_hz;
     int drift_steps; // on each side of zero
 
     constexpr size_t starts() const
@@ -35,7 +36,7 @@ struct grid {
     //! Where the lowest frequency lies in a spectrum whose middle bin is 0 Hz.
     constexpr size_t first_bin() const { return (fft_size - freqs()) / 2; }
     constexpr double freq_hz(size_t freq) const { return (freq - freqs() / 2.0) * bin_hz(); }
-    constexpr double drift_hz(int step) const { return step * most_drift_hz / drift_steps; }
+    constexpr double drift_hz(int step) const { return step * drift_step_hz; }
     //! The same, for a drifting signal at this point of its transmission.
     size_t first_bin(int step, double symbol) const
     {
@@ -134,7 +135,7 @@ void multiply(const sample* a, const sample* b, size_t count, sample* products)
         products[n] = a[n] * b[n];
 }
 
-constexpr grid power_grid{samples_per_symbol / 4, 2 * samples_per_symbol, 4};
+constexpr grid power_grid{samples_per_symbol / 4, 2 * samples_per_symbol, 1, 7};
 constexpr float least_power_score = 4.3f; // standard deviations of noise
 constexpr size_t most_by_power = 150;
 
@@ -184,7 +185,7 @@ std::vector<float> power_scales(const tone_balances& table, int drift)
 constexpr size_t piece_symbols = 8;
 constexpr size_t piece_samples = piece_symbols * samples_per_symbol;
 constexpr size_t piece_count = symbol_count / piece_symbols;
-constexpr grid phase_grid{samples_per_symbol / 8, 2 * piece_samples, 16};
+constexpr grid phase_grid{samples_per_symbol / 8, 2 * piece_samples, 0.25, 16};
 constexpr size_t starts_per_job = 8;
 constexpr float least_phase_score = 46; // noise averages 1 a piece
 constexpr size_t most_by_phase = 50;

@@ -13,7 +13,6 @@ using dsp::sample;
 constexpr double slot_rate_hz = 375;
 constexpr size_t samples_per_symbol = 256;
 constexpr double band_edge_hz = 152; //!< signals are sought this far from the centre
-constexpr double most_drift_hz = 4;
 constexpr double earliest_dt_s = -5;
 constexpr double latest_dt_s = 6;
 //! A slot's samples start this long before the even minute, and end 118 s after it.

@@ -102,10 +102,10 @@ void narrow_band::read(const track& where, tones& heard)
 
 track narrow_band::confine(track where) const
 {
-    constexpr double most_stretch = 0.015;
+    constexpr double most_stretch = 0.015, most_drift_hz = 9;
     return {std::clamp(where.dt_s, earliest_dt_s - 0.1, latest_dt_s + 0.5),
             std::clamp(where.freq_hz, d_centre_hz - 3, d_centre_hz + 3),
-            std::clamp(where.drift_hz, -2 * most_drift_hz, 2 * most_drift_hz),
+            std::clamp(where.drift_hz, -most_drift_hz, most_drift_hz),
             std::clamp(where.stretch, -most_stretch, most_stretch)};
 }
 

@@ -145,6 +145,11 @@ TEST_CASE("the front end passes the band without delay, and stops its aliases")
                 narrower.push(reinterpret_cast<const float*>(&input[first]), count, output);
             });
             narrower.flush(output);
+            front_end at_once(rate_hz, true, 200);
+            std::vector<sample> same;
+            at_once.push(reinterpret_cast<const float*>(input.data()), input.size(), same);
+            at_once.flush(same);
+            CHECK(largest_difference(output, same) == 0);
             REQUIRE(output.size() == doctest::Approx(750).epsilon(0.003));
             const float gain = offset_hz < 200 ? 1 : 0;
             for (size_t n = 100; n < 650; n += 7)

@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import skystation
+from gnuradio.skystation._native import wspr_symbols
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -33,7 +34,7 @@ EDGES = (
 @settings(max_examples=150)
 @given(MESSAGES)
 def test_symbols_equal_wsprsims(message):
-    assert skystation.wspr_symbols(message) == signals.symbols(message).tolist()
+    assert wspr_symbols(message) == signals.symbols(message).tolist()
 
 
 def test_every_form_decodes_and_is_worded_as_wsprd_words_it(cli, tmp_path):
@@ -78,7 +79,7 @@ def test_every_form_decodes_and_is_worded_as_wsprd_words_it(cli, tmp_path):
 )
 def test_refusals_say_why(message, reason):
     with pytest.raises(ValueError, match=reason):
-        skystation.wspr_symbols(message)
+        wspr_symbols(message)
 
 
 @given(st.text("AK1 /<>37FN42x\0é", max_size=24))
@@ -88,4 +89,4 @@ def test_any_text_is_coded_or_refused(text):
     except skystation.InputError as error:
         assert str(error).startswith("WSPR cannot carry")
     else:
-        assert len(skystation.wspr_symbols(text)) == 162
+        assert len(wspr_symbols(text)) == 162

@@ -51,7 +51,7 @@ def test_weak_signals(decode, rng, snr_db, path):
 def test_figures_are_right_to_the_corners_of_the_search(decode, rng):
     rows = [
         *((-28, -150, -2, 4), (-20, -90.3, 5, -4), (-10, -30.77, -4.5, 0.3)),
-        *((0, 31.1, 0.01, -1), (10, 90.9, 1.23, 2), (-28, 150, 5, -4)),
+        *((0, 31.1, 0.01, -7), (10, 90.9, 1.23, 2), (-28, 150, 5, -4)),
     ]
     senders = [Sender(random_message(rng), *row) for row in rows]
     spots = decode(signals.slot(rng, senders))
