@@ -114,8 +114,8 @@ std::unique_ptr<dsp::demodulator> hear_tones(FrontEnd front_end, double baud,
 
 void check_rates(double sample_rate_hz, double least_rate_hz, double baud, double search_hz)
 {
-    dsp::require(baud >= 1 && sample_rate_hz <= 1e9,
-                 "the baud rate must be at least 1, and the sample rate at most 1 GHz");
+    dsp::require(baud >= 1 && sample_rate_hz <= 1e6 * baud,
+                 "the baud rate must be at least 1, and a millionth of the sample rate");
     dsp::require(sample_rate_hz >= least_rate_hz, "this signal needs a sample rate of at least " +
                                                       std::to_string(std::lround(least_rate_hz)) +
                                                       " Hz");

@@ -48,9 +48,13 @@ discriminator::discriminator(const sample* samples, double samples_per_bit, int 
         d_turns[(k + d_steps_per_point / 2) / d_steps_per_point] +=
             filtered * std::conj(std::exchange(before, filtered));
     }
+    // These are powers, whose own squares could overflow.
+    float largest = 1e-30f;
+    for (sample turn : d_turns)
+        largest = std::max(largest, std::abs(turn.imag()));
     std::vector<float> quadrature(d_turns.size());
     for (size_t j = 0; j < quadrature.size(); ++j)
-        quadrature[j] = d_turns[j].imag();
+        quadrature[j] = d_turns[j].imag() / largest;
     d_levels = smooth(quadrature.data(), quadrature.size());
 }
 

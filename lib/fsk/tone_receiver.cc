@@ -120,7 +120,6 @@ void tone_receiver::discriminate(const dsp::sample* window, const band& occupied
     found.frequency = tones.centre;
     if (tones.shift > least_shift && tones.shift < d_range.most_shift)
         acquire(window, tones, best);
-    // With the wrong tones, the plain detector can be as sure of itself as it is wrong.
     if (best && best->fit.coherence.near_block() < found.clearness.near_block() / 2)
         best.reset();
 }
@@ -168,23 +167,26 @@ void tone_receiver::search(const dsp::sample* window, best_attempt& best, hearin
         discriminate(window, *occupied, best, heard);
 }
 
-void tone_receiver::report(best_attempt best, hearing& heard)
+void tone_receiver::report(const dsp::sample* window, best_attempt best, hearing& heard)
 {
-    if (!best)
+    if (!best || (d_tuner && d_tuner->is_afsk_sideband(window, best->coherent.model().tones)))
         return;
     auto& [sums, coherent, soft, fit, is_confirmed] = *best;
     detection sliced = read_plainly(*best);
-    heard.signal_at_end |=
-        fit.coherence.at_end() > least_coherence || sliced.clearness.at_end() > least_opening;
-    if (fit.coherence.near_block() < least_coherence &&
-        sliced.clearness.near_block() < least_opening)
+    const float coherence = fit.coherence.near_block(), opening = sliced.clearness.near_block();
+    // With the wrong tones, the plain detector can be as sure of itself as it is wrong.
+    const bool trusts_plain = !d_tuner || coherence > std::min(opening / 1.5f, sure_coherence);
+    heard.signal_at_end |= fit.coherence.at_end() > least_coherence ||
+                           (trusts_plain && sliced.clearness.at_end() > least_opening);
+    if (coherence < least_coherence && !(trusts_plain && opening > least_opening))
         return;
     d_models.push_back(coherent.model());
     detection forgetful{coherent.times(), std::move(soft), fit.coherence};
     coherent.describe(forgetful, fit);
     heard.add(long_coherent, coherent.result(long_memory, fit));
     heard.add(short_coherent, std::move(forgetful));
-    heard.add(plain, std::move(sliced));
+    if (trusts_plain)
+        heard.add(plain, std::move(sliced));
 }
 
 hearing tone_receiver::hear(const dsp::sample* window)
@@ -196,7 +198,7 @@ hearing tone_receiver::hear(const dsp::sample* window)
         track(window, model, best);
     }
     search(window, best, heard);
-    report(std::move(best), heard);
+    report(window, std::move(best), heard);
     return heard;
 }
 
@@ -204,7 +206,7 @@ void tone_receiver::hear_more(const dsp::sample* window, hearing& heard)
 {
     best_attempt best;
     search(window, best, heard);
-    report(std::move(best), heard);
+    report(window, std::move(best), heard);
 }
 
 } // namespace gr::skystation::fsk

@@ -47,7 +47,7 @@ private:
     //! Adds a plain detection of a two-level waveform, if its eye is open.
     std::optional<eye> read_levels(const std::vector<float>& levels, hearing& heard);
     void search(const dsp::sample* window, best_attempt& best, hearing& heard);
-    void report(best_attempt best, hearing& heard);
+    void report(const dsp::sample* window, best_attempt best, hearing& heard);
 
     window_shape d_shape;
     double d_samples_per_bit;

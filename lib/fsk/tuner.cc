@@ -113,6 +113,12 @@ std::optional<band> band_survey::occupied(double reach) const
     return band{((low + high) / 2.0 - d_edge_bins) * d_bin, (high - low + 1) * d_bin};
 }
 
+float band_survey::amplitude_at(double frequency) const
+{
+    const long bin = std::lround(frequency / d_bin);
+    return std::abs(bin) <= d_edge_bins ? d_smoothed[bin + d_edge_bins] : 0;
+}
+
 std::vector<double> band_survey::peaks() const
 {
     const std::vector<float>& smooth = d_smoothed;
@@ -192,6 +198,22 @@ std::vector<tone_pair> tuner::propose(const dsp::sample* window)
             propose(*centre, d_range.usual_shift);
     }
     return proposals;
+}
+
+// Sideband n has n times the shift of the audio tones, and a twin across the carrier.
+bool tuner::is_afsk_sideband(const dsp::sample* window, const tone_pair& tones)
+{
+    constexpr double audio_shift = 1000.0 / 1200, audio_centre = 1700.0 / 1200;
+    const double order = std::round(tones.shift / audio_shift);
+    if (order < 1 || order > 3 || std::abs(tones.shift - order * audio_shift) > 0.2)
+        return false;
+    d_survey.measure(window + d_first, d_count);
+    const auto strength = [&](double offset) {
+        return d_survey.amplitude_at(tones.tone(0) + offset) +
+               d_survey.amplitude_at(tones.tone(1) + offset);
+    };
+    const double to_twin = 2 * order * audio_centre;
+    return std::max(strength(-to_twin), strength(to_twin)) > 0.75f * strength(0);
 }
 
 std::optional<band> tuner::occupied() const

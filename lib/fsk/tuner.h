@@ -30,6 +30,8 @@ public:
     band_survey(double sample_rate, double edge);
 
     void measure(const dsp::sample* samples, size_t count);
+    //! Smoothed; 0 outside the band.
+    float amplitude_at(double frequency) const;
     //! Up to two peaks, the stronger first.
     std::vector<double> peaks() const;
     //! The centre of the power above the noise within `reach` of a peak.
@@ -68,6 +70,8 @@ public:
     std::vector<tone_pair> propose(const dsp::sample* window);
     //! For the same window.
     std::optional<band> occupied() const;
+    //! Whether these tones are a sideband of AFSK on an FM carrier, which is that mode's to hear.
+    bool is_afsk_sideband(const dsp::sample* window, const tone_pair& tones);
 
 private:
     tuning_range d_range;

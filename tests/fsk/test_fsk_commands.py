@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`encode` and `decode` against Dire Wolf, and the choice of mode."""
+
+import numpy as np
+import pytest
+import soundfile
+from scipy import signal
+
+from direwolf_peer import LADDERS, atest, atest_at_its_best
+from fsk_signals import fm_audio, save
+from stock_signals import HEADER
+
+TEXT = "The quick brown fox jumps over the lazy dog"
+
+
+def encode(cli, mode, *options):
+    message = "--from", "N0CALL", "--text", TEXT
+    cli("encode", "--mode", mode, *message, "--rate", 96_000, "--out", "sent.wav", *options)
+    return cli.folder / "sent.wav"
+
+
+@pytest.mark.parametrize("mode", ["afsk300", "afsk1200", "fsk4800", "fsk9600", "fsk19200"])
+def test_atest_decodes_our_audio(cli, mode):
+    frames, _ = atest(encode(cli, mode), mode)
+    assert frames == [HEADER + TEXT.encode()]
+
+
+@pytest.mark.parametrize("mode", ["afsk1200", "fsk9600"])
+def test_atest_decodes_our_iq_behind_an_fm_receiver(cli, mode):
+    channels, rate_hz = soundfile.read(encode(cli, mode, "--iq"))
+    iq = channels @ [1, 1j]
+    frequency_hz, power = signal.welch(iq, rate_hz, return_onesided=False)
+    assert power[np.abs(frequency_hz) > 6250].sum() < 0.01 * power.sum()
+    frames, _ = atest(save(cli.folder / "fm.wav", fm_audio(iq, rate_hz), rate_hz), mode)
+    assert frames == [HEADER + TEXT.encode()]
+
+
+@pytest.mark.parametrize("form", ["--iq", "--audio"])
+@pytest.mark.parametrize("mode", ["afsk300", "afsk1200", "fsk1200-plain", "fsk2400", "fsk19200"])
+def test_auto_names_the_mode_once(cli, mode, form):
+    heard = cli.json("decode", encode(cli, mode, form))
+    assert [(frame["mode"], frame["text"]) for frame in heard] == [(mode, TEXT)]
+
+
+@pytest.mark.parametrize("ladder", LADDERS, ids=repr)
+def test_more_of_gen_packets_frames_than_atest_finds(cli, ladder):
+    path = ladder.record(cli.folder / "ladder.wav", frames=100 if ladder.mode == "fsk9600" else 12)
+    heard = cli.json("decode", path, "--mode", ladder.mode)
+    ours = [frame["text"] for frame in heard if "quick brown fox" in frame.get("text", "")]
+    assert len(ours) == len(set(ours)) > atest_at_its_best(path, ladder.mode) > 0
+
+
+def test_more_frames_of_noisy_hf_packet_than_atest_finds(cli, shared):
+    path = shared / "recordings/formats/pymodem_afsk_300_ax25_noise.wav"
+    assert len(cli.json("decode", path, "--mode", "afsk300")) > 1.5 * atest_at_its_best(
+        path, "afsk300"
+    )
