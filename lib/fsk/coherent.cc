@@ -223,7 +223,7 @@ void coherent_detector::describe(detection& found, const phase_fit& fit) const
 {
     found.snr = fit.snr;
     found.frequency = d_model.tones.centre;
-    const float scale = 2 * fit.snr / (std::abs(fit.amplitude) + tiny);
+    const float scale = 2 * certainty(fit.snr) / (std::abs(fit.amplitude) + tiny);
     for (float& bit : found.soft)
         bit *= scale;
 }

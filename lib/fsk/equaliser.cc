@@ -137,7 +137,7 @@ detection equalise(const column& waveform, const column& times, const eye& decid
         found.snr = std::max(1 / error - 1, 0.1f) / 2;
     }
     for (float& bit : found.soft)
-        bit *= found.snr;
+        bit *= certainty(found.snr);
     return found;
 }
 

@@ -41,6 +41,10 @@ struct detection {
     int detector = 0;
 };
 
+//! By how much soft bits of size 1 are multiplied, to be on the scale of log-likelihood ratios.
+//! The scale is steady where errors are rare, or the deframer would take its changes for noise.
+inline float certainty(float snr) { return std::min(snr, 8.0f); }
+
 struct hearing {
     //! None where the block holds no signal. Those with the same detector number are rivals.
     std::vector<detection> detections;

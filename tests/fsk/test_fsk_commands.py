@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`encode` and `decode` against Dire Wolf, and the choice of mode."""
 
+import json
+from collections import Counter
+
 import numpy as np
 import pytest
 import soundfile
@@ -15,7 +18,7 @@ TEXT = "The quick brown fox jumps over the lazy dog"
 
 def encode(cli, mode, *options):
     message = "--from", "N0CALL", "--text", TEXT
-    cli("encode", "--mode", mode, *message, "--rate", 96_000, "--out", "sent.wav", *options)
+    cli("encode", "--mode", mode, *message, "--out", "sent.wav", *options)
     return cli.folder / "sent.wav"
 
 
@@ -55,3 +58,13 @@ def test_more_frames_of_noisy_hf_packet_than_atest_finds(cli, shared):
     assert len(cli.json("decode", path, "--mode", "afsk300")) > 1.5 * atest_at_its_best(
         path, "afsk300"
     )
+
+
+def test_every_off_air_frame_with_no_mode_given(cli, shared):
+    folder = shared / "recordings/ax25"
+    expected = json.loads((folder / "expected.json").read_text())
+    assert expected
+    for name, entry in expected.items():
+        heard = cli.json("decode", folder / name)
+        assert not Counter(entry["frames"]) - Counter(frame["hex"] for frame in heard), name
+        assert {frame["mode"] for frame in heard} == {entry["mode"]}, name
