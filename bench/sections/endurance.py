@@ -41,8 +41,8 @@ def measure(scratch: Path) -> str:
 corrects the Doppler shift of a low orbit at {CARRIER_HZ / 1e6:g} MHz. The radio is the stand-in,
 run as fast as it is read; its own work is part of the CPU time. A numbered frame, made by stock
 GNU Radio blocks and shifted as Skyfield predicts, comes every {FRAME_INTERVAL_S} s at {EB_N0_DB} dB
-Eb/N0. The heap is the resident memory that is neither code nor GNU Radio's ring buffers, whose size
-is fixed; the peak counts everything.
+Eb/N0. The heap is the resident memory that is neither code nor GNU Radio's ring buffers,
+whose size is fixed; the peak counts everything.
 
 {table(["Listening for", "Frames heard", "Other frames", *memory, "Peak", "Share of one core"], rows)}
 """
