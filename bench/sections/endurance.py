@@ -34,6 +34,7 @@ def measure(scratch: Path) -> str:
     )
     rows = [(name, *_listen(play, options)) for name, options in RUNS.items()]
     memory = [f"Heap at {minutes} min" for minutes in LOOKS_MIN]
+    headings = ["Listening for", "Frames heard", "Other frames", *memory]
     return f"""
 ## An hour of reception
 
@@ -44,7 +45,7 @@ GNU Radio blocks and shifted as Skyfield predicts, comes every {FRAME_INTERVAL_S
 Eb/N0. The heap is the resident memory that is neither code nor GNU Radio's ring buffers,
 whose size is fixed; the peak counts everything.
 
-{table(["Listening for", "Frames heard", "Other frames", *memory, "Peak", "Share of one core"], rows)}
+{table([*headings, "Peak", "Share of one core"], rows)}
 """
 
 
