@@ -46,8 +46,8 @@ over the lower, or at 4800 Hz over 0 Hz.
 
 {false_frames_in_noise(scratch)}
 
-Wrong frames come from damaged ones. These are {DAMAGED_BURSTS} bursts of 100 bytes, each at the
-level where about a third get through. A damaged frame is one that `--no-repair` does not give.
+Wrong frames come from damaged ones. These are {DAMAGED_BURSTS} bursts of 100 bytes, so weak that
+most are damaged. A damaged frame is one that `--no-repair` does not give.
 
 {false_frames_from_repair(scratch)}"""
 
@@ -119,7 +119,7 @@ listening at once:
 
 
 def false_frames_from_repair(scratch: Path) -> str:
-    fsk, afsk = Sender("fsk9600", deviation_hz=3000), Sender("afsk1200", 8000)
+    fsk, afsk = Sender("fsk9600", deviation_hz=3000), Sender("afsk1200", 12_000)
     cases = (fsk, "IQ", 4.6), (fsk, "audio", 5.6), (afsk, "audio", 5.8)
     rows = []
     for seed, (sender, form, level_db) in enumerate(cases):

@@ -193,8 +193,7 @@ phase_fit coherent_detector::learn(const std::vector<float>& soft, float memory)
         const float trust = trust_in_coherence(coherence[c]), weight = trust * d_shape.taper(time);
         sums.add_errors(chunks[c], weight, time - d_shape.block_middle());
         sums.add_levels(chunks[c], weight * trust);
-        if (d_shape.near_block(time))
-            fit.evidence += weight * chunks[c].in_phase;
+        fit.evidence += weight * chunks[c].in_phase;
     }
     fit.coherence = {coherence, d_times, d_shape};
     fit.amplitude = static_cast<float>(sums.amplitude / sums.bits);

@@ -19,7 +19,7 @@ struct phase_fit {
     quality coherence;
     float snr = 0;       //!< Eb/N0, as a ratio, where there is a signal
     float amplitude = 0; //!< likewise
-    //! The signal energy explained in and near the block, for choosing between models.
+    //! The signal energy explained, for choosing between models.
     float evidence = 0;
 };
 

@@ -13,6 +13,7 @@ constexpr double usual_search_hz = 20'000; // twice the Doppler shift at 437 MHz
 constexpr double usual_ssb_search_hz = 1300;
 constexpr double usual_search_bauds = 40; // beyond this, slow signals would cost too much
 constexpr double most_search_bauds = 400;
+constexpr double slice_s = 0.02;
 constexpr double usual_shift = 0.6;
 constexpr double widest_shift_hz = 12'000; // what an FM channel holds
 
@@ -21,12 +22,14 @@ template <class FrontEnd, class Receiver>
 class windowed_demodulator : public dsp::demodulator {
 public:
     template <class... Settings>
-    windowed_demodulator(FrontEnd front_end, double baud, const Settings&... settings)
+    windowed_demodulator(FrontEnd front_end, double sample_rate_hz, double baud,
+                         const Settings&... settings)
         : d_front_end(std::move(front_end)),
           d_shape(baud),
           d_cutter(d_shape, d_front_end.rate_hz() / baud),
           d_receiver(d_shape, settings...),
-          d_joiner(d_shape, baud)
+          d_joiner(d_shape, baud),
+          d_slice(std::ceil(slice_s * sample_rate_hz))
     {
     }
 
@@ -65,8 +68,13 @@ private:
     void take(const typename FrontEnd::input* samples, size_t count,
               std::vector<dsp::soft_run>& runs)
     {
-        d_front_end.push(samples, count, d_cutter.input());
-        hear(runs);
+        // What is heard steers the front end, so it must be heard at fixed places in the stream.
+        for (size_t piece; count > 0; samples += piece, count -= piece) {
+            piece = std::min(count, d_slice - d_taken % d_slice);
+            d_front_end.push(samples, piece, d_cutter.input());
+            if ((d_taken += piece) % d_slice == 0)
+                hear(runs);
+        }
     }
 
     void hear(std::vector<dsp::soft_run>& runs)
@@ -76,6 +84,8 @@ private:
             if (!heard.detections.empty())
                 hear_the_rest(window, heard);
             d_signal_present = heard.signal_at_end;
+            if constexpr (!takes_audio)
+                d_front_end.set_signal_present(!heard.detections.empty());
             d_joiner.add(std::move(heard.detections), start, d_front_end.centre_hz(), runs);
         });
     }
@@ -100,16 +110,18 @@ private:
     window_cutter<typename Receiver::input> d_cutter;
     Receiver d_receiver;
     joiner d_joiner;
+    size_t d_slice;
+    uint64_t d_taken = 0;
     bool d_signal_present = false;
 };
 
 template <class FrontEnd>
-std::unique_ptr<dsp::demodulator> hear_tones(FrontEnd front_end, double baud,
+std::unique_ptr<dsp::demodulator> hear_tones(FrontEnd front_end, double sample_rate_hz, double baud,
                                              const tuning_range& range)
 {
     const double samples_per_bit = front_end.rate_hz() / baud;
     return std::make_unique<windowed_demodulator<FrontEnd, tone_receiver>>(
-        std::move(front_end), baud, samples_per_bit, range);
+        std::move(front_end), sample_rate_hz, baud, samples_per_bit, range);
 }
 
 void check_rates(double sample_rate_hz, double least_rate_hz, double baud, double search_hz)
@@ -137,12 +149,12 @@ std::unique_ptr<dsp::demodulator> make_fsk_demodulator(double sample_rate_hz, do
     check_rates(sample_rate_hz, 1.6 * baud, baud, search_hz);
     if (!is_iq)
         return std::make_unique<windowed_demodulator<baseband_front_end, baseband_receiver>>(
-            baseband_front_end(sample_rate_hz, baud), baud);
+            baseband_front_end(sample_rate_hz, baud), sample_rate_hz, baud);
     const double reach =
         reach_hz(search_hz, std::max(usual_search_hz, baud), baud, sample_rate_hz) / baud;
     const tuning_range range{reach, usual_shift, std::clamp(widest_shift_hz / baud, 2.0, 12.0)};
-    return hear_tones(iq_front_end(sample_rate_hz, range.edge() * baud, grid_per_bit * baud), baud,
-                      range);
+    return hear_tones(iq_front_end(sample_rate_hz, range.edge() * baud, grid_per_bit * baud),
+                      sample_rate_hz, baud, range);
 }
 
 void afsk_tones::check(double baud) const
@@ -167,18 +179,19 @@ std::unique_ptr<dsp::demodulator> make_afsk_demodulator(double sample_rate_hz, d
         if (is_iq) // the tones may be on either sideband
             range.reach += centre_hz / baud;
         const double edge_hz = (range.reach + (shift + 1) / 2) * baud;
-        return is_iq ? hear_tones(iq_front_end(sample_rate_hz, edge_hz, least_rate_hz), baud, range)
+        return is_iq ? hear_tones(iq_front_end(sample_rate_hz, edge_hz, least_rate_hz),
+                                  sample_rate_hz, baud, range)
                      : hear_tones(tone_front_end(sample_rate_hz, centre_hz, edge_hz, least_rate_hz),
-                                  baud, range);
+                                  sample_rate_hz, baud, range);
     }
     const double edge_hz = (shift / 2 + 0.6) * baud;
     if (!is_iq)
-        return hear_tones(tone_front_end(sample_rate_hz, centre_hz, edge_hz, least_rate_hz), baud,
-                          range);
+        return hear_tones(tone_front_end(sample_rate_hz, centre_hz, edge_hz, least_rate_hz),
+                          sample_rate_hz, baud, range);
     return hear_tones(fm_front_end(sample_rate_hz,
                                    reach_hz(search_hz, usual_search_hz, baud, sample_rate_hz),
                                    centre_hz, edge_hz, least_rate_hz),
-                      baud, range);
+                      sample_rate_hz, baud, range);
 }
 
 } // namespace gr::skystation::fsk

@@ -19,7 +19,7 @@ constexpr double usual_deviation_hz = 3500;
 constexpr double channel_rate_per_width = 2;
 constexpr double tuning_s = 0.04;
 constexpr float power_gain = 0.02f;
-constexpr double offset_memory_s = 0.5;
+constexpr double offset_memory_s = 2;
 constexpr size_t offset_piece = 64; // samples between estimates
 constexpr double highest_hum_hz = 150;
 
@@ -59,7 +59,7 @@ void iq_front_end::remove_offset(std::vector<sample>& samples, size_t first)
         d_sum = sum;
         if (d_summed == offset_piece) {
             d_averaged = std::min(d_averaged + std::exchange(d_summed, 0), memory);
-            d_offset += std::exchange(d_sum, 0) / d_averaged;
+            d_offset += std::exchange(d_sum, 0) * (d_is_measuring / d_averaged);
         }
     }
 }

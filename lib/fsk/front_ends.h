@@ -7,7 +7,7 @@
 
 //! A front end turns the input into what a receiver hears. Each adds no delay, and has
 //! `rate_hz()` for its output, `centre_hz()` for the input frequency that comes out as zero,
-//! `push()` and `flush()`.
+//! `push()` and `flush()`. Those for IQ are told `set_signal_present()`.
 namespace gr::skystation::fsk {
 
 //! IQ to IQ at a rate that just holds ±`edge_hz`, without the spike that radios have at 0 Hz.
@@ -21,6 +21,8 @@ public:
     double centre_hz() const { return 0; }
     void push(const input* samples, size_t count, std::vector<dsp::sample>& output);
     void flush(std::vector<dsp::sample>& output);
+    //! A signal may have a line of its own at 0 Hz, so the spike is measured only between signals.
+    void set_signal_present(bool is_present) { d_is_measuring = !is_present; }
 
 private:
     void remove_offset(std::vector<dsp::sample>& samples, size_t first);
@@ -31,6 +33,7 @@ private:
     float d_averaged = 0;  // samples in d_offset
     dsp::sample d_sum = 0; // of what is left since the last estimate
     size_t d_summed = 0;
+    bool d_is_measuring = true;
 };
 
 //! A discriminator's audio to the grid.
@@ -91,6 +94,7 @@ public:
     double centre_hz() const { return d_carrier_hz; }
     void push(const input* samples, size_t count, std::vector<dsp::sample>& output);
     void flush(std::vector<dsp::sample>& output);
+    void set_signal_present(bool is_present) { d_band.set_signal_present(is_present); }
 
 private:
     void drain(std::vector<dsp::sample>& output);

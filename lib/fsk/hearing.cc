@@ -9,6 +9,8 @@ constexpr int least_burst_cells = 3;
 //! A guess that fits one transmitter may also fit the next one, but much less well.
 bool explains(const quality& clearness, int cell)
 {
+    if (clearness.at(cell) == quality::of_flags) // as well as such bits ever are
+        return true;
     return std::min(clearness.at(cell), clearness.around(cell)) >
            std::max(3.5f, 0.3f * clearness.near_block());
 }

@@ -32,6 +32,12 @@ bool are_alike(const tone_pair& one, const tone_pair& other)
     return std::abs(one.tone(0) - other.tone(0)) + std::abs(one.tone(1) - other.tone(1)) < 0.03;
 }
 
+//! A carrier fits any bits, if the tones close up or the rounding takes away all their effect.
+bool is_bare_carrier(const phase_model& model)
+{
+    return model.tones.shift - std::max(model.rounding_rad, 0.0f) * 4 / dsp::pi < 0.12;
+}
+
 } // namespace
 
 tone_receiver::tone_receiver(const window_shape& shape, double samples_per_bit,
@@ -87,6 +93,8 @@ void tone_receiver::track(const dsp::sample* window, phase_model model, best_att
     coherent_detector coherent(sums, std::move(clock.times), model, d_shape);
     std::vector<float> soft = coherent.detect(short_memory);
     phase_fit fit = coherent.learn(soft, learning_memory);
+    if (is_bare_carrier(coherent.model()))
+        return;
     if (!best || fit.evidence > best->fit.evidence)
         best = {std::move(sums), std::move(coherent), std::move(soft), std::move(fit)};
 }
@@ -124,13 +132,6 @@ void tone_receiver::discriminate(const dsp::sample* window, const band& occupied
         best.reset();
 }
 
-//! Where the phase jumps, the coherent detector learns nonsense about the tones.
-void tone_receiver::read_nominal_tones(const dsp::sample* window, hearing& heard)
-{
-    const std::vector<float> contrast = sums_for(window, {{0, d_range.usual_shift}}).contrast();
-    read_levels(contrast, heard);
-}
-
 std::optional<eye> tone_receiver::read_levels(const std::vector<float>& levels, hearing& heard)
 {
     const bit_clock clock = d_clock_finder.find(excursion(levels));
@@ -156,8 +157,9 @@ void tone_receiver::search(const dsp::sample* window, best_attempt& best, hearin
     if (!d_tuner) {
         const tone_pair nominal{0, d_range.usual_shift};
         acquire(window, nominal, best);
+        // Where the phase jumps, the coherent detector learns nonsense about the tones.
         if (!is_sure())
-            read_nominal_tones(window, heard);
+            read_levels(sums_for(window, {nominal}).contrast(), heard);
         return;
     }
     for (const tone_pair& guess : d_tuner->propose(window))

@@ -43,7 +43,6 @@ private:
     void acquire(const dsp::sample* window, const tone_pair& guess, best_attempt& best);
     void discriminate(const dsp::sample* window, const band& occupied, best_attempt& best,
                       hearing& heard);
-    void read_nominal_tones(const dsp::sample* window, hearing& heard);
     //! Adds a plain detection of a two-level waveform, if its eye is open.
     std::optional<eye> read_levels(const std::vector<float>& levels, hearing& heard);
     void search(const dsp::sample* window, best_attempt& best, hearing& heard);

@@ -160,6 +160,31 @@ TEST_CASE("silence, carriers, clicks and noise give finite bits and no frames")
     }
 }
 
+TEST_CASE("a strong bare carrier is no signal")
+{
+    chance random(6);
+    for (const modem& used : modems)
+        for (double hz : {3.0, 700.0, 1700.0}) {
+            CAPTURE(&used - modems);
+            CAPTURE(hz);
+            if (!used.is_iq && !used.tones && hz > 3)
+                continue; // in a discriminator's audio, a tone is modulation
+            std::vector<sample> air(5000 / used.baud * used.rate_hz);
+            for (size_t n = 0; n < air.size(); ++n)
+                air[n] = dsp::phasor(hz * n / used.rate_hz);
+            add_noise(air, used, 60, random);
+            const auto receiver = used.demodulator();
+            std::vector<dsp::soft_run> runs;
+            int calls = 0, busy = 0;
+            random.in_pieces(air.size(), air.size() / 50, [&](size_t first, size_t count) {
+                receiver->push(&air[first], count, runs);
+                ++calls;
+                busy += receiver->signal_present();
+            });
+            CHECK(busy < calls / 10);
+        }
+}
+
 TEST_CASE("the resampler keeps a tone's size and timing at any ratio")
 {
     for (double input_hz : {8000.0, 38'400.0, 44'100.0, 1e6}) {

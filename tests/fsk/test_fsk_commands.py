@@ -45,6 +45,15 @@ def test_auto_names_the_mode_once(cli, mode, form):
     assert [(frame["mode"], frame["text"]) for frame in heard] == [(mode, TEXT)]
 
 
+@pytest.mark.parametrize("mode", ["afsk300", "afsk1200", "fsk1200-plain"])
+def test_long_runs_of_one_byte_survive_without_scrambling(cli, mode):
+    runs = [bytes([byte]) * 256 for byte in (0, 0, 0, 0xFF, 0x7E)]
+    (cli.folder / "runs").write_bytes(b"".join(runs))
+    cli("encode", "--mode", mode, "--iq", "--from", "N0CALL", "--file", "runs", "--out", "runs.wav")
+    heard = cli.json("decode", "runs.wav", "--mode", mode)
+    assert [frame["hex"] for frame in heard] == [(HEADER + run).hex() for run in runs]
+
+
 @pytest.mark.parametrize("ladder", LADDERS, ids=repr)
 def test_more_of_gen_packets_frames_than_atest_finds(cli, ladder):
     path = ladder.record(cli.folder / "ladder.wav", frames=100 if ladder.mode == "fsk9600" else 12)
