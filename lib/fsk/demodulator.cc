@@ -13,7 +13,7 @@ constexpr double usual_search_hz = 20'000; // twice the Doppler shift at 437 MHz
 constexpr double usual_ssb_search_hz = 1300;
 constexpr double usual_search_bauds = 40; // beyond this, slow signals would cost too much
 constexpr double most_search_bauds = 400;
-constexpr double slice_s = 0.02;
+constexpr double slice_s = 0.005;
 constexpr double usual_shift = 0.6;
 constexpr double widest_shift_hz = 12'000; // what an FM channel holds
 
