@@ -21,6 +21,8 @@ constexpr float least_coherence = 2.8f;
 constexpr float sure_coherence = 8;
 //! The same, once two guesses have led to the same tones.
 constexpr float confirmed_coherence = 3.5f;
+//! Above this, one detector speaks for all.
+constexpr float flawless_coherence = 20;
 constexpr float sure_clock_strength = 20;
 constexpr float least_tilt = 0.15f;
 //! Beyond this shift the phase turns too fast to be of use in finding the clock.
@@ -174,8 +176,12 @@ void tone_receiver::report(const dsp::sample* window, best_attempt best, hearing
     if (!best || (d_tuner && d_tuner->is_afsk_sideband(window, best->coherent.model().tones)))
         return;
     auto& [sums, coherent, soft, fit, is_confirmed] = *best;
-    detection sliced = read_plainly(*best);
-    const float coherence = fit.coherence.near_block(), opening = sliced.clearness.near_block();
+    detection forgetful{coherent.times(), std::move(soft), fit.coherence};
+    coherent.describe(forgetful, fit);
+    const float coherence = fit.coherence.near_block();
+    const bool is_flawless = coherence > flawless_coherence;
+    detection sliced = is_flawless ? forgetful : read_plainly(*best);
+    const float opening = sliced.clearness.near_block();
     // With the wrong tones, the plain detector can be as sure of itself as it is wrong.
     const bool trusts_plain = !d_tuner || coherence > std::min(opening / 1.5f, sure_coherence);
     heard.signal_at_end |= fit.coherence.at_end() > least_coherence ||
@@ -183,9 +189,7 @@ void tone_receiver::report(const dsp::sample* window, best_attempt best, hearing
     if (coherence < least_coherence && !(trusts_plain && opening > least_opening))
         return;
     d_models.push_back(coherent.model());
-    detection forgetful{coherent.times(), std::move(soft), fit.coherence};
-    coherent.describe(forgetful, fit);
-    heard.add(long_coherent, coherent.result(long_memory, fit));
+    heard.add(long_coherent, is_flawless ? forgetful : coherent.result(long_memory, fit));
     heard.add(short_coherent, std::move(forgetful));
     if (trusts_plain)
         heard.add(plain, std::move(sliced));
