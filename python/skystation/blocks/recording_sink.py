@@ -60,10 +60,6 @@ class recording_sink(gr.sync_block):
         self._unset_clock_offset_s: float | None = None
 
     @property
-    def samples_written(self) -> int:
-        return self._writer.sample_count
-
-    @property
     def is_recording(self) -> bool:
         return self.error is None and not self._is_finished
 
