@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -15,6 +16,8 @@ COMMAND = ROOT / "build/bin/skystation"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(ROOT / "build/standin")
 os.environ["GR_SATELLITES_SUBMIT_TLM"] = "0"
+# A run in the background ignores Ctrl-C, and would pass that on to the commands that we interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
 )
