@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import struct
+from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import Self
 
@@ -21,7 +22,7 @@ _SNAPSHOT_BYTES = 65535
 _LINKTYPE_AX25 = 3
 
 
-class FrameFile:
+class FrameFile(ABC):
     """Appends frames to a new file, or to one of the same format."""
 
     def __init__(self, path: str | Path) -> None:
@@ -53,12 +54,13 @@ class FrameFile:
     def close(self) -> None:
         self._file.close()
 
+    @abstractmethod
     def _resume(self, size: int) -> None:
         """Check what the file holds, and leave it ready for the next frame."""
-        raise NotImplementedError
 
+    @abstractmethod
     def _record(self, frame: bytes, time_s: float | None) -> bytes:
-        raise NotImplementedError
+        """The frame as the file stores it."""
 
     def _append(self, record: bytes) -> None:
         size = self._file.seek(0, os.SEEK_END)

@@ -4,6 +4,7 @@
 import logging
 import math
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -22,7 +23,7 @@ _SETTLE_S = 20
 _NOTABLE_ERROR_DEG = 10
 
 
-class _Driver:
+class _Driver(ABC):
     """Outlives its link: says once that it is lost, and tries again until it is back."""
 
     def __init__(self, daemon: Rotator | Rig) -> None:
@@ -30,9 +31,9 @@ class _Driver:
         self._daemon = daemon
         self._retry_at_s = -math.inf
 
+    @abstractmethod
     def _forget(self) -> None:
         """What the device was last told may no longer hold."""
-        raise NotImplementedError
 
     def _attempt(self, action: Callable[[], None], at_once: bool = False) -> None:
         if time.monotonic() < self._retry_at_s and not at_once:
