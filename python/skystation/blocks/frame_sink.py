@@ -8,10 +8,10 @@ from typing import Any
 import pmt
 
 from ..errors import Failure, InputError
-from ..link.frame_files import KissFile, PcapFile
+from ..link.frame_files import FrameFile, KissFile, PcapFile
 from .message_block import MessageBlock, metadata_entry
 
-_FORMATS = {".pcap": PcapFile, ".kiss": KissFile, ".kss": KissFile}
+_FORMATS: dict[str, type[FrameFile]] = {".pcap": PcapFile, ".kiss": KissFile, ".kss": KissFile}
 
 _log = logging.getLogger(__name__)
 
