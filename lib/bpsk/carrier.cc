@@ -2,7 +2,6 @@
 #include "bpsk/carrier.h"
 
 #include "bpsk/phase.h"
-#include "bpsk/tone.h"
 #include "dsp/oscillator.h"
 #include "dsp/power.h"
 #include "dsp/vectorised.h"
@@ -54,7 +53,6 @@ tuner::tuner(const window_shape& shape)
       d_sweep_steps(std::lround(std::min<double>(fastest_drift_hz_s * shape.duration_s *
                                                      shape.duration_s / sweep_step_bins,
                                                  most_sweep_steps))),
-      d_taper(shape.taper(channel_samples)),
       d_to_channel(channel_samples, dsp::fft::direction::inverse),
       d_to_lines(line_bins)
 {
@@ -65,31 +63,24 @@ tuner::tuner(const window_shape& shape)
     }
 }
 
-std::vector<tuned_signal> tuner::tune(const spectrum& band, carrier guess)
+std::optional<tuned_signal> tuner::tune(const spectrum& band, carrier guess)
 {
-    std::vector<tuned_signal> readings;
-    for (bool without_tone : {false, true}) {
-        ptrdiff_t centre_bin = std::lround(guess.bin);
-        tuned_signal signal = filter(band, centre_bin, without_tone);
-        const bool has_tone = signal.has_tone;
-        auto [course, strength] = find_line(signal.samples, guess.sweep_bins);
-        if (strength > least_strength) {
-            course.bin += centre_bin;
-            if (std::abs(course.bin - centre_bin) > retune_bauds * d_baud_bins)
-                signal = filter(band, centre_bin = std::lround(course.bin), without_tone);
-            signal.course = course;
-            signal.strength = strength;
-            shift(signal.samples.data(), signal.samples.data(), channel_samples,
-                  centre_bin - course.bin, -course.sweep_bins);
-            readings.push_back(std::move(signal));
-        }
-        if (!has_tone)
-            break;
-    }
-    return readings;
+    ptrdiff_t centre_bin = std::lround(guess.bin);
+    tuned_signal signal = filter(band, centre_bin);
+    auto [course, strength] = find_line(signal.samples, guess.sweep_bins);
+    if (!(strength > least_strength))
+        return std::nullopt;
+    course.bin += centre_bin;
+    if (std::abs(course.bin - centre_bin) > retune_bauds * d_baud_bins)
+        signal = filter(band, centre_bin = std::lround(course.bin));
+    signal.course = course;
+    signal.strength = strength;
+    shift(signal.samples.data(), signal.samples.data(), channel_samples, centre_bin - course.bin,
+          -course.sweep_bins);
+    return signal;
 }
 
-tuned_signal tuner::filter(const spectrum& band, ptrdiff_t centre_bin, bool without_tone)
+tuned_signal tuner::filter(const spectrum& band, ptrdiff_t centre_bin)
 {
     const ptrdiff_t edge = d_matched_filter.size() / 2;
     sample* bins = d_to_channel.input();
@@ -99,13 +90,9 @@ tuned_signal tuner::filter(const spectrum& band, ptrdiff_t centre_bin, bool with
         bins[away < 0 ? away + channel_samples : away] =
             is_mirror_image ? 0 : band.bins[from] * d_matched_filter[away + edge];
     }
-    const auto tone_bin = find_tone(bins);
     const sample* filtered = d_to_channel.execute();
     tuned_signal signal{};
     signal.samples.assign(filtered, filtered + channel_samples);
-    signal.has_tone = tone_bin.has_value();
-    if (tone_bin && without_tone)
-        subtract_tone(signal.samples, *tone_bin, d_taper);
 
     const float size =
         std::sqrt(energy_of(signal.samples.data(), channel_samples) / channel_samples);

@@ -53,17 +53,6 @@ bool carries_data(const std::vector<sample>& symbols)
     return transitions > least_transitions * symbols.size();
 }
 
-//! Near 1 when the symbols sit at two points on the real axis, and 1/π for noise.
-float clarity_of(const std::vector<sample>& symbols)
-{
-    float magnitude = 0, energy = 1e-20f;
-    for (const sample& symbol : symbols) {
-        magnitude += std::abs(symbol.real());
-        energy += std::norm(symbol);
-    }
-    return magnitude * magnitude / (energy * symbols.size());
-}
-
 //! The quadrature part holds noise alone.
 float ebn0_db(const sample* symbols, size_t count)
 {
@@ -85,6 +74,7 @@ demodulator::demodulator(double sample_rate_hz, double baud, bool is_iq, double 
       d_shape(d_rate_hz, baud),
       d_taper(d_shape.taper(d_shape.samples)),
       d_to_spectrum(d_shape.samples),
+      d_spurs(d_shape),
       d_tuner(d_shape),
       d_clock(d_shape),
       d_held((d_shape.samples - d_shape.hop) / 2), // the first window's middle starts at sample 0
@@ -141,25 +131,43 @@ void demodulator::take_window(const sample* samples, std::vector<dsp::soft_run>&
 //! Where signals were, and where the band suggests.
 std::vector<carrier> demodulator::guess_carriers(const spectrum& band) const
 {
-    const double reach_bins = d_search_hz * d_shape.duration_s;
     std::vector<carrier> guesses;
-    for (const track& followed : d_tracks)
-        if (std::abs(followed.course.bin) < reach_bins + d_shape.symbols / 4)
-            guesses.push_back(followed.course);
-    for (double bin : search_band(band, d_is_iq ? -reach_bins : 0, reach_bins, d_shape.symbols))
+    const auto add = [&](const carrier& guess) {
         if (std::none_of(guesses.begin(), guesses.end(), [&](const carrier& other) {
-                return within(same_signal_bauds, {bin, 0}, other);
+                return within(same_signal_bauds, guess, other);
             }))
-            guesses.push_back({bin, 0});
+            guesses.push_back(guess);
+    };
+    for (const track& followed : d_tracks)
+        if (std::abs(followed.course.bin) < reach_bins() + d_shape.symbols / 4)
+            add(followed.course);
+    for (double bin : search_band(band, d_is_iq ? -reach_bins() : 0, reach_bins(), d_shape.symbols))
+        add({bin, 0});
     return guesses;
 }
 
-//! The strongest comes first.
+//! A line in the spectrum is a spur, or else a signal's own, as from a run of bytes that is not
+//! scrambled. So a channel that has one is followed with it and without it, and the FCS decides.
 std::vector<demodulator::hearing> demodulator::find_signals(const spectrum& band)
 {
+    const spectrum cleaned = d_spurs.remove(band, reach_bins());
+    const std::vector<carrier> guesses = guess_carriers(cleaned);
+    std::vector<carrier> touched;
+    std::copy_if(guesses.begin(), guesses.end(), std::back_inserter(touched),
+                 [&](const carrier& guess) { return d_spurs.has_touched(guess.bin); });
+    std::vector<hearing> found = listen(cleaned, true, touched);
+    for (hearing& heard : listen(band, false, guesses))
+        found.push_back(std::move(heard));
+    return found;
+}
+
+//! The strongest comes first.
+std::vector<demodulator::hearing> demodulator::listen(const spectrum& band, bool is_cleaned,
+                                                      const std::vector<carrier>& guesses)
+{
     std::vector<hearing> found, distinct;
-    for (const carrier& guess : guess_carriers(band))
-        if (auto heard = listen_at(band, guess))
+    for (const carrier& guess : guesses)
+        if (auto heard = listen_at(band, is_cleaned, guess))
             found.push_back(std::move(*heard));
     std::stable_sort(found.begin(), found.end(), [](const hearing& one, const hearing& other) {
         return one.signal.strength * one.signal.amplitude >
@@ -174,29 +182,31 @@ std::vector<demodulator::hearing> demodulator::find_signals(const spectrum& band
     return distinct;
 }
 
-//! The clearest reading that carries data. A bare carrier gives nothing.
-std::optional<demodulator::hearing> demodulator::listen_at(const spectrum& band,
+//! A bare carrier gives nothing.
+std::optional<demodulator::hearing> demodulator::listen_at(const spectrum& band, bool is_cleaned,
                                                            const carrier& guess)
 {
-    std::optional<hearing> best;
-    for (tuned_signal& signal : d_tuner.tune(band, guess)) {
-        track followed = track_at(signal.course);
-        align_phase(signal.samples);
-        const symbol_grid grid = d_clock.find(signal.samples, followed.rates);
-        std::vector<sample> symbols = sample_at(signal.samples, grid);
-        const float clarity = clarity_of(symbols);
-        if (carries_data(symbols) && (!best || clarity > best->clarity))
-            best = {std::move(signal), std::move(followed), grid, std::move(symbols), clarity};
-    }
-    return best;
+    std::optional<tuned_signal> signal = d_tuner.tune(band, guess);
+    if (!signal)
+        return std::nullopt;
+    track followed = track_at(signal->course, is_cleaned);
+    align_phase(signal->samples);
+    const symbol_grid grid = d_clock.find(signal->samples, followed.rates);
+    std::vector<sample> symbols = sample_at(signal->samples, grid);
+    if (!carries_data(symbols))
+        return std::nullopt;
+    return hearing{std::move(*signal), std::move(followed), grid, std::move(symbols)};
 }
 
-demodulator::track demodulator::track_at(const carrier& course) const
+demodulator::track demodulator::track_at(const carrier& course, bool is_cleaned) const
 {
     for (const track& followed : d_tracks)
-        if (within(least_spacing_bauds / 2, followed.course, course))
+        if (followed.is_cleaned == is_cleaned &&
+            within(least_spacing_bauds / 2, followed.course, course))
             return followed;
-    return {};
+    track fresh;
+    fresh.is_cleaned = is_cleaned;
+    return fresh;
 }
 
 //! Gives the middle of the window, and moves the track on.
@@ -223,7 +233,8 @@ dsp::soft_run demodulator::give_middle(hearing& heard) const
 
     const double sample_s = d_shape.duration_s / channel_samples;
     run.bits.assign(&bits[first], &bits[end]);
-    if (signal.strength > strength_of_a_carrier) // weaker ones are mostly noise
+    const bool has_spur = !followed.is_cleaned && d_spurs.has_touched(signal.course.bin);
+    if (signal.strength > strength_of_a_carrier && !has_spur) // weaker ones are mostly noise
         run.symbols.assign(&heard.symbols[first], &heard.symbols[end]);
     run.start_s = d_window_start / d_rate_hz + grid.position(first - 0.5) * sample_s;
     run.bit_s = grid.spacing * sample_s;

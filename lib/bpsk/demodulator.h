@@ -3,6 +3,7 @@
 
 #include "bpsk/carrier.h"
 #include "bpsk/clock.h"
+#include "bpsk/spurs.h"
 #include "dsp/decimator.h"
 #include "dsp/modem.h"
 
@@ -25,7 +26,8 @@ public:
 private:
     //! What a signal's next window needs from its last.
     struct track {
-        int detector = -1; // none before its first window
+        int detector = -1;       // none before its first window
+        bool is_cleaned = false; // of spurs
         carrier course{};
         rate_evidence rates;
         double next_position = 0;   // of the first symbol not yet given, in the next window
@@ -38,16 +40,18 @@ private:
         track followed;
         symbol_grid grid;
         std::vector<dsp::sample> symbols;
-        float clarity;
     };
 
     void take_windows(std::vector<dsp::soft_run>& runs);
     void take_window(const dsp::sample* samples, std::vector<dsp::soft_run>& runs);
     std::vector<carrier> guess_carriers(const spectrum& band) const;
     std::vector<hearing> find_signals(const spectrum& band);
-    std::optional<hearing> listen_at(const spectrum& band, const carrier& guess);
-    track track_at(const carrier& course) const;
+    std::vector<hearing> listen(const spectrum& band, bool is_cleaned,
+                                const std::vector<carrier>& guesses);
+    std::optional<hearing> listen_at(const spectrum& band, bool is_cleaned, const carrier& guess);
+    track track_at(const carrier& course, bool is_cleaned) const;
     dsp::soft_run give_middle(hearing& heard) const;
+    double reach_bins() const { return d_search_hz * d_shape.duration_s; }
     bool within(double bauds, const carrier& one, const carrier& other) const;
     int free_detector(const std::vector<track>& taken) const;
 
@@ -58,6 +62,7 @@ private:
     window_shape d_shape;
     std::vector<float> d_taper;
     dsp::fft d_to_spectrum;
+    spur_remover d_spurs;
     tuner d_tuner;
     clock_finder d_clock;
     std::vector<dsp::sample> d_held;

@@ -22,12 +22,13 @@ struct burst {
     double carrier_hz = 0, drift_hz_s = 0;
     double clock_error = 0;
     double ebn0_db = 14;
+    bool scrambled = true;
 };
 
 //! Adds the burst at its Eb/N0 above noise of unit power.
 void add(const burst& sent, std::vector<sample>& air)
 {
-    ax25::burst_builder bits(true);
+    ax25::burst_builder bits(sent.scrambled);
     bits.add_flags(lead_flags);
     bits.add_frame(sent.frame);
     bits.add_flags(4);
@@ -56,14 +57,15 @@ std::vector<sample> air_with(const std::vector<burst>& bursts, chance& random)
     return air;
 }
 
-std::vector<ax25::frame> receive(const std::vector<sample>& air, size_t longest_call = 5000)
+std::vector<ax25::frame> receive(const std::vector<sample>& air, size_t longest_call = 5000,
+                                 bool scrambled = true)
 {
     bpsk::demodulator demodulator(rate_hz, baud, true);
     std::vector<dsp::soft_run> runs;
     chance(1).in_pieces(air.size(), longest_call,
                         [&](size_t at, size_t count) { demodulator.push(&air[at], count, runs); });
     demodulator.flush(runs);
-    ax25::deframer deframer(true);
+    ax25::deframer deframer(scrambled);
     std::vector<ax25::frame> frames;
     for (const dsp::soft_run& run : runs)
         deframer.push(run, frames);
@@ -108,19 +110,38 @@ TEST_CASE("signals side by side are all heard, the weak beside the strong")
 
 TEST_CASE("a steady tone, such as a receiver's DC spike, hides no signal")
 {
-    for (double tone_hz : {0.0, 310.0, -2000.0}) {
-        CAPTURE(tone_hz);
-        chance random(2);
-        const burst sent{random.bytes(100), 0.5, 100};
-        std::vector<sample> air(48'000);
-        add(sent, air);
-        random.add_noise(air, 1);
-        for (size_t n = 0; n < air.size(); ++n)
-            air[n] += 4.0f * dsp::phasor(tone_hz * n / rate_hz); // 11 dB above the signal
-        const auto frames = receive(air);
-        REQUIRE(frames.size() == 1);
-        CHECK(frames[0].data == sent.frame);
-    }
+    chance random(2);
+    const double signal_power = dsp::from_db(burst{}.ebn0_db) * baud / rate_hz;
+    for (double tone_hz : {0.0, 30.0, 310.0, -600.0, 800.0, -1100.0})
+        for (double above_signal_db : {-3, 0, 6, 15, 30}) {
+            CAPTURE(tone_hz);
+            CAPTURE(above_signal_db);
+            const burst sent{random.bytes(100), random.between(0.4, 0.6)};
+            std::vector<sample> air(48'000);
+            add(sent, air);
+            random.add_noise(air, 1);
+            const float size = std::sqrt(signal_power * dsp::from_db(above_signal_db));
+            for (size_t n = 0; n < air.size(); ++n)
+                air[n] += size * dsp::phasor(0.16 + tone_hz * n / rate_hz);
+            const auto frames = receive(air);
+            REQUIRE(frames.size() == 1);
+            CHECK(frames[0].data == sent.frame);
+        }
+}
+
+TEST_CASE("the lines of a run of one byte, not scrambled, are not taken for spurs")
+{
+    chance random(7);
+    for (uint8_t byte : {0x00, 0x55, 0xff})
+        for (double ebn0_db : {11, 20, 40}) {
+            CAPTURE(byte);
+            CAPTURE(ebn0_db);
+            burst sent{random.bytes(16), 0.3, random.between(-300, 300), 0, 0, ebn0_db, false};
+            sent.frame.resize(100, byte);
+            const auto frames = receive(air_with({sent}, random), 5000, false);
+            REQUIRE(frames.size() == 1);
+            CHECK(frames[0].data == sent.frame);
+        }
 }
 
 TEST_CASE("an unsteady carrier is followed")
