@@ -18,6 +18,11 @@ parameters:
   options: [downlink, uplink, simulate]
   option_labels: [Correct a downlink, Pre-compensate an uplink, Simulate the shift]
 - {id: start, label: Start (UTC), dtype: string, default: '', hide: part}
+- id: remove_spike
+  label: Remove DC spike
+  dtype: bool
+  default: 'True'
+  hide: ${ 'none' if direction == 'downlink' else 'all' }
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -36,7 +41,8 @@ templates:
   imports: from gnuradio import skystation
   make: >-
     skystation.circular_doppler(${sample_rate_hz}, ${frequency_hz}, ${altitude_km}, ${inclination_deg},
-    ${max_elevation_deg}, ${closest}, direction='${direction}', start=${start})
+    ${max_elevation_deg}, ${closest}, direction='${direction}', start=${start},
+    remove_spike=${remove_spike})
   callbacks:
   - set_closest(${closest})
 
@@ -46,5 +52,7 @@ documentation: |-
   Closest is the time of closest approach, and Start the time of the first sample, both in ISO 8601. With Start empty, the time comes from rx_time or tx_time tags, or else from the computer's clock.
 
   Input and output: complex IQ, with continuous phase. All tags pass through.
+
+  Remove DC spike: takes a radio's spike at 0 Hz out of a downlink first. Once shifted, it would sweep through the signal. Turn it off to watch the curve with a constant source.
 
 file_format: 1

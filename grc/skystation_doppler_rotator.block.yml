@@ -15,6 +15,11 @@ parameters:
 - {id: start_time_s, label: Start (s), dtype: real, default: '0'}
 - {id: times_s, label: Times (s), dtype: real_vector, default: '[0, 600]'}
 - {id: shifts_hz, label: Shifts (Hz), dtype: real_vector, default: '[10e3, -10e3]'}
+- id: remove_spike
+  label: Remove DC spike
+  dtype: bool
+  default: 'True'
+  hide: ${ 'none' if direction == 'downlink' else 'all' }
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -30,7 +35,7 @@ asserts:
 templates:
   imports: from gnuradio import skystation
   make: |-
-    skystation.doppler_rotator(${sample_rate_hz}, '${direction}', ${start_time_s})
+    skystation.doppler_rotator(${sample_rate_hz}, '${direction}', ${start_time_s}, ${remove_spike})
     self.${id}.set_curve(${times_s}, ${shifts_hz})
   callbacks:
   - set_curve(${times_s}, ${shifts_hz})
@@ -43,5 +48,7 @@ documentation: |-
   Start is the time of the first sample, on the scale of Times. Use Unix seconds if the stream has UTC tags, and float('nan') for the system clock.
 
   Tags: rx_time and tx_time set the time, so it stays right after an overflow and between bursts. A device clock that began at 0 is counted from Start. All tags pass through.
+
+  Remove DC spike: takes a radio's spike at 0 Hz out of a downlink first. Once shifted, it would sweep through the signal. Turn it off to watch the curve with a constant source.
 
 file_format: 1

@@ -17,6 +17,11 @@ parameters:
   options: [downlink, uplink, simulate]
   option_labels: [Correct a downlink, Pre-compensate an uplink, Simulate the shift]
 - {id: start, label: Start (UTC), dtype: string, default: '', hide: part}
+- id: remove_spike
+  label: Remove DC spike
+  dtype: bool
+  default: 'True'
+  hide: ${ 'none' if direction == 'downlink' else 'all' }
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -32,7 +37,7 @@ templates:
   imports: from gnuradio import skystation
   make: >-
     skystation.orbit_doppler(${sample_rate_hz}, ${elements}, ${station}, ${frequency_hz},
-    sat=${sat}, direction='${direction}', start=${start})
+    sat=${sat}, direction='${direction}', start=${start}, remove_spike=${remove_spike})
   callbacks:
   - set_frequency_hz(${frequency_hz})
   - set_satellite(${elements}, ${sat})
@@ -48,5 +53,7 @@ documentation: |-
   Frequency: the carrier. At 0 it follows the stream's rx_freq or tx_freq tags.
 
   Time comes from rx_time or tx_time tags, so a recording is corrected as it was live. Start (ISO 8601) is the time of the first sample of a stream with no such tag, or whose device clock began at 0; empty means now. All tags pass through.
+
+  Remove DC spike: takes a radio's spike at 0 Hz out of a downlink first. Once shifted, it would sweep through the signal. Turn it off to watch the curve with a constant source.
 
 file_format: 1

@@ -23,7 +23,7 @@ Row = tuple[str, str, str, str, str]
 
 def measure(scratch: Path) -> str:
     os.environ.update(GR_CONF_PERFCOUNTERS_ON="True", GR_CONF_PERFCOUNTERS_CLOCK="thread")
-    rows = [rotator(), costas_loop(), deframer()]
+    rows = [rotator(), rotator_behind_a_radio(), costas_loop(), deframer()]
     del os.environ["GR_CONF_PERFCOUNTERS_ON"]
     headings = "Block", "Ours (M/s)", "GNU Radio's (M/s)", "Ratio", "Accuracy"
     chain_headings = "Mode", "Speed (MS/s)", "CPU (s per s of signal)", "Frames"
@@ -68,9 +68,10 @@ def output_of(*chain: Any) -> NDArray[np.complex128]:
     return np.array(sink.data())
 
 
-def on_a_pass(rate_hz: float, direction: str = "downlink") -> Any:
+def on_a_pass(rate_hz: float, direction: str = "downlink", remove_spike: bool = False) -> Any:
     """A rotator whose shift falls from 50 to −50 kHz in 15 minutes, with a knot every 0.1 s."""
-    block, seconds = skystation.doppler_rotator(rate_hz, direction, 1.8e9), np.arange(9001) / 10
+    block = skystation.doppler_rotator(rate_hz, direction, 1.8e9, remove_spike)
+    seconds = np.arange(9001) / 10
     block.set_curve(1.8e9 + seconds, 50e3 * np.cos(np.pi * seconds / 900))
     return block
 
@@ -88,6 +89,20 @@ def rotator() -> Row:
         noise(8192, 1).astype(np.complex64),
         200_000_000,
         f"{error_rad:.4f} rad from the exact phase after 15 minutes",
+    )
+
+
+def rotator_behind_a_radio() -> Row:
+    samples = (noise(8192, 1) + 10).astype(np.complex64)
+    source, head = blocks.vector_source_c(samples, True), blocks.head(8, 1_000_000)
+    cleaned = output_of(source, head, on_a_pass(1e6, remove_spike=True))[-100 * len(samples) :]
+    power = np.mean(abs(cleaned) ** 2)
+    return compare(
+        "The same with `remove_spike`",
+        [lambda: on_a_pass(1e6, remove_spike=True), lambda: blocks.rotator_cc(0.1)],
+        samples,
+        200_000_000,
+        f"Noise with a spike 20 dB above it comes out at {power:.2f} times its own power",
     )
 
 
@@ -134,7 +149,7 @@ def chain(baud: int, seconds: int = 20) -> tuple[str, str, str, str]:
     head = blocks.head(8, int(seconds * N210_RATE_HZ))
     receiver = skystation.ax25_receiver(f"bpsk{baud}", N210_RATE_HZ)
     flowgraph, queue = gr.top_block(), skystation.message_queue()
-    flowgraph.connect(source, head, on_a_pass(N210_RATE_HZ), receiver)
+    flowgraph.connect(source, head, on_a_pass(N210_RATE_HZ, remove_spike=True), receiver)
     flowgraph.msg_connect(receiver, "frames", queue, "in")
     started_s, started_cpu_s = time.perf_counter(), time.process_time()
     flowgraph.run()

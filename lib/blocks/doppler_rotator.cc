@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/tags.h"
 #include "dsp/curve_rotator.h"
+#include "dsp/spike_remover.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/skystation/doppler_rotator.h>
@@ -20,7 +21,8 @@ int sign_of(const std::string& direction)
 
 class doppler_rotator_impl : public doppler_rotator {
 public:
-    doppler_rotator_impl(double sample_rate_hz, const std::string& direction, double start_time_s)
+    doppler_rotator_impl(double sample_rate_hz, const std::string& direction, double start_time_s,
+                         bool remove_spike)
         : sync_block("doppler_rotator", io_signature::make(1, 1, sizeof(gr_complex)),
                      io_signature::make(1, 1, sizeof(gr_complex))),
           d_start_time_s(start_time_s),
@@ -30,6 +32,8 @@ public:
                     })
     {
         dsp::require(!std::isinf(start_time_s), "the start time must be finite, or NaN for now");
+        if (remove_spike && direction == "downlink")
+            d_spike.emplace(sample_rate_hz);
     }
 
     void set_curve(const std::vector<double>& times_s,
@@ -60,6 +64,10 @@ public:
         auto* output = static_cast<gr_complex*>(outputs[0]);
         if (!std::exchange(d_is_started, true))
             d_rotator.set_time(std::isnan(d_start_time_s) ? now_s() : d_start_time_s);
+        if (d_spike) {
+            d_spike->remove(input, output, count);
+            input = output;
+        }
 
         size_t done = 0;
         get_tags_in_window(d_tags, 0, 0, count);
@@ -130,6 +138,7 @@ private:
     std::mutex d_mutex;
     double d_start_time_s;
     dsp::curve_rotator d_rotator;
+    std::optional<dsp::spike_remover> d_spike;
     dsp::frequency_curve d_curve;
     curve_source d_source;
     std::vector<tag_t> d_tags;
@@ -145,9 +154,10 @@ private:
 } // namespace
 
 doppler_rotator::sptr doppler_rotator::make(double sample_rate_hz, const std::string& direction,
-                                            double start_time_s)
+                                            double start_time_s, bool remove_spike)
 {
-    return gnuradio::make_block_sptr<doppler_rotator_impl>(sample_rate_hz, direction, start_time_s);
+    return gnuradio::make_block_sptr<doppler_rotator_impl>(sample_rate_hz, direction, start_time_s,
+                                                           remove_spike);
 }
 
 } // namespace gr::skystation

@@ -19,15 +19,14 @@ constexpr double usual_deviation_hz = 3500;
 constexpr double channel_rate_per_width = 2;
 constexpr double tuning_s = 0.04;
 constexpr float power_gain = 0.02f;
-constexpr double offset_memory_s = 2;
-constexpr size_t offset_piece = 64; // samples between estimates
 constexpr double highest_hum_hz = 150;
 
 } // namespace
 
 iq_front_end::iq_front_end(double sample_rate_hz, double edge_hz, double least_rate_hz)
     : d_decimator(sample_rate_hz, std::max(rate_per_edge * edge_hz, least_rate_hz), edge_hz),
-      d_rate_hz(sample_rate_hz / d_decimator.factor())
+      d_rate_hz(sample_rate_hz / d_decimator.factor()),
+      d_spike(d_rate_hz)
 {
 }
 
@@ -35,33 +34,14 @@ void iq_front_end::push(const input* samples, size_t count, std::vector<sample>&
 {
     const size_t first = output.size();
     d_decimator.push(samples, count, output);
-    remove_offset(output, first);
+    d_spike.remove(output.data() + first, output.data() + first, output.size() - first);
 }
 
 void iq_front_end::flush(std::vector<sample>& output)
 {
     const size_t first = output.size();
     d_decimator.flush(output);
-    remove_offset(output, first);
-}
-
-void iq_front_end::remove_offset(std::vector<sample>& samples, size_t first)
-{
-    const auto memory =
-        static_cast<float>(std::max(offset_memory_s * d_rate_hz, 4.0 * offset_piece));
-    for (size_t n = first; n < samples.size();) {
-        const size_t end = std::min(samples.size(), n + offset_piece - d_summed);
-        d_summed += end - n;
-        sample sum = d_sum;
-        for (const sample offset = d_offset; n < end; ++n)
-            if (samples[n] != 0.0f) // digital silence stays silent
-                sum += samples[n] -= offset;
-        d_sum = sum;
-        if (d_summed == offset_piece) {
-            d_averaged = std::min(d_averaged + std::exchange(d_summed, 0), memory);
-            d_offset += std::exchange(d_sum, 0) * (d_is_measuring / d_averaged);
-        }
-    }
+    d_spike.remove(output.data() + first, output.data() + first, output.size() - first);
 }
 
 // The band is kept wide, so that the discriminator's clicks keep their shape.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/decimator.h"
+#include "dsp/spike_remover.h"
 #include "fsk/resampler.h"
 #include "fsk/tuner.h"
 
@@ -22,18 +23,12 @@ public:
     void push(const input* samples, size_t count, std::vector<dsp::sample>& output);
     void flush(std::vector<dsp::sample>& output);
     //! A signal may have a line of its own at 0 Hz, so the spike is measured only between signals.
-    void set_signal_present(bool is_present) { d_is_measuring = !is_present; }
+    void set_signal_present(bool is_present) { d_spike.set_measuring(!is_present); }
 
 private:
-    void remove_offset(std::vector<dsp::sample>& samples, size_t first);
-
     dsp::decimator d_decimator;
     double d_rate_hz;
-    dsp::sample d_offset = 0;
-    float d_averaged = 0;  // samples in d_offset
-    dsp::sample d_sum = 0; // of what is left since the last estimate
-    size_t d_summed = 0;
-    bool d_is_measuring = true;
+    dsp::spike_remover d_spike;
 };
 
 //! A discriminator's audio to the grid.

@@ -4,6 +4,7 @@
 #include "dsp/curve_rotator.h"
 #include "dsp/decimator.h"
 #include "dsp/oscillator.h"
+#include "dsp/spike_remover.h"
 #include "dsp/taps.h"
 #include "signals.h"
 
@@ -187,4 +188,26 @@ TEST_CASE("the loop keeps to its frequency limit")
     const tracked out = track({9600, 1, 200, 50}, tone(150 / 9600.0, 9600));
     CHECK(*std::max_element(out.frequency_hz.begin(), out.frequency_hz.end()) ==
           doctest::Approx(50));
+}
+
+TEST_CASE("a spike is removed, however the samples are cut, and all else stays")
+{
+    constexpr size_t count = 48'000, silent_from = 30'000, damaged = 9000;
+    std::vector<sample> wanted = tone(0.01, count), input = wanted;
+    for (sample& value : input)
+        value += sample{3, -2};
+    input[damaged] = NAN;
+    std::fill(input.begin() + silent_from, input.end(), 0);
+    std::fill(wanted.begin() + silent_from, wanted.end(), 0);
+
+    std::vector<sample> whole(count), cut = input;
+    dsp::spike_remover(count).remove(input.data(), whole.data(), count);
+    dsp::spike_remover in_place(count);
+    chance(1).in_pieces(count, 100,
+                        [&](size_t at, size_t now) { in_place.remove(&cut[at], &cut[at], now); });
+    for (std::vector<sample>* samples : {&whole, &cut, &wanted})
+        samples->erase(samples->begin(), samples->begin() + damaged + 1);
+    CHECK(largest_difference(whole, wanted) < 0.01);
+    CHECK(largest_difference(whole, cut) < 1e-6);
+    CHECK(whole.back() == 0.0f);
 }

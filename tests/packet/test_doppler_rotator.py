@@ -29,6 +29,12 @@ def test_the_phase_is_the_curves_integral(direction, sign):
     assert abs(through(on_a_ramp(direction), ONES) - exact).max() < 1e-3
 
 
+@pytest.mark.parametrize(("direction", "left"), [("downlink", 0), ("uplink", 1), ("simulate", 1)])
+def test_only_a_downlink_loses_its_spike(direction, left):
+    rotator = skystation.doppler_rotator(RATE_HZ, direction, START_S, remove_spike=True)
+    assert abs(through(rotator, ONES)[100:]) == pytest.approx(left, abs=1e-3)
+
+
 def test_buffer_sizes_change_nothing():
     assert np.allclose(through(on_a_ramp(), ONES, longest_call=37), through(on_a_ramp(), ONES))
 

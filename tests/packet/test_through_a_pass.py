@@ -8,6 +8,7 @@ from PIL import Image
 from skyfield.api import EarthSatellite, load, wgs84
 
 from conftest import ROOT
+from fsk_signals import Sender
 from stock_signals import HEADER, bpsk, channel_bits, noise
 
 ELEMENTS = ROOT / "docs/examples/lapan-tubsat.tle"
@@ -26,8 +27,10 @@ def delay_turns(start, seconds):
     return np.polyval(np.polyfit(knots_s, range_m, 3), seconds) * CARRIER_HZ / 299_792_458
 
 
-def burst_at(start):
-    burst = np.pad(bpsk(channel_bits([HEADER + b"pass"]), 160), RATE_HZ // 4)
+def burst_at(start, signal=None):
+    if signal is None:
+        signal = bpsk(channel_bits([HEADER + b"pass"]), 160)
+    burst = np.pad(signal, RATE_HZ // 4)
     shift = np.exp(-2j * np.pi * delay_turns(start, np.arange(len(burst)) / RATE_HZ))
     return 0.05 * (burst * shift + noise(len(burst), 5))
 
@@ -41,6 +44,15 @@ def test_elements_centre_each_capture_of_a_pass(cli):
     records = cli.json("decode", path, "--mode", "bpsk1200", "--search", 500, *ORBIT)
     assert [record["time"][11:19] for record in records] == ["02:20:00", "02:25:35"]
     assert [record["freq_offset_hz"] for record in records] == pytest.approx([0, 0], abs=30)
+
+
+@pytest.mark.parametrize("mode", ["fsk9600", "afsk1200"])
+def test_a_radios_spike_is_not_swept_into_the_signal(cli, mode):
+    signal = Sender(mode, RATE_HZ, deviation_hz=3000).burst(HEADER + b"pass", 30)
+    (burst_at(OVERHEAD, signal) + 1).astype(np.complex64).tofile(cli.folder / "pass.cf32")
+    about = "--rate", RATE_HZ, "--freq", CARRIER_HZ, "--start", OVERHEAD.isoformat()
+    records = cli.json("decode", "pass.cf32", "--mode", mode, *about, *ORBIT)
+    assert [record["text"] for record in records] == ["pass"]
 
 
 @pytest.mark.parametrize(

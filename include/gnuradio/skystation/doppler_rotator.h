@@ -33,9 +33,11 @@ public:
      * \param direction "downlink" corrects a received shift, "uplink" pre-compensates for one,
      *        and "simulate" applies it
      * \param start_time_s Unix time of the first sample; NaN for the system clock
+     * \param remove_spike takes a radio's spike at 0 Hz out of a downlink first; once it has been
+     *        shifted, it sweeps through the signal, and no receiver can remove it
      */
     static sptr make(double sample_rate_hz, const std::string& direction = "downlink",
-                     double start_time_s = NAN);
+                     double start_time_s = NAN, bool remove_spike = false);
 
     //! Follows this curve from the next sample on.
     virtual void set_curve(const std::vector<double>& times_s,

@@ -21,7 +21,7 @@ const registration carrier([](py::module_& module) {
     block_class<doppler_rotator>(module, "doppler_rotator",
                                  "Takes out, or applies, a shift that follows a curve in time.")
         .def(py::init(&doppler_rotator::make), "sample_rate_hz"_a, "direction"_a = "downlink",
-             "start_time_s"_a = NAN)
+             "start_time_s"_a = NAN, "remove_spike"_a = false)
         .def("set_curve", &doppler_rotator::set_curve, "times_s"_a, "shifts_hz"_a, without_gil())
         .def("set_curve_source", &doppler_rotator::set_curve_source, "source"_a, without_gil())
         .def("shift_hz", &doppler_rotator::shift_hz, without_gil());

@@ -16,6 +16,7 @@ class circular_doppler(gr.hier_block2):
 
     `closest` is the time of closest approach, and `start` that of the first sample, as ISO 8601
     text or Unix seconds. Without `start`, time comes from tags or the system clock.
+    `remove_spike` is as in `orbit_doppler`.
     """
 
     def __init__(
@@ -29,12 +30,13 @@ class circular_doppler(gr.hier_block2):
         *,
         direction: str = "downlink",
         start: str | float | None = None,
+        remove_spike: bool = False,
     ) -> None:
         super().__init__("circular_doppler", sample_stream(), sample_stream())
         self._pass = CircularPass(altitude_km, inclination_deg, max_elevation_deg)
         self._frequency_hz = frequency_hz
         start_s = math.nan if start is None or start == "" else _unix_s(start)
-        self._rotator = _native.doppler_rotator(sample_rate_hz, direction, start_s)
+        self._rotator = _native.doppler_rotator(sample_rate_hz, direction, start_s, remove_spike)
         self.set_closest(closest)
         self.connect(self, self._rotator, self)
 

@@ -45,6 +45,8 @@ class orbit_doppler(gr.hier_block2):
     With `frequency_hz` at 0 the carrier is the stream's rx_freq or tx_freq tag. `direction` is
     downlink, uplink or simulate. `start` is the time of the first sample, in ISO 8601 or Unix
     seconds, for a stream with no rx_time or tx_time tag in UTC; else the system clock is used.
+    `remove_spike` takes a radio's spike at 0 Hz out of a downlink, before it is shifted; use it
+    behind a radio.
     """
 
     def __init__(
@@ -57,6 +59,7 @@ class orbit_doppler(gr.hier_block2):
         sat: str | int = "",
         direction: str = "downlink",
         start: str | float | None = None,
+        remove_spike: bool = False,
     ) -> None:
         super().__init__("orbit_doppler", sample_stream(), sample_stream())
         start = as_time_s(start)
@@ -64,7 +67,7 @@ class orbit_doppler(gr.hier_block2):
         if start is not None:
             self._curves.target.state(start)  # a decayed satellite is refused here, not mid-stream
         self._rotator = _native.doppler_rotator(
-            sample_rate_hz, direction, math.nan if start is None else start
+            sample_rate_hz, direction, math.nan if start is None else start, remove_spike
         )
         self.set_frequency_hz(frequency_hz)
         self.connect(self, self._rotator, self)

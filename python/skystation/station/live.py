@@ -30,7 +30,7 @@ class LiveReception:
         self.source.end_at(job.end_s, job.duration_s)
         chain: list[Any] = [self.source]
         if job.path:
-            chain.append(orbit_doppler(rate_hz, *job.path, job.centre_hz))
+            chain.append(orbit_doppler(rate_hz, *job.path, job.centre_hz, remove_spike=True))
         captures = [Capture(centre_hz=job.centre_hz)]
         self._reception = Reception(chain, rate_hz, True, job.listening, captures)
         self.recorder: Any = None

@@ -35,7 +35,9 @@ def doppler_correction(target: "Target", station: "Observer", recording: Recordi
     if not first.centre_hz:
         raise InputError("Doppler correction needs the radio frequency; give --freq")
     start_s = first.start.timestamp()
-    return [orbit_doppler(recording.sample_rate_hz, target, station, start=start_s)]
+    return [
+        orbit_doppler(recording.sample_rate_hz, target, station, start=start_s, remove_spike=True)
+    ]
 
 
 class Replay:

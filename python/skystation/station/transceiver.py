@@ -92,7 +92,9 @@ class Transceiver:
             return sources, sinks, rate_hz
         from ..blocks.orbit_doppler import orbit_doppler
 
-        downlink = orbit_doppler(rate_hz, *wiring.doppler, wiring.receive_hz or 0)
+        downlink = orbit_doppler(
+            rate_hz, *wiring.doppler, wiring.receive_hz or 0, remove_spike=True
+        )
         uplink = orbit_doppler(rate_hz, *wiring.doppler, transmit_hz or 0, direction="uplink")
         return [*sources, downlink], [uplink, *sinks], rate_hz
 
