@@ -2,6 +2,7 @@
 #include "bpsk/demodulator.h"
 
 #include "bpsk/band_search.h"
+#include "bpsk/equaliser.h"
 #include "bpsk/phase.h"
 #include "dsp/power.h"
 
@@ -115,6 +116,7 @@ void demodulator::take_window(const sample* samples, std::vector<dsp::soft_run>&
     std::vector<track> living;
     d_signal_present = false;
     for (hearing& heard : find_signals(band)) {
+        equalise(heard.symbols);
         dsp::soft_run& run = runs.emplace_back(give_middle(heard));
         if (heard.followed.detector < 0)
             heard.followed.detector = free_detector(living);

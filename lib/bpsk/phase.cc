@@ -9,7 +9,7 @@ namespace {
 using dsp::sample;
 
 // How many groups an average reaches on each side.
-constexpr ptrdiff_t steady_reach = 24, agile_reach = 8, shortest_reach = 4;
+constexpr ptrdiff_t steady_reach = 24, agile_reach = 8, short_reach = 4, shortest_reach = 2;
 
 // A quicker estimate must fit this much better, since it risks a slip.
 constexpr float least_gain = 1.02f;
@@ -83,8 +83,9 @@ groups follow(const groups& squares)
             best = rival;
     };
     consider(straight, agile_reach, least_gain);
+    consider(straight, short_reach, least_gain);
     consider(straight, shortest_reach, least_gain);
-    consider(course_of(squares), shortest_reach, least_gain_on_own_course);
+    consider(course_of(squares), short_reach, least_gain_on_own_course);
     return best.square;
 }
 

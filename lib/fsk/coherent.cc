@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fsk/coherent.h"
 
+#include "dsp/least_squares.h"
 #include "dsp/vectorised.h"
 #include "fsk/lanes.h"
-#include "fsk/least_squares.h"
 #include "fsk/phasors.h"
 
 namespace gr::skystation::fsk {
@@ -128,7 +128,7 @@ struct window_sums {
                 size[0] > 0 && size[3] > 0 ? std::log(size[3] / size[0]) : 0};
     }
 
-    normal_equations<5> equations;
+    dsp::normal_equations<5> equations;
     double bits = tiny, amplitude = 0, noise = tiny;
     float4 sizes = {}, counts = {}; // by shape
 };

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fsk/equaliser.h"
 
+#include "dsp/least_squares.h"
 #include "dsp/vectorised.h"
 #include "fsk/clock.h"
 #include "fsk/lanes.h"
-#include "fsk/least_squares.h"
 #include "fsk/trellis.h"
 
 namespace gr::skystation::fsk {
@@ -96,7 +96,7 @@ column fill_decision_columns(table& data, const column& soft)
 
 std::array<double, columns> fit(const table& data, const column& bits, const column& weights)
 {
-    normal_equations<columns> equations;
+    dsp::normal_equations<columns> equations;
     for (size_t i = 0; i < columns; ++i) {
         const column weighted = product(data[i], weights);
         for (size_t j = 0; j <= i; ++j)

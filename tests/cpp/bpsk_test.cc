@@ -170,6 +170,26 @@ TEST_CASE("an unsteady carrier is followed")
     CHECK(receive(air).size() == sent.size());
 }
 
+TEST_CASE("an echo is equalised, whatever its phase")
+{
+    chance random(8);
+    for (size_t late_symbols : {1, 2})
+        for (double turns : {0.0, 0.1, 0.25, 0.4, 0.5}) {
+            CAPTURE(late_symbols);
+            CAPTURE(turns);
+            const burst sent{random.bytes(100), 0.3, 0, 0, 0, 10};
+            std::vector<sample> air;
+            add(sent, air);
+            const auto late = static_cast<size_t>(late_symbols * rate_hz / baud);
+            for (size_t n = air.size(); n-- > late;)
+                air[n] += 0.5f * dsp::phasor(turns) * air[n - late];
+            random.add_noise(air, 1);
+            const auto frames = receive(air);
+            REQUIRE(frames.size() == 1);
+            CHECK(frames[0].data == sent.frame);
+        }
+}
+
 TEST_CASE("clicks cost no frame")
 {
     chance random(6);

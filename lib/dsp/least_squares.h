@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-namespace gr::skystation::fsk {
+namespace gr::skystation::dsp {
 
 //! The normal equations of a small linear fit. Only the lower triangle of `products` is read.
 template <size_t N>
@@ -39,4 +39,4 @@ struct normal_equations {
     }
 };
 
-} // namespace gr::skystation::fsk
+} // namespace gr::skystation::dsp

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/numbers.h"
+
+#include <vector>
+
+namespace gr::skystation::bpsk {
+
+//! Undoes what a voice filter, an unusual pulse or an echo spills from each symbol into its
+//! neighbours. The symbols lie on the real axis, and stay as they are unless the spill is clear.
+void equalise(std::vector<dsp::sample>& symbols);
+
+} // namespace gr::skystation::bpsk
