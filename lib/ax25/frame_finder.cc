@@ -4,8 +4,9 @@
 namespace gr::skystation::ax25 {
 namespace {
 
-constexpr size_t most_false_flags = 2; // inside one damaged frame
-constexpr size_t kept_bits = max_frame_bits + 64;
+constexpr size_t most_false_flags = 2;      // inside one damaged frame
+constexpr size_t spare_bits = 64;           // kept ahead of the oldest flag
+constexpr size_t least_dropped_bits = 1024; // at a time
 
 // Noise has a clarity of 1.75. BPSK that a few flips can mend has over 4.
 constexpr double clarity_of_a_signal = 2.5;
@@ -156,14 +157,15 @@ double frame_finder::clarity_of(bit_range bits) const
 void frame_finder::settle()
 {
     d_suspects.clear();
-    if (d_decoded.size() < 2 * kept_bits)
+    while (!d_flags.empty() && d_flags.front().position + max_frame_bits + spare_bits < d_searched)
+        d_flags.erase(d_flags.begin());
+    const size_t needed_from = d_flags.empty() ? d_searched : d_flags.front().position;
+    if (needed_from < spare_bits + least_dropped_bits)
         return;
-    const size_t dropped = (d_decoded.size() - kept_bits) / 8 * 8;
+    const size_t dropped = (needed_from - spare_bits) / 8 * 8;
     d_decoded.drop_front_bytes(dropped / 8);
     d_soft.erase(d_soft.begin(), d_soft.begin() + std::min(dropped, d_soft.size()));
     d_searched -= dropped;
-    while (!d_flags.empty() && d_flags.front().position < dropped)
-        d_flags.erase(d_flags.begin());
     for (flag& kept : d_flags)
         kept.position -= dropped;
     for (stretch& kept : d_stretches)

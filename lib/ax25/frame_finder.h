@@ -34,8 +34,9 @@ public:
     //! A frame without data that says when and how the bits were heard.
     frame describe(bit_range bits) const;
     std::optional<frame> repair(const suspect& where, size_t patterns);
-    //! Forgets the suspects, and bits too old to be part of a frame.
+    //! Forgets the suspects, and the bits that no frame can still need.
     void settle();
+    size_t held_bits() const { return d_decoded.size(); }
 
 private:
     struct flag {

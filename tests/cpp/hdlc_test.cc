@@ -106,6 +106,27 @@ TEST_CASE("frames outside the limits of size are dropped, and the next is kept")
     CHECK(data_of(deframe(softened(bits, random), true)) == frame_list({longest, next}));
 }
 
+TEST_CASE("a finder holds few bits in noise, yet enough for the longest frame")
+{
+    chance random(9);
+    ax25::frame_finder finder(true);
+    std::vector<ax25::frame> frames;
+    const auto most_held_over = [&](const bytes& bits) {
+        size_t most = 0;
+        random.in_pieces(bits.size(), 128, [&](size_t at, size_t count) {
+            finder.push(softened(bytes(&bits[at], &bits[at] + count), random), frames);
+            finder.settle();
+            most = std::max(most, finder.held_bits());
+        });
+        return most;
+    };
+    CHECK(most_held_over(random.bytes(100'000, 2)) < 5000);
+    CHECK(most_held_over(bytes(200'000, 1)) < ax25::max_frame_bits + 2000);
+    const bytes longest(ax25::max_frame_bytes, 0xff);
+    most_held_over(burst_of({longest}, true));
+    CHECK(data_of(frames) == frame_list{longest});
+}
+
 TEST_CASE("weak wrong bits are repaired and counted, unless repair is off")
 {
     for (unsigned seed = 0; seed < 100; ++seed) {
