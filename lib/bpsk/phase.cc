@@ -79,12 +79,15 @@ groups follow(const groups& squares)
     straight.fill(1);
     estimate best = averaged(squares, straight, steady_reach);
     const auto consider = [&](const groups& course, ptrdiff_t reach, float gain) {
-        if (const estimate rival = averaged(squares, course, reach); rival.fit > gain * best.fit)
+        const estimate rival = averaged(squares, course, reach);
+        const bool is_better = rival.fit > gain * best.fit;
+        if (is_better)
             best = rival;
+        return is_better;
     };
     consider(straight, agile_reach, least_gain);
-    consider(straight, short_reach, least_gain);
-    consider(straight, shortest_reach, least_gain);
+    if (consider(straight, short_reach, least_gain))
+        consider(straight, shortest_reach, least_gain);
     consider(course_of(squares), short_reach, least_gain_on_own_course);
     return best.square;
 }

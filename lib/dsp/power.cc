@@ -31,8 +31,12 @@ float highest_power(const sample* samples, size_t count)
 
 size_t strongest(const sample* samples, size_t count)
 {
-    const auto weaker = [](sample one, sample other) { return std::norm(one) < std::norm(other); };
-    return std::max_element(samples, samples + count, weaker) - samples;
+    // Vector code may round a power differently.
+    const float least = highest_power(samples, count) * (1 - 1e-6f);
+    size_t n = 0;
+    while (n + 1 < count && std::norm(samples[n]) < least)
+        ++n;
+    return n;
 }
 
 } // namespace gr::skystation::dsp
