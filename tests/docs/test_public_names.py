@@ -2,6 +2,8 @@
 """Released names must stay, so adding or losing one has to be deliberate."""
 
 import re
+import subprocess
+import sys
 
 import pytest
 from gnuradio import skystation
@@ -19,3 +21,9 @@ def test_the_public_blocks_are_those_in_companion():
 @pytest.mark.parametrize("name", ["mode_merger", "wspr_symbols", "kiss_hub", "frame_bridge"])
 def test_internal_parts_are_not_offered(name):
     assert not hasattr(skystation, name)
+
+
+def test_the_libraries_load_in_silence():
+    """The loader warns if both of them export one of the core's functions."""
+    command = [sys.executable, "-c", "from gnuradio.skystation import _native"]
+    assert subprocess.run(command, capture_output=True, check=True).stderr == b""
