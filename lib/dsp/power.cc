@@ -6,14 +6,28 @@
 namespace gr::skystation::dsp {
 
 SKYSTATION_VECTORISED
-float energy_of(const sample* samples, size_t count)
+float energy_of(const float* samples, size_t count)
 {
-    const auto* values = reinterpret_cast<const float*>(samples);
     float energy = 0;
 #pragma omp simd reduction(+ : energy)
-    for (size_t n = 0; n < 2 * count; ++n)
-        energy += values[n] * values[n];
+    for (size_t n = 0; n < count; ++n)
+        energy += samples[n] * samples[n];
     return energy;
+}
+
+float energy_of(const sample* samples, size_t count)
+{
+    return energy_of(reinterpret_cast<const float*>(samples), 2 * count);
+}
+
+SKYSTATION_VECTORISED
+float highest_power(const float* samples, size_t count)
+{
+    float highest = 0;
+#pragma omp simd reduction(max : highest)
+    for (size_t n = 0; n < count; ++n)
+        highest = std::abs(samples[n]) > highest ? std::abs(samples[n]) : highest;
+    return highest * highest;
 }
 
 SKYSTATION_VECTORISED

@@ -13,6 +13,7 @@ using dsp::sample;
 constexpr size_t fractions = 128;
 constexpr double filter_symbols = 10;
 constexpr double cutoff_bauds = 0.9;
+constexpr double blanker_symbols = 8;
 constexpr double oversampling = 2.8; // of the highest frequency kept; leaves room to filter
 
 //! Hann-windowed sincs, one for each fraction of a sample by which an output lies past the tap
@@ -55,7 +56,7 @@ tuner::tuner(double sample_rate_hz, double baud, double centre_hz, double search
     : d_decimator(sample_rate_hz, oversampling * (half_width_bauds * baud + search_hz),
                   half_width_bauds * baud + search_hz),
       d_samples_per_symbol(sample_rate_hz / d_decimator.factor() / baud),
-      d_blanker(sample_rate_hz / baud),
+      d_blanker(std::min(blanker_symbols * sample_rate_hz / baud, 1e5)),
       d_notches(d_samples_per_symbol),
       d_centre_cycles(centre_hz / sample_rate_hz),
       d_taps(4 * static_cast<size_t>(std::ceil(filter_symbols * d_samples_per_symbol / 4))),

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/blanker.h"
 #include "dsp/decimator.h"
-#include "hf/blanker.h"
 #include "hf/notches.h"
 
 #include <cstdint>
@@ -53,7 +53,7 @@ private:
 
     dsp::decimator d_decimator;
     double d_samples_per_symbol;
-    blanker d_blanker;
+    dsp::blanker<dsp::sample> d_blanker;
     notches d_notches;
     double d_centre_cycles;
     uint64_t d_pushed = 0;
