@@ -201,12 +201,12 @@ phase_fit coherent_detector::learn(const std::vector<float>& soft, float memory)
     fit.snr = static_cast<float>(fit.amplitude * sums.amplitude / sums.noise * 2 / (1 + memory));
 
     const phase_model change = sums.model_change(d_model, d_bit);
-    d_model = {
-        {d_model.tones.centre + change.tones.centre, d_model.tones.shift + change.tones.shift},
-        d_model.skew_rad + change.skew_rad,
-        d_model.rounding_rad + change.rounding_rad,
-        d_model.drift + change.drift,
-        std::clamp(d_levelled_tilt + change.tilt, -most_tilt, most_tilt)};
+    d_model.tones.centre += change.tones.centre;
+    d_model.tones.shift += change.tones.shift;
+    d_model.skew_rad += change.skew_rad;
+    d_model.rounding_rad += change.rounding_rad;
+    d_model.drift += change.drift;
+    d_model.tilt = std::clamp(d_levelled_tilt + change.tilt, -most_tilt, most_tilt);
     remove_drift(change.drift);
     return fit;
 }

@@ -12,6 +12,7 @@ struct phase_model {
     float rounding_rad = 0; //!< how far filters cut the corner where the tone changes
     double drift = 0;       //!< the tones' rise per bit; they are given for the block's middle
     float tilt = 0;         //!< the logarithm of the upper tone's amplitude over the lower one's
+    bool has_neighbour = false; //!< another signal is strong enough to leak into this one
 };
 
 //! How well a model and a sequence of bits explain a window.

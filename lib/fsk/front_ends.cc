@@ -21,27 +21,38 @@ constexpr double tuning_s = 0.04;
 constexpr float power_gain = 0.02f;
 constexpr double highest_hum_hz = 150;
 
+//! Longer blocks would delay carrier detection.
+size_t blanker_block(double rate_hz) { return std::max(32.0, 0.001 * rate_hz); }
+
 } // namespace
 
 iq_front_end::iq_front_end(double sample_rate_hz, double edge_hz, double least_rate_hz)
     : d_decimator(sample_rate_hz, std::max(rate_per_edge * edge_hz, least_rate_hz), edge_hz),
       d_rate_hz(sample_rate_hz / d_decimator.factor()),
+      d_blanker(blanker_block(d_rate_hz)),
       d_spike(d_rate_hz)
 {
 }
 
-void iq_front_end::push(const input* samples, size_t count, std::vector<sample>& output)
+void iq_front_end::clean(std::vector<sample>& output)
 {
     const size_t first = output.size();
-    d_decimator.push(samples, count, output);
+    d_blanker.push(d_decimated.data(), d_decimated.size(), output);
+    d_decimated.clear();
     d_spike.remove(output.data() + first, output.data() + first, output.size() - first);
+}
+
+void iq_front_end::push(const input* samples, size_t count, std::vector<sample>& output)
+{
+    d_decimator.push(samples, count, d_decimated);
+    clean(output);
 }
 
 void iq_front_end::flush(std::vector<sample>& output)
 {
-    const size_t first = output.size();
-    d_decimator.flush(output);
-    d_spike.remove(output.data() + first, output.data() + first, output.size() - first);
+    d_decimator.flush(d_decimated);
+    d_decimated.resize(d_decimated.size() + d_blanker.look_ahead());
+    clean(output);
 }
 
 // The band is kept wide, so that the discriminator's clicks keep their shape.
@@ -64,6 +75,7 @@ tone_front_end::tone_front_end(double sample_rate_hz, double centre_hz, double e
                                double least_rate_hz)
     : d_centre_hz(centre_hz),
       d_rate_hz(std::max({least_rate_hz, rate_per_edge * edge_hz, 1.5 * (centre_hz + edge_hz)})),
+      d_blanker(blanker_block(sample_rate_hz)),
       d_resampler(sample_rate_hz, 2 * d_rate_hz, centre_hz + edge_hz,
                   2 * d_rate_hz - centre_hz - edge_hz),
       d_image_filter(dsp::low_pass_taps(edge_hz / (2 * d_rate_hz),
@@ -88,12 +100,16 @@ void tone_front_end::mix_down(size_t piece, std::vector<sample>& output)
 
 void tone_front_end::push(const input* audio, size_t count, std::vector<sample>& output)
 {
-    d_resampler.push(audio, count, d_audio);
+    d_blanked.clear();
+    d_blanker.push(audio, count, d_blanked);
+    d_resampler.push(d_blanked.data(), d_blanked.size(), d_audio);
     mix_down(mixed_piece, output);
 }
 
 void tone_front_end::flush(std::vector<sample>& output)
 {
+    const std::vector<float> silence(d_blanker.look_ahead());
+    push(silence.data(), silence.size(), output);
     d_resampler.flush(d_audio);
     d_audio.resize(d_audio.size() + d_image_filter.look_ahead() + mixed_piece);
     mix_down(mixed_piece, output);
@@ -112,12 +128,25 @@ fm_front_end::fm_front_end(double sample_rate_hz, double reach_hz, double tone_c
 {
 }
 
-//! Between signals the receiver stays where it was.
+void fm_front_end::set_signal_present(bool is_present)
+{
+    d_signal_present = is_present;
+    d_band.set_signal_present(is_present);
+}
+
+//! A signal that is being heard comes first, then a new one, then the strongest. Between signals
+//! the receiver stays where it was.
 void fm_front_end::tune(const std::vector<sample>& piece)
 {
     d_survey.measure(piece.data(), piece.size());
-    for (double peak : d_survey.peaks())
-        if (const double found_hz = d_survey.centroid(peak, 0.6) * d_width_hz;
+    std::vector<double> places = d_signal_present ? std::vector<double>{} : d_survey.peaks();
+    if (const std::optional<double> newcomer = d_survey.newcomer())
+        places.insert(places.begin(), *newcomer);
+    if (const double held = d_carrier_hz / d_width_hz;
+        d_signal_present && d_survey.stands_out(held))
+        places.insert(places.begin(), held);
+    for (double place : places)
+        if (const double found_hz = d_survey.centroid(place, 0.6) * d_width_hz;
             std::abs(found_hz) <= d_reach_hz + d_width_hz / 4) {
             d_carrier_hz = found_hz;
             return;

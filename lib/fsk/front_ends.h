@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/blanker.h"
 #include "dsp/decimator.h"
 #include "dsp/spike_remover.h"
 #include "fsk/resampler.h"
@@ -11,7 +12,7 @@
 //! `push()` and `flush()`. Those for IQ are told `set_signal_present()`.
 namespace gr::skystation::fsk {
 
-//! IQ to IQ at a rate that just holds ±`edge_hz`, without the spike that radios have at 0 Hz.
+//! IQ to IQ at a rate that just holds ±`edge_hz`, without clicks or a radio's spike at 0 Hz.
 class iq_front_end {
 public:
     using input = dsp::sample;
@@ -26,8 +27,12 @@ public:
     void set_signal_present(bool is_present) { d_spike.set_measuring(!is_present); }
 
 private:
+    void clean(std::vector<dsp::sample>& output);
+
     dsp::decimator d_decimator;
     double d_rate_hz;
+    std::vector<dsp::sample> d_decimated;
+    dsp::blanker<dsp::sample> d_blanker;
     dsp::spike_remover d_spike;
 };
 
@@ -71,6 +76,8 @@ private:
 
     double d_centre_hz;
     double d_rate_hz;
+    dsp::blanker<float> d_blanker;
+    std::vector<float> d_blanked;
     resampler<float> d_resampler; // to twice the output's rate
     std::vector<float> d_audio;
     mixer d_mixer;
@@ -89,7 +96,7 @@ public:
     double centre_hz() const { return d_carrier_hz; }
     void push(const input* samples, size_t count, std::vector<dsp::sample>& output);
     void flush(std::vector<dsp::sample>& output);
-    void set_signal_present(bool is_present) { d_band.set_signal_present(is_present); }
+    void set_signal_present(bool is_present);
 
 private:
     void drain(std::vector<dsp::sample>& output);
@@ -103,6 +110,7 @@ private:
     size_t d_piece; // samples between tunings
     band_survey d_survey;
     double d_carrier_hz = 0;
+    bool d_signal_present = false;
     mixer d_mixer;
     resampler<dsp::sample> d_channel;
     dsp::sample d_previous = 0;

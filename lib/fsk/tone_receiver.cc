@@ -29,9 +29,10 @@ constexpr float least_tilt = 0.15f;
 constexpr double most_shift_for_pattern_clock = 1.3;
 constexpr double least_shift = 0.3;
 
-bool are_alike(const tone_pair& one, const tone_pair& other)
+bool are_alike(const phase_model& one, const phase_model& other)
 {
-    return std::abs(one.tone(0) - other.tone(0)) + std::abs(one.tone(1) - other.tone(1)) < 0.03;
+    const auto gap = [&](int bit) { return std::abs(one.tones.tone(bit) - other.tones.tone(bit)); };
+    return gap(0) + gap(1) < 0.03 && one.has_neighbour == other.has_neighbour;
 }
 
 //! A carrier fits any bits, if the tones close up or the rounding takes away all their effect.
@@ -44,19 +45,31 @@ bool is_bare_carrier(const phase_model& model)
 
 tone_receiver::tone_receiver(const window_shape& shape, double samples_per_bit,
                              const tuning_range& range)
-    : d_shape(shape), d_samples_per_bit(samples_per_bit), d_range(range), d_clock_finder(shape)
+    : d_shape(shape),
+      d_samples_per_bit(samples_per_bit),
+      d_range(range),
+      d_channel(samples_per_bit, shape.bits),
+      d_clock_finder(shape)
 {
     if (range.reach > 0)
         d_tuner.emplace(samples_per_bit, range, shape);
 }
 
-tone_sums tone_receiver::sums_for(const dsp::sample* window, const phase_model& model) const
+tone_sums tone_receiver::sums_for(const dsp::sample* window, const phase_model& model)
 {
+    if (model.has_neighbour)
+        window = d_channel.isolate(window, model.tones);
     if (model.tilt == 0)
         return {window, d_samples_per_bit, d_shape.bits, model.tones};
     const std::vector<dsp::sample> levelled =
         remove_tilt(window, d_samples_per_bit, d_shape.bits, model.tones, model.tilt);
     return {levelled.data(), d_samples_per_bit, d_shape.bits, model.tones};
+}
+
+phase_model tone_receiver::surveyed(phase_model model) const
+{
+    model.has_neighbour = d_tuner && d_tuner->has_neighbour(model.tones);
+    return model;
 }
 
 bit_clock tone_receiver::find_clock(const tone_sums& sums)
@@ -103,7 +116,7 @@ void tone_receiver::track(const dsp::sample* window, phase_model model, best_att
 
 void tone_receiver::acquire(const dsp::sample* window, const tone_pair& guess, best_attempt& best)
 {
-    const tone_sums sums = sums_for(window, {guess});
+    const tone_sums sums = sums_for(window, surveyed({guess}));
     bit_clock clock = find_clock(sums);
     if (!clock.is_likely())
         return;
@@ -112,10 +125,11 @@ void tone_receiver::acquire(const dsp::sample* window, const tone_pair& guess, b
     coherent_detector coherent(sums, std::move(clock.times), rough, d_shape);
     for (float memory : {first_memory, learning_memory})
         coherent.learn(coherent.detect(memory), memory);
-    if (best && are_alike(best->coherent.model().tones, coherent.model().tones))
+    const phase_model learnt = surveyed(coherent.model());
+    if (best && are_alike(best->coherent.model(), learnt))
         best->is_confirmed = true;
     else
-        track(window, coherent.model(), best);
+        track(window, learnt, best);
 }
 
 void tone_receiver::discriminate(const dsp::sample* window, const band& occupied,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "fsk/channel_filter.h"
 #include "fsk/clock.h"
 #include "fsk/coherent.h"
 #include "fsk/tuner.h"
@@ -36,7 +37,9 @@ private:
     };
     using best_attempt = std::optional<attempt>;
 
-    tone_sums sums_for(const dsp::sample* window, const phase_model& model) const;
+    tone_sums sums_for(const dsp::sample* window, const phase_model& model);
+    //! Notes whether the latest survey shows a neighbour of the model's tones.
+    phase_model surveyed(phase_model model) const;
     bit_clock find_clock(const tone_sums& sums);
     detection read_plainly(const attempt& best);
     void track(const dsp::sample* window, phase_model model, best_attempt& best);
@@ -52,6 +55,7 @@ private:
     double d_samples_per_bit;
     tuning_range d_range;
     std::optional<tuner> d_tuner;
+    channel_filter d_channel;
     clock_finder d_clock_finder;
     std::vector<phase_model> d_models; // of the signals in the last window
 };

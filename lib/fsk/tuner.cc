@@ -5,14 +5,17 @@ namespace gr::skystation::fsk {
 namespace {
 
 constexpr double least_bins_per_unit = 8;
-constexpr float least_peak_over_floor = 1.3f; // in amplitude
-constexpr float least_second_peak = 0.02f;    // of the first one's power
+constexpr float least_peak_over_floor = 1.3f;  // in amplitude
+constexpr float least_second_peak = 0.02f;     // of the first one's power
+constexpr float least_peak_over_valley = 1.5f; // for one that is weaker still
 constexpr double least_peak_distance = 0.9;
 constexpr float noise_peak = 1.4f; // how far noise rises above the floor in a single spectrum
 constexpr float clear_peak = 1.1f; // over the least
 constexpr float background_fall = 0.3f, background_rise = 0.03f; // per measurement
 constexpr double least_wide_spread = 0.85;
 constexpr double spread_per_shift = 0.85; // a smoothed signal spends time between its tones
+constexpr double least_neighbour_distance = 0.55;
+constexpr double harmless_leak_of_noise = 0.3, harmless_leak_of_signal = 0.03;
 
 } // namespace
 
@@ -30,7 +33,7 @@ void band_survey::measure(const dsp::sample* samples, size_t count)
 {
     update_background();
     const size_t size = d_fft.size();
-    std::vector<float> power(size);
+    d_powers.assign(size, 0);
     float averaged = 0;
     for (size_t first = 0; first + size <= count; first += size) {
         if (samples[first] == 0.0f && samples[first + size / 2] == 0.0f &&
@@ -43,11 +46,11 @@ void band_survey::measure(const dsp::sample* samples, size_t count)
             input[n] = samples[first + n] * d_taper[n];
         const dsp::sample* spectrum = d_fft.execute();
         for (size_t n = 0; n < size; ++n)
-            power[n] += std::norm(spectrum[n]);
+            d_powers[n] += std::norm(spectrum[n]);
     }
     // Amplitudes rather than powers, so that a narrow carrier counts for less than a wide signal.
     for (int bin = -d_edge_bins; bin <= d_edge_bins; ++bin)
-        d_amplitudes[bin + d_edge_bins] = std::sqrt(power[bin & (size - 1)]);
+        d_amplitudes[bin + d_edge_bins] = std::sqrt(d_powers[bin & (size - 1)]);
     std::vector<float> sorted = d_amplitudes;
     const auto lower_third = sorted.begin() + sorted.size() / 3;
     std::nth_element(sorted.begin(), lower_third, sorted.end());
@@ -75,8 +78,9 @@ void band_survey::update_background()
 {
     if (!(d_floor > 0))
         return;
-    if (d_background.empty())
-        d_background.assign(d_smoothed.size(), 1);
+    if (d_background.empty()) // what is there from the start is not new
+        for (float amplitude : d_smoothed)
+            d_background.push_back(amplitude / d_floor);
     for (size_t n = 0; n < d_smoothed.size(); ++n) {
         const float change = d_smoothed[n] / d_floor - d_background[n];
         d_background[n] += change * (change < 0 ? background_fall : background_rise);
@@ -126,10 +130,15 @@ std::vector<double> band_survey::peaks() const
     if (!(smooth[first] > d_least_peak))
         return {};
     std::vector<double> found{(first - d_edge_bins) * d_bin};
-    float to_beat = std::max(d_least_peak, std::sqrt(least_second_peak) * smooth[first]);
+    const auto is_no_sidelobe = [&](int n) {
+        const auto [low, high] = std::minmax(n, first);
+        return smooth[n] > std::sqrt(least_second_peak) * smooth[first] ||
+               smooth[n] > least_peak_over_valley * *std::min_element(&smooth[low], &smooth[high]);
+    };
+    float to_beat = d_least_peak;
     for (int n = 1; n + 1 < count; ++n)
         if (smooth[n] > std::max({to_beat, smooth[n - 1], smooth[n + 1]}) &&
-            std::abs(n - first) * d_bin > least_peak_distance) {
+            std::abs(n - first) * d_bin > least_peak_distance && is_no_sidelobe(n)) {
             to_beat = smooth[n];
             found.resize(2);
             found[1] = (n - d_edge_bins) * d_bin;
@@ -155,6 +164,24 @@ band band_survey::spread(const band& within) const
         return within;
     const double mean = moment / total;
     return {mean * d_bin, 2 * d_bin * std::sqrt(std::max(squares / total - mean * mean, 0.0))};
+}
+
+bool band_survey::leaks_into(const tone_pair& tones) const
+{
+    const double noise = d_floor * d_floor, sample_rate = d_bin * d_powers.size();
+    double own = 0, leaked = 0;
+    for (size_t n = 0; n < d_powers.size(); ++n) {
+        const double excess = d_powers[n] - noise;
+        if (excess < noise)
+            continue;
+        const double beyond_tones =
+            std::abs(std::remainder(n * d_bin - tones.centre, sample_rate)) - tones.shift / 2;
+        if (beyond_tones < least_neighbour_distance)
+            own += excess;
+        else
+            leaked += excess / std::norm(dsp::pi * beyond_tones);
+    }
+    return leaked > harmless_leak_of_noise * noise / d_bin + harmless_leak_of_signal * own;
 }
 
 double band_survey::centroid(double peak, double reach) const
@@ -204,16 +231,21 @@ std::vector<tone_pair> tuner::propose(const dsp::sample* window)
 bool tuner::is_afsk_sideband(const dsp::sample* window, const tone_pair& tones)
 {
     constexpr double audio_shift = 1000.0 / 1200, audio_centre = 1700.0 / 1200;
+    constexpr float least_twin = 0.67f;
     const double order = std::round(tones.shift / audio_shift);
     if (order < 1 || order > 3 || std::abs(tones.shift - order * audio_shift) > 0.2)
         return false;
     d_survey.measure(window + d_first, d_count);
-    const auto strength = [&](double offset) {
-        return d_survey.amplitude_at(tones.tone(0) + offset) +
-               d_survey.amplitude_at(tones.tone(1) + offset);
+    const auto mirrors_at = [&](double offset) {
+        const auto ratio = [&](int bit) {
+            return d_survey.amplitude_at(tones.tone(1 - bit) + offset) /
+                   d_survey.amplitude_at(tones.tone(bit));
+        };
+        const float one = ratio(0), other = ratio(1);
+        return std::min(one, other) > least_twin && std::max(one, other) < 1 / least_twin;
     };
     const double to_twin = 2 * order * audio_centre;
-    return std::max(strength(-to_twin), strength(to_twin)) > 0.75f * strength(0);
+    return mirrors_at(-to_twin) || mirrors_at(to_twin);
 }
 
 std::optional<band> tuner::occupied() const

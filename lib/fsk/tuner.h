@@ -32,6 +32,7 @@ public:
     void measure(const dsp::sample* samples, size_t count);
     //! Smoothed; 0 outside the band.
     float amplitude_at(double frequency) const;
+    bool stands_out(double frequency) const { return amplitude_at(frequency) > d_least_peak; }
     //! Up to two peaks, the stronger first.
     std::vector<double> peaks() const;
     //! The centre of the power above the noise within `reach` of a peak.
@@ -44,6 +45,8 @@ public:
     std::optional<double> newcomer() const;
     //! The mean frequency in a band, and twice the standard deviation.
     band spread(const band& within) const;
+    //! Whether what lies outside these tones would disturb a correlation over one unit of time.
+    bool leaks_into(const tone_pair& tones) const;
 
 private:
     void smooth_amplitudes();
@@ -53,6 +56,7 @@ private:
     double d_bin;
     int d_edge_bins;
     std::vector<float> d_taper;
+    std::vector<float> d_powers;     // of the whole spectrum, in the FFT's order
     std::vector<float> d_amplitudes; // from −edge to +edge
     std::vector<float> d_smoothed;
     std::vector<float> d_background; // follows d_smoothed down at once, and up slowly
@@ -70,6 +74,7 @@ public:
     std::vector<tone_pair> propose(const dsp::sample* window);
     //! For the same window.
     std::optional<band> occupied() const;
+    bool has_neighbour(const tone_pair& tones) const { return d_survey.leaks_into(tones); }
     //! Whether these tones are a sideband of AFSK on an FM carrier, which is that mode's to hear.
     bool is_afsk_sideband(const dsp::sample* window, const tone_pair& tones);
 

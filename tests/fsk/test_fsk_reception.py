@@ -106,6 +106,43 @@ def test_a_radios_spike_and_a_steady_carrier_do_not_hide_a_signal():
     assert frames_in(iq + 2 + 1.5 * tone(8000, len(iq), SLOW), SLOW) == FRAMES
 
 
+def voice_on_fm(hz, count, sender):
+    speech_band = signal.butter(4, (300, 3000), "band", fs=sender.rate_hz)
+    voice = signal.lfilter(*speech_band, np.random.default_rng(5).normal(size=count))
+    turns = np.cumsum(1200 * voice / voice.std()) / sender.rate_hz
+    return tone(hz, count, sender) * np.exp(2j * np.pi * turns)
+
+
+@pytest.mark.parametrize(
+    ("sender", "ebn0_db", "neighbour", "hz", "stronger_db"),
+    [
+        (G3RUH, 11, tone, 13_000, 30),
+        (replace(G3RUH, rate_hz=96_000), 11, voice_on_fm, -18_000, 30),
+        (SLOW, 11, tone, 1500, 20),
+        (SLOW, 11, tone, 3000, 0),  # where a twin of an AFSK sideband would be
+        (SLOW, 11, tone, 3000, 40),
+        (replace(ON_FM, rate_hz=96_000), 17, tone, 13_000, 20),
+        (HF_PACKET, 11, tone, 1200, 40),
+        (HF_PACKET, 11, tone, 2600, 40),
+    ],
+)
+def test_is_heard_beside_a_strong_neighbour(sender, ebn0_db, neighbour, hz, stronger_db):
+    samples = air(sender, ebn0_db)
+    level = np.abs(sender.burst(FRAMES[0], ebn0_db + stronger_db)).max()
+    other = level * neighbour(hz, len(samples), sender)
+    samples += other if np.iscomplexobj(samples) else other.real
+    assert frames_in(samples, sender) == FRAMES
+
+
+@pytest.mark.parametrize(
+    ("sender", "ebn0_db"), [(G3RUH, 10), (SLOW, 10), (ON_FM, 16), (BELL_202, 10), (HF_PACKET, 10)]
+)
+def test_clicks_cost_no_frame(sender, ebn0_db):
+    samples = air(sender, ebn0_db)
+    samples[:: sender.rate_hz // 50] += 300
+    assert frames_in(samples, sender) == FRAMES
+
+
 def test_a_transmitter_may_switch_between_two_oscillators():
     bursts = []
     for frame in FRAMES:
