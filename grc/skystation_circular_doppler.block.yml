@@ -22,7 +22,7 @@ parameters:
   label: Remove DC spike
   dtype: bool
   default: 'True'
-  hide: ${ 'none' if direction == 'downlink' else 'all' }
+  hide: ${ 'part' if direction == 'downlink' else 'all' }
 
 inputs:
 - {domain: stream, dtype: complex}
