@@ -16,8 +16,11 @@ COMMAND = ROOT / "build/bin/skystation"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(ROOT / "build/standin")
 os.environ["GR_SATELLITES_SUBMIT_TLM"] = "0"
-# A run in the background ignores Ctrl-C, and would pass that on to the commands that we interrupt.
+# A run in the background ignores Ctrl-C, and one under `nohup` a hang-up. The commands that we stop
+# would inherit that, but not a handler.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if signal.getsignal(signal.SIGHUP) is signal.SIG_IGN:
+    signal.signal(signal.SIGHUP, lambda *_: None)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
 )
