@@ -102,7 +102,11 @@ private:
         const size_t begin = sample_of(rest.begin), end = sample_of(rest.end);
         std::vector<typename Receiver::input> alone(d_cutter.length());
         std::copy(window + begin, window + end, &alone[begin]);
+        const size_t earlier = heard.detections.size();
         d_receiver.hear_more(alone.data(), heard);
+        // The first cell may still hold the closing flag of the burst before.
+        for (size_t n = earlier; n < heard.detections.size(); ++n)
+            heard.detections[n].scope = {rest.begin + 1, rest.end};
     }
 
     FrontEnd d_front_end;

@@ -3,7 +3,17 @@
 
 #include "fsk/window.h"
 
+#include <limits>
+
 namespace gr::skystation::fsk {
+
+struct cell_range {
+    int begin = 0;
+    int end = 0;
+
+    int size() const { return end - begin; }
+    bool holds(int cell) const { return cell >= begin && cell < end; }
+};
 
 //! How clear a signal is in each cell of a window: the power that a detector's decisions explain
 //! over the power that they do not. Noise gives about 2, and at 8 errors are rare.
@@ -39,6 +49,8 @@ struct detection {
     float snr = 0; //!< Eb/N0, as a ratio
     double frequency = 0;
     int detector = 0;
+    //! The only cells whose bits may be taken from this detection.
+    cell_range scope{0, std::numeric_limits<int>::max()};
 };
 
 //! By how much soft bits of size 1 are multiplied, to be on the scale of log-likelihood ratios.
@@ -55,13 +67,6 @@ struct hearing {
         found.detector = detector;
         detections.push_back(std::move(found));
     }
-};
-
-struct cell_range {
-    int begin = 0;
-    int end = 0;
-
-    int size() const { return end - begin; }
 };
 
 //! The longest stretch that reaches into the block, where no detection shows a signal.

@@ -53,7 +53,8 @@ void joiner::add(std::vector<detection> detections, double window_start, double 
 //! A window's outermost cells are not to be trusted.
 bool joiner::covers(const rival& one, int cell) const
 {
-    return cell > one.first_cell && cell < one.first_cell + cell_of(d_shape.bits) - 1;
+    const int own_cell = cell - one.first_cell;
+    return own_cell > 0 && own_cell < cell_of(d_shape.bits) - 1 && one.found.scope.holds(own_cell);
 }
 
 //! Noise or doubtful bits at the block's end are held back: the next window may know better.

@@ -159,6 +159,14 @@ def test_transmitters_may_follow_each_other_closely():
     assert frames_in(in_noise(bursts, 200), G3RUH) == FRAMES
 
 
+@pytest.mark.parametrize("seed", [1, 13])
+def test_the_roar_right_after_a_closing_flag_costs_no_frame(seed):
+    frames = [HEADER + n.to_bytes(2, "big") * 4 for n in range(400)]
+    spare_tail_samples = 100
+    bursts = [G3RUH.burst(frame, 18)[:-spare_tail_samples] for frame in frames]
+    assert frames_in(fm_audio(in_noise(bursts, 3000, seed), G3RUH.rate_hz), G3RUH) == frames
+
+
 @pytest.mark.parametrize("sender", [G3RUH, BELL_202])
 def test_a_frame_sent_twice_is_reported_twice(sender):
     assert frames_in(air(sender, 20, FRAMES[:1] * 2), sender) == FRAMES[:1] * 2
