@@ -22,9 +22,10 @@ void subtract(sample spike, const sample* input, sample* output, size_t count)
     auto* to = reinterpret_cast<float*>(output);
 #pragma omp simd
     for (size_t n = 0; n < 2 * count; n += 2) {
-        const float is_heard = (from[n] != 0) | (from[n + 1] != 0);
-        to[n] = from[n] - is_heard * spike.real();
-        to[n + 1] = from[n + 1] - is_heard * spike.imag();
+        const float i = from[n], q = from[n + 1];
+        const bool is_heard = std::abs(i) + std::abs(q) != 0;
+        to[n] = i - (is_heard ? spike.real() : 0);
+        to[n + 1] = q - (is_heard ? spike.imag() : 0);
     }
 }
 
