@@ -39,18 +39,12 @@ class Running:
         return [json.loads(line) for line in self.stdout.splitlines()]
 
     def says(self, pattern):
-        """Waits for a match in either output."""
+        """Waits for a match among the notes on stderr."""
+        return self._await(pattern, lambda: self.stderr)
 
-        def match():
-            has_ended = self.process.poll() is not None
-            found = re.search(pattern, self.stdout + self.stderr)
-            assert found or not has_ended, self.stdout + self.stderr
-            return found
-
-        try:
-            return wait_for(match)
-        except AssertionError as error:
-            raise AssertionError(f"no {pattern!r} in:\n{self.stdout}{self.stderr}") from error
+    def prints(self, pattern):
+        """Waits for a match on stdout alone, as a port number in a note can match short data."""
+        return self._await(pattern, lambda: self.stdout)
 
     def type(self, text):
         self.process.stdin.write(text.encode())
@@ -68,6 +62,18 @@ class Running:
         self.process.kill()
         self.process.wait()
         self.process.stdin.close()
+
+    def _await(self, pattern, output):
+        def match():
+            has_ended = self.process.poll() is not None
+            found = re.search(pattern, output())
+            assert found or not has_ended
+            return found
+
+        try:
+            return wait_for(match)
+        except AssertionError as error:
+            raise AssertionError(f"no {pattern!r} in:\n{self.stdout}{self.stderr}") from error
 
 
 class Bench(ExitStack):

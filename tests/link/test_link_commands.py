@@ -111,9 +111,9 @@ def test_two_stations_chat(bench, channel):
     called = on_tnc(bench, channel, "link", "chat", "--from", "N0CALL-2")
     caller = on_tnc(bench, channel, "link", "chat", "--from", "N0CALL-1", "--to", "N0CALL-2")
     caller.type("hello \x07ü\r\n")
-    called.says("hello")
+    called.prints("hello")
     called.type("73\n")
-    caller.says("73")
+    caller.prints("73")
     caller.process.stdin.close()
     assert (caller.ends().stdout, called.ends().stdout) == ("73\n", "hello <0x07>ü\n")
     assert "N0CALL-1 disconnected" in called.stderr

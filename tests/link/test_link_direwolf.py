@@ -39,7 +39,7 @@ def converse(folder, baud, modem, who_calls, call, settings):
         for start in range(0, len(sent), 200):
             wolf.command("D", US, sent[start : start + 200])
         assert wolf.read(len(ours.encode())) == ours.replace("\n", "\r").encode()
-        chat.says(theirs)
+        chat.prints(theirs)
         if who_calls == "we":
             chat.process.stdin.close()
         else:

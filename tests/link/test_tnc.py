@@ -73,7 +73,7 @@ def test_kissutil_receives_and_sends_and_sets_the_tx_delay(bench, tmp_path, mode
     wait_for(connected)
     client.type("d 150\np 255\ns 5\n")
     play(dire_wolf_audio(tmp_path, baud, "N0CALL-5>APRS,WIDE1-1:>heard"), heard.far_port)
-    client.says(r"\[0\] N0CALL-5>APRS,WIDE1-1:>heard")
+    client.prints(r"\[0\] N0CALL-5>APRS,WIDE1-1:>heard")
     wait_for(lambda: whole_burst(sent.audio))
     client.type("N0CALL>APRS,WIDE2-2:>sent\n")
     tnc.says("sent: N0CALL>APRS,WIDE2-2:>sent")
@@ -159,7 +159,7 @@ def test_a_radio_sends_and_hears_itself(bench, standin, driver):
     client = KissClient(kiss_port(tnc))
     client.send(HELLO)
     assert client.frame() == HELLO
-    tnc.says(HELLO.hex())
+    tnc.prints(HELLO.hex())
     assert tnc.stop().records[0]["freq_hz"] == pytest.approx(437.5e6, abs=200)
     assert (bench.folder / "a.pcap").read_bytes().count(HELLO) == 2
 
@@ -178,7 +178,7 @@ def test_the_doppler_shift_is_corrected_both_ways(bench, standin):
     radio = "--radio", standin(), "--freq", "70M", "--mode", "bpsk1200", *orbit
     tnc = bench.skystation("tnc", *radio, "--listen", 0, "--from", "N0CALL", "--json")
     KissClient(kiss_port(tnc)).send(HELLO)
-    tnc.says(HELLO.hex())
+    tnc.prints(HELLO.hex())
     assert tnc.records[0]["freq_offset_hz"] == pytest.approx(-2 * shift_hz(place), rel=0.1)
 
 
