@@ -136,6 +136,17 @@ def test_a_station_that_does_not_poll_is_answered_after_a_pause():
     assert pair.time_out() == ["RR R R1"]
 
 
+def test_a_closing_station_acknowledges_first_and_then_disconnects_without_delay():
+    pair = Pair().settle()
+    pair.answered.write(b"a")
+    pair.turn(pair.b)
+    pair.link.close()
+    assert pair.turn(pair.a) == ["RR R F R1"]
+    assert pair.a.deadline_s <= pair.now_s
+    assert pair.turn(pair.a) == ["DISC C P"]
+    assert pair.answered.epitaph == "N0CALL-1 disconnected"
+
+
 def test_a_restarted_station_ends_the_link():
     pair = Pair().settle()
     pair.b = Endpoint(B, LinkSettings(), 1)

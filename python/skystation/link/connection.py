@@ -82,6 +82,8 @@ class Connection:
     @property
     def deadline_s(self) -> float:
         """When `transmit` next has work, if nothing is heard, written or read before."""
+        if self._is_ready_to_close:
+            return -math.inf
         if self.state is State.CONNECTED:
             return self._flow.deadline_s
         return math.inf if self.state is State.DISCONNECTED else self._flow.timer.due_s
@@ -123,7 +125,7 @@ class Connection:
     def transmit(self, now_s: float) -> list[Frame]:
         """The frames to send now, as one burst."""
         self._give_up_if_due(now_s)
-        if self.state is State.CONNECTED and self._wants_close and self._flow.is_settled:
+        if self._is_ready_to_close:
             self.state = State.DISCONNECTING
             self._flow.timer.stop()
         own = self._connected_frames(now_s) if self.state is State.CONNECTED else self._ask(now_s)
@@ -133,6 +135,10 @@ class Connection:
             burst_s = self._flow.pace.burst_s([len(frame.info) for frame in frames])
             self._flow.timer.start(now_s + burst_s)
         return frames
+
+    @property
+    def _is_ready_to_close(self) -> bool:
+        return self.state is State.CONNECTED and self._wants_close and self._flow.is_settled
 
     @property
     def _offer(self) -> Terms:
