@@ -113,10 +113,15 @@ class Cable:
         self._socket.bind(("127.0.0.1", 0))
         self._socket.settimeout(0.05)
         self.port, self.far_port = self._socket.getsockname()[1], None
-        self.audio = bytearray()
+        self._datagrams = []
         self._is_open = True
         self._thread = threading.Thread(target=self._carry)
         self._thread.start()
+
+    @property
+    def audio(self):
+        """A copy of all that has passed, as more may come while a test reads it."""
+        return b"".join(self._datagrams[:])
 
     def close(self):
         self._is_open = False
@@ -127,7 +132,7 @@ class Cable:
         while self._is_open:
             with suppress(TimeoutError):
                 datagram = self._socket.recv(65536)
-                self.audio += datagram
+                self._datagrams.append(datagram)
                 if self.far_port:
                     self._socket.sendto(datagram, ("127.0.0.1", self.far_port))
 

@@ -55,7 +55,7 @@ def play(audio, port):
 
 def whole_burst(audio):
     """The first burst, once silence has followed it."""
-    samples = np.frombuffer(bytes(audio[: len(audio) & ~1]), "<i2")
+    samples = np.frombuffer(audio[: len(audio) & ~1], "<i2")
     return np.any(samples) and not np.any(samples[-4800:]) and np.trim_zeros(samples).tobytes()
 
 
@@ -64,24 +64,18 @@ def test_kissutil_receives_and_sends_and_sets_the_tx_delay(bench, tmp_path, mode
     heard, sent = bench.cable(), bench.cable()
     tnc = bench.on_cables(heard, sent, "tnc", "--mode", mode, "--listen", 0, "--from", "N0CALL")
     client = bench.program("stdbuf", "-oL", "kissutil", "-h", "127.0.0.1", "-p", kiss_port(tnc))
+    audio = dire_wolf_audio(tmp_path, baud, "N0CALL-5>APRS,WIDE1-1:>heard")
 
-    def connected():  # kissutil drops what is typed before that
-        client.type("N0CALL>TEST:ping\n")
-        time.sleep(0.5)
-        return "ping" in tnc.stderr
+    def has_heard():  # nothing else shows that kissutil has connected
+        play(audio + bytes(RATE_HZ), heard.far_port)
+        return "[0] N0CALL-5>APRS,WIDE1-1:>heard" in client.stdout
 
-    wait_for(connected)
-    client.type("d 150\np 255\ns 5\n")
-    play(dire_wolf_audio(tmp_path, baud, "N0CALL-5>APRS,WIDE1-1:>heard"), heard.far_port)
-    client.prints(r"\[0\] N0CALL-5>APRS,WIDE1-1:>heard")
-    wait_for(lambda: whole_burst(sent.audio))
-    client.type("N0CALL>APRS,WIDE2-2:>sent\n")
+    wait_for(has_heard)
+    client.type("d 150\np 255\ns 5\nN0CALL>APRS,WIDE2-2:>sent\n")
     tnc.says("sent: N0CALL>APRS,WIDE2-2:>sent")
-    wait_for(lambda: "N0CALL>APRS,WIDE2-2:>sent" in dire_wolf_hears(tmp_path, baud, sent.audio))
-    wait_for(lambda: whole_burst(sent.audio))
-    loud = np.flatnonzero(np.frombuffer(bytes(sent.audio), "<i2"))
-    last_burst = np.split(loud, np.flatnonzero(np.diff(loud) > 100) + 1)[-1]
-    assert (last_burst[-1] - last_burst[0]) / RATE_HZ == pytest.approx(1.5 + 280 / baud, abs=0.03)
+    burst = wait_for(lambda: whole_burst(sent.audio))
+    assert "N0CALL>APRS,WIDE2-2:>sent" in dire_wolf_hears(tmp_path, baud, burst + bytes(9600))
+    assert len(burst) / 2 / RATE_HZ == pytest.approx(1.5 + 280 / baud, abs=0.03)
     assert "N0CALL-5>APRS,WIDE1-1:>heard" in tnc.stop().stdout
 
 
