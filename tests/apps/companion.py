@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -37,8 +38,8 @@ class Running:
 
     def __init__(self, program, folder, **options):
         words = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
-        self._errors = folder / f"{program.stem}.stderr"
-        with self._errors.open("w") as errors:
+        self._stderr_path = folder / f"{program.stem}.stderr"
+        with self._stderr_path.open("w") as errors:
             self.process = subprocess.Popen(
                 [sys.executable, Path(__file__).with_name("remote_control.py"), program, *words],
                 cwd=folder,
@@ -51,7 +52,12 @@ class Running:
 
     @property
     def stderr(self):
-        return self._errors.read_text()
+        return self._stderr_path.read_text()
+
+    @property
+    def errors(self):
+        """Our own error lines. UHD logs from a thread, so its lines come before or after them."""
+        return re.findall("skystation: error: (.*)", self.stderr)
 
     def ask(self, expression):
         print(expression, file=self.process.stdin, flush=True)

@@ -59,7 +59,8 @@ def test_no_default_names_a_radio_or_lets_one_transmit(path):
 def test_a_transmitter_without_a_call_sign_never_opens_the_radio(run, standin):
     sender = run("hf_transmitter", radio=standin(), freq="7.1M", text="hello")
     assert sender.close() == 2
-    assert sender.stderr.splitlines()[-1].startswith("skystation: error: no callsign was given")
+    (error,) = sender.errors
+    assert error.startswith("no callsign was given")
     assert not standin.log_path.exists()
 
 
@@ -80,7 +81,7 @@ def test_a_frequency_beyond_the_radio_sends_nothing(run, standin):
 def test_a_missing_radio_gets_one_line(run, standin, tmp_path):
     receiver = run("wspr_receiver", radio=standin(unplugged=tmp_path))
     assert receiver.close() == 1
-    assert receiver.stderr.splitlines()[-1].startswith("skystation: error: the radio was not found")
+    assert receiver.errors == ["the radio was not found; check its power, cable and address"]
 
 
 def test_text_goes_from_the_hf_transmitter_to_the_receiver(run, standin, tmp_path):
