@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
 # Signal processing that knows nothing of the scheduler: every folder but blocks/.
-file(GLOB core_sources CONFIGURE_DEPENDS */*.cc)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS *.cc)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 list(REMOVE_ITEM core_sources ${block_sources})
 add_library(skystation-core STATIC ${core_sources})

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/demodulator_block.h"
-#include "bpsk/demodulator.h"
+#include "modems/bpsk/demodulator.h"
 
 #include <gnuradio/skystation/bpsk_demodulator.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/modulator_block.h"
-#include "bpsk/modulator.h"
+#include "modems/bpsk/modulator.h"
 
 #include <gnuradio/skystation/bpsk_modulator.h>
 

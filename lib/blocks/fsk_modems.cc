@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/demodulator_block.h"
 #include "blocks/modulator_block.h"
-#include "fsk/demodulator.h"
-#include "fsk/modulator.h"
+#include "modems/fsk/demodulator.h"
+#include "modems/fsk/modulator.h"
 
 #include <gnuradio/skystation/afsk_demodulator.h>
 #include <gnuradio/skystation/afsk_modulator.h>

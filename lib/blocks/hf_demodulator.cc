@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/demodulator_block.h"
-#include "hf/demodulator.h"
+#include "modems/hf/demodulator.h"
 
 #include <gnuradio/skystation/hf_demodulator.h>
 

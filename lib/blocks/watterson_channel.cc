@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "hf/watterson.h"
+#include "modems/hf/watterson.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/skystation/watterson_channel.h>

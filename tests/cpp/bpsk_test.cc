@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ax25/deframer.h"
-#include "bpsk/demodulator.h"
-#include "bpsk/modulator.h"
+#include "modems/bpsk/demodulator.h"
+#include "modems/bpsk/modulator.h"
 #include "signals.h"
 
 #include <doctest/doctest.h>

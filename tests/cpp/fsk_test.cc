@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ax25/deframer.h"
-#include "fsk/demodulator.h"
-#include "fsk/modulator.h"
-#include "fsk/phasors.h"
-#include "fsk/resampler.h"
-#include "fsk/tones.h"
+#include "modems/fsk/demodulator.h"
+#include "modems/fsk/modulator.h"
+#include "modems/fsk/phasors.h"
+#include "modems/fsk/resampler.h"
+#include "modems/fsk/tones.h"
 #include "signals.h"
 
 #include <doctest/doctest.h>

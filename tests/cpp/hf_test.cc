@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ax25/deframer.h"
-#include "bpsk/modulator.h"
-#include "hf/demodulator.h"
-#include "hf/watterson.h"
+#include "modems/bpsk/modulator.h"
+#include "modems/hf/demodulator.h"
+#include "modems/hf/watterson.h"
 #include "signals.h"
 
 #include <doctest/doctest.h>

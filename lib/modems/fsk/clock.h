@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/fft.h"
+#include "modems/fsk/window.h"
+
+namespace gr::skystation::fsk {
+
+struct bit_clock {
+    //! Whether the line is strong enough to be worth following. Noise passes now and then.
+    bool is_likely() const { return strength > 7; }
+
+    std::vector<float> times; //!< of the bits' centres, rising, at least two bits inside the window
+    //! The clock line's power over the noise beside it. Noise alone seldom reaches 9.
+    float strength = 0;
+};
+
+//! Finds a window's bit clock without a loop: the rate from a spectrum, then the phase from the
+//! signal on both sides of each bit. A burst's first bits are timed as well as its last.
+class clock_finder {
+public:
+    static constexpr double most_rate_error = 0.045;
+
+    explicit clock_finder(const window_shape& shape);
+
+    //! `peaks` is any waveform on the grid that tends to peak at the centres of bits.
+    bit_clock find(const std::vector<float>& peaks);
+
+private:
+    struct line {
+        double cycles_per_group;
+        float strength;
+        size_t groups; // over which it was measured
+    };
+
+    line strongest_line(const std::vector<dsp::sample>& groups);
+    static line strongest_line(dsp::fft& transform, const dsp::sample* groups, size_t count);
+
+    window_shape d_shape;
+    dsp::fft d_whole_fft;
+    dsp::fft d_part_fft;
+};
+
+//! Roughly the matched filter for a two-level waveform on the grid.
+std::vector<float> smooth(const float* waveform, size_t count);
+
+//! A waveform that peaks at the centres of the bits of a two-level one, whatever its offset.
+std::vector<float> excursion(const std::vector<float>& levels);
+
+//! A waveform's values between the points of its grid, at `times` + `shift`.
+std::vector<float> sample_at(const std::vector<float>& waveform, const std::vector<float>& times,
+                             float shift = 0);
+
+} // namespace gr::skystation::fsk

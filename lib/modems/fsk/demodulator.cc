@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modems/fsk/demodulator.h"
+
+#include "modems/fsk/baseband_receiver.h"
+#include "modems/fsk/front_ends.h"
+#include "modems/fsk/joiner.h"
+#include "modems/fsk/tone_receiver.h"
+
+namespace gr::skystation::fsk {
+namespace {
+
+constexpr double usual_search_hz = 20'000; // twice the Doppler shift at 437 MHz
+constexpr double usual_ssb_search_hz = 1300;
+constexpr double usual_search_bauds = 40; // beyond this, slow signals would cost too much
+constexpr double most_search_bauds = 400;
+constexpr double slice_s = 0.005;
+constexpr double usual_shift = 0.6;
+constexpr double widest_shift_hz = 12'000; // what an FM channel holds
+
+//! A front end, whose output a receiver hears window by window.
+template <class FrontEnd, class Receiver>
+class windowed_demodulator : public dsp::demodulator {
+public:
+    template <class... Settings>
+    windowed_demodulator(FrontEnd front_end, double sample_rate_hz, double baud,
+                         const Settings&... settings)
+        : d_front_end(std::move(front_end)),
+          d_shape(baud),
+          d_cutter(d_shape, d_front_end.rate_hz() / baud),
+          d_receiver(d_shape, settings...),
+          d_joiner(d_shape, baud),
+          d_slice(std::ceil(slice_s * sample_rate_hz))
+    {
+    }
+
+    void push(const dsp::sample* samples, size_t count, std::vector<dsp::soft_run>& runs) override
+    {
+        if constexpr (takes_audio) {
+            std::vector<float> audio(count);
+            std::transform(samples, samples + count, audio.begin(),
+                           [](dsp::sample value) { return value.real(); });
+            take(audio.data(), count, runs);
+        } else {
+            take(samples, count, runs);
+        }
+    }
+
+    void push(const float* audio, size_t count, std::vector<dsp::soft_run>& runs) override
+    {
+        if constexpr (takes_audio)
+            take(audio, count, runs);
+        else
+            dsp::demodulator::push(audio, count, runs);
+    }
+
+    void flush(std::vector<dsp::soft_run>& runs) override
+    {
+        d_front_end.flush(d_cutter.input());
+        d_cutter.pad();
+        hear(runs);
+    }
+
+    bool signal_present() const override { return d_signal_present; }
+
+private:
+    static constexpr bool takes_audio = std::is_same_v<typename FrontEnd::input, float>;
+
+    void take(const typename FrontEnd::input* samples, size_t count,
+              std::vector<dsp::soft_run>& runs)
+    {
+        // What is heard steers the front end, so it must be heard at fixed places in the stream.
+        for (size_t piece; count > 0; samples += piece, count -= piece) {
+            piece = std::min(count, d_slice - d_taken % d_slice);
+            d_front_end.push(samples, piece, d_cutter.input());
+            if ((d_taken += piece) % d_slice == 0)
+                hear(runs);
+        }
+    }
+
+    void hear(std::vector<dsp::soft_run>& runs)
+    {
+        d_cutter.drain([&](const auto* window, double start) {
+            hearing heard = d_receiver.hear(window);
+            if (!heard.detections.empty())
+                hear_the_rest(window, heard);
+            d_signal_present = heard.signal_at_end;
+            if constexpr (!takes_audio)
+                d_front_end.set_signal_present(!heard.detections.empty());
+            d_joiner.add(std::move(heard.detections), start, d_front_end.centre_hz(), runs);
+        });
+    }
+
+    //! Where one burst ends, another may follow from a different transmitter.
+    void hear_the_rest(const typename Receiver::input* window, hearing& heard)
+    {
+        const cell_range rest = longest_unexplained(heard, d_shape);
+        if (rest.size() == 0)
+            return;
+        const auto sample_of = [&](int cell) {
+            return d_cutter.length() * cell / cell_of(d_shape.bits);
+        };
+        const size_t begin = sample_of(rest.begin), end = sample_of(rest.end);
+        std::vector<typename Receiver::input> alone(d_cutter.length());
+        std::copy(window + begin, window + end, &alone[begin]);
+        const size_t earlier = heard.detections.size();
+        d_receiver.hear_more(alone.data(), heard);
+        // The first cell may still hold the closing flag of the burst before.
+        for (size_t n = earlier; n < heard.detections.size(); ++n)
+            heard.detections[n].scope = {rest.begin + 1, rest.end};
+    }
+
+    FrontEnd d_front_end;
+    window_shape d_shape;
+    window_cutter<typename Receiver::input> d_cutter;
+    Receiver d_receiver;
+    joiner d_joiner;
+    size_t d_slice;
+    uint64_t d_taken = 0;
+    bool d_signal_present = false;
+};
+
+template <class FrontEnd>
+std::unique_ptr<dsp::demodulator> hear_tones(FrontEnd front_end, double sample_rate_hz, double baud,
+                                             const tuning_range& range)
+{
+    const double samples_per_bit = front_end.rate_hz() / baud;
+    return std::make_unique<windowed_demodulator<FrontEnd, tone_receiver>>(
+        std::move(front_end), sample_rate_hz, baud, samples_per_bit, range);
+}
+
+void check_rates(double sample_rate_hz, double least_rate_hz, double baud, double search_hz)
+{
+    dsp::require(baud >= 1 && sample_rate_hz <= 1e6 * baud,
+                 "the baud rate must be at least 1, and a millionth of the sample rate");
+    dsp::require(sample_rate_hz >= least_rate_hz, "this signal needs a sample rate of at least " +
+                                                      std::to_string(std::lround(least_rate_hz)) +
+                                                      " Hz");
+    dsp::require(search_hz >= 0, "the search range must not be negative");
+}
+
+double reach_hz(double search_hz, double usual_hz, double baud, double sample_rate_hz)
+{
+    const double wanted_hz =
+        search_hz > 0 ? search_hz : std::min(usual_hz, usual_search_bauds * baud);
+    return std::min({wanted_hz, most_search_bauds * baud, sample_rate_hz / 2});
+}
+
+} // namespace
+
+std::unique_ptr<dsp::demodulator> make_fsk_demodulator(double sample_rate_hz, double baud,
+                                                       bool is_iq, double search_hz)
+{
+    check_rates(sample_rate_hz, 1.6 * baud, baud, search_hz);
+    if (!is_iq)
+        return std::make_unique<windowed_demodulator<baseband_front_end, baseband_receiver>>(
+            baseband_front_end(sample_rate_hz, baud), sample_rate_hz, baud);
+    const double reach =
+        reach_hz(search_hz, std::max(usual_search_hz, baud), baud, sample_rate_hz) / baud;
+    const tuning_range range{reach, usual_shift, std::clamp(widest_shift_hz / baud, 2.0, 12.0)};
+    return hear_tones(iq_front_end(sample_rate_hz, range.edge() * baud, grid_per_bit * baud),
+                      sample_rate_hz, baud, range);
+}
+
+void afsk_tones::check(double baud) const
+{
+    dsp::require(shift_hz() >= 0.3 * baud && shift_hz() <= 12 * baud,
+                 "the tones must differ by 0.3 to 12 times the baud rate");
+    dsp::require(std::min(mark_hz, space_hz) >= baud / 2 && centre_hz() <= 200 * baud,
+                 "the tones must lie between half and 200 times the baud rate");
+}
+
+std::unique_ptr<dsp::demodulator> make_afsk_demodulator(double sample_rate_hz, double baud,
+                                                        const afsk_tones& tones, bool is_iq,
+                                                        double search_hz)
+{
+    tones.check(baud);
+    const double centre_hz = tones.centre_hz(), shift = tones.shift_hz() / baud;
+    check_rates(sample_rate_hz, 2 * centre_hz + (shift + 0.5) * baud, baud, search_hz);
+    const double least_rate_hz = grid_per_bit * baud;
+    tuning_range range{0, shift, 1.5 * shift};
+    if (tones.is_ssb) {
+        range.reach = reach_hz(search_hz, usual_ssb_search_hz, baud, sample_rate_hz) / baud;
+        if (is_iq) // the tones may be on either sideband
+            range.reach += centre_hz / baud;
+        const double edge_hz = (range.reach + (shift + 1) / 2) * baud;
+        return is_iq ? hear_tones(iq_front_end(sample_rate_hz, edge_hz, least_rate_hz),
+                                  sample_rate_hz, baud, range)
+                     : hear_tones(tone_front_end(sample_rate_hz, centre_hz, edge_hz, least_rate_hz),
+                                  sample_rate_hz, baud, range);
+    }
+    const double edge_hz = (shift / 2 + 0.6) * baud;
+    if (!is_iq)
+        return hear_tones(tone_front_end(sample_rate_hz, centre_hz, edge_hz, least_rate_hz),
+                          sample_rate_hz, baud, range);
+    return hear_tones(fm_front_end(sample_rate_hz,
+                                   reach_hz(search_hz, usual_search_hz, baud, sample_rate_hz),
+                                   centre_hz, edge_hz, least_rate_hz),
+                      sample_rate_hz, baud, range);
+}
+
+} // namespace gr::skystation::fsk

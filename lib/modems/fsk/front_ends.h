@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/blanker.h"
+#include "dsp/decimator.h"
+#include "dsp/spike_remover.h"
+#include "modems/fsk/resampler.h"
+#include "modems/fsk/tuner.h"
+
+//! A front end turns the input into what a receiver hears. Each adds no delay, and has
+//! `rate_hz()` for its output, `centre_hz()` for the input frequency that comes out as zero,
+//! `push()` and `flush()`. Those for IQ are told `set_signal_present()`.
+namespace gr::skystation::fsk {
+
+//! IQ to IQ at a rate that just holds ±`edge_hz`, without clicks or a radio's spike at 0 Hz.
+class iq_front_end {
+public:
+    using input = dsp::sample;
+
+    iq_front_end(double sample_rate_hz, double edge_hz, double least_rate_hz);
+
+    double rate_hz() const { return d_rate_hz; }
+    double centre_hz() const { return 0; }
+    void push(const input* samples, size_t count, std::vector<dsp::sample>& output);
+    void flush(std::vector<dsp::sample>& output);
+    //! A signal may have a line of its own at 0 Hz, so the spike is measured only between signals.
+    void set_signal_present(bool is_present) { d_spike.set_measuring(!is_present); }
+
+private:
+    void clean(std::vector<dsp::sample>& output);
+
+    dsp::decimator d_decimator;
+    double d_rate_hz;
+    std::vector<dsp::sample> d_decimated;
+    dsp::blanker<dsp::sample> d_blanker;
+    dsp::spike_remover d_spike;
+};
+
+//! A discriminator's audio to the grid.
+class baseband_front_end : public resampler<float> {
+public:
+    using input = float;
+
+    baseband_front_end(double sample_rate_hz, double baud);
+
+    double rate_hz() const { return d_rate_hz; }
+    double centre_hz() const { return 0; }
+
+private:
+    double d_rate_hz;
+};
+
+//! Shifts samples down, with continuous phase.
+class mixer {
+public:
+    void mix(std::vector<dsp::sample>& samples, double cycles_per_sample);
+
+private:
+    double d_turns = 0;
+};
+
+//! The audio within `edge_hz` of `centre_hz` to complex samples.
+class tone_front_end {
+public:
+    using input = float;
+
+    tone_front_end(double sample_rate_hz, double centre_hz, double edge_hz, double least_rate_hz);
+
+    double rate_hz() const { return d_rate_hz; }
+    double centre_hz() const { return d_centre_hz; }
+    void push(const input* audio, size_t count, std::vector<dsp::sample>& output);
+    void flush(std::vector<dsp::sample>& output);
+
+private:
+    void mix_down(size_t piece, std::vector<dsp::sample>& output);
+
+    double d_centre_hz;
+    double d_rate_hz;
+    dsp::blanker<float> d_blanker;
+    std::vector<float> d_blanked;
+    resampler<float> d_resampler; // to twice the output's rate
+    std::vector<float> d_audio;
+    mixer d_mixer;
+    dsp::fir_decimator d_image_filter;
+};
+
+//! An FM receiver that tunes itself within `reach_hz`, ahead of a tone_front_end.
+class fm_front_end {
+public:
+    using input = dsp::sample;
+
+    fm_front_end(double sample_rate_hz, double reach_hz, double tone_centre_hz, double tone_edge_hz,
+                 double least_rate_hz);
+
+    double rate_hz() const { return d_tones.rate_hz(); }
+    double centre_hz() const { return d_carrier_hz; }
+    void push(const input* samples, size_t count, std::vector<dsp::sample>& output);
+    void flush(std::vector<dsp::sample>& output);
+    void set_signal_present(bool is_present);
+
+private:
+    void drain(std::vector<dsp::sample>& output);
+    void tune(const std::vector<dsp::sample>& piece);
+    std::vector<float> discriminate(const std::vector<dsp::sample>& channel);
+
+    double d_reach_hz;
+    double d_width_hz; // of the channel
+    iq_front_end d_band;
+    std::vector<dsp::sample> d_held;
+    size_t d_piece; // samples between tunings
+    band_survey d_survey;
+    double d_carrier_hz = 0;
+    bool d_signal_present = false;
+    mixer d_mixer;
+    resampler<dsp::sample> d_channel;
+    dsp::sample d_previous = 0;
+    float d_power = 0;
+    tone_front_end d_tones;
+};
+
+} // namespace gr::skystation::fsk

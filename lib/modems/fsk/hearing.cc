@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modems/fsk/hearing.h"
+
+namespace gr::skystation::fsk {
+namespace {
+
+constexpr int least_burst_cells = 3;
+
+//! A guess that fits one transmitter may also fit the next one, but much less well.
+bool explains(const quality& clearness, int cell)
+{
+    if (clearness.at(cell) == quality::of_flags) // as well as such bits ever are
+        return true;
+    return std::min(clearness.at(cell), clearness.around(cell)) >
+           std::max(3.5f, 0.3f * clearness.near_block());
+}
+
+} // namespace
+
+quality::quality(const std::vector<float>& by_chunk, const std::vector<float>& times,
+                 const window_shape& shape)
+    : d_by_cell(cell_of(shape.bits))
+{
+    size_t chunk = 0;
+    for (int cell = 0; cell < cells(); ++cell) {
+        while (chunk + 1 < by_chunk.size() &&
+               times[(chunk + 1) * chunk_bits] < (cell + 0.5f) * chunk_bits)
+            ++chunk;
+        d_by_cell[cell] = by_chunk[chunk];
+    }
+    for (int cell = 0; cell < cells(); ++cell)
+        if (shape.near_block((cell + 0.5f) * chunk_bits))
+            d_near_block = std::max(d_near_block, around(cell));
+}
+
+cell_range longest_unexplained(const hearing& heard, const window_shape& shape)
+{
+    const auto is_explained = [&](int cell) {
+        return std::any_of(heard.detections.begin(), heard.detections.end(),
+                           [&](const detection& found) { return explains(found.clearness, cell); });
+    };
+    cell_range longest, current;
+    for (int cell = 0; cell < cell_of(shape.bits); ++cell) {
+        current = {is_explained(cell) ? cell + 1 : current.begin, cell + 1};
+        if (current.size() > longest.size() && current.begin <= cell_of(shape.block_end) &&
+            current.end > cell_of(shape.block_begin))
+            longest = current;
+    }
+    return longest.size() < least_burst_cells ? cell_range{} : longest;
+}
+
+} // namespace gr::skystation::fsk

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modems/fsk/window.h"
+
+#include <limits>
+
+namespace gr::skystation::fsk {
+
+struct cell_range {
+    int begin = 0;
+    int end = 0;
+
+    int size() const { return end - begin; }
+    bool holds(int cell) const { return cell >= begin && cell < end; }
+};
+
+//! How clear a signal is in each cell of a window: the power that a detector's decisions explain
+//! over the power that they do not. Noise gives about 2, and at 8 errors are rare.
+class quality {
+public:
+    //! Flags without scrambling fit many wrong guesses at the signal, so they never earn more.
+    static constexpr float of_flags = 4.5f;
+
+    quality() = default;
+    //! From figures for chunks of bits, which drift against the cells if the clock is off.
+    quality(const std::vector<float>& by_chunk, const std::vector<float>& times,
+            const window_shape& shape);
+
+    float at(int cell) const { return d_by_cell[std::clamp(cell, 0, cells() - 1)]; }
+    //! The geometric mean of a cell and its neighbours.
+    float around(int cell) const { return std::cbrt(at(cell - 1) * at(cell) * at(cell + 1)); }
+    float at_end() const { return around(cells() - 2); }
+    //! The best figure in the block, or so near that a frame there may need the block's bits.
+    float near_block() const { return d_near_block; }
+
+private:
+    int cells() const { return static_cast<int>(d_by_cell.size()); }
+
+    std::vector<float> d_by_cell;
+    float d_near_block = 0;
+};
+
+//! What one detector made of a window.
+struct detection {
+    std::vector<float> times; //!< of the bits' centres
+    std::vector<float> soft;
+    quality clearness;
+    float snr = 0; //!< Eb/N0, as a ratio
+    double frequency = 0;
+    int detector = 0;
+    //! The only cells whose bits may be taken from this detection.
+    cell_range scope{0, std::numeric_limits<int>::max()};
+};
+
+//! By how much soft bits of size 1 are multiplied, to be on the scale of log-likelihood ratios.
+//! The scale is steady where errors are rare, or the deframer would take its changes for noise.
+inline float certainty(float snr) { return std::min(snr, 8.0f); }
+
+struct hearing {
+    //! None where the block holds no signal. Those with the same detector number are rivals.
+    std::vector<detection> detections;
+    bool signal_at_end = false;
+
+    void add(int detector, detection found)
+    {
+        found.detector = detector;
+        detections.push_back(std::move(found));
+    }
+};
+
+//! The longest stretch that reaches into the block, where no detection shows a signal.
+//! Empty if that is too short for a burst.
+cell_range longest_unexplained(const hearing& heard, const window_shape& shape);
+
+} // namespace gr::skystation::fsk

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modems/fsk/joiner.h"
+
+namespace gr::skystation::fsk {
+namespace {
+
+constexpr float least_quality = 2.7f;
+constexpr float undoubted_quality = 1.4f * quality::of_flags;
+constexpr int most_held_cells = 4;
+// Scores are logarithms of quality.
+constexpr float seam_cost = 0.7f;
+//! Settles ties, as in a preamble, for the detection that has seen more of the frame.
+constexpr float newer_bonus = 0.02f;
+constexpr float out_of_reach = -1e3f;
+
+//! The cell after a signal is due too, since it may hold the closing flag.
+bool is_due(const quality& clearness, int cell, bool can_wait)
+{
+    if (can_wait)
+        return std::min(clearness.at(cell - 1), clearness.around(cell - 2)) > undoubted_quality;
+    return std::max(clearness.around(cell), clearness.around(cell - 2)) > least_quality;
+}
+
+} // namespace
+
+void joiner::add(std::vector<detection> detections, double window_start, double centre_hz,
+                 std::vector<dsp::soft_run>& runs)
+{
+    for (detection& found : detections) {
+        stream& bits = d_streams[found.detector];
+        bits.rivals.push_back({std::move(found), window_start, centre_hz, 0});
+    }
+    const size_t earlier_runs = runs.size();
+    for (auto& [detector, bits] : d_streams) {
+        const cell_range cells = due_cells(bits, window_start);
+        const std::vector<size_t> chosen = winners(bits.rivals, cells);
+        for (size_t begin = 0, end = 1; end <= chosen.size(); ++end)
+            if (end == chosen.size() || chosen[end] != chosen[begin]) {
+                pass_on(bits, bits.rivals[chosen[begin]],
+                        {cells.begin + int(begin), cells.begin + int(end)}, runs);
+                begin = end;
+            }
+        const auto is_new = [](const rival& one) { return one.first_cell == 0; };
+        bits.rivals.erase(bits.rivals.begin(),
+                          std::find_if(bits.rivals.begin(), bits.rivals.end(), is_new));
+        for (rival& kept : bits.rivals)
+            kept.first_cell = -cell_of(d_shape.block_bits());
+    }
+    if (runs.size() > earlier_runs)
+        runs.back().more_in_batch = false;
+}
+
+//! A window's outermost cells are not to be trusted.
+bool joiner::covers(const rival& one, int cell) const
+{
+    const int own_cell = cell - one.first_cell;
+    return own_cell > 0 && own_cell < cell_of(d_shape.bits) - 1 && one.found.scope.holds(own_cell);
+}
+
+//! Noise or doubtful bits at the block's end are held back: the next window may know better.
+cell_range joiner::due_cells(const stream& bits, double window_start) const
+{
+    if (bits.rivals.empty())
+        return {};
+    const double next_cell = std::round((bits.last_bit - window_start) / chunk_bits);
+    const int begin = static_cast<int>(std::max(next_cell, bits.rivals[0].first_cell + 1.0));
+    const int block_end = cell_of(d_shape.block_end);
+    const bool has_news = bits.rivals.back().first_cell == 0;
+    for (int cell = block_end - 1; cell >= begin; --cell)
+        for (const rival& one : bits.rivals) {
+            const bool can_wait = has_news && cell >= block_end - most_held_cells;
+            if (covers(one, cell) && is_due(one.found.clearness, cell - one.first_cell, can_wait))
+                return {begin, cell + 1};
+        }
+    return {};
+}
+
+//! For each cell, the index of a rival: the best sequence, by a Viterbi search.
+std::vector<size_t> joiner::winners(const std::vector<rival>& rivals, cell_range cells) const
+{
+    const size_t count = rivals.size();
+    std::vector<size_t> chosen(cells.size()), came_from(chosen.size() * count);
+    if (count < 2 || chosen.empty())
+        return chosen;
+    std::vector<float> scores(count);
+    const auto leader = [&] {
+        return static_cast<size_t>(std::max_element(scores.begin(), scores.end()) - scores.begin());
+    };
+    for (size_t step = 0; step < chosen.size(); ++step) {
+        const int cell = cells.begin + static_cast<int>(step);
+        const size_t best = leader();
+        const float over_seam = scores[best] - seam_cost;
+        for (size_t n = 0; n < count; ++n) {
+            const rival& one = rivals[n];
+            const float figure = std::max(one.found.clearness.at(cell - one.first_cell), 2.0f);
+            came_from[step * count + n] = scores[n] < over_seam ? best : n;
+            scores[n] = std::max(scores[n], over_seam) +
+                        (covers(one, cell) ? std::log(figure) + newer_bonus * n : out_of_reach);
+        }
+    }
+    for (size_t step = chosen.size(), n = leader(); step-- > 0; n = came_from[step * count + n])
+        chosen[step] = n;
+    return chosen;
+}
+
+void joiner::pass_on(stream& bits, const rival& winner, cell_range cells,
+                     std::vector<dsp::soft_run>& runs) const
+{
+    const detection& found = winner.found;
+    const auto time_of = [&](int cell) { return double(cell - winner.first_cell) * chunk_bits; };
+    const auto first_after = [&](double time) {
+        return std::upper_bound(found.times.begin(), found.times.end(), time) - found.times.begin();
+    };
+    const double last_bit = bits.last_bit - winner.window_start;
+    dsp::soft_run& run = runs.emplace_back();
+    run.continues = time_of(cells.begin) - last_bit < chunk_bits / 2;
+    const auto first = first_after(run.continues ? last_bit + 0.5 : time_of(cells.begin));
+    const auto end = first_after(time_of(cells.end));
+    run.bits.assign(found.soft.begin() + first, found.soft.begin() + end);
+    run.detector = found.detector;
+    run.more_in_batch = true;
+    run.start_s = (winner.window_start + found.times[first] - 0.5) / d_baud;
+    run.bit_s = (found.times[end] - found.times[first]) / (end - first) / d_baud;
+    run.snr_db = static_cast<float>(dsp::to_db(found.snr));
+    run.freq_hz = static_cast<float>(winner.centre_hz + found.frequency * d_baud);
+    bits.last_bit = winner.window_start + found.times[end - 1];
+}
+
+} // namespace gr::skystation::fsk

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modems/fsk/trellis.h"
+
+#include "dsp/vectorised.h"
+
+// One vector holds the eight states. A state's lowest bit is the newest, so state s is reached from
+// s / 2 if the bit that drops out was 0, and from s / 2 + 4 if it was 1.
+#define FROM_ZERO(states) __builtin_shufflevector(states, states, 0, 0, 1, 1, 2, 2, 3, 3)
+#define FROM_ONE(states) __builtin_shufflevector(states, states, 4, 4, 5, 5, 6, 6, 7, 7)
+
+namespace gr::skystation::fsk {
+namespace {
+
+constexpr int states = 8;
+constexpr size_t rebase_interval = 32; // bits; keeps the scores small, and so precise
+
+//! For each state, by how much the way in from a 1 beat the way in from a 0.
+struct margins {
+    float8 by_state;
+};
+
+[[gnu::always_inline]] inline void take_roots(float8& values)
+{
+#pragma omp simd
+    for (int s = 0; s < states; ++s)
+        values[s] = std::sqrt(values[s]);
+}
+
+//! Walks back, keeping for each state the least that a path through it loses against the best.
+SKYSTATION_VECTORISED
+std::vector<float> soft_bits(const std::vector<margins>& history, const float8& final_scores)
+{
+    float best = final_scores[0];
+    for (int s = 1; s < states; ++s)
+        best = std::max(best, final_scores[s]);
+    float8 loss = best - final_scores;
+    std::vector<float> soft(history.size());
+    for (size_t k = history.size(); k-- > 0;) {
+        const float4 low = __builtin_shufflevector(loss, loss, 0, 1, 2, 3);
+        const float4 high = __builtin_shufflevector(loss, loss, 4, 5, 6, 7);
+        const float4 least = low < high ? low : high;
+        soft[k] = std::min(least[0], least[2]) - std::min(least[1], least[3]);
+
+        const float8 margin = history[k].by_state;
+        const float8 via_zero = margin > 0 ? loss + margin : loss;
+        const float8 via_one = margin > 0 ? loss : loss - margin;
+        const float8 to_zero =
+            __builtin_shufflevector(via_zero, via_one, 0, 2, 4, 6, 8, 10, 12, 14);
+        const float8 to_one = __builtin_shufflevector(via_zero, via_one, 1, 3, 5, 7, 9, 11, 13, 15);
+        loss = to_zero < to_one ? to_zero : to_one;
+    }
+    return soft;
+}
+
+} // namespace
+
+SKYSTATION_VECTORISED
+std::vector<float> search_phase_paths(const std::vector<crossing>& crossings,
+                                      const phase_steps& steps, float memory)
+{
+    float8 turn_re, turn_im;
+    float4 undo_re, undo_im;
+    for (int s = 0; s < states; ++s) {
+        turn_re[s] = memory * steps.across_bit[s % 2].real();
+        turn_im[s] = memory * steps.across_bit[s % 2].imag();
+        undo_re[s % 4] = steps.shape_undoer[s % 4].real();
+        undo_im[s % 4] = steps.shape_undoer[s % 4].imag();
+    }
+    // A branch scores what it adds to the length of its path's reference.
+    float8 score = {}, base = {}, reference_re = {}, reference_im = {};
+    std::vector<margins> history(crossings.size());
+    for (size_t k = 0; k < crossings.size(); ++k) {
+        const auto& [raw_re, raw_im] = crossings[k];
+        const float4 re4 = raw_re * undo_re - raw_im * undo_im;
+        const float4 im4 = raw_re * undo_im + raw_im * undo_re;
+        const float8 re = __builtin_shufflevector(re4, re4, 0, 1, 2, 3, 0, 1, 2, 3);
+        const float8 im = __builtin_shufflevector(im4, im4, 0, 1, 2, 3, 0, 1, 2, 3);
+
+        const float8 re0 = FROM_ZERO(reference_re) + re, im0 = FROM_ZERO(reference_im) + im;
+        const float8 re1 = FROM_ONE(reference_re) + re, im1 = FROM_ONE(reference_im) + im;
+        float8 length0 = re0 * re0 + im0 * im0, length1 = re1 * re1 + im1 * im1;
+        take_roots(length0);
+        take_roots(length1);
+        const float8 score0 = FROM_ZERO(base) + length0, score1 = FROM_ONE(base) + length1;
+        history[k].by_state = score1 - score0;
+
+        const int8 from_one = score1 > score0;
+        const float8 kept_re = from_one ? re1 : re0, kept_im = from_one ? im1 : im0;
+        reference_re = kept_re * turn_re - kept_im * turn_im;
+        reference_im = kept_re * turn_im + kept_im * turn_re;
+        score = from_one ? score1 : score0;
+        base = score - memory * (from_one ? length1 : length0);
+        if (k % rebase_interval == 0)
+            base -= base[0];
+    }
+    return soft_bits(history, score);
+}
+
+SKYSTATION_VECTORISED
+std::vector<float> search_level_paths(const std::vector<float>& values,
+                                      const std::array<float, 2>& echoes)
+{
+    float8 expected, score = {};
+    for (int s = 0; s < states; ++s)
+        expected[s] =
+            (s & 1 ? 1 : -1) + (s & 2 ? 1 : -1) * echoes[0] + (s & 4 ? 1 : -1) * echoes[1];
+    std::vector<margins> history(values.size());
+    for (size_t k = 0; k < values.size(); ++k) {
+        if (k % rebase_interval == 0)
+            score -= score[0];
+        const float8 score0 = FROM_ZERO(score), score1 = FROM_ONE(score);
+        const float8 error = values[k] - expected;
+        history[k].by_state = score1 - score0;
+        score = (score1 > score0 ? score1 : score0) - error * error;
+    }
+    return soft_bits(history, score);
+}
+
+} // namespace gr::skystation::fsk

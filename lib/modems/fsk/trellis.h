@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/numbers.h"
+#include "modems/fsk/lanes.h"
+
+#include <array>
+#include <vector>
+
+//! Viterbi searches over the last three bits, with soft output: each bit's magnitude is the margin
+//! by which the best path beats the best one that has the other value there.
+namespace gr::skystation::fsk {
+
+//! The signal from the centre of one bit to the centre of the next, correlated with each of the
+//! four shapes it can have. The index is 2·earlier + later. For the true shape, the value is the
+//! signal's phasor at the boundary between the two bits.
+struct crossing {
+    float4 re;
+    float4 im;
+
+    dsp::sample operator[](int shape) const { return {re[shape], im[shape]}; }
+};
+
+//! How the phase of a continuous-phase signal moves.
+struct phase_steps {
+    std::array<dsp::sample, 2> across_bit;   //!< the turn during a 0, and during a 1
+    std::array<dsp::sample, 4> shape_undoer; //!< takes out each shape's own bias
+};
+
+//! Detects continuous-phase FSK. Each surviving path carries its own phase reference, of which
+//! the share `memory` is kept from bit to bit. Bit k is the later one of crossing k.
+std::vector<float> search_phase_paths(const std::vector<crossing>& crossings,
+                                      const phase_steps& steps, float memory);
+
+//! Detects bits of ±1 in white noise, where each value also holds `echoes` of the two bits before.
+std::vector<float> search_level_paths(const std::vector<float>& values,
+                                      const std::array<float, 2>& echoes);
+
+} // namespace gr::skystation::fsk

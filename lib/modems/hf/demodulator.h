@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/modem.h"
+#include "modems/hf/carrier_search.h"
+#include "modems/hf/equaliser.h"
+
+#include <functional>
+
+namespace gr::skystation::hf {
+
+//! The receiver's inner state over one run of bits, for display.
+struct trace {
+    double start_s;
+    std::vector<dsp::sample> symbols;
+    double phase_rad;       //!< of the carrier loop, unwrapped, from 0 where it locked
+    double phase_error_rad; //!< how far the channel had turned from the loop's prediction
+    double freq_hz, snr_db;
+};
+
+//! BPSK of roll-off 0.5 over skywave. It needs no preamble, so it also joins a burst that is under
+//! way and comes back after a fade. The bits may come out inverted.
+class demodulator : public dsp::demodulator {
+public:
+    using observer = std::function<void(const trace&)>;
+
+    demodulator(double sample_rate_hz, double baud, double centre_hz, double search_hz,
+                observer watch = {});
+
+    using dsp::demodulator::push;
+    void push(const dsp::sample* samples, size_t count, std::vector<dsp::soft_run>& runs) override;
+    void flush(std::vector<dsp::soft_run>& runs) override;
+    bool signal_present() const override { return d_lock.has_value(); }
+
+private:
+    //! A signal, as known in one window.
+    struct lock {
+        tuning oscillator;
+        response channel;
+        decisions found = {};
+        double wander_rad = 0; // the turning of the channel, which the oscillator has not followed
+        double error_rad = 0;
+        int faint_hops = 0;
+    };
+
+    void work_until(int64_t end_symbol, std::vector<dsp::soft_run>& runs);
+    void move(lock& signal, int direction);
+    lock lock_at(double cycles);
+    void seek(std::vector<dsp::soft_run>& runs);
+    void catch_up(const lock& signal, std::vector<dsp::soft_run>& runs);
+    void report(const lock& signal, bool continues, std::vector<dsp::soft_run>& runs) const;
+    float strength(const lock& signal) const;
+
+    double d_baud, d_centre_hz;
+    layout d_sizes;
+    tuner d_tuner;
+    carrier_search d_search;
+    equaliser d_equaliser;
+    window_samples d_samples;
+    observer d_watch;
+    std::optional<lock> d_lock;
+    int d_false_starts = 0;
+    int64_t d_centre = 0;      // of the latest window
+    int64_t d_next_search = 0; // these two are window centres too
+    int64_t d_last_clear = INT64_MIN;
+};
+
+} // namespace gr::skystation::hf

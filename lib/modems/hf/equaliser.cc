@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modems/hf/equaliser.h"
+
+#include "modems/hf/guesses.h"
+
+#include <optional>
+
+namespace gr::skystation::hf {
+namespace {
+
+using dsp::sample;
+
+constexpr int tracking_turns = 4;
+constexpr int trial_turns = 6, settling_turns = 8;
+constexpr float trust_in_earlier = 0.9f, trust_in_feedback = 0.95f;
+constexpr float convincing_snr = 12; // no wrong channel explains the samples this well
+constexpr float no_doubt = 1e-3f;
+constexpr float least_silence = 8; // log-likelihood that it takes to call a window's end empty
+
+//! tanh to within 0.024, in a form that vectorises.
+float soft_sign(float half_log_ratio)
+{
+    const float x = std::min(3.0f, std::max(-3.0f, half_log_ratio));
+    return x * (27 + x * x) / (27 + 9 * x * x);
+}
+
+} // namespace
+
+equaliser::equaliser(const layout& sizes)
+    : d_sizes(sizes),
+      d_taper(sizes.window),
+      d_taps_transform(2 * sizes.window),
+      d_forward(sizes.window),
+      d_inverse(sizes.window, dsp::fft::direction::inverse),
+      d_rest(sizes.window),
+      d_found{std::vector<sample>(sizes.window), std::vector<float>(sizes.window)},
+      d_variances(sizes.window),
+      d_means(sizes),
+      d_priors(sizes)
+{
+}
+
+//! Estimates each symbol from the samples and from the priors of all the others.
+void equaliser::filter(const window_samples& samples, const response& channel)
+{
+    const int size = d_sizes.window;
+    for (size_t k = 0; k < channel.taps().size(); ++k)
+        d_taps_transform.input()[k] = channel.taps()[k].gain;
+    const sample* gains = d_taps_transform.execute();
+    d_rest = samples;
+    channel.subtract(d_priors, d_taper, d_rest);
+    channel.clear_ends(d_rest);
+    channel.match(d_rest, d_taper, d_forward.input());
+    const sample* matched = d_forward.execute();
+
+    // Symbols are real and come at half the sample rate, so each of their frequencies arrives
+    // four times. A notch in one copy does no harm.
+    const auto power = [&](int bin) {
+        const sample gain = gains[bin & (2 * size - 1)];
+        return gain.real() * gain.real() + gain.imag() * gain.imag();
+    };
+    float passed = 1e-6f;
+    for (int k = 0; k < size; ++k) {
+        const float folded = (power(k) + power(-k) + power(size + k) + power(size - k)) / 4;
+        const float weight = 1 / (d_prior_doubt * folded + channel.noise() / 2);
+        d_inverse.input()[k] = matched[k] * weight;
+        passed += folded * weight;
+    }
+    const sample* corrections = d_inverse.execute();
+
+    const float variance = std::max(size / passed - d_prior_doubt, 1e-5f);
+    const auto energy = channel.energy();
+    const float per_energy = 1 / (energy[0] + 1e-30f);
+    for (int n = 0; n < size; ++n) {
+        const float time = d_taper.time[n];
+        const float fade = std::max(0.05f, 1 + time * (energy[1] + time * energy[2]) * per_energy);
+        d_found.symbols[n] = d_priors.data()[n] + corrections[n] * (1 / (passed * fade));
+        d_variances[n] = variance / fade;
+        d_found.log_ratios[n] = 2 * d_found.symbols[n].real() / d_variances[n];
+    }
+}
+
+//! A burst may begin or end in the window, and silence must not be taken for symbols.
+void equaliser::find_burst()
+{
+    float sum = 0, lowest = 0, best_rise = 0, before = 0, after = 0;
+    int begin = 0, end = 0, lowest_at = 0;
+    for (int n = 0; n < d_sizes.window; ++n) {
+        // The log-likelihood of ±1 against 0, with log cosh x close to sqrt(x² + c²) - c.
+        const float x = d_found.log_ratios[n] / 2;
+        const float evidence = std::sqrt(x * x + 0.6f) - 0.775f - 0.5f / d_variances[n];
+        sum += std::clamp(evidence, -2.0f, 2.0f);
+        if (sum < lowest)
+            lowest = sum, lowest_at = n + 1;
+        if (sum - lowest > best_rise)
+            best_rise = sum - lowest, begin = lowest_at, end = n + 1, before = lowest, after = sum;
+    }
+    d_found.begin = before < -least_silence ? begin : 0;
+    d_found.end = sum - after < -least_silence ? end : d_sizes.window;
+}
+
+void equaliser::believe()
+{
+    float *means = d_means.data(), *priors = d_priors.data();
+    float doubt = 0, variance = 0;
+    std::fill_n(means, d_sizes.window, 0);
+    for (int n = d_found.begin; n < d_found.end; ++n) {
+        means[n] = soft_sign(d_found.log_ratios[n] / 2);
+        doubt += d_taper.weight[n] * (1 - means[n] * means[n]);
+    }
+    for (int n = 0; n < d_sizes.window; ++n)
+        variance += d_taper.weight[n] * d_variances[n];
+    // The filter must not be fed its own noise: take out the share that it put in.
+    const float own = std::min(doubt / variance, 0.6f);
+    for (int n = 0; n < d_sizes.window; ++n) {
+        const bool is_sent = n >= d_found.begin && n < d_found.end;
+        priors[n] = is_sent ? (means[n] - own * d_found.symbols[n].real()) / (1 - own) : 0;
+    }
+    d_doubt = doubt;
+    d_prior_doubt = std::min(doubt / (1 - own), 1.0f);
+}
+
+//! Starts from what a window that lay `shift` symbols earlier found, apart from its ends.
+void equaliser::recall(const decisions& earlier, int shift)
+{
+    const int size = d_sizes.window, margin = size / 8;
+    const int from = std::max({earlier.begin, margin, shift});
+    const int until = std::min({earlier.end, size - margin, size + shift});
+    float* priors = d_priors.data();
+    std::fill_n(priors, size, 0);
+    d_prior_doubt = 1;
+    for (int n = from - shift; n < until - shift; ++n) {
+        priors[n] = trust_in_earlier * soft_sign(earlier.log_ratios[n + shift] / 2);
+        d_prior_doubt -= d_taper.weight[n] * priors[n] * priors[n];
+    }
+}
+
+//! A filter cannot undo a deep notch, but decisions can. Replaces the priors from `first` on.
+void equaliser::feed_back(const window_samples& samples, const response& channel, int first)
+{
+    float* priors = d_priors.data();
+    std::fill(priors + first, priors + d_sizes.window, 0);
+    d_rest = samples;
+    channel.subtract(d_priors, d_taper, d_rest);
+    channel.decide_in_turn(first, d_taper, d_priors, d_rest);
+    d_prior_doubt = 1;
+    for (int n = 0; n < d_sizes.window; ++n) {
+        priors[n] *= n < first ? 1 : trust_in_feedback;
+        d_prior_doubt -= d_taper.weight[n] * priors[n] * priors[n];
+    }
+}
+
+void equaliser::iterate(const window_samples& samples, response& channel, int turns, bool is_blind)
+{
+    for (int turn = 0; turn < turns; ++turn) {
+        filter(samples, channel);
+        find_burst();
+        believe();
+        d_rest = samples;
+        channel.subtract(d_means, d_taper, d_rest);
+        channel.refit(d_means, d_doubt, d_taper, is_blind || turn == 1, d_rest);
+        if (turn >= (is_blind ? 3 : 1) && d_doubt < no_doubt)
+            break;
+    }
+}
+
+decisions equaliser::follow(const window_samples& samples, response& channel,
+                            const decisions& earlier, int shift)
+{
+    response second_try = channel;
+    recall(earlier, shift);
+    iterate(samples, channel, tracking_turns, false);
+    filter(samples, channel);
+    if (!second_try.has_rival_paths())
+        return d_found;
+
+    // The filter is sure of its mistakes here, so only the fit can say which try is better.
+    const decisions first_try = d_found;
+    recall(earlier, shift);
+    feed_back(samples, second_try, shift > 0 ? (d_sizes.window - d_sizes.hop) / 2 : 0);
+    iterate(samples, second_try, tracking_turns, false);
+    if (second_try.noise() >= channel.noise())
+        return first_try;
+    channel = second_try;
+    filter(samples, channel);
+    return d_found;
+}
+
+response equaliser::acquire(const window_samples& samples)
+{
+    std::optional<response> best;
+    const auto attempt = [&](response guess, int turns) {
+        recall({}, 0);
+        if (guess.has_rival_paths())
+            feed_back(samples, guess, 0);
+        iterate(samples, guess, turns, true);
+        if (!best || guess.noise() < best->noise())
+            best = guess;
+    };
+    for (const response& guess : first_guesses(samples, d_sizes, d_taper)) {
+        attempt(guess, trial_turns);
+        if (best->snr() > convincing_snr)
+            break;
+    }
+    attempt(*best, settling_turns);
+    return *best;
+}
+
+} // namespace gr::skystation::hf

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modems/hf/response.h"
+
+namespace gr::skystation::hf {
+
+//! What the equaliser makes of a window.
+struct decisions {
+    //! Near ±1, with echoes cancelled and noise left in.
+    std::vector<dsp::sample> symbols;
+    std::vector<float> log_ratios;
+    //! The symbols that the burst covers.
+    int begin = 0, end = 0;
+};
+
+//! Estimates a window's symbols and its channel in turns, with no need for known symbols.
+//!
+//! Each turn cancels the echoes of the symbols as far as they are believed, and filters what is
+//! left for the least mean square error (expectation propagation). The first turn is thus a linear
+//! equaliser and the last a matched filter, which gains from an echo instead of suffering it.
+class equaliser {
+public:
+    explicit equaliser(const layout& sizes);
+
+    //! Starts from a prediction of the channel, and improves it. `earlier` is what was found in a
+    //! window that lay `shift` symbols before this one.
+    decisions follow(const window_samples& samples, response& channel,
+                     const decisions& earlier = {}, int shift = 0);
+    //! Starts from nothing: the best channel that several guesses lead to.
+    response acquire(const window_samples& samples);
+
+private:
+    void recall(const decisions& earlier, int shift);
+    void feed_back(const window_samples& samples, const response& channel, int first);
+    void iterate(const window_samples& samples, response& channel, int turns, bool is_blind);
+    void filter(const window_samples& samples, const response& channel);
+    void find_burst();
+    void believe();
+
+    layout d_sizes;
+    taper d_taper;
+    dsp::fft d_taps_transform, d_forward, d_inverse;
+    window_samples d_rest;
+    decisions d_found;
+    std::vector<float> d_variances;       // of the noise on each of d_found.symbols
+    padded_symbols d_means;               // of the symbols, given all that is known
+    padded_symbols d_priors;              // the same without what the filter has just said
+    float d_doubt = 1, d_prior_doubt = 1; // their variances
+};
+
+} // namespace gr::skystation::hf
