@@ -6,7 +6,7 @@ from pathlib import Path
 
 import soundfile
 import yaml
-from gnuradio.skystation.modes import parse_mode
+from gnuradio.skystation.transmitters import parse_mode
 
 from tools import Run, run
 

@@ -16,8 +16,8 @@ from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.link.parcels import Parcel, ParcelKind
 from gnuradio.skystation.link.settings import LinkSettings, Recovery
 from gnuradio.skystation.link.simulation import Burst, simulate_transfer
-from gnuradio.skystation.modes import Mode, parse_mode
-from gnuradio.skystation.station.transmission import modulate
+from gnuradio.skystation.transmission.frames import modulate
+from gnuradio.skystation.transmitters import Mode, parse_mode
 from numpy.typing import NDArray
 
 from stock_signals import noise

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from types import TracebackType
 from typing import Any
 
-from .cli.output import report_error
+from .config.file import load_config
+from .config.radio import parse_device
 from .errors import Failure, InputError
-from .station.config import load_config
-from .station.radio.settings import parse_device
+from .terminal import report_error
 from .units import format_hz, parse_hz
 
 __all__ = ["Setup", "check_radio", "fit_window"]

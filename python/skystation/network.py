@@ -9,6 +9,9 @@ from .errors import Failure, InputError
 
 LOOPBACK = "127.0.0.1"
 GQRX_PORT = 7355
+RIGCTLD_PORT = 4532
+ROTCTLD_PORT = 4533
+CELESTRAK_URL = "https://celestrak.org/NORAD/elements/gp.php"
 
 
 def parse_endpoint(text: str, default_port: int) -> tuple[str, int]:

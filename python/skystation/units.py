@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Frequencies and times as users write them."""
+"""Numbers, frequencies and times as users write them."""
 
+import math
 import re
 from datetime import UTC, datetime, timedelta
 
@@ -10,6 +11,17 @@ LIGHT_KM_S = 299_792.458
 
 _EXPONENTS = {"": 0, "k": 3, "m": 6, "g": 9}
 _HZ = re.compile(r"([-+]?(?:\d+[.,]?\d*|\.\d+))(?:e([-+]?\d{1,3}))?\s*([kmg]?)(?:hz|s/s|sps)?")
+
+
+def parse_decimal(text: str, what: str = "the value") -> float:
+    """A finite number, with a decimal point or comma."""
+    try:
+        value = float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{what} is {text[:40]!r}, which is not a number")
+    return value
 
 
 def parse_hz(text: str) -> float:

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import pytest
 from gnuradio.skystation import InputError
+from gnuradio.skystation.config.file import default_config_path
 from gnuradio.skystation.flowgraphs import Setup
-from gnuradio.skystation.station.config import default_config_path
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,9 @@ import numpy as np
 from gnuradio import skystation
 from gnuradio.filter import firdes
 from gnuradio.skystation.blocks import modems
-from gnuradio.skystation.blocks.ports import from_pdu
-from gnuradio.skystation.modes import parse_mode
+from gnuradio.skystation.ports import from_pdu
 from gnuradio.skystation.studies.arrays import array_source, run
+from gnuradio.skystation.transmitters import parse_mode
 from scipy.signal import upfirdn
 
 from stock_signals import HEADER, channel_bits, noise

@@ -3,7 +3,7 @@ import math
 
 import pytest
 from gnuradio.skystation.budgets.hf import SkywavePath, outside_noise_db, vswr
-from gnuradio.skystation.cli.budget_options import parse_power_dbm
+from gnuradio.skystation.cli.options.budget import parse_power_dbm
 from pytest import approx
 
 from conftest import ROOT

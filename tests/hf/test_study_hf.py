@@ -3,11 +3,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.skystation.modes import parse_mode
 from gnuradio.skystation.studies import unchecked
 from gnuradio.skystation.studies.doppler import theoretical_ber
 from gnuradio.skystation.studies.hf import WAYS, Score, make_text, trials
 from gnuradio.skystation.studies.skywave import Skywave
+from gnuradio.skystation.transmitters import parse_mode
 from PIL import Image
 
 LENGTHS = 500, 700, 1000, 1500, 2000

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import pytest
 from gnuradio.skystation import InputError
+from gnuradio.skystation.config.file import Config, default_config_path, load_config
+from gnuradio.skystation.config.hamlib import RigSettings, RotatorSettings
 from gnuradio.skystation.orbit.rotation import Pose
-from gnuradio.skystation.station.config import Config, default_config_path, load_config
-from gnuradio.skystation.station.hamlib_settings import RigSettings, RotatorSettings
 from hypothesis import given
 from hypothesis import strategies as st
 from orbit_samples import RUMPIN, TUBSAT_TEXT

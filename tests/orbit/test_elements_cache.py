@@ -7,9 +7,9 @@ from threading import Thread
 
 import pytest
 from gnuradio.skystation import Failure, InputError
+from gnuradio.skystation.devices.celestrak import parse_catalogue_number, parse_group, update
 from gnuradio.skystation.orbit import load_satellites
 from gnuradio.skystation.orbit.cache import cache_folder
-from gnuradio.skystation.station.celestrak import parse_catalogue_number, parse_group, update
 from test_element_sets import OMM
 
 GOOD = json.dumps([OMM, OMM | {"OBJECT_NAME": "ISS (ZARYA)", "NORAD_CAT_ID": 25544}])

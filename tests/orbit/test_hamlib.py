@@ -8,12 +8,12 @@ from threading import Thread
 import numpy as np
 import pytest
 from gnuradio.skystation import Failure, InputError
+from gnuradio.skystation.config.hamlib import RigSettings, RotatorSettings
+from gnuradio.skystation.devices import hamlib, steering
+from gnuradio.skystation.devices.following import Follower
 from gnuradio.skystation.orbit import Geostationary, MovingStation, look
 from gnuradio.skystation.orbit.rotation import Limits, Pose
 from gnuradio.skystation.orbit.watch import Watch, look_through
-from gnuradio.skystation.station import hamlib, steering
-from gnuradio.skystation.station.following import Follower
-from gnuradio.skystation.station.hamlib_settings import RigSettings, RotatorSettings
 from hamlib_daemons import HOST, Daemon, wait_until
 from orbit_samples import AT_RUMPIN, RISE_S, RUMPIN, SET_S, tubsat
 

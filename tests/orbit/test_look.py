@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import yaml
 from gnuradio.skystation import Failure, InputError
+from gnuradio.skystation.devices import gpsd
 from gnuradio.skystation.orbit import (
     WGS84,
     Geostationary,
@@ -21,7 +22,6 @@ from gnuradio.skystation.orbit import (
     parse_station,
     read_track,
 )
-from gnuradio.skystation.station import gpsd
 from hamlib_daemons import HOST, wait_until
 from orbit_samples import AT_RUMPIN, EPOCH_S, RUMPIN, made_up, skyfield_look, unix
 from PIL import Image

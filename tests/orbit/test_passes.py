@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 from gnuradio.skystation import InputError
-from gnuradio.skystation.cli.zones import parse_zone
+from gnuradio.skystation.cli.options.zones import parse_zone
 from gnuradio.skystation.orbit import Station, find_passes, look
 from gnuradio.skystation.orbit.icalendar import as_calendar
 from hypothesis import given, settings

@@ -4,9 +4,9 @@
 import pytest
 from gnuradio import uhd
 from gnuradio.skystation import Failure, InputError
-from gnuradio.skystation.modes import parse_modes
-from gnuradio.skystation.station.radio import RadioSettings, open_radio
-from gnuradio.skystation.station.radio.settings import parse_device
+from gnuradio.skystation.config.radio import parse_device
+from gnuradio.skystation.devices.radio import RadioSettings, open_radio
+from gnuradio.skystation.transmitters import parse_modes
 
 both_drivers = pytest.mark.parametrize("driver", ["uhd", "soapy"])
 

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 from gnuradio.skystation import ax25_transmitter
+from gnuradio.skystation.devices.radio import RadioSettings, open_radio
 from gnuradio.skystation.link.frames import ui_frame
-from gnuradio.skystation.modes import parse_modes
-from gnuradio.skystation.station.listening import Listening
-from gnuradio.skystation.station.radio import RadioSettings, open_radio
-from gnuradio.skystation.station.reception import Reception
+from gnuradio.skystation.reception.channel import Listening
+from gnuradio.skystation.reception.flowgraph import Reception
+from gnuradio.skystation.transmitters import parse_modes
 
 from standin.radio import eventually
 

@@ -5,8 +5,8 @@ import json
 import time
 
 import yaml
-from gnuradio.skystation.station.config import load_config
-from gnuradio.skystation.station.unattended.service import Clock, Service
+from gnuradio.skystation.config.file import load_config
+from gnuradio.skystation.station.service import Clock, Service
 
 from simulated_sky import CARRIER_HZ, MODE
 

@@ -3,8 +3,8 @@ import json
 
 import pytest
 from gnuradio.skystation import Failure
-from gnuradio.skystation.station.duties import Storage
-from gnuradio.skystation.station.unattended.archive import Archive
+from gnuradio.skystation.config.station import Storage
+from gnuradio.skystation.station.archive import Archive
 
 
 def record(archive, name, time_s, size_bytes=1000, has_frames=True):

@@ -5,11 +5,11 @@ import signal
 
 import numpy as np
 import pytest
-from gnuradio.skystation.modes import parse_modes
-from gnuradio.skystation.station.job import Job
-from gnuradio.skystation.station.listening import Listening
-from gnuradio.skystation.station.radio import RadioSettings
-from gnuradio.skystation.station.unattended import worker
+from gnuradio.skystation.devices.radio import RadioSettings
+from gnuradio.skystation.reception.channel import Listening
+from gnuradio.skystation.reception.job import Job
+from gnuradio.skystation.station import worker
+from gnuradio.skystation.transmitters import parse_modes
 from gnuradio.skystation.units import parse_time
 from hamlib_daemons import Daemon
 from station_rig import logged, run_in_haste, write_config

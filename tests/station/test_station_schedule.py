@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 from gnuradio.skystation import InputError
+from gnuradio.skystation.config.file import load_config
+from gnuradio.skystation.config.station import Downlink, WsprWatch
 from gnuradio.skystation.orbit import Satellite, Station, find_passes, load_satellites
-from gnuradio.skystation.station.config import load_config
-from gnuradio.skystation.station.duties import Downlink, WsprWatch
-from gnuradio.skystation.station.unattended.schedule import TURNAROUND_S, plan_passes, wspr_slot
+from gnuradio.skystation.station.schedule import TURNAROUND_S, plan_passes, wspr_slot
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

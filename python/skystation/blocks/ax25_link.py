@@ -14,9 +14,9 @@ from ..link.endpoint import Endpoint
 from ..link.loop import LinkLoop
 from ..link.parcels import MAX_PARCEL_BYTES
 from ..link.settings import LinkSettings, parse_recovery
-from ..modes import Mode, parse_mode
+from ..ports import to_pdu
+from ..transmitters import Mode, parse_mode
 from .message_block import MessageBlock, is_repaired
-from .ports import to_pdu
 
 
 class ax25_link(MessageBlock):

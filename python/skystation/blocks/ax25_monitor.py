@@ -5,8 +5,8 @@ from typing import Any
 
 from ..link.frames import parse
 from ..link.monitor import Monitor
+from ..ports import to_pdu
 from .message_block import MessageBlock, is_repaired
-from .ports import to_pdu
 
 
 class ax25_monitor(MessageBlock):

@@ -8,9 +8,9 @@ from gnuradio import gr
 
 from .. import _native
 from ..errors import InputError
-from ..modes import Mode, parse_modes
+from ..ports import no_stream, sample_stream
+from ..transmitters import Mode, parse_modes
 from . import modems
-from .ports import no_stream, sample_stream
 
 REPAIR_PATTERNS = 16
 

@@ -9,9 +9,9 @@ from gnuradio import gr
 
 from .. import _native
 from ..errors import InputError
-from ..modes import Mode, parse_mode
+from ..ports import no_stream, sample_stream, to_pdu
+from ..transmitters import Mode, parse_mode
 from . import modems
-from .ports import no_stream, sample_stream, to_pdu
 
 PREAMBLE_S = 0.25
 MAX_PREAMBLE_S = 60

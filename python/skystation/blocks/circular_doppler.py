@@ -7,8 +7,8 @@ from gnuradio import gr
 
 from .. import _native
 from ..orbit.circular import CircularPass
+from ..ports import sample_stream
 from ..units import parse_time
-from .ports import sample_stream
 
 
 class circular_doppler(gr.hier_block2):

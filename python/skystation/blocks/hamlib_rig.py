@@ -4,9 +4,9 @@
 import logging
 from typing import Any
 
+from ..config.hamlib import RigSettings, parse_rig
+from ..devices.steering import Tuning
 from ..errors import InputError
-from ..station.hamlib_settings import RigSettings, parse_rig
-from ..station.steering import Tuning
 from .look_messages import finite_entry
 from .message_block import MessageBlock
 

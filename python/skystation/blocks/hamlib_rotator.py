@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..config.hamlib import RotatorSettings, parse_park, parse_rotator
+from ..devices.steering import Steering
 from ..orbit.rotation import SkyPath
-from ..station.hamlib_settings import RotatorSettings, parse_park, parse_rotator
-from ..station.steering import Steering
+from ..ports import to_pdu
 from .look_messages import entry, finite_entry
 from .message_block import MessageBlock
-from .ports import to_pdu
 
 log = logging.getLogger(__name__)
 

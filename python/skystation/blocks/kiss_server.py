@@ -11,8 +11,8 @@ from ..link import kiss
 from ..link.access import AccessSettings, ChannelAccess
 from ..link.address import Address
 from ..link.kiss_clients import Identifier
-from ..modes import Mode, parse_mode
 from ..network import LOOPBACK
+from ..transmitters import Mode, parse_mode
 from .kiss_hub import KissHub
 from .message_block import MessageBlock, is_repaired
 

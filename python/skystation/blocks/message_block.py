@@ -10,8 +10,8 @@ import pmt
 from gnuradio import gr
 
 from ..link.access import ChannelAccess
+from ..ports import to_pdu
 from .ax25_transmitter import LEAST_LEAD_FLAGS
-from .ports import to_pdu
 
 _log = logging.getLogger(__name__)
 

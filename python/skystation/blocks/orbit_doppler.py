@@ -11,8 +11,8 @@ from gnuradio import gr
 from .. import _native
 from ..errors import InputError
 from ..orbit import Observer, Target, look
+from ..ports import sample_stream
 from .orbit_parameters import Elements, as_observer, as_target, as_time_s
-from .ports import sample_stream
 
 _POINTS_PER_S = 10  # straight lines between them stay within 0.1 Hz of a low pass at 2.4 GHz
 _WINDOW_S = 30

@@ -4,13 +4,13 @@
 import os
 import re
 
+from ..config.file import load_config
 from ..errors import InputError
 from ..orbit import Observer, Target, find_satellite, load_satellites, parse_station
+from ..orbit.angles import parse_longitude
 from ..orbit.catalogue import group_by_satellite, parse_elements
-from ..orbit.numbers import parse_longitude
 from ..orbit.targets import Geostationary
 from ..orbit.tracks import read_track
-from ..station.config import load_config
 from ..units import parse_time
 
 Elements = Target | str | os.PathLike[str]
@@ -41,7 +41,7 @@ def as_observer(station: Observer | str) -> Observer:
             "or set `station` in the configuration"
         )
     if station.lower().split()[0] == "gpsd":
-        from ..station.gpsd import GPSD_PORT, Gpsd, parse_gpsd
+        from ..devices.gpsd import GPSD_PORT, Gpsd, parse_gpsd
 
         return Gpsd(parse_gpsd(station.strip()[4:] or str(GPSD_PORT)))
     return (

@@ -7,14 +7,14 @@ from threading import Event, Thread
 
 import numpy as np
 
+from ..devices.following import rehearsal_clock
 from ..errors import InputError
 from ..orbit import Look, MovingStation, Observer, Station, look
 from ..orbit.observers import station_at
 from ..orbit.watch import Watch
-from ..station.following import rehearsal_clock
+from ..ports import to_pdu
 from .message_block import MessageBlock
 from .orbit_parameters import Elements, as_observer, as_target, as_time_s
-from .ports import to_pdu
 
 log = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from .._build_info import VERSION
-from .output import WarningHandler, report_error
+from ..terminal import WarningHandler, report_error
 
 COMMANDS = (
     *("demo", "decode", "encode", "receive", "send", "tnc", "link"),
@@ -33,7 +33,7 @@ class LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self._names:
             return None
-        return import_module(f"{__package__}.{self._prefix}{cmd_name}").command
+        return import_module(f"{__package__}.commands.{self._prefix}{cmd_name}").command
 
 
 @click.group(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..link.frames import Kind, parse
 from ..pictures.pieces import MAGIC, Piece
-from .output import note
+from ..terminal import note
 
 if TYPE_CHECKING:
     from ..pictures.album import Album

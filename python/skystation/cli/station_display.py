@@ -16,9 +16,9 @@ from rich.table import Table
 from rich.text import Text
 
 from ..orbit import look
-from ..station.unattended.archive import free_gb
-from ..station.unattended.schedule import Slot
-from ..station.unattended.service import Service
+from ..station.archive import free_gb
+from ..station.schedule import Slot
+from ..station.service import Service
 from ..text import printable
 from ..units import format_hz
 

@@ -9,8 +9,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..errors import InputError
+from ..units import parse_decimal
+from .angles import parse_latitude, parse_longitude
 from .earth import WGS84, Earth, Floats
-from .numbers import parse_decimal, parse_latitude, parse_longitude
 
 MAX_SPEED_M_S = 3000
 _LOCATOR = re.compile(r"[A-R]{2}\d\d(?:[A-X]{2}(?:\d\d(?:[A-X]{2})?)?)?", re.ASCII)

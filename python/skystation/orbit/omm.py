@@ -10,10 +10,9 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from ..errors import InputError
-from ..units import parse_time
+from ..units import parse_decimal, parse_time
 from .elements import ElementSet, check_theory
 from .markup import parse_xml
-from .numbers import parse_decimal
 from .tle import parse_number, parse_tle
 
 Record = dict[str, str]

@@ -14,10 +14,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..text import read_text
-from ..units import format_time, parse_time
+from ..units import format_time, parse_decimal, parse_time
+from .angles import parse_latitude, parse_longitude
 from .earth import WGS84, Earth, Floats, local_axes
 from .markup import parse_xml
-from .numbers import parse_decimal, parse_latitude, parse_longitude
 from .observers import MAX_SPEED_M_S, Station, Whereabouts
 
 log = logging.getLogger(__name__)

@@ -4,7 +4,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..station.heard import HeardFrame
+from ..heard import HeardFrame
 from ..studies.demo import CARRIER_HZ, RATE_HZ, DemoPass
 from .style import picture
 

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Everything that touches the outside: radios, Hamlib, configuration and the schedule."""
+"""The station that runs by itself: its schedule, its receiving process and what it keeps."""

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from ..blocks.ax25_transmitter import ax25_transmitter
 from ..blocks.orbit_doppler import orbit_doppler
+from ..heard import HeardFrame
 from ..link.frames import ui_frame
-from ..modes import parse_mode
 from ..orbit import Look, Satellite, Station, find_passes, look, parse_elements
+from ..reception.channel import Listening
+from ..reception.flowgraph import Reception
 from ..recordings import Capture
-from ..station.heard import HeardFrame
-from ..station.listening import Listening
-from ..station.reception import Reception
+from ..transmitters import parse_mode
 
 ELEMENTS = """LAPAN-TUBSAT
 1 29709U 07001A   08262.59314696  .00000013  00000-0  84381-5 0  8774

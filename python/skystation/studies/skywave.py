@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from .. import _native
 from ..blocks import modems
 from ..blocks.modems.hf import ROLLOFF
-from ..blocks.ports import from_pdu, to_pdu
 from ..blocks.running import drain
 from ..errors import InputError
-from ..modes import Mode
+from ..ports import from_pdu, to_pdu
+from ..transmitters import Mode
 from .arrays import array_sink, array_source, run, transform
 
 SAMPLES_PER_SYMBOL = 30

@@ -9,10 +9,10 @@ import numpy as np
 from .. import _native
 from ..blocks.recording_source import recording_source
 from ..errors import InputError
-from ..modes import parse_modes
+from ..reception.channel import Listening
+from ..reception.flowgraph import Reception
 from ..recordings import Capture, Recording
-from ..station.listening import Listening
-from ..station.reception import Reception
+from ..transmitters import parse_modes
 from ..wspr.bands import CENTRE_ABOVE_DIAL_HZ, SHORTEST_USEFUL_S, SLOT_S, find_bands, next_start_s
 from ..wspr.spot import Spot
 from .wspr import LEAD_SAMPLES, RATE_HZ, Array

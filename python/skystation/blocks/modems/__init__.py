@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from ...errors import InputError
-from ...modes import Mode
+from ...transmitters import Mode
 
 
 def chain(role: str, mode: Mode, *parameters: Any) -> list[Any]:

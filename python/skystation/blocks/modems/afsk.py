@@ -4,7 +4,7 @@
 from typing import Any
 
 from ... import _native
-from ...modes import Mode
+from ...transmitters import Mode
 
 LEAST_FM_BAUD = 600
 

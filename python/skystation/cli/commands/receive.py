@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`skystation receive`."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ...devices.radio import RadioSettings
+from ...errors import InputError
+from ...reception.channel import Listening
+from ...reception.job import Job
+from ...recordings.writing import check_new_recording
+from ...terminal import note
+from ...units import format_hz, format_time
+from ..interrupts import stop_request
+from ..options.common import FILE, TIME, Number
+from ..options.orbit import OrbitChoice, orbit_options
+from ..options.radio import doppler_path, frequency_option, radio_options
+from ..options.reception import Reporter, listening_options, reporter_options
+
+if TYPE_CHECKING:
+    from ...reception.live import LiveReception
+
+
+@click.command("receive")
+@frequency_option
+@listening_options
+@radio_options(transmits=False)
+@orbit_options
+@click.option("--duration", "duration_s", type=Number(0, min_open=True), help="Seconds to listen.")
+@click.option("--until", type=TIME, help="When to stop.")
+@click.option("--record", type=FILE, help="Keep the samples too, as in pass.sigmf-meta.")
+@click.option("--format", "sample_format", help="Of the recording: cs16 is half the size of cf32.")
+@reporter_options
+def command(
+    centre_hz: float,
+    listening: Listening,
+    radio: RadioSettings,
+    orbit: OrbitChoice,
+    duration_s: float | None,
+    until: datetime | None,
+    record: Path | None,
+    sample_format: str | None,
+    reporter: Reporter,
+) -> None:
+    """Decode what a radio hears, until Ctrl-C.
+
+    With --sat or --elements, the satellite's Doppler shift is taken out.
+    """
+    end_s = until.timestamp() if until else math.inf
+    if end_s <= time.time():
+        raise InputError(f"--until: {format_time(end_s)} has passed")
+    if str(record) == "-":
+        raise InputError("--record: stdout carries the frames; name a file or a pipe")
+    if record:
+        check_new_recording(record, True, sample_format)
+    path = doppler_path(orbit, time.time())
+    should_stop = stop_request()
+    from ...reception.live import LiveReception
+
+    with reporter:
+        live = LiveReception(Job(radio, centre_hz, listening, path, end_s, duration_s or math.inf))
+        if record:
+            live.record(record, sample_format)
+        rate = f"{live.radio.sample_rate_hz:.10g} S/s"
+        note(f"listening on {format_hz(centre_hz)} at {rate}; Ctrl-C stops")
+        try:
+            for batch in live.run(should_stop):
+                for heard in batch:
+                    reporter.report(heard)
+        finally:
+            note(_summary(live, reporter))
+    sys.exit(1 if live.recorder and live.recorder.error else 0)
+
+
+def _summary(live: LiveReception, reporter: Reporter) -> str:
+    from ...devices.radio.ends import describe_overflows
+
+    status = live.source.status()
+    length_s = status.samples / live.radio.sample_rate_hz
+    heard = reporter.take_summary() or "nothing decoded"
+    level = f"level {status.level_dbfs:.0f} dBFS"
+    losses = describe_overflows(status.overflows, status.missed_s)
+    return f"{heard} in {length_s:.1f} s; {level}; {losses}"

@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`skystation study hf`."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ...terminal import emit, note, print_table, progress
+from ...transmitters import Mode
+from ..options.budget import setting
+from ..options.common import MODE, Number, json_option
+from ..options.study import numbers, out_option, seed_option
+
+if TYPE_CHECKING:
+    from ...studies.hf import Score
+
+_HEADINGS = ("Way", "Characters", "SNR, dB", "BER", "CER", "FER", "Intact", "bit/s")
+_SHOWN_CHARACTERS = 2000  # in the burst whose constellation and loop are plotted
+
+
+@click.command("hf")
+@setting("--mode", "mode", MODE, "hf", "hf or hfN.")
+@setting(
+    "--channel",
+    "profile",
+    str,
+    "mid-moderate",
+    "white, mid-disturbed-nvis, or low-, mid- or high- with quiet, moderate or disturbed.",
+)
+@setting("--snr", "snr_db", Number(-10, 60), 12, "The mean, in the signal's width, dB.")
+@setting("--lengths", "lengths", numbers(1, 10_000, int), "500,700,1000,1500,2000", "Of the texts.")
+@setting("--repeats", "repeats", click.IntRange(1, 1000), 10, "Texts of each length.")
+@seed_option
+@out_option("study-hf")
+@json_option
+def command(
+    mode: Mode,
+    profile: str,
+    snr_db: float,
+    lengths: list[int],
+    repeats: int,
+    seed: int,
+    out: Path,
+    as_json: bool,
+) -> None:
+    """Texts over skywave: unchecked, in UI frames and connected.
+
+    All three use the real modem, and meet the same fading at the same SNR.
+    """
+    from ...plots.hf import plot_receiver, plot_scores
+    from ...studies.hf import WAYS, Score, make_text, trials, ui_frames
+    from ...studies.skywave import Skywave
+
+    path = Skywave(mode, profile.lower(), snr_db, seed)
+    out.mkdir(parents=True, exist_ok=True)
+    scores: dict[str, dict[int, Score]] = {way: defaultdict(Score) for way in WAYS}
+    with progress("Sending texts") as show:
+        done = 0
+        for way in WAYS:
+            for length, score in trials(way, path, lengths, repeats):
+                scores[way][length] += score
+                done += length
+                show(done / (len(WAYS) * repeats * sum(lengths)))
+
+    title = f"Mode {mode.name} on the {path.profile} channel at {snr_db:g} dB SNR"
+    rows = [(way, length, score) for way in WAYS for length, score in scores[way].items()]
+    if as_json:
+        for way, length, score in rows:
+            emit({"way": way, "characters": length, "channel": path.profile, **_record(score)})
+    else:
+        print(f"{title}\n")
+        totals = [(way, "all", sum(scores[way].values(), Score())) for way in WAYS]
+        print_table(_HEADINGS, [_cells(*row) for row in (*rows, *totals)])
+    plot_scores(out / "errors.png", title, scores)
+    shown = path.send_frames(ui_frames(make_text(_SHOWN_CHARACTERS, 0)), 0)
+    plot_receiver(out / "receiver.png", title, shown.runs)
+    note(f"{out}: errors.png, receiver.png")
+
+
+def _record(score: Score) -> dict[str, object]:
+    names = "snr_db", "ber", "cer", "fer", "texts", "texts_intact", "throughput_bit_s"
+    return {name: getattr(score, name) for name in names}
+
+
+def _cells(way: str, length: object, score: Score) -> list[str]:
+    return [
+        way,
+        str(length),
+        "none" if score.snr_db is None else f"{score.snr_db:.1f}",
+        *(f"{rate:.4f}" for rate in (score.ber, score.cer, score.fer)),
+        f"{score.texts_intact}/{score.texts}",
+        f"{score.throughput_bit_s:.0f}",
+    ]

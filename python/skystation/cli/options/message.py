@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What `encode` and `send` share: the message, and who it is from and to."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+
+from ...errors import InputError
+from ...link.frames import MAX_INFO_BYTES, split_text, ui_frame
+from ...pictures.pieces import LOSSLESS, MAX_SIDE_PIXELS
+from ...text import read_bytes
+from ...transmitters import Mode
+from ..pictures import picture_payloads
+from .common import FILE, MODE, Number, option_group
+from .wspr import tone_option
+
+MAX_FILE_BYTES = 16_000_000  # thirty hours at 1200 baud
+
+
+@dataclass(frozen=True)
+class Message:
+    """One of `text`, `file` and `image` is set."""
+
+    mode: Mode
+    source: str | None
+    destination: str
+    via: str
+    text: str | None
+    file: Path | None
+    image: Path | None
+    quality: int
+    max_side: int
+    frame_bytes: int
+    preamble_s: float
+    tone_hz: float
+
+    def __post_init__(self) -> None:
+        if sum(content is not None for content in (self.text, self.file, self.image)) != 1:
+            raise InputError("give one of --text, --file and --image")
+
+    def frames(self) -> list[bytes]:
+        if not self.source:
+            raise InputError("give your call sign with --from")
+        pieces = self._pieces()
+        if not pieces:
+            raise InputError(f"{self.file or '--text'}: is empty, so there is nothing to send")
+        return [ui_frame(self.source, self.destination, piece, self.via) for piece in pieces]
+
+    def _pieces(self) -> list[bytes]:
+        if self.image is not None:
+            return picture_payloads(self.image, self.frame_bytes, self.quality, self.max_side)
+        if self.file is not None:
+            data, size = read_bytes(self.file, MAX_FILE_BYTES), self.frame_bytes
+            return [data[start : start + size] for start in range(0, len(data), size)]
+        return split_text(self.text or "", self.frame_bytes)
+
+
+message_options = option_group(
+    "message",
+    Message,
+    click.option("--mode", type=MODE, required=True, help="bpskN, fskN, afskN, hf or wspr."),
+    click.option("--from", "source", metavar="CALL", help="Your call sign."),
+    click.option("--to", "destination", metavar="CALL", default="CQ", show_default=True),
+    click.option("--via", metavar="CALL,...", default="", help="Repeaters."),
+    click.option("--text", help="Text, or a WSPR message such as 'K1ABC FN42 37'."),
+    click.option("--file", type=FILE, help="A file, whose bytes are sent as they are."),
+    click.option("--image", type=FILE, help="A picture."),
+    click.option(
+        "--quality",
+        type=click.IntRange(1, LOSSLESS),
+        default=85,
+        show_default=True,
+        help=f"Of the picture, as in JPEG; {LOSSLESS} is lossless.",
+    ),
+    click.option(
+        "--max-side",
+        type=click.IntRange(8, MAX_SIDE_PIXELS),
+        default=640,
+        show_default=True,
+        help="Scale a larger picture down to this many pixels.",
+    ),
+    click.option(
+        "--frame-bytes",
+        type=click.IntRange(16, MAX_INFO_BYTES),
+        default=256,
+        show_default=True,
+        help="Of payload in a frame, at most.",
+    ),
+    click.option(
+        "--preamble",
+        "preamble_s",
+        type=Number(0, 60),
+        default=0.25,
+        show_default=True,
+        help="Seconds of flags before a burst.",
+    ),
+    tone_option,
+)

@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What `tnc` and `link` share: what the modem is joined to, and when it may send."""
+
+import functools
+import time
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from ...errors import InputError
+from ...link.access import LONGEST_DELAY_S, AccessSettings
+from ...link.address import Address
+from ...network import GQRX_PORT, RIGCTLD_PORT, parse_endpoint
+from ...transceiver.wiring import Wiring
+from .common import FREQUENCY, MODE, Number, Parsed, option_group
+from .config import current_config
+from .orbit import OrbitChoice, orbit_options
+from .radio import doppler_path, radio_options
+
+ADDRESS = Parsed("call", Address.parse)
+_DELAY = Number(0, LONGEST_DELAY_S)
+
+
+def endpoint_type(default_port: int) -> Parsed:
+    return Parsed("[host:]port", lambda text: parse_endpoint(text, default_port))
+
+
+def own_address(given: Address | None) -> Address:
+    """The call sign to send with: that of --from, or else the configuration's."""
+    if given:
+        return given
+    if configured := current_config().callsign:
+        return Address.parse(configured)
+    raise InputError("give your call sign with --from, in order to transmit")
+
+
+def _access_changes(
+    tx_delay_s: float | None, persistence: int | None, slot_s: float | None, full_duplex: bool
+) -> dict[str, Any]:
+    values = {"tx_delay_s": tx_delay_s, "persistence": persistence, "slot_s": slot_s}
+    changes = {name: value for name, value in values.items() if value is not None}
+    return {**changes, "full_duplex": True} if full_duplex else changes
+
+
+def _doppler(orbit: OrbitChoice) -> object:
+    return doppler_path(orbit, time.time())
+
+
+_CHOICES = (
+    click.option(
+        "--mode", type=MODE, default="afsk1200", help="bpskN, fskN, afskN or hf [afsk1200]."
+    ),
+    click.option("--audio-in", metavar="CARD", help="Receive from it: default, plughw:1,0 ..."),
+    click.option("--audio-out", metavar="CARD", help="Send to it."),
+    click.option("--udp-in", type=endpoint_type(GQRX_PORT), help="Receive GQRX's audio: 7355."),
+    click.option("--udp-out", type=endpoint_type(GQRX_PORT), help="Send audio in that form."),
+    click.option(
+        "--audio-rate", "audio_rate_hz", type=FREQUENCY, default="48k", help="Of audio [48k]."
+    ),
+    click.option("--ptt", type=endpoint_type(RIGCTLD_PORT), help="Key a rig through this rigctld."),
+    click.option("--freq", "receive_hz", type=FREQUENCY, help="Use a radio, on this frequency."),
+    click.option("--tx-freq", "transmit_hz", type=FREQUENCY, help="Send on this one instead."),
+)
+
+_access_options = option_group(
+    "access",
+    _access_changes,
+    click.option(
+        "--tx-delay",
+        "tx_delay_s",
+        type=_DELAY,
+        help=f"Seconds of flags before a burst [{AccessSettings.tx_delay_s}].",
+    ),
+    click.option(
+        "--persistence",
+        type=click.IntRange(0, 255),
+        help=f"Take a clear slot with a chance of (this + 1) / 256 [{AccessSettings.persistence}].",
+    ),
+    click.option("--slot-time", "slot_s", type=_DELAY, help=f"Seconds [{AccessSettings.slot_s}]."),
+    click.option("--full-duplex", is_flag=True, help="Send at once, whatever is heard."),
+)
+
+
+def modem_options(command: Callable[..., Any]) -> Any:
+    """Hands the command `mode`, `wiring` and `access`: the AccessSettings that were given."""
+    layers = (
+        *_CHOICES,
+        _access_options,
+        radio_options(),
+        orbit_options,
+        option_group("doppler", _doppler),
+        option_group("wiring", Wiring),
+    )
+    return functools.reduce(lambda inner, layer: layer(inner), reversed(layers), command)

@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The YAML file of defaults. To add a section, give `Config` a field; see yaml_schema.py."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from ..files import user_folder
+from ..orbit.angles import parse_latitude, parse_longitude
+from ..orbit.observers import Station, parse_station
+from ..units import parse_decimal
+from ..yaml_schema import Entry, path, read_yaml, section, setting, several, text, value
+from .hamlib import RigSettings, RotatorSettings, read_rig, read_rotator
+from .radio import RadioSettings, read_radio
+from .station import (
+    Downlink,
+    Storage,
+    WsprWatch,
+    read_downlinks,
+    read_element_server,
+    read_storage,
+    read_wspr,
+)
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class _StationKeys(Station):
+    latitude_deg: float = setting(value(parse_latitude))
+    longitude_deg: float = setting(value(parse_longitude))
+    height_m: float = setting(value(parse_decimal), 0.0)
+
+
+def _station(entry: Entry) -> Station:
+    found = section(_StationKeys, short=value(parse_station))(entry)
+    return Station(found.latitude_deg, found.longitude_deg, found.height_m)
+
+
+def _callsign(written: str) -> str:
+    """Each mode has its own rules, and checks them when it sends."""
+    if not written.isascii() or not written.replace("-", "").replace("/", "").isalnum():
+        raise InputError(f"{written!r} is not a call sign; write it like N0CALL or N0CALL-7")
+    return written.upper()
+
+
+@dataclass(frozen=True)
+class Config:
+    version: str = setting(text, str(FORMAT_VERSION))
+    callsign: str | None = setting(value(_callsign), None)
+    station: Station | None = setting(_station, None)
+    elements: tuple[Path, ...] = setting(several(path), ())
+    update_elements: str | None = setting(read_element_server, None)  # while the station runs
+    rotator: RotatorSettings | None = setting(read_rotator, None)
+    rig: RigSettings | None = setting(read_rig, None)
+    radio: RadioSettings = setting(read_radio, RadioSettings())
+    satellites: tuple[Downlink, ...] = setting(read_downlinks, ())
+    wspr: WsprWatch | None = setting(read_wspr, None)
+    storage: Storage = setting(read_storage, Storage())
+
+
+def default_config_path() -> Path:
+    return user_folder("config") / "config.yaml"
+
+
+def load_config(file: Path | None = None) -> Config:
+    """The named file; else the user's own, if there is one; else the defaults."""
+    if file is None:
+        usual = default_config_path()
+        file = next((one for one in (usual, usual.with_suffix(".yml")) if one.exists()), None)
+    top = read_yaml(file) if file else None
+    if top is None:
+        return Config()
+    _check_version(top)
+    return section(Config)(top)
+
+
+def _check_version(top: Entry) -> None:
+    """Comes first, because a later format would otherwise be refused for its new keys."""
+    for key, node in top.node.value if top.node.id == "mapping" else ():
+        entry = Entry(node, top.file, "version")
+        is_version = str(key.value).lower() == "version" and not entry.is_empty
+        if is_version and value(parse_decimal)(entry) != FORMAT_VERSION:
+            raise entry.error(f"this release reads format {FORMAT_VERSION}; upgrade gr-skystation")

@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the unattended station is to do: its sections of the configuration."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from ..network import CELESTRAK_URL
+from ..transmitters import AUTO, Mode, parse_modes
+from ..units import parse_hz
+from ..yaml_schema import Entry, flag, number, path, section, setting, several, text, value
+from .radio import RadioSettings, read_radio
+
+KEEP_CHOICES = ("all", "decoded", "none")
+SATELLITE_MODES = tuple(one for one in parse_modes(AUTO) if one.modulation not in ("hf", "wspr"))
+
+
+@value
+def _frequency(written: str) -> float:
+    if (frequency_hz := parse_hz(written)) < 1000:
+        raise InputError(f"{written} is in hertz; write it like 437.325M")
+    return frequency_hz
+
+
+def _modes(entry: Entry) -> tuple[Mode, ...]:
+    return value(lambda written: parse_modes(written.replace(";", ",")))(entry)
+
+
+@value
+def _keep(written: str) -> str:
+    if written.lower() not in KEEP_CHOICES:
+        raise InputError(f"{written!r} is not one of {', '.join(KEEP_CHOICES)}")
+    return written.lower()
+
+
+@dataclass(frozen=True)
+class Downlink:
+    """An entry under `satellites`. Where passes overlap, the higher priority wins."""
+
+    name: str = setting(text)
+    frequency_hz: float = setting(_frequency)
+    mode: tuple[Mode, ...] = setting(_modes, SATELLITE_MODES)
+    priority: float = setting(number(-1000, 1000), 0.0)
+    min_elevation_deg: float = setting(number(-10, 89.9), 0.0)
+    search_hz: float = setting(_frequency, 20_000.0)  # a crystal 45 ppm off at 437 MHz
+    record: bool = setting(flag, True)
+    radio: RadioSettings = setting(read_radio, RadioSettings())
+
+
+@dataclass(frozen=True)
+class WsprWatch:
+    dial_hz: float = setting(_frequency)
+    radio: RadioSettings = setting(read_radio, RadioSettings())
+
+
+@dataclass(frozen=True)
+class Storage:
+    folder: Path | None = setting(path, None)  # the user's data folder
+    keep: str = setting(_keep, "all")  # which recordings
+    max_recordings_gb: float | None = setting(number(0, 1e6), None)  # the oldest make way
+    min_free_gb: float = setting(number(0, 1e6), 1.0)
+
+
+def read_element_server(entry: Entry) -> str | None:
+    """A mirror's address, or true for CelesTrak's."""
+    if text(entry).startswith(("http://", "https://")):
+        return text(entry)
+    return CELESTRAK_URL if flag(entry) else None
+
+
+read_downlinks = several(section(Downlink))
+read_wspr = section(WsprWatch, short=lambda entry: WsprWatch(_frequency(entry)))
+read_storage = section(Storage, short=lambda entry: Storage(path(entry)))

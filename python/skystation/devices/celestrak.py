@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Fills the cache of element sets from CelesTrak, by its rules."""
+
+import fcntl
+import http.client
+import re
+import time
+import urllib.error
+import urllib.request
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._build_info import VERSION
+from ..errors import Failure, InputError
+from ..files import atomic_write
+from ..network import CELESTRAK_URL
+from ..orbit.cache import cache_folder
+from ..orbit.catalogue import parse_elements
+from ..orbit.tle import parse_number
+from ..text import MAX_TEXT_BYTES, decode_text
+
+PAUSE_S = 2 * 3600
+TIMEOUT_S = 30
+_LONGEST_DOWNLOAD_S = 300
+
+
+@dataclass(frozen=True)
+class Query:
+    kind: str  # group or catnr
+    value: str
+
+    def __str__(self) -> str:
+        return f"{'group' if self.kind == 'group' else 'satellite'} {self.value}"
+
+    @property
+    def path(self) -> Path:
+        return cache_folder() / f"{self.kind}-{self.value}.json"
+
+
+@dataclass(frozen=True)
+class Update:
+    """`sets` is None if the query was left alone, having been made within two hours."""
+
+    query: Query
+    sets: int | None
+    next_allowed_s: float
+
+
+def parse_group(text: str) -> Query:
+    if not re.fullmatch(r"[a-z0-9][a-z0-9-]{0,50}", name := text.strip().lower()):
+        raise InputError(f"{text!r} is not a CelesTrak group; try amateur, cubesat or weather")
+    return Query("group", name)
+
+
+def parse_catalogue_number(text: str) -> Query:
+    if not (number := parse_number(text)):
+        raise InputError(f"{text!r} is not a catalogue number; the ISS, for one, is 25544")
+    return Query("catnr", str(number))
+
+
+def update(queries: Sequence[Query] = (), server: str = CELESTRAK_URL) -> Iterator[Update]:
+    """Refreshes these queries; or all that are in the cache; or else the amateur group.
+
+    The first Failure ends it, as CelesTrak asks, and leaves the cache as it was.
+    """
+    if not re.fullmatch(r"https?://[!-~]+", server) or "?" in server:
+        raise InputError(f"{server!r} is not a server; write it like {CELESTRAK_URL}")
+    cache_folder().mkdir(parents=True, exist_ok=True)
+    with (cache_folder() / ".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # or two runs at once would both ask
+        for query in dict.fromkeys(queries or _cached() or [Query("group", "amateur")]):
+            yield _update(query, server)
+
+
+def _cached() -> list[Query]:
+    names = sorted(path.name for path in cache_folder().iterdir())
+    found = (re.fullmatch(r"(group|catnr)-([a-z0-9-]+)\.json", name) for name in names)
+    return [Query(one[1], one[2]) for one in found if one]
+
+
+def _update(query: Query, server: str) -> Update:
+    asked = query.path.with_suffix(".asked")
+    if asked.exists() and abs(time.time() - asked.stat().st_mtime) < PAUSE_S:
+        return Update(query, None, asked.stat().st_mtime + PAUSE_S)
+    asked.touch()
+    try:
+        reply = _download(f"{server}?{query.kind.upper()}={query.value}&FORMAT=json")
+        text = decode_text(reply, "the reply")
+        sets = parse_elements(text, "the reply")
+        if not text.lstrip().startswith("["):
+            raise InputError("the reply is not JSON")
+        if query.kind == "catnr" and {str(one.number) for one in sets} != {query.value}:
+            raise InputError("the reply is about another satellite")
+    except urllib.error.HTTPError as error:
+        error.close()
+        raise _failure(query, f"the server answered {error.code} {error.reason}") from error
+    except urllib.error.URLError as error:
+        asked.unlink()  # the server never saw the question
+        raise Failure(f"{query}: cannot reach {server}: {error.reason}") from error
+    except (OSError, http.client.HTTPException, ValueError) as error:
+        raise _failure(query, str(error)) from error
+    atomic_write(query.path, text)
+    return Update(query, len(sets), time.time() + PAUSE_S)
+
+
+def _failure(query: Query, cause: str) -> Failure:
+    return Failure(
+        f"{query}: {cause}; the cache is unchanged, and it may be asked again in 2 hours"
+    )
+
+
+class _NoRedirects(urllib.request.HTTPRedirectHandler):
+    def redirect_request(self, *_: Any) -> None:
+        """CelesTrak asks that any status but 200 stop a client."""
+
+
+def _download(url: str) -> bytes:
+    request = urllib.request.Request(url, headers={"User-Agent": f"gr-skystation/{VERSION}"})
+    deadline_s, body = time.monotonic() + _LONGEST_DOWNLOAD_S, bytearray()
+    with urllib.request.build_opener(_NoRedirects).open(request, timeout=TIMEOUT_S) as reply:
+        if reply.status != 200:
+            raise ValueError(f"the server answered {reply.status} {reply.reason}")
+        while chunk := reply.read1(1 << 20):
+            body += chunk
+            if len(body) > MAX_TEXT_BYTES or time.monotonic() > deadline_s:
+                raise ValueError("the reply is too long or too slow")
+    return bytes(body)

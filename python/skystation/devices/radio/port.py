@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the two drivers have in common: one direction of a radio, and the checks on its settings."""
+
+import logging
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+from ...config.radio import RadioSettings
+from ...errors import InputError
+from ...units import format_hz
+
+log = logging.getLogger(__name__)
+
+Span = tuple[float, float]
+
+DRIVER_ERRORS = (RuntimeError, ValueError, LookupError)
+CLEAN_RATES_HZ = (250e3, 500e3, 1e6, 2e6, 2.5e6, 5e6, 10e6, 25e6)  # 100 MHz over an even number
+
+
+class Port(ABC):
+    """A radio's receiver or transmitter. `block` is the driver's own source or sink."""
+
+    advice: str  # for when no radio answers
+    has_clock: bool  # it dates what it receives, and obeys tx_time
+    padding_s: float  # of zeros, to push the end of a burst out of its buffers
+    block: Any
+
+    def __init__(self, settings: RadioSettings, transmits: bool) -> None:
+        self.settings, self.transmits = settings, transmits
+        self.role = "transmitter" if transmits else "receiver"
+
+    @abstractmethod
+    def set_references(self, clock_offset_s: float) -> None:
+        """Selects the 10 MHz and the pulses, and sets the radio's clock if it has one."""
+
+    @abstractmethod
+    def set_rate(self, wanted_hz: float, or_more: bool) -> float:
+        """Gives the rate that the radio took: the nearest, or with `or_more` a clean one above."""
+
+    @abstractmethod
+    def tune(self, centre_hz: float) -> float:
+        """Gives the frequency that the samples now hold at 0 Hz."""
+
+    def set_front_end(self) -> None:
+        settings = self.settings
+        self._choose_antenna(settings.tx_antenna if self.transmits else settings.antenna)
+        self._choose_gain(settings.tx_gain_db if self.transmits else settings.gain_db)
+
+    @abstractmethod
+    def _antennas(self) -> Sequence[str]: ...
+
+    @abstractmethod
+    def _set_antenna(self, name: str) -> None: ...
+
+    @abstractmethod
+    def _gain_span_db(self) -> Span: ...
+
+    @abstractmethod
+    def _set_gain(self, gain_db: float) -> None: ...
+
+    def _check_frequency(self, centre_hz: float, spans: Sequence[Span]) -> None:
+        if spans and not any(low <= centre_hz <= high for low, high in spans):
+            covered = " and ".join(f"{format_hz(max(a, 0))} to {format_hz(b)}" for a, b in spans)
+            raise InputError(
+                f"the {self.role} cannot tune to {format_hz(centre_hz)}; it covers {covered}"
+            )
+
+    def _choose_antenna(self, wanted: str | None) -> None:
+        if wanted is None:
+            return
+        names = [name for name in self._antennas() if name]
+        if names:
+            self._set_antenna(choose(wanted, names, f"the {self.role} has no antenna"))
+        else:
+            log.warning("the %s has no named antennas, so %s is ignored", self.role, wanted)
+
+    def _choose_gain(self, wanted_db: float | None) -> None:
+        """By default a receiver gets half its range, and a transmitter the least."""
+        low, high = self._gain_span_db()
+        if low == high:
+            if wanted_db:
+                log.warning("the %s has no gain control, so %g dB is ignored", self.role, wanted_db)
+        elif wanted_db is None:
+            self._set_gain(low if self.transmits else (low + high) / 2)
+        elif low <= wanted_db <= high:
+            self._set_gain(wanted_db)
+        else:
+            raise InputError(
+                f"the {self.role}'s gain goes from {low:g} to {high:g} dB, not to {wanted_db:g}"
+            )
+
+
+def choose(wanted: str, names: Sequence[str], refusal: str) -> str:
+    """The radio's own spelling of a name."""
+    for name in names:
+        if name.lower() == wanted.lower():
+            return name
+    raise InputError(f"{refusal} {wanted!r}; it has {', '.join(names) or 'none to choose from'}")

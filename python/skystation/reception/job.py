@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One stretch of reception, apart from its flowgraph so that it can go to another process."""
+
+import math
+from dataclasses import dataclass
+
+from ..devices.radio import RadioSettings
+from ..orbit import Satellite, Station
+from .channel import Listening
+
+
+@dataclass(frozen=True)
+class Job:
+    """It ends at `end_s`, in Unix seconds, or after `duration_s` if that is sooner."""
+
+    radio: RadioSettings
+    centre_hz: float
+    listening: Listening
+    path: tuple[Satellite, Station] | None = None  # whose Doppler shift to take out
+    end_s: float = math.inf
+    duration_s: float = math.inf
+    clock_offset_s: float = 0  # from the system clock to the job's

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A radio through the receiver, with Doppler correction and a recording if they are wanted."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from ..blocks.orbit_doppler import orbit_doppler
+from ..blocks.recording_sink import recording_sink
+from ..devices.radio import open_radio
+from ..errors import Failure
+from ..heard import Heard
+from ..recordings import Capture
+from .flowgraph import Reception
+from .job import Job
+
+
+class LiveReception:
+    """Opens the radio at once; `run()` then does the job."""
+
+    def __init__(self, job: Job) -> None:
+        self.radio = open_radio(
+            job.radio,
+            receive_hz=job.centre_hz,
+            modes=job.listening.modes,
+            clock_offset_s=job.clock_offset_s,
+        )
+        assert self.radio.source
+        self.source, rate_hz = self.radio.source, self.radio.sample_rate_hz
+        self.source.end_at(job.end_s, job.duration_s)
+        chain: list[Any] = [self.source]
+        if job.path:
+            chain.append(orbit_doppler(rate_hz, *job.path, job.centre_hz, remove_spike=True))
+        captures = [Capture(centre_hz=job.centre_hz)]
+        self._reception = Reception(chain, rate_hz, True, job.listening, captures)
+        self.recorder: Any = None
+        self._job = job
+
+    def record(self, path: Path, sample_format: str | None = None) -> None:
+        """Keeps the samples as they came, before any correction. Call it before `run()`."""
+        rate_hz, centre_hz = self.radio.sample_rate_hz, self._job.centre_hz
+        self.recorder = recording_sink(path, rate_hz, True, centre_hz, sample_format=sample_format)
+        self._reception.flowgraph.connect(self.source, self.recorder)
+
+    def run(self, should_stop: Callable[[], bool]) -> Iterator[list[Heard]]:
+        """Gives what is new ten times a second. If the radio is lost, Failure follows the last."""
+        loss = None
+        self._reception.start()
+        try:
+            has_ended = False
+            while not has_ended:
+                if should_stop():
+                    self.source.finish()
+                has_ended = self._reception.wait()
+                try:
+                    self.radio.check()
+                except Failure as error:
+                    loss = error
+                yield self._reception.take()
+        finally:
+            self._reception.stop()
+            self._reception.wait(None)
+        if loss:
+            raise loss

@@ -1,7 +1,0 @@
-# SPDX-License-Identifier: GPL-3.0-or-later
-"""Radios: USRPs through gr-uhd, and others through gr-soapy."""
-
-from .duplex import Radio, open_radio
-from .settings import RadioSettings
-
-__all__ = ["Radio", "RadioSettings", "open_radio"]

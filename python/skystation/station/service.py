@@ -1,0 +1,217 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The station's loop: wait for a slot, attend it, and log it, whatever fails meanwhile."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..config.file import Config
+from ..config.station import Downlink, WsprWatch
+from ..devices.following import Follower
+from ..errors import InputError
+from ..heard import Heard
+from ..orbit import Satellite
+from ..orbit.watch import look_through
+from ..reception.job import Job
+from ..units import format_hz, format_time
+from ..wspr.spot import Spot
+from .archive import Archive
+from .planner import Planner
+from .refresher import Refresher
+from .schedule import LEAD_S, LEAST_LEFT_S, Slot
+from .worker import Order, Progress, Worker
+
+log = logging.getLogger(__name__)
+
+TICK_S = 0.25
+REPLAN_S = 3600
+FIRST_RETRY_S, LONGEST_RETRY_S = 1, 20
+OVERRUN_S = 30
+
+
+class Clock:
+    """The system's. Tests have one that skips the hours between passes."""
+
+    def now_s(self) -> float:
+        return time.time()
+
+    def sleep(self, duration_s: float) -> None:
+        time.sleep(duration_s)
+
+
+@dataclass
+class Tally:
+    """How a slot has gone so far."""
+
+    slot: Slot
+    heard: int = 0
+    listened_s: float = 0
+    overflows: int = 0
+    recordings: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    radio_fault: str = ""  # the latest
+
+    def note(self, problem: Exception) -> bool:
+        """Whether it is a new one."""
+        is_new = str(problem) not in self.problems
+        self.problems += [str(problem)] * is_new
+        return is_new
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            **self.slot.as_json(),
+            "heard": self.heard,
+            "listened_s": round(self.listened_s, 1),
+            "overflows": self.overflows,
+            "recordings": self.recordings,
+            "problems": self.problems,
+        }
+
+
+class Service:
+    """`slots`, `tally` and `progress` show its state; the last two are None between slots."""
+
+    def __init__(self, config: Config, clock: Clock | None = None) -> None:
+        self._planner = Planner(config)
+        duties: list[Downlink | WsprWatch | None] = [*config.satellites, config.wspr]
+        if not config.radio.device and not all(one.radio.device for one in duties if one):
+            raise InputError("which radio? Set `radio` in the configuration")
+        self.config, self.clock = config, clock or Clock()
+        self.archive = Archive(config.storage)
+        self.follower = Follower(config.rotator, config.rig, self.clock.now_s)
+        self._refresher = Refresher(config.update_elements)
+        self.slots: list[Slot] = []
+        self.tally: Tally | None = None
+        self.progress: Progress | None = None
+
+    def run(
+        self, should_stop: Callable[[], bool], report: Callable[[Heard, dict[str, object]], None]
+    ) -> None:
+        """Calls `should_stop` several times a second, and `report` with all that it has logged."""
+        self._should_stop, self._report = should_stop, report
+        with closing(self.archive), self.follower:
+            announced = None
+            while not should_stop():
+                now_s = self.clock.now_s()
+                self.slots = self._planner.plan(now_s)
+                if (news := _describe_next(self.slots, now_s)) != announced:
+                    log.info("%s", announced := news)
+                self._aim()
+                if self.slots and self.slots[0].start_s - LEAD_S < now_s + REPLAN_S:
+                    self._wait_until(self.slots[0].start_s - LEAD_S)
+                    self._attend(self.slots.pop(0))
+                else:
+                    self._wait_until(now_s + REPLAN_S / 2)
+                self._planner.reload()
+
+    def _aim(self) -> None:
+        """Tells the rotator and the rig of the next pass, which they get ready for in time."""
+        for slot in self.slots:
+            if slot.overpass and self.config.station:
+                span_s = slot.start_s, slot.end_s
+                seen = look_through(slot.overpass.satellite, self.config.station, *span_s)
+                self.follower.follow(seen, slot.centre_hz)
+                return
+        self.follower.follow(None)
+
+    def _wait_until(self, time_s: float) -> None:
+        """Or until the clock is set back, as a first fix from the network may do."""
+        longest_s = time_s - self.clock.now_s() + REPLAN_S
+        while not self._should_stop() and 0 < (left_s := time_s - self.clock.now_s()) < longest_s:
+            self._tick()
+            self.clock.sleep(min(left_s, TICK_S))
+
+    def _tick(self) -> None:
+        self.archive.flush()
+        self._refresher.poll()
+        steering = self.follower.steering
+        if self.tally and steering and (fault := steering.fault):
+            self.tally.note(fault)
+
+    def _is_open(self, slot: Slot) -> bool:
+        is_due = slot.start_s - 2 * LEAD_S < self.clock.now_s() < slot.end_s - LEAST_LEFT_S
+        return is_due and not self._should_stop()
+
+    def _attend(self, slot: Slot) -> None:
+        if not self._is_open(slot):
+            return
+        log.info(
+            "%s: listening on %s until %s", slot.name, format_hz(slot.centre_hz), _when(slot.end_s)
+        )
+        self.tally = tally = Tally(slot)
+        delay_s = FIRST_RETRY_S
+        while self._is_open(slot) and (error := self._listen(tally)):
+            tally.radio_fault = str(error)
+            if tally.note(error):
+                log.warning("%s: %s", slot.name, error)
+            # A setting that the radio refuses will be refused again.
+            retry_s = slot.end_s if isinstance(error, InputError) else self.clock.now_s() + delay_s
+            self._wait_until(min(retry_s, slot.end_s))
+            delay_s = min(2 * delay_s, LONGEST_RETRY_S)
+        self.tally = None
+        self.archive.log_pass(tally.as_json())
+        log.info("%s: heard %d in %.0f s", slot.name, tally.heard, tally.listened_s)
+
+    def _listen(self, tally: Tally) -> Exception | None:
+        """Until the slot ends or something fails."""
+        recording = None
+        if tally.slot.record:
+            recording = self.archive.new_recording(tally.slot.name, self.clock.now_s())
+        heard_before = tally.heard
+        try:
+            worker = Worker(self._order(tally.slot, recording))
+        except OSError as error:  # out of memory, say
+            return error
+        try:
+            while not worker.has_ended:
+                if self._should_stop() or self.clock.now_s() > tally.slot.end_s + OVERRUN_S:
+                    worker.finish()
+                if progress := worker.poll(TICK_S):
+                    self._take(progress, tally)
+                self._tick()
+        finally:
+            worker.close()
+            self.progress = None
+        if recording and self.archive.settle_recording(recording, tally.heard > heard_before):
+            tally.recordings.append(recording.name)
+        return worker.error
+
+    def _order(self, slot: Slot, recording: Path | None) -> Order:
+        path = None
+        if slot.overpass and self.config.station:
+            elements = slot.overpass.satellite.elements_at(slot.start_s)
+            path = Satellite([elements]), self.config.station
+        job = Job(
+            self.config.radio.changed_by(slot.radio),
+            slot.centre_hz,
+            slot.listening,
+            path,
+            slot.end_s,
+            clock_offset_s=self.clock.now_s() - time.time(),
+        )
+        return Order(job, recording, self.config.storage.min_free_gb)
+
+    def _take(self, progress: Progress, tally: Tally) -> None:
+        before, self.progress = self.progress, progress
+        tally.listened_s += progress.listened_s - (before.listened_s if before else 0)
+        tally.overflows += progress.overflows - (before.overflows if before else 0)
+        tally.heard += len(progress.heard)
+        enter, labels = self.archive.enter_spot, tally.slot.labels
+        batch = [enter(one) if isinstance(one, Spot) else one for one in progress.heard]
+        self.archive.log_heard([{**labels, **one.as_json()} for one in batch], self.clock.now_s())
+        for heard in batch:
+            self._report(heard, labels)
+
+
+def _when(time_s: float) -> str:
+    return format_time(round(time_s))
+
+
+def _describe_next(slots: Sequence[Slot], now_s: float) -> str:
+    if not slots:
+        return "no pass in the next 24 hours"
+    when = f"at {_when(slots[0].start_s)}" if slots[0].start_s > now_s else "is up"
+    return f"next: {slots[0].name} {when}"

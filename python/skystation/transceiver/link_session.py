@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One call sign's links in real time, over our own modem or an outside TNC."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from ..devices.kiss_tnc import KissTnc
+from ..errors import Failure, InputError
+from ..link.access import AccessSettings, ChannelAccess
+from ..link.address import Address
+from ..link.endpoint import Endpoint
+from ..link.loop import LinkLoop
+from ..link.settings import LinkSettings
+from ..transmitters import Mode
+from .wiring import Wiring
+
+_LAST_WORDS_S = 5.0  # for the channel to clear
+
+
+@dataclass(frozen=True)
+class Modem:
+    """Either `tnc` or `wiring` says how frames reach the air."""
+
+    mode: Mode
+    wiring: Wiring
+    access: Mapping[str, Any]  # the fields of AccessSettings that the user has set
+    tnc: str | None = None
+    serial_baud: int = 9600
+
+    def __post_init__(self) -> None:
+        if bool(self.tnc) == self.wiring.has_input:
+            raise InputError("give one of --kiss, --audio-in, --udp-in and, for a radio, --freq")
+        if self.tnc and self.wiring != Wiring(self.wiring.radio):
+            raise InputError(
+                "with --kiss, the TNC sees to audio, keying and tuning; leave them out"
+            )
+
+
+class LinkSession:
+    """Enter it, and call `turn` over and over. Leaving it ends every link, and says so on the air.
+
+    `monitor` is called with each frame, and whether it was sent, in the thread that calls `turn`.
+    """
+
+    def __init__(
+        self,
+        address: Address,
+        settings: LinkSettings,
+        modem: Modem,
+        monitor: Callable[[bytes, bool], None] = lambda frame, is_sent: None,
+    ) -> None:
+        self._modem, self._monitor = modem, monitor
+        self._access = ChannelAccess(AccessSettings(**modem.access), modem.mode.baud)
+        timed = replace(
+            settings, baud=modem.mode.baud, turnaround_s=self._access.settings.turnaround_s
+        )
+        self.endpoint = Endpoint(address, timed)
+        self._loop = LinkLoop(self.endpoint, self._send, None if modem.tnc else self._access)
+        self.post = self._loop.post
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            if self._modem.tnc:
+                self._open_tnc(self._modem.tnc, stack)
+            else:
+                self._open_transceiver(stack)
+            stack.callback(self._say_goodbye)
+            self._opened = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._opened.close()
+
+    def turn(self) -> float:
+        """Sends what is due or waits up to a second, and gives the endpoint's time."""
+        self._check()
+        return self._loop.turn()
+
+    def _open_tnc(self, address: str, stack: ExitStack) -> None:
+        tnc = KissTnc(address, self._modem.serial_baud, self._hear)
+        stack.callback(tnc.close)
+        tnc.configure(self._modem.access)
+        self._transmit: Callable[[list[bytes]], None] = tnc.send
+        self._check: Callable[[], object] = tnc.check
+        self.description = f"KISS TNC at {address}"
+
+    def _open_transceiver(self, stack: ExitStack) -> None:
+        from ..blocks.frame_bridge import FrameBridge
+        from .modem import Transceiver
+
+        modem = Transceiver(self._modem.mode, self._modem.wiring, transmits=True, repair=False)
+        bridge = FrameBridge(self._hear, self._loop.set_carrier, self._access)
+        modem.attach(bridge)
+        stack.enter_context(modem)
+        stack.callback(lambda: modem.drain(self._access.sending_until_s))
+        self._transmit, self._check = bridge.send, modem.poll
+        self.description = modem.description
+
+    def _hear(self, frame: bytes) -> None:
+        self.post(lambda: self._monitor(frame, False))
+        self._loop.hear(frame)
+
+    def _send(self, burst: list[bytes]) -> None:
+        for frame in burst:
+            self._monitor(frame, True)
+        self._transmit(burst)
+
+    def _say_goodbye(self) -> None:
+        self.endpoint.abort()
+        with suppress(Failure):
+            self._check()
+            self._loop.flush(_LAST_WORDS_S)
