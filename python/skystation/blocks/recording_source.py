@@ -12,7 +12,7 @@ import pmt
 from gnuradio import gr
 
 from ..recordings import Capture, Hints, Recording, open_recording
-from ..recordings.model import CHUNK_FRAMES, Samples
+from ..recordings.model import CHUNK_SAMPLES, Samples
 from ..units import parse_time
 
 log = logging.getLogger(__name__)
@@ -47,7 +47,7 @@ class recording_source(gr.sync_block):
         sample_type = np.complex64 if recording.is_iq else np.float32
         super().__init__("recording_source", None, [sample_type])
         # Each call into Python costs as much as some 30,000 samples, so make the calls few.
-        self.set_min_output_buffer(0, 4 * CHUNK_FRAMES)
+        self.set_min_output_buffer(0, 4 * CHUNK_SAMPLES)
         self.recording = recording
         self.samples_read = 0
         self.error: Exception | None = None

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whether two channels are I and Q or one audio signal, and frames as samples."""
+"""Whether two channels are I and Q or one audio signal, and the chosen channels as samples."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .model import CHUNK_FRAMES, Contents, Frames, Samples
+from .model import CHUNK_SAMPLES, Contents, Interleaved, Samples
 
 log = logging.getLogger(__name__)
 
 _SECOND_SIGNAL_SHARE = 10 ** (-25 / 10)  # what is weaker than this is hum, hiss or codec noise
 _PROBED_CHUNKS = 8
-_PROBED_PIPE_FRAMES = 1 << 14
-_LONGEST_PIPE_SILENCE_FRAMES = 1 << 22
+_PROBED_PIPE_SAMPLES = 1 << 14
+_LONGEST_PIPE_SILENCE_SAMPLES = 1 << 22
 _LARGEST_SAMPLE = 1e10  # above any integer's scale; the squares of larger ones overflow
 
 
@@ -47,8 +47,8 @@ def _is_one_signal(covariance: NDArray[np.float64]) -> bool:
     return bool(power > 0 and left * right - shared**2 < _SECOND_SIGNAL_SHARE * power**2)
 
 
-def _covariance(frames: Frames) -> NDArray[np.float64]:
-    pair = _finite(frames[:, :2])[0].T.astype(np.float64, order="C")
+def _covariance(samples: Interleaved) -> NDArray[np.float64]:
+    pair = _finite(samples[:, :2])[0].T.astype(np.float64, order="C")
     if pair.size:
         pair -= pair.mean(axis=1, keepdims=True)
     covariance: NDArray[np.float64] = np.einsum("in,jn->ij", pair, pair)
@@ -57,50 +57,50 @@ def _covariance(frames: Frames) -> NDArray[np.float64]:
 
 def _probe_file(contents: Contents) -> NDArray[np.float64]:
     """Looks at chunks from the whole length; if those are silent, at the first that are not."""
-    spread = max(1, (contents.frame_count or 0) // (CHUNK_FRAMES * _PROBED_CHUNKS))
+    spread = max(1, (contents.sample_count or 0) // (CHUNK_SAMPLES * _PROBED_CHUNKS))
     covariance = np.zeros((2, 2))
     for every in sorted({spread, 1}, reverse=True):
-        heard_frames = 0
-        for frames in contents.frames(every):
-            covariance += _covariance(frames)
-            heard_frames += len(frames) if covariance.any() else 0
-            if heard_frames >= 2 * _PROBED_CHUNKS * CHUNK_FRAMES:
+        heard_samples = 0
+        for samples in contents.chunks(every):
+            covariance += _covariance(samples)
+            heard_samples += len(samples) if covariance.any() else 0
+            if heard_samples >= 2 * _PROBED_CHUNKS * CHUNK_SAMPLES:
                 break
-        if heard_frames:
+        if heard_samples:
             break
     return covariance
 
 
 def _probe_pipe(contents: Contents) -> tuple[NDArray[np.float64], Contents]:
     """Looks at the first sound, and gives back contents that start from the beginning."""
-    rest = contents.frames(1)
-    seen: list[Frames] = []
-    covariance, heard_frames, seen_frames = np.zeros((2, 2)), 0, 0
-    for frames in filter(len, rest):
-        seen.append(frames)
-        covariance += _covariance(frames)
-        seen_frames += len(frames)
-        heard_frames += len(frames) if covariance.any() else 0
-        if heard_frames >= _PROBED_PIPE_FRAMES or seen_frames >= _LONGEST_PIPE_SILENCE_FRAMES:
+    rest = contents.chunks(1)
+    seen: list[Interleaved] = []
+    covariance, heard_samples, seen_samples = np.zeros((2, 2)), 0, 0
+    for samples in filter(len, rest):
+        seen.append(samples)
+        covariance += _covariance(samples)
+        seen_samples += len(samples)
+        heard_samples += len(samples) if covariance.any() else 0
+        if heard_samples >= _PROBED_PIPE_SAMPLES or seen_samples >= _LONGEST_PIPE_SILENCE_SAMPLES:
             break
     whole = chain(seen, rest)
-    return covariance, replace(contents, frames=lambda _every: whole)
+    return covariance, replace(contents, chunks=lambda _every: whole)
 
 
-def _finite(frames: Frames) -> tuple[Frames, int]:
-    """The frames with NaN, infinite and absurd values set to zero, and how many those were."""
-    if not frames.size or -_LARGEST_SAMPLE < frames.min() <= frames.max() < _LARGEST_SAMPLE:
-        return frames, 0
+def _finite(samples: Interleaved) -> tuple[Interleaved, int]:
+    """The samples with NaN, infinite and absurd values set to zero, and how many those were."""
+    if not samples.size or -_LARGEST_SAMPLE < samples.min() <= samples.max() < _LARGEST_SAMPLE:
+        return samples, 0
     with np.errstate(invalid="ignore"):
-        is_sound = np.abs(frames) < _LARGEST_SAMPLE
-    return np.where(is_sound, frames, np.float32(0)), int(np.count_nonzero(~is_sound))
+        is_sound = np.abs(samples) < _LARGEST_SAMPLE
+    return np.where(is_sound, samples, np.float32(0)), int(np.count_nonzero(~is_sound))
 
 
 def _samples(name: str, contents: Contents, channel: int | None) -> Iterator[Samples]:
     """One channel as audio, or with None the first two as IQ."""
     has_warned = False
-    for frames in contents.frames(1):
-        wanted = np.ascontiguousarray(frames[:, :2] if channel is None else frames[:, channel])
+    for samples in contents.chunks(1):
+        wanted = np.ascontiguousarray(samples[:, :2] if channel is None else samples[:, channel])
         wanted, bad_values = _finite(wanted)
         if bad_values and not has_warned:
             has_warned = True

@@ -9,14 +9,14 @@ from typing import IO, Any
 
 from ..errors import InputError
 from .label import apply_label
-from .model import Contents, Frames
+from .model import Contents, Interleaved
 from .streams import Source
 
 log = logging.getLogger(__name__)
 
 _MAGIC = (b"fLaC", b"OggS", b"FORM", b".snd", b"caff", b"riff", b"ID3\x02", b"ID3\x03", b"ID3\x04")
-_READ_FRAMES = 8192  # a failed read loses its frames, so keep it short
-_UNKNOWN_FRAMES = 1 << 62  # libsndfile's length for an Ogg file with no last page
+_READ_SAMPLES = 8192  # a failed read loses its samples, so keep it short
+_UNKNOWN_SAMPLES = 1 << 62  # libsndfile's length for an Ogg file with no last page
 
 
 def is_compressed(head: bytes) -> bool:
@@ -26,13 +26,13 @@ def is_compressed(head: bytes) -> bool:
 def read_compressed(source: Source) -> Contents:
     spool = None if source.size is not None else _spooled(source)
 
-    def frames(_every: int) -> Iterator[Frames]:
+    def chunks(_every: int) -> Iterator[Interleaved]:
         with _opened(source, spool) as file:
             yield from _read_to_end(source.name, file)
 
     with _opened(source, spool) as file:
-        count = file.frames if 0 < file.frames < _UNKNOWN_FRAMES else None
-        contents = Contents(file.channels, frames, count, float(file.samplerate))
+        count = file.frames if 0 < file.frames < _UNKNOWN_SAMPLES else None
+        contents = Contents(file.channels, chunks, count, float(file.samplerate))
         try:
             return apply_label(contents, file.comment)
         except UnicodeError:
@@ -70,16 +70,16 @@ def _opened(source: Source, spool: IO[bytes] | None) -> Iterator[Any]:
         yield file
 
 
-def _read_to_end(name: str, file: Any) -> Iterator[Frames]:
+def _read_to_end(name: str, file: Any) -> Iterator[Interleaved]:
     """Ends at the first empty read: the length in the header cannot be trusted."""
     count = 0
     try:
-        while len(frames := file.read(_READ_FRAMES, "float32", always_2d=True)):
-            count += len(frames)
-            yield frames
+        while len(samples := file.read(_READ_SAMPLES, "float32", always_2d=True)):
+            count += len(samples)
+            yield samples
     except RuntimeError:
         pass
     else:
-        if count >= file.frames or (file.frames >= _UNKNOWN_FRAMES and file.format != "OGG"):
+        if count >= file.frames or (file.frames >= _UNKNOWN_SAMPLES and file.format != "OGG"):
             return
     log.warning("%s: is cut short or damaged after %.1f s", name, count / file.samplerate)

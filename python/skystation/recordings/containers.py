@@ -17,7 +17,7 @@ from ..files import atomic_write
 from . import raw, wav
 from .encodings import Encoding
 from .label import make_label
-from .model import Capture, Frames
+from .model import Capture, Interleaved
 from .sigmf import pair_paths
 
 log = logging.getLogger(__name__)
@@ -50,8 +50,8 @@ class Container:
     def check(layout: Layout) -> None:
         """Refuses what the format cannot hold, before any file is touched."""
 
-    def write(self, frames: Frames) -> None:
-        self.data_bytes += self.file.write(self.layout.encoding.encode(frames))
+    def write(self, samples: Interleaved) -> None:
+        self.data_bytes += self.file.write(self.layout.encoding.encode(samples))
         self.file.flush()
 
     def start_capture(self, capture: Capture) -> None:
@@ -82,10 +82,10 @@ class SigMF(Container):
         self._is_stale = True
         self._next_rewrite_s = 0.0
 
-    def write(self, frames: Frames) -> None:
+    def write(self, samples: Interleaved) -> None:
         if self.layout.is_growing and self._is_stale and time.monotonic() >= self._next_rewrite_s:
             self.publish()
-        super().write(frames)
+        super().write(samples)
 
     def start_capture(self, capture: Capture) -> None:
         if self.captures[-1].first_sample == capture.first_sample:
@@ -134,12 +134,12 @@ class Wav(Container):
         is_offset_binary = encoding.kind == "u"
         if is_offset_binary != (encoding.width_bytes == 1) or encoding.byte_order != "<":
             raise InputError(f"{layout.path}: WAV holds u8, s16, s32, f32 or f64 samples")
-        if layout.sample_rate_hz * encoding.frame_bytes > wav.UNKNOWN_LENGTH:
+        if layout.sample_rate_hz * encoding.sample_bytes > wav.UNKNOWN_LENGTH:
             raise InputError(f"{layout.path}: the rate is too high for WAV; use SigMF")
 
-    def write(self, frames: Frames) -> None:
+    def write(self, samples: Interleaved) -> None:
         self._start()
-        super().write(frames)
+        super().write(samples)
 
     def finish(self) -> None:
         self._start()
@@ -155,9 +155,9 @@ class Wav(Container):
         riff_bytes = self.file.tell() - 8
         self.file.seek(0)
         if is_long:
-            frames = self.data_bytes // self.layout.encoding.frame_bytes
+            count = self.data_bytes // self.layout.encoding.sample_bytes
             self.file.write(
-                self._header(ds64=self._DS64.pack(riff_bytes, self.data_bytes, frames, 0))
+                self._header(ds64=self._DS64.pack(riff_bytes, self.data_bytes, count, 0))
             )
         else:
             self.file.write(self._header(riff_bytes, self.data_bytes))
@@ -179,8 +179,8 @@ class Wav(Container):
     ) -> bytes:
         encoding, rate_hz = self.layout.encoding, round(self.layout.sample_rate_hz)
         tag = wav.FLOAT if encoding.kind == "f" else wav.PCM
-        fields = tag, encoding.channels, rate_hz, rate_hz * encoding.frame_bytes
-        sizes = encoding.frame_bytes, 8 * encoding.width_bytes
+        fields = tag, encoding.channels, rate_hz, rate_hz * encoding.sample_bytes
+        sizes = encoding.sample_bytes, 8 * encoding.width_bytes
         chunks = _chunk(b"fmt ", struct.pack("<HHIIHH", *fields, *sizes))
         if self.layout.is_iq:
             room = _chunk(b"ds64", ds64) if ds64 else _chunk(b"JUNK", bytes(self._DS64.size))
@@ -200,7 +200,7 @@ class Compressed(Container):
     """FLAC or Ogg Vorbis, through libsndfile."""
 
     _HIGHEST_RATES_HZ = {".flac": 655_350, ".ogg": 200_000}  # noqa: RUF012
-    _WRITE_FRAMES = 1 << 14  # the Vorbis encoder puts each write on the stack
+    _WRITE_SAMPLES = 1 << 14  # the Vorbis encoder puts each write on the stack
 
     def __init__(self, file: BinaryIO, layout: Layout) -> None:
         super().__init__(file, layout)
@@ -222,11 +222,11 @@ class Compressed(Container):
         if (layout.encoding.kind, layout.encoding.width_bytes) != ("i", 2):
             raise InputError(f"{layout.path}: {suffix} is written with s16 samples only")
 
-    def write(self, frames: Frames) -> None:
-        words = np.frombuffer(self.layout.encoding.encode(frames), np.int16).reshape(frames.shape)
+    def write(self, samples: Interleaved) -> None:
+        words = np.frombuffer(self.layout.encoding.encode(samples), np.int16).reshape(samples.shape)
         try:
-            for first in range(0, len(words), self._WRITE_FRAMES):
-                self._opened().write(words[first : first + self._WRITE_FRAMES])
+            for first in range(0, len(words), self._WRITE_SAMPLES):
+                self._opened().write(words[first : first + self._WRITE_SAMPLES])
         except (RuntimeError, AssertionError) as error:  # soundfile asserts on a short write
             raise OSError(str(error) or "the disk is full") from error
 
@@ -254,7 +254,7 @@ class C2(Container):
 
     def __init__(self, file: BinaryIO, layout: Layout) -> None:
         super().__init__(file, layout)
-        self._frames = np.zeros((raw.C2_FRAMES, 2), np.float32)
+        self._slot = np.zeros((raw.C2_SAMPLES, 2), np.float32)
         self._count = 0
 
     @staticmethod
@@ -262,15 +262,15 @@ class C2(Container):
         if layout.sample_rate_hz != raw.C2_RATE_HZ or layout.encoding != raw.C2_ENCODING:
             raise InputError(f"{layout.path}: a .c2 file holds WSPR as cf32 IQ at 375 S/s")
 
-    def write(self, frames: Frames) -> None:
-        if self._count + len(frames) > raw.C2_FRAMES:
+    def write(self, samples: Interleaved) -> None:
+        if self._count + len(samples) > raw.C2_SAMPLES:
             raise InputError(f"{self.layout.path}: a .c2 file holds two minutes at most")
-        self._frames[self._count : self._count + len(frames)] = frames * raw.C2_SIGNS
-        self._count += len(frames)
+        self._slot[self._count : self._count + len(samples)] = samples * raw.C2_SIGNS
+        self._count += len(samples)
 
     def finish(self) -> None:
         start, centre_hz = self.captures[0].start, self.captures[0].centre_hz
         name = f"{start.astimezone(UTC):%y%m%d_%H%M}.c2" if start else self.layout.path.name
         dial_hz = max(0.0, (centre_hz or 0) - raw.C2_CENTRE_ABOVE_DIAL_HZ)
         self.file.write(raw.C2_HEADER.pack(name.encode("ascii", "replace"), 2, dial_hz / 1e6))
-        super().write(self._frames)
+        super().write(self._slot)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .model import Frames
+from .model import Interleaved
 
 _NAME = re.compile(r"(?P<shape>[cr]?)(?P<kind>[fisu])(?P<bits>8|16|32|64)(?:_(?P<order>le|be))?")
 _ALIASES = {"fc32": "cf32", "fc64": "cf64", "sc16": "cs16", "sc8": "cs8", "cfile": "cf32"}
@@ -25,7 +25,7 @@ class Encoding:
     byte_order: str = "<"
 
     @property
-    def frame_bytes(self) -> int:
+    def sample_bytes(self) -> int:
         return self.width_bytes * self.channels
 
     @property
@@ -41,23 +41,23 @@ class Encoding:
     def _full_scale(self) -> int:
         return 1 << (8 * self.width_bytes - 1)
 
-    def decode(self, data: bytes) -> Frames:
-        """Whole frames as floats, with an integer's full scale at 1."""
+    def decode(self, data: bytes) -> Interleaved:
+        """Whole samples as floats, with an integer's full scale at 1."""
         stored = self._widen_24_bits(data) if self.width_bytes == 3 else self._view(data)
         with np.errstate(over="ignore", invalid="ignore"):
-            values: Frames = stored.astype(np.float32, copy=False)
+            values: Interleaved = stored.astype(np.float32, copy=False)
         if self.kind == "u":
             values -= self._full_scale
         if self.kind != "f":
             values *= 1 / self._full_scale
         return values.reshape(-1, self.channels)
 
-    def encode(self, frames: Frames) -> bytes:
+    def encode(self, samples: Interleaved) -> bytes:
         """The reverse of `decode`. Integers clip at full scale."""
         if self.kind == "f":
-            return frames.astype(self._dtype, copy=False).tobytes()
+            return samples.astype(self._dtype, copy=False).tobytes()
         exact = np.float32 if self.width_bytes < 4 else np.float64
-        values = np.multiply(frames, self._full_scale, dtype=exact)
+        values = np.multiply(samples, self._full_scale, dtype=exact)
         np.rint(values, out=values)
         np.clip(values, -self._full_scale, self._full_scale - 1, out=values)
         if self.kind == "u":

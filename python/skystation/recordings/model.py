@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 
-Frames = NDArray[np.float32]  # one row per instant, one column per channel
+Interleaved = NDArray[np.float32]  # one row per instant, one column per channel
 Samples = NDArray[Any]  # complex64 for IQ, float32 for audio
 
-CHUNK_FRAMES = 1 << 16
+CHUNK_SAMPLES = 1 << 16
 LOWEST_RATE_HZ = 1.0
 HIGHEST_RATE_HZ = 10e9
 
@@ -73,12 +73,12 @@ class Recording:
 class Contents:
     """What one format's reader finds in a file, before its name and the user have their say.
 
-    `frames(every)` yields chunks of frames. It may leave out all but one chunk in `every`.
+    `chunks(every)` yields chunks of samples. It may leave out all but one chunk in `every`.
     """
 
     channels: int
-    frames: Callable[[int], Iterator[Frames]]
-    frame_count: int | None = None
+    chunks: Callable[[int], Iterator[Interleaved]]
+    sample_count: int | None = None
     sample_rate_hz: float | None = None
     is_iq: bool | None = None
     captures: tuple[Capture, ...] = (Capture(),)

@@ -9,26 +9,26 @@ import numpy as np
 
 from ..errors import InputError
 from .encodings import Encoding
-from .model import Capture, Contents, Frames
+from .model import Capture, Contents, Interleaved
 from .names import hints_from_name
 from .streams import Source, decode_spans
 
 C2_HEADER = struct.Struct("<14sid")  # name, minutes in a slot, dial frequency in MHz
 C2_ENCODING = Encoding("f", 4, 2)
 C2_RATE_HZ = 375.0
-C2_FRAMES = 45_000
+C2_SAMPLES = 45_000
 C2_CENTRE_ABOVE_DIAL_HZ = 1500.0
 C2_SIGNS = np.array([1, -1], np.float32)  # it stores -Q
 
 
 def read_raw(source: Source, encoding: Encoding, header_bytes: int = 0) -> Contents:
-    def frames(every: int) -> Iterator[Frames]:
+    def chunks(every: int) -> Iterator[Interleaved]:
         with source.open() as stream:
             stream.skip(header_bytes)
             yield from decode_spans(stream, [None], encoding, every)
 
-    count = None if source.size is None else (source.size - header_bytes) // encoding.frame_bytes
-    return Contents(encoding.channels, frames, count, is_iq=encoding.channels == 2)
+    count = None if source.size is None else (source.size - header_bytes) // encoding.sample_bytes
+    return Contents(encoding.channels, chunks, count, is_iq=encoding.channels == 2)
 
 
 def read_c2(source: Source) -> Contents:
@@ -44,11 +44,11 @@ def read_c2(source: Source) -> Contents:
     start = next(filter(None, (hints_from_name(name).start for name in names)), None)
     centre_hz = round(dial_mhz * 1e6, 3) + C2_CENTRE_ABOVE_DIAL_HZ
 
-    def frames(every: int) -> Iterator[Frames]:
-        for chunk in stored.frames(every):
+    def chunks(every: int) -> Iterator[Interleaved]:
+        for chunk in stored.chunks(every):
             with np.errstate(invalid="ignore"):
                 signed = chunk * C2_SIGNS
             yield signed
 
     captures = (Capture(0, start, centre_hz),)
-    return Contents(2, frames, stored.frame_count, C2_RATE_HZ, True, captures)
+    return Contents(2, chunks, stored.sample_count, C2_RATE_HZ, True, captures)

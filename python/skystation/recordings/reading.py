@@ -35,12 +35,12 @@ def open_recording(path: str | os.PathLike[str], hints: Hints = _NO_HINTS) -> Re
         else:
             source = find_source(path)
             name, contents, is_pipe = source.name, _read(source, hints, named), source.size is None
-    if contents.frame_count == 0:
+    if contents.sample_count == 0:
         raise InputError(f"{name}: holds no samples")
     rate_hz = _sample_rate_hz(name, contents, hints, named)
     is_iq, chunks = select_channels(name, contents, hints.is_iq, is_pipe)
     captures = _captures(contents, rate_hz, hints, named)
-    return Recording(name, rate_hz, is_iq, contents.frame_count, captures, chunks)
+    return Recording(name, rate_hz, is_iq, contents.sample_count, captures, chunks)
 
 
 def _is_orphan_data(path: Path, hints: Hints) -> bool:
@@ -101,7 +101,7 @@ def _captures(
 
     The user's start and frequency are those of the first sample; gaps and retunes are kept.
     """
-    count = contents.frame_count
+    count = contents.sample_count
     head = contents.captures[0]
     own = Capture(0, head.time_after(-head.first_sample, rate_hz), head.centre_hz)
     start = hints.start or own.start or named.start

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..text import read_text
 from ..units import parse_time
 from .encodings import Encoding, find_encoding
-from .model import Capture, Contents, Frames
+from .model import Capture, Contents, Interleaved
 from .streams import ByteStream, Source, decode_spans, find_source, os_errors_named
 
 log = logging.getLogger(__name__)
@@ -167,34 +167,34 @@ def _contents(metadata: _Metadata, dataset: _Dataset) -> Contents:
     if channels > 1:
         log.warning("%s: has %d channels; reading the first", metadata.name, channels)
     stored = replace(sample, channels=sample.channels * channels)
-    runs = _runs(metadata, dataset, stored.frame_bytes)
+    runs = _runs(metadata, dataset, stored.sample_bytes)
 
     def spans(stream: ByteStream) -> Iterator[int]:
         for start, end in runs:
             stream.skip(start - stream.position)
             yield end - start
 
-    def frames(every: int) -> Iterator[Frames]:
+    def chunks(every: int) -> Iterator[Interleaved]:
         with dataset.source.open() as stream:
             for chunk in decode_spans(stream, spans(stream), stored, every):
                 yield chunk[:, : sample.channels]
 
-    count = sum(end - start for start, end in runs) // stored.frame_bytes
+    count = sum(end - start for start, end in runs) // stored.sample_bytes
     rate_hz = metadata.number(metadata.header, "core:sample_rate")
     captures = metadata.captures(rate_hz)
     if captures[-1].first_sample > count:
         log.warning("%s: its data is cut short; reading what is there", metadata.name)
-    return Contents(sample.channels, frames, count, rate_hz, sample.channels == 2, captures)
+    return Contents(sample.channels, chunks, count, rate_hz, sample.channels == 2, captures)
 
 
-def _runs(metadata: _Metadata, dataset: _Dataset, frame_bytes: int) -> list[tuple[int, int]]:
+def _runs(metadata: _Metadata, dataset: _Dataset, sample_bytes: int) -> list[tuple[int, int]]:
     """Where samples start and end in the file, around the headers that captures may have."""
     trailing_bytes = metadata.count(metadata.header, "core:trailing_bytes")
     end = dataset.offset_bytes + dataset.size_bytes - trailing_bytes
     runs, start, passed_bytes = [], dataset.offset_bytes, dataset.offset_bytes
     for entry, first in zip(metadata.entries, metadata.first_samples(), strict=True):
         if header_bytes := metadata.count(entry, "core:header_bytes"):
-            header_at = passed_bytes + first * frame_bytes
+            header_at = passed_bytes + first * sample_bytes
             runs.append((start, min(header_at, end)))
             start, passed_bytes = header_at + header_bytes, passed_bytes + header_bytes
     runs.append((start, end))

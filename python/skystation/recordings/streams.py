@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files and pipes behind one way of reading, and runs of bytes as frames."""
+"""Files and pipes behind one way of reading, and runs of bytes as samples."""
 
 import os
 import select
@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from .encodings import Encoding
-from .model import CHUNK_FRAMES, Frames
+from .model import CHUNK_SAMPLES, Interleaved
 
 _IDLE_S = 0.2  # how long a silent pipe may hold up a flowgraph that is asked to stop
 _LARGEST_READ_BYTES = 1 << 22
@@ -107,14 +107,14 @@ def find_source(path: Path) -> Source:
 
 def decode_spans(
     stream: ByteStream, spans: Iterable[int | None], encoding: Encoding, every: int = 1
-) -> Iterator[Frames]:
-    """The frames in a series of spans of a stream, or one chunk of them in `every`.
+) -> Iterator[Interleaved]:
+    """The samples in a series of spans of a stream, or one chunk of them in `every`.
 
     Each span is a length in bytes, or None for all that remains; `spans` leaves the stream at a
-    span's start when it yields it. A frame may straddle two spans.
+    span's start when it yields it. A sample may straddle two spans.
     """
-    frame_bytes = encoding.frame_bytes
-    chunk_bytes = min(CHUNK_FRAMES, _LARGEST_READ_BYTES // frame_bytes) * frame_bytes
+    sample_bytes = encoding.sample_bytes
+    chunk_bytes = min(CHUNK_SAMPLES, _LARGEST_READ_BYTES // sample_bytes) * sample_bytes
     partial = b""
     for span in spans:
         end = stream.size if span is None else stream.position + span
@@ -124,7 +124,7 @@ def decode_spans(
             if data is None:
                 return
             data = partial + data
-            whole = len(data) - len(data) % frame_bytes
+            whole = len(data) - len(data) % sample_bytes
             partial = data[whole:]
             yield encoding.decode(data[:whole])
             if every > 1 and end is not None:

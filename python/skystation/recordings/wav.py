@@ -16,7 +16,7 @@ from itertools import chain
 from ..errors import InputError
 from .encodings import Encoding
 from .label import apply_label
-from .model import Capture, Contents, Frames
+from .model import Capture, Contents, Interleaved
 from .streams import ByteStream, Source, decode_spans
 
 log = logging.getLogger(__name__)
@@ -41,29 +41,29 @@ def is_wav(head: bytes) -> bool:
 
 def read_wav(source: Source) -> Contents:
     with source.open() as stream:
-        chunks = _Chunks(source.name, stream)
+        walk = _Chunks(source.name, stream)
         if source.size is None:
-            return _from_pipe(chunks, stream)
-        data_bytes = sum(span or 0 for span in chunks.spans())
-    encoding = chunks.checked_encoding()
-    if chunks.missing_bytes:
-        share = data_bytes / (data_bytes + chunks.missing_bytes)
+            return _from_pipe(walk, stream)
+        data_bytes = sum(span or 0 for span in walk.spans())
+    encoding = walk.checked_encoding()
+    if walk.missing_bytes:
+        share = data_bytes / (data_bytes + walk.missing_bytes)
         log.warning("%s: is cut short; reading the %d%% that is there", source.name, 100 * share)
 
-    def frames(every: int) -> Iterator[Frames]:
+    def chunks(every: int) -> Iterator[Interleaved]:
         with source.open() as stream:
             yield from decode_spans(stream, _Chunks(source.name, stream).spans(), encoding, every)
 
-    count = data_bytes // encoding.frame_bytes
-    return chunks.describe(Contents(encoding.channels, frames, count))
+    count = data_bytes // encoding.sample_bytes
+    return walk.describe(Contents(encoding.channels, chunks, count))
 
 
-def _from_pipe(chunks: "_Chunks", stream: ByteStream) -> Contents:
-    rest = chunks.spans()
+def _from_pipe(walk: "_Chunks", stream: ByteStream) -> Contents:
+    rest = walk.spans()
     spans = chain([next(rest, 0)], rest)  # reads the header, up to the first sample
-    encoding = chunks.checked_encoding()
-    frames = decode_spans(stream, spans, encoding)
-    return chunks.describe(Contents(encoding.channels, lambda _every: frames))
+    encoding = walk.checked_encoding()
+    chunks = decode_spans(stream, spans, encoding)
+    return walk.describe(Contents(encoding.channels, lambda _every: chunks))
 
 
 class _Chunks:
@@ -163,13 +163,13 @@ class _Chunks:
             self._comment = self._comment or found[1].decode("ascii", "replace")
 
     def _read_format(self, body: bytes) -> None:
-        tag, channels, rate_hz, _, frame_bytes, bits = self._unpack("HHIIHH", body)
+        tag, channels, rate_hz, _, sample_bytes, bits = self._unpack("HHIIHH", body)
         if tag == EXTENSIBLE:
             tag = self._unpack("H", body[24:])[0]
         if tag not in (PCM, FLOAT):
             raise CompressedWav
         width = (bits + 7) // 8
-        if width == 3 and frame_bytes == 4 * channels:
+        if width == 3 and sample_bytes == 4 * channels:
             width = 4
         widths = (4, 8) if tag == FLOAT else (1, 2, 3, 4)
         if width not in widths or not 0 < channels <= _MOST_CHANNELS:

@@ -115,15 +115,15 @@ class RecordingWriter:
         values = np.ascontiguousarray(
             samples, np.complex64 if encoding.channels == 2 else np.float32
         )
-        frames = values.view(np.float32).reshape(-1, encoding.channels)
-        if encoding.kind != "f" and len(frames) and not -1 <= frames.min() <= frames.max() <= 1:
-            frames = np.clip(np.nan_to_num(frames), -1, 1)
+        parts = values.view(np.float32).reshape(-1, encoding.channels)
+        if encoding.kind != "f" and len(parts) and not -1 <= parts.min() <= parts.max() <= 1:
+            parts = np.clip(np.nan_to_num(parts), -1, 1)
             if not self._has_clipped:
                 self._has_clipped = True
                 log.warning("%s: samples beyond full scale are clipped", self._path)
         with self._errors_named(Failure):
-            self._container.write(frames)
-        self.sample_count += len(frames)
+            self._container.write(parts)
+        self.sample_count += len(parts)
 
     def start_capture(self, start: datetime | None, centre_hz: float | None) -> None:
         """Gives the time and frequency of the next sample, as after a gap or a retune."""

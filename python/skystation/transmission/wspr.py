@@ -9,7 +9,7 @@ import numpy as np
 from .. import _native
 from ..blocks.wspr_encoder import wspr_encoder
 from ..errors import InputError
-from ..recordings.model import CHUNK_FRAMES, Samples
+from ..recordings.model import CHUNK_SAMPLES, Samples
 from ..wspr.bands import SLOT_S, START_IN_SLOT_S
 from .frames import render
 
@@ -39,7 +39,7 @@ def render_slots(
 
     def be_silent_until(time_s: float) -> None:
         while left := round(time_s * sample_rate_hz) - written:
-            count_and_write(np.zeros(min(left, CHUNK_FRAMES), "c8" if is_iq else "f4"))
+            count_and_write(np.zeros(min(left, CHUNK_SAMPLES), "c8" if is_iq else "f4"))
 
     for slot, message in enumerate(messages):
         chain = [wspr_encoder(message, 0, 1), _modulator(sample_rate_hz, is_iq, tone_hz)]
