@@ -146,7 +146,6 @@ private:
 
     void date(double time_s, bool follows_overflow)
     {
-        static const pmt::pmt_t rx_rate = pmt::mp("rx_rate");
         if (follows_overflow) {
             ++d_status.overflows;
             d_status.missed_s += time_s - d_status.time_s;
@@ -154,7 +153,7 @@ private:
         d_status.time_s = time_s;
         d_epoch_s = time_s - nitems_read(0) / d_rate_hz;
         add_item_tag(0, nitems_written(0), keys::rx_time, from_seconds(time_s));
-        add_item_tag(0, nitems_written(0), rx_rate, pmt::from_double(d_rate_hz));
+        add_item_tag(0, nitems_written(0), keys::rx_rate, pmt::from_double(d_rate_hz));
         add_item_tag(0, nitems_written(0), keys::rx_freq, pmt::from_double(d_centre_hz));
     }
 

@@ -11,6 +11,7 @@ namespace gr::skystation {
 namespace keys {
 inline const pmt::pmt_t rx_time = pmt::mp("rx_time");
 inline const pmt::pmt_t rx_freq = pmt::mp("rx_freq");
+inline const pmt::pmt_t rx_rate = pmt::mp("rx_rate");
 inline const pmt::pmt_t tx_time = pmt::mp("tx_time");
 inline const pmt::pmt_t tx_freq = pmt::mp("tx_freq");
 inline const pmt::pmt_t tx_sob = pmt::mp("tx_sob");

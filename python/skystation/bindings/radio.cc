@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "blocks/channel_filter.h"
 #include "blocks/radio_intake.h"
 #include "blocks/radio_outlet.h"
 #include "dsp/numbers.h"
@@ -7,7 +8,7 @@
 namespace gr::skystation::bindings {
 namespace {
 
-// These serve station/radio alone, so their names are private.
+// These serve the package's own flowgraphs, so their names are not public.
 const registration radio([](py::module_& module) {
     using intake = radio_intake::status;
     py::class_<intake>(module, "_intake_status")
@@ -34,6 +35,10 @@ const registration radio([](py::module_& module) {
         .def(py::init(&radio_outlet::make), "sample_rate_hz"_a, "level"_a, "padding_s"_a,
              "lead_s"_a)
         .def("report", &radio_outlet::report);
+
+    block_class<channel_filter>(module, "channel_filter", "Cuts a channel out of a radio's band.")
+        .def(py::init(&channel_filter::make), "sample_rate_hz"_a, "offset_hz"_a, "width_hz"_a)
+        .def("output_rate_hz", &channel_filter::output_rate_hz);
 });
 
 } // namespace

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
+namespace gr::skystation {
+
+//! Whether the first input has given its last item. To outlive it, forecast that none is needed.
+inline bool input_has_ended(const gr::block& block)
+{
+    const auto input = block.detail()->input(0);
+    const thread::scoped_lock lock(*input->mutex());
+    return input->done() && input->items_available() == 0;
+}
+
+} // namespace gr::skystation
