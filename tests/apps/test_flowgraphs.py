@@ -53,7 +53,7 @@ def test_no_default_names_a_radio_or_lets_one_transmit(path):
         assert values["usrp"]["dev_addr"] == "setup.radio"
         for name in empty:
             assert (values[name]["value"], values["setup"][name]) == ("", name)
-    assert f"`{path.name}`" in (ROOT / "docs/flowgraphs.md").read_text()
+    assert f"`{path.name}`" in (ROOT / "docs/tasks/flowgraphs.md").read_text()
 
 
 def test_a_transmitter_without_a_call_sign_never_opens_the_radio(run, standin):

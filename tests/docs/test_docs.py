@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The manual's sh and python examples run, and its links lead somewhere."""
+"""The manual's sh and python examples run, its links resolve, and its reference is whole."""
 
+import dataclasses
+import importlib
 import os
+import pkgutil
 import re
 import shutil
 import subprocess
@@ -10,10 +13,11 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
+from gnuradio.skystation import config
 from markdown_it import MarkdownIt
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/*.md")])
+PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/**/*.md")])
 SET_UP = re.compile(r"^(scripts/run|scripts/test|bench/run)\b.*$", re.MULTILINE)
 REACHES_OUT = re.compile(
     r"\b(sudo|git clone|pip install|elements update|skystation (receive|send|tnc|link|track))\b"
@@ -49,8 +53,17 @@ def links(page):
     return [one.attrs[key] for one in inline for key in ("href", "src") if key in one.attrs]
 
 
+def configuration_sections():
+    """The keys that the file can set, for each dataclass of the `config` package."""
+    for found in pkgutil.walk_packages(config.__path__, f"{config.__name__}."):
+        for name, one in vars(importlib.import_module(found.name)).items():
+            if dataclasses.is_dataclass(one) and one.__module__ == found.name:
+                keys = {key.name for key in dataclasses.fields(one) if "reader" in key.metadata}
+                yield pytest.param(keys, id=name)
+
+
 def each(pages):
-    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 @each([page for page in PAGES if examples(page)])
@@ -90,7 +103,17 @@ def test_the_links_resolve(page):
 
 def test_every_page_and_picture_is_linked():
     linked = {(page.parent / urlsplit(one).path).resolve() for page in PAGES for one in links(page)}
-    assert {*ROOT.glob("docs/*.md"), *ROOT.glob("docs/images/*")} - linked == set()
+    assert {*ROOT.glob("docs/**/*.md"), *ROOT.glob("docs/images/*")} - linked == set()
+
+
+@pytest.mark.parametrize("keys", list(configuration_sections()))
+def test_every_configuration_key_is_in_the_reference(keys):
+    """A section's keys must share one prefix, so that a namesake elsewhere does not count."""
+    text = (ROOT / "docs/reference/configuration.md").read_text(encoding="utf-8")
+    written = set(re.findall(r"`([\w.]+)`", text))
+    prefixes = {name[: name.rfind(".") + 1] for name in written}
+    missing = ({key for key in keys if prefix + key not in written} for prefix in prefixes)
+    assert not min(missing, key=len), "write it as `section.key`"
 
 
 def test_the_block_reference_is_current():
