@@ -23,6 +23,7 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: [FM, SSB]
+- {id: plain_llrs, label: Plain LLRs, dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, dtype: '${ type }'}
@@ -39,19 +40,19 @@ asserts:
 
 templates:
   imports: from gnuradio import skystation
-  make: >-
-    skystation.afsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq},
-    ${search_hz}, ${mark_hz}, ${space_hz}, ${is_ssb})
+  make: |-
+    skystation.afsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${search_hz}, ${mark_hz}, ${space_hz}, ${is_ssb})
+    self.${id}.set_plain_llrs(${plain_llrs})
 
 documentation: |-
   Turns audio tones into soft bits for the HDLC Deframer, whose G3RUH should be off. It finds the exact tones, the level, the tilt left by pre- or de-emphasis and a clock up to 4% off by itself. For HF packet, use 300 baud, 1600 and 1800 Hz, and SSB.
 
   Input: a receiver's audio, or IQ. Search is how far off the FM carrier or the SSB tuning may be; 0 is 20 kHz for FM and 1300 Hz for SSB.
 
-  Output: soft bits as floats, only while there is a signal, from several detectors in turn. Only this module's HDLC Deframer can tell the detectors apart.
+  Output: LLRs, only while there is a signal, in runs from several detectors in turn. With Plain LLRs, only the best detector's leave, one a symbol, for stock blocks to follow.
+
+  Tags: rx_time on the input dates the bits. Each run begins with soft_run, nine doubles: length, detector, whether it continues that detector's last run, whether more runs for the same time follow, start (s), symbol period (s), Eb/N0 (dB), carrier (Hz), and the Unix time of the input's start.
 
   Output carrier: true or false as a signal comes and goes.
-
-  Tags: rx_time on the input dates the bits. Each run of bits is tagged with its time, SNR and frequency, which the deframer reads.
 
 file_format: 1

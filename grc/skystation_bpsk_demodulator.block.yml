@@ -15,6 +15,7 @@ parameters:
   option_labels: [IQ, Audio]
   option_attributes: {is_iq: ['True', 'False']}
 - {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
+- {id: plain_llrs, label: Plain LLRs, dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, dtype: '${ type }'}
@@ -30,19 +31,21 @@ asserts:
 
 templates:
   imports: from gnuradio import skystation
-  make: skystation.bpsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${search_hz})
+  make: |-
+    skystation.bpsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${search_hz})
+    self.${id}.set_plain_llrs(${plain_llrs})
 
 documentation: |-
-  Turns BPSK, in bursts or continuous, into soft bits for the HDLC Deframer. It finds the carrier, its drift, the level and a clock up to 4% off by itself, and follows up to eight signals at once.
+  Turns BPSK, in bursts or continuous, into soft bits for a deframer. It finds the carrier, its drift, the level and a clock up to 4% off by itself, and follows up to eight signals at once.
 
   Input: IQ, or the audio of an SSB receiver. Search is how far from 0 Hz the carrier may lie; 0 is the whole band, up to 1.25 MHz or 1000 times the baud rate.
 
-  Output: one float a symbol, of either polarity, and only while there is a signal.
+  Output: LLRs of either polarity, only while there is a signal, in runs from several detectors in turn. With Plain LLRs, only the best detector's leave, one a symbol, for stock blocks to follow.
+
+  Tags: rx_time on the input dates the bits. Each run begins with soft_run, nine doubles: length, detector, whether it continues that detector's last run, whether more runs for the same time follow, start (s), symbol period (s), Eb/N0 (dB), carrier (Hz), and the Unix time of the input's start.
 
   Output carrier: true or false as a signal comes and goes.
 
   Output symbols: PDUs of the constellation, for a QT GUI Constellation Sink of type Complex Message. The metadata holds offset_s, snr_db (Eb/N0) and freq_hz.
-
-  Tags: rx_time on the input dates the bits. Each run of bits is tagged with its time, SNR and frequency, which the deframer reads.
 
 file_format: 1

@@ -15,6 +15,7 @@ parameters:
   option_labels: [IQ, Audio]
   option_attributes: {is_iq: ['True', 'False']}
 - {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
+- {id: plain_llrs, label: Plain LLRs, dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, dtype: '${ type }'}
@@ -28,19 +29,19 @@ asserts:
 
 templates:
   imports: from gnuradio import skystation
-  make: >-
-    skystation.fsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq},
-    ${search_hz})
+  make: |-
+    skystation.fsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${search_hz})
+    self.${id}.set_plain_llrs(${plain_llrs})
 
 documentation: |-
-  Turns FSK or GFSK into soft bits for the HDLC Deframer. It finds the carrier, the deviation, the level, the audio path's response and a clock up to 4% off by itself.
+  Turns FSK or GFSK into soft bits for a deframer. It finds the carrier, the deviation, the level, the audio path's response and a clock up to 4% off by itself.
 
   Input: IQ, or an FM discriminator's audio. Search is how far from 0 Hz the carrier in IQ may lie; 0 is 20 kHz.
 
-  Output: soft bits as floats, only while there is a signal, from several detectors in turn. Only this module's HDLC Deframer can tell the detectors apart.
+  Output: LLRs, positive for the higher frequency, only while there is a signal, in runs from several detectors in turn. With Plain LLRs, only the best detector's leave, one a symbol, for stock blocks to follow.
+
+  Tags: rx_time on the input dates the bits. Each run begins with soft_run, nine doubles: length, detector, whether it continues that detector's last run, whether more runs for the same time follow, start (s), symbol period (s), Eb/N0 (dB), carrier (Hz), and the Unix time of the input's start.
 
   Output carrier: true or false as a signal comes and goes.
-
-  Tags: rx_time on the input dates the bits. Each run of bits is tagged with its time, SNR and frequency, which the deframer reads.
 
 file_format: 1

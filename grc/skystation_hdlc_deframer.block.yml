@@ -40,8 +40,8 @@ documentation: |-
 
   Input: soft bits (floats) or hard bits (bytes of 0 and 1) from any demodulator. This module's demodulators tag theirs with time, SNR and frequency. For others, Baud gives the frames an offset_s.
 
-  Output frames: a PDU for each frame of 15 to 4096 bytes, without its FCS, as soon as it is complete. The metadata holds repaired_bits and, where known, offset_s, time_s (Unix), snr_db (Eb/N0) and freq_hz.
+  Output frames: a PDU for each frame of 15 to 4096 bytes, without its FCS, as soon as it is complete. The metadata holds check (clean or repaired), repaired_bits and, where known, offset_s, duration_s, baud, time_s (Unix), snr_db (Eb/N0) and freq_hz.
 
-  A frame that fails its FCS is tried again with its least reliable soft bits inverted. Each of the Repair patterns passes a wrong frame about once in 32,768; 0 turns repair off. It can change while the flowgraph runs.
+  Chase decoding tries a frame that fails its FCS again with its least reliable soft bits inverted. Each of the Repair patterns passes a wrong frame about once in 32,768; 0 turns repair off. It can change while the flowgraph runs.
 
 file_format: 1

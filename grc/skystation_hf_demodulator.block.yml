@@ -16,6 +16,7 @@ parameters:
   option_attributes: {is_iq: ['True', 'False']}
 - {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '0'}
 - {id: search_hz, label: Search (Hz), dtype: real, default: '500', hide: part}
+- {id: plain_llrs, label: Plain LLRs, dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, dtype: '${ type }'}
@@ -33,16 +34,18 @@ asserts:
 
 templates:
   imports: from gnuradio import skystation
-  make: >-
-    skystation.hf_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${carrier_hz},
-    ${search_hz})
+  make: |-
+    skystation.hf_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${carrier_hz}, ${search_hz})
+    self.${id}.set_plain_llrs(${plain_llrs})
 
 documentation: |-
-  Turns BPSK of roll-off 0.5 that came by skywave into soft bits for the HDLC Deframer. It finds carrier, level and clock by itself, and equalises echoes up to 7 ms late without needing known symbols. To send, use the BPSK Modulator with a roll-off of 0.5.
+  Turns BPSK of roll-off 0.5 that came by skywave into soft bits for a deframer. It finds carrier, level and clock by itself, and equalises echoes up to 7 ms late without needing known symbols. To send, use the BPSK Modulator with a roll-off of 0.5.
 
-  Input: IQ, or the audio of an SSB receiver. For audio, set Carrier to the signal's centre: 1500 Hz for rates up to 1600 baud. An rx_time tag dates the bits.
+  Input: IQ, or the audio of an SSB receiver. For audio, set Carrier to the signal's centre: 1500 Hz for rates up to 1600 baud.
 
-  Output bits: floats of either polarity, only while there is a signal, tagged with time, SNR and frequency.
+  Output: LLRs of either polarity, only while there is a signal, in runs from several detectors in turn. With Plain LLRs, only the best detector's leave, one a symbol, for stock blocks to follow.
+
+  Tags: rx_time on the input dates the bits. Each run begins with soft_run, nine doubles: length, detector, whether it continues that detector's last run, whether more runs for the same time follow, start (s), symbol period (s), Eb/N0 (dB), carrier (Hz), and the Unix time of the input's start.
 
   Output carrier: true or false as a signal comes and goes.
 

@@ -2,11 +2,9 @@
 #include "blocks/demodulator_block.h"
 
 #include "blocks/soft_run_tag.h"
+#include "blocks/stream_end.h"
 #include "blocks/tags.h"
 #include "dsp/vectorised.h"
-
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 
 namespace gr::skystation {
 namespace {
@@ -39,17 +37,10 @@ demodulator_block::demodulator_block(double sample_rate_hz, bool is_iq, factory 
     message_port_register_out(keys::symbols);
 }
 
-bool demodulator_block::input_has_ended() const
-{
-    const auto input = detail()->input(0);
-    const thread::scoped_lock lock(*input->mutex());
-    return input->done() && input->items_available() == 0;
-}
-
 void demodulator_block::forecast(int, gr_vector_int& required)
 {
     // Asking for nothing keeps the block alive after its input has ended.
-    required[0] = d_queue.empty() && !(d_holds_samples && input_has_ended());
+    required[0] = d_queue.empty() && !(d_holds_samples && input_has_ended(*this));
 }
 
 int demodulator_block::general_work(int room, gr_vector_int& available,
@@ -59,7 +50,7 @@ int demodulator_block::general_work(int room, gr_vector_int& available,
         const size_t count = obey_time_tags(std::min<size_t>(available[0], most_per_call));
         demodulate(inputs[0], count);
         consume_each(static_cast<int>(count));
-    } else if (d_queue.empty() && input_has_ended()) {
+    } else if (d_queue.empty() && input_has_ended(*this)) {
         restart();
     }
     return send(static_cast<float*>(outputs[0]), room);
@@ -114,11 +105,14 @@ void demodulator_block::restart()
     d_demodulator = d_make_demodulator();
     d_first_sample = nitems_read(0);
     d_interrupted.set();
+    d_selector = {};
 }
 
 //! A run without bits has nothing to hang its tag on, so its neighbours take over its meaning.
 void demodulator_block::queue(std::vector<dsp::soft_run>& runs)
 {
+    if (d_is_plain)
+        d_selector.select(runs);
     for (dsp::soft_run& run : runs) {
         run.continues &= !d_interrupted.test(run.detector);
         d_interrupted.set(run.detector, run.bits.empty() && !run.continues);

@@ -1,21 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/modem.h"
+#include "dsp/llr.h"
 
+#include <atomic>
 #include <bitset>
 #include <deque>
 #include <functional>
-#include <gnuradio/block.h>
+#include <gnuradio/skystation/demodulator.h>
 
 namespace gr::skystation {
 
 //! Runs a dsp::demodulator in a flowgraph: samples in, tagged soft bits and `carrier` messages out.
 //! Where `rx_time` jumps, and at the end of the stream, it flushes the demodulator.
-class demodulator_block : virtual public gr::block {
+class demodulator_block : virtual public demodulator {
 public:
     using factory = std::function<std::unique_ptr<dsp::demodulator>()>;
 
+    void set_plain_llrs(bool plain) override { d_is_plain = plain; }
     void forecast(int, gr_vector_int& required) override;
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override;
@@ -35,7 +37,6 @@ private:
         double epoch_s;
     };
 
-    bool input_has_ended() const;
     size_t obey_time_tags(size_t available);
     void demodulate(const void* input, size_t count);
     void restart();
@@ -52,6 +53,8 @@ private:
     bool d_signal_present = false;
     double d_epoch_s = NAN; // the tagged time of the stream's sample 0, counted back
     std::bitset<dsp::max_detectors> d_interrupted;
+    std::atomic<bool> d_is_plain = false;
+    dsp::detector_selector d_selector;
     std::vector<dsp::sample> d_cleaned;
     std::deque<dated_run> d_queue;
     size_t d_sent = 0; // bits of the first run in the queue

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ax25/hdlc.h"
 #include "blocks/tags.h"
 #include "dsp/numbers.h"
+#include "framing/hdlc.h"
 
 #include <atomic>
 #include <deque>
@@ -72,11 +72,11 @@ private:
             return;
         } else {
             const size_t size = pmt::length(pmt::cdr(message));
-            if (size >= 1 && size <= ax25::max_frame_bytes)
+            if (size >= 1 && size <= framing::max_frame_bytes)
                 d_held.push_back(message);
             else
                 d_logger->warn("dropped a frame of {} bytes; the limits are 1 and {}", size,
-                               ax25::max_frame_bytes);
+                               framing::max_frame_bytes);
             if (pmt::eq(entry(message, more), pmt::PMT_T))
                 return;
         }
@@ -88,7 +88,7 @@ private:
     {
         static const pmt::pmt_t lead_flags = pmt::mp("lead_flags");
         const double lead = to_number(entry(frames[0], lead_flags)).value_or(d_lead_flags);
-        ax25::burst_builder burst(d_scrambled);
+        framing::burst_builder burst(d_scrambled);
         for (size_t n = 0; n < frames.size(); ++n) {
             burst.add_flags(n ? flags_between_frames
                               : static_cast<size_t>(std::clamp<double>(lead, 1, most_flags)));

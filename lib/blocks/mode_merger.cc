@@ -1,16 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/mode_merger.h"
 
+#include "blocks/deframer_block.h"
 #include "blocks/tags.h"
 
-#include <deque>
 #include <gnuradio/io_signature.h>
 
 namespace gr::skystation {
 namespace {
-
-constexpr double same_transmission_s = 0.02;
-constexpr size_t frames_remembered = 256; // on a file, one mode can be seconds ahead of another
 
 class mode_merger_impl : public mode_merger {
 public:
@@ -30,7 +27,7 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         if (pmt::eq(port, keys::frames)) {
-            if (is_new(message))
+            if (d_heard.admit(frame_in(message)))
                 message_port_pub(port, message);
         } else if (pmt::eq(port, keys::carrier)) {
             const bool had_any = d_carriers > 0;
@@ -43,31 +40,11 @@ public:
     }
 
 private:
-    struct heard {
-        double offset_s;
-        pmt::pmt_t mode, data;
-    };
-
-    bool is_new(const pmt::pmt_t& pdu)
-    {
-        static const pmt::pmt_t offset_s = pmt::mp("offset_s"), mode = pmt::mp("mode");
-        const heard frame{number_in(pmt::car(pdu), offset_s).value_or(NAN),
-                          pmt::dict_ref(pmt::car(pdu), mode, pmt::PMT_NIL), pmt::cdr(pdu)};
-        for (const heard& other : d_recent)
-            if (std::abs(other.offset_s - frame.offset_s) < same_transmission_s &&
-                !pmt::eq(other.mode, frame.mode) && pmt::equal(other.data, frame.data))
-                return false;
-        if (d_recent.size() == frames_remembered)
-            d_recent.pop_front();
-        d_recent.push_back(frame);
-        return true;
-    }
-
     std::mutex d_mutex;
     int d_senders;
     int d_ended = 0;
     int d_carriers = 0;
-    std::deque<heard> d_recent;
+    framing::duplicate_filter d_heard;
 };
 
 } // namespace

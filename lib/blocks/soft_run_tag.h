@@ -8,7 +8,7 @@
 
 namespace gr::skystation {
 
-//! The tag on the first bit of each run, which carries all of a dsp::soft_run but its bits.
+//! The tag on the first bit of each run; <gnuradio/skystation/demodulator.h> gives its layout.
 struct soft_run_tag {
     static inline const pmt::pmt_t key = pmt::mp("soft_run");
 

@@ -10,7 +10,7 @@ namespace gr::skystation::dsp {
 
 //! A stretch of channel bits, as one detector heard them.
 struct soft_run {
-    //! Positive for 1; the magnitude is proportional to the log-likelihood ratio, on any scale.
+    //! Log-likelihood ratios (LLRs), positive for 1, on any scale.
     std::vector<float> bits;
     //! Detectors that work side by side each keep a number below `max_detectors`.
     int detector = 0;

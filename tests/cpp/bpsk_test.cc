@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ax25/deframer.h"
+#include "framing/hdlc_finder.h"
 #include "modems/bpsk/demodulator.h"
 #include "modems/bpsk/modulator.h"
 #include "signals.h"
@@ -9,7 +9,7 @@
 
 using namespace gr::skystation;
 using namespace gr::skystation::testing;
-using ax25::bytes;
+using framing::bytes;
 
 namespace {
 
@@ -28,7 +28,7 @@ struct burst {
 //! Adds the burst at its Eb/N0 above noise of unit power.
 void add(const burst& sent, std::vector<sample>& air)
 {
-    ax25::burst_builder bits(sent.scrambled);
+    framing::burst_builder bits(sent.scrambled);
     bits.add_flags(lead_flags);
     bits.add_frame(sent.frame);
     bits.add_flags(4);
@@ -57,16 +57,16 @@ std::vector<sample> air_with(const std::vector<burst>& bursts, chance& random)
     return air;
 }
 
-std::vector<ax25::frame> receive(const std::vector<sample>& air, size_t longest_call = 5000,
-                                 bool scrambled = true)
+std::vector<framing::frame> receive(const std::vector<sample>& air, size_t longest_call = 5000,
+                                    bool scrambled = true)
 {
     bpsk::demodulator demodulator(rate_hz, baud, true);
     std::vector<dsp::soft_run> runs;
     chance(1).in_pieces(air.size(), longest_call,
                         [&](size_t at, size_t count) { demodulator.push(&air[at], count, runs); });
     demodulator.flush(runs);
-    ax25::deframer deframer(scrambled);
-    std::vector<ax25::frame> frames;
+    framing::deframer deframer(framing::hdlc(scrambled));
+    std::vector<framing::frame> frames;
     for (const dsp::soft_run& run : runs)
         deframer.push(run, frames);
     return frames;

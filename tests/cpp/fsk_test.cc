@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ax25/deframer.h"
+#include "framing/hdlc_finder.h"
 #include "modems/fsk/demodulator.h"
 #include "modems/fsk/modulator.h"
 #include "modems/fsk/phasors.h"
@@ -11,7 +11,7 @@
 
 using namespace gr::skystation;
 using namespace gr::skystation::testing;
-using ax25::bytes;
+using framing::bytes;
 
 namespace {
 
@@ -23,7 +23,7 @@ struct modem {
 
     std::vector<sample> send(const bytes& frame) const
     {
-        ax25::burst_builder bits(!tones);
+        framing::burst_builder bits(!tones);
         bits.add_flags(16);
         bits.add_frame(frame);
         bits.add_flags(2);
@@ -58,12 +58,12 @@ struct modem {
 
     std::vector<bytes> frames_in(const std::vector<dsp::soft_run>& runs) const
     {
-        ax25::deframer deframer(!tones);
-        std::vector<ax25::frame> frames;
+        framing::deframer deframer(framing::hdlc(!tones));
+        std::vector<framing::frame> frames;
         for (const dsp::soft_run& run : runs)
             deframer.push(run, frames);
         std::vector<bytes> data;
-        for (const ax25::frame& frame : frames)
+        for (const framing::frame& frame : frames)
             data.push_back(frame.data);
         return data;
     }

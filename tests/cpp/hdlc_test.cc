@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ax25/deframer.h"
+#include "fec/crc.h"
+#include "framing/hdlc_finder.h"
 #include "signals.h"
 
 #include <doctest/doctest.h>
 
 using namespace gr::skystation;
 using namespace gr::skystation::testing;
-using ax25::bytes;
+using framing::bytes;
 
 namespace {
 
@@ -28,7 +29,7 @@ bytes addressed_frame(chance& random, size_t payload_bytes)
 
 bytes burst_of(const frame_list& frames, bool scrambled)
 {
-    ax25::burst_builder burst(scrambled);
+    framing::burst_builder burst(scrambled);
     burst.add_flags(lead_flags);
     for (const bytes& frame : frames) {
         burst.add_frame(frame);
@@ -46,17 +47,17 @@ dsp::soft_run softened(const bytes& bits, chance& random, float noise = 0.1f)
     return run;
 }
 
-std::vector<ax25::frame> deframe(const dsp::soft_run& run, bool scrambled, size_t patterns = 16)
+std::vector<framing::frame> deframe(const dsp::soft_run& run, bool scrambled, size_t patterns = 16)
 {
-    std::vector<ax25::frame> frames;
-    ax25::deframer(scrambled, patterns).push(run, frames);
+    std::vector<framing::frame> frames;
+    framing::deframer(framing::hdlc(scrambled), patterns).push(run, frames);
     return frames;
 }
 
-frame_list data_of(const std::vector<ax25::frame>& frames)
+frame_list data_of(const std::vector<framing::frame>& frames)
 {
     frame_list data;
-    for (const ax25::frame& frame : frames)
+    for (const framing::frame& frame : frames)
         data.push_back(frame.data);
     return data;
 }
@@ -65,7 +66,7 @@ frame_list data_of(const std::vector<ax25::frame>& frames)
 
 TEST_CASE("the FCS has CRC-16/X.25's check value")
 {
-    CHECK(ax25::fcs(reinterpret_cast<const uint8_t*>("123456789"), 9) == 0x906e);
+    CHECK(fec::crc_x25(reinterpret_cast<const uint8_t*>("123456789"), 9) == 0x906e);
 }
 
 TEST_CASE("any frames come back by their last flag, in either polarity, however they are cut")
@@ -77,14 +78,14 @@ TEST_CASE("any frames come back by their last flag, in either polarity, however 
         frame_list sent(1 + random.below(4));
         for (bytes& frame : sent)
             frame = random.below(2) ? addressed_frame(random, random.below(300))
-                                    : random.bytes(ax25::min_frame_bytes + random.below(300));
+                                    : random.bytes(framing::min_frame_bytes + random.below(300));
         sent.push_back(sent.back()); // sent twice, so heard twice
         bytes bits = random.bytes(random.below(500), 2);
         for (uint8_t bit : burst_of(sent, scrambled))
             bits.push_back(bit ^ (seed >> 1 & 1));
 
-        ax25::deframer hard(scrambled), soft(scrambled);
-        std::vector<ax25::frame> from_hard, from_soft;
+        framing::deframer hard(framing::hdlc(scrambled)), soft(framing::hdlc(scrambled));
+        std::vector<framing::frame> from_hard, from_soft;
         random.in_pieces(bits.size(), 1 + random.below(200), [&](size_t at, size_t count) {
             hard.push(&bits[at], count, 1e-3, from_hard);
             dsp::soft_run run = softened({&bits[at], &bits[at] + count}, random);
@@ -99,9 +100,9 @@ TEST_CASE("any frames come back by their last flag, in either polarity, however 
 TEST_CASE("frames outside the limits of size are dropped, and the next is kept")
 {
     chance random(1);
-    const bytes longest(ax25::max_frame_bytes, 0xff), next = addressed_frame(random, 5);
-    const bytes bits = burst_of({random.bytes(ax25::min_frame_bytes - 1), longest,
-                                 bytes(ax25::max_frame_bytes + 1, 0), next},
+    const bytes longest(framing::max_frame_bytes, 0xff), next = addressed_frame(random, 5);
+    const bytes bits = burst_of({random.bytes(framing::min_frame_bytes - 1), longest,
+                                 bytes(framing::max_frame_bytes + 1, 0), next},
                                 true);
     CHECK(data_of(deframe(softened(bits, random), true)) == frame_list({longest, next}));
 }
@@ -109,20 +110,21 @@ TEST_CASE("frames outside the limits of size are dropped, and the next is kept")
 TEST_CASE("a finder holds few bits in noise, yet enough for the longest frame")
 {
     chance random(9);
-    ax25::frame_finder finder(true);
-    std::vector<ax25::frame> frames;
+    framing::hdlc_finder finder(true);
+    framing::duplicate_filter heard;
+    std::vector<framing::frame> frames;
     const auto most_held_over = [&](const bytes& bits) {
         size_t most = 0;
         random.in_pieces(bits.size(), 128, [&](size_t at, size_t count) {
             finder.push(softened(bytes(&bits[at], &bits[at] + count), random), frames);
-            finder.settle();
+            finder.end_batch(0, heard, frames);
             most = std::max(most, finder.held_bits());
         });
         return most;
     };
     CHECK(most_held_over(random.bytes(100'000, 2)) < 5000);
-    CHECK(most_held_over(bytes(200'000, 1)) < ax25::max_frame_bits + 2000);
-    const bytes longest(ax25::max_frame_bytes, 0xff);
+    CHECK(most_held_over(bytes(200'000, 1)) < framing::max_frame_bits + 2000);
+    const bytes longest(framing::max_frame_bytes, 0xff);
     most_held_over(burst_of({longest}, true));
     CHECK(data_of(frames) == frame_list{longest});
 }
@@ -135,7 +137,7 @@ TEST_CASE("weak wrong bits are repaired and counted, unless repair is off")
         const bool scrambled = seed & 1;
         const size_t errors = 1 + seed / 2 % 2;
         const bytes frame = addressed_frame(random, 80);
-        ax25::burst_builder burst(scrambled);
+        framing::burst_builder burst(scrambled);
         burst.add_flags(lead_flags);
         burst.add_frame(frame);
         burst.add_flags(4);
@@ -145,6 +147,7 @@ TEST_CASE("weak wrong bits are repaired and counted, unless repair is off")
 
         const auto frames = deframe(run, scrambled);
         REQUIRE(data_of(frames) == frame_list({frame}));
+        CHECK(frames[0].checked == framing::check::repaired);
         CHECK(frames[0].repaired_bits == errors);
         CHECK(deframe(run, scrambled, 0).empty());
     }
@@ -154,8 +157,8 @@ TEST_CASE("a transmission that two detectors hear is reported once")
 {
     chance random(2);
     const bytes frame = addressed_frame(random, 30);
-    ax25::deframer deframer(true);
-    std::vector<ax25::frame> frames;
+    framing::deframer deframer(framing::hdlc(true));
+    std::vector<framing::frame> frames;
     for (int detector : {0, 1}) {
         dsp::soft_run run = softened(burst_of({frame}, true), random);
         run.detector = detector;

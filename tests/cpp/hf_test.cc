@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ax25/deframer.h"
+#include "framing/hdlc_finder.h"
 #include "modems/bpsk/modulator.h"
 #include "modems/hf/demodulator.h"
 #include "modems/hf/watterson.h"
@@ -12,9 +12,9 @@ using namespace gr::skystation::testing;
 
 namespace {
 
-std::vector<sample> burst_of(const ax25::bytes& frame, double rate_hz, double baud)
+std::vector<sample> burst_of(const framing::bytes& frame, double rate_hz, double baud)
 {
-    ax25::burst_builder burst(true);
+    framing::burst_builder burst(true);
     burst.add_flags(64);
     burst.add_frame(frame);
     burst.add_flags(4);
@@ -25,8 +25,8 @@ std::vector<sample> burst_of(const ax25::bytes& frame, double rate_hz, double ba
     return samples;
 }
 
-std::vector<ax25::frame> hear(const std::vector<sample>& samples, double rate_hz, double baud,
-                              chance& random)
+std::vector<framing::frame> hear(const std::vector<sample>& samples, double rate_hz, double baud,
+                                 chance& random)
 {
     hf::demodulator demodulator(rate_hz, baud, 0, random.between(0, baud));
     std::vector<dsp::soft_run> runs;
@@ -34,8 +34,8 @@ std::vector<ax25::frame> hear(const std::vector<sample>& samples, double rate_hz
         demodulator.push(&samples[first], count, runs);
     });
     demodulator.flush(runs);
-    ax25::deframer deframer(true, 0);
-    std::vector<ax25::frame> frames;
+    framing::deframer deframer(framing::hdlc(true), 0);
+    std::vector<framing::frame> frames;
     for (const dsp::soft_run& run : runs) {
         CHECK(std::all_of(run.bits.begin(), run.bits.end(),
                           [](float bit) { return std::isfinite(bit); }));
@@ -54,7 +54,7 @@ TEST_CASE("a frame with an echo is heard at any baud rate and sample rate")
         const double rate_hz = std::max(300.0, baud * random.between(2, 20));
         CAPTURE(baud);
         CAPTURE(rate_hz);
-        const ax25::bytes frame = random.bytes(40);
+        const framing::bytes frame = random.bytes(40);
         std::vector<sample> samples = burst_of(frame, rate_hz, baud);
         samples.resize(samples.size() + static_cast<size_t>(0.002 * rate_hz));
         hf::watterson path(rate_hz, trial);

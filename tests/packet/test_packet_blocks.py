@@ -19,7 +19,39 @@ def test_the_deframer_reads_gnu_radios_line_code(scrambled, soft):
     deframer = skystation.hdlc_deframer(scrambled, soft_bits=soft, baud=1200)
     heard = frames_from(source_of(2.0 * bits - 1 if soft else bits), deframer)
     assert [data for data, _ in heard] == FRAMES
-    assert heard[0][1] == {"repaired_bits": 0, "offset_s": pytest.approx(128 / 1200, abs=0.02)}
+    assert heard[0][1] == {
+        "check": "clean",
+        "repaired_bits": 0,
+        "offset_s": pytest.approx(128 / 1200, abs=0.02),
+        "duration_s": pytest.approx(8 * (len(FRAMES[0]) + 2) / 1200, abs=0.01),
+        "baud": pytest.approx(1200),
+    }
+
+
+@pytest.mark.parametrize("mode", ["fsk9600", "afsk1200", "bpsk9600", "hf"])
+def test_stock_blocks_follow_plain_llrs(mode):
+    transmitter, sink = skystation.ax25_transmitter(mode, 48e3), blocks.vector_sink_c()
+    flowgraph = gr.top_block()
+    flowgraph.connect(transmitter, sink)
+    for frame in FRAMES:
+        transmitter.send(frame, {"more": True})
+    transmitter.send(HEADER + bytes(400))  # pushes the others through the stock deframer
+    transmitter.finish()
+    flowgraph.run()
+    samples = np.array(sink.data()) + noise(len(sink.data()), 0.2)
+
+    name = mode.rstrip("0123456789")
+    baud = float(mode[len(name) :] or 200e3 / 30)
+    demodulator = getattr(skystation, f"{name}_demodulator")(48e3, baud, True)
+    demodulator.set_plain_llrs(True)
+    line = [digital.binary_slicer_fb(), digital.diff_decoder_bb(2, digital.DIFF_NRZI)]
+    line += [] if name == "afsk" else [digital.descrambler_bb(0x21, 0, 16)]
+    flowgraph, judge = gr.top_block(), digital.hdlc_deframer_bp(16, 500)
+    queue = skystation.message_queue()
+    flowgraph.connect(source_of(samples), demodulator, *line, judge)
+    flowgraph.msg_connect(judge, "out", queue, "in")
+    flowgraph.run()
+    assert [from_pdu(pdu)[0] for pdu in iter(queue.pop, None)][:3] == FRAMES
 
 
 def test_gnu_radios_deframer_reads_the_framer():

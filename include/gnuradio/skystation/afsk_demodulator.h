@@ -1,18 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/block.h>
-#include <gnuradio/skystation/api.h>
+#include <gnuradio/skystation/demodulator.h>
 
 namespace gr::skystation {
 
 /*!
- * \brief Audio tones, from a receiver's audio or from IQ, to soft bits for hdlc_deframer.
+ * \brief Audio tones, from a receiver's audio or from IQ, to soft bits for a deframer.
  *
  * It finds the exact tones, the level, the tilt left by pre- or de-emphasis and a clock up to 4%
- * off. Its output, its `carrier` port and its use of `rx_time` are those of fsk_demodulator.
+ * off.
  */
-class SKYSTATION_API afsk_demodulator : virtual public gr::block {
+class SKYSTATION_API afsk_demodulator : virtual public demodulator {
 public:
     using sptr = std::shared_ptr<afsk_demodulator>;
 

@@ -1,23 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/block.h>
-#include <gnuradio/skystation/api.h>
+#include <gnuradio/skystation/demodulator.h>
 
 namespace gr::skystation {
 
 /*!
- * \brief Turns BPSK, in bursts or continuous, into soft bits for hdlc_deframer.
+ * \brief Turns BPSK, in bursts or continuous, into soft bits for a deframer.
  *
  * It finds the carrier, its drift, the level and a clock up to 4% off by itself, and follows up to
- * eight signals at once. Bits come out only while there is a signal: floats of either polarity, in
- * runs that are tagged with their time, SNR and frequency. They lag by at most 250 symbols.
- *
- * The `carrier` port gives true or false as a signal comes and goes. An `rx_time` tag dates the
- * bits; where it jumps, the demodulator finishes what it holds and starts afresh. The `symbols`
- * port gives PDUs of the constellation, with `offset_s`, `snr_db` and `freq_hz`.
+ * eight signals at once. The bits have either polarity, and lag by at most 250 symbols.
+ * The `symbols` port gives PDUs of the constellation, with `offset_s`, `snr_db` and `freq_hz`.
  */
-class SKYSTATION_API bpsk_demodulator : virtual public gr::block {
+class SKYSTATION_API bpsk_demodulator : virtual public demodulator {
 public:
     using sptr = std::shared_ptr<bpsk_demodulator>;
 

@@ -1,20 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/block.h>
-#include <gnuradio/skystation/api.h>
+#include <gnuradio/skystation/demodulator.h>
 
 namespace gr::skystation {
 
 /*!
- * \brief FSK or GFSK, as IQ or as an FM discriminator's audio, to soft bits for hdlc_deframer.
+ * \brief FSK or GFSK, as IQ or as an FM discriminator's audio, to soft bits for a deframer.
  *
  * It finds the carrier, the deviation, the level, the audio path's response and a clock up to 4%
- * off. Bits leave only while there is a signal, from several detectors in turn, each stretch tagged
- * with its time, SNR and frequency. The `carrier` port gives true or false as a signal comes and
- * goes. An `rx_time` tag dates the bits, and a jump in it restarts the search.
+ * off.
  */
-class SKYSTATION_API fsk_demodulator : virtual public gr::block {
+class SKYSTATION_API fsk_demodulator : virtual public demodulator {
 public:
     using sptr = std::shared_ptr<fsk_demodulator>;
 

@@ -10,13 +10,14 @@ namespace gr::skystation {
  * \brief Finds AX.25 frames in channel bits: G3RUH, NRZI, flags, stuffing and FCS.
  *
  * Frames of 15 to 4096 bytes leave the `frames` port as PDUs, without their FCS, as soon as their
- * closing flag is in. The metadata holds `repaired_bits` and, where known, `offset_s` (of the
- * frame's start in the stream), `time_s` (Unix), `snr_db` (Eb/N0) and `freq_hz`.
+ * closing flag is in. The metadata holds `check` (clean or repaired), `repaired_bits` and, where
+ * known, `offset_s` (of the frame's start in the stream), `duration_s`, `baud`, `time_s` (Unix),
+ * `snr_db` (Eb/N0) and `freq_hz`.
  *
  * Soft bits may come from any demodulator. This module's tag theirs with time, SNR and frequency,
  * and may interleave several detectors; a transmission that more than one hears is reported once.
  *
- * A frame that fails its FCS is tried again with its least reliable channel bits inverted. Each
+ * Chase decoding tries a frame that fails its FCS with its least reliable bits inverted. Each
  * pattern tried passes a wrong frame about once in 32,768.
  */
 class SKYSTATION_API hdlc_deframer : virtual public gr::sync_block {

@@ -1,24 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/block.h>
-#include <gnuradio/skystation/api.h>
+#include <gnuradio/skystation/demodulator.h>
 
 namespace gr::skystation {
 
 /*!
- * \brief Turns BPSK of roll-off 0.5 that came by skywave into soft bits for hdlc_deframer.
+ * \brief Turns BPSK of roll-off 0.5 that came by skywave into soft bits for a deframer.
  *
  * It finds the carrier, level and clock by itself, and equalises echoes up to 7 ms late. It needs
- * no known symbols, so it also joins a burst that is under way and comes back after a fade. Bits
- * come out only while there is a signal: floats of either polarity, in runs that are tagged with
- * their time, SNR and frequency.
- *
- * The `carrier` port gives true or false as a signal comes and goes. The `symbols` port gives each
- * run as a PDU of equalised complex symbols, for a constellation display. Its metadata holds
+ * no known symbols, so it also joins a burst that is under way and comes back after a fade. The
+ * bits have either polarity. The `symbols` port gives each run as a PDU of equalised symbols, with
  * `offset_s`, `snr_db` (Eb/N0), `freq_hz`, and the carrier loop's `phase_rad` and `error_rad`.
  */
-class SKYSTATION_API hf_demodulator : virtual public gr::block {
+class SKYSTATION_API hf_demodulator : virtual public demodulator {
 public:
     using sptr = std::shared_ptr<hf_demodulator>;
 

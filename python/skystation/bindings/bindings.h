@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/block.h>
+#include <gnuradio/skystation/demodulator.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
@@ -19,8 +19,13 @@ struct registration {
 template <typename Block>
 auto block_class(py::module_& module, const char* name, const char* summary)
 {
-    return py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>(module, name,
-                                                                                 summary);
+    py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>> bound(module, name,
+                                                                                summary);
+    if constexpr (std::is_base_of_v<demodulator, Block>)
+        bound.def(
+            "set_plain_llrs", [](Block& block, bool plain) { block.set_plain_llrs(plain); },
+            "plain"_a);
+    return bound;
 }
 
 } // namespace gr::skystation::bindings

@@ -1,25 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ax25/hdlc.h"
+#include "framing/hdlc.h"
+
+#include "fec/crc.h"
 
 #include <algorithm>
-#include <array>
 
-namespace gr::skystation::ax25 {
+namespace gr::skystation::framing {
 namespace {
 
 constexpr uint8_t flag = 0x7e;
 constexpr size_t stride_bits = bit_string::word_bits - flag_bits; // leaves room to look ahead
-
-constexpr auto fcs_table = [] {
-    std::array<uint16_t, 256> table{};
-    for (unsigned byte = 0; byte < table.size(); ++byte) {
-        unsigned remainder = byte;
-        for (int bit = 0; bit < 8; ++bit)
-            remainder = remainder >> 1 ^ (remainder & 1 ? 0x8408 : 0);
-        table[byte] = static_cast<uint16_t>(remainder);
-    }
-    return table;
-}();
 
 //! Marks each position at which five ones begin.
 uint64_t five_ones(uint64_t word) { return word & word >> 1 & word >> 2 & word >> 3 & word >> 4; }
@@ -41,14 +31,6 @@ bool unstuff(const bit_string& bits, bit_range range, bit_string& data)
 }
 
 } // namespace
-
-uint16_t fcs(const uint8_t* data, size_t count)
-{
-    uint16_t remainder = 0xffff;
-    for (size_t n = 0; n < count; ++n)
-        remainder = remainder >> 8 ^ fcs_table[(remainder ^ data[n]) & 0xff];
-    return remainder ^ 0xffff;
-}
 
 std::optional<size_t> find_flag(const bit_string& bits, bit_range range)
 {
@@ -74,7 +56,7 @@ std::optional<bytes> read_frame(const bit_string& bits, bit_range between_flags)
     const size_t count = data.size() / 8 - fcs_bytes;
     const uint8_t* frame = data.bytes();
     if (count < min_frame_bytes || count > max_frame_bytes ||
-        fcs(frame, count) != (frame[count] | frame[count + 1] << 8))
+        fec::crc_x25(frame, count) != (frame[count] | frame[count + 1] << 8))
         return std::nullopt;
     return bytes(frame, frame + count);
 }
@@ -95,7 +77,7 @@ void burst_builder::add_flags(size_t count)
 void burst_builder::add_frame(const bytes& frame)
 {
     bytes checked = frame;
-    const uint16_t check = fcs(frame.data(), frame.size());
+    const uint16_t check = fec::crc_x25(frame.data(), frame.size());
     checked.push_back(check & 0xff);
     checked.push_back(check >> 8);
     int ones = 0;
@@ -110,4 +92,4 @@ void burst_builder::add_frame(const bytes& frame)
     }
 }
 
-} // namespace gr::skystation::ax25
+} // namespace gr::skystation::framing

@@ -1,39 +1,39 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ax25/repair.h"
+#include "framing/chase.h"
 
 #include <algorithm>
 #include <cmath>
 #include <queue>
 
-namespace gr::skystation::ax25 {
+namespace gr::skystation::framing {
 namespace {
 
 //! Bits that are wrong or right together.
-struct doubt {
+struct weak_spot {
     float cost;
     size_t first;
 };
 
 constexpr size_t neighbourhood_bits = 4;
 
-bool share_a_doubt(float one, float other) { return std::abs(one) == std::abs(other); }
+bool are_tied(float one, float other) { return std::abs(one) == std::abs(other); }
 
-std::vector<doubt> cheapest_doubts(const float* soft, size_t count, size_t most)
+std::vector<weak_spot> least_reliable(const float* llrs, size_t count, size_t most)
 {
-    std::vector<doubt> doubts;
+    std::vector<weak_spot> spots;
     for (size_t n = 0; n < count; ++n) {
-        const float cost = std::abs(soft[n]);
-        if (doubts.size() == most && cost >= doubts.back().cost)
+        const float cost = std::abs(llrs[n]);
+        if (spots.size() == most && cost >= spots.back().cost)
             continue;
-        if (std::any_of(soft + n - std::min(n, neighbourhood_bits), soft + n,
-                        [&](float earlier) { return share_a_doubt(earlier, cost); }))
+        if (std::any_of(llrs + n - std::min(n, neighbourhood_bits), llrs + n,
+                        [&](float earlier) { return are_tied(earlier, cost); }))
             continue;
-        const auto dearer = std::find_if(doubts.begin(), doubts.end(),
-                                         [&](const doubt& other) { return other.cost > cost; });
-        doubts.insert(dearer, {cost, n});
-        doubts.resize(std::min(doubts.size(), most));
+        const auto dearer = std::find_if(spots.begin(), spots.end(),
+                                         [&](const weak_spot& other) { return other.cost > cost; });
+        spots.insert(dearer, {cost, n});
+        spots.resize(std::min(spots.size(), most));
     }
-    return doubts;
+    return spots;
 }
 
 void invert(bit_string& decoded, size_t origin, const std::vector<size_t>& errors, uint64_t spread)
@@ -63,26 +63,15 @@ std::optional<repaired_frame> frame_around(const bit_string& decoded, const susp
 
 } // namespace
 
-double clarity(const float* soft, size_t count)
+std::vector<std::vector<size_t>> test_patterns(const float* llrs, size_t count, size_t most)
 {
-    double sum = 0, squares = 0;
-#pragma omp simd reduction(+ : sum, squares)
-    for (size_t n = 0; n < count; ++n) {
-        sum += std::abs(soft[n]);
-        squares += static_cast<double>(soft[n]) * soft[n];
-    }
-    return sum > 0 ? sum * sum / std::max(count * squares - sum * sum, 1e-9 * sum * sum) : 0;
-}
-
-std::vector<std::vector<size_t>> likely_errors(const float* soft, size_t count, size_t most)
-{
-    const std::vector<doubt> doubts = cheapest_doubts(soft, count, most);
-    // Each set leads to two dearer ones: the next doubt is added, or replaces the last.
+    const std::vector<weak_spot> spots = least_reliable(llrs, count, most);
+    // Each set leads to two dearer ones: the next spot is added, or replaces the last.
     // That reaches every set once, cheapest first.
     using costed_set = std::pair<float, std::vector<size_t>>;
     std::priority_queue<costed_set, std::vector<costed_set>, std::greater<>> sets;
-    if (!doubts.empty())
-        sets.push({doubts[0].cost, {0}});
+    if (!spots.empty())
+        sets.push({spots[0].cost, {0}});
 
     std::vector<std::vector<size_t>> patterns;
     while (patterns.size() < most && !sets.empty()) {
@@ -90,27 +79,29 @@ std::vector<std::vector<size_t>> likely_errors(const float* soft, size_t count, 
         sets.pop();
         auto& pattern = patterns.emplace_back();
         for (size_t index : set)
-            for (size_t n = doubts[index].first, last = n;
+            for (size_t n = spots[index].first, last = n;
                  n < count && n <= last + neighbourhood_bits; ++n)
-                if (share_a_doubt(soft[n], doubts[index].cost))
+                if (are_tied(llrs[n], spots[index].cost))
                     pattern.push_back(last = n);
 
-        if (const size_t next = set.back() + 1; next < doubts.size()) {
+        if (const size_t next = set.back() + 1; next < spots.size()) {
             set.back() = next;
-            sets.push({cost - doubts[next - 1].cost + doubts[next].cost, set});
+            sets.push({cost - spots[next - 1].cost + spots[next].cost, set});
             set.insert(set.end() - 1, next - 1);
-            sets.push({cost + doubts[next].cost, set});
+            sets.push({cost + spots[next].cost, set});
         }
     }
     return patterns;
 }
 
-std::optional<repaired_frame> repair(bit_string& decoded, const float* soft, const suspect& where,
-                                     uint64_t error_spread, size_t patterns)
+std::optional<repaired_frame> chase_decode(bit_string& decoded, const float* llrs,
+                                           const suspect& where, uint64_t error_spread,
+                                           size_t patterns)
 {
     // The descrambler carries an error forward, even over an opening flag that it leaves whole.
-    const size_t origin = where.bits.begin - std::min(where.bits.begin, line_decoder::memory_bits);
-    for (const auto& errors : likely_errors(soft + origin, where.bits.end - origin, patterns)) {
+    const size_t origin =
+        where.bits.begin - std::min(where.bits.begin, fec::line_decoder::memory_bits);
+    for (const auto& errors : test_patterns(llrs + origin, where.bits.end - origin, patterns)) {
         invert(decoded, origin, errors, error_spread);
         auto frame = frame_around(decoded, where);
         invert(decoded, origin, errors, error_spread);
@@ -122,4 +113,4 @@ std::optional<repaired_frame> repair(bit_string& decoded, const float* soft, con
     return std::nullopt;
 }
 
-} // namespace gr::skystation::ax25
+} // namespace gr::skystation::framing

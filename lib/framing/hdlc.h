@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ax25/bit_string.h"
-#include "ax25/line_code.h"
+#include "fec/line_code.h"
+#include "framing/bit_string.h"
+#include "framing/deframer.h"
 
 #include <optional>
 
-namespace gr::skystation::ax25 {
-
-using bytes = std::vector<uint8_t>;
+namespace gr::skystation::framing {
 
 constexpr size_t flag_bits = 8;
 constexpr size_t fcs_bytes = 2;
@@ -16,15 +15,6 @@ constexpr size_t min_frame_bytes = 15; //!< two addresses and a control byte
 constexpr size_t max_frame_bytes = 4096;
 constexpr size_t min_frame_bits = 8 * (min_frame_bytes + fcs_bytes);
 constexpr size_t max_frame_bits = 8 * (max_frame_bytes + fcs_bytes) * 6 / 5 + 1; //!< when stuffed
-
-//! The bits from `begin` up to, but without, `end`.
-struct bit_range {
-    size_t begin;
-    size_t end;
-};
-
-//! The frame check sequence, CRC-16/X.25.
-uint16_t fcs(const uint8_t* data, size_t count);
 
 //! Where the first flag that lies wholly in the range begins.
 std::optional<size_t> find_flag(const bit_string& bits, bit_range range);
@@ -46,8 +36,8 @@ public:
     const std::vector<uint8_t>& bits() const { return d_bits; }
 
 private:
-    line_encoder d_line;
+    fec::line_encoder d_line;
     std::vector<uint8_t> d_bits;
 };
 
-} // namespace gr::skystation::ax25
+} // namespace gr::skystation::framing

@@ -5,12 +5,17 @@
 #include <cstring>
 #include <vector>
 
-namespace gr::skystation::ax25 {
+namespace gr::skystation::framing {
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "bit_string reads bytes as words");
 
 //! A word whose lowest `count` bits are set; `count` is below 64.
 constexpr uint64_t low_bits(size_t count) { return (uint64_t{1} << count) - 1; }
+
+//! The bits from `begin` up to, but without, `end`.
+struct bit_range {
+    size_t begin, end;
+};
 
 //! Bits packed in the order of the air, lowest first, so that they can be searched a word at a
 //! time.
@@ -55,4 +60,4 @@ private:
     size_t d_size = 0;
 };
 
-} // namespace gr::skystation::ax25
+} // namespace gr::skystation::framing

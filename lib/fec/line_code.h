@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace gr::skystation::ax25 {
+namespace gr::skystation::fec {
 
 // NRZI sends a 0 as a change of level. G3RUH then scrambles with 1 + x^12 + x^17.
 
@@ -57,4 +57,4 @@ private:
     uint64_t d_heard = 0;
 };
 
-} // namespace gr::skystation::ax25
+} // namespace gr::skystation::fec

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/deframer_block.h"
+
+#include "blocks/tags.h"
+
+namespace gr::skystation {
+namespace {
+
+constexpr int most_repair_patterns = 1024;
+
+} // namespace
+
+deframer_block::deframer_block(framing::finder_factory make_finder, double baud,
+                               const std::string& mode)
+    : d_deframer(std::move(make_finder)),
+      d_knows_time(baud > 0),
+      d_untagged_bit_s(baud > 0 ? 1 / baud : 1)
+{
+    dsp::require(baud >= 0 && std::isfinite(baud), "the baud rate must be 0 or more");
+    if (!mode.empty())
+        d_label = pmt::dict_add(d_label, pmt::mp("mode"), pmt::mp(mode));
+    message_port_register_out(keys::frames);
+}
+
+void deframer_block::allow_repair(int patterns)
+{
+    dsp::require(patterns >= 0 && patterns <= most_repair_patterns,
+                 "repair_patterns must be from 0 to " + std::to_string(most_repair_patterns));
+    const thread::scoped_lock lock(d_setlock);
+    d_deframer.set_repair_patterns(patterns);
+}
+
+int deframer_block::work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&)
+{
+    const thread::scoped_lock lock(d_setlock);
+    if (input_signature()->sizeof_stream_item(0) == sizeof(uint8_t)) {
+        d_deframer.push(static_cast<const uint8_t*>(inputs[0]), count, d_untagged_bit_s, d_frames);
+        publish();
+        return count;
+    }
+    const auto* bits = static_cast<const float*>(inputs[0]);
+    size_t done = 0;
+    std::vector<tag_t> tags;
+    get_tags_in_window(tags, 0, 0, count, soft_run_tag::key);
+    for (const tag_t& tag : tags) {
+        const size_t at = tag.offset - nitems_read(0);
+        take(bits, done, at);
+        done = at;
+        d_open = soft_run_tag::read(tag.value);
+    }
+    take(bits, done, count);
+    return count;
+}
+
+//! Completes the open run with the bits from `begin` to `end`; any left over have no tag.
+void deframer_block::take(const float* bits, size_t begin, size_t end)
+{
+    if (d_open) {
+        auto& gathered = d_open->run.bits;
+        const size_t count = std::min(end - begin, d_open->bit_count - gathered.size());
+        gathered.insert(gathered.end(), bits + begin, bits + begin + count);
+        begin += count;
+        if (gathered.size() == d_open->bit_count) {
+            d_knows_time = true;
+            d_epoch_s = d_open->epoch_s;
+            d_deframer.push(d_open->run, d_frames);
+            d_open.reset();
+        }
+    }
+    if (begin < end) {
+        dsp::soft_run run;
+        run.bits.assign(bits + begin, bits + end);
+        run.bit_s = d_untagged_bit_s;
+        run.start_s = (nitems_read(0) + begin) * run.bit_s;
+        run.snr_db = run.freq_hz = NAN;
+        d_deframer.push(run, d_frames);
+    }
+    publish();
+}
+
+void deframer_block::publish()
+{
+    for (const framing::frame& frame : d_frames) {
+        pmt::pmt_t about = d_label;
+        const auto add = [&](const char* key, const pmt::pmt_t& value) {
+            if (!pmt::is_real(value) || std::isfinite(pmt::to_double(value)))
+                about = pmt::dict_add(about, pmt::mp(key), value);
+        };
+        add("check", pmt::mp(framing::check_names[static_cast<int>(frame.checked)]));
+        add("repaired_bits", pmt::from_long(static_cast<long>(frame.repaired_bits)));
+        if (d_knows_time) {
+            add("offset_s", pmt::from_double(frame.start_s));
+            add("duration_s", pmt::from_double(frame.end_s - frame.start_s));
+            add("baud", pmt::from_double(frame.baud));
+        }
+        add("time_s", pmt::from_double(d_epoch_s + frame.start_s));
+        add("snr_db", pmt::from_double(frame.snr_db));
+        add("freq_hz", pmt::from_double(frame.freq_hz));
+        message_port_pub(keys::frames,
+                         pmt::cons(about, pmt::init_u8vector(frame.data.size(), frame.data)));
+    }
+    d_frames.clear();
+}
+
+framing::frame frame_in(const pmt::pmt_t& pdu)
+{
+    const auto number = [&](const char* key) {
+        return number_in(pmt::car(pdu), pmt::mp(key)).value_or(NAN);
+    };
+    framing::frame frame{pmt::u8vector_elements(pmt::cdr(pdu)), number("offset_s"),
+                         number("offset_s") + number("duration_s"), number("baud")};
+    frame.freq_hz = static_cast<float>(number("freq_hz"));
+    const pmt::pmt_t check = pmt::dict_ref(pmt::car(pdu), pmt::mp("check"), pmt::PMT_NIL);
+    for (size_t n = 0; n < std::size(framing::check_names); ++n)
+        if (pmt::eq(check, pmt::mp(framing::check_names[n])))
+            frame.checked = static_cast<framing::check>(n);
+    return frame;
+}
+
+} // namespace gr::skystation

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "framing/bit_string.h"
+#include "framing/deframer.h"
+
+namespace gr::skystation::framing {
+
+//! When and how each of the bits that a finder holds was heard.
+class timeline {
+public:
+    bool empty() const { return d_stretches.empty(); }
+    //! The run's bits are held from `position` on.
+    void add(const dsp::soft_run& run, size_t position)
+    {
+        d_stretches.push_back(
+            {static_cast<ptrdiff_t>(position), run.start_s, run.bit_s, run.snr_db, run.freq_hz});
+    }
+
+    void drop_front(size_t count)
+    {
+        for (stretch& kept : d_stretches)
+            kept.first_bit -= static_cast<ptrdiff_t>(count);
+        while (d_stretches.size() > 1 && d_stretches[1].first_bit <= 0)
+            d_stretches.pop_front();
+    }
+
+    //! A frame without data that says when and how the bits were heard.
+    frame describe(bit_range bits) const
+    {
+        const auto stretch_at = [&](ptrdiff_t bit) {
+            return std::prev(
+                std::partition_point(d_stretches.begin() + 1, d_stretches.end(),
+                                     [&](const stretch& one) { return one.first_bit <= bit; }));
+        };
+        auto first = stretch_at(bits.begin), last = stretch_at(bits.end);
+        frame found{{}, first->time_s(bits.begin), last->time_s(bits.end)};
+        // The first and last stretches may be partly noise; leave them out where there are others.
+        if (last - first >= 2)
+            ++first, --last;
+        found.baud = 1 / first->bit_s;
+        for (auto at = first; at <= last; ++at) {
+            found.snr_db += at->snr_db / (last - first + 1);
+            found.freq_hz += at->freq_hz / (last - first + 1);
+        }
+        return found;
+    }
+
+private:
+    struct stretch {
+        ptrdiff_t first_bit;
+        double start_s, bit_s;
+        float snr_db, freq_hz;
+
+        double time_s(ptrdiff_t bit) const { return start_s + (bit - first_bit) * bit_s; }
+    };
+
+    std::deque<stretch> d_stretches;
+};
+
+} // namespace gr::skystation::framing
