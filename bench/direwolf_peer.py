@@ -14,7 +14,7 @@ from tools import Run, run
 
 def _modem(mode_name: str) -> list[object]:
     mode = parse_mode(mode_name)
-    return ["-B", round(mode.baud), *["-g"] * mode.scrambled]
+    return ["-B", round(mode.baud), *["-g"] * mode.framing.scrambled]
 
 
 def atest(recording: Path, mode: str, *options: object) -> tuple[list[bytes], Run]:

@@ -34,7 +34,7 @@ class Sender:
     def burst(self, frame: bytes, ebn0_db: float) -> Samples:
         """At this level above the noise that `in_noise` adds."""
         mode = parse_mode(self.mode)
-        bits = channel_bits([frame], mode.scrambled, self.lead_flags)
+        bits = channel_bits([frame], mode.framing.scrambled, self.lead_flags)
         samples_per_bit = self.rate_hz / (mode.baud * (1 + self.clock_error))
         fine = np.repeat(2.0 * bits - 1, 16)
         if mode.modulation == "fsk":

@@ -18,7 +18,7 @@ def gr_satellites(recording: Path, mode_name: str, *options: object) -> tuple[li
         "frequency": 437e6,
         "modulation": mode.modulation.upper(),
         "baudrate": round(mode.baud),
-        "framing": "AX.25" + " G3RUH" * mode.scrambled,
+        "framing": "AX.25" + " G3RUH" * mode.framing.scrambled,
         "data": ["any"],
         **({"af_carrier": 1700, "deviation": 500} if mode.modulation == "afsk" else {}),
     }

@@ -16,8 +16,9 @@ from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.link.parcels import Parcel, ParcelKind
 from gnuradio.skystation.link.settings import LinkSettings, Recovery
 from gnuradio.skystation.link.simulation import Burst, simulate_transfer
-from gnuradio.skystation.transmission.frames import modulate
-from gnuradio.skystation.transmitters import Mode, parse_mode
+from gnuradio.skystation.transmission.payloads import Packets
+from gnuradio.skystation.transmission.rendering import Recorder
+from gnuradio.skystation.transmitters import Transmitter, parse_mode
 from numpy.typing import NDArray
 
 from stock_signals import noise
@@ -44,10 +45,10 @@ class Feeder(gr.sync_block):
         return len(step) or -1
 
 
-def listen(mode: Mode, samples: NDArray[Any]) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
+def listen(mode: Transmitter, samples: NDArray[Any]) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """The carrier's state after each step, and when frames came out, on the samples' own clock."""
     chain = modems.chain("demodulator", mode, RATE_HZ, np.iscomplexobj(samples), 0)
-    feeder, deframer = Feeder(samples.dtype), skystation.hdlc_deframer(mode.scrambled)
+    feeder, deframer = Feeder(samples.dtype), skystation.hdlc_deframer(mode.framing.scrambled)
     flowgraph, news = gr.top_block(), skystation.message_queue()
     flowgraph.connect(feeder, *chain, deframer)
     flowgraph.msg_connect(chain[-1], "carrier", news, "in")
@@ -71,11 +72,12 @@ def listen(mode: Mode, samples: NDArray[Any]) -> tuple[NDArray[np.bool_], NDArra
     return np.array(states), np.array(frames_s)
 
 
-def noisy_bursts(mode: Mode, is_iq: bool) -> tuple[NDArray[Any], list[tuple[float, float]]]:
+def noisy_bursts(mode: Transmitter, is_iq: bool) -> tuple[NDArray[Any], list[tuple[float, float]]]:
     """The samples, and when each burst starts and ends."""
     chunks: list[NDArray[Any]] = []
     frame = ui_frame("N0CALL", "CQ", random.Random(1).randbytes(60))
-    modulate([frame], mode, RATE_HZ, is_iq, lambda chunk: chunks.append(chunk.copy()), PREAMBLE_S)
+    recorder = Recorder(lambda chunk: chunks.append(chunk.copy()), RATE_HZ, is_iq)
+    recorder.play(Packets(mode, [frame], PREAMBLE_S).chain(RATE_HZ, None, is_iq))
     burst, rng = np.concatenate(chunks), random.Random(1)
     period_s = len(burst) / RATE_HZ + GAP_S + 1
     starts_s = [GAP_S + n * period_s + rng.random() for n in range(BURSTS)]

@@ -1,46 +1,49 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a receiver heard."""
+"""What a receiver heard: frames and spots."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-from typing import Any, Protocol
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from .link.monitor import Monitor, describe
 from .units import format_time
+from .wspr.spot import Spot
 
-
-class Heard(Protocol):
-    """A frame or a spot."""
-
-    def as_json(self) -> dict[str, Any]: ...
-
-    def as_text(self) -> str: ...
+# A frame passed its check as it came; or did once a code had corrected it; or did once bits had
+# been changed by trial, which now and then passes a wrong one; or has no check.
+Check = Literal["clean", "corrected", "repaired", "unchecked"]
 
 
 @dataclass(frozen=True)
-class HeardFrame:
-    """An AX.25 frame, without its FCS, and how it arrived."""
+class Frame:
+    """A frame, without its check bytes, and how it arrived."""
 
     data: bytes
     mode: str
-    offset_s: float  # from the first sample
-    snr_db: float  # Eb/N0
-    freq_offset_hz: float  # from the centre, after any Doppler correction
+    offset_s: float = 0  # from the first sample
+    snr_db: float = 0  # Eb/N0
+    freq_offset_hz: float = 0  # from the channel's centre, after any Doppler correction
+    check: Check = "clean"
     repaired_bits: int = 0
+    contents: str = "ax25"
     time_s: float | None = None
     centre_hz: float | None = None
+    is_sent: bool = False  # by us, not heard
+    shown: bytes | None = None  # to people, in place of data that means nothing to them
+    notes: Mapping[str, object] = field(default_factory=dict)  # more keys for JSON
 
     def as_json(self) -> dict[str, Any]:
         return {
+            **self.notes,
             **({} if self.time_s is None else {"time": format_time(self.time_s)}),
             "offset_s": round(self.offset_s, 4),
             "mode": self.mode,
             "snr_db": round(self.snr_db, 1),
             "freq_hz": round((self.centre_hz or 0) + self.freq_offset_hz, 1),
             "freq_offset_hz": round(self.freq_offset_hz, 1),
+            "check": self.check,
             "repaired_bits": self.repaired_bits,
-            **describe(self.data),
+            **(describe(self.data) if self.contents == "ax25" else {}),
             "hex": self.data.hex(),
         }
 
@@ -48,5 +51,12 @@ class HeardFrame:
         """One line. A monitor that has seen the earlier frames knows each link's modulo."""
         when = f"{self.offset_s:9.3f} s" if self.time_s is None else format_time(self.time_s)
         signal = f"{self.snr_db:4.1f} dB {self.freq_offset_hz:+6.0f} Hz"
-        mark = f" [repaired {self.repaired_bits}]" if self.repaired_bits else ""
-        return f"{when:<11} {self.mode} {signal}{mark}  {(monitor or Monitor()).text(self.data)}"
+        marks = {"repaired": f" [repaired {self.repaired_bits}]", "unchecked": " [unchecked]"}
+        return f"{when:<11} {self.mode} {signal}{marks.get(self.check, '')}  {self.body(monitor)}"
+
+    def body(self, monitor: Monitor | None = None) -> str:
+        data = self.shown or self.data
+        return (monitor or Monitor()).text(data) if self.contents == "ax25" else data.hex(" ")
+
+
+Heard = Frame | Spot

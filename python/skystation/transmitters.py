@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The table of modes."""
+"""Transmitters as data, and the names of modes, which are shorthand for them."""
 
 import re
 from collections.abc import Iterable
@@ -12,19 +12,32 @@ HF_BAUD = 200_000 / 30
 
 
 @dataclass(frozen=True)
-class Mode:
-    """How frames or spots are carried."""
+class Framing:
+    """How frames lie in the channel's bits. `kind` names a module of `blocks.framings`."""
+
+    kind: str = "hdlc"
+    scrambled: bool = False  # G3RUH
+
+
+@dataclass(frozen=True)
+class Transmitter:
+    """`modulation` names a module of `blocks.modems`. WSPR, which sends no frames, has neither
+    such a module nor a framing, and its frequency is the dial's."""
 
     name: str
-    modulation: str  # bpsk, fsk, afsk, hf or wspr
+    modulation: str
     baud: float
-    scrambled: bool  # G3RUH
+    framing: Framing = Framing("none")
+    contents: str = "ax25"  # what the frames hold
+    frequency_hz: float | None = None
+
+    @property
+    def sends_frames(self) -> bool:
+        return self.framing.kind != "none"
 
 
-_NAMED = {
-    "hf": Mode("hf", "hf", HF_BAUD, scrambled=True),
-    "wspr": Mode("wspr", "wspr", 12_000 / 8192, scrambled=False),
-}
+WSPR = Transmitter("wspr", "wspr", 12_000 / 8192, contents="wspr")
+_NAMED = {"hf": Transmitter("hf", "hf", HF_BAUD, Framing(scrambled=True)), "wspr": WSPR}
 
 AUTO = "auto"
 _COMMON = (
@@ -33,9 +46,9 @@ _COMMON = (
 )
 
 
-def parse_mode(mode: str | Mode) -> Mode:
-    """The mode of a name such as `bpsk1200`, `fsk9600-plain`, `afsk1200`, `hf` or `wspr`."""
-    if isinstance(mode, Mode):
+def parse_mode(mode: str | Transmitter) -> Transmitter:
+    """What a name such as `bpsk1200`, `fsk9600-plain`, `afsk1200`, `hf` or `wspr` stands for."""
+    if isinstance(mode, Transmitter):
         return mode
     name = mode.strip().lower()
     if name in _NAMED:
@@ -49,12 +62,19 @@ def parse_mode(mode: str | Mode) -> Mode:
     modulation, baud = found[1], float(found[2])
     if not MIN_BAUD <= baud <= MAX_BAUD:
         raise InputError(f"mode {name}: the baud rate must be from {MIN_BAUD} to {MAX_BAUD:,}")
-    return Mode(name, modulation, baud, scrambled=modulation != "afsk" and not found[3])
+    is_scrambled = modulation != "afsk" and not found[3]
+    return Transmitter(name, modulation, baud, Framing(scrambled=is_scrambled))
 
 
-def parse_modes(modes: str | Mode | Iterable[Mode]) -> tuple[Mode, ...]:
-    """The modes to listen for: one, several with commas between, or the common ones for `auto`."""
-    if isinstance(modes, Mode):
+def parse_packet_mode(mode: str | Transmitter) -> Transmitter:
+    if not (found := parse_mode(mode)).sends_frames:
+        raise InputError(f"{found.name} carries no AX.25 frames; choose a mode such as afsk1200")
+    return found
+
+
+def parse_modes(modes: str | Transmitter | Iterable[Transmitter]) -> tuple[Transmitter, ...]:
+    """What to listen for: one mode, several with commas between, or the common ones for `auto`."""
+    if isinstance(modes, Transmitter):
         return (modes,)
     if not isinstance(modes, str):
         return tuple(modes)

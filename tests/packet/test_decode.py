@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio.skystation.link import kiss
-from gnuradio.skystation.reception.channel import Listening
+from gnuradio.skystation.reception.channel import Channel
 from gnuradio.skystation.reception.replay import Replay, replay_all
 from gnuradio.skystation.recordings import Hints
 from gnuradio.skystation.transmitters import parse_modes
@@ -141,7 +141,7 @@ def test_every_off_air_bpsk_frame(cli, shared):
 
 def test_finished_recordings_give_their_buffers_back(recording):
     def start(path):
-        return Replay(path, Hints(), Listening(parse_modes("bpsk9600,fsk9600")), lambda _: [])
+        return Replay(path, Hints(), [Channel(parse_modes("bpsk9600,fsk9600"))])
 
     def mappings_after(count):
         ended = (one for one in replay_all([str(recording)] * count, start, 1) if one.has_ended)

@@ -9,7 +9,8 @@ import pytest
 from gnuradio.skystation import ax25_transmitter
 from gnuradio.skystation.devices.radio import RadioSettings, open_radio
 from gnuradio.skystation.link.frames import ui_frame
-from gnuradio.skystation.reception.channel import Listening
+from gnuradio.skystation.reception.channel import Channel
+from gnuradio.skystation.reception.stream import Stream
 from gnuradio.skystation.reception.flowgraph import Reception
 from gnuradio.skystation.transmitters import parse_modes
 
@@ -23,8 +24,8 @@ both_drivers = pytest.mark.parametrize("driver", ["uhd", "soapy"])
 def loop(device, **settings):
     """Sends 10 kHz above where it listens."""
     radio = open_radio(RadioSettings(device, **settings), receive_hz=437e6, transmit_hz=437.01e6)
-    listening = Listening(parse_modes("bpsk9600"))
-    reception = Reception([radio.source], radio.sample_rate_hz, True, listening)
+    channel = Channel(parse_modes("bpsk9600"))
+    reception = Reception(Stream([radio.source], radio.sample_rate_hz, True), [channel])
     transmitter = ax25_transmitter("bpsk9600", radio.sample_rate_hz, preamble_s=0.05)
     reception.flowgraph.connect(transmitter, radio.sink)
     reception.start()

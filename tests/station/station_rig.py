@@ -46,14 +46,22 @@ class HastyClock(Clock):
         self._offset_s += duration_s
 
 
+class Collector:
+    name = "collector"
+
+    def __init__(self):
+        self.heard = []
+        self.write, self.close = self.heard.append, lambda: None
+
+
 def run_in_haste(config, start_s, end_s, watch=lambda service: None):
     clock = HastyClock(start_s)
     service = clock.service = Service(load_config(config), clock)
-    reported = []
+    reported = Collector()
 
     def should_stop():
         watch(service)
         return clock.now_s() > end_s
 
-    service.run(should_stop, lambda heard, labels: reported.append(heard))
-    return reported
+    service.run(should_stop, reported)
+    return reported.heard

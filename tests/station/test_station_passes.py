@@ -6,7 +6,7 @@ import signal
 import numpy as np
 import pytest
 from gnuradio.skystation.devices.radio import RadioSettings
-from gnuradio.skystation.reception.channel import Listening
+from gnuradio.skystation.reception.channel import Channel
 from gnuradio.skystation.reception.job import Job
 from gnuradio.skystation.station import worker
 from gnuradio.skystation.transmitters import parse_modes
@@ -65,7 +65,9 @@ def test_a_recorded_pass_decodes_again(cli, standin, sky, tmp_path):
     play = sky.signal(tmp_path / "air.cf32", PEAK_S - 20, PEAK_S + np.array([-3, 3]))
     radio = standin(play=play, play_at=PEAK_S - 20, speed=0)
     mask = {"min_elevation_deg": float(sky.direction_deg(PEAK_S + 5)[1])}
-    run_in_haste(write_config(tmp_path, sky, radio, mask), PEAK_S - 60, PEAK_S + 60)
+    config = write_config(tmp_path, sky, radio, mask, outputs={"kiss_out": "pass.kiss"})
+    run_in_haste(config, PEAK_S - 60, PEAK_S + 60)
+    assert (tmp_path / "pass.kiss").read_bytes().count(b"frame ") == 2
     (summary,) = logged(tmp_path / "kept", "passes.jsonl")
     (name,) = summary["recordings"]
     again = cli.json("decode", f"kept/recordings/{name}", "--mode", "bpsk9600")
@@ -94,7 +96,7 @@ def test_wspr_before_a_pass(cli, standin, sky, tmp_path):
 
 
 def test_a_receiver_that_hangs_is_ended(standin, monkeypatch):
-    job = Job(RadioSettings(standin()), 437e6, Listening(parse_modes("bpsk9600")))
+    job = Job(RadioSettings(standin()), 437e6, (Channel(parse_modes("bpsk9600")),))
     receiver = worker.Worker(worker.Order(job, None, 0))
     eventually(lambda: receiver.poll(0.1))
     receiver._process.send_signal(signal.SIGSTOP)

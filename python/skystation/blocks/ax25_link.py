@@ -15,7 +15,7 @@ from ..link.loop import LinkLoop
 from ..link.parcels import MAX_PARCEL_BYTES
 from ..link.settings import LinkSettings, parse_recovery
 from ..ports import to_pdu
-from ..transmitters import Mode, parse_mode
+from ..transmitters import Transmitter, parse_mode
 from .message_block import MessageBlock, is_repaired
 
 
@@ -28,7 +28,7 @@ class ax25_link(MessageBlock):
 
     def __init__(
         self,
-        mode: str | Mode,
+        mode: str | Transmitter,
         callsign: str,
         remote: str = "",
         path: str = "",

@@ -9,8 +9,8 @@ from gnuradio import gr
 from .. import _native
 from ..errors import InputError
 from ..ports import no_stream, sample_stream
-from ..transmitters import Mode, parse_modes
-from . import modems
+from ..transmitters import Transmitter, parse_modes
+from . import framings, modems
 
 REPAIR_PATTERNS = 16
 
@@ -28,7 +28,7 @@ class ax25_receiver(gr.hier_block2):
 
     def __init__(
         self,
-        mode: str | Mode | Iterable[Mode],
+        mode: str | Transmitter | Iterable[Transmitter],
         sample_rate_hz: float,
         is_iq: bool = True,
         search_hz: float = 0,
@@ -38,7 +38,7 @@ class ax25_receiver(gr.hier_block2):
         for port in "frames", "carrier", "symbols":
             self.message_port_register_hier_out(port)
         self._chains: dict[tuple[str, float], list[Any]] = {}
-        self._deframers: dict[Mode, Any] = {}
+        self._deframers: dict[Transmitter, Any] = {}
         refusals = []
         for wanted in parse_modes(mode):
             try:
@@ -55,12 +55,12 @@ class ax25_receiver(gr.hier_block2):
         for deframer in self._deframers.values():
             deframer.set_repair_patterns(REPAIR_PATTERNS if repair else 0)
 
-    def _listen_for(self, mode: Mode, *parameters: float) -> None:
+    def _listen_for(self, mode: Transmitter, *parameters: float) -> None:
         signal = mode.modulation, mode.baud  # a scrambled mode and its plain twin share one
         if signal not in self._chains:
             chain = self._chains[signal] = modems.chain("demodulator", mode, *parameters)
             self.connect(self, *chain)
-        deframer = self._deframers[mode] = _native.hdlc_deframer(mode.scrambled, mode=mode.name)
+        deframer = self._deframers[mode] = framings.block("deframer", mode)
         self.connect(self._chains[signal][-1], deframer)
 
     def _merge_messages(self) -> None:

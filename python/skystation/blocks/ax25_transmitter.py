@@ -7,11 +7,10 @@ from collections.abc import Mapping
 import pmt
 from gnuradio import gr
 
-from .. import _native
 from ..errors import InputError
 from ..ports import no_stream, sample_stream, to_pdu
-from ..transmitters import Mode, parse_mode
-from . import modems
+from ..transmitters import Transmitter, parse_mode
+from . import framings, modems
 
 PREAMBLE_S = 0.25
 MAX_PREAMBLE_S = 60
@@ -27,7 +26,7 @@ class ax25_transmitter(gr.hier_block2):
 
     def __init__(
         self,
-        mode: str | Mode,
+        mode: str | Transmitter,
         sample_rate_hz: float,
         is_iq: bool = True,
         preamble_s: float = PREAMBLE_S,
@@ -35,7 +34,7 @@ class ax25_transmitter(gr.hier_block2):
         super().__init__("ax25_transmitter", no_stream(), sample_stream(is_iq))
         self._mode = parse_mode(mode)
         self._chain = modems.chain("modulator", self._mode, sample_rate_hz, is_iq)
-        self._framer = _native.hdlc_framer(self._mode.scrambled)
+        self._framer = framings.block("framer", self._mode)
         self.set_preamble_s(preamble_s)
         self.connect(self._framer, *self._chain, self)
         self.message_port_register_hier_in("frames")

@@ -12,7 +12,7 @@ from ..link.access import AccessSettings, ChannelAccess
 from ..link.address import Address
 from ..link.kiss_clients import Identifier
 from ..network import LOOPBACK
-from ..transmitters import Mode, parse_mode
+from ..transmitters import Transmitter, parse_mode
 from .kiss_hub import KissHub
 from .message_block import MessageBlock, is_repaired
 
@@ -26,7 +26,7 @@ class kiss_server(MessageBlock):
 
     def __init__(
         self,
-        mode: str | Mode,
+        mode: str | Transmitter,
         port: int = kiss.TCP_PORT,
         host: str = LOOPBACK,
         callsign: str = "",

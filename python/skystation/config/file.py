@@ -11,6 +11,7 @@ from ..orbit.observers import Station, parse_station
 from ..units import parse_decimal
 from ..yaml_schema import Entry, path, read_yaml, section, setting, several, text, value
 from .hamlib import RigSettings, RotatorSettings, read_rig, read_rotator
+from .outputs import OutputSettings
 from .radio import RadioSettings, read_radio
 from .station import (
     Downlink,
@@ -56,6 +57,7 @@ class Config:
     radio: RadioSettings = setting(read_radio, RadioSettings())
     satellites: tuple[Downlink, ...] = setting(read_downlinks, ())
     wspr: WsprWatch | None = setting(read_wspr, None)
+    outputs: OutputSettings = setting(section(OutputSettings), OutputSettings())
     storage: Storage = setting(read_storage, Storage())
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..network import CELESTRAK_URL
-from ..transmitters import AUTO, Mode, parse_modes
+from ..transmitters import AUTO, Transmitter, parse_modes
 from ..units import parse_hz
 from ..yaml_schema import Entry, flag, number, path, section, setting, several, text, value
 from .radio import RadioSettings, read_radio
@@ -22,7 +22,7 @@ def _frequency(written: str) -> float:
     return frequency_hz
 
 
-def _modes(entry: Entry) -> tuple[Mode, ...]:
+def _modes(entry: Entry) -> tuple[Transmitter, ...]:
     return value(lambda written: parse_modes(written.replace(";", ",")))(entry)
 
 
@@ -39,7 +39,7 @@ class Downlink:
 
     name: str = setting(text)
     frequency_hz: float = setting(_frequency)
-    mode: tuple[Mode, ...] = setting(_modes, SATELLITE_MODES)
+    mode: tuple[Transmitter, ...] = setting(_modes, SATELLITE_MODES)
     priority: float = setting(number(-1000, 1000), 0.0)
     min_elevation_deg: float = setting(number(-10, 89.9), 0.0)
     search_hz: float = setting(_frequency, 20_000.0)  # a crystal 45 ppm off at 437 MHz

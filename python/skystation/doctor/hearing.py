@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ..devices.radio import RadioSettings
 from ..errors import Failure, InputError
-from ..reception.channel import Listening
 from ..reception.job import Job
 from ..units import format_hz
 from .finding import Finding
@@ -21,7 +20,7 @@ def check_radio(settings: RadioSettings, centre_hz: float) -> Iterator[Finding]:
     from ..reception.live import LiveReception
 
     try:
-        live = LiveReception(Job(settings, centre_hz, Listening(()), duration_s=LISTEN_S))
+        live = LiveReception(Job(settings, centre_hz, (), duration_s=LISTEN_S))
         live.record(Path(os.devnull), "cf32")
         for _ in live.run(lambda: False):
             pass

@@ -4,12 +4,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..heard import HeardFrame
+from ..heard import Frame
 from ..studies.demo import CARRIER_HZ, RATE_HZ, DemoPass
 from .style import picture
 
 
-def plot_waterfalls(path: Path, demo: DemoPass, frames: Sequence[HeardFrame]) -> None:
+def plot_waterfalls(path: Path, demo: DemoPass, frames: Sequence[Frame]) -> None:
     edge_khz = RATE_HZ / 2000
     with picture(path, 9, 4.5) as figure:
         figure.suptitle(f"{demo.satellite.name} over Rumpin at {CARRIER_HZ / 1e6:g} MHz, simulated")

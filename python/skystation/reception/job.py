@@ -5,8 +5,7 @@ import math
 from dataclasses import dataclass
 
 from ..devices.radio import RadioSettings
-from ..orbit import Satellite, Station
-from .channel import Listening
+from .channel import Channel
 
 
 @dataclass(frozen=True)
@@ -15,8 +14,7 @@ class Job:
 
     radio: RadioSettings
     centre_hz: float
-    listening: Listening
-    path: tuple[Satellite, Station] | None = None  # whose Doppler shift to take out
+    channels: tuple[Channel, ...]
     end_s: float = math.inf
     duration_s: float = math.inf
     clock_offset_s: float = 0  # from the system clock to the job's

@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A radio through the receiver, with Doppler correction and a recording if they are wanted."""
+"""A radio through the receiver, with a recording if that is wanted."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..blocks.orbit_doppler import orbit_doppler
 from ..blocks.recording_sink import recording_sink
 from ..devices.radio import open_radio
 from ..errors import Failure
@@ -13,6 +12,7 @@ from ..heard import Heard
 from ..recordings import Capture
 from .flowgraph import Reception
 from .job import Job
+from .stream import Stream
 
 
 class LiveReception:
@@ -22,17 +22,14 @@ class LiveReception:
         self.radio = open_radio(
             job.radio,
             receive_hz=job.centre_hz,
-            modes=job.listening.modes,
+            modes=[one for channel in job.channels for one in channel.transmitters],
             clock_offset_s=job.clock_offset_s,
         )
         assert self.radio.source
         self.source, rate_hz = self.radio.source, self.radio.sample_rate_hz
         self.source.end_at(job.end_s, job.duration_s)
-        chain: list[Any] = [self.source]
-        if job.path:
-            chain.append(orbit_doppler(rate_hz, *job.path, job.centre_hz, remove_spike=True))
-        captures = [Capture(centre_hz=job.centre_hz)]
-        self._reception = Reception(chain, rate_hz, True, job.listening, captures)
+        stream = Stream([self.source], rate_hz, True, [Capture(centre_hz=job.centre_hz)])
+        self._reception = Reception(stream, job.channels)
         self.recorder: Any = None
         self._job = job
 

@@ -4,54 +4,45 @@
 import logging
 import math
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Generator, Iterable, Sequence
+from dataclasses import replace
 
 from ..blocks.recording_source import recording_source
 from ..errors import InputError
 from ..heard import Heard
 from ..recordings import Hints, Recording, open_recording
-from ..transmitters import Mode
-from .channel import Listening
+from ..transmitters import Transmitter
+from .channel import Channel
 from .flowgraph import Reception
-
-if TYPE_CHECKING:
-    from ..orbit import Observer, Target
+from .stream import Stream
 
 log = logging.getLogger(__name__)
 
-Correction = Callable[[Recording], list[Any]]  # the blocks that go ahead of the receivers
 
-
-def doppler_correction(target: "Target", station: "Observer", recording: Recording) -> list[Any]:
-    from ..blocks.orbit_doppler import orbit_doppler
-
-    if not recording.is_iq:
+def _fitted(channel: Channel, recording: Recording) -> Channel:
+    """The channel as far as the recording allows."""
+    if channel.path and not recording.is_iq:
         log.warning("%s: is audio, so it is decoded without Doppler correction", recording.name)
-        return []
-    first = recording.captures[0]
-    if first.start is None:
+        return replace(channel, path=None)
+    if channel.path and recording.captures[0].start is None:
         raise InputError("Doppler correction needs the time of the first sample; give --start")
-    if not first.centre_hz:
+    if channel.path and not recording.captures[0].centre_hz:
         raise InputError("Doppler correction needs the radio frequency; give --freq")
-    start_s = first.start.timestamp()
-    return [
-        orbit_doppler(recording.sample_rate_hz, target, station, start=start_s, remove_spike=True)
-    ]
+    return channel
 
 
 class Replay:
     """One recording on its way through the receiver. What goes wrong is kept in `error`."""
 
-    def __init__(self, path: str, hints: Hints, listening: Listening, correct: Correction) -> None:
+    def __init__(self, path: str, hints: Hints, channels: Sequence[Channel]) -> None:
         self.path = path
         self.heard: deque[Heard] = deque()
-        self.modes: list[Mode] = []
+        self.transmitters: list[Transmitter] = []
         self.error: Exception | None = None
         self.has_ended = False
         try:
             recording = open_recording(path, hints)
-            self._start(recording, listening, correct)
+            self._start(recording, channels)
         except (InputError, OSError) as error:
             self.error, self.has_ended = error, True
 
@@ -76,19 +67,16 @@ class Replay:
             self._reception.wait(None)
             self.collect(wait=False)
 
-    def _start(self, recording: Recording, listening: Listening, correct: Correction) -> None:
+    def _start(self, recording: Recording, channels: Sequence[Channel]) -> None:
         self._source = recording_source(recording)
-        rate_hz, is_iq = recording.sample_rate_hz, recording.is_iq
+        rate_hz, count = recording.sample_rate_hz, recording.sample_count
+        duration_s = math.inf if count is None else count / rate_hz
+        stream = Stream([self._source], rate_hz, recording.is_iq, recording.captures, duration_s)
         try:
-            chain = [self._source, *correct(recording)]
-            count = recording.sample_count
-            duration_s = math.inf if count is None else count / rate_hz
-            self._reception = Reception(
-                chain, rate_hz, is_iq, listening, recording.captures, duration_s
-            )
+            self._reception = Reception(stream, [_fitted(one, recording) for one in channels])
         except InputError as error:
             raise InputError(f"{recording.name}: {error}") from error
-        self.modes = self._reception.modes
+        self.transmitters = self._reception.transmitters
         self._reception.start()
 
 

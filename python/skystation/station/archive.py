@@ -19,8 +19,6 @@ from ..config.station import Storage
 from ..errors import Failure, InputError, describe
 from ..files import append_line, user_folder
 from ..recordings.sigmf import DATA, META, pair_paths
-from ..wspr.logbook import Logbook
-from ..wspr.spot import Spot
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +49,6 @@ class Archive:
         self.folder = storage_folder(storage)
         self._storage = storage
         self._waiting: dict[Path, list[str]] = defaultdict(list)
-        self._logbook: Logbook | None = None
         self._retry_at_s: float | None = None  # set while the disk refuses
         try:
             for name in "heard", "recordings":
@@ -72,17 +69,6 @@ class Archive:
 
     def log_heard(self, records: Iterable[Mapping[str, object]], time_s: float) -> None:
         self._add(self.folder / f"heard/{datetime.fromtimestamp(time_s, UTC):%F}.jsonl", records)
-
-    def enter_spot(self, spot: Spot) -> Spot:
-        """Adds it to ALL_WSPR.TXT, and gives it back with its call sign if that is known."""
-        try:
-            self._logbook = self._logbook or Logbook(
-                self.folder / "ALL_WSPR.TXT", self.folder / "hashtable.txt"
-            )
-        except InputError as error:
-            log.warning("%s", error)
-            return spot
-        return self._logbook.enter(spot)
 
     def log_pass(self, record: Mapping[str, object]) -> None:
         self._add(self.folder / "passes.jsonl", [record])

@@ -3,13 +3,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..config.station import Downlink, WsprWatch
 from ..devices.radio import RadioSettings
 from ..orbit import Pass, Satellite, Station, find_passes
-from ..reception.channel import Listening
-from ..transmitters import parse_modes
+from ..reception.channel import Channel
+from ..transmitters import WSPR
 from ..units import format_time
 from ..wspr.bands import SLOT_S
 
@@ -29,7 +29,7 @@ class Slot:
     start_s: float
     end_s: float
     centre_hz: float
-    listening: Listening
+    channels: tuple[Channel, ...]
     radio: RadioSettings  # what differs from the station's own settings
     overpass: Pass | None = None
     record: bool = False
@@ -38,17 +38,10 @@ class Slot:
     def name(self) -> str:
         return self.overpass.satellite.name if self.overpass else "WSPR"
 
-    @property
-    def labels(self) -> dict[str, object]:
-        """For the log of what is heard in it."""
-        if not self.overpass:
-            return {}
-        return {"satellite": self.name, "number": self.overpass.satellite.number}
-
     def as_json(self) -> dict[str, object]:
         peak = self.overpass and {"max_elevation_deg": round(self.overpass.max_elevation_deg, 1)}
         return {
-            **self.labels,
+            **self.channels[0].notes,
             "start": format_time(self.start_s),
             "end": format_time(self.end_s),
             "freq_hz": self.centre_hz,
@@ -70,9 +63,9 @@ def plan_passes(
     candidates.sort(key=lambda pair: (-pair[0].priority, -pair[1].max_elevation_deg))
     slots: list[Slot] = []
     for downlink, one in candidates:
-        listening = Listening(downlink.mode, downlink.search_hz)
+        channels = (_channel(downlink, one, station),)
         slots += [
-            Slot(*piece, downlink.frequency_hz, listening, downlink.radio, one, downlink.record)
+            Slot(*piece, downlink.frequency_hz, channels, downlink.radio, one, downlink.record)
             for piece in _free_pieces(one, slots)
             if piece[1] - piece[0] >= min(SHORTEST_PIECE_S, one.duration_s)
         ]
@@ -87,8 +80,14 @@ def wspr_slot(watch: WsprWatch, free_s: float, next_start_s: float) -> Slot | No
     if room_s < WSPR_SIGNAL_S:
         return None
     last_s = start_s + (room_s - WSPR_SIGNAL_S) // SLOT_S * SLOT_S
-    listening = Listening(parse_modes("wspr"), dials_hz=(watch.dial_hz,))
-    return Slot(start_s, last_s + WSPR_SIGNAL_S, watch.dial_hz, listening, watch.radio)
+    channel = Channel((replace(WSPR, frequency_hz=watch.dial_hz),))
+    return Slot(start_s, last_s + WSPR_SIGNAL_S, watch.dial_hz, (channel,), watch.radio)
+
+
+def _channel(downlink: Downlink, one: Pass, station: Station) -> Channel:
+    path = Satellite([one.satellite.elements_at(one.aos_s)]), station
+    notes = {"satellite": one.satellite.name, "number": one.satellite.number}
+    return Channel(downlink.mode, downlink.frequency_hz, downlink.search_hz, True, path, notes)
 
 
 def _free_pieces(one: Pass, taken: Sequence[Slot]) -> Iterator[tuple[float, float]]:

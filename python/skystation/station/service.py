@@ -5,19 +5,18 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..config.file import Config
+from ..config.outputs import OutputSettings
 from ..config.station import Downlink, WsprWatch
 from ..devices.following import Follower
 from ..errors import InputError
-from ..heard import Heard
-from ..orbit import Satellite
 from ..orbit.watch import look_through
+from ..outputs import Output, open_outputs
 from ..reception.job import Job
 from ..units import format_hz, format_time
-from ..wspr.spot import Spot
 from .archive import Archive
 from .planner import Planner
 from .refresher import Refresher
@@ -87,12 +86,16 @@ class Service:
         self.tally: Tally | None = None
         self.progress: Progress | None = None
 
-    def run(
-        self, should_stop: Callable[[], bool], report: Callable[[Heard, dict[str, object]], None]
-    ) -> None:
-        """Calls `should_stop` several times a second, and `report` with all that it has logged."""
-        self._should_stop, self._report = should_stop, report
-        with closing(self.archive), self.follower:
+    def run(self, should_stop: Callable[[], bool], *more_outputs: Output) -> None:
+        """Calls `should_stop` several times a second. Outputs get only what has been logged."""
+        self._should_stop, folder = should_stop, self.archive.folder
+        usual = OutputSettings(pictures=folder / "pictures")
+        if self.config.wspr:
+            usual = replace(
+                usual, all_wspr=folder / "ALL_WSPR.TXT", call_signs=folder / "hashtable.txt"
+            )
+        self._outputs = open_outputs(usual.changed_by(self.config.outputs), *more_outputs)
+        with self._outputs, closing(self.archive), self.follower:
             announced = None
             while not should_stop():
                 now_s = self.clock.now_s()
@@ -180,15 +183,10 @@ class Service:
         return worker.error
 
     def _order(self, slot: Slot, recording: Path | None) -> Order:
-        path = None
-        if slot.overpass and self.config.station:
-            elements = slot.overpass.satellite.elements_at(slot.start_s)
-            path = Satellite([elements]), self.config.station
         job = Job(
             self.config.radio.changed_by(slot.radio),
             slot.centre_hz,
-            slot.listening,
-            path,
+            slot.channels,
             slot.end_s,
             clock_offset_s=self.clock.now_s() - time.time(),
         )
@@ -199,11 +197,10 @@ class Service:
         tally.listened_s += progress.listened_s - (before.listened_s if before else 0)
         tally.overflows += progress.overflows - (before.overflows if before else 0)
         tally.heard += len(progress.heard)
-        enter, labels = self.archive.enter_spot, tally.slot.labels
-        batch = [enter(one) if isinstance(one, Spot) else one for one in progress.heard]
-        self.archive.log_heard([{**labels, **one.as_json()} for one in batch], self.clock.now_s())
+        batch = [self._outputs.annotate(heard) for heard in progress.heard]
+        self.archive.log_heard([heard.as_json() for heard in batch], self.clock.now_s())
         for heard in batch:
-            self._report(heard, labels)
+            self._outputs.write(heard)
 
 
 def _when(time_s: float) -> str:

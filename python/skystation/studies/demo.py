@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from ..blocks.ax25_transmitter import ax25_transmitter
 from ..blocks.orbit_doppler import orbit_doppler
-from ..heard import HeardFrame
+from ..heard import Frame
 from ..link.frames import ui_frame
 from ..orbit import Look, Satellite, Station, find_passes, look, parse_elements
-from ..reception.channel import Listening
+from ..reception.channel import Channel
 from ..reception.flowgraph import Reception
-from ..recordings import Capture
+from ..reception.stream import Stream
 from ..transmitters import parse_mode
 
 ELEMENTS = """LAPAN-TUBSAT
@@ -48,16 +48,14 @@ class DemoPass:
         self.sent = self._beacons()
         self._rows: list[Any] = []
 
-    def receive(self) -> Iterator[HeardFrame]:
+    def receive(self) -> Iterator[Frame]:
         start_s = self.overhead.aos_s
         transmitter = ax25_transmitter(MODE, RATE_HZ, preamble_s=BEACON_S)
         fading, noisy = blocks.multiply_cc(), blocks.add_cc()
         corrected = self._doppler("downlink", start_s)
         shifted = self._doppler("simulate", start_s + ELEMENTS_LATE_S)
         chain = transmitter, fading, shifted, noisy, corrected
-        reception = Reception(
-            chain, RATE_HZ, True, Listening((MODE,)), [Capture(centre_hz=CARRIER_HZ)]
-        )
+        reception = Reception(Stream(chain, RATE_HZ, True), [Channel((MODE,), CARRIER_HZ)])
         flowgraph = reception.flowgraph
         flowgraph.connect(*self._amplitudes(), (fading, 1))
         flowgraph.connect(analog.fastnoise_source_c(analog.GR_GAUSSIAN, 1, 1, 1 << 18), (noisy, 1))
@@ -66,7 +64,7 @@ class DemoPass:
             transmitter.send(frame)
         transmitter.finish()
         for heard in reception.run():
-            if isinstance(heard, HeardFrame):
+            if isinstance(heard, Frame):
                 yield replace(heard, time_s=start_s + heard.offset_s)
 
     def waterfalls_db(self) -> list[NDArray[np.float64]]:

@@ -17,7 +17,7 @@ from ..blocks.modems.hf import ROLLOFF
 from ..blocks.running import drain
 from ..errors import InputError
 from ..ports import from_pdu, to_pdu
-from ..transmitters import Mode
+from ..transmitters import Transmitter
 from .arrays import array_sink, array_source, run, transform
 
 SAMPLES_PER_SYMBOL = 30
@@ -54,7 +54,7 @@ class Arrival:
 class Skywave:
     """A path. `snr_db` is the mean, in the signal's width of 1.5 times the baud rate."""
 
-    mode: Mode
+    mode: Transmitter
     profile: str
     snr_db: float
     seed: int = 0
@@ -78,7 +78,10 @@ class Skywave:
     def send_frames(self, frames: Sequence[bytes], start_s: float) -> Arrival:
         """One burst of AX.25 frames, which meets the path as it is at `start_s`."""
         # Not ax25_transmitter: GNU Radio never frees a hierarchical block with message ports.
-        framer, port = _native.hdlc_framer(self.mode.scrambled, LEAD_FLAGS), pmt.intern("frames")
+        framer, port = (
+            _native.hdlc_framer(self.mode.framing.scrambled, LEAD_FLAGS),
+            pmt.intern("frames"),
+        )
         for frame in frames:
             framer._post(port, to_pdu(frame, {"more": True}))
         framer._post(port, pmt.PMT_EOF)
@@ -102,7 +105,7 @@ class Skywave:
             rate_hz, self.profile, math.sqrt(noise_power), self.seed, start_s
         )
         (demodulator,) = modems.chain("demodulator", self.mode, rate_hz, True, 0)
-        deframer = _native.hdlc_deframer(self.mode.scrambled, repair_patterns=0)
+        deframer = _native.hdlc_deframer(self.mode.framing.scrambled, repair_patterns=0)
         frames, runs = _native.message_queue(), _native.message_queue()
         ports = (deframer, "frames", frames, "in"), (demodulator, "symbols", runs, "in")
         soft = blocks.vector_sink_f()

@@ -9,10 +9,11 @@ import numpy as np
 from .. import _native
 from ..blocks.recording_source import recording_source
 from ..errors import InputError
-from ..reception.channel import Listening
+from ..reception.channel import Channel
 from ..reception.flowgraph import Reception
+from ..reception.stream import Stream
 from ..recordings import Capture, Recording
-from ..transmitters import parse_modes
+from ..transmitters import WSPR
 from ..wspr.bands import CENTRE_ABOVE_DIAL_HZ, SHORTEST_USEFUL_S, SLOT_S, find_bands, next_start_s
 from ..wspr.spot import Spot
 from .wspr import LEAD_SAMPLES, RATE_HZ, Array
@@ -34,7 +35,7 @@ class Slot:
         source = recording_source(
             Recording("slot", RATE_HZ, True, None, captures, lambda: iter([self.samples]))
         )
-        heard = Reception([source], RATE_HZ, True, Listening(parse_modes("wspr")), captures).run()
+        heard = Reception(Stream([source], RATE_HZ, True, captures), [Channel((WSPR,))]).run()
         spots = [spot for spot in heard if isinstance(spot, Spot)]
         return [replace(one, freq_hz=self.centre_hz + one.freq_offset_hz) for one in spots]
 

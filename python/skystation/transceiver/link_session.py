@@ -15,7 +15,7 @@ from ..link.address import Address
 from ..link.endpoint import Endpoint
 from ..link.loop import LinkLoop
 from ..link.settings import LinkSettings
-from ..transmitters import Mode
+from ..transmitters import Transmitter
 from .wiring import Wiring
 
 _LAST_WORDS_S = 5.0  # for the channel to clear
@@ -25,7 +25,7 @@ _LAST_WORDS_S = 5.0  # for the channel to clear
 class Modem:
     """Either `tnc` or `wiring` says how frames reach the air."""
 
-    mode: Mode
+    mode: Transmitter
     wiring: Wiring
     access: Mapping[str, Any]  # the fields of AccessSettings that the user has set
     tnc: str | None = None

@@ -9,12 +9,13 @@ from typing import Any, Self
 from ..blocks.ax25_transmitter import ax25_transmitter
 from ..blocks.push_to_talk import PushToTalk
 from ..devices.radio import open_radio
-from ..errors import Failure, InputError
-from ..heard import HeardFrame
-from ..reception.channel import Listening
+from ..errors import Failure
+from ..heard import Frame
+from ..reception.channel import Channel
 from ..reception.flowgraph import Reception
+from ..reception.stream import Stream
 from ..recordings import Capture
-from ..transmitters import Mode
+from ..transmitters import Transmitter
 from ..units import format_hz
 from .audio import Audio
 from .wiring import Wiring
@@ -22,24 +23,23 @@ from .wiring import Wiring
 _OUTPUT_DELAY_S = 0.5
 _STOPPING_S = 5.0  # a lost device may never let its block go
 
-_Ends = tuple[list[Any], list[Any], float]  # the chains in and out, and their sample rate
+_Ends = tuple[Any, list[Any], float]  # the source, the chain out, and their sample rate
 
 
 class Transceiver:
     """`attach` a block that deals in frames, then enter it to run."""
 
-    def __init__(self, mode: Mode, wiring: Wiring, transmits: bool, repair: bool) -> None:
+    def __init__(self, mode: Transmitter, wiring: Wiring, transmits: bool, repair: bool) -> None:
         wiring.check(transmits)
-        if mode.modulation == "wspr":
-            raise InputError("wspr carries no AX.25 frames; choose a mode such as afsk1200")
         self._keyer: PushToTalk | None = None
         self._watched: list[Any] = []
         open_ends = self._open_radio if wiring.receive_hz else self._open_audio
-        sources, self._sink, rate_hz = open_ends(mode, wiring, transmits)
-        is_iq, listening = bool(wiring.receive_hz), Listening((mode,), repair=repair)
+        source, self._sink, rate_hz = open_ends(mode, wiring, transmits)
+        is_iq = bool(wiring.receive_hz)
         self._transmitter = ax25_transmitter(mode, rate_hz, is_iq) if transmits else None
-        captures = [Capture(centre_hz=wiring.receive_hz)]
-        self._reception = Reception(sources, rate_hz, is_iq, listening, captures)
+        stream = Stream([source], rate_hz, is_iq, [Capture(centre_hz=wiring.receive_hz)])
+        channel = Channel((mode,), wiring.receive_hz, repair=repair, path=wiring.doppler)
+        self._reception = Reception(stream, [channel])
         self.flowgraph = self._reception.flowgraph
         if transmits:
             self.flowgraph.connect(self._transmitter, *self._sink)
@@ -50,7 +50,7 @@ class Transceiver:
         """Joins its `frames` and `carrier` inputs to the receiver, and its output to the sender."""
         self._attached = block  # a Python block dies with its last Python reference
         for port in "frames", "carrier":
-            self.flowgraph.msg_connect(self._reception.packet_receiver, port, block, port)
+            self.flowgraph.msg_connect(self._reception.listeners[0].chain[-1], port, block, port)
         if self._transmitter:
             self.flowgraph.msg_connect(block, "frames", self._transmitter, "frames")
 
@@ -66,9 +66,9 @@ class Transceiver:
             self._reception.stop()
             self._reception.wait(_STOPPING_S)
 
-    def poll(self) -> list[HeardFrame]:
+    def poll(self) -> list[Frame]:
         """What has been heard since the last call. Raises Failure if a device is lost."""
-        if heard := [one for one in self._reception.take() if isinstance(one, HeardFrame)]:
+        if heard := [one for one in self._reception.take() if isinstance(one, Frame)]:
             return heard
         for part in self._watched:
             part.check()
@@ -80,29 +80,27 @@ class Transceiver:
         """Waits for a burst that should end at this time on the monotonic clock."""
         time.sleep(max(until_s - time.monotonic(), 0) + _OUTPUT_DELAY_S)
 
-    def _open_radio(self, mode: Mode, wiring: Wiring, transmits: bool) -> _Ends:
+    def _open_radio(self, mode: Transmitter, wiring: Wiring, transmits: bool) -> _Ends:
         transmit_hz = (wiring.transmit_hz or wiring.receive_hz) if transmits else None
         radio = open_radio(
             wiring.radio, receive_hz=wiring.receive_hz, transmit_hz=transmit_hz, modes=[mode]
         )
         self._watched.append(radio)
         self.description = f"radio on {format_hz(wiring.receive_hz or 0)}"
-        sources, sinks, rate_hz = [radio.source], [radio.sink], radio.sample_rate_hz
-        if not wiring.doppler:
-            return sources, sinks, rate_hz
-        from ..blocks.orbit_doppler import orbit_doppler
+        sinks, rate_hz = [radio.sink], radio.sample_rate_hz
+        if wiring.doppler and transmit_hz:
+            from ..blocks.orbit_doppler import orbit_doppler
 
-        downlink = orbit_doppler(
-            rate_hz, *wiring.doppler, wiring.receive_hz or 0, remove_spike=True
-        )
-        uplink = orbit_doppler(rate_hz, *wiring.doppler, transmit_hz or 0, direction="uplink")
-        return [*sources, downlink], [uplink, *sinks], rate_hz
+            sinks.insert(
+                0, orbit_doppler(rate_hz, *wiring.doppler, transmit_hz, direction="uplink")
+            )
+        return radio.source, sinks, rate_hz
 
-    def _open_audio(self, mode: Mode, wiring: Wiring, transmits: bool) -> _Ends:
+    def _open_audio(self, mode: Transmitter, wiring: Wiring, transmits: bool) -> _Ends:
         audio = Audio(wiring)
         self._watched.append(audio)
         if wiring.ptt:
             self._keyer = PushToTalk(*wiring.ptt)
             self._watched.append(self._keyer)
         self.description = audio.description
-        return [audio.source], audio.sink, wiring.audio_rate_hz
+        return audio.source, audio.sink, wiring.audio_rate_hz

@@ -2,9 +2,9 @@
 """One decoded transmission, and the ways to write it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import UTC, datetime
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from ..units import format_time
 
@@ -13,6 +13,7 @@ from ..units import format_time
 class Spot:
     """The dictionary that `wspr_receiver` gives."""
 
+    mode: ClassVar[str] = "wspr"
     message: str
     type: int
     call_sign: str  # empty if only its hash is known
@@ -28,6 +29,7 @@ class Spot:
     margin_bits: float
     offset_s: float  # of the slot, from the first sample
     time_s: float | None = None  # of the slot
+    notes: Mapping[str, object] = field(default_factory=dict)  # more keys for JSON
 
     @classmethod
     def from_dictionary(cls, entries: Mapping[str, Any]) -> Self:
@@ -35,9 +37,10 @@ class Spot:
 
     def as_json(self) -> dict[str, Any]:
         return {
+            **self.notes,
             **({} if self.time_s is None else {"time": format_time(self.time_s)}),
             "offset_s": _rounded(self.offset_s, 2),
-            "mode": "wspr",
+            "mode": self.mode,
             "message": self.message,
             "call_sign": self.call_sign or None,
             "locator": self.locator or None,

@@ -5,14 +5,12 @@ from importlib import import_module
 from typing import Any
 
 from ...errors import InputError
-from ...transmitters import Mode
+from ...transmitters import Transmitter, parse_packet_mode
 
 
-def chain(role: str, mode: Mode, *parameters: Any) -> list[Any]:
+def chain(role: str, mode: Transmitter, *parameters: Any) -> list[Any]:
     """The blocks, in order, of the mode's "demodulator" or "modulator"."""
-    if mode.modulation == "wspr":
-        raise InputError("wspr carries no AX.25 frames; choose a mode such as bpsk1200")
-    modem = import_module(f"{__name__}.{mode.modulation}")
+    modem = import_module(f"{__name__}.{parse_packet_mode(mode).modulation}")
     try:
         return getattr(modem, role)(mode, *parameters)
     except ValueError as error:

@@ -4,7 +4,7 @@
 from typing import Any
 
 from ... import _native
-from ...transmitters import Mode
+from ...transmitters import Transmitter
 
 LEAST_FM_BAUD = 600
 
@@ -17,10 +17,12 @@ def _tones(baud: float) -> dict[str, Any]:
     return {"mark_hz": 1200 * scale, "space_hz": 2200 * scale}
 
 
-def demodulator(mode: Mode, sample_rate_hz: float, is_iq: bool, search_hz: float) -> list[Any]:
+def demodulator(
+    mode: Transmitter, sample_rate_hz: float, is_iq: bool, search_hz: float
+) -> list[Any]:
     tones = _tones(mode.baud)
     return [_native.afsk_demodulator(sample_rate_hz, mode.baud, is_iq, search_hz, **tones)]
 
 
-def modulator(mode: Mode, sample_rate_hz: float, is_iq: bool) -> list[Any]:
+def modulator(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> list[Any]:
     return [_native.afsk_modulator(sample_rate_hz, mode.baud, is_iq, **_tones(mode.baud))]

@@ -4,17 +4,19 @@
 from typing import Any
 
 from ... import _native
-from ...transmitters import Mode
+from ...transmitters import Transmitter
 
 ROLLOFF = 0.35
 SSB_CENTRE_HZ = 1500.0
 
 
-def demodulator(mode: Mode, sample_rate_hz: float, is_iq: bool, search_hz: float) -> list[Any]:
+def demodulator(
+    mode: Transmitter, sample_rate_hz: float, is_iq: bool, search_hz: float
+) -> list[Any]:
     return [_native.bpsk_demodulator(sample_rate_hz, mode.baud, is_iq, search_hz)]
 
 
-def modulator(mode: Mode, sample_rate_hz: float, is_iq: bool) -> list[Any]:
+def modulator(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> list[Any]:
     fits_a_voice_channel = mode.baud * (1 + ROLLOFF) <= 2 * SSB_CENTRE_HZ
     audio_carrier_hz = SSB_CENTRE_HZ if fits_a_voice_channel else sample_rate_hz / 4
     carrier_hz = 0 if is_iq else audio_carrier_hz

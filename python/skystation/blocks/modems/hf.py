@@ -4,7 +4,7 @@
 from typing import Any
 
 from ... import _native
-from ...transmitters import Mode
+from ...transmitters import Transmitter
 
 ROLLOFF = 0.5
 SSB_CENTRE_HZ = 1500.0
@@ -14,7 +14,9 @@ USUAL_SEARCH_BAUDS = 0.3
 WIDEST_SEARCH_BAUDS = 20
 
 
-def demodulator(mode: Mode, sample_rate_hz: float, is_iq: bool, search_hz: float) -> list[Any]:
+def demodulator(
+    mode: Transmitter, sample_rate_hz: float, is_iq: bool, search_hz: float
+) -> list[Any]:
     carrier_hz = _carrier_hz(mode, is_iq)
     if is_iq:
         usual_hz = max(LEAST_SEARCH_HZ, USUAL_SEARCH_BAUDS * mode.baud)
@@ -25,14 +27,14 @@ def demodulator(mode: Mode, sample_rate_hz: float, is_iq: bool, search_hz: float
     return [_native.hf_demodulator(sample_rate_hz, mode.baud, is_iq, carrier_hz, search_hz)]
 
 
-def modulator(mode: Mode, sample_rate_hz: float, is_iq: bool) -> list[Any]:
+def modulator(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> list[Any]:
     carrier_hz = _carrier_hz(mode, is_iq)
     return [_native.bpsk_modulator(sample_rate_hz, mode.baud, ROLLOFF, is_iq, carrier_hz)]
 
 
-def _half_width_hz(mode: Mode) -> float:
+def _half_width_hz(mode: Transmitter) -> float:
     return mode.baud * (1 + ROLLOFF) / 2
 
 
-def _carrier_hz(mode: Mode, is_iq: bool) -> float:
+def _carrier_hz(mode: Transmitter, is_iq: bool) -> float:
     return 0 if is_iq else max(SSB_CENTRE_HZ, SSB_LOWEST_HZ + _half_width_hz(mode))

@@ -5,22 +5,25 @@ from __future__ import annotations
 
 import sys
 from contextlib import closing
-from functools import partial
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
 
+from ...config.outputs import OutputSettings
 from ...errors import InputError
-from ...reception.channel import Listening
+from ...outputs import open_outputs
+from ...outputs.printer import Printer
+from ...reception.channel import Channel
 from ...recordings import Hints
 from ...terminal import note, progress, report_error
-from ...text import printable
 from ..options.common import FREQUENCY, TIME, form_option, option_group
 from ..options.orbit import OrbitChoice, orbit_options
-from ..options.reception import Reporter, listening_options, reporter_options
+from ..options.outputs import WITH_PICTURES_HERE, output_options
+from ..options.reception import channel_options
 
 if TYPE_CHECKING:
-    from ...reception.replay import Correction, Replay
+    from ...reception.replay import Replay
 
 MAX_JOBS = 64
 
@@ -37,17 +40,18 @@ hint_options = option_group(
 
 @click.command("decode")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@listening_options
+@channel_options
 @hint_options
 @orbit_options
-@reporter_options
+@output_options
 @click.option("--jobs", type=click.IntRange(1, MAX_JOBS), default=1, help="Files at a time.")
 def command(
     files: tuple[str, ...],
-    listening: Listening,
+    channel: Channel,
     hints: Hints,
     orbit: OrbitChoice,
-    reporter: Reporter,
+    printer: Printer,
+    destinations: OutputSettings,
     jobs: int,
 ) -> None:
     """Find AX.25 frames and WSPR spots in recordings.
@@ -58,36 +62,27 @@ def command(
     """
     from ...reception.replay import Replay, replay_all
 
-    correct = _correction(orbit)
+    if orbit.is_given:
+        channel = replace(channel, path=(orbit.satellite(), orbit.station()))
+    elif orbit.place:
+        raise InputError("--station is for Doppler correction; give --elements or --sat too")
 
     def start(path: str) -> Replay:
-        return Replay(path, hints, listening, correct)
+        return Replay(path, hints, [replace(channel, notes={"file": path})])
 
     status, files_done = 0, 0
-    is_named = len(files) == 1 or reporter.as_json or reporter.as_wsprd
-    titled = None
-    with reporter, progress("Decoding") as show, closing(replay_all(files, start, jobs)) as replays:
+    printer.titles_files = len(files) > 1
+    outputs = open_outputs(WITH_PICTURES_HERE.changed_by(destinations), printer)
+    with outputs, progress("Decoding") as show, closing(replay_all(files, start, jobs)) as replays:
         for replay in replays:
-            if replay.heard and not is_named and titled is not replay:
-                print(f"# {printable(replay.path)}")
-                titled = replay
             while replay.heard:
-                reporter.report(replay.heard.popleft(), file=replay.path)
+                outputs.report(replay.heard.popleft())
+            outputs.flush()
             show((files_done + replay.share_done) / len(files))
             if replay.has_ended:
                 files_done += 1
-                status = max(status, _conclude(replay, reporter.take_summary()))
+                status = max(status, _conclude(replay, outputs.take_summary()))
     sys.exit(status)
-
-
-def _correction(orbit: OrbitChoice) -> Correction:
-    from ...reception.replay import doppler_correction
-
-    if orbit.is_given:
-        return partial(doppler_correction, orbit.satellite(), orbit.station())
-    if orbit.place:
-        raise InputError("--station is for Doppler correction; give --elements or --sat too")
-    return lambda recording: []
 
 
 def _conclude(replay: Replay, summary: str) -> int:
@@ -95,6 +90,6 @@ def _conclude(replay: Replay, summary: str) -> int:
     if summary:
         note(f"{replay.path}: {summary}")
     elif not replay.error:
-        tried = ", ".join(mode.name for mode in replay.modes)
+        tried = ", ".join({one.name: 0 for one in replay.transmitters})
         note(f"{replay.path}: nothing decoded; tried {tried}")
     return report_error(replay.error) if replay.error else 0

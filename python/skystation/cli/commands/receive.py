@@ -6,15 +6,19 @@ from __future__ import annotations
 import math
 import sys
 import time
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from ...config.outputs import OutputSettings
 from ...devices.radio import RadioSettings
 from ...errors import InputError
-from ...reception.channel import Listening
+from ...outputs import Outputs, open_outputs
+from ...outputs.printer import Printer
+from ...reception.channel import Channel
 from ...reception.job import Job
 from ...recordings.writing import check_new_recording
 from ...terminal import note
@@ -22,8 +26,9 @@ from ...units import format_hz, format_time
 from ..interrupts import stop_request
 from ..options.common import FILE, TIME, Number
 from ..options.orbit import OrbitChoice, orbit_options
+from ..options.outputs import WITH_PICTURES_HERE, output_options
 from ..options.radio import doppler_path, frequency_option, radio_options
-from ..options.reception import Reporter, listening_options, reporter_options
+from ..options.reception import channel_options
 
 if TYPE_CHECKING:
     from ...reception.live import LiveReception
@@ -31,24 +36,25 @@ if TYPE_CHECKING:
 
 @click.command("receive")
 @frequency_option
-@listening_options
+@channel_options
 @radio_options(transmits=False)
 @orbit_options
 @click.option("--duration", "duration_s", type=Number(0, min_open=True), help="Seconds to listen.")
 @click.option("--until", type=TIME, help="When to stop.")
 @click.option("--record", type=FILE, help="Keep the samples too, as in pass.sigmf-meta.")
 @click.option("--format", "sample_format", help="Of the recording: cs16 is half the size of cf32.")
-@reporter_options
+@output_options
 def command(
     centre_hz: float,
-    listening: Listening,
+    channel: Channel,
     radio: RadioSettings,
     orbit: OrbitChoice,
     duration_s: float | None,
     until: datetime | None,
     record: Path | None,
     sample_format: str | None,
-    reporter: Reporter,
+    printer: Printer,
+    destinations: OutputSettings,
 ) -> None:
     """Decode what a radio hears, until Ctrl-C.
 
@@ -61,12 +67,12 @@ def command(
         raise InputError("--record: stdout carries the frames; name a file or a pipe")
     if record:
         check_new_recording(record, True, sample_format)
-    path = doppler_path(orbit, time.time())
+    channel = replace(channel, frequency_hz=centre_hz, path=doppler_path(orbit, time.time()))
     should_stop = stop_request()
     from ...reception.live import LiveReception
 
-    with reporter:
-        live = LiveReception(Job(radio, centre_hz, listening, path, end_s, duration_s or math.inf))
+    with open_outputs(WITH_PICTURES_HERE.changed_by(destinations), printer) as outputs:
+        live = LiveReception(Job(radio, centre_hz, (channel,), end_s, duration_s or math.inf))
         if record:
             live.record(record, sample_format)
         rate = f"{live.radio.sample_rate_hz:.10g} S/s"
@@ -74,18 +80,18 @@ def command(
         try:
             for batch in live.run(should_stop):
                 for heard in batch:
-                    reporter.report(heard)
+                    outputs.report(heard)
         finally:
-            note(_summary(live, reporter))
+            note(_summary(live, outputs))
     sys.exit(1 if live.recorder and live.recorder.error else 0)
 
 
-def _summary(live: LiveReception, reporter: Reporter) -> str:
+def _summary(live: LiveReception, outputs: Outputs) -> str:
     from ...devices.radio.ends import describe_overflows
 
     status = live.source.status()
     length_s = status.samples / live.radio.sample_rate_hz
-    heard = reporter.take_summary() or "nothing decoded"
+    heard = outputs.take_summary() or "nothing decoded"
     level = f"level {status.level_dbfs:.0f} dBFS"
     losses = describe_overflows(status.overflows, status.missed_s)
     return f"{heard} in {length_s:.1f} s; {level}; {losses}"

@@ -5,52 +5,51 @@ import logging
 import math
 import sys
 import time
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
+from dataclasses import replace
 from datetime import datetime
 
 import click
 
-from ...heard import Heard
+from ...config.outputs import OutputSettings
+from ...outputs.printer import Printer
 from ...terminal import emit, print_table
 from ...units import format_hz, format_time
 from ..interrupts import stop_request
-from ..options.common import TIME, json_option
+from ..options.common import TIME
 from ..options.config import config_option, current_config
+from ..options.outputs import output_options
 
 
 @click.command("station")
 @config_option
 @click.option("--plan", is_flag=True, help="Show the next 24 hours' schedule, and stop.")
 @click.option("--until", type=TIME, help="When to stop; by default at Ctrl-C.")
-@json_option
-def command(plan: bool, until: datetime | None, as_json: bool) -> None:
+@output_options
+def command(
+    plan: bool, until: datetime | None, printer: Printer, destinations: OutputSettings
+) -> None:
     """Follow passes, record, decode and log, unattended.
 
     The configuration names the satellites, the radio and the rotator.
     """
     if plan:
-        _print_plan(as_json)
+        _print_plan(printer.as_json)
         return
     from ...station.service import Service
     from ..station_display import live_display
 
-    def report(heard: Heard, names: dict[str, object]) -> None:
-        with suppress(OSError):  # it is in the log; a full disk behind stdout must not stop us
-            if as_json:
-                emit({**names, **heard.as_json()})
-            else:
-                print(heard.as_text(), flush=True)
-
     logging.getLogger("gnuradio.skystation.station").setLevel(logging.INFO)
     is_asked_to_stop, end_s = stop_request(), until.timestamp() if until else math.inf
-    service = Service(current_config())
+    config = current_config()
+    service = Service(replace(config, outputs=config.outputs.changed_by(destinations)))
     with live_display(service) if sys.stderr.isatty() else nullcontext(lambda: None) as refresh:
 
         def should_stop() -> bool:
             refresh()
             return is_asked_to_stop() or time.time() >= end_s
 
-        service.run(should_stop, report)
+        service.run(should_stop, printer)
 
 
 def _print_plan(as_json: bool) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ...terminal import emit, note, print_table, progress
-from ...transmitters import Mode
+from ...transmitters import Transmitter
 from ..options.budget import setting
 from ..options.common import MODE, Number, json_option
 from ..options.study import numbers, out_option, seed_option
@@ -38,7 +38,7 @@ _SHOWN_CHARACTERS = 2000  # in the burst whose constellation and loop are plotte
 @out_option("study-hf")
 @json_option
 def command(
-    mode: Mode,
+    mode: Transmitter,
     profile: str,
     snr_db: float,
     lengths: list[int],

@@ -2,50 +2,26 @@
 """`skystation tnc`."""
 
 import time
-from contextlib import nullcontext
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import click
 
-from ...heard import HeardFrame
+from ...config.outputs import OutputSettings
+from ...heard import Frame
 from ...link import kiss
 from ...link.address import Address
-from ...link.frame_files import PcapFile
-from ...link.monitor import Monitor
 from ...network import LOOPBACK
-from ...terminal import emit, note
+from ...outputs import open_outputs
+from ...outputs.printer import Printer
+from ...terminal import note
 from ...transceiver.wiring import HostPort, Wiring
-from ...transmitters import Mode
+from ...transmitters import Transmitter
 from ..interrupts import stop_request
-from ..options.common import FILE, json_option
 from ..options.modem import ADDRESS, endpoint_type, modem_options, own_address
+from ..options.outputs import output_options
 
 _POLL_S = 0.1
-
-
-class _Traffic:
-    """Shows and keeps the frames in both directions."""
-
-    def __init__(self, as_json: bool, pcap: PcapFile | None, transmits: bool) -> None:
-        self._as_json, self._pcap, self._transmits = as_json, pcap, transmits
-        self._monitor = Monitor()
-
-    def heard(self, frame: HeardFrame) -> None:
-        frame = replace(frame, time_s=frame.time_s or time.time())  # audio carries no time
-        if self._as_json:
-            emit(frame.as_json())
-        else:
-            print(frame.as_text(self._monitor), flush=True)
-        if self._pcap:
-            self._pcap.write(frame.data, frame.time_s)
-
-    def sent(self, data: bytes) -> None:
-        label = "sent" if self._transmits else "not sent, for want of --from"
-        note(f"{label}: {self._monitor.text(data)}")
-        if self._pcap and self._transmits:
-            self._pcap.write(data, time.time())
 
 
 @click.command("tnc")
@@ -60,16 +36,15 @@ class _Traffic:
     help="Whoever can reach this port can transmit.",
 )
 @click.option("--pass-repaired", is_flag=True, help="Mend damaged frames, and pass them on too.")
-@json_option
-@click.option("--pcap-out", type=FILE, help="Add what is heard and sent to this Wireshark file.")
+@output_options
 @modem_options
 def command(
     callsign: Address | None,
     listen: HostPort,
     pass_repaired: bool,
-    as_json: bool,
-    pcap_out: Path | None,
-    mode: Mode,
+    printer: Printer,
+    destinations: OutputSettings,
+    mode: Transmitter,
     wiring: Wiring,
     access: dict[str, Any],
 ) -> None:
@@ -92,13 +67,17 @@ def command(
     modem.attach(server)
     sent = _native.message_queue()
     modem.flowgraph.msg_connect(server, "frames", sent, "in")
-    with PcapFile(pcap_out) if pcap_out else nullcontext() as pcap, modem:
-        traffic = _Traffic(as_json, pcap, bool(callsign))
+    destinations = destinations.changed_by(OutputSettings(keep_repaired=pass_repaired))
+    with open_outputs(destinations, printer) as outputs, modem:
         role = f"sending as {callsign}" if callsign else "receiving only"
         note(f"KISS on {host}:{server.port()}; {mode.name}, {modem.description}, {role}")
         while not should_stop():
             time.sleep(_POLL_S)
             for heard in modem.poll():
-                traffic.heard(heard)
+                outputs.report(replace(heard, time_s=heard.time_s or time.time()))  # audio has none
             while (pdu := sent.pop()) is not None:
-                traffic.sent(from_pdu(pdu)[0])
+                frame = Frame(from_pdu(pdu)[0], mode.name, time_s=time.time(), is_sent=True)
+                if callsign:
+                    outputs.report(frame)
+                else:
+                    note(f"not sent, for want of --from: {frame.body()}")

@@ -1,19 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What `encode` and `send` share: the message, and who it is from and to."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from ...errors import InputError
 from ...link.frames import MAX_INFO_BYTES, split_text, ui_frame
 from ...pictures.pieces import LOSSLESS, MAX_SIDE_PIXELS
+from ...terminal import note
 from ...text import read_bytes
-from ...transmitters import Mode
-from ..pictures import picture_payloads
+from ...transmitters import Transmitter
 from .common import FILE, MODE, Number, option_group
-from .wspr import tone_option
+from .wspr import compose, tone_option
+
+if TYPE_CHECKING:
+    from ...transmission.payloads import Beacon, Packets
 
 MAX_FILE_BYTES = 16_000_000  # thirty hours at 1200 baud
 
@@ -22,7 +28,7 @@ MAX_FILE_BYTES = 16_000_000  # thirty hours at 1200 baud
 class Message:
     """One of `text`, `file` and `image` is set."""
 
-    mode: Mode
+    mode: Transmitter
     source: str | None
     destination: str
     via: str
@@ -39,7 +45,14 @@ class Message:
         if sum(content is not None for content in (self.text, self.file, self.image)) != 1:
             raise InputError("give one of --text, --file and --image")
 
-    def frames(self) -> list[bytes]:
+    def payload(self) -> Packets | Beacon:
+        from ...transmission.payloads import Beacon, Packets
+
+        if self.mode.sends_frames:
+            return Packets(self.mode, self._frames(), self.preamble_s)
+        return Beacon(compose(self.text, self.source), self.tone_hz)
+
+    def _frames(self) -> list[bytes]:
         if not self.source:
             raise InputError("give your call sign with --from")
         pieces = self._pieces()
@@ -49,11 +62,22 @@ class Message:
 
     def _pieces(self) -> list[bytes]:
         if self.image is not None:
-            return picture_payloads(self.image, self.frame_bytes, self.quality, self.max_side)
+            return _picture_payloads(self.image, self.frame_bytes, self.quality, self.max_side)
         if self.file is not None:
             data, size = read_bytes(self.file, MAX_FILE_BYTES), self.frame_bytes
             return [data[start : start + size] for start in range(0, len(data), size)]
         return split_text(self.text or "", self.frame_bytes)
+
+
+def _picture_payloads(path: Path, frame_bytes: int, quality: int, max_side: int) -> list[bytes]:
+    from ...pictures.files import read_picture
+    from ...pictures.tiles import cut_picture
+
+    picture = read_picture(path)
+    if max(picture.size) > max_side:
+        picture.thumbnail((max_side, max_side))
+        note(f"{path}: scaled down to {picture.width}×{picture.height}; --max-side sets the limit")
+    return [bytes(piece) for piece in cut_picture(picture, frame_bytes, quality)]
 
 
 message_options = option_group(

@@ -13,12 +13,14 @@ from ...link.access import LONGEST_DELAY_S, AccessSettings
 from ...link.address import Address
 from ...network import GQRX_PORT, RIGCTLD_PORT, parse_endpoint
 from ...transceiver.wiring import Wiring
-from .common import FREQUENCY, MODE, Number, Parsed, option_group
+from ...transmitters import parse_packet_mode
+from .common import FREQUENCY, Number, Parsed, option_group
 from .config import current_config
 from .orbit import OrbitChoice, orbit_options
 from .radio import doppler_path, radio_options
 
 ADDRESS = Parsed("call", Address.parse)
+_MODE = Parsed("mode", parse_packet_mode)
 _DELAY = Number(0, LONGEST_DELAY_S)
 
 
@@ -49,7 +51,7 @@ def _doppler(orbit: OrbitChoice) -> object:
 
 _CHOICES = (
     click.option(
-        "--mode", type=MODE, default="afsk1200", help="bpskN, fskN, afskN or hf [afsk1200]."
+        "--mode", type=_MODE, default="afsk1200", help="bpskN, fskN, afskN or hf [afsk1200]."
     ),
     click.option("--audio-in", metavar="CARD", help="Receive from it: default, plughw:1,0 ..."),
     click.option("--audio-out", metavar="CARD", help="Send to it."),

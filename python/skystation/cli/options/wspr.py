@@ -2,15 +2,13 @@
 """What the commands need for WSPR: its options, and the message to send."""
 
 import re
-from datetime import datetime
 
 import click
 
 from ...errors import InputError
 from ...terminal import warn
-from ...units import format_time
-from ...wspr.bands import CENTRE_ABOVE_DIAL_HZ, SLOT_S
-from .common import FILE, FREQUENCY
+from ...wspr.bands import CENTRE_ABOVE_DIAL_HZ
+from .common import FREQUENCY
 
 _LOCATOR_AND_POWER = re.compile(r"([A-R]{2}\d\d([A-X]{2})? )?\d+")
 
@@ -31,13 +29,6 @@ tone_option = click.option(
 )
 
 
-spot_options = (
-    click.option("--wsprd", "as_wsprd", is_flag=True, help="Print WSPR spots as wsprd does."),
-    click.option("--all-wspr", type=FILE, help="Add the spots to this ALL_WSPR.TXT."),
-    click.option("--call-signs", type=FILE, help="Keep the table of hashed call signs here."),
-)
-
-
 def compose(text: str | None, source: str | None) -> list[str]:
     """The messages in --text, which has commas between them and may leave the call to --from."""
     from ...blocks.wspr_encoder import encode_messages
@@ -47,13 +38,6 @@ def compose(text: str | None, source: str | None) -> list[str]:
     messages = [_with_call_sign(" ".join(one.upper().split()), source) for one in text.split(",")]
     encode_messages(",".join(messages))
     return messages
-
-
-def check_slot_start(start: datetime | None) -> None:
-    if start and start.timestamp() % SLOT_S:
-        raise InputError(
-            f"--start: a WSPR slot starts on an even minute, unlike {format_time(start)}"
-        )
 
 
 def _with_call_sign(message: str, source: str | None) -> str:

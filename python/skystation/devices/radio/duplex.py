@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from ...config.radio import EXAMPLES, RadioSettings, parse_device
 from ...errors import Failure, InputError
-from ...transmitters import Mode
+from ...transmitters import Transmitter
 from .port import DRIVER_ERRORS, Port
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def open_radio(
     *,
     receive_hz: float | None = None,
     transmit_hz: float | None = None,
-    modes: Iterable[Mode] = (),
+    modes: Iterable[Transmitter] = (),
     clock_offset_s: float = 0,
 ) -> Radio:
     """Sets the radio up for each direction that has a frequency.
@@ -86,7 +86,7 @@ def _open_port(settings: RadioSettings, device: str, transmits: bool) -> Port:
         raise Failure(f"no radio answers to {device!r}{cause}; {kind.advice}") from error
 
 
-def _set_rate(ports: list[Port], wanted_hz: float | None, modes: Iterable[Mode]) -> float:
+def _set_rate(ports: list[Port], wanted_hz: float | None, modes: Iterable[Transmitter]) -> float:
     least_hz = LEAST_SAMPLES_PER_SYMBOL * max((mode.baud for mode in modes), default=1)
     rate_hz = ports[0].set_rate(wanted_hz or least_hz, or_more=wanted_hz is None)
     if wanted_hz and abs(rate_hz - wanted_hz) > 1e-6 * wanted_hz:

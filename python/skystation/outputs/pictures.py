@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What commands say and do when they send or hear a picture."""
+"""Pictures, put together from their frames."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..heard import Frame, Heard
 from ..link.frames import Kind, parse
 from ..pictures.pieces import MAGIC, Piece
 from ..terminal import note
@@ -15,29 +16,19 @@ if TYPE_CHECKING:
     from ..pictures.album import Album
 
 
-def picture_payloads(path: Path, frame_bytes: int, quality: int, max_side: int) -> list[bytes]:
-    from ..pictures.files import read_picture
-    from ..pictures.tiles import cut_picture
-
-    picture = read_picture(path)
-    if max(picture.size) > max_side:
-        picture.thumbnail((max_side, max_side))
-        note(f"{path}: scaled down to {picture.width}×{picture.height}; --max-side sets the limit")
-    return [bytes(piece) for piece in cut_picture(picture, frame_bytes, quality)]
-
-
-class PictureReport:
-    """Puts pictures together in a folder. It loads no image library until a piece arrives."""
+class Pictures:
+    """An annotator that keeps them in a folder. It loads no image library until a piece arrives."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._album: Album | None = None
 
-    def add(self, data: bytes) -> tuple[bytes, dict[str, object]]:
-        """The frame to show people in this one's place, and keys to add to its JSON."""
-        frame = parse(data) if MAGIC in data else None
+    def annotate(self, heard: Heard) -> Heard:
+        if not isinstance(heard, Frame) or heard.is_sent or MAGIC not in heard.data:
+            return heard
+        frame = parse(heard.data)
         if not frame or frame.kind is not Kind.UI or not (piece := Piece.parse(frame.info)):
-            return data, {}
+            return heard
         from ..pictures.album import Album
 
         self._album = self._album or Album(self._folder)
@@ -45,9 +36,10 @@ class PictureReport:
         tiles = f"{piece.first_tile + 1}-{piece.first_tile + piece.tile_count}"
         caption = f"[picture {piece.picture_id:08x}, tiles {tiles} of {piece.picture_tiles}]"
         keys = {"picture": str(picture.path), "picture_share": picture.share_received}
-        return bytes(replace(frame, info=caption.encode())), keys
+        shown = bytes(replace(frame, info=caption.encode()))
+        return replace(heard, shown=shown, notes={**heard.notes, **keys})
 
-    def conclude(self) -> None:
+    def close(self) -> None:
         """Saves what has arrived, and says where."""
         for picture in self._album.close() if self._album else ():
             percent = int(100 * picture.share_received)

@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where frames and spots go: the `outputs` section, and the options of the same names."""
+
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Self
+
+from ..yaml_schema import flag, path, setting
+
+
+@dataclass(frozen=True)
+class OutputSettings:
+    kiss_out: Path | None = setting(path, None)
+    pcap_out: Path | None = setting(path, None)
+    keep_repaired: bool = setting(flag, False)
+    pictures: Path | None = setting(path, None)
+    all_wspr: Path | None = setting(path, None)
+    call_signs: Path | None = setting(path, None)
+
+    def changed_by(self, changes: Self) -> Self:
+        given = {field.name: getattr(changes, field.name) for field in fields(self)}
+        return replace(self, **{name: one for name, one in given.items() if one})

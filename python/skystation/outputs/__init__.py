@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where frames and spots go. Every command that receives shares this one list."""
+
+from contextlib import ExitStack
+
+from ..config.outputs import OutputSettings
+from ..link.frame_files import KissFile, PcapFile
+from .dispatch import Annotator, Output, Outputs
+from .files import FrameFileOutput, SpotFiles
+from .pictures import Pictures
+
+__all__ = ["Output", "Outputs", "open_outputs"]
+
+
+def open_outputs(settings: OutputSettings, *more: Output) -> Outputs:
+    """Refuses at once a file or port that cannot be used."""
+    annotators: list[Annotator] = [Pictures(settings.pictures)] if settings.pictures else []
+    annotators.append(SpotFiles(settings.all_wspr, settings.call_signs))
+    outputs = list(more)
+    with ExitStack() as opened:
+        for kind, path in (KissFile, settings.kiss_out), (PcapFile, settings.pcap_out):
+            if path:
+                outputs.append(FrameFileOutput(kind, path, settings.keep_repaired))
+                opened.callback(outputs[-1].close)
+        opened.pop_all()
+    return Outputs(annotators, outputs)

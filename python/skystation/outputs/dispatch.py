@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Hands what is heard to each output, so that a slow or broken one holds up nothing else."""
+
+import errno
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from typing import Protocol, Self
+
+from ..errors import Failure, describe
+from ..heard import Frame, Heard
+from ..lane import Lane
+
+_log = logging.getLogger(__name__)
+
+CLOSING_PATIENCE_S = 5
+
+
+class Annotator(Protocol):
+    """Adds to a frame or a spot before any output sees it. It must be quick, and not fail."""
+
+    def annotate(self, heard: Heard) -> Heard: ...
+
+    def close(self) -> None: ...
+
+
+class Output(Protocol):
+    """`write` runs on a thread of its own, and may block or raise."""
+
+    name: str
+
+    def write(self, heard: Heard) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class Outputs:
+    """A context manager, which raises Failure at its end if anything was not written."""
+
+    def __init__(self, annotators: Sequence[Annotator], outputs: Sequence[Output]) -> None:
+        self._annotators = annotators
+        self._lanes = {one: Lane(one.write, partial(_warn, one.name)) for one in outputs}
+        self._tally: Counter[str] = Counter()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        losses = []
+        for output, lane in self._lanes.items():
+            if not (waiting := lane.flush(CLOSING_PATIENCE_S)):
+                output.close()
+            if waiting + lane.lost and not isinstance(lane.error, BrokenPipeError):
+                losses.append(f"{output.name}: {waiting + lane.lost} results were not written")
+        for annotator in self._annotators:
+            annotator.close()
+        if losses:
+            raise Failure("; ".join(losses))
+
+    def annotate(self, heard: Heard) -> Heard:
+        for annotator in self._annotators:
+            heard = annotator.annotate(heard)
+        return heard
+
+    def write(self, heard: Heard) -> None:
+        self._tally[f"{heard.mode} {'frame' if isinstance(heard, Frame) else 'spot'}"] += 1
+        for lane in self._lanes.values():
+            lane.put(heard)
+
+    def report(self, heard: Heard) -> None:
+        """Annotates and writes. Raises BrokenPipeError once nobody is left to write for."""
+        if all(isinstance(lane.error, BrokenPipeError) for lane in self._lanes.values()):
+            raise BrokenPipeError(errno.EPIPE, "nothing reads the results")
+        self.write(self.annotate(heard))
+
+    def flush(self) -> None:
+        """Waits for the slowest, as a recording can afford to."""
+        for lane in self._lanes.values():
+            lane.flush()
+
+    def take_summary(self) -> str:
+        """Such as `3 bpsk1200 frames`, for all since the last call; empty if there was nothing."""
+        tally, self._tally = self._tally, Counter()
+        return ", ".join(f"{n} {kind}{'s' * (n != 1)}" for kind, n in tally.most_common())
+
+
+def _warn(name: str, error: Exception) -> None:
+    if not isinstance(error, BrokenPipeError):
+        cause = describe(error) if isinstance(error, OSError) else str(error)
+        _log.warning(
+            "%s: %s; results are being left out of it", name, cause.removeprefix(f"{name}: ")
+        )

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples in a flowgraph, and what listens to them."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..heard import Heard
+from ..recordings import Capture
+from ..transmitters import Transmitter
+
+
+@dataclass(frozen=True)
+class Stream:
+    """The output of the last block of `chain`. `captures` gives each stretch's centre."""
+
+    chain: Sequence[Any]
+    sample_rate_hz: float
+    is_iq: bool
+    captures: Sequence[Capture] = (Capture(),)
+    duration_s: float = math.inf
+
+    def centre_hz(self, offset_s: float = 0) -> float | None:
+        sample = max(offset_s, 0) * self.sample_rate_hz
+        later = bisect_right(self.captures, sample, key=lambda capture: capture.first_sample)
+        return self.captures[later - 1].centre_hz
+
+
+class Listener(NamedTuple):
+    """Blocks from the source to a receiver, whose messages on `port` go to `read`."""
+
+    chain: Sequence[Any]
+    port: str
+    read: Callable[[Any], Heard]
+    transmitters: Sequence[Transmitter]

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A transmitter's samples, for a file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from ..blocks.running import run_to_end
+from ..recordings.model import CHUNK_SAMPLES, Samples
+
+
+@dataclass
+class Recorder:
+    """Calls `write` with each chunk of samples. A chunk is valid only in that call."""
+
+    write: Callable[[Samples], object]
+    sample_rate_hz: float
+    is_iq: bool
+    start: datetime | None = None
+    sample_count: int = 0
+
+    @property
+    def time_s(self) -> float:
+        return self.sample_count / self.sample_rate_hz
+
+    def be_silent_until(self, time_s: float) -> None:
+        while left := round(time_s * self.sample_rate_hz) - self.sample_count:
+            self._add(np.zeros(min(left, CHUNK_SAMPLES), "c8" if self.is_iq else "f4"))
+
+    def play(self, chain: Sequence[Any]) -> None:
+        """Connects the blocks in order, and takes their stream to its end."""
+        sink = _call_sink(self._add, self.is_iq)
+        flowgraph = gr.top_block("transmission")
+        flowgraph.connect(*chain, sink)
+        run_to_end(flowgraph)
+        if sink.error:
+            raise sink.error
+
+    def _add(self, samples: Samples) -> None:
+        self.sample_count += len(samples)
+        self.write(samples)
+
+
+class _call_sink(gr.sync_block):
+    def __init__(self, write: Callable[[Samples], object], is_iq: bool) -> None:
+        super().__init__("call_sink", [np.complex64 if is_iq else np.float32], None)
+        self._write = write
+        self.error: Exception | None = None
+
+    def work(self, input_items: Any, output_items: Any) -> int:
+        try:
+            self._write(input_items[0])
+        except Exception as error:  # raised here, it would hang the flowgraph
+            self.error = error
+            return -1
+        return len(input_items[0])
