@@ -8,7 +8,7 @@ from gnuradio.skystation.link.access import AccessSettings, ChannelAccess
 from gnuradio.skystation.link.address import Address
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.link.kiss_clients import Client, Identifier, next_burst
-from gnuradio.skystation.link.monitor import monitor_text
+from gnuradio.skystation.link.monitor import Monitor
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -78,7 +78,7 @@ def test_a_busy_client_takes_turns_with_a_quiet_one():
 
 def test_the_station_identifies_every_ten_minutes_of_sending():
     identifier, other = Identifier(Address("N0CALL", 3)), ui_frame("BEACON", "CQ", b"x")
-    assert monitor_text(identifier.signed([other], 0)[-1]) == "N0CALL-3>ID:N0CALL-3"
+    assert Monitor().text(identifier.signed([other], 0)[-1]) == "N0CALL-3>ID:N0CALL-3"
     assert identifier.signed([other], 599) == [other]
     assert identifier.signed([FRAME], 700) == [FRAME]
     assert [len(identifier.signed([other], now_s)) for now_s in (1299, 1300)] == [1, 2]

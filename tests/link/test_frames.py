@@ -6,7 +6,7 @@ import pytest
 from gnuradio.skystation import InputError
 from gnuradio.skystation.link.address import Address, parse_path
 from gnuradio.skystation.link.frames import Frame, Kind, parse, split_text, ui_frame
-from gnuradio.skystation.link.monitor import Monitor, describe, monitor_text
+from gnuradio.skystation.link.monitor import Monitor, describe
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -29,7 +29,7 @@ def test_the_standards_example():
     )
     assert parse(STANDARD_EXAMPLE) == frame
     assert bytes(frame) == STANDARD_EXAMPLE
-    assert monitor_text(STANDARD_EXAMPLE) == "WB4JFI>K8MMO,WB4JFI-1* <I C P S7 R1>"
+    assert Monitor().text(STANDARD_EXAMPLE) == "WB4JFI>K8MMO,WB4JFI-1* <I C P S7 R1>"
 
 
 @given(st.binary(max_size=12), st.sampled_from([8, 128, None]))
@@ -42,7 +42,7 @@ def test_any_control_field_is_read_and_written_back(body, modulo):
 @given(st.binary(max_size=90), st.integers(0, 23))
 def test_any_bytes_make_one_printable_line(noise, kept):
     data = STANDARD_EXAMPLE[:kept] + noise
-    assert monitor_text(data).isprintable()
+    assert Monitor().text(data).isprintable()
     json.dumps(describe(data)).encode()
 
 
@@ -56,9 +56,9 @@ def test_any_bytes_make_one_printable_line(noise, kept):
         (b"\xc3\xbc\xff", "<0xc3><0xbc><0xff>"),
     ],
 )
-def test_monitor_text_escapes(info, shown):
+def test_Monitor_escapes(info, shown):
     frame = ui_frame("n0call-7", "APRS", info, "WIDE1-1, wide2-2")
-    assert monitor_text(frame) == f"N0CALL-7>APRS,WIDE1-1,WIDE2-2:{shown}"
+    assert Monitor().text(frame) == f"N0CALL-7>APRS,WIDE1-1,WIDE2-2:{shown}"
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_monitor_text_escapes(info, shown):
     ],
 )
 def test_frames_that_break_the_address_rules_are_shown_as_hex(data):
-    assert bytes.fromhex(monitor_text(data)) == data
+    assert bytes.fromhex(Monitor().text(data)) == data
     assert describe(data) == {}
 
 
@@ -89,9 +89,9 @@ def test_describe():
 
 def test_modulo_128_is_recognised_from_the_frame_or_from_the_links_set_up():
     ready = Frame(B, A, Kind.RR, is_command=False, poll=True, receive_number=99, modulo=128)
-    assert monitor_text(bytes(ready)) == "N0CALL-1>CQ <RR R F R99>"
+    assert Monitor().text(bytes(ready)) == "N0CALL-1>CQ <RR R F R99>"
     data = Frame(B, A, Kind.I, b"x", 0xF0, send_number=70, receive_number=9, modulo=128)
-    assert monitor_text(bytes(data)) == "N0CALL-1>CQ <I C S70 R9>:x"
+    assert Monitor().text(bytes(data)) == "N0CALL-1>CQ <I C S70 R9>:x"
     ambiguous = bytes(replace(data, receive_number=120))
     monitor = Monitor()
     assert monitor.text(bytes(Frame(A, B, Kind.SABME, poll=True))) == "CQ>N0CALL-1 <SABME C P>"

@@ -19,11 +19,6 @@ def escape(data: bytes) -> str:
         return "".join(chr(byte) if 32 <= byte < 127 else f"<0x{byte:02x}>" for byte in data)
 
 
-def monitor_text(data: bytes) -> str:
-    """A frame as `SOURCE>DESTINATION,REPEATER*:text`, or as hex if it breaks the address rules."""
-    return _line(data, parse(data))
-
-
 def describe(data: bytes) -> dict[str, object]:
     """What a frame says, for JSON; nothing if it breaks the address rules."""
     frame = parse(data)
@@ -41,7 +36,8 @@ def describe(data: bytes) -> dict[str, object]:
 
 
 class Monitor:
-    """`monitor_text` that learns the modulo of each link whose set-up it overhears."""
+    """Writes a frame as `SOURCE>DESTINATION,REPEATER*:text`, or as hex if it breaks the address
+    rules. It learns the modulo of each link whose set-up it overhears."""
 
     def __init__(self) -> None:
         self._modulos: dict[frozenset[Address], int] = {}

@@ -6,8 +6,8 @@ import click
 from ...budgets.hf import DIPOLE_OHM, MAN_MADE_NOISE, HfLink, SkywavePath, hf_budget
 from ...errors import InputError
 from ...terminal import emit
-from ..options.budget import GAIN, LOSS, POWER, setting
-from ..options.common import FREQUENCY, Number, Parsed, json_option, option_group
+from ..options.budget import GAIN, LOSS, POWER
+from ..options.common import FREQUENCY, Number, Parsed, json_option, option_group, setting
 
 _LINES = (
     ("hops", "Hops", "d", ""),

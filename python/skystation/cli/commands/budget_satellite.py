@@ -15,8 +15,8 @@ from ...orbit.circular import CircularPass
 from ...orbit.earth import DAY_S, Floats
 from ...terminal import emit, print_table
 from ...units import format_time
-from ..options.budget import GAIN, LOSS, POWER, circular_pass_options, setting
-from ..options.common import FREQUENCY, TIME, Number, json_option, option_group
+from ..options.budget import GAIN, LOSS, POWER, circular_pass_options
+from ..options.common import FREQUENCY, TIME, Number, json_option, option_group, setting
 from ..options.orbit import OrbitChoice, orbit_options
 
 _SEARCH_DAYS = 7

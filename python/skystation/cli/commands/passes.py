@@ -17,7 +17,7 @@ from ...orbit.watch import look_through
 from ...terminal import emit, note, print_table
 from ...text import csv_cell
 from ...units import format_time
-from ..options.common import FREQUENCY, TIME, Number, json_option
+from ..options.common import FREQUENCY, TIME, Number, json_option, setting
 from ..options.orbit import OrbitChoice, mask_option, orbit_options
 from ..options.plot import plot_option
 from ..options.zones import format_clock, zone_label, zone_option
@@ -26,12 +26,8 @@ from ..options.zones import format_clock, zone_label, zone_option
 @click.command("passes")
 @orbit_options
 @click.option("--start", type=TIME, default="now", show_default=True, help="Start of the span.")
-@click.option(
-    "--hours",
-    type=Number(0, 24 * MAX_SPAN_DAYS, min_open=True),
-    default=24,
-    show_default=True,
-    help="Length of the span.",
+@setting(
+    "--hours", "hours", Number(0, 24 * MAX_SPAN_DAYS, min_open=True), 24, "Length of the span."
 )
 @mask_option
 @zone_option

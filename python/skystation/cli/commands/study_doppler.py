@@ -13,8 +13,8 @@ import numpy as np
 
 from ...orbit.circular import CircularPass
 from ...terminal import emit, note, print_table, progress
-from ..options.budget import circular_pass_options, setting
-from ..options.common import FILE, FREQUENCY, Number, json_option
+from ..options.budget import circular_pass_options
+from ..options.common import FILE, FREQUENCY, Number, json_option, setting
 from ..options.study import numbers, out_option, seed_option
 
 if TYPE_CHECKING:

@@ -11,8 +11,7 @@ import click
 
 from ...terminal import emit, note, print_table, progress
 from ...transmitters import Transmitter
-from ..options.budget import setting
-from ..options.common import MODE, Number, json_option
+from ..options.common import MODE, Number, json_option, setting
 from ..options.study import numbers, out_option, seed_option
 
 if TYPE_CHECKING:

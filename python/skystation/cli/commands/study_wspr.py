@@ -13,8 +13,7 @@ from ...recordings import Hints, open_recording
 from ...terminal import emit, note, print_table
 from ...text import printable
 from ...units import format_time
-from ..options.budget import setting
-from ..options.common import FREQUENCY, json_option
+from ..options.common import FREQUENCY, json_option, setting
 from ..options.study import out_option
 from ..options.wspr import dial_option
 from .decode import hint_options

@@ -18,6 +18,7 @@ from ...terminal import note
 from ...transceiver.wiring import HostPort, Wiring
 from ...transmitters import Transmitter
 from ..interrupts import stop_request
+from ..options.common import setting
 from ..options.modem import ADDRESS, endpoint_type, modem_options, own_address
 from ..options.outputs import output_options
 
@@ -28,12 +29,12 @@ _POLL_S = 0.1
 @click.option(
     "--from", "callsign", type=ADDRESS, help="Your call sign. A radio sends only with it."
 )
-@click.option(
+@setting(
     "--listen",
-    type=endpoint_type(kiss.TCP_PORT),
-    default=f"{LOOPBACK}:{kiss.TCP_PORT}",
-    show_default=True,
-    help="Whoever can reach this port can transmit.",
+    "listen",
+    endpoint_type(kiss.TCP_PORT),
+    f"{LOOPBACK}:{kiss.TCP_PORT}",
+    "Whoever can reach this port can transmit.",
 )
 @click.option("--pass-repaired", is_flag=True, help="Mend damaged frames, and pass them on too.")
 @output_options

@@ -3,13 +3,10 @@
 
 import math
 import re
-from typing import Any
-
-import click
 
 from ...errors import InputError
 from ...orbit.circular import HIGHEST_KM, LOWEST_KM, CircularPass
-from .common import Decorator, Number, Parsed, option_group
+from .common import Number, Parsed, option_group, setting
 
 _POWER = re.compile(r"([-+]?\d{1,9}(?:[.,]\d+)?)\s*(dbm|dbw|mw|kw|w)")
 _UNIT_DBM = {"dbm": 0, "dbw": 30, "mw": 0, "w": 30, "kw": 60}
@@ -28,11 +25,6 @@ def parse_power_dbm(text: str) -> float:
 POWER = Parsed("power", parse_power_dbm)
 GAIN = Number(-100, 100)
 LOSS = Number(0, 200)
-
-
-def setting(flag: str, name: str, kind: Any, default: object, about: str) -> Decorator:
-    """An option that shows its default."""
-    return click.option(flag, name, type=kind, default=default, show_default=True, help=about)
 
 
 circular_pass_options = option_group(

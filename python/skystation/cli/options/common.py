@@ -65,6 +65,16 @@ form_option = click.option(
 )
 
 
+def setting(flag: str, name: str, kind: Any, default: object, about: str) -> Decorator:
+    """An option that shows its default."""
+    return click.option(flag, name, type=kind, default=default, show_default=True, help=about)
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    """As if written one above the other."""
+    return lambda inner: functools.reduce(lambda f, outer: outer(f), reversed(decorators), inner)
+
+
 def option_group(keyword: str, make: Callable[..., Any], *options: Decorator) -> Decorator:
     """Adds the options, and hands the command what `make` makes of them, under one keyword.
 
@@ -78,6 +88,6 @@ def option_group(keyword: str, make: Callable[..., Any], *options: Decorator) ->
             made = make(**{name: values.pop(name) for name in names})
             return command(**values, **{keyword: made})
 
-        return functools.reduce(lambda inner, option: option(inner), reversed(options), gather)
+        return stacked(*options)(gather)
 
     return decorate

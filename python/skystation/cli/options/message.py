@@ -15,7 +15,7 @@ from ...pictures.pieces import LOSSLESS, MAX_SIDE_PIXELS
 from ...terminal import note
 from ...text import read_bytes
 from ...transmitters import Transmitter
-from .common import FILE, MODE, Number, option_group
+from .common import FILE, MODE, Number, option_group, setting
 from .wspr import compose, tone_option
 
 if TYPE_CHECKING:
@@ -90,34 +90,27 @@ message_options = option_group(
     click.option("--text", help="Text, or a WSPR message such as 'K1ABC FN42 37'."),
     click.option("--file", type=FILE, help="A file, whose bytes are sent as they are."),
     click.option("--image", type=FILE, help="A picture."),
-    click.option(
+    setting(
         "--quality",
-        type=click.IntRange(1, LOSSLESS),
-        default=85,
-        show_default=True,
-        help=f"Of the picture, as in JPEG; {LOSSLESS} is lossless.",
+        "quality",
+        click.IntRange(1, LOSSLESS),
+        85,
+        f"Of the picture, as in JPEG; {LOSSLESS} is lossless.",
     ),
-    click.option(
+    setting(
         "--max-side",
-        type=click.IntRange(8, MAX_SIDE_PIXELS),
-        default=640,
-        show_default=True,
-        help="Scale a larger picture down to this many pixels.",
+        "max_side",
+        click.IntRange(8, MAX_SIDE_PIXELS),
+        640,
+        "Scale a larger picture down to this many pixels.",
     ),
-    click.option(
+    setting(
         "--frame-bytes",
-        type=click.IntRange(16, MAX_INFO_BYTES),
-        default=256,
-        show_default=True,
-        help="Of payload in a frame, at most.",
+        "frame_bytes",
+        click.IntRange(16, MAX_INFO_BYTES),
+        256,
+        "Of payload in a frame, at most.",
     ),
-    click.option(
-        "--preamble",
-        "preamble_s",
-        type=Number(0, 60),
-        default=0.25,
-        show_default=True,
-        help="Seconds of flags before a burst.",
-    ),
+    setting("--preamble", "preamble_s", Number(0, 60), 0.25, "Seconds of flags before a burst."),
     tone_option,
 )

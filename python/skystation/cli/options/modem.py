@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What `tnc` and `link` share: what the modem is joined to, and when it may send."""
 
-import functools
 import time
-from collections.abc import Callable
 from typing import Any
 
 import click
@@ -14,7 +12,7 @@ from ...link.address import Address
 from ...network import GQRX_PORT, RIGCTLD_PORT, parse_endpoint
 from ...transceiver.wiring import Wiring
 from ...transmitters import parse_packet_mode
-from .common import FREQUENCY, Number, Parsed, option_group
+from .common import FREQUENCY, Number, Parsed, option_group, setting, stacked
 from .config import current_config
 from .orbit import OrbitChoice, orbit_options
 from .radio import doppler_path, radio_options
@@ -50,16 +48,12 @@ def _doppler(orbit: OrbitChoice) -> object:
 
 
 _CHOICES = (
-    click.option(
-        "--mode", type=_MODE, default="afsk1200", help="bpskN, fskN, afskN or hf [afsk1200]."
-    ),
+    setting("--mode", "mode", _MODE, "afsk1200", "bpskN, fskN, afskN or hf."),
     click.option("--audio-in", metavar="CARD", help="Receive from it: default, plughw:1,0 ..."),
     click.option("--audio-out", metavar="CARD", help="Send to it."),
     click.option("--udp-in", type=endpoint_type(GQRX_PORT), help="Receive GQRX's audio: 7355."),
     click.option("--udp-out", type=endpoint_type(GQRX_PORT), help="Send audio in that form."),
-    click.option(
-        "--audio-rate", "audio_rate_hz", type=FREQUENCY, default="48k", help="Of audio [48k]."
-    ),
+    setting("--audio-rate", "audio_rate_hz", FREQUENCY, "48k", "Of audio."),
     click.option("--ptt", type=endpoint_type(RIGCTLD_PORT), help="Key a rig through this rigctld."),
     click.option("--freq", "receive_hz", type=FREQUENCY, help="Use a radio, on this frequency."),
     click.option("--tx-freq", "transmit_hz", type=FREQUENCY, help="Send on this one instead."),
@@ -84,14 +78,8 @@ _access_options = option_group(
 )
 
 
-def modem_options(command: Callable[..., Any]) -> Any:
-    """Hands the command `mode`, `wiring` and `access`: the AccessSettings that were given."""
-    layers = (
-        *_CHOICES,
-        _access_options,
-        radio_options(),
-        orbit_options,
-        option_group("doppler", _doppler),
-        option_group("wiring", Wiring),
-    )
-    return functools.reduce(lambda inner, layer: layer(inner), reversed(layers), command)
+# Hands the command `mode`, `wiring` and `access`: the AccessSettings that were given.
+modem_options = stacked(
+    *(*_CHOICES, _access_options, radio_options(), orbit_options),
+    *(option_group("doppler", _doppler), option_group("wiring", Wiring)),
+)

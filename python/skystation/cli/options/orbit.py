@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ...errors import InputError
-from .common import FILE, Number, Parsed, option_group
+from .common import FILE, Number, Parsed, option_group, setting
 from .config import config_option, current_config
 
 if TYPE_CHECKING:
@@ -75,13 +75,12 @@ station_option = click.option(
     type=Parsed("place", _parse_station),
     help="LAT,LON[,HEIGHT_M], north and east positive, or a Maidenhead locator.",
 )
-mask_option = click.option(
+mask_option = setting(
     "--min-elevation",
     "min_elevation_deg",
-    type=Number(-10, 90, max_open=True),
-    default=0,
-    show_default=True,
-    help="The elevation mask in degrees.",
+    Number(-10, 90, max_open=True),
+    0,
+    "The elevation mask in degrees.",
 )
 orbit_options = option_group(
     "orbit", OrbitChoice, elements_option, sat_option, station_option, config_option

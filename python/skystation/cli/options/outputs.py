@@ -1,15 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where the results go, for every command that receives."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import click
 
 from ...config.outputs import OutputSettings
 from ...outputs.printer import Printer
-from .common import FILE, FOLDER, json_option, option_group
+from .common import FILE, FOLDER, json_option, option_group, stacked
 
 _printer_options = option_group(
     "printer",
@@ -31,6 +29,5 @@ _setting_options = option_group(
 WITH_PICTURES_HERE = OutputSettings(pictures=Path())
 
 
-def output_options(command: Callable[..., Any]) -> Any:
-    """Hands the command `printer` and `destinations`."""
-    return _printer_options(_setting_options(command))
+# Hands the command `printer` and `destinations`.
+output_options = stacked(_printer_options, _setting_options)

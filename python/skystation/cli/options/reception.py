@@ -7,7 +7,7 @@ import click
 
 from ...reception.channel import Channel
 from ...transmitters import WSPR, Transmitter
-from .common import FREQUENCY, MODES, option_group
+from .common import FREQUENCY, MODES, option_group, setting
 from .wspr import dial_option
 
 
@@ -25,13 +25,12 @@ def _channel(
 channel_options = option_group(
     "channel",
     _channel,
-    click.option(
+    setting(
         "--mode",
         "modes",
-        type=MODES,
-        default="auto",
-        show_default=True,
-        help="bpskN, fskN, afskN, hf or wspr, or several with commas; -plain is unscrambled.",
+        MODES,
+        "auto",
+        "bpskN, fskN, afskN, hf or wspr, or several with commas; -plain is unscrambled.",
     ),
     click.option(
         "--search",

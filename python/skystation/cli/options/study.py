@@ -6,19 +6,15 @@ from pathlib import Path
 import click
 
 from ...errors import InputError
-from .common import FOLDER, Decorator, Parsed
+from .common import FOLDER, Decorator, Parsed, setting
 
 _MOST_VALUES = 50
 
-seed_option = click.option(
-    "--seed", type=click.IntRange(0, 2**32), default=1, show_default=True, help="Of the channel."
-)
+seed_option = setting("--seed", "seed", click.IntRange(0, 2**32), 1, "Of the channel.")
 
 
 def out_option(default: str) -> Decorator:
-    return click.option(
-        "--out", type=FOLDER, default=Path(default), show_default=True, help="For the plots."
-    )
+    return setting("--out", "out", FOLDER, Path(default), "For the plots.")
 
 
 def numbers(least: float, most: float, kind: type = float) -> Parsed:
