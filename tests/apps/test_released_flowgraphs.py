@@ -8,7 +8,7 @@ from companion import ROOT, Running, grcc
 
 RELEASE = "f44bab9"
 ORBIT = {"elements": ROOT / "docs/examples/lapan-tubsat.tle", "station": "OI33"}
-SENDER = {"freq": "14.0956M", "callsign": "N0CALL"}
+SENDER = {"freq": "14.0956M", "callsign": "K1ABC"}
 WITH_A_RADIO = {
     "hf_receiver": {"freq": "7M"},
     "hf_transmitter": SENDER,

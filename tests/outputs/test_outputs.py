@@ -58,7 +58,8 @@ def test_a_command_ends_when_its_only_reader_has_gone():
 
     with open_outputs(OutputSettings(), Probe(before=refuse)) as outputs:
         outputs.report(Frame(AX25, "fsk9600"))
-        outputs.flush()
+        with pytest.raises(BrokenPipeError):
+            outputs.flush()
         with pytest.raises(BrokenPipeError):
             outputs.report(Frame(AX25, "fsk9600"))
 

@@ -70,19 +70,23 @@ class Outputs:
 
     def report(self, heard: Heard) -> None:
         """Annotates and writes. Raises BrokenPipeError once nobody is left to write for."""
-        if all(isinstance(lane.error, BrokenPipeError) for lane in self._lanes.values()):
-            raise BrokenPipeError(errno.EPIPE, "nothing reads the results")
+        self._check_readers()
         self.write(self.annotate(heard))
 
     def flush(self) -> None:
         """Waits for the slowest, as a recording can afford to."""
         for lane in self._lanes.values():
             lane.flush()
+        self._check_readers()
 
     def take_summary(self) -> str:
         """Such as `3 bpsk1200 frames`, for all since the last call; empty if there was nothing."""
         tally, self._tally = self._tally, Counter()
         return ", ".join(f"{n} {kind}{'s' * (n != 1)}" for kind, n in tally.most_common())
+
+    def _check_readers(self) -> None:
+        if all(isinstance(lane.error, BrokenPipeError) for lane in self._lanes.values()):
+            raise BrokenPipeError(errno.EPIPE, "nothing reads the results")
 
 
 def _warn(name: str, error: Exception) -> None:
