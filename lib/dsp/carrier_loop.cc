@@ -3,8 +3,6 @@
 
 #include "dsp/vectorised.h"
 
-#include <cstring>
-
 // Every function that returns a vector is inlined, so its calling convention does not matter.
 #pragma GCC diagnostic ignored "-Wpsabi"
 
@@ -16,18 +14,15 @@ constexpr float turn = static_cast<float>(two_pi);
 constexpr float lock_threshold = 0.3f;
 
 //! One value for each sample of a group, in a vector register.
-using group = float __attribute__((vector_size(sizeof(carrier_loop::floats))));
+using group = float8;
 
 [[gnu::always_inline]] inline group load(const float* values)
 {
-    group loaded;
-    std::memcpy(&loaded, values, sizeof loaded);
-    return loaded;
+    return *reinterpret_cast<const float8*>(values);
 }
-
 [[gnu::always_inline]] inline void store(const group& values, float* to)
 {
-    std::memcpy(to, &values, sizeof values);
+    *reinterpret_cast<float8*>(to) = values;
 }
 
 [[gnu::always_inline]] inline float sum(const group& values)

@@ -1,31 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/decimator.h"
 
-#include "dsp/taps.h"
-#include "dsp/vectorised.h"
-
 namespace gr::skystation::dsp {
 namespace {
-
-constexpr size_t lanes = 8;
-using floats = float __attribute__((vector_size(4 * lanes), aligned(4), may_alias));
-
-SKYSTATION_VECTORISED
-void filter(const sample* input, size_t step, const float* paired_taps, size_t tap_floats,
-            sample* output, size_t count)
-{
-    const auto* taps = reinterpret_cast<const floats*>(paired_taps);
-    for (size_t n = 0; n < count; ++n) {
-        const auto* window = reinterpret_cast<const floats*>(input + n * step);
-        floats even = {}, odd = {};
-        for (size_t k = 0; k < tap_floats / lanes; k += 2) {
-            even += window[k] * taps[k];
-            odd += window[k + 1] * taps[k + 1];
-        }
-        const floats sum = even + odd;
-        output[n] = {(sum[0] + sum[4]) + (sum[2] + sum[6]), (sum[1] + sum[5]) + (sum[3] + sum[7])};
-    }
-}
 
 //! Stage factors, largest first, whose product is the highest one up to `most` that has no prime
 //! factor above 7.
@@ -50,39 +27,14 @@ std::vector<size_t> stage_factors(size_t most)
 
 } // namespace
 
-fir_decimator::fir_decimator(const std::vector<float>& taps, size_t factor)
-    : d_length(taps.size()), d_factor(factor), d_held(taps.size() / 2)
-{
-    for (auto tap = taps.rbegin(); tap != taps.rend(); ++tap)
-        d_paired_taps.insert(d_paired_taps.end(), 2, *tap);
-    d_paired_taps.resize((d_paired_taps.size() + 2 * lanes - 1) / (2 * lanes) * (2 * lanes));
-}
-
-void fir_decimator::push(const sample* samples, size_t count, std::vector<sample>& output)
-{
-    d_held.insert(d_held.end(), samples, samples + count);
-    const size_t held = d_held.size();
-    if (held < d_next + d_length)
-        return;
-    const size_t ready = (held - d_next - d_length) / d_factor + 1;
-    output.resize(output.size() + ready);
-    d_held.resize(held + lanes); // the padding of the taps reads past the last window
-    filter(&d_held[d_next], d_factor, d_paired_taps.data(), d_paired_taps.size(),
-           &output[output.size() - ready], ready);
-    d_held.resize(held);
-    d_next += ready * d_factor;
-    const size_t spent = std::min(d_next, held);
-    d_held.erase(d_held.begin(), d_held.begin() + spent);
-    d_next -= spent;
-}
-
 decimator::decimator(double sample_rate_hz, double least_rate_hz, double pass_hz, double stop_db)
 {
     require(pass_hz > 0 && least_rate_hz > 2 * pass_hz, "the output rate must hold the pass band");
     const auto most = static_cast<size_t>(std::max(1.0, sample_rate_hz / least_rate_hz));
     for (size_t factor : stage_factors(most)) {
-        const double pass_edge = pass_hz * d_factor / sample_rate_hz;
-        d_stages.emplace_back(low_pass_taps(pass_edge, 1.0 / factor - pass_edge, stop_db), factor);
+        const double pass =
+            pass_hz * d_factor * factor / sample_rate_hz; // of the stage's output rate
+        d_stages.emplace_back(factor, 1, pass, 1 - pass, stop_db);
         d_look_ahead += d_stages.back().look_ahead() * d_factor;
         d_factor *= factor;
     }

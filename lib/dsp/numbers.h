@@ -30,4 +30,10 @@ inline void require(bool condition, const std::string& otherwise)
         throw std::invalid_argument(otherwise);
 }
 
+inline void require_sample_rate(double sample_rate_hz, double least_hz)
+{
+    require(sample_rate_hz >= least_hz, "this signal needs a sample rate of at least " +
+                                            std::to_string(std::llround(least_hz)) + " Hz");
+}
+
 } // namespace gr::skystation::dsp

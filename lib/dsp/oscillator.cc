@@ -73,4 +73,39 @@ void oscillate(double turns, double cycles, double chirp, sample* output, size_t
                         reinterpret_cast<float*>(output + n), std::min(longest_piece, count - n));
 }
 
+SKYSTATION_VECTORISED
+double mix(const sample* input, sample* output, size_t count, double turns, double cycles,
+           double chirp)
+{
+    alignas(32) float tone[2 * longest_piece];
+    for (size_t n = 0; n < count; n += longest_piece) {
+        const size_t piece = std::min(longest_piece, count - n);
+        oscillate_piece(turns + n * (cycles + chirp * n / 2), cycles + chirp * n, chirp, tone,
+                        piece);
+        for (size_t k = 0; k < piece; ++k)
+            output[n + k] = input[n + k] * sample(tone[2 * k], tone[2 * k + 1]);
+    }
+    return std::fmod(turns + count * (cycles + chirp * count / 2), 1);
+}
+
+SKYSTATION_VECTORISED
+std::vector<sample> phasors(const std::vector<float>& turns)
+{
+    std::vector<sample> result(turns.size());
+    auto* parts = reinterpret_cast<float*>(result.data());
+#pragma omp simd
+    for (size_t n = 0; n < turns.size(); ++n) {
+        // Taylor series for half the angle, which then is doubled.
+        const float x = static_cast<float>(pi) * (turns[n] - std::nearbyint(turns[n]));
+        const float xx = x * x;
+        const float sine =
+            x * (1 + xx * (-1.f / 6 + xx * (1.f / 120 + xx * (-1.f / 5040 + xx * (1.f / 362880)))));
+        const float cosine =
+            1 + xx * (-1.f / 2 + xx * (1.f / 24 + xx * (-1.f / 720 + xx * (1.f / 40320))));
+        parts[2 * n] = cosine * cosine - sine * sine;
+        parts[2 * n + 1] = 2 * sine * cosine;
+    }
+    return result;
+}
+
 } // namespace gr::skystation::dsp

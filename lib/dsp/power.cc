@@ -5,15 +5,32 @@
 
 namespace gr::skystation::dsp {
 
+// Four sums in turn hide the latency that bounds VOLK's kernel.
 SKYSTATION_VECTORISED
-float energy_of(const float* samples, size_t count)
+float dot(const float* one, const float* other, size_t count)
 {
-    float energy = 0;
-#pragma omp simd reduction(+ : energy)
-    for (size_t n = 0; n < count; ++n)
-        energy += samples[n] * samples[n];
-    return energy;
+    float8 sums[4] = {};
+    size_t n = 0;
+    for (; n + 32 <= count; n += 32)
+        for (size_t k = 0; k < 4; ++k)
+            sums[k] += reinterpret_cast<const float8*>(one + n)[k] *
+                       reinterpret_cast<const float8*>(other + n)[k];
+    const float8 all = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    float sum = ((all[0] + all[4]) + (all[2] + all[6])) + ((all[1] + all[5]) + (all[3] + all[7]));
+#pragma omp simd reduction(+ : sum)
+    for (size_t k = n; k < count; ++k)
+        sum += one[k] * other[k];
+    return sum;
 }
+
+SKYSTATION_VECTORISED
+void add_scaled(std::vector<float>& sums, float scale, const float* terms)
+{
+    for (size_t n = 0; n < sums.size(); ++n)
+        sums[n] += scale * terms[n];
+}
+
+float energy_of(const float* samples, size_t count) { return dot(samples, samples, count); }
 
 float energy_of(const sample* samples, size_t count)
 {

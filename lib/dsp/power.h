@@ -3,7 +3,12 @@
 
 #include "dsp/numbers.h"
 
+#include <vector>
+
 namespace gr::skystation::dsp {
+
+float dot(const float* one, const float* other, size_t count);
+void add_scaled(std::vector<float>& sums, float scale, const float* terms);
 
 //! The sum of the samples' powers.
 float energy_of(const sample* samples, size_t count);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstdint>
+
 //! Compiles a function for AVX2 with FMA and for the baseline; the CPU picks one at load time.
 //! Put it on free functions whose loops the compiler can vectorise.
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12
@@ -8,3 +10,25 @@
 #else
 #define SKYSTATION_VECTORISED
 #endif
+
+namespace gr::skystation {
+
+//! Short vectors that compile to SIMD on any CPU. They may be read from any array of floats.
+using float4 = float __attribute__((vector_size(16), aligned(4), may_alias));
+using float8 = float __attribute__((vector_size(32), aligned(4), may_alias));
+using int8 = int32_t __attribute__((vector_size(32)));
+
+//! Two complex numbers, each turned by a quarter.
+[[gnu::always_inline]] inline float4 times_j(float4 pairs)
+{
+    return __builtin_shufflevector(pairs, pairs, 1, 0, 3, 2) * float4{-1, 1, -1, 1};
+}
+
+//! Two complex products.
+[[gnu::always_inline]] inline float4 times(float4 pairs, float4 factors)
+{
+    return pairs * __builtin_shufflevector(factors, factors, 0, 0, 2, 2) +
+           times_j(pairs) * __builtin_shufflevector(factors, factors, 1, 1, 3, 3);
+}
+
+} // namespace gr::skystation

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "wspr/attempt.h"
 
+#include "wspr/decision.h"
 #include "wspr/refinement.h"
-#include "wspr/verdict.h"
 
 namespace gr::skystation::wspr {
 namespace {
@@ -30,7 +30,7 @@ std::optional<decoded> accept(const refinement& guess)
 {
     if (guess.evidence() < least_evidence)
         return std::nullopt;
-    const auto best = judge(guess.heard(), guess.path());
+    const auto best = decide(guess.heard(), guess.path());
     if (!best || best->margin_bits < least_margin_bits)
         return std::nullopt;
     return decoded{{best->bits, guess.where(), guess.path().grade}, best->margin_bits};

@@ -10,11 +10,12 @@ using complex = std::complex<double>;
 
 constexpr double wild_chance = 1e-3; // that a symbol is lost to something that the model lacks
 
-//! How a gain of unit power follows from the last: (mean, slope) = `step`·(mean, slope) + news.
+//! How a gain of unit power follows from the last: (mean, slope) = `step`·(mean, slope) +
+//! process_noise.
 struct dynamics {
     double mean_power, slope_power;
     double step[2][2];
-    double news[2][2];
+    double process_noise[2][2];
 };
 
 //! For a second-order Butterworth spectrum, which two numbers of state can follow.
@@ -44,9 +45,9 @@ dynamics fit_dynamics(int grade)
             model.step[i][j] = moment(1, i, j) / powers[j];
     for (int i : {0, 1})
         for (int j : {0, 1})
-            model.news[i][j] = (i == j) * powers[i] -
-                               model.step[i][0] * powers[0] * model.step[j][0] -
-                               model.step[i][1] * powers[1] * model.step[j][1];
+            model.process_noise[i][j] = (i == j) * powers[i] -
+                                        model.step[i][0] * powers[0] * model.step[j][0] -
+                                        model.step[i][1] * powers[1] * model.step[j][1];
     return model;
 }
 
@@ -62,27 +63,29 @@ const dynamics& dynamics_of(int wanted)
     return all[wanted];
 }
 
-belief prior(const channel& path)
+gain_estimate prior(const channel& path)
 {
     const dynamics& model = dynamics_of(path.grade);
     return {{}, path.power * model.mean_power, path.power * model.slope_power, 0};
 }
 
-//! The belief about the next symbol, or with a `direction` of -1 the previous one.
-inline belief predict(const belief& now, const dynamics& model, double power, double direction)
+//! The estimate of the next symbol, or with a `direction` of -1 the previous one.
+inline gain_estimate predict(const gain_estimate& now, const dynamics& model, double power,
+                             double direction)
 {
     const double a = model.step[0][0], b = model.step[0][1] * direction;
     const double c = model.step[1][0] * direction, d = model.step[1][1];
     const double p = now.mean_variance, q = now.slope_variance, r = now.covariance.real();
     return {{a * now.value.mean + b * now.value.slope, c * now.value.mean + d * now.value.slope},
-            a * a * p + 2 * a * b * r + b * b * q + power * model.news[0][0],
-            c * c * p + 2 * c * d * r + d * d * q + power * model.news[1][1],
-            {a * c * p + (a * d + b * c) * r + b * d * q + power * model.news[0][1] * direction,
+            a * a * p + 2 * a * b * r + b * b * q + power * model.process_noise[0][0],
+            c * c * p + 2 * c * d * r + d * d * q + power * model.process_noise[1][1],
+            {a * c * p + (a * d + b * c) * r + b * d * q +
+                 power * model.process_noise[0][1] * direction,
              (a * d - b * c) * now.covariance.imag()}};
 }
 
-//! The belief's covariance times a vector.
-inline gain weigh(const belief& by, const gain& vector)
+//! The estimate's covariance times a vector.
+inline gain weigh(const gain_estimate& by, const gain& vector)
 {
     return {by.mean_variance * vector.mean + by.covariance * vector.slope,
             std::conj(by.covariance) * vector.mean + by.slope_variance * vector.slope};
@@ -93,32 +96,34 @@ inline double dot(const gain& a, const gain& b)
     return (std::conj(a.mean) * b.mean + std::conj(a.slope) * b.slope).real();
 }
 
-//! A belief after a symbol, whose likelihood over noise alone was `factor`·exp(`exponent`).
+//! An estimate after a symbol, whose likelihood over noise alone was `factor`·exp(`exponent`).
 struct outcome {
-    belief after;
+    gain_estimate after;
     double factor, exponent;
 };
 
-inline outcome observe(const belief& before, const tones& heard, const channel& path, size_t k,
-                       int bit)
+inline outcome observe(const gain_estimate& before, const tones& heard, const channel& path,
+                       size_t k, int bit)
 {
     const int tone = tone_of(k, bit);
-    const double clarity = path.clarity[k][tone], precision = clarity * heard.weights[k];
-    const gain pull{clarity * heard.gains[k][tone].mean, clarity * heard.gains[k][tone].slope};
+    const double inverse_noise = path.inverse_noise[k][tone],
+                 precision = inverse_noise * heard.weights[k];
+    const gain pull{inverse_noise * heard.gains[k][tone].mean,
+                    inverse_noise * heard.gains[k][tone].slope};
     const gain& expected = before.value;
-    const gain surprise{pull.mean - precision * expected.mean,
-                        pull.slope - precision * expected.slope};
+    const gain innovation{pull.mean - precision * expected.mean,
+                          pull.slope - precision * expected.slope};
     const double p = before.mean_variance, q = before.slope_variance;
     const double determinant = std::max(p * q - std::norm(before.covariance), 0.0);
     const double factor = 1 / (1 + precision * (p + q + precision * determinant));
-    belief after{{},
-                 (p + precision * determinant) * factor,
-                 (q + precision * determinant) * factor,
-                 before.covariance * factor};
-    const gain change = weigh(after, surprise);
+    gain_estimate after{{},
+                        (p + precision * determinant) * factor,
+                        (q + precision * determinant) * factor,
+                        before.covariance * factor};
+    const gain change = weigh(after, innovation);
     after.value = {expected.mean + change.mean, expected.slope + change.slope};
     return {after, factor,
-            2 * dot(pull, expected) - precision * expected.power() + dot(surprise, change)};
+            2 * dot(pull, expected) - precision * expected.power() + dot(innovation, change)};
 }
 
 //! The one Gaussian that has the mean and spread of the outcomes for a 0 and for a 1.
@@ -130,7 +135,7 @@ inline outcome merge(const outcome& zero, const outcome& one)
     const double odds_0 = zero.factor * (zero_leads ? 1 : lesser);
     const double odds_1 = one.factor * (zero_leads ? lesser : 1);
     const double w1 = odds_1 / (odds_0 + odds_1), w0 = 1 - w1;
-    const belief &a = zero.after, &b = one.after;
+    const gain_estimate &a = zero.after, &b = one.after;
     const gain apart{b.value.mean - a.value.mean, b.value.slope - a.value.slope};
     return {{{a.value.mean + w1 * apart.mean, a.value.slope + w1 * apart.slope},
              w0 * a.mean_variance + w1 * b.mean_variance + w0 * w1 * std::norm(apart.mean),
@@ -140,13 +145,13 @@ inline outcome merge(const outcome& zero, const outcome& one)
             std::max(zero.exponent, one.exponent)};
 }
 
-//! Runs through the symbols in one direction and gives the evidence. `before` gets the belief
-//! about each symbol from those that came earlier.
+//! Runs through the symbols in one direction and gives the evidence. `before` gets the estimate
+//! of each symbol from those that came earlier.
 double filter(const tones& heard, const channel& path, const codeword* word, int direction,
-              per_symbol<belief>* before = nullptr)
+              per_symbol<gain_estimate>* before = nullptr)
 {
     const dynamics& model = dynamics_of(path.grade);
-    belief now = prior(path);
+    gain_estimate now = prior(path);
     double exponent = 0, factor = 1;
     for (size_t step = 0; step < symbol_count; ++step) {
         const size_t k = direction > 0 ? step : symbol_count - 1 - step;
@@ -164,21 +169,22 @@ double filter(const tones& heard, const channel& path, const codeword* word, int
 }
 
 //! Turns a mean and covariance into their information form, and back.
-std::optional<belief> invert(const belief& of)
+std::optional<gain_estimate> invert(const gain_estimate& of)
 {
     const double determinant = of.mean_variance * of.slope_variance - std::norm(of.covariance);
     if (!(determinant > 0 && of.mean_variance > 0))
         return std::nullopt;
-    belief inverse{{},
-                   of.slope_variance / determinant,
-                   of.mean_variance / determinant,
-                   -of.covariance / determinant};
+    gain_estimate inverse{{},
+                          of.slope_variance / determinant,
+                          of.mean_variance / determinant,
+                          -of.covariance / determinant};
     inverse.value = weigh(inverse, of.value);
     return inverse;
 }
 
-//! Joins two beliefs that rest on different symbols, and so share only the prior.
-belief combine(const belief& first, const belief& second, const belief& shared)
+//! Joins two estimates that rest on different symbols, and so share only the prior.
+gain_estimate combine(const gain_estimate& first, const gain_estimate& second,
+                      const gain_estimate& shared)
 {
     const auto a = invert(first), b = invert(second);
     if (!a || !b)
@@ -207,14 +213,14 @@ double evidence(const tones& heard, const channel& path, const codeword* word)
 std::pair<per_symbol<gain>, double> smooth_gains(const tones& heard, const channel& path,
                                                  const codeword& word)
 {
-    per_symbol<belief> from_before, from_after;
+    per_symbol<gain_estimate> from_before, from_after;
     filter(heard, path, &word, 1, &from_before);
     filter(heard, path, &word, -1, &from_after);
     per_symbol<gain> gains;
     double energy = 0, weight = 1e-9;
     for (size_t k = 0; k < symbol_count; ++k) {
-        const belief others = combine(from_before[k], from_after[k], prior(path));
-        const belief all = observe(others, heard, path, k, word[k]).after;
+        const gain_estimate others = combine(from_before[k], from_after[k], prior(path));
+        const gain_estimate all = observe(others, heard, path, k, word[k]).after;
         gains[k] = all.value;
         energy += heard.weights[k] * (all.value.power() + all.mean_variance + all.slope_variance);
         weight += heard.weights[k];
@@ -227,9 +233,9 @@ demodulation::demodulation(const tones& heard, const channel& path) : d_heard(he
     filter(heard, path, nullptr, -1, &d_from_after);
 }
 
-double demodulation::log_odds(size_t symbol, const belief& from_before) const
+double demodulation::llr(size_t symbol, const gain_estimate& from_before) const
 {
-    const belief others = combine(from_before, d_from_after[symbol], prior(d_path));
+    const gain_estimate others = combine(from_before, d_from_after[symbol], prior(d_path));
     const outcome zero = observe(others, d_heard, d_path, symbol, 0);
     const outcome one = observe(others, d_heard, d_path, symbol, 1);
     const double odds =
@@ -239,22 +245,22 @@ double demodulation::log_odds(size_t symbol, const belief& from_before) const
 
 soft_bits demodulation::soft() const
 {
-    per_symbol<belief> from_before;
+    per_symbol<gain_estimate> from_before;
     filter(d_heard, d_path, nullptr, 1, &from_before);
     soft_bits bits;
     for (size_t k = 0; k < symbol_count; ++k)
-        bits[k] = static_cast<float>(log_odds(k, from_before[k]));
+        bits[k] = static_cast<float>(llr(k, from_before[k]));
     return bits;
 }
 
-double demodulation::support_bits(const codeword& word) const
+double demodulation::likelihood_bits(const codeword& word) const
 {
     // The chain rule: each bit's probability is taken given the word's earlier bits.
-    per_symbol<belief> from_before;
+    per_symbol<gain_estimate> from_before;
     filter(d_heard, d_path, &word, 1, &from_before);
     double bits = 0;
     for (size_t k = 0; k < symbol_count; ++k)
-        bits += 1 - std::log2(1 + std::exp((word[k] ? -1 : 1) * log_odds(k, from_before[k])));
+        bits += 1 - std::log2(1 + std::exp((word[k] ? -1 : 1) * llr(k, from_before[k])));
     return bits;
 }
 

@@ -21,8 +21,8 @@ double mean_share(int grade);
 
 struct channel {
     int grade = 0;
-    double power = 0;                                   //!< of the signal
-    per_symbol<std::array<double, tone_count>> clarity; //!< 1 over the noise and interference
+    double power = 0;                                         //!< of the signal
+    per_symbol<std::array<double, tone_count>> inverse_noise; //!< 1 over the noise and interference
 
     //! Sets the powers from the tones that the sync bits, or the whole word, leave empty.
     void measure(const tones& heard, double noise_floor, const codeword* word = nullptr);
@@ -35,8 +35,8 @@ double evidence(const tones& heard, const channel& path, const codeword* word = 
 std::pair<per_symbol<gain>, double> smooth_gains(const tones& heard, const channel& path,
                                                  const codeword& word);
 
-//! A Gaussian belief about a gain.
-struct belief {
+//! A Kalman filter's state.
+struct gain_estimate {
     gain value;
     double mean_variance, slope_variance;
     std::complex<double> covariance;
@@ -50,14 +50,14 @@ public:
     soft_bits soft() const;
     //! log2 of the word's probability, over that of one picked blindly. The probabilities of all
     //! 2^162 bit patterns add up to 1 whatever was received, however wrong the model.
-    double support_bits(const codeword& word) const;
+    double likelihood_bits(const codeword& word) const;
 
 private:
-    double log_odds(size_t symbol, const belief& from_before) const;
+    double llr(size_t symbol, const gain_estimate& from_before) const;
 
     const tones& d_heard;
     const channel& d_path;
-    per_symbol<belief> d_from_after;
+    per_symbol<gain_estimate> d_from_after;
 };
 
 } // namespace gr::skystation::wspr

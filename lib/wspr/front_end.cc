@@ -6,20 +6,18 @@
 #include "dsp/vectorised.h"
 
 #include <utility>
-#include <volk/volk.h>
 
 namespace gr::skystation::wspr {
 namespace {
 
 constexpr double pass_hz = 160;
 constexpr double stop_db = 125;
-// Noise this far below the whole input hides the aliases, which would decode in a made-up signal
+// Dither this far below the whole input hides the aliases, which would decode in a made-up signal
 // that has no noise of its own. No radio is as clean.
-constexpr double veil_db = -93;
+constexpr double dither_db = -93;
 constexpr double highest_rate_hz = 250e6;
 constexpr double block_s = 0.05, longest_block = 4096;
-constexpr size_t fractions = 512;
-constexpr double reach_s = 0.045; // lets the resampler fall from 160 Hz to its alias at 215 Hz
+constexpr double resampler_stop_db = 80;
 
 double checked_rate(double sample_rate_hz, bool is_iq, double centre_hz)
 {
@@ -31,22 +29,6 @@ double checked_rate(double sample_rate_hz, bool is_iq, double centre_hz)
     dsp::require(is_iq || centre_hz >= band_edge_hz,
                  "in audio, the centre of the WSPR band must lie above 152 Hz");
     return sample_rate_hz;
-}
-
-//! Blackman-windowed sincs that cut off at half the output rate.
-std::vector<float> resampling_taps(double step, size_t reach)
-{
-    std::vector<float> taps;
-    for (size_t fraction = 0; fraction <= fractions; ++fraction) {
-        for (size_t n = 0; n < 2 * reach; ++n) {
-            const double distance = n + 1.0 - reach - static_cast<double>(fraction) / fractions;
-            const double x = dsp::pi * distance / step,
-                         cosine = std::cos(dsp::pi * distance / reach);
-            const double window = 0.34 + 0.5 * cosine + 0.16 * cosine * cosine;
-            taps.push_back(static_cast<float>(window * (x == 0 ? 1 : std::sin(x) / x) / step));
-        }
-    }
-    return taps;
 }
 
 inline float sane(float value) { return std::abs(value) < 1e10f ? value : 0; }
@@ -62,32 +44,15 @@ void widen(const float* values, size_t count, bool is_iq, sample* samples)
             samples[n] = sane(values[n]);
 }
 
-SKYSTATION_VECTORISED
-sample dot(const sample* samples, const float* taps, size_t count)
-{
-    const auto* values = reinterpret_cast<const float*>(samples);
-    float re = 0, im = 0;
-#pragma omp simd reduction(+ : re, im)
-    for (size_t n = 0; n < count; ++n) {
-        re += values[2 * n] * taps[n];
-        im += values[2 * n + 1] * taps[n];
-    }
-    return {re, im};
-}
-
 } // namespace
 
 front_end::front_end(double sample_rate_hz, bool is_iq, double centre_hz)
     : d_is_iq(is_iq),
       d_cycles(-centre_hz / checked_rate(sample_rate_hz, is_iq, centre_hz)),
       d_decimator(sample_rate_hz, 2 * slot_rate_hz, pass_hz, stop_db),
-      d_step(sample_rate_hz / d_decimator.factor() / slot_rate_hz),
-      d_reach(static_cast<size_t>(reach_s * slot_rate_hz * d_step)),
-      d_taps(resampling_taps(d_step, d_reach)),
-      d_position(static_cast<double>(d_reach)),
-      d_block(static_cast<size_t>(std::min(block_s * sample_rate_hz, longest_block))),
-      d_mixed(d_block.size()),
-      d_decimated(d_reach)
+      d_resampler(sample_rate_hz / d_decimator.factor(), slot_rate_hz, pass_hz,
+                  slot_rate_hz - pass_hz, resampler_stop_db),
+      d_block(static_cast<size_t>(std::min(block_s * sample_rate_hz, longest_block)))
 {
 }
 
@@ -106,13 +71,10 @@ void front_end::push(const float* values, size_t count, std::vector<sample>& out
 void front_end::convert_block(std::vector<sample>& output)
 {
     const size_t count = std::exchange(d_filled, 0);
-    dsp::oscillate(d_turns, d_cycles, 0, d_mixed.data(), count);
-    d_turns = std::fmod(d_turns + d_cycles * count, 1);
-    volk_32fc_x2_multiply_32fc(d_mixed.data(), d_mixed.data(), d_block.data(),
-                               static_cast<unsigned>(count));
-    const double power = dsp::energy_of(d_mixed.data(), count) / std::max<size_t>(count, 1);
-    d_veil = static_cast<float>(std::sqrt(power * dsp::from_db(veil_db)));
-    d_decimator.push(d_mixed.data(), count, d_decimated);
+    d_turns = dsp::mix(d_block.data(), d_block.data(), count, d_turns, d_cycles);
+    const double power = dsp::energy_of(d_block.data(), count) / std::max<size_t>(count, 1);
+    d_dither = static_cast<float>(std::sqrt(power * dsp::from_db(dither_db)));
+    d_decimator.push(d_block.data(), count, d_decimated);
     resample(output);
 }
 
@@ -120,23 +82,18 @@ void front_end::flush(std::vector<sample>& output)
 {
     convert_block(output);
     d_decimator.flush(d_decimated);
-    d_decimated.resize(d_decimated.size() + d_reach);
+    d_decimated.resize(d_decimated.size() + d_resampler.look_ahead());
     resample(output);
 }
 
 void front_end::resample(std::vector<sample>& output)
 {
-    for (; d_position + d_reach < d_decimated.size(); d_position += d_step) {
-        const auto whole = static_cast<size_t>(d_position);
-        const auto fraction = static_cast<size_t>((d_position - whole) * fractions + 0.5);
-        output.push_back(
-            dot(&d_decimated[whole + 1 - d_reach], &d_taps[fraction * 2 * d_reach], 2 * d_reach));
-        if (output.back() != sample()) // silence stays so, as it marks what was not received
-            output.back() += d_veil * dsp::phasor(d_dice() / 65536.0);
-    }
-    const size_t spent = static_cast<size_t>(d_position) - d_reach;
-    d_decimated.erase(d_decimated.begin(), d_decimated.begin() + spent);
-    d_position -= spent;
+    size_t n = output.size();
+    d_resampler.push(d_decimated.data(), d_decimated.size(), output);
+    d_decimated.clear();
+    for (; n < output.size(); ++n)
+        if (output[n] != sample()) // silence stays so, as it marks what was not received
+            output[n] += d_dither * dsp::phasor(d_random() / 65536.0);
 }
 
 void slot_cutter::push(const std::vector<sample>& samples, double epoch_s,

@@ -27,16 +27,13 @@ private:
     bool d_is_iq;
     double d_cycles;
     dsp::decimator d_decimator;
-    double d_step;             // decimated samples per output
-    size_t d_reach;            // of the resampling filter, to each side
-    std::vector<float> d_taps; // for each of several fractions of a sample
+    dsp::resampler<sample> d_resampler;
     double d_turns = 0;
-    double d_position; // of the next output in d_decimated
     // Whole blocks make the result the same however the input is cut into calls.
-    std::vector<sample> d_block, d_mixed, d_decimated;
+    std::vector<sample> d_block, d_decimated;
     size_t d_filled = 0;
-    float d_veil = 0;
-    std::minstd_rand d_dice;
+    float d_dither = 0;
+    std::minstd_rand d_random;
 };
 
 //! Sorts dated samples into slots, which overlap. A gap in time stays a gap.

@@ -5,8 +5,8 @@ namespace gr::skystation::wspr {
 namespace {
 
 constexpr double chance_excess = 1.25; // a tone's noise seems this far above the floor by chance
-constexpr double swell_memory = 0.7;   // from one symbol to the next
-constexpr double doubt = 0.3;          // pulls a swell that rests on few symbols towards 1
+constexpr double fading_memory = 0.7;  // from one symbol to the next
+constexpr double regularisation = 0.3; // pulls a level that rests on few symbols towards 1
 constexpr double least_power = 0.4;    // times the noise; nothing weaker can be decoded
 
 using by_tone = std::array<double, tone_count>;
@@ -21,10 +21,10 @@ void blur(per_symbol<double>& values)
 {
     per_symbol<double> later{};
     for (size_t k = symbol_count - 1; k > 0; --k)
-        later[k - 1] = swell_memory * (later[k] + values[k]);
+        later[k - 1] = fading_memory * (later[k] + values[k]);
     double so_far = 0;
     for (size_t k = 0; k < symbol_count; ++k) {
-        so_far = swell_memory * so_far + values[k];
+        so_far = fading_memory * so_far + values[k];
         values[k] = so_far + later[k];
     }
 }
@@ -54,21 +54,21 @@ by_tone mean_interference(const tones& heard, double noise_floor, const codeword
 }
 
 //! Interference fades too, on all its tones together. This is its level over its mean.
-per_symbol<double> swell(const tones& heard, double noise_floor, const codeword* word,
-                         const by_tone& interference)
+per_symbol<double> fading(const tones& heard, double noise_floor, const codeword* word,
+                          const by_tone& interference)
 {
-    by_tone say;
+    by_tone weights;
     for (int tone = 0; tone < tone_count; ++tone)
-        say[tone] = interference[tone] / std::pow(noise_floor + interference[tone], 2);
+        weights[tone] = interference[tone] / std::pow(noise_floor + interference[tone], 2);
     per_symbol<double> found{}, expected{};
     for_empty_tones(heard, noise_floor, word, [&](size_t k, int tone, double excess) {
-        found[k] += say[tone] * excess;
-        expected[k] += say[tone] * heard.weights[k] * interference[tone];
+        found[k] += weights[tone] * excess;
+        expected[k] += weights[tone] * heard.weights[k] * interference[tone];
     });
     blur(found);
     blur(expected);
     for (size_t k = 0; k < symbol_count; ++k)
-        found[k] = (std::max(found[k], 0.0) + doubt) / (expected[k] + doubt);
+        found[k] = (std::max(found[k], 0.0) + regularisation) / (expected[k] + regularisation);
     return found;
 }
 
@@ -77,12 +77,12 @@ per_symbol<double> swell(const tones& heard, double noise_floor, const codeword*
 void channel::measure(const tones& heard, double noise_floor, const codeword* word)
 {
     const by_tone interference = mean_interference(heard, noise_floor, word);
-    const per_symbol<double> swells = swell(heard, noise_floor, word, interference);
+    const per_symbol<double> fades = fading(heard, noise_floor, word, interference);
     double energy = 0, received = 1e-9;
     for (size_t k = 0; k < symbol_count; ++k) {
         received += heard.weights[k];
         for (int tone = 0; tone < tone_count; ++tone) {
-            clarity[k][tone] = 1 / (noise_floor + swells[k] * interference[tone]);
+            inverse_noise[k][tone] = 1 / (noise_floor + fades[k] * interference[tone]);
             if (may_hold_signal(k, tone, word))
                 energy += std::norm(heard.gains[k][tone].mean) -
                           heard.weights[k] * (noise_floor + interference[tone]);

@@ -123,7 +123,7 @@ void refinement::assume_steady()
     for (size_t k = 0; k < symbol_count; ++k) {
         pilot[k] = 0;
         for (int tone : {tone_of(k, 0), tone_of(k, 1)})
-            pilot[k] += sample(d_heard.gains[k][tone].mean * d_path.clarity[k][tone]);
+            pilot[k] += sample(d_heard.gains[k][tone].mean * d_path.inverse_noise[k][tone]);
     }
     constexpr double bin_hz = tone_spacing_hz / steady_fft_size;
     constexpr int reach = static_cast<int>(steady_reach_hz / bin_hz);
@@ -131,9 +131,8 @@ void refinement::assume_steady()
     float best = 0;
     for (int step = -steady_drift_steps; step <= steady_drift_steps; ++step) {
         const double chirp = -step * steady_drift_step_hz * symbol_s / symbol_count;
-        dsp::oscillate(0, -chirp * (symbol_count - 1) / 2, chirp, transform.input(), symbol_count);
-        for (size_t k = 0; k < symbol_count; ++k)
-            transform.input()[k] *= pilot[k];
+        dsp::mix(pilot.data(), transform.input(), symbol_count, 0, -chirp * (symbol_count - 1) / 2,
+                 chirp);
         const sample* bins = transform.execute();
         for (int bin = -reach; bin <= reach; ++bin) {
             if (const float power = std::norm(bins[(bin + steady_fft_size) % steady_fft_size]);

@@ -4,6 +4,8 @@
 #include "dsp/vectorised.h"
 #include "wspr/parallel.h"
 
+#include <volk/volk.h>
+
 namespace gr::skystation::wspr {
 namespace {
 
@@ -86,10 +88,11 @@ std::vector<candidate> thin_out(std::vector<candidate> all, size_t most)
     std::stable_sort(all.begin(), all.end(), [](auto& a, auto& b) { return a.score > b.score; });
     std::vector<candidate> kept;
     for (const candidate& one : all) {
-        const size_t rivals = std::count_if(kept.begin(), kept.end(), [&](const candidate& other) {
-            return std::abs(other.where.freq_hz - one.where.freq_hz) < place_hz;
-        });
-        if (rivals < most_per_place)
+        const size_t neighbours =
+            std::count_if(kept.begin(), kept.end(), [&](const candidate& other) {
+                return std::abs(other.where.freq_hz - one.where.freq_hz) < place_hz;
+            });
+        if (neighbours < most_per_place)
             kept.push_back(one);
         if (kept.size() == most)
             break;
@@ -102,12 +105,11 @@ SKYSTATION_VECTORISED
 void keep_best_sums(const float* table, const std::vector<size_t>& offsets, const float* scales,
                     size_t count, int drift, float* best, int* best_drifts)
 {
-    using floats = float __attribute__((vector_size(32), aligned(4), may_alias));
     for (size_t first = 0; first < count; first += chunk) {
-        floats sums[chunk / 8] = {};
+        float8 sums[chunk / 8] = {};
         for (size_t offset : offsets)
             for (size_t v = 0; v < chunk / 8; ++v)
-                sums[v] += reinterpret_cast<const floats*>(table + offset + first)[v];
+                sums[v] += reinterpret_cast<const float8*>(table + offset + first)[v];
         const auto* sum = reinterpret_cast<const float*>(sums);
 #pragma omp simd
         for (size_t n = first; n < first + chunk; ++n) {
@@ -126,13 +128,6 @@ void centred_powers(const sample* bins, size_t count, float* powers)
         powers[n] = std::norm(bins[count / 2 + n]);
         powers[count / 2 + n] = std::norm(bins[n]);
     }
-}
-
-SKYSTATION_VECTORISED
-void multiply(const sample* a, const sample* b, size_t count, sample* products)
-{
-    for (size_t n = 0; n < count; ++n)
-        products[n] = a[n] * b[n];
 }
 
 constexpr grid power_grid{samples_per_symbol / 4, 2 * samples_per_symbol, 1, 7};
@@ -238,8 +233,8 @@ void score_by_phase(const slot& band, const std::vector<float>& scales, size_t f
     for (size_t start = first_start; start < end; ++start) {
         const sample* samples = band.weighted() + phase_grid.first_sample(start);
         for (size_t piece = 0; piece < piece_count; ++piece) {
-            multiply(samples + piece * piece_samples, &pilot()[piece * piece_samples],
-                     piece_samples, transform.input());
+            volk_32fc_x2_multiply_32fc_u(transform.input(), samples + piece * piece_samples,
+                                         &pilot()[piece * piece_samples], piece_samples);
             centred_powers(transform.execute(), transform.size(), &powers[piece * width]);
         }
         for (int drift = -phase_grid.drift_steps; drift <= phase_grid.drift_steps; ++drift) {

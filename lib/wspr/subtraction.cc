@@ -15,9 +15,9 @@ constexpr double gaussian_width = 0.86; // over the width of the model that fits
 //! are judged as if weaker, or the faint skirts of their spectrum would decide.
 double likeliest_spread_hz(const tones& heard, channel path, const codeword& word)
 {
-    for (auto& symbol : path.clarity)
-        for (double& clarity : symbol)
-            clarity = std::min(clarity, spread_snr / path.power);
+    for (auto& symbol : path.inverse_noise)
+        for (double& inverse_noise : symbol)
+            inverse_noise = std::min(inverse_noise, spread_snr / path.power);
     std::array<double, roughest_grade + 1> by_grade;
     for (path.grade = 0; path.grade <= roughest_grade; ++path.grade)
         by_grade[path.grade] = evidence(heard, path, &word);

@@ -13,9 +13,8 @@ constexpr size_t sample_count = slot::padded_samples * taps / samples_per_symbol
 constexpr double bin_hz = slot_rate_hz / slot::padded_samples;
 
 //! The means of the four tones, then their slopes.
-using lanes = float __attribute__((vector_size(32)));
 struct complex_lanes {
-    lanes re, im;
+    float8 re, im;
 };
 
 const std::array<complex_lanes, taps>& correlator()
@@ -47,14 +46,14 @@ SKYSTATION_VECTORISED
 void correlate(const sample* samples, const complex_lanes* table, const sample* corrections,
                gain* gains)
 {
-    lanes re_re = {}, re_im = {}, im_re = {}, im_im = {};
+    float8 re_re = {}, re_im = {}, im_re = {}, im_im = {};
     for (size_t n = 0; n < taps; ++n) {
         re_re += samples[n].real() * table[n].re;
         re_im += samples[n].real() * table[n].im;
         im_re += samples[n].imag() * table[n].re;
         im_im += samples[n].imag() * table[n].im;
     }
-    const lanes re = re_re - im_im, im = re_im + im_re;
+    const float8 re = re_re - im_im, im = re_im + im_re;
     for (int tone = 0; tone < tone_count; ++tone)
         gains[tone] = {sample(re[tone], im[tone]) * corrections[tone],
                        sample(re[tone + tone_count], im[tone + tone_count]) * corrections[tone]};

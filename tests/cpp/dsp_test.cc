@@ -4,6 +4,7 @@
 #include "dsp/curve_rotator.h"
 #include "dsp/decimator.h"
 #include "dsp/oscillator.h"
+#include "dsp/power.h"
 #include "dsp/spike_remover.h"
 #include "dsp/taps.h"
 #include "signals.h"
@@ -104,14 +105,14 @@ TEST_CASE("the rotator's output does not depend on the size of its calls")
     CHECK(largest_difference(whole, cut) < 1e-6);
 }
 
-TEST_CASE("the FIR decimator equals a plain convolution")
+TEST_CASE("at whole factors the resampler equals a plain convolution")
 {
     chance random(3);
     for (size_t factor : {1, 2, 5, 12}) {
         const std::vector<float> taps = dsp::low_pass_taps(0.2 / factor, 0.45 / factor);
         std::vector<sample> input(3000), fast, plain;
         random.add_noise(input, 1);
-        dsp::fir_decimator filter(taps, factor);
+        dsp::resampler<sample> filter(factor, 1, 0.2, 0.45, 60);
         random.in_pieces(input.size(), 200,
                          [&](size_t at, size_t count) { filter.push(&input[at], count, fast); });
         const size_t half = taps.size() / 2;
@@ -122,6 +123,24 @@ TEST_CASE("the FIR decimator equals a plain convolution")
             plain.push_back(sum);
         }
         CHECK(largest_difference(fast, plain) < 1e-5);
+    }
+}
+
+TEST_CASE("the dot product and the mixer match their plain twins")
+{
+    chance random(4);
+    for (size_t count : {0, 7, 32, 77, 5000}) {
+        std::vector<sample> input(count), mixed(count), plain(count);
+        random.add_noise(input, 1);
+        const double turns = dsp::mix(input.data(), mixed.data(), count, 0.3, 0.011);
+        double energy = 0;
+        for (size_t n = 0; n < count; ++n) {
+            plain[n] = input[n] * dsp::phasor(0.3 + 0.011 * n);
+            energy += std::norm(input[n]);
+        }
+        CHECK(largest_difference(mixed, plain) < 4e-3);
+        CHECK(turns == doctest::Approx(std::fmod(0.3 + 0.011 * count, 1)));
+        CHECK(dsp::energy_of(input.data(), count) == doctest::Approx(energy));
     }
 }
 

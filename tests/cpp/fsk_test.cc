@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/oscillator.h"
+#include "dsp/resampler.h"
 #include "framing/hdlc_finder.h"
 #include "modems/fsk/demodulator.h"
 #include "modems/fsk/modulator.h"
-#include "modems/fsk/phasors.h"
-#include "modems/fsk/resampler.h"
 #include "modems/fsk/tones.h"
 #include "signals.h"
 
@@ -191,7 +191,7 @@ TEST_CASE("the resampler keeps a tone's size and timing at any ratio")
         std::vector<sample> tone(input_hz / 10), output;
         for (size_t n = 0; n < tone.size(); ++n)
             tone[n] = dsp::phasor(2000 * n / input_hz);
-        fsk::resampler<sample>(input_hz, 19'200, 3000, 9000).push(tone.data(), tone.size(), output);
+        dsp::resampler<sample>(input_hz, 19'200, 3000, 9000).push(tone.data(), tone.size(), output);
         REQUIRE(output.size() > 1800);
         for (size_t n = 100; n < output.size(); n += 37)
             CHECK(std::abs(output[n] - dsp::phasor(2000.0 * n / 19'200)) < 0.04);
@@ -206,7 +206,7 @@ TEST_CASE("fast phasors match their plain twin")
         turns.push_back(turn);
         plain.push_back(dsp::phasor(turn));
     }
-    CHECK(largest_difference(fsk::phasors(turns), plain) < 1e-4);
+    CHECK(largest_difference(dsp::phasors(turns), plain) < 1e-4);
 }
 
 TEST_CASE("crossings match a plain correlation")

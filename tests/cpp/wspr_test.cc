@@ -2,12 +2,12 @@
 // Each stage of the WSPR receiver alone. WSJT-X judges the whole in tests/wspr.
 #include "signals.h"
 #include "wspr/attempt.h"
+#include "wspr/decision.h"
 #include "wspr/decoder.h"
 #include "wspr/flattening.h"
 #include "wspr/front_end.h"
 #include "wspr/modulator.h"
 #include "wspr/refinement.h"
-#include "wspr/verdict.h"
 
 #include <doctest/doctest.h>
 
@@ -85,7 +85,7 @@ TEST_CASE("bits that unpack pack back, and the shares of all messages add up to 
             if (sent->type != 3)
                 REQUIRE(pack(sent->text()) == bits);
             // Capped, as short call signs are too rare for this sample to weigh.
-            share += std::min(std::exp2(payload_bits - surprise_bits(*sent)), 500.0) / trials;
+            share += std::min(std::exp2(payload_bits - prior_bits(*sent)), 500.0) / trials;
         }
     }
     CHECK(share > 0.6);
@@ -224,7 +224,7 @@ TEST_CASE("each search puts its signal first, and refinement pins it down")
     }
 }
 
-TEST_CASE("support is a probability, so that chance words cannot all gain")
+TEST_CASE("the likelihood is a probability, so that chance words cannot all gain")
 {
     chance dice(7);
     auto samples = noise_slot(dice);
@@ -244,11 +244,11 @@ TEST_CASE("support is a probability, so that chance words cannot all gain")
         codeword word{};
         for (size_t n = 0; n < count; ++n)
             word[first + n] = pattern >> n & 1;
-        mean += std::exp2(partial.support_bits(word)) / (1 << count);
+        mean += std::exp2(partial.likelihood_bits(word)) / (1 << count);
     }
     CHECK(mean == doctest::Approx(1).epsilon(1e-6));
-    CHECK(demodulated.support_bits(encode(k1abc)) > 80);
-    CHECK(demodulated.support_bits(encode(pack("K1ABC FN42 33"))) < 60);
+    CHECK(demodulated.likelihood_bits(encode(k1abc)) > 80);
+    CHECK(demodulated.likelihood_bits(encode(pack("K1ABC FN42 33"))) < 60);
 }
 
 TEST_CASE("a signal of +20 dB is subtracted down to the noise")

@@ -3,10 +3,8 @@
 
 #include "dsp/oscillator.h"
 #include "dsp/power.h"
-#include "dsp/vectorised.h"
-#include "modems/bpsk/phase.h"
 
-#include <array>
+#include "modems/bpsk/phase.h"
 
 namespace gr::skystation::bpsk {
 namespace {
@@ -17,7 +15,7 @@ constexpr double rolloff = 0.35;
 constexpr ptrdiff_t line_bins = 1024;
 constexpr double bins_per_line = 0.5 * group_count / line_bins; // squaring doubles frequencies
 
-constexpr float least_strength = 14; // noise passes in about one window in 300
+constexpr float detection_threshold = 14; // noise passes in about one window in 300
 constexpr double reach_bauds = 0.2;
 constexpr double retune_bauds = 0.03; // further off, the matched filter loses 0.03 dB
 
@@ -26,29 +24,24 @@ constexpr double sweep_step_bins = 2;
 constexpr int most_sweep_steps = 10;
 
 //! Multiplies by a tone of `bins` at the middle, which rises by `sweep_bins` in all.
-SKYSTATION_VECTORISED
 void shift(const sample* input, sample* output, size_t count, double bins, double sweep_bins)
 {
-    std::array<sample, channel_samples> tone;
-    dsp::oscillate(0, (bins - sweep_bins / 2) / count, sweep_bins / count / count, tone.data(),
-                   count);
-    for (size_t n = 0; n < count; ++n)
-        output[n] = input[n] * tone[n];
+    dsp::mix(input, output, count, 0, (bins - sweep_bins / 2) / count, sweep_bins / count / count);
 }
 
 //! The power of a line that phase noise or a fast drift has spread, on the scale of a sharp one.
 float spread_line_power(const groups& squares, float energy)
 {
     constexpr size_t lag = 2; // nearer groups share noise
-    sample likeness = 0;
+    sample correlation = 0;
     for (size_t n = lag; n < group_count; ++n)
-        likeness += squares[n] * std::conj(squares[n - lag]);
-    return group_count * std::norm(likeness) / energy;
+        correlation += squares[n] * std::conj(squares[n - lag]);
+    return group_count * std::norm(correlation) / energy;
 }
 
 } // namespace
 
-tuner::tuner(const window_shape& shape)
+carrier_estimator::carrier_estimator(const window_shape& shape)
     : d_baud_bins(shape.symbols),
       d_sweep_steps(std::lround(std::min<double>(fastest_drift_hz_s * shape.duration_s *
                                                      shape.duration_s / sweep_step_bins,
@@ -63,12 +56,12 @@ tuner::tuner(const window_shape& shape)
     }
 }
 
-std::optional<tuned_signal> tuner::tune(const spectrum& band, carrier guess)
+std::optional<tuned_signal> carrier_estimator::tune(const spectrum& band, carrier guess)
 {
     ptrdiff_t centre_bin = std::lround(guess.bin);
     tuned_signal signal = filter(band, centre_bin);
     auto [course, strength] = find_line(signal.samples, guess.sweep_bins);
-    if (!(strength > least_strength))
+    if (!(strength > detection_threshold))
         return std::nullopt;
     course.bin += centre_bin;
     if (std::abs(course.bin - centre_bin) > retune_bauds * d_baud_bins)
@@ -80,7 +73,7 @@ std::optional<tuned_signal> tuner::tune(const spectrum& band, carrier guess)
     return signal;
 }
 
-tuned_signal tuner::filter(const spectrum& band, ptrdiff_t centre_bin)
+tuned_signal carrier_estimator::filter(const spectrum& band, ptrdiff_t centre_bin)
 {
     const ptrdiff_t edge = d_matched_filter.size() / 2;
     sample* bins = d_to_channel.input();
@@ -104,7 +97,8 @@ tuned_signal tuner::filter(const spectrum& band, ptrdiff_t centre_bin)
 }
 
 //! The carrier's course relative to the filter's centre, and the strength of its line.
-std::pair<carrier, float> tuner::find_line(const channel& samples, double sweep_guess_bins)
+std::pair<carrier, float> carrier_estimator::find_line(const channel& samples,
+                                                       double sweep_guess_bins)
 {
     const groups squares = squares_of(samples);
     const auto reach =

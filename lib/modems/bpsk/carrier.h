@@ -23,9 +23,9 @@ struct tuned_signal {
 };
 
 //! Finds a carrier as the line at twice its frequency in the squared signal.
-class tuner {
+class carrier_estimator {
 public:
-    explicit tuner(const window_shape& shape);
+    explicit carrier_estimator(const window_shape& shape);
 
     //! The signal, if there is one within a fifth of the baud rate of the guess.
     std::optional<tuned_signal> tune(const spectrum& band, carrier guess);

@@ -11,16 +11,16 @@ using dsp::sample;
 constexpr size_t group_samples = 16;
 constexpr size_t group_count = channel_samples / group_samples;
 constexpr ptrdiff_t rate_bins = 512;
-constexpr double cycles_per_bin = 1.0 / (rate_bins * group_samples);
-constexpr double largest_error = 0.045;
 constexpr float evidence_kept = 0.8f; // from one window to the next
-constexpr float trust_in_nominal = 4; // nearly all transmitters count a crystal
-constexpr double edge_samples = 8;    // room to interpolate
+constexpr float nominal_rate_llr = 4;
+constexpr double edge_samples = 8; // room to interpolate
 
 } // namespace
 
 clock_finder::clock_finder(const window_shape& shape)
-    : d_cycles(shape.symbols / channel_samples), d_tone(channel_samples), d_to_rates(rate_bins)
+    : d_cycles(shape.symbols / channel_samples),
+      d_tone(channel_samples),
+      d_line(rate_bins, d_cycles * group_samples, nominal_rate_llr)
 {
     dsp::oscillate(0, -d_cycles, 0, d_tone.data(), channel_samples);
 }
@@ -30,30 +30,16 @@ symbol_grid clock_finder::find(const channel& samples, rate_evidence& evidence)
     float mean = 0;
     for (const sample& value : samples)
         mean += std::abs(value.real()) / channel_samples;
-    float energy = 1e-20f;
-    for (size_t group = 0; group < group_count; ++group) {
-        sample sum = 0;
-        for (size_t n = group * group_samples; n < (group + 1) * group_samples; ++n)
-            sum += (std::abs(samples[n].real()) - mean) * d_tone[n];
-        d_to_rates.input()[group] = sum;
-        energy += std::norm(sum);
-    }
-
-    const sample* tones = d_to_rates.execute();
-    const auto reach = static_cast<ptrdiff_t>(largest_error * d_cycles / cycles_per_bin);
-    evidence.resize(2 * reach + 1);
-    for (ptrdiff_t bin = -reach; bin <= reach; ++bin) {
-        float& gathered = evidence[bin + reach];
-        gathered = evidence_kept * gathered + std::norm(tones[bin & (rate_bins - 1)]) / energy;
-    }
-    const auto likeliest = std::max_element(evidence.begin(), evidence.end());
-    const bool is_off = *likeliest > evidence[reach] + trust_in_nominal;
-    const ptrdiff_t bin = is_off ? likeliest - evidence.begin() - reach : 0;
+    sample groups[group_count];
+    for (size_t n = 0; n < channel_samples; ++n)
+        groups[n / group_samples] += (std::abs(samples[n].real()) - mean) * d_tone[n];
+    for (float& gathered : evidence)
+        gathered *= evidence_kept;
+    const auto line = d_line.find(groups, group_count, evidence);
 
     // The transform dates each group by its first sample, not by its middle.
-    const double turns = std::arg(tones[bin & (rate_bins - 1)]) / dsp::two_pi -
-                         bin * cycles_per_bin * (group_samples - 1) / 2;
-    const double spacing = 1 / (d_cycles + bin * cycles_per_bin);
+    const double error = line.cycles_per_group / group_samples, spacing = 1 / (d_cycles + error);
+    const double turns = std::arg(line.phasor) / dsp::two_pi - error * (group_samples - 1) / 2;
     const double first = (std::ceil(edge_samples / spacing + turns) - turns) * spacing;
     return {first, spacing,
             static_cast<size_t>((channel_samples - edge_samples - first) / spacing)};

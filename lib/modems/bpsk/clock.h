@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/fft.h"
+#include "dsp/clock_line.h"
 #include "modems/bpsk/window.h"
 
 namespace gr::skystation::bpsk {
@@ -29,7 +29,7 @@ public:
 private:
     double d_cycles; // of the nominal clock, per sample
     channel d_tone;
-    dsp::fft d_to_rates;
+    dsp::clock_line_estimator d_line;
 };
 
 //! The signal at each symbol of the grid.

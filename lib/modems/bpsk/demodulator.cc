@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modems/bpsk/demodulator.h"
 
-#include "dsp/power.h"
 #include "modems/bpsk/band_search.h"
 #include "modems/bpsk/equaliser.h"
 #include "modems/bpsk/phase.h"
@@ -22,7 +21,7 @@ constexpr double same_signal_bauds = 0.12;
 constexpr double least_spacing_bauds = 0.75; // the clock makes false lines half a baud away
 constexpr float strength_of_a_carrier = 30;  // far more than noise ever has
 constexpr double least_transitions = 0.04;   // per symbol; HDLC makes at least one in seven
-constexpr float click_above_mean = 20; // in power; noise passes it once in 100,000 samples or less
+constexpr double blanker_symbols = 4;        // the blanker holds three such blocks back
 constexpr size_t overlap_symbols = 32;
 
 double checked_search_hz(double sample_rate_hz, double baud, bool is_iq, double search_hz)
@@ -35,15 +34,6 @@ double checked_search_hz(double sample_rate_hz, double baud, bool is_iq, double 
     dsp::require(search_hz >= 0, "the search range cannot be negative");
     return std::min({search_hz > 0 ? search_hz : widest_search_hz, widest_search_bauds * baud,
                      sample_rate_hz / 2});
-}
-
-//! A click from ignition or lightning is a few samples long here, but many symbols in a channel.
-void blank_clicks(sample* samples, size_t count)
-{
-    const float limit = click_above_mean * dsp::energy_of(samples, count) / count;
-    if (dsp::highest_power(samples, count) > limit)
-        std::replace_if(
-            samples, samples + count, [&](sample value) { return std::norm(value) > limit; }, 0);
 }
 
 bool carries_data(const std::vector<sample>& symbols)
@@ -72,11 +62,12 @@ demodulator::demodulator(double sample_rate_hz, double baud, bool is_iq, double 
       d_search_hz(checked_search_hz(sample_rate_hz, baud, is_iq, search_hz)),
       d_front(sample_rate_hz, 2.5 * (d_search_hz + baud), d_search_hz + baud),
       d_rate_hz(sample_rate_hz / d_front.factor()),
+      d_blanker(std::max(32.0, blanker_symbols * d_rate_hz / baud)),
       d_shape(d_rate_hz, baud),
       d_taper(d_shape.taper(d_shape.samples)),
       d_to_spectrum(d_shape.samples),
       d_spurs(d_shape),
-      d_tuner(d_shape),
+      d_carrier(d_shape),
       d_clock(d_shape),
       d_held((d_shape.samples - d_shape.hop) / 2), // the first window's middle starts at sample 0
       d_window_start(-static_cast<int64_t>(d_held.size()))
@@ -85,19 +76,22 @@ demodulator::demodulator(double sample_rate_hz, double baud, bool is_iq, double 
 
 void demodulator::push(const sample* samples, size_t count, std::vector<dsp::soft_run>& runs)
 {
-    d_front.push(samples, count, d_held);
+    d_front.push(samples, count, d_decimated);
     take_windows(runs);
 }
 
 void demodulator::flush(std::vector<dsp::soft_run>& runs)
 {
-    d_front.flush(d_held);
-    d_held.resize(d_held.size() + (d_shape.samples + d_shape.hop) / 2);
+    d_front.flush(d_decimated);
+    d_decimated.resize(d_decimated.size() + d_blanker.look_ahead() +
+                       (d_shape.samples + d_shape.hop) / 2);
     take_windows(runs);
 }
 
 void demodulator::take_windows(std::vector<dsp::soft_run>& runs)
 {
+    d_blanker.push(d_decimated.data(), d_decimated.size(), d_held);
+    d_decimated.clear();
     size_t start = 0;
     for (; start + d_shape.samples <= d_held.size(); start += d_shape.hop) {
         take_window(&d_held[start], runs);
@@ -110,12 +104,12 @@ void demodulator::take_window(const sample* samples, std::vector<dsp::soft_run>&
 {
     std::transform(d_taper.begin(), d_taper.end(), samples, d_to_spectrum.input(),
                    std::multiplies<>());
-    blank_clicks(d_to_spectrum.input(), d_shape.samples);
+
     const spectrum band{d_to_spectrum.execute(), static_cast<ptrdiff_t>(d_shape.samples), d_is_iq};
 
     std::vector<track> living;
     d_signal_present = false;
-    for (hearing& heard : find_signals(band)) {
+    for (detection& heard : find_signals(band)) {
         equalise(heard.symbols);
         dsp::soft_run& run = runs.emplace_back(give_middle(heard));
         if (heard.followed.detector < 0)
@@ -150,34 +144,34 @@ std::vector<carrier> demodulator::guess_carriers(const spectrum& band) const
 
 //! A line in the spectrum is a spur, or else a signal's own, as from a run of bytes that is not
 //! scrambled. So a channel that has one is followed with it and without it, and the FCS decides.
-std::vector<demodulator::hearing> demodulator::find_signals(const spectrum& band)
+std::vector<demodulator::detection> demodulator::find_signals(const spectrum& band)
 {
     const spectrum cleaned = d_spurs.remove(band, reach_bins());
     const std::vector<carrier> guesses = guess_carriers(cleaned);
     std::vector<carrier> touched;
     std::copy_if(guesses.begin(), guesses.end(), std::back_inserter(touched),
                  [&](const carrier& guess) { return d_spurs.has_touched(guess.bin); });
-    std::vector<hearing> found = listen(cleaned, true, touched);
-    for (hearing& heard : listen(band, false, guesses))
+    std::vector<detection> found = detect(cleaned, true, touched);
+    for (detection& heard : detect(band, false, guesses))
         found.push_back(std::move(heard));
     return found;
 }
 
 //! The strongest comes first.
-std::vector<demodulator::hearing> demodulator::listen(const spectrum& band, bool is_cleaned,
-                                                      const std::vector<carrier>& guesses)
+std::vector<demodulator::detection> demodulator::detect(const spectrum& band, bool is_cleaned,
+                                                        const std::vector<carrier>& guesses)
 {
-    std::vector<hearing> found, distinct;
+    std::vector<detection> found, distinct;
     for (const carrier& guess : guesses)
-        if (auto heard = listen_at(band, is_cleaned, guess))
+        if (auto heard = detect_at(band, is_cleaned, guess))
             found.push_back(std::move(*heard));
-    std::stable_sort(found.begin(), found.end(), [](const hearing& one, const hearing& other) {
+    std::stable_sort(found.begin(), found.end(), [](const detection& one, const detection& other) {
         return one.signal.strength * one.signal.amplitude >
                other.signal.strength * other.signal.amplitude;
     });
-    for (hearing& heard : found)
+    for (detection& heard : found)
         if (distinct.size() < most_signals &&
-            std::none_of(distinct.begin(), distinct.end(), [&](const hearing& stronger) {
+            std::none_of(distinct.begin(), distinct.end(), [&](const detection& stronger) {
                 return within(least_spacing_bauds, heard.signal.course, stronger.signal.course);
             }))
             distinct.push_back(std::move(heard));
@@ -185,10 +179,10 @@ std::vector<demodulator::hearing> demodulator::listen(const spectrum& band, bool
 }
 
 //! A bare carrier gives nothing.
-std::optional<demodulator::hearing> demodulator::listen_at(const spectrum& band, bool is_cleaned,
-                                                           const carrier& guess)
+std::optional<demodulator::detection> demodulator::detect_at(const spectrum& band, bool is_cleaned,
+                                                             const carrier& guess)
 {
-    std::optional<tuned_signal> signal = d_tuner.tune(band, guess);
+    std::optional<tuned_signal> signal = d_carrier.tune(band, guess);
     if (!signal)
         return std::nullopt;
     track followed = track_at(signal->course, is_cleaned);
@@ -197,7 +191,7 @@ std::optional<demodulator::hearing> demodulator::listen_at(const spectrum& band,
     std::vector<sample> symbols = sample_at(signal->samples, grid);
     if (!carries_data(symbols))
         return std::nullopt;
-    return hearing{std::move(*signal), std::move(followed), grid, std::move(symbols)};
+    return detection{std::move(*signal), std::move(followed), grid, std::move(symbols)};
 }
 
 demodulator::track demodulator::track_at(const carrier& course, bool is_cleaned) const
@@ -212,7 +206,7 @@ demodulator::track demodulator::track_at(const carrier& course, bool is_cleaned)
 }
 
 //! Gives the middle of the window, and moves the track on.
-dsp::soft_run demodulator::give_middle(hearing& heard) const
+dsp::soft_run demodulator::give_middle(detection& heard) const
 {
     const tuned_signal& signal = heard.signal;
     const symbol_grid& grid = heard.grid;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/blanker.h"
 #include "dsp/decimator.h"
 #include "dsp/modem.h"
 #include "modems/bpsk/carrier.h"
@@ -35,7 +36,7 @@ private:
     };
 
     //! A signal in one window, down to its symbols.
-    struct hearing {
+    struct detection {
         tuned_signal signal;
         track followed;
         symbol_grid grid;
@@ -45,12 +46,12 @@ private:
     void take_windows(std::vector<dsp::soft_run>& runs);
     void take_window(const dsp::sample* samples, std::vector<dsp::soft_run>& runs);
     std::vector<carrier> guess_carriers(const spectrum& band) const;
-    std::vector<hearing> find_signals(const spectrum& band);
-    std::vector<hearing> listen(const spectrum& band, bool is_cleaned,
-                                const std::vector<carrier>& guesses);
-    std::optional<hearing> listen_at(const spectrum& band, bool is_cleaned, const carrier& guess);
+    std::vector<detection> find_signals(const spectrum& band);
+    std::vector<detection> detect(const spectrum& band, bool is_cleaned,
+                                  const std::vector<carrier>& guesses);
+    std::optional<detection> detect_at(const spectrum& band, bool is_cleaned, const carrier& guess);
     track track_at(const carrier& course, bool is_cleaned) const;
-    dsp::soft_run give_middle(hearing& heard) const;
+    dsp::soft_run give_middle(detection& heard) const;
     double reach_bins() const { return d_search_hz * d_shape.duration_s; }
     bool within(double bauds, const carrier& one, const carrier& other) const;
     int free_detector(const std::vector<track>& taken) const;
@@ -59,13 +60,14 @@ private:
     double d_search_hz;
     dsp::decimator d_front;
     double d_rate_hz; // behind the front
+    dsp::blanker<dsp::sample> d_blanker;
     window_shape d_shape;
     std::vector<float> d_taper;
     dsp::fft d_to_spectrum;
     spur_remover d_spurs;
-    tuner d_tuner;
+    carrier_estimator d_carrier;
     clock_finder d_clock;
-    std::vector<dsp::sample> d_held;
+    std::vector<dsp::sample> d_decimated, d_held;
     int64_t d_window_start; // in samples behind the front
     std::vector<track> d_tracks;
     bool d_signal_present = false;

@@ -2,30 +2,21 @@
 #include "modems/bpsk/equaliser.h"
 
 #include "dsp/least_squares.h"
+#include "dsp/power.h"
 #include "dsp/vectorised.h"
 
 namespace gr::skystation::bpsk {
 namespace {
 
-using dsp::sample;
+using dsp::add_scaled, dsp::dot, dsp::sample;
 using values = std::vector<float>;
 
 constexpr size_t reach = 2; // symbols on each side
 constexpr size_t taps = 2 * reach + 1;
 constexpr size_t level_reach = 16;
 constexpr int passes = 3;
-constexpr float least_evidence = 24; // noise gives 8, and passes this once in 400 windows
-constexpr double tap_prior = 0.01;   // a repeated byte leaves some taps open; keeps those small
-
-SKYSTATION_VECTORISED
-float dot(const float* one, const float* other, size_t count)
-{
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t n = 0; n < count; ++n)
-        sum += one[n] * other[n];
-    return sum;
-}
+constexpr float isi_threshold = 24; // noise gives 8, and passes this once in 400 windows
+constexpr double tap_prior = 0.01;  // a repeated byte leaves some taps open; keeps those small
 
 float energy_of(const values& some) { return dot(some.data(), some.data(), some.size()); }
 
@@ -61,13 +52,6 @@ struct axis_fit {
     values residue;
 };
 
-SKYSTATION_VECTORISED
-void add_scaled(values& sums, float weight, const float* terms)
-{
-    for (size_t n = 0; n < sums.size(); ++n)
-        sums[n] += weight * terms[n];
-}
-
 axis_fit fit(const values& axis, const values& sent, dsp::normal_equations<taps> equations)
 {
     for (size_t tap = 0; tap < taps; ++tap)
@@ -82,9 +66,9 @@ dsp::normal_equations<taps> equations_of(const values& sent)
 {
     dsp::normal_equations<taps> equations;
     for (size_t lag = 0; lag < taps; ++lag) {
-        const float likeness = dot(sent.data(), &sent[lag], sent.size() - lag);
+        const float correlation = dot(sent.data(), &sent[lag], sent.size() - lag);
         for (size_t tap = lag; tap < taps; ++tap)
-            equations.products[tap][tap - lag] = likeness;
+            equations.products[tap][tap - lag] = correlation;
     }
     for (size_t tap = 0; tap < taps; ++tap)
         if (tap != reach)
@@ -95,13 +79,13 @@ dsp::normal_equations<taps> equations_of(const values& sent)
 //! The energy that a single tap cannot explain.
 float unexplained(const values& axis, const values& sent)
 {
-    const float likeness = dot(axis.data(), &sent[reach], axis.size());
-    return energy_of(axis) - likeness * likeness / (energy_of(sent) + 1e-20f);
+    const float correlation = dot(axis.data(), &sent[reach], axis.size());
+    return energy_of(axis) - correlation * correlation / (energy_of(sent) + 1e-20f);
 }
 
 } // namespace
 
-// Takes the neighbours' expected spill off each symbol, and gathers its own spill back into it.
+// Takes the neighbours' expected ISI off each symbol, and gathers its own ISI back into it.
 void equalise(std::vector<sample>& symbols)
 {
     const size_t count = symbols.size();
@@ -120,7 +104,7 @@ void equalise(std::vector<sample>& symbols)
         const float left = energy_of(fits[0].residue) + energy_of(fits[1].residue);
         noise = energy_of(fits[1].residue) / count + 1e-6f;
         if (pass == 0 && !(unexplained(in_phase, sent) + unexplained(quadrature, sent) - left >
-                           least_evidence * noise))
+                           isi_threshold * noise))
             return;
 
         double gain = 0;

@@ -7,8 +7,8 @@
 
 namespace gr::skystation::bpsk {
 
-//! Undoes what a voice filter, an unusual pulse or an echo spills from each symbol into its
-//! neighbours. The symbols lie on the real axis, and stay as they are unless the spill is clear.
+//! Cancels the intersymbol interference (ISI) from a voice filter, an unusual pulse or an
+//! echo. The symbols lie on the real axis, and stay as they are unless the ISI is clear.
 void equalise(std::vector<dsp::sample>& symbols);
 
 } // namespace gr::skystation::bpsk

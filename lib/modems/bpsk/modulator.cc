@@ -7,70 +7,53 @@
 namespace gr::skystation::bpsk {
 namespace {
 
-constexpr size_t pulse_steps = 1024; // rounding to these leaves spurs 60 dB down
-
-} // namespace
-
-modulator::modulator(double sample_rate_hz, double baud, double rolloff, double carrier_hz)
-    : d_symbols_per_sample(baud / sample_rate_hz),
-      d_carrier_cycles(carrier_hz / sample_rate_hz),
-      d_pulse(pulse_steps + 1)
+dsp::resampler<float> make_shaper(double sample_rate_hz, double baud, double rolloff)
 {
     dsp::require(rolloff >= 0.1 && rolloff <= 1, "the roll-off must be from 0.1 to 1");
     dsp::require(baud > 0 && sample_rate_hz <= 1e6 * baud,
                  "the baud rate must be at least a millionth of the sample rate");
-    const double needed_hz = 2 * std::abs(carrier_hz) + baud * (1 + rolloff);
-    dsp::require(sample_rate_hz >= needed_hz, "this signal needs a sample rate of at least " +
-                                                  std::to_string(std::lround(needed_hz)) + " Hz");
-    float peak = 0;
-    for (size_t step = 0; step <= pulse_steps; ++step) {
-        float reach = 0;
-        for (size_t k = 0; k < pulse_symbols; ++k) {
-            const double symbols = k + static_cast<double>(step) / pulse_steps - pulse_symbols / 2;
-            d_pulse[step][k] = static_cast<float>(dsp::root_raised_cosine(symbols, rolloff));
-            reach += std::abs(d_pulse[step][k]);
-        }
+    double peak = 0;
+    for (double fraction = 0; fraction < 1; fraction += 1.0 / 256) {
+        double reach = 1e-4;
+        for (double k = 0; k < modulator::pulse_symbols; ++k)
+            reach += std::abs(
+                dsp::root_raised_cosine(k + fraction - modulator::pulse_symbols / 2, rolloff));
         peak = std::max(peak, reach);
     }
-    for (span& taps : d_pulse)
-        for (float& tap : taps)
-            tap /= peak;
+    return {baud / sample_rate_hz, modulator::pulse_symbols,
+            [&](double symbols) { return dsp::root_raised_cosine(symbols, rolloff) / peak; }};
 }
 
-void modulator::send(float symbol, std::vector<dsp::sample>& samples)
+} // namespace
+
+modulator::modulator(double sample_rate_hz, double baud, double rolloff, double carrier_hz)
+    : d_shaper(make_shaper(sample_rate_hz, baud, rolloff)),
+      d_carrier_cycles(carrier_hz / sample_rate_hz)
 {
-    std::copy_backward(d_recent.begin(), d_recent.end() - 1, d_recent.end());
-    d_recent[0] = symbol;
-    const size_t first = samples.size();
-    const auto count = static_cast<size_t>(std::ceil((1 - d_fraction) / d_symbols_per_sample));
-    samples.resize(first + count, 1);
-    if (d_carrier_cycles != 0) {
-        dsp::oscillate(d_carrier_turns, d_carrier_cycles, 0, samples.data() + first, count);
-        d_carrier_turns = std::fmod(d_carrier_turns + count * d_carrier_cycles, 1);
-    }
-    for (size_t n = 0; n < count; ++n) {
-        const double fraction = d_fraction + n * d_symbols_per_sample;
-        const span& taps = d_pulse[static_cast<size_t>(fraction * pulse_steps + 0.5)];
-        float level = 0;
-#pragma omp simd reduction(+ : level)
-        for (size_t k = 0; k < pulse_symbols; ++k)
-            level += taps[k] * d_recent[k];
-        samples[first + n] *= level;
-    }
-    d_fraction += count * d_symbols_per_sample - 1;
+    dsp::require_sample_rate(sample_rate_hz, 2 * std::abs(carrier_hz) + baud * (1 + rolloff));
+}
+
+void modulator::send(const std::vector<float>& symbols, std::vector<dsp::sample>& samples)
+{
+    std::vector<float> levels;
+    d_shaper.push(symbols.data(), symbols.size(), levels);
+    samples.insert(samples.end(), levels.begin(), levels.end());
+    dsp::sample* added = samples.data() + samples.size() - levels.size();
+    if (d_carrier_cycles != 0)
+        d_carrier_turns = dsp::mix(added, added, levels.size(), d_carrier_turns, d_carrier_cycles);
 }
 
 void modulator::push(const uint8_t* bits, size_t count, std::vector<dsp::sample>& samples)
 {
     for (size_t n = 0; n < count; ++n)
-        send(bits[n] & 1 ? 1 : -1, samples);
+        send({bits[n] & 1 ? 1.0f : -1.0f}, samples);
 }
 
 void modulator::finish(std::vector<dsp::sample>& samples)
 {
-    for (size_t n = 0; n < pulse_symbols; ++n)
-        send(0, samples);
-    d_fraction = d_carrier_turns = 0;
+    send(std::vector<float>(pulse_symbols), samples);
+    d_shaper.reset();
+    d_carrier_turns = 0;
 }
 
 } // namespace gr::skystation::bpsk

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "dsp/modem.h"
-
-#include <array>
+#include "dsp/resampler.h"
 
 namespace gr::skystation::bpsk {
 
@@ -19,15 +18,10 @@ public:
     static constexpr size_t pulse_symbols = 16;
 
 private:
-    using span = std::array<float, pulse_symbols>;
+    void send(const std::vector<float>& symbols, std::vector<dsp::sample>& samples);
 
-    void send(float symbol, std::vector<dsp::sample>& samples);
-
-    double d_symbols_per_sample;
+    dsp::resampler<float> d_shaper;
     double d_carrier_cycles;
-    std::vector<span> d_pulse; // for each fraction of a symbol
-    span d_recent{};           // newest first
-    double d_fraction = 0;
     double d_carrier_turns = 0;
 };
 

@@ -79,10 +79,10 @@ groups follow(const groups& squares)
     straight.fill(1);
     estimate best = averaged(squares, straight, steady_reach);
     const auto consider = [&](const groups& course, ptrdiff_t reach, float gain) {
-        const estimate rival = averaged(squares, course, reach);
-        const bool is_better = rival.fit > gain * best.fit;
+        const estimate candidate = averaged(squares, course, reach);
+        const bool is_better = candidate.fit > gain * best.fit;
         if (is_better)
-            best = rival;
+            best = candidate;
         return is_better;
     };
     consider(straight, agile_reach, least_gain);

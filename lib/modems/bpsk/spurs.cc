@@ -77,14 +77,14 @@ void spur_remover::subtract(const spectrum& band, ptrdiff_t peak_bin)
     for (ptrdiff_t away = -fitted_bins; away <= fitted_bins; ++away)
         near[away + fitted_bins] = band.bins[band.index(peak_bin + away)] * std::conj(turn(away));
     const auto fit = [&](double offset) {
-        std::complex<double> likeness = 0;
+        std::complex<double> correlation = 0;
         double energy = 0;
         for (ptrdiff_t away = -fitted_bins; away <= fitted_bins; ++away) {
             const double expected = response(away - offset);
-            likeness += expected * std::complex<double>(near[away + fitted_bins]);
+            correlation += expected * std::complex<double>(near[away + fitted_bins]);
             energy += expected * expected;
         }
-        return std::pair{sample(likeness / energy), std::norm(likeness) / energy};
+        return std::pair{sample(correlation / energy), std::norm(correlation) / energy};
     };
 
     double offset = 0;

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modems/fsk/baseband_receiver.h"
 
+#include "dsp/oscillator.h"
 #include "dsp/vectorised.h"
 #include "modems/fsk/coherent.h"
 #include "modems/fsk/equaliser.h"
-#include "modems/fsk/phasors.h"
 
 namespace gr::skystation::fsk {
 namespace {
 
-constexpr float least_opening = 3.2f;
+constexpr float opening_threshold = 3.2f;
 constexpr float carrier_opening = 4;
 //! Above this Eb/N0 there are no clicks to remove.
 constexpr float clean_snr = 20;
@@ -22,12 +22,12 @@ float deviation_of(const eye& decided, const std::vector<float>& soft)
 {
     double sum = 0, total = 1e-9;
     for (size_t k = 1; k + 1 < soft.size(); ++k) {
-        const float trust =
-            trust_in_opening(decided.openings[chunk_of(k, decided.openings.size())]);
+        const float reliability =
+            weight_of_opening(decided.openings[chunk_of(k, decided.openings.size())]);
         const int run = (soft[k - 1] > 0) + (soft[k] > 0) + (soft[k + 1] > 0);
         const float side = (run == 3) - (run == 0);
-        sum += trust * side * decided.soft[k];
-        total += trust * side * side;
+        sum += reliability * side * decided.soft[k];
+        total += reliability * side * side;
     }
     return static_cast<float>(sum / total);
 }
@@ -56,12 +56,12 @@ detection remodulate(std::vector<float> turns, double shift, const detection& gu
 {
     for (float& turn : turns)
         turn *= static_cast<float>(shift / 2);
-    const std::vector<dsp::sample> signal = phasors(turns);
+    const std::vector<dsp::sample> signal = dsp::phasors(turns);
     const tone_pair tones{0, shift};
     coherent_detector coherent({signal.data(), grid_per_bit, shape.bits, tones}, guide.times,
                                {tones, 0, usual_rounding_rad * static_cast<float>(shift)}, shape);
     detection found = coherent.result(memory, coherent.learn(guide.soft, memory));
-    found.clearness = guide.clearness;
+    found.mer = guide.mer;
     found.snr = guide.snr;
     found.frequency = 0;
     return found;
@@ -74,14 +74,14 @@ baseband_receiver::baseband_receiver(const window_shape& shape)
 {
 }
 
-hearing baseband_receiver::hear(const float* window)
+window_result baseband_receiver::demodulate(const float* window)
 {
-    hearing heard;
-    hear_more(window, heard);
-    return heard;
+    window_result result;
+    demodulate_more(window, result);
+    return result;
 }
 
-void baseband_receiver::hear_more(const float* window, hearing& heard)
+void baseband_receiver::demodulate_more(const float* window, window_result& result)
 {
     const size_t points = d_shape.bits * grid_per_bit;
     const std::vector<float> levels = smooth(window, points);
@@ -90,23 +90,23 @@ void baseband_receiver::hear_more(const float* window, hearing& heard)
         return;
     const eye decided(sample_at(levels, clock.times));
     detection sliced = decided.sliced(clock.times, d_shape);
-    heard.signal_at_end |= sliced.clearness.at_end() > carrier_opening;
-    if (sliced.clearness.near_block() < least_opening)
+    result.signal_at_end |= sliced.mer.at_end() > carrier_opening;
+    if (sliced.mer.near_block() < opening_threshold)
         return;
 
     const detection equalised = equalise(levels, clock.times, decided, d_shape);
     sliced.snr = equalised.snr;
     int detector = 0;
-    heard.add(detector++, equalised);
-    heard.add(detector++, std::move(sliced));
+    result.add(detector++, equalised);
+    result.add(detector++, std::move(sliced));
     const float deviation = deviation_of(decided, equalised.soft);
     const bool may_click = equalised.snr < clean_snr && deviation > 1e-20f;
     std::vector<float> integral;
     if (may_click)
         integral = integrate(window, points + 1, decided, clock.times, deviation);
     for (double shift : likely_shifts)
-        heard.add(detector++,
-                  may_click ? remodulate(integral, shift, equalised, d_shape) : equalised);
+        result.add(detector++,
+                   may_click ? remodulate(integral, shift, equalised, d_shape) : equalised);
 }
 
 } // namespace gr::skystation::fsk

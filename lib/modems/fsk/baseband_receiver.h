@@ -6,7 +6,7 @@
 
 namespace gr::skystation::fsk {
 
-//! Hears FSK in the output of an FM discriminator, sampled on the grid.
+//! Demodulates FSK in the output of an FM discriminator, sampled on the grid.
 //!
 //! Detector 0 equalises and 1 just slices. The others rebuild the radio signal's phase, each for
 //! one likely modulation index: where that is right, the discriminator's clicks become whole
@@ -17,9 +17,9 @@ public:
 
     explicit baseband_receiver(const window_shape& shape);
 
-    hearing hear(const float* window);
+    window_result demodulate(const float* window);
     //! Adds what it finds in another version of the same window.
-    void hear_more(const float* window, hearing& heard);
+    void demodulate_more(const float* window, window_result& result);
 
 private:
     window_shape d_shape;

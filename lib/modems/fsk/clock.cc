@@ -13,8 +13,7 @@ constexpr int group_bits = 4;
 constexpr int span_groups = 4; // the phase is measured once in this many
 constexpr int span_bits = span_groups * group_bits;
 constexpr int group_points = group_bits * grid_per_bit;
-//! Most transmitters keep their rate: the log of the odds that favour it over any other one.
-constexpr float nominal_rate_bonus = 3;
+constexpr float nominal_rate_llr = 3;
 //! The phase is averaged until the line stands about this far above its noise.
 constexpr float wanted_strength = 60;
 constexpr float sure_strength = 25;
@@ -96,58 +95,39 @@ std::vector<float> whole_count_times(const std::vector<double>& counts)
 
 clock_finder::clock_finder(const window_shape& shape)
     : d_shape(shape),
-      d_whole_fft(dsp::next_power_of_two(4.0 * shape.bits / group_bits)),
-      d_part_fft(2 * part_groups)
+      d_whole(dsp::next_power_of_two(4.0 * shape.bits / group_bits), group_bits, nominal_rate_llr),
+      d_part(2 * part_groups, group_bits, nominal_rate_llr)
 {
 }
 
 //! A burst that fills little of the window shows better in a part of it.
-clock_finder::line clock_finder::strongest_line(const std::vector<sample>& groups)
+std::pair<dsp::clock_line_estimator::line, size_t>
+clock_finder::strongest_line(const std::vector<sample>& groups)
 {
     std::vector<sample> tapered = groups;
     for (size_t g = 0; g < groups.size(); ++g)
         tapered[g] *= d_shape.taper(g * group_bits);
-    line best = strongest_line(d_whole_fft, tapered.data(), tapered.size());
-    if (best.strength > sure_strength)
+    std::vector<float> evidence;
+    std::pair best{d_whole.find(tapered.data(), tapered.size(), evidence), groups.size()};
+    if (best.first.strength > sure_strength)
         return best;
     for (size_t first = (d_shape.block_begin / group_bits - part_groups * 3 / 4);
          first + part_groups <= groups.size(); first += part_groups / 2) {
-        line part = strongest_line(d_part_fft, &groups[first], part_groups);
+        auto part = d_part.find(&groups[first], part_groups, evidence = {});
         part.strength -= part_penalty;
-        if (part.strength > best.strength)
-            best = part;
+        if (part.strength > best.first.strength)
+            best = {part, part_groups};
     }
     return best;
-}
-
-clock_finder::line clock_finder::strongest_line(dsp::fft& transform, const sample* groups,
-                                                size_t count)
-{
-    float noise = 1e-20f;
-    for (size_t g = 0; g < count; ++g)
-        noise += std::norm(groups[g]);
-    std::copy_n(groups, count, transform.input());
-    const sample* spectrum = transform.execute();
-    const int size = static_cast<int>(transform.size());
-    const auto strength = [&](int bin) { return std::norm(spectrum[bin & (size - 1)]) / noise; };
-    const int reach = static_cast<int>(most_rate_error * group_bits * size);
-    int best = 0;
-    float best_strength = strength(0) + nominal_rate_bonus;
-    for (int bin = -reach; bin <= reach; ++bin)
-        if (strength(bin) > best_strength) {
-            best = bin;
-            best_strength = strength(bin);
-        }
-    return {static_cast<double>(best) / size, strength(best), count};
 }
 
 bit_clock clock_finder::find(const std::vector<float>& peaks)
 {
     std::vector<sample> groups = clock_component(peaks);
     level(groups);
-    const line found = strongest_line(groups);
+    const auto [found, measured_groups] = strongest_line(groups);
     // Two moving sums of this reach average about three times as many groups.
-    const float groups_needed = found.groups * wanted_strength / (found.strength + 1);
+    const float groups_needed = measured_groups * wanted_strength / (found.strength + 1);
     const int reach = std::clamp(static_cast<int>(groups_needed / 3 / span_groups), 3, 16);
     return {whole_count_times(clock_counts(groups, found.cycles_per_group, reach)), found.strength};
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/fft.h"
+#include "dsp/clock_line.h"
 #include "modems/fsk/window.h"
 
 namespace gr::skystation::fsk {
@@ -19,26 +19,18 @@ struct bit_clock {
 //! signal on both sides of each bit. A burst's first bits are timed as well as its last.
 class clock_finder {
 public:
-    static constexpr double most_rate_error = 0.045;
-
     explicit clock_finder(const window_shape& shape);
 
     //! `peaks` is any waveform on the grid that tends to peak at the centres of bits.
     bit_clock find(const std::vector<float>& peaks);
 
 private:
-    struct line {
-        double cycles_per_group;
-        float strength;
-        size_t groups; // over which it was measured
-    };
-
-    line strongest_line(const std::vector<dsp::sample>& groups);
-    static line strongest_line(dsp::fft& transform, const dsp::sample* groups, size_t count);
+    //! With the number of groups over which it was measured.
+    std::pair<dsp::clock_line_estimator::line, size_t>
+    strongest_line(const std::vector<dsp::sample>& groups);
 
     window_shape d_shape;
-    dsp::fft d_whole_fft;
-    dsp::fft d_part_fft;
+    dsp::clock_line_estimator d_whole, d_part;
 };
 
 //! Roughly the matched filter for a two-level waveform on the grid.

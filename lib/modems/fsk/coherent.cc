@@ -2,9 +2,8 @@
 #include "modems/fsk/coherent.h"
 
 #include "dsp/least_squares.h"
+#include "dsp/oscillator.h"
 #include "dsp/vectorised.h"
-#include "modems/fsk/lanes.h"
-#include "modems/fsk/phasors.h"
 
 namespace gr::skystation::fsk {
 namespace {
@@ -45,7 +44,7 @@ std::vector<chunk_sums> follow(const std::vector<crossing>& crossings,
         for (size_t k = c * chunk_bits; k < (c + 1) * chunk_bits; ++k) {
             const int bit = soft[k] > 0;
             shape = (2 * shape + bit) & 3;
-            const sample seen = crossings[k][shape] * steps.shape_undoer[shape];
+            const sample seen = crossings[k][shape] * steps.isi_correction[shape];
             const sample error =
                 seen * std::conj(reference) * (1 / std::sqrt(std::norm(reference) + tiny));
             reference = (reference + seen) * (memory * steps.across_bit[bit]);
@@ -75,10 +74,10 @@ float coherence_of(const chunk_sums& sums)
         std::max(followed, 0.0f) / (std::max(sums.power - followed, 1e-4f * sums.power) + tiny);
     return sums.changes > 11
                ? coherence
-               : std::min(coherence, quality::of_flags) * std::min(1.0f, sums.changes / 5);
+               : std::min(coherence, mer_profile::of_flags) * std::min(1.0f, sums.changes / 5);
 }
 
-float trust_in_coherence(float coherence)
+float weight_of_coherence(float coherence)
 {
     return std::clamp((coherence - 2.2f) / 2, 0.02f, 1.0f);
 }
@@ -160,7 +159,7 @@ phase_steps coherent_detector::steps() const
 
 std::vector<float> coherent_detector::detect(float memory) const
 {
-    return search_phase_paths(d_crossings, steps(), memory);
+    return detect_per_survivor(d_crossings, steps(), memory);
 }
 
 void coherent_detector::remove_drift(double drift)
@@ -172,7 +171,7 @@ void coherent_detector::remove_drift(double drift)
         const float time = d_times[k] - d_shape.block_middle();
         turns[k] = static_cast<float>(-drift / 2) * time * time;
     }
-    const std::vector<sample> spins = phasors(turns);
+    const std::vector<sample> spins = dsp::phasors(turns);
     for (size_t k = 0; k < spins.size(); ++k) {
         auto& [re, im] = d_crossings[k];
         const float4 turned_re = re * spins[k].real() - im * spins[k].imag();
@@ -190,9 +189,10 @@ phase_fit coherent_detector::learn(const std::vector<float>& soft, float memory)
     for (size_t c = 0; c < chunks.size(); ++c) {
         const float time = d_times[c * chunk_bits + chunk_bits / 2];
         coherence.push_back(coherence_of(chunks[c]));
-        const float trust = trust_in_coherence(coherence[c]), weight = trust * d_shape.taper(time);
+        const float reliability = weight_of_coherence(coherence[c]),
+                    weight = reliability * d_shape.taper(time);
         sums.add_errors(chunks[c], weight, time - d_shape.block_middle());
-        sums.add_levels(chunks[c], weight * trust);
+        sums.add_levels(chunks[c], weight * reliability);
         fit.evidence += weight * chunks[c].in_phase;
     }
     fit.coherence = {coherence, d_times, d_shape};
@@ -222,7 +222,7 @@ void coherent_detector::describe(detection& found, const phase_fit& fit) const
 {
     found.snr = fit.snr;
     found.frequency = d_model.tones.centre;
-    const float scale = 2 * certainty(fit.snr) / (std::abs(fit.amplitude) + tiny);
+    const float scale = 2 * llr_scale(fit.snr) / (std::abs(fit.amplitude) + tiny);
     for (float& bit : found.soft)
         bit *= scale;
 }

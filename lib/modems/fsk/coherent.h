@@ -17,7 +17,7 @@ struct phase_model {
 
 //! How well a model and a sequence of bits explain a window.
 struct phase_fit {
-    quality coherence;
+    mer_profile coherence;
     float snr = 0;       //!< Eb/N0, as a ratio, where there is a signal
     float amplitude = 0; //!< likewise
     //! The signal energy explained, for choosing between models.

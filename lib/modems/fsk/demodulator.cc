@@ -57,7 +57,7 @@ public:
     {
         d_front_end.flush(d_cutter.input());
         d_cutter.pad();
-        hear(runs);
+        demodulate(runs);
     }
 
     bool signal_present() const override { return d_signal_present; }
@@ -73,27 +73,27 @@ private:
             piece = std::min(count, d_slice - d_taken % d_slice);
             d_front_end.push(samples, piece, d_cutter.input());
             if ((d_taken += piece) % d_slice == 0)
-                hear(runs);
+                demodulate(runs);
         }
     }
 
-    void hear(std::vector<dsp::soft_run>& runs)
+    void demodulate(std::vector<dsp::soft_run>& runs)
     {
         d_cutter.drain([&](const auto* window, double start) {
-            hearing heard = d_receiver.hear(window);
-            if (!heard.detections.empty())
-                hear_the_rest(window, heard);
-            d_signal_present = heard.signal_at_end;
+            window_result result = d_receiver.demodulate(window);
+            if (!result.detections.empty())
+                demodulate_the_rest(window, result);
+            d_signal_present = result.signal_at_end;
             if constexpr (!takes_audio)
-                d_front_end.set_signal_present(!heard.detections.empty());
-            d_joiner.add(std::move(heard.detections), start, d_front_end.centre_hz(), runs);
+                d_front_end.set_signal_present(!result.detections.empty());
+            d_joiner.add(std::move(result.detections), start, d_front_end.centre_hz(), runs);
         });
     }
 
     //! Where one burst ends, another may follow from a different transmitter.
-    void hear_the_rest(const typename Receiver::input* window, hearing& heard)
+    void demodulate_the_rest(const typename Receiver::input* window, window_result& result)
     {
-        const cell_range rest = longest_unexplained(heard, d_shape);
+        const cell_range rest = longest_unexplained(result, d_shape);
         if (rest.size() == 0)
             return;
         const auto sample_of = [&](int cell) {
@@ -102,11 +102,11 @@ private:
         const size_t begin = sample_of(rest.begin), end = sample_of(rest.end);
         std::vector<typename Receiver::input> alone(d_cutter.length());
         std::copy(window + begin, window + end, &alone[begin]);
-        const size_t earlier = heard.detections.size();
-        d_receiver.hear_more(alone.data(), heard);
+        const size_t earlier = result.detections.size();
+        d_receiver.demodulate_more(alone.data(), result);
         // The first cell may still hold the closing flag of the burst before.
-        for (size_t n = earlier; n < heard.detections.size(); ++n)
-            heard.detections[n].scope = {rest.begin + 1, rest.end};
+        for (size_t n = earlier; n < result.detections.size(); ++n)
+            result.detections[n].scope = {rest.begin + 1, rest.end};
     }
 
     FrontEnd d_front_end;
@@ -120,8 +120,8 @@ private:
 };
 
 template <class FrontEnd>
-std::unique_ptr<dsp::demodulator> hear_tones(FrontEnd front_end, double sample_rate_hz, double baud,
-                                             const tuning_range& range)
+std::unique_ptr<dsp::demodulator> demodulate_tones(FrontEnd front_end, double sample_rate_hz,
+                                                   double baud, const tuning_range& range)
 {
     const double samples_per_bit = front_end.rate_hz() / baud;
     return std::make_unique<windowed_demodulator<FrontEnd, tone_receiver>>(
@@ -132,9 +132,7 @@ void check_rates(double sample_rate_hz, double least_rate_hz, double baud, doubl
 {
     dsp::require(baud >= 1 && sample_rate_hz <= 1e6 * baud,
                  "the baud rate must be at least 1, and a millionth of the sample rate");
-    dsp::require(sample_rate_hz >= least_rate_hz, "this signal needs a sample rate of at least " +
-                                                      std::to_string(std::lround(least_rate_hz)) +
-                                                      " Hz");
+    dsp::require_sample_rate(sample_rate_hz, least_rate_hz);
     dsp::require(search_hz >= 0, "the search range must not be negative");
 }
 
@@ -157,8 +155,8 @@ std::unique_ptr<dsp::demodulator> make_fsk_demodulator(double sample_rate_hz, do
     const double reach =
         reach_hz(search_hz, std::max(usual_search_hz, baud), baud, sample_rate_hz) / baud;
     const tuning_range range{reach, usual_shift, std::clamp(widest_shift_hz / baud, 2.0, 12.0)};
-    return hear_tones(iq_front_end(sample_rate_hz, range.edge() * baud, grid_per_bit * baud),
-                      sample_rate_hz, baud, range);
+    return demodulate_tones(iq_front_end(sample_rate_hz, range.edge() * baud, grid_per_bit * baud),
+                            sample_rate_hz, baud, range);
 }
 
 void afsk_tones::check(double baud) const
@@ -183,19 +181,20 @@ std::unique_ptr<dsp::demodulator> make_afsk_demodulator(double sample_rate_hz, d
         if (is_iq) // the tones may be on either sideband
             range.reach += centre_hz / baud;
         const double edge_hz = (range.reach + (shift + 1) / 2) * baud;
-        return is_iq ? hear_tones(iq_front_end(sample_rate_hz, edge_hz, least_rate_hz),
-                                  sample_rate_hz, baud, range)
-                     : hear_tones(tone_front_end(sample_rate_hz, centre_hz, edge_hz, least_rate_hz),
-                                  sample_rate_hz, baud, range);
+        return is_iq ? demodulate_tones(iq_front_end(sample_rate_hz, edge_hz, least_rate_hz),
+                                        sample_rate_hz, baud, range)
+                     : demodulate_tones(
+                           tone_front_end(sample_rate_hz, centre_hz, edge_hz, least_rate_hz),
+                           sample_rate_hz, baud, range);
     }
     const double edge_hz = (shift / 2 + 0.6) * baud;
     if (!is_iq)
-        return hear_tones(tone_front_end(sample_rate_hz, centre_hz, edge_hz, least_rate_hz),
-                          sample_rate_hz, baud, range);
-    return hear_tones(fm_front_end(sample_rate_hz,
-                                   reach_hz(search_hz, usual_search_hz, baud, sample_rate_hz),
-                                   centre_hz, edge_hz, least_rate_hz),
-                      sample_rate_hz, baud, range);
+        return demodulate_tones(tone_front_end(sample_rate_hz, centre_hz, edge_hz, least_rate_hz),
+                                sample_rate_hz, baud, range);
+    return demodulate_tones(fm_front_end(sample_rate_hz,
+                                         reach_hz(search_hz, usual_search_hz, baud, sample_rate_hz),
+                                         centre_hz, edge_hz, least_rate_hz),
+                            sample_rate_hz, baud, range);
 }
 
 } // namespace gr::skystation::fsk

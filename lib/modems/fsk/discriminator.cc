@@ -4,6 +4,7 @@
 #include "dsp/oscillator.h"
 #include "modems/fsk/clock.h"
 
+#include <numeric>
 #include <utility>
 
 namespace gr::skystation::fsk {
@@ -15,10 +16,8 @@ using dsp::sample;
 std::vector<sample> mix_and_average(const sample* samples, double cycles, double step, size_t count)
 {
     std::vector<sample> sums(static_cast<size_t>(count * step) + 3);
-    dsp::oscillate(0, -cycles, 0, &sums[1], sums.size() - 2);
-    for (size_t n = 1; n + 1 < sums.size(); ++n)
-        sums[n] = sums[n - 1] + sums[n] * samples[n - 1];
-    sums.back() = sums[sums.size() - 2];
+    dsp::mix(samples, &sums[1], sums.size() - 2, 0, -cycles);
+    std::partial_sum(sums.begin(), sums.end(), sums.begin());
     std::vector<sample> averages(count);
     sample before = 0;
     for (size_t k = 0; k < count; ++k) {
@@ -33,9 +32,9 @@ std::vector<sample> mix_and_average(const sample* samples, double cycles, double
 } // namespace
 
 discriminator::discriminator(const sample* samples, double samples_per_bit, int bits,
-                             const band& heard)
-    : d_centre(heard.centre),
-      d_steps_per_point(std::ceil(2 * heard.width / grid_per_bit)),
+                             const band& occupied)
+    : d_centre(occupied.centre),
+      d_steps_per_point(std::ceil(2 * occupied.width / grid_per_bit)),
       d_turns(bits * grid_per_bit)
 {
     const int steps_per_bit = d_steps_per_point * grid_per_bit;
@@ -68,7 +67,7 @@ tone_pair discriminator::measured_tones(const std::vector<float>& times, const e
         const bool in_run = tone == (decided.soft[k - 1] > 0);
         const float opening = decided.openings[chunk_of(k, decided.openings.size())];
         turns[tone] +=
-            trust_in_opening(opening) *
+            weight_of_opening(opening) *
             (in_run ? d_turns[j - 1] + d_turns[j - 2] + d_turns[j - 3] : 0.2f * d_turns[j]);
     }
     const double scale = d_steps_per_point * grid_per_bit / dsp::two_pi;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modems/fsk/tuner.h"
+#include "modems/fsk/tone_search.h"
 
 namespace gr::skystation::fsk {
 
@@ -9,7 +9,8 @@ namespace gr::skystation::fsk {
 //! needs no guess at them, and does not mind a wide shift that is swept rather than stepped.
 class discriminator {
 public:
-    discriminator(const dsp::sample* samples, double samples_per_bit, int bits, const band& heard);
+    discriminator(const dsp::sample* samples, double samples_per_bit, int bits,
+                  const band& occupied);
 
     //! On the grid, smoothed over about a bit. It rises with frequency.
     const std::vector<float>& levels() const { return d_levels; }

@@ -2,9 +2,9 @@
 #include "modems/fsk/equaliser.h"
 
 #include "dsp/least_squares.h"
+#include "dsp/power.h"
 #include "dsp/vectorised.h"
 #include "modems/fsk/clock.h"
-#include "modems/fsk/lanes.h"
 #include "modems/fsk/trellis.h"
 
 namespace gr::skystation::fsk {
@@ -13,29 +13,16 @@ namespace {
 // The columns of the fit: samples half a bit apart, a constant, two slow averages of the past bits
 // for the droop of AC coupling, and the two bits before.
 constexpr int taps_behind = 3, taps = 9;
-constexpr size_t constant = taps, first_droop = constant + 1, first_echo = first_droop + 2;
-constexpr size_t columns = first_echo + 2;
+constexpr size_t constant = taps, first_droop = constant + 1, first_isi = first_droop + 2;
+constexpr size_t columns = first_isi + 2;
 constexpr float droop_memories[] = {0.85f, 0.97f};
 
 using column = std::vector<float>;
 using table = std::array<column, columns>;
 
-//! Over whole chunks only: the bits left over never have any weight.
-SKYSTATION_VECTORISED
 float dot(const column& one, const column& other)
 {
-    const auto *left = reinterpret_cast<const float8*>(one.data()),
-               *right = reinterpret_cast<const float8*>(other.data());
-    float8 sums[4] = {};
-    size_t k = 0;
-    for (; k + 32 <= one.size(); k += 32)
-        for (size_t lane = 0; lane < 4; ++lane)
-            sums[lane] += left[k / 8 + lane] * right[k / 8 + lane];
-    const float8 total = sums[0] + sums[1] + sums[2] + sums[3];
-    float sum = 0;
-    for (size_t lane = 0; lane < 8; ++lane)
-        sum += total[lane];
-    return sum;
+    return dsp::dot(one.data(), other.data(), one.size());
 }
 
 SKYSTATION_VECTORISED
@@ -45,13 +32,6 @@ column product(const column& one, const column& other)
     for (size_t k = 0; k < one.size(); ++k)
         result[k] = one[k] * other[k];
     return result;
-}
-
-SKYSTATION_VECTORISED
-void add_scaled(column& sum, const column& term, float scale)
-{
-    for (size_t k = 0; k < sum.size(); ++k)
-        sum[k] += scale * term[k];
 }
 
 table sample_columns(const column& waveform, const column& times, const eye& decided)
@@ -81,9 +61,9 @@ column fill_decision_columns(table& data, const column& soft)
     for (size_t k = 0; k < count; ++k)
         bits[k] = soft[k] > 0 ? 1 : -1;
     for (size_t n = 0; n < 2; ++n) {
-        column& echo = data[first_echo + n];
-        echo.assign(n + 1, 0);
-        echo.insert(echo.end(), bits.begin(), bits.end() - n - 1);
+        column& earlier = data[first_isi + n];
+        earlier.assign(n + 1, 0);
+        earlier.insert(earlier.end(), bits.begin(), bits.end() - n - 1);
         column& droop = data[first_droop + n];
         droop.assign(count, 0);
         float average = 0;
@@ -116,28 +96,28 @@ detection equalise(const column& waveform, const column& times, const eye& decid
     const size_t count = times.size(), chunks = decided.openings.size();
     column weights(count);
     for (size_t k = taps; k < chunks * chunk_bits - taps; ++k)
-        weights[k] = shape.taper(times[k]) * trust_in_opening(decided.openings[k / chunk_bits]);
+        weights[k] = shape.taper(times[k]) * weight_of_opening(decided.openings[k / chunk_bits]);
     table data = sample_columns(waveform, times, decided);
     detection found = decided.sliced(times, shape);
     for (int round = 0; round < 2; ++round) {
         const column bits = fill_decision_columns(data, found.soft);
         const std::array<double, columns> gains = fit(data, bits, weights);
         column values(count);
-        for (size_t i = 0; i < first_echo; ++i)
-            add_scaled(values, data[i], static_cast<float>(gains[i]));
-        const std::array<float, 2> echoes{static_cast<float>(-gains[first_echo]),
-                                          static_cast<float>(-gains[first_echo + 1])};
-        found.soft = search_level_paths(values, echoes);
+        for (size_t i = 0; i < first_isi; ++i)
+            dsp::add_scaled(values, static_cast<float>(gains[i]), data[i].data());
+        const std::array<float, 2> isi{static_cast<float>(-gains[first_isi]),
+                                       static_cast<float>(-gains[first_isi + 1])};
+        found.soft = detect_through_isi(values, isi);
 
-        add_scaled(values, bits, -1);
+        dsp::add_scaled(values, -1, bits.data());
         for (size_t n = 0; n < 2; ++n)
-            add_scaled(values, data[first_echo + n], -echoes[n]);
+            dsp::add_scaled(values, -isi[n], data[first_isi + n].data());
         const float error = (dot(product(values, weights), values) + 1e-6f) /
                             (dot(weights, data[constant]) + 1e-6f);
         found.snr = std::max(1 / error - 1, 0.1f) / 2;
     }
     for (float& bit : found.soft)
-        bit *= certainty(found.snr);
+        bit *= llr_scale(found.snr);
     return found;
 }
 

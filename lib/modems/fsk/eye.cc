@@ -41,7 +41,7 @@ split split_at(const float* values, float threshold)
     return {threshold + (high + low) / 2,
             share_of_flags > 1.3f
                 ? opening
-                : std::min(opening, quality::of_flags) * std::min(share_of_flags, 1.0f)};
+                : std::min(opening, mer_profile::of_flags) * std::min(share_of_flags, 1.0f)};
 }
 
 std::vector<float> smoothed_middles(const std::vector<split>& alone, int reach)
@@ -52,7 +52,7 @@ std::vector<float> smoothed_middles(const std::vector<split>& alone, int reach)
         float sum = 0, total = 0;
         for (int n = std::max(0, c - reach); n < std::min(chunks, c + reach + 1); ++n) {
             const float weight =
-                (reach + 1 - std::abs(n - c)) * (0.01f + trust_in_opening(alone[n].opening));
+                (reach + 1 - std::abs(n - c)) * (0.01f + weight_of_opening(alone[n].opening));
             sum += weight * alone[n].middle;
             total += weight;
         }
@@ -107,6 +107,6 @@ eye::eye(const std::vector<float>& values) : soft(values)
         soft[k] -= thresholds[chunk_of(k, chunks)];
 }
 
-float trust_in_opening(float opening) { return std::clamp((opening - 2.8f) / 3, 0.0f, 1.0f); }
+float weight_of_opening(float opening) { return std::clamp((opening - 2.8f) / 3, 0.0f, 1.0f); }
 
 } // namespace gr::skystation::fsk

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modems/fsk/hearing.h"
+#include "modems/fsk/detection.h"
 
 namespace gr::skystation::fsk {
 
@@ -31,6 +31,6 @@ float middle_of_jumps(const float* values, size_t count, size_t step);
 inline size_t chunk_of(size_t bit, size_t chunks) { return std::min(bit / chunk_bits, chunks - 1); }
 
 //! How surely a chunk with this opening holds a signal, from 0 to 1.
-float trust_in_opening(float opening);
+float weight_of_opening(float opening);
 
 } // namespace gr::skystation::fsk

@@ -2,7 +2,6 @@
 #include "modems/fsk/front_ends.h"
 
 #include "dsp/oscillator.h"
-#include "dsp/taps.h"
 
 #include <utility>
 
@@ -62,15 +61,6 @@ baseband_front_end::baseband_front_end(double sample_rate_hz, double baud)
 {
 }
 
-void mixer::mix(std::vector<sample>& samples, double cycles_per_sample)
-{
-    std::vector<sample> oscillator(samples.size());
-    dsp::oscillate(d_turns, -cycles_per_sample, 0, oscillator.data(), samples.size());
-    for (size_t n = 0; n < samples.size(); ++n)
-        samples[n] *= oscillator[n];
-    d_turns = std::fmod(d_turns - cycles_per_sample * samples.size(), 1);
-}
-
 tone_front_end::tone_front_end(double sample_rate_hz, double centre_hz, double edge_hz,
                                double least_rate_hz)
     : d_centre_hz(centre_hz),
@@ -78,22 +68,20 @@ tone_front_end::tone_front_end(double sample_rate_hz, double centre_hz, double e
       d_blanker(blanker_block(sample_rate_hz)),
       d_resampler(sample_rate_hz, 2 * d_rate_hz, centre_hz + edge_hz,
                   2 * d_rate_hz - centre_hz - edge_hz),
-      d_image_filter(dsp::low_pass_taps(edge_hz / (2 * d_rate_hz),
-                                        std::clamp(centre_hz - highest_hum_hz, 1.25 * edge_hz,
-                                                   d_rate_hz - edge_hz) /
-                                            (2 * d_rate_hz),
-                                        45),
-                     2)
+      d_image_filter(2 * d_rate_hz, d_rate_hz, edge_hz,
+                     std::clamp(centre_hz - highest_hum_hz, 1.25 * edge_hz, d_rate_hz - edge_hz),
+                     45)
 {
 }
 
-void tone_front_end::mix_down(size_t piece, std::vector<sample>& output)
+void tone_front_end::mix_down(std::vector<sample>& output)
 {
     auto next = d_audio.begin();
-    for (; static_cast<size_t>(d_audio.end() - next) >= piece; next += piece) {
-        std::vector<sample> mixed(next, next + piece);
-        d_mixer.mix(mixed, d_centre_hz / (2 * d_rate_hz));
-        d_image_filter.push(mixed.data(), piece, output);
+    for (; static_cast<size_t>(d_audio.end() - next) >= mixed_piece; next += mixed_piece) {
+        std::vector<sample> mixed(next, next + mixed_piece);
+        d_turns = dsp::mix(mixed.data(), mixed.data(), mixed_piece, d_turns,
+                           -d_centre_hz / (2 * d_rate_hz));
+        d_image_filter.push(mixed.data(), mixed_piece, output);
     }
     d_audio.erase(d_audio.begin(), next);
 }
@@ -103,7 +91,7 @@ void tone_front_end::push(const input* audio, size_t count, std::vector<sample>&
     d_blanked.clear();
     d_blanker.push(audio, count, d_blanked);
     d_resampler.push(d_blanked.data(), d_blanked.size(), d_audio);
-    mix_down(mixed_piece, output);
+    mix_down(output);
 }
 
 void tone_front_end::flush(std::vector<sample>& output)
@@ -112,7 +100,7 @@ void tone_front_end::flush(std::vector<sample>& output)
     push(silence.data(), silence.size(), output);
     d_resampler.flush(d_audio);
     d_audio.resize(d_audio.size() + d_image_filter.look_ahead() + mixed_piece);
-    mix_down(mixed_piece, output);
+    mix_down(output);
 }
 
 fm_front_end::fm_front_end(double sample_rate_hz, double reach_hz, double tone_centre_hz,
@@ -172,7 +160,8 @@ void fm_front_end::drain(std::vector<sample>& output)
     for (; static_cast<size_t>(d_held.end() - next) >= d_piece; next += d_piece) {
         std::vector<sample> piece(next, next + d_piece), channel;
         tune(piece);
-        d_mixer.mix(piece, d_carrier_hz / d_band.rate_hz());
+        d_turns = dsp::mix(piece.data(), piece.data(), d_piece, d_turns,
+                           -d_carrier_hz / d_band.rate_hz());
         d_channel.push(piece.data(), piece.size(), channel);
         const std::vector<float> audio = discriminate(channel);
         d_tones.push(audio.data(), audio.size(), output);

@@ -3,9 +3,9 @@
 
 #include "dsp/blanker.h"
 #include "dsp/decimator.h"
+#include "dsp/resampler.h"
 #include "dsp/spike_remover.h"
-#include "modems/fsk/resampler.h"
-#include "modems/fsk/tuner.h"
+#include "modems/fsk/tone_search.h"
 
 //! A front end turns the input into what a receiver hears. Each adds no delay, and has
 //! `rate_hz()` for its output, `centre_hz()` for the input frequency that comes out as zero,
@@ -37,7 +37,7 @@ private:
 };
 
 //! A discriminator's audio to the grid.
-class baseband_front_end : public resampler<float> {
+class baseband_front_end : public dsp::resampler<float> {
 public:
     using input = float;
 
@@ -48,15 +48,6 @@ public:
 
 private:
     double d_rate_hz;
-};
-
-//! Shifts samples down, with continuous phase.
-class mixer {
-public:
-    void mix(std::vector<dsp::sample>& samples, double cycles_per_sample);
-
-private:
-    double d_turns = 0;
 };
 
 //! The audio within `edge_hz` of `centre_hz` to complex samples.
@@ -72,16 +63,16 @@ public:
     void flush(std::vector<dsp::sample>& output);
 
 private:
-    void mix_down(size_t piece, std::vector<dsp::sample>& output);
+    void mix_down(std::vector<dsp::sample>& output);
 
     double d_centre_hz;
     double d_rate_hz;
     dsp::blanker<float> d_blanker;
     std::vector<float> d_blanked;
-    resampler<float> d_resampler; // to twice the output's rate
+    dsp::resampler<float> d_resampler; // to twice the output's rate
     std::vector<float> d_audio;
-    mixer d_mixer;
-    dsp::fir_decimator d_image_filter;
+    double d_turns = 0; // of the mixer
+    dsp::resampler<dsp::sample> d_image_filter;
 };
 
 //! An FM receiver that tunes itself within `reach_hz`, ahead of a tone_front_end.
@@ -111,8 +102,8 @@ private:
     band_survey d_survey;
     double d_carrier_hz = 0;
     bool d_signal_present = false;
-    mixer d_mixer;
-    resampler<dsp::sample> d_channel;
+    double d_turns = 0; // of the mixer
+    dsp::resampler<dsp::sample> d_channel;
     dsp::sample d_previous = 0;
     float d_power = 0;
     tone_front_end d_tones;

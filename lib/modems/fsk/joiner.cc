@@ -4,21 +4,21 @@
 namespace gr::skystation::fsk {
 namespace {
 
-constexpr float least_quality = 2.7f;
-constexpr float undoubted_quality = 1.4f * quality::of_flags;
+constexpr float detection_threshold = 2.7f;
+constexpr float sure_mer = 1.4f * mer_profile::of_flags;
 constexpr int most_held_cells = 4;
-// Scores are logarithms of quality.
+// Scores are logarithms of MER.
 constexpr float seam_cost = 0.7f;
 //! Settles ties, as in a preamble, for the detection that has seen more of the frame.
 constexpr float newer_bonus = 0.02f;
 constexpr float out_of_reach = -1e3f;
 
 //! The cell after a signal is due too, since it may hold the closing flag.
-bool is_due(const quality& clearness, int cell, bool can_wait)
+bool is_due(const mer_profile& mer, int cell, bool can_wait)
 {
     if (can_wait)
-        return std::min(clearness.at(cell - 1), clearness.around(cell - 2)) > undoubted_quality;
-    return std::max(clearness.around(cell), clearness.around(cell - 2)) > least_quality;
+        return std::min(mer.at(cell - 1), mer.around(cell - 2)) > sure_mer;
+    return std::max(mer.around(cell), mer.around(cell - 2)) > detection_threshold;
 }
 
 } // namespace
@@ -28,22 +28,22 @@ void joiner::add(std::vector<detection> detections, double window_start, double 
 {
     for (detection& found : detections) {
         stream& bits = d_streams[found.detector];
-        bits.rivals.push_back({std::move(found), window_start, centre_hz, 0});
+        bits.candidates.push_back({std::move(found), window_start, centre_hz, 0});
     }
     const size_t earlier_runs = runs.size();
     for (auto& [detector, bits] : d_streams) {
         const cell_range cells = due_cells(bits, window_start);
-        const std::vector<size_t> chosen = winners(bits.rivals, cells);
+        const std::vector<size_t> chosen = winners(bits.candidates, cells);
         for (size_t begin = 0, end = 1; end <= chosen.size(); ++end)
             if (end == chosen.size() || chosen[end] != chosen[begin]) {
-                pass_on(bits, bits.rivals[chosen[begin]],
+                pass_on(bits, bits.candidates[chosen[begin]],
                         {cells.begin + int(begin), cells.begin + int(end)}, runs);
                 begin = end;
             }
-        const auto is_new = [](const rival& one) { return one.first_cell == 0; };
-        bits.rivals.erase(bits.rivals.begin(),
-                          std::find_if(bits.rivals.begin(), bits.rivals.end(), is_new));
-        for (rival& kept : bits.rivals)
+        const auto is_new = [](const candidate& one) { return one.first_cell == 0; };
+        bits.candidates.erase(bits.candidates.begin(),
+                              std::find_if(bits.candidates.begin(), bits.candidates.end(), is_new));
+        for (candidate& kept : bits.candidates)
             kept.first_cell = -cell_of(d_shape.block_bits());
     }
     if (runs.size() > earlier_runs)
@@ -51,7 +51,7 @@ void joiner::add(std::vector<detection> detections, double window_start, double 
 }
 
 //! A window's outermost cells are not to be trusted.
-bool joiner::covers(const rival& one, int cell) const
+bool joiner::covers(const candidate& one, int cell) const
 {
     const int own_cell = cell - one.first_cell;
     return own_cell > 0 && own_cell < cell_of(d_shape.bits) - 1 && one.found.scope.holds(own_cell);
@@ -60,25 +60,26 @@ bool joiner::covers(const rival& one, int cell) const
 //! Noise or doubtful bits at the block's end are held back: the next window may know better.
 cell_range joiner::due_cells(const stream& bits, double window_start) const
 {
-    if (bits.rivals.empty())
+    if (bits.candidates.empty())
         return {};
     const double next_cell = std::round((bits.last_bit - window_start) / chunk_bits);
-    const int begin = static_cast<int>(std::max(next_cell, bits.rivals[0].first_cell + 1.0));
+    const int begin = static_cast<int>(std::max(next_cell, bits.candidates[0].first_cell + 1.0));
     const int block_end = cell_of(d_shape.block_end);
-    const bool has_news = bits.rivals.back().first_cell == 0;
+    const bool has_news = bits.candidates.back().first_cell == 0;
     for (int cell = block_end - 1; cell >= begin; --cell)
-        for (const rival& one : bits.rivals) {
+        for (const candidate& one : bits.candidates) {
             const bool can_wait = has_news && cell >= block_end - most_held_cells;
-            if (covers(one, cell) && is_due(one.found.clearness, cell - one.first_cell, can_wait))
+            if (covers(one, cell) && is_due(one.found.mer, cell - one.first_cell, can_wait))
                 return {begin, cell + 1};
         }
     return {};
 }
 
-//! For each cell, the index of a rival: the best sequence, by a Viterbi search.
-std::vector<size_t> joiner::winners(const std::vector<rival>& rivals, cell_range cells) const
+//! For each cell, the index of a candidate: the best sequence, by a Viterbi search.
+std::vector<size_t> joiner::winners(const std::vector<candidate>& candidates,
+                                    cell_range cells) const
 {
-    const size_t count = rivals.size();
+    const size_t count = candidates.size();
     std::vector<size_t> chosen(cells.size()), came_from(chosen.size() * count);
     if (count < 2 || chosen.empty())
         return chosen;
@@ -91,8 +92,8 @@ std::vector<size_t> joiner::winners(const std::vector<rival>& rivals, cell_range
         const size_t best = leader();
         const float over_seam = scores[best] - seam_cost;
         for (size_t n = 0; n < count; ++n) {
-            const rival& one = rivals[n];
-            const float figure = std::max(one.found.clearness.at(cell - one.first_cell), 2.0f);
+            const candidate& one = candidates[n];
+            const float figure = std::max(one.found.mer.at(cell - one.first_cell), 2.0f);
             came_from[step * count + n] = scores[n] < over_seam ? best : n;
             scores[n] = std::max(scores[n], over_seam) +
                         (covers(one, cell) ? std::log(figure) + newer_bonus * n : out_of_reach);
@@ -103,7 +104,7 @@ std::vector<size_t> joiner::winners(const std::vector<rival>& rivals, cell_range
     return chosen;
 }
 
-void joiner::pass_on(stream& bits, const rival& winner, cell_range cells,
+void joiner::pass_on(stream& bits, const candidate& winner, cell_range cells,
                      std::vector<dsp::soft_run>& runs) const
 {
     const detection& found = winner.found;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/modem.h"
-#include "modems/fsk/hearing.h"
+#include "modems/fsk/detection.h"
 
 #include <map>
 
@@ -11,7 +11,7 @@ namespace gr::skystation::fsk {
 //! Joins the detections of successive windows into one stream for each detector.
 //!
 //! Windows overlap, and one may hold two transmitters, so several detections compete for a stretch
-//! of time. The clearest wins it, and no bit is lost or doubled at the seams.
+//! of time. The highest MER wins it, and no bit is lost or doubled at the seams.
 class joiner {
 public:
     joiner(const window_shape& shape, double baud) : d_shape(shape), d_baud(baud) {}
@@ -21,21 +21,21 @@ public:
              std::vector<dsp::soft_run>& runs);
 
 private:
-    struct rival {
+    struct candidate {
         detection found;
         double window_start;
         double centre_hz;
         int first_cell; // of its window, counted in the current one
     };
     struct stream {
-        std::vector<rival> rivals; // oldest first
+        std::vector<candidate> candidates; // oldest first
         double last_bit = -INFINITY;
     };
 
-    bool covers(const rival& one, int cell) const;
+    bool covers(const candidate& one, int cell) const;
     cell_range due_cells(const stream& bits, double window_start) const;
-    std::vector<size_t> winners(const std::vector<rival>& rivals, cell_range cells) const;
-    void pass_on(stream& bits, const rival& winner, cell_range cells,
+    std::vector<size_t> winners(const std::vector<candidate>& candidates, cell_range cells) const;
+    void pass_on(stream& bits, const candidate& winner, cell_range cells,
                  std::vector<dsp::soft_run>& runs) const;
 
     window_shape d_shape;

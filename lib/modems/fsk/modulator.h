@@ -2,8 +2,7 @@
 #pragma once
 
 #include "dsp/modem.h"
-
-#include <array>
+#include "dsp/resampler.h"
 
 namespace gr::skystation::fsk {
 
@@ -28,7 +27,6 @@ public:
     static constexpr size_t pulse_bits = 5;
 
 private:
-    using span = std::array<float, pulse_bits>;
     struct oscillator {
         double centre, deviation; // cycles per sample
         double turns;
@@ -36,11 +34,9 @@ private:
 
     void send(float level, std::vector<dsp::sample>& samples);
 
-    double d_bits_per_sample;
     std::vector<oscillator> d_chain;
-    std::vector<span> d_pulse; // for each fraction of a bit
-    span d_recent{};           // newest first; 0 outside the burst
-    double d_fraction = 0;
+    dsp::resampler<dsp::sample> d_shaper; // the level, and as the imaginary part the envelope
+    std::vector<dsp::sample> d_shaped;
 };
 
 } // namespace gr::skystation::fsk

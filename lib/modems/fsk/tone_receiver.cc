@@ -15,8 +15,8 @@ constexpr float learning_memory = 0.8f;
 constexpr float short_memory = 0.75f;
 constexpr float first_memory = 0.6f;
 
-constexpr float least_opening = 3.5f;
-constexpr float least_coherence = 2.8f;
+constexpr float opening_threshold = 3.5f;
+constexpr float coherence_threshold = 2.8f;
 //! Above this, no other guess at the tones could do much better.
 constexpr float sure_coherence = 8;
 //! The same, once two guesses have led to the same tones.
@@ -52,7 +52,7 @@ tone_receiver::tone_receiver(const window_shape& shape, double samples_per_bit,
       d_clock_finder(shape)
 {
     if (range.reach > 0)
-        d_tuner.emplace(samples_per_bit, range, shape);
+        d_search.emplace(samples_per_bit, range, shape);
 }
 
 tone_sums tone_receiver::sums_for(const dsp::sample* window, const phase_model& model)
@@ -68,7 +68,7 @@ tone_sums tone_receiver::sums_for(const dsp::sample* window, const phase_model& 
 
 phase_model tone_receiver::surveyed(phase_model model) const
 {
-    model.has_neighbour = d_tuner && d_tuner->has_neighbour(model.tones);
+    model.has_neighbour = d_search && d_search->has_neighbour(model.tones);
     return model;
 }
 
@@ -83,7 +83,7 @@ bit_clock tone_receiver::find_clock(const tone_sums& sums)
     return by_pattern.strength > by_contrast.strength ? by_pattern : by_contrast;
 }
 
-detection tone_receiver::read_plainly(const attempt& best)
+detection tone_receiver::detect_noncoherently(const attempt& best)
 {
     const std::vector<float> contrast = best.sums.contrast();
     const std::vector<float> times = best.fit.coherence.near_block() > sure_coherence
@@ -99,7 +99,7 @@ void tone_receiver::track(const dsp::sample* window, phase_model model, best_att
     model.tones.shift = std::clamp(model.tones.shift, least_shift, d_range.most_shift);
     model.skew_rad = 0; // it belonged to another clock
     // The filter against tilt would raise the neighbours of a signal in a wide band.
-    if (std::abs(model.tilt) < least_tilt || d_tuner)
+    if (std::abs(model.tilt) < least_tilt || d_search)
         model.tilt = 0;
     tone_sums sums = sums_for(window, model);
     bit_clock clock = find_clock(sums);
@@ -133,36 +133,37 @@ void tone_receiver::acquire(const dsp::sample* window, const tone_pair& guess, b
 }
 
 void tone_receiver::discriminate(const dsp::sample* window, const band& occupied,
-                                 best_attempt& best, hearing& heard)
+                                 best_attempt& best, window_result& result)
 {
     const discriminator frequency(window, d_samples_per_bit, d_shape.bits, occupied);
-    const std::optional<eye> decided = read_levels(frequency.levels(), heard);
+    const std::optional<eye> decided = read_levels(frequency.levels(), result);
     if (!decided)
         return;
-    detection& found = heard.detections.back();
+    detection& found = result.detections.back();
     const tone_pair tones = frequency.measured_tones(found.times, *decided);
     found.frequency = tones.centre;
     if (tones.shift > least_shift && tones.shift < d_range.most_shift)
         acquire(window, tones, best);
-    if (best && best->fit.coherence.near_block() < found.clearness.near_block() / 2)
+    if (best && best->fit.coherence.near_block() < found.mer.near_block() / 2)
         best.reset();
 }
 
-std::optional<eye> tone_receiver::read_levels(const std::vector<float>& levels, hearing& heard)
+std::optional<eye> tone_receiver::read_levels(const std::vector<float>& levels,
+                                              window_result& result)
 {
     const bit_clock clock = d_clock_finder.find(excursion(levels));
     if (!clock.is_likely())
         return {};
     const eye decided(sample_at(levels, clock.times));
-    const quality opening(decided.openings, clock.times, d_shape);
-    heard.signal_at_end |= opening.at_end() > least_opening;
-    if (opening.near_block() < least_opening)
+    const mer_profile opening(decided.openings, clock.times, d_shape);
+    result.signal_at_end |= opening.at_end() > opening_threshold;
+    if (opening.near_block() < opening_threshold)
         return {};
-    heard.add(plain, equalise(levels, clock.times, decided, d_shape));
+    result.add(noncoherent, equalise(levels, clock.times, decided, d_shape));
     return decided;
 }
 
-void tone_receiver::search(const dsp::sample* window, best_attempt& best, hearing& heard)
+void tone_receiver::search(const dsp::sample* window, best_attempt& best, window_result& result)
 {
     const auto is_sure = [&] {
         return best && best->fit.coherence.near_block() >
@@ -170,63 +171,63 @@ void tone_receiver::search(const dsp::sample* window, best_attempt& best, hearin
     };
     if (is_sure())
         return;
-    if (!d_tuner) {
+    if (!d_search) {
         const tone_pair nominal{0, d_range.usual_shift};
         acquire(window, nominal, best);
         // Where the phase jumps, the coherent detector learns nonsense about the tones.
         if (!is_sure())
-            read_levels(sums_for(window, {nominal}).contrast(), heard);
+            read_levels(sums_for(window, {nominal}).contrast(), result);
         return;
     }
-    for (const tone_pair& guess : d_tuner->propose(window))
+    for (const tone_pair& guess : d_search->propose(window))
         if (!is_sure())
             acquire(window, guess, best);
-    if (const std::optional<band> occupied = d_tuner->occupied(); occupied && !is_sure())
-        discriminate(window, *occupied, best, heard);
+    if (const std::optional<band> occupied = d_search->occupied(); occupied && !is_sure())
+        discriminate(window, *occupied, best, result);
 }
 
-void tone_receiver::report(const dsp::sample* window, best_attempt best, hearing& heard)
+void tone_receiver::report(const dsp::sample* window, best_attempt best, window_result& result)
 {
-    if (!best || (d_tuner && d_tuner->is_afsk_sideband(window, best->coherent.model().tones)))
+    if (!best || (d_search && d_search->is_afsk_sideband(window, best->coherent.model().tones)))
         return;
     auto& [sums, coherent, soft, fit, is_confirmed] = *best;
-    detection forgetful{coherent.times(), std::move(soft), fit.coherence};
-    coherent.describe(forgetful, fit);
+    detection agile{coherent.times(), std::move(soft), fit.coherence};
+    coherent.describe(agile, fit);
     const float coherence = fit.coherence.near_block();
     const bool is_flawless = coherence > flawless_coherence;
-    detection sliced = is_flawless ? forgetful : read_plainly(*best);
-    const float opening = sliced.clearness.near_block();
-    // With the wrong tones, the plain detector can be as sure of itself as it is wrong.
-    const bool trusts_plain = !d_tuner || coherence > std::min(opening / 1.5f, sure_coherence);
-    heard.signal_at_end |= fit.coherence.at_end() > least_coherence ||
-                           (trusts_plain && sliced.clearness.at_end() > least_opening);
-    if (coherence < least_coherence && !(trusts_plain && opening > least_opening))
+    detection sliced = is_flawless ? agile : detect_noncoherently(*best);
+    const float opening = sliced.mer.near_block();
+    // With the wrong tones, the noncoherent detector can be as sure of itself as it is wrong.
+    const bool uses_noncoherent = !d_search || coherence > std::min(opening / 1.5f, sure_coherence);
+    result.signal_at_end |= fit.coherence.at_end() > coherence_threshold ||
+                            (uses_noncoherent && sliced.mer.at_end() > opening_threshold);
+    if (coherence < coherence_threshold && !(uses_noncoherent && opening > opening_threshold))
         return;
     d_models.push_back(coherent.model());
-    heard.add(long_coherent, is_flawless ? forgetful : coherent.result(long_memory, fit));
-    heard.add(short_coherent, std::move(forgetful));
-    if (trusts_plain)
-        heard.add(plain, std::move(sliced));
+    result.add(long_coherent, is_flawless ? agile : coherent.result(long_memory, fit));
+    result.add(short_coherent, std::move(agile));
+    if (uses_noncoherent)
+        result.add(noncoherent, std::move(sliced));
 }
 
-hearing tone_receiver::hear(const dsp::sample* window)
+window_result tone_receiver::demodulate(const dsp::sample* window)
 {
-    hearing heard;
+    window_result result;
     best_attempt best;
     for (phase_model& model : std::exchange(d_models, {})) {
         model.tones.centre += model.drift * d_shape.block_bits();
         track(window, model, best);
     }
-    search(window, best, heard);
-    report(window, std::move(best), heard);
-    return heard;
+    search(window, best, result);
+    report(window, std::move(best), result);
+    return result;
 }
 
-void tone_receiver::hear_more(const dsp::sample* window, hearing& heard)
+void tone_receiver::demodulate_more(const dsp::sample* window, window_result& result)
 {
     best_attempt best;
-    search(window, best, heard);
-    report(window, std::move(best), heard);
+    search(window, best, result);
+    report(window, std::move(best), result);
 }
 
 } // namespace gr::skystation::fsk

@@ -3,8 +3,6 @@
 
 #include "dsp/oscillator.h"
 #include "dsp/vectorised.h"
-#include "modems/fsk/lanes.h"
-#include "modems/fsk/phasors.h"
 
 namespace gr::skystation::fsk {
 namespace {
@@ -196,7 +194,7 @@ std::vector<crossing> tone_sums::crossings(const std::vector<float>& times) cons
     std::vector<float> turns(times.size());
     for (size_t k = 1; k < times.size(); ++k)
         turns[k] = (times[k - 1] + times[k]) * static_cast<float>(d_tones.shift / 4);
-    return crossings_of(d_sums, times, phasors(turns));
+    return crossings_of(d_sums, times, dsp::phasors(turns));
 }
 
 tone_pair tone_sums::measured_tones(const std::vector<float>& times, const eye& decided,
@@ -213,7 +211,7 @@ tone_pair tone_sums::measured_tones(const std::vector<float>& times, const eye& 
         const both_tones after{sums_at(d_sums, boundary + 1) - middle};
         const sample turn = after[tone] * std::conj(before[tone]);
         const float opening = decided.openings[chunk_of(k, decided.openings.size())];
-        turns[tone] += turn * (shape.taper(boundary) * (0.1f + trust_in_opening(opening)));
+        turns[tone] += turn * (shape.taper(boundary) * (0.1f + weight_of_opening(opening)));
     }
     // Flags have runs of one tone only. The other then moves along with it.
     const std::complex<double> shared = 0.1 * (turns[0] + turns[1]);

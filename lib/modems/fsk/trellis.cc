@@ -55,24 +55,24 @@ std::vector<float> soft_bits(const std::vector<margins>& history, const float8& 
 } // namespace
 
 SKYSTATION_VECTORISED
-std::vector<float> search_phase_paths(const std::vector<crossing>& crossings,
-                                      const phase_steps& steps, float memory)
+std::vector<float> detect_per_survivor(const std::vector<crossing>& crossings,
+                                       const phase_steps& steps, float memory)
 {
     float8 turn_re, turn_im;
-    float4 undo_re, undo_im;
+    float4 correction_re, correction_im;
     for (int s = 0; s < states; ++s) {
         turn_re[s] = memory * steps.across_bit[s % 2].real();
         turn_im[s] = memory * steps.across_bit[s % 2].imag();
-        undo_re[s % 4] = steps.shape_undoer[s % 4].real();
-        undo_im[s % 4] = steps.shape_undoer[s % 4].imag();
+        correction_re[s % 4] = steps.isi_correction[s % 4].real();
+        correction_im[s % 4] = steps.isi_correction[s % 4].imag();
     }
     // A branch scores what it adds to the length of its path's reference.
     float8 score = {}, base = {}, reference_re = {}, reference_im = {};
     std::vector<margins> history(crossings.size());
     for (size_t k = 0; k < crossings.size(); ++k) {
         const auto& [raw_re, raw_im] = crossings[k];
-        const float4 re4 = raw_re * undo_re - raw_im * undo_im;
-        const float4 im4 = raw_re * undo_im + raw_im * undo_re;
+        const float4 re4 = raw_re * correction_re - raw_im * correction_im;
+        const float4 im4 = raw_re * correction_im + raw_im * correction_re;
         const float8 re = __builtin_shufflevector(re4, re4, 0, 1, 2, 3, 0, 1, 2, 3);
         const float8 im = __builtin_shufflevector(im4, im4, 0, 1, 2, 3, 0, 1, 2, 3);
 
@@ -97,13 +97,12 @@ std::vector<float> search_phase_paths(const std::vector<crossing>& crossings,
 }
 
 SKYSTATION_VECTORISED
-std::vector<float> search_level_paths(const std::vector<float>& values,
-                                      const std::array<float, 2>& echoes)
+std::vector<float> detect_through_isi(const std::vector<float>& values,
+                                      const std::array<float, 2>& isi)
 {
     float8 expected, score = {};
     for (int s = 0; s < states; ++s)
-        expected[s] =
-            (s & 1 ? 1 : -1) + (s & 2 ? 1 : -1) * echoes[0] + (s & 4 ? 1 : -1) * echoes[1];
+        expected[s] = (s & 1 ? 1 : -1) + (s & 2 ? 1 : -1) * isi[0] + (s & 4 ? 1 : -1) * isi[1];
     std::vector<margins> history(values.size());
     for (size_t k = 0; k < values.size(); ++k) {
         if (k % rebase_interval == 0)

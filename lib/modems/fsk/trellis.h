@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/numbers.h"
-#include "modems/fsk/lanes.h"
+#include "dsp/vectorised.h"
 
 #include <array>
 #include <vector>
@@ -23,17 +23,18 @@ struct crossing {
 
 //! How the phase of a continuous-phase signal moves.
 struct phase_steps {
-    std::array<dsp::sample, 2> across_bit;   //!< the turn during a 0, and during a 1
-    std::array<dsp::sample, 4> shape_undoer; //!< takes out each shape's own bias
+    std::array<dsp::sample, 2> across_bit;     //!< the turn during a 0, and during a 1
+    std::array<dsp::sample, 4> isi_correction; //!< takes out each shape's own bias
 };
 
-//! Detects continuous-phase FSK. Each surviving path carries its own phase reference, of which
-//! the share `memory` is kept from bit to bit. Bit k is the later one of crossing k.
-std::vector<float> search_phase_paths(const std::vector<crossing>& crossings,
-                                      const phase_steps& steps, float memory);
+//! Detects continuous-phase FSK by per-survivor processing: each path carries its own phase
+//! reference, of which the share `memory` is kept from bit to bit. Bit k is the later one of
+//! crossing k.
+std::vector<float> detect_per_survivor(const std::vector<crossing>& crossings,
+                                       const phase_steps& steps, float memory);
 
-//! Detects bits of ±1 in white noise, where each value also holds `echoes` of the two bits before.
-std::vector<float> search_level_paths(const std::vector<float>& values,
-                                      const std::array<float, 2>& echoes);
+//! Detects bits of ±1 in white noise, where each value also holds `isi` from the two bits before.
+std::vector<float> detect_through_isi(const std::vector<float>& values,
+                                      const std::array<float, 2>& isi);
 
 } // namespace gr::skystation::fsk

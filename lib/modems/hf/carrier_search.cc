@@ -7,7 +7,8 @@ namespace {
 using dsp::sample;
 
 constexpr int least_symbols = 128;
-constexpr float least_line = 15; // over the noise, which passes this in 3 of 10 million bins
+constexpr float detection_threshold =
+    15; // over the noise, which passes this in 3 of 10 million bins
 
 } // namespace
 
@@ -33,7 +34,7 @@ carrier_search::carrier_search(const layout& sizes, double samples_per_symbol, d
 }
 
 //! Fills d_signal, and works out how strong a line would be by chance. False in silence.
-bool carrier_search::filter(const tuner& source, int64_t end_symbol)
+bool carrier_search::filter(const downconverter& source, int64_t end_symbol)
 {
     const size_t size = d_forward.size();
     std::fill_n(d_forward.input(), size, 0);
@@ -66,14 +67,14 @@ size_t carrier_search::echo_lag()
     sample* spectrum = d_inverse.input();
     std::transform(spectrum, spectrum + d_inverse.size(), spectrum,
                    [](sample value) { return std::norm(value); });
-    const sample* likeness = d_inverse.execute();
+    const sample* autocorrelation = d_inverse.execute();
     const auto lag = [&](double symbols) {
-        return likeness + std::lround(symbols * d_samples_per_symbol);
+        return autocorrelation + std::lround(symbols * d_samples_per_symbol);
     };
     const auto less_alike = [](sample one, sample other) {
         return std::norm(one) < std::norm(other);
     };
-    return std::max_element(lag(1.5), lag(std::max(d_reach, 2)) + 1, less_alike) - likeness;
+    return std::max_element(lag(1.5), lag(std::max(d_reach, 2)) + 1, less_alike) - autocorrelation;
 }
 
 carrier_search::line carrier_search::strongest_line(size_t lag)
@@ -84,10 +85,7 @@ carrier_search::line carrier_search::strongest_line(size_t lag)
         product[n] = d_signal[n] * d_signal[n + lag];
     std::fill(product + d_length - lag, product + size, 0);
     const sample* spectrum = d_forward.execute();
-    const auto power = [&](int bin) {
-        const sample value = spectrum[bin & (size - 1)];
-        return value.real() * value.real() + value.imag() * value.imag();
-    };
+    const auto power = [&](int bin) { return std::norm(spectrum[bin & (size - 1)]); };
     int best = 0;
     for (int bin = -d_last_bin; bin <= d_last_bin; ++bin)
         if (power(bin) > power(best))
@@ -99,7 +97,7 @@ carrier_search::line carrier_search::strongest_line(size_t lag)
     return {power(best) / (lag ? 1 : 2), best + between};
 }
 
-std::optional<double> carrier_search::find(const tuner& source, int64_t end_symbol)
+std::optional<double> carrier_search::find(const downconverter& source, int64_t end_symbol)
 {
     if (!filter(source, end_symbol))
         return std::nullopt;
@@ -110,7 +108,7 @@ std::optional<double> carrier_search::find(const tuner& source, int64_t end_symb
         if (found.power > best.power)
             best = found;
     }
-    if (best.power < least_line * d_line_noise)
+    if (best.power < detection_threshold * d_line_noise)
         return std::nullopt;
     return best.bin / 2 / d_forward.size() * d_samples_per_symbol;
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modems/hf/downconverter.h"
 #include "modems/hf/layout.h"
-#include "modems/hf/tuner.h"
 
 #include <optional>
 
@@ -17,7 +17,7 @@ public:
     carrier_search(const layout& sizes, double samples_per_symbol, double search_bauds);
 
     //! The carrier, in cycles per symbol, of a signal in the stretch that ends at a symbol.
-    std::optional<double> find(const tuner& source, int64_t end_symbol);
+    std::optional<double> find(const downconverter& source, int64_t end_symbol);
 
 private:
     struct line {
@@ -25,7 +25,7 @@ private:
         double bin = 0;
     };
 
-    bool filter(const tuner& source, int64_t end_symbol);
+    bool filter(const downconverter& source, int64_t end_symbol);
     size_t echo_lag();
     line strongest_line(size_t lag);
 

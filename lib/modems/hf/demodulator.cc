@@ -5,8 +5,8 @@ namespace gr::skystation::hf {
 namespace {
 
 // Eb/N0, as ratios.
-constexpr float clear_snr = 3.5f; // no better explanation of the samples is worth seeking
-constexpr float faint_snr = 0.8f; // noise can be fitted this well
+constexpr float clear_snr = 3.5f;     // no better explanation of the samples is worth seeking
+constexpr float snr_threshold = 0.8f; // noise can be fitted this well
 constexpr float worthwhile_gain = 1.4f;
 
 constexpr int most_faint_hops = 4;
@@ -18,9 +18,7 @@ double checked(double sample_rate_hz, double baud, double centre_hz, double sear
 {
     dsp::require(baud >= 10 && sample_rate_hz <= 1e6 * baud,
                  "the baud rate must be at least 10, and a millionth of the sample rate");
-    const double needed_hz = 2 * (std::abs(centre_hz) + half_width_bauds * baud);
-    dsp::require(sample_rate_hz >= needed_hz, "this signal needs a sample rate of at least " +
-                                                  std::to_string(std::llround(needed_hz)) + " Hz");
+    dsp::require_sample_rate(sample_rate_hz, 2 * (std::abs(centre_hz) + half_width_bauds * baud));
     dsp::require(search_hz >= 0 && search_hz <= 20 * baud,
                  "the carrier search must be from 0 to 20 times the baud rate");
     return baud;
@@ -55,8 +53,8 @@ demodulator::demodulator(double sample_rate_hz, double baud, double centre_hz, d
     : d_baud(checked(sample_rate_hz, baud, centre_hz, search_hz)),
       d_centre_hz(centre_hz),
       d_sizes(baud),
-      d_tuner(sample_rate_hz, baud, centre_hz, search_hz),
-      d_search(d_sizes, d_tuner.samples_per_symbol(), search_hz / baud),
+      d_downconverter(sample_rate_hz, baud, centre_hz, search_hz),
+      d_search(d_sizes, d_downconverter.samples_per_symbol(), search_hz / baud),
       d_equaliser(d_sizes),
       d_samples(d_sizes.window),
       d_watch(std::move(watch))
@@ -65,15 +63,15 @@ demodulator::demodulator(double sample_rate_hz, double baud, double centre_hz, d
 
 void demodulator::push(const dsp::sample* samples, size_t count, std::vector<dsp::soft_run>& runs)
 {
-    d_tuner.push(samples, count);
-    work_until(d_tuner.symbols_ready(), runs);
-    d_tuner.forget_before(d_centre - (most_hops_back + 8) * d_sizes.hop);
+    d_downconverter.push(samples, count);
+    work_until(d_downconverter.symbols_ready(), runs);
+    d_downconverter.forget_before(d_centre - (most_hops_back + 8) * d_sizes.hop);
 }
 
 void demodulator::flush(std::vector<dsp::soft_run>& runs)
 {
-    d_tuner.flush();
-    work_until(d_tuner.symbols_ready() + d_sizes.window + d_sizes.hop, runs);
+    d_downconverter.flush();
+    work_until(d_downconverter.symbols_ready() + d_sizes.window + d_sizes.hop, runs);
 }
 
 void demodulator::work_until(int64_t end_symbol, std::vector<dsp::soft_run>& runs)
@@ -119,18 +117,18 @@ void demodulator::move(lock& signal, int direction)
     signal.wander_rad += signal.channel.spin_rad() * windows;
 
     const response predicted = signal.channel;
-    d_tuner.read(signal.oscillator, d_samples);
+    d_downconverter.read(signal.oscillator, d_samples);
     signal.found =
         d_equaliser.follow(d_samples, signal.channel, signal.found, direction * d_sizes.hop);
     signal.error_rad = signal.channel.angle_from(predicted);
     signal.wander_rad += signal.error_rad;
-    signal.faint_hops = strength(signal) < faint_snr ? signal.faint_hops + 1 : 0;
+    signal.faint_hops = strength(signal) < snr_threshold ? signal.faint_hops + 1 : 0;
 }
 
 demodulator::lock demodulator::lock_at(double cycles)
 {
     const tuning oscillator{d_centre, 0, cycles};
-    d_tuner.read(oscillator, d_samples);
+    d_downconverter.read(oscillator, d_samples);
     lock signal{oscillator, d_equaliser.acquire(d_samples)};
     signal.found = d_equaliser.follow(d_samples, signal.channel);
     return signal;
@@ -139,20 +137,21 @@ demodulator::lock demodulator::lock_at(double cycles)
 //! Locks on to a signal in the latest window, unless the present lock explains it as well.
 void demodulator::seek(std::vector<dsp::soft_run>& runs)
 {
-    const auto cycles = d_search.find(d_tuner, d_centre + d_sizes.window / 2);
+    const auto cycles = d_search.find(d_downconverter, d_centre + d_sizes.window / 2);
     if (!cycles) {
         d_false_starts = 0;
         return;
     }
-    lock rival = lock_at(*cycles);
-    if (const double astray = mistuning_bauds(rival.channel); astray != 0)
-        rival = lock_at(*cycles + astray);
+    lock candidate = lock_at(*cycles);
+    if (const double astray = mistuning_bauds(candidate.channel); astray != 0)
+        candidate = lock_at(*cycles + astray);
     d_false_starts =
-        strength(rival) < clear_snr ? std::min(d_false_starts + 1, most_false_starts) : 0;
-    if (strength(rival) < std::max(faint_snr, d_lock ? worthwhile_gain * strength(*d_lock) : 0))
+        strength(candidate) < clear_snr ? std::min(d_false_starts + 1, most_false_starts) : 0;
+    if (strength(candidate) <
+        std::max(snr_threshold, d_lock ? worthwhile_gain * strength(*d_lock) : 0))
         return;
-    catch_up(rival, runs);
-    d_lock = std::move(rival);
+    catch_up(candidate, runs);
+    d_lock = std::move(candidate);
 }
 
 //! Follows a new signal back to where it began, or was last heard well, and reports it from there.
@@ -172,7 +171,7 @@ void demodulator::report(const lock& signal, bool continues, std::vector<dsp::so
 {
     const int first = (d_sizes.window - d_sizes.hop) / 2, last = first + d_sizes.hop;
     dsp::soft_run& run = runs.emplace_back();
-    run.bits.assign(&signal.found.log_ratios[first], &signal.found.log_ratios[last]);
+    run.bits.assign(&signal.found.llrs[first], &signal.found.llrs[last]);
     run.continues = continues;
     run.bit_s = 1 / d_baud;
     run.start_s = (signal.oscillator.centre - d_sizes.hop / 2) * run.bit_s;

@@ -53,7 +53,7 @@ private:
 
     double d_baud, d_centre_hz;
     layout d_sizes;
-    tuner d_tuner;
+    downconverter d_downconverter;
     carrier_search d_search;
     equaliser d_equaliser;
     window_samples d_samples;

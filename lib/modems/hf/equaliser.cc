@@ -10,17 +10,17 @@ namespace {
 
 using dsp::sample;
 
-constexpr int tracking_turns = 4;
-constexpr int trial_turns = 6, settling_turns = 8;
-constexpr float trust_in_earlier = 0.9f, trust_in_feedback = 0.95f;
+constexpr int tracking_iterations = 4;
+constexpr int trial_iterations = 6, settling_iterations = 8;
+constexpr float damping_of_earlier = 0.9f, damping_of_feedback = 0.95f;
 constexpr float convincing_snr = 12; // no wrong channel explains the samples this well
-constexpr float no_doubt = 1e-3f;
+constexpr float settled_variance = 1e-3f;
 constexpr float least_silence = 8; // log-likelihood that it takes to call a window's end empty
 
 //! tanh to within 0.024, in a form that vectorises.
-float soft_sign(float half_log_ratio)
+float soft_sign(float half_llr)
 {
-    const float x = std::min(3.0f, std::max(-3.0f, half_log_ratio));
+    const float x = std::min(3.0f, std::max(-3.0f, half_llr));
     return x * (27 + x * x) / (27 + 9 * x * x);
 }
 
@@ -32,7 +32,7 @@ equaliser::equaliser(const layout& sizes)
       d_taps_transform(2 * sizes.window),
       d_forward(sizes.window),
       d_inverse(sizes.window, dsp::fft::direction::inverse),
-      d_rest(sizes.window),
+      d_residual(sizes.window),
       d_found{std::vector<sample>(sizes.window), std::vector<float>(sizes.window)},
       d_variances(sizes.window),
       d_means(sizes),
@@ -47,28 +47,25 @@ void equaliser::filter(const window_samples& samples, const response& channel)
     for (size_t k = 0; k < channel.taps().size(); ++k)
         d_taps_transform.input()[k] = channel.taps()[k].gain;
     const sample* gains = d_taps_transform.execute();
-    d_rest = samples;
-    channel.subtract(d_priors, d_taper, d_rest);
-    channel.clear_ends(d_rest);
-    channel.match(d_rest, d_taper, d_forward.input());
+    d_residual = samples;
+    channel.subtract(d_priors, d_taper, d_residual);
+    channel.clear_ends(d_residual);
+    channel.match(d_residual, d_taper, d_forward.input());
     const sample* matched = d_forward.execute();
 
     // Symbols are real and come at half the sample rate, so each of their frequencies arrives
     // four times. A notch in one copy does no harm.
-    const auto power = [&](int bin) {
-        const sample gain = gains[bin & (2 * size - 1)];
-        return gain.real() * gain.real() + gain.imag() * gain.imag();
-    };
+    const auto power = [&](int bin) { return std::norm(gains[bin & (2 * size - 1)]); };
     float passed = 1e-6f;
     for (int k = 0; k < size; ++k) {
         const float folded = (power(k) + power(-k) + power(size + k) + power(size - k)) / 4;
-        const float weight = 1 / (d_prior_doubt * folded + channel.noise() / 2);
+        const float weight = 1 / (d_prior_variance * folded + channel.noise() / 2);
         d_inverse.input()[k] = matched[k] * weight;
         passed += folded * weight;
     }
     const sample* corrections = d_inverse.execute();
 
-    const float variance = std::max(size / passed - d_prior_doubt, 1e-5f);
+    const float variance = std::max(size / passed - d_prior_variance, 1e-5f);
     const auto energy = channel.energy();
     const float per_energy = 1 / (energy[0] + 1e-30f);
     for (int n = 0; n < size; ++n) {
@@ -76,7 +73,7 @@ void equaliser::filter(const window_samples& samples, const response& channel)
         const float fade = std::max(0.05f, 1 + time * (energy[1] + time * energy[2]) * per_energy);
         d_found.symbols[n] = d_priors.data()[n] + corrections[n] * (1 / (passed * fade));
         d_variances[n] = variance / fade;
-        d_found.log_ratios[n] = 2 * d_found.symbols[n].real() / d_variances[n];
+        d_found.llrs[n] = 2 * d_found.symbols[n].real() / d_variances[n];
     }
 }
 
@@ -87,7 +84,7 @@ void equaliser::find_burst()
     int begin = 0, end = 0, lowest_at = 0;
     for (int n = 0; n < d_sizes.window; ++n) {
         // The log-likelihood of ±1 against 0, with log cosh x close to sqrt(x² + c²) - c.
-        const float x = d_found.log_ratios[n] / 2;
+        const float x = d_found.llrs[n] / 2;
         const float evidence = std::sqrt(x * x + 0.6f) - 0.775f - 0.5f / d_variances[n];
         sum += std::clamp(evidence, -2.0f, 2.0f);
         if (sum < lowest)
@@ -99,39 +96,39 @@ void equaliser::find_burst()
     d_found.end = sum - after < -least_silence ? end : d_sizes.window;
 }
 
-void equaliser::believe()
+void equaliser::update_priors()
 {
     float *means = d_means.data(), *priors = d_priors.data();
-    float doubt = 0, variance = 0;
+    float symbol_variance = 0, variance = 0;
     std::fill_n(means, d_sizes.window, 0);
     for (int n = d_found.begin; n < d_found.end; ++n) {
-        means[n] = soft_sign(d_found.log_ratios[n] / 2);
-        doubt += d_taper.weight[n] * (1 - means[n] * means[n]);
+        means[n] = soft_sign(d_found.llrs[n] / 2);
+        symbol_variance += d_taper.weight[n] * (1 - means[n] * means[n]);
     }
     for (int n = 0; n < d_sizes.window; ++n)
         variance += d_taper.weight[n] * d_variances[n];
     // The filter must not be fed its own noise: take out the share that it put in.
-    const float own = std::min(doubt / variance, 0.6f);
+    const float own = std::min(symbol_variance / variance, 0.6f);
     for (int n = 0; n < d_sizes.window; ++n) {
         const bool is_sent = n >= d_found.begin && n < d_found.end;
         priors[n] = is_sent ? (means[n] - own * d_found.symbols[n].real()) / (1 - own) : 0;
     }
-    d_doubt = doubt;
-    d_prior_doubt = std::min(doubt / (1 - own), 1.0f);
+    d_posterior_variance = symbol_variance;
+    d_prior_variance = std::min(symbol_variance / (1 - own), 1.0f);
 }
 
 //! Starts from what a window that lay `shift` symbols earlier found, apart from its ends.
-void equaliser::recall(const decisions& earlier, int shift)
+void equaliser::seed_priors(const decisions& earlier, int shift)
 {
     const int size = d_sizes.window, margin = size / 8;
     const int from = std::max({earlier.begin, margin, shift});
     const int until = std::min({earlier.end, size - margin, size + shift});
     float* priors = d_priors.data();
     std::fill_n(priors, size, 0);
-    d_prior_doubt = 1;
+    d_prior_variance = 1;
     for (int n = from - shift; n < until - shift; ++n) {
-        priors[n] = trust_in_earlier * soft_sign(earlier.log_ratios[n + shift] / 2);
-        d_prior_doubt -= d_taper.weight[n] * priors[n] * priors[n];
+        priors[n] = damping_of_earlier * soft_sign(earlier.llrs[n + shift] / 2);
+        d_prior_variance -= d_taper.weight[n] * priors[n] * priors[n];
     }
 }
 
@@ -140,26 +137,28 @@ void equaliser::feed_back(const window_samples& samples, const response& channel
 {
     float* priors = d_priors.data();
     std::fill(priors + first, priors + d_sizes.window, 0);
-    d_rest = samples;
-    channel.subtract(d_priors, d_taper, d_rest);
-    channel.decide_in_turn(first, d_taper, d_priors, d_rest);
-    d_prior_doubt = 1;
+    d_residual = samples;
+    channel.subtract(d_priors, d_taper, d_residual);
+    channel.decision_feedback(first, d_taper, d_priors, d_residual);
+    d_prior_variance = 1;
     for (int n = 0; n < d_sizes.window; ++n) {
-        priors[n] *= n < first ? 1 : trust_in_feedback;
-        d_prior_doubt -= d_taper.weight[n] * priors[n] * priors[n];
+        priors[n] *= n < first ? 1 : damping_of_feedback;
+        d_prior_variance -= d_taper.weight[n] * priors[n] * priors[n];
     }
 }
 
-void equaliser::iterate(const window_samples& samples, response& channel, int turns, bool is_blind)
+void equaliser::iterate(const window_samples& samples, response& channel, int iterations,
+                        bool is_blind)
 {
-    for (int turn = 0; turn < turns; ++turn) {
+    for (int iteration = 0; iteration < iterations; ++iteration) {
         filter(samples, channel);
         find_burst();
-        believe();
-        d_rest = samples;
-        channel.subtract(d_means, d_taper, d_rest);
-        channel.refit(d_means, d_doubt, d_taper, is_blind || turn == 1, d_rest);
-        if (turn >= (is_blind ? 3 : 1) && d_doubt < no_doubt)
+        update_priors();
+        d_residual = samples;
+        channel.subtract(d_means, d_taper, d_residual);
+        channel.refit(d_means, d_posterior_variance, d_taper, is_blind || iteration == 1,
+                      d_residual);
+        if (iteration >= (is_blind ? 3 : 1) && d_posterior_variance < settled_variance)
             break;
     }
 }
@@ -168,17 +167,17 @@ decisions equaliser::follow(const window_samples& samples, response& channel,
                             const decisions& earlier, int shift)
 {
     response second_try = channel;
-    recall(earlier, shift);
-    iterate(samples, channel, tracking_turns, false);
+    seed_priors(earlier, shift);
+    iterate(samples, channel, tracking_iterations, false);
     filter(samples, channel);
-    if (!second_try.has_rival_paths())
+    if (!second_try.has_spectral_nulls())
         return d_found;
 
     // The filter is sure of its mistakes here, so only the fit can say which try is better.
     const decisions first_try = d_found;
-    recall(earlier, shift);
+    seed_priors(earlier, shift);
     feed_back(samples, second_try, shift > 0 ? (d_sizes.window - d_sizes.hop) / 2 : 0);
-    iterate(samples, second_try, tracking_turns, false);
+    iterate(samples, second_try, tracking_iterations, false);
     if (second_try.noise() >= channel.noise())
         return first_try;
     channel = second_try;
@@ -189,20 +188,20 @@ decisions equaliser::follow(const window_samples& samples, response& channel,
 response equaliser::acquire(const window_samples& samples)
 {
     std::optional<response> best;
-    const auto attempt = [&](response guess, int turns) {
-        recall({}, 0);
-        if (guess.has_rival_paths())
+    const auto attempt = [&](response guess, int iterations) {
+        seed_priors({}, 0);
+        if (guess.has_spectral_nulls())
             feed_back(samples, guess, 0);
-        iterate(samples, guess, turns, true);
+        iterate(samples, guess, iterations, true);
         if (!best || guess.noise() < best->noise())
             best = guess;
     };
     for (const response& guess : first_guesses(samples, d_sizes, d_taper)) {
-        attempt(guess, trial_turns);
+        attempt(guess, trial_iterations);
         if (best->snr() > convincing_snr)
             break;
     }
-    attempt(*best, settling_turns);
+    attempt(*best, settling_iterations);
     return *best;
 }
 

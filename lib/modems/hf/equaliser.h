@@ -7,18 +7,19 @@ namespace gr::skystation::hf {
 
 //! What the equaliser makes of a window.
 struct decisions {
-    //! Near ±1, with echoes cancelled and noise left in.
+    //! Near ±1, with ISI cancelled and noise left in.
     std::vector<dsp::sample> symbols;
-    std::vector<float> log_ratios;
+    std::vector<float> llrs;
     //! The symbols that the burst covers.
     int begin = 0, end = 0;
 };
 
-//! Estimates a window's symbols and its channel in turns, with no need for known symbols.
+//! Estimates a window's symbols and its channel by turns, with no need for known symbols.
 //!
-//! Each turn cancels the echoes of the symbols as far as they are believed, and filters what is
-//! left for the least mean square error (expectation propagation). The first turn is thus a linear
-//! equaliser and the last a matched filter, which gains from an echo instead of suffering it.
+//! Each iteration cancels the ISI of the soft symbols, and filters what is
+//! left for the least mean square error (expectation propagation). The first iteration is thus a
+//! linear equaliser and the last a matched filter, which gains from an echo instead of suffering
+//! it.
 class equaliser {
 public:
     explicit equaliser(const layout& sizes);
@@ -31,22 +32,22 @@ public:
     response acquire(const window_samples& samples);
 
 private:
-    void recall(const decisions& earlier, int shift);
+    void seed_priors(const decisions& earlier, int shift);
     void feed_back(const window_samples& samples, const response& channel, int first);
-    void iterate(const window_samples& samples, response& channel, int turns, bool is_blind);
+    void iterate(const window_samples& samples, response& channel, int iterations, bool is_blind);
     void filter(const window_samples& samples, const response& channel);
     void find_burst();
-    void believe();
+    void update_priors();
 
     layout d_sizes;
     taper d_taper;
     dsp::fft d_taps_transform, d_forward, d_inverse;
-    window_samples d_rest;
+    window_samples d_residual;
     decisions d_found;
-    std::vector<float> d_variances;       // of the noise on each of d_found.symbols
-    padded_symbols d_means;               // of the symbols, given all that is known
-    padded_symbols d_priors;              // the same without what the filter has just said
-    float d_doubt = 1, d_prior_doubt = 1; // their variances
+    std::vector<float> d_variances; // of the noise on each of d_found.symbols
+    padded_symbols d_means;         // of the symbols, given all that is known
+    padded_symbols d_priors;        // the same without what the filter has just said
+    float d_posterior_variance = 1, d_prior_variance = 1; // their variances
 };
 
 } // namespace gr::skystation::hf

@@ -10,12 +10,12 @@ namespace {
 using dsp::sample;
 
 constexpr float least_significance = 2.2f; // a tap's power over that of its estimate's noise
-constexpr float memory = 0.15f;            // of `usual`, per window
+constexpr float memory = 0.15f;            // of `smoothed_power`, per window
 constexpr float best_snr = 1e4f;           // beyond this, the model's own errors are the noise
 constexpr float off_centre_symbols = 1.5f;
 constexpr float least_harmful_share = 0.03f; // of the energy, in one tap
-constexpr float least_rival_share = 0.15f;   // of the energy, on each side of its centre
-constexpr float least_rival_halves = 0.9f;   // its mean distance from there; one path has less
+constexpr float least_echo_share = 0.15f;    // of the energy, on each side of its centre
+constexpr float least_echo_halves = 0.9f;    // its mean distance from there; one path has less
 
 //! Weighted sums over a window of symbols times samples and of squared symbols, by powers of time.
 struct moments {
@@ -44,8 +44,8 @@ moments correlate(const float* symbols, const float* re, const float* im, const 
 }
 
 SKYSTATION_VECTORISED
-void take_away(sample gain, sample slope, const float* symbols, const taper& shape, float* re,
-               float* im)
+void cancel(sample gain, sample slope, const float* symbols, const taper& shape, float* re,
+            float* im)
 {
     const float* time = shape.time.data();
     const size_t count = shape.time.size();
@@ -82,12 +82,10 @@ float mean_power(const window_samples& samples, const taper& shape)
     return sum / 2;
 }
 
-float power_of(sample value) { return value.real() * value.real() + value.imag() * value.imag(); }
-
 //! The Wiener gain for an estimate of this power, which counts for half on its own.
-float shrinkage(float power, float usual, float noise)
+float shrinkage(float power, float smoothed_power, float noise)
 {
-    const float expected = std::max(usual, power / 2);
+    const float expected = std::max(smoothed_power, power / 2);
     return expected > least_significance * noise ? 1 - noise / expected : 0;
 }
 
@@ -127,9 +125,9 @@ std::array<float, 3> response::energy() const
 {
     std::array<float, 3> terms{};
     for (const tap& each : d_taps) {
-        terms[0] += power_of(each.gain);
+        terms[0] += std::norm(each.gain);
         terms[1] += 2 * (std::conj(each.gain) * each.slope).real();
-        terms[2] += power_of(each.slope);
+        terms[2] += std::norm(each.slope);
     }
     return terms;
 }
@@ -155,8 +153,8 @@ void response::subtract(const padded_symbols& symbols, const taper& shape,
 {
     for (size_t k = 0; k < d_taps.size(); ++k)
         if (is_live(d_taps[k]))
-            take_away(d_taps[k].gain, d_taps[k].slope, symbols.data() - delay_of(k), shape,
-                      samples.re[k % 2].data(), samples.im[k % 2].data());
+            cancel(d_taps[k].gain, d_taps[k].slope, symbols.data() - delay_of(k), shape,
+                   samples.re[k % 2].data(), samples.im[k % 2].data());
 }
 
 void response::clear_ends(window_samples& samples) const
@@ -164,7 +162,7 @@ void response::clear_ends(window_samples& samples) const
     const float least_power = least_harmful_share * energy()[0];
     int earliest = 0, latest = 0;
     for (size_t k = 0; k < d_taps.size(); ++k)
-        if (power_of(d_taps[k].gain) > least_power)
+        if (std::norm(d_taps[k].gain) > least_power)
             earliest = std::min(earliest, delay_of(k)), latest = std::max(latest, delay_of(k));
     for (auto* plane : {&samples.re[0], &samples.re[1], &samples.im[0], &samples.im[1]}) {
         std::fill_n(plane->begin(), latest, 0);
@@ -190,25 +188,25 @@ size_t response::middle() const
 {
     float moment = 0;
     for (size_t k = 0; k < d_taps.size(); ++k)
-        moment += k * power_of(d_taps[k].gain);
+        moment += k * std::norm(d_taps[k].gain);
     return static_cast<size_t>(moment / (energy()[0] + 1e-30f)) + 1;
 }
 
-bool response::has_rival_paths() const
+bool response::has_spectral_nulls() const
 {
     const size_t split = middle();
     float early = 0, spread = 0;
     for (size_t k = 0; k < d_taps.size(); ++k) {
-        early += k < split ? power_of(d_taps[k].gain) : 0;
-        spread += std::abs(k + 0.5f - split) * power_of(d_taps[k].gain);
+        early += k < split ? std::norm(d_taps[k].gain) : 0;
+        spread += std::abs(k + 0.5f - split) * std::norm(d_taps[k].gain);
     }
     const float total = energy()[0];
-    return std::min(early, total - early) > least_rival_share * total &&
-           spread > least_rival_halves * total;
+    return std::min(early, total - early) > least_echo_share * total &&
+           spread > least_echo_halves * total;
 }
 
-void response::decide_in_turn(int first, const taper& shape, padded_symbols& symbols,
-                              window_samples& rest) const
+void response::decision_feedback(int first, const taper& shape, padded_symbols& symbols,
+                                 window_samples& residual) const
 {
     const int count = static_cast<int>(shape.time.size());
     const size_t split = middle();
@@ -219,14 +217,14 @@ void response::decide_in_turn(int first, const taper& shape, padded_symbols& sym
     const auto each_tap = [&](int n, auto use) {
         for (size_t k : live)
             if (const int at = n + delay_of(k); at >= 0 && at < count)
-                use(k, d_taps[k].gain + d_taps[k].slope * shape.time[at], rest.re[k % 2][at],
-                    rest.im[k % 2][at]);
+                use(k, d_taps[k].gain + d_taps[k].slope * shape.time[at], residual.re[k % 2][at],
+                    residual.im[k % 2][at]);
     };
     for (int n = first; n < count; ++n) {
         float matched = 0, early = 1e-30f;
         each_tap(n, [&](size_t k, sample gain, float re, float im) {
             matched += k < split ? gain.real() * re + gain.imag() * im : 0;
-            early += k < split ? power_of(gain) : 0;
+            early += k < split ? std::norm(gain) : 0;
         });
         // An unsure symbol is only partly taken out, which keeps errors from running on.
         const float symbol = symbols.data()[n] = std::clamp(2 * matched / early, -1.0f, 1.0f);
@@ -237,8 +235,8 @@ void response::decide_in_turn(int first, const taper& shape, padded_symbols& sym
     }
 }
 
-void response::refit(const padded_symbols& symbols, float doubt, const taper& shape,
-                     bool seeks_paths, window_samples& rest)
+void response::refit(const padded_symbols& symbols, float symbol_variance, const taper& shape,
+                     bool seeks_paths, window_samples& residual)
 {
     // One tap at a time, each against what the others leave, converges for any symbols.
     for (size_t k = 0; k < d_taps.size(); ++k) {
@@ -246,38 +244,39 @@ void response::refit(const padded_symbols& symbols, float doubt, const taper& sh
         if (!seeks_paths && !is_live(each))
             continue;
         const float* delayed = symbols.data() - delay_of(k);
-        float *re = rest.re[k % 2].data(), *im = rest.im[k % 2].data();
+        float *re = residual.re[k % 2].data(), *im = residual.im[k % 2].data();
         const moments sums = correlate(delayed, re, im, shape);
-        const float seen = sums.square + doubt;
-        const float seen_slope = sums.square_time2 + doubt * shape.time_variance;
+        const float seen = sums.square + symbol_variance;
+        const float seen_slope = sums.square_time2 + symbol_variance * shape.time_variance;
         if (seen < 0.05f)
             continue;
 
         sample gain = (sums.cross + each.gain * sums.square) / seen;
-        each.power = power_of(gain);
-        gain *= shrinkage(each.power, each.usual, d_noise * shape.gain_noise / seen);
+        each.power = std::norm(gain);
+        gain *= shrinkage(each.power, each.smoothed_power, d_noise * shape.gain_noise / seen);
 
         const sample cross_time = sums.cross_time - (gain - each.gain) * sums.square_time;
         sample slope = (cross_time + each.slope * sums.square_time2) / seen_slope;
-        each.slope_power = power_of(slope);
+        each.slope_power = std::norm(slope);
         const float slope_noise = d_noise * shape.slope_noise / (shape.time_variance * seen_slope);
-        slope *= gain == 0.0f ? 0 : shrinkage(each.slope_power, each.usual_slope, slope_noise);
+        slope *=
+            gain == 0.0f ? 0 : shrinkage(each.slope_power, each.smoothed_slope_power, slope_noise);
 
         if (gain != each.gain || slope != each.slope)
-            take_away(gain - each.gain, slope - each.slope, delayed, shape, re, im);
+            cancel(gain - each.gain, slope - each.slope, delayed, shape, re, im);
         each.gain = gain;
         each.slope = slope;
     }
     const float signal = energy()[0];
-    const float unexplained = mean_power(rest, shape) + doubt * signal / 2;
-    d_noise = std::max({unexplained / tuner::noise_share, signal / best_snr, 1e-30f});
+    const float unexplained = mean_power(residual, shape) + symbol_variance * signal / 2;
+    d_noise = std::max({unexplained / downconverter::noise_share, signal / best_snr, 1e-30f});
 }
 
 void response::advance(float windows, float retuned_rad)
 {
     for (tap& each : d_taps) {
-        each.usual += memory * (each.power - each.usual);
-        each.usual_slope += memory * (each.slope_power - each.usual_slope);
+        each.smoothed_power += memory * (each.power - each.smoothed_power);
+        each.smoothed_slope_power += memory * (each.slope_power - each.smoothed_slope_power);
         each.slope -= each.gain * sample(0, retuned_rad);
         each.gain += each.slope * windows;
     }
@@ -288,7 +287,7 @@ int response::recentre()
     float total = 0, moment = 0;
     for (size_t k = 0; k < d_taps.size(); ++k) {
         // Amplitudes, so that a weak echo keeps its place in the window too.
-        const float size = is_live(d_taps[k]) ? std::sqrt(d_taps[k].usual) : 0;
+        const float size = is_live(d_taps[k]) ? std::sqrt(d_taps[k].smoothed_power) : 0;
         total += size;
         moment += size * delay_of(k);
     }

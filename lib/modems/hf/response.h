@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modems/hf/downconverter.h"
 #include "modems/hf/layout.h"
-#include "modems/hf/tuner.h"
 
 #include <array>
 
@@ -44,7 +44,7 @@ public:
     struct tap {
         dsp::sample gain, slope;          //!< at the window's centre, and per window
         float power = 0, slope_power = 0; //!< as last measured, before any shrinking
-        float usual = 0, usual_slope = 0; //!< the same over recent windows
+        float smoothed_power = 0, smoothed_slope_power = 0; //!< the same over recent windows
     };
 
     //! With no path yet.
@@ -71,15 +71,16 @@ public:
     //! The matched filter: one value for each symbol.
     void match(const window_samples& samples, const taper& shape, dsp::sample* output) const;
     //! Whether a later path is about as strong as the first, which leaves notches in the band.
-    bool has_rival_paths() const;
+    bool has_spectral_nulls() const;
     //! Decision feedback: decides the symbols from `first` on, in turn and by the early path alone.
-    //! `rest` is what subtract() left of the samples, with those symbols at zero.
-    void decide_in_turn(int first, const taper& shape, padded_symbols& symbols,
-                        window_samples& rest) const;
-    //! Moves each tap, and the noise, to explain what subtract() left of the samples. `doubt` is
-    //! the symbols' mean variance. Taps at zero are tried only if `seeks_paths`.
-    void refit(const padded_symbols& symbols, float doubt, const taper& shape, bool seeks_paths,
-               window_samples& rest);
+    //! `residual` is what subtract() left of the samples, with those symbols at zero.
+    void decision_feedback(int first, const taper& shape, padded_symbols& symbols,
+                           window_samples& residual) const;
+    //! Moves each tap, and the noise, to explain what subtract() left of the samples.
+    //! `symbol_variance` is the symbols' mean variance. Taps at zero are tried only if
+    //! `seeks_paths`.
+    void refit(const padded_symbols& symbols, float symbol_variance, const taper& shape,
+               bool seeks_paths, window_samples& residual);
 
     //! Predicts the response some windows later, where the oscillator spins `retuned_rad` faster.
     void advance(float windows, float retuned_rad);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modems/fsk/tuner.h"
+#include "modems/fsk/tone_search.h"
 
 namespace gr::skystation::fsk {
 namespace {
@@ -189,7 +189,8 @@ double band_survey::centroid(double peak, double reach) const
     return spread({spread({peak, 2 * reach}).centre, 2 * reach}).centre;
 }
 
-tuner::tuner(double samples_per_bit, const tuning_range& range, const window_shape& shape)
+tone_search::tone_search(double samples_per_bit, const tuning_range& range,
+                         const window_shape& shape)
     : d_range(range),
       d_survey(samples_per_bit, range.edge()),
       d_first((shape.block_begin - chunk_bits) * samples_per_bit),
@@ -197,7 +198,7 @@ tuner::tuner(double samples_per_bit, const tuning_range& range, const window_sha
 {
 }
 
-std::vector<tone_pair> tuner::propose(const dsp::sample* window)
+std::vector<tone_pair> tone_search::propose(const dsp::sample* window)
 {
     d_survey.measure(window + d_first, d_count);
     const std::vector<double> peaks = d_survey.peaks();
@@ -228,7 +229,7 @@ std::vector<tone_pair> tuner::propose(const dsp::sample* window)
 }
 
 // Sideband n has n times the shift of the audio tones, and a twin across the carrier.
-bool tuner::is_afsk_sideband(const dsp::sample* window, const tone_pair& tones)
+bool tone_search::is_afsk_sideband(const dsp::sample* window, const tone_pair& tones)
 {
     constexpr double audio_shift = 1000.0 / 1200, audio_centre = 1700.0 / 1200;
     constexpr float least_twin = 0.67f;
@@ -248,7 +249,7 @@ bool tuner::is_afsk_sideband(const dsp::sample* window, const tone_pair& tones)
     return mirrors_at(-to_twin) || mirrors_at(to_twin);
 }
 
-std::optional<band> tuner::occupied() const
+std::optional<band> tone_search::occupied() const
 {
     const std::optional<band> found = d_survey.occupied(d_range.most_shift + 1);
     return found && std::abs(found->centre) <= d_range.reach + 0.5 ? found : std::nullopt;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "wspr/verdict.h"
+#include "wspr/decision.h"
 
 namespace gr::skystation::wspr {
 namespace {
@@ -41,12 +41,12 @@ double entropy_bits(double chance)
 double information_bits(const soft_bits& soft)
 {
     double bits = 0;
-    for (float log_odds : soft)
-        bits += 1 - entropy_bits(1 / (1 + std::exp(log_odds)));
+    for (float llr : soft)
+        bits += 1 - entropy_bits(1 / (1 + std::exp(llr)));
     return bits;
 }
 
-//! The support that a word could draw from carriers alone, by favouring their tones.
+//! The likelihood that a word could draw from carriers alone, by favouring their tones.
 double imbalance_bits(const codeword& word)
 {
     std::array<double, tone_count> uses{};
@@ -60,29 +60,30 @@ double imbalance_bits(const codeword& word)
     return bits;
 }
 
-std::optional<verdict> weigh(const demodulation& demodulated, const std::vector<payload>& words)
+std::optional<decision> weigh(const demodulation& demodulated, const std::vector<payload>& words)
 {
-    std::vector<verdict> rivals;
+    std::vector<decision> candidates;
     for (payload bits : words) {
         if (const auto sent = unpack(bits)) {
             const codeword word = encode(bits);
-            const double doubt = std::max(imbalance_bits(word) - usual_imbalance_bits, 0.0);
-            rivals.push_back({bits, demodulated.support_bits(word) - surprise_bits(*sent) - doubt});
+            const double penalty = std::max(imbalance_bits(word) - usual_imbalance_bits, 0.0);
+            candidates.push_back(
+                {bits, demodulated.likelihood_bits(word) - prior_bits(*sent) - penalty});
         }
     }
-    if (rivals.empty())
+    if (candidates.empty())
         return std::nullopt;
-    std::sort(rivals.begin(), rivals.end(),
-              [](const verdict& a, const verdict& b) { return a.margin_bits > b.margin_bits; });
+    std::sort(candidates.begin(), candidates.end(),
+              [](const decision& a, const decision& b) { return a.margin_bits > b.margin_bits; });
     double against = 1; // the words that were not listed
-    for (size_t n = 1; n < rivals.size(); ++n)
-        against += std::exp2(rivals[n].margin_bits);
-    return verdict{rivals[0].bits, rivals[0].margin_bits - std::log2(against)};
+    for (size_t n = 1; n < candidates.size(); ++n)
+        against += std::exp2(candidates[n].margin_bits);
+    return decision{candidates[0].bits, candidates[0].margin_bits - std::log2(against)};
 }
 
 } // namespace
 
-double surprise_bits(const message& sent)
+double prior_bits(const message& sent)
 {
     constexpr double squares = 180 * 180, subsquares = 24 * 24, hashes = 1 << 15;
     const int dbm = sent.power_dbm;
@@ -93,7 +94,7 @@ double surprise_bits(const message& sent)
     return -std::log2(share * power_share);
 }
 
-std::optional<verdict> judge(const tones& heard, const channel& path)
+std::optional<decision> decide(const tones& heard, const channel& path)
 {
     const demodulation demodulated(heard, path);
     const soft_bits soft = demodulated.soft();
@@ -107,7 +108,8 @@ std::optional<verdict> judge(const tones& heard, const channel& path)
         return weigh(demodulated, words);
     };
     const auto best = best_of_order(4);
-    // A narrow winner may be right only in part, so its rivals are sought ten times as widely.
+    // A narrow winner may be right only in part, so other candidates are sought ten times as
+    // widely.
     const bool is_narrow =
         best && best->margin_bits >= least_margin_bits && best->margin_bits < safe_margin_bits;
     return is_narrow ? best_of_order(5) : best;

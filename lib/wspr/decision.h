@@ -10,7 +10,7 @@ namespace gr::skystation::wspr {
 //! Whatever the input, one attempt gives a chance word this margin less than once in 2^margin.
 constexpr double least_margin_bits = 12;
 
-struct verdict {
+struct decision {
     payload bits;
     //! log2 of the odds that this was sent, against all other messages and none.
     double margin_bits;
@@ -18,9 +18,9 @@ struct verdict {
 
 //! -log2 of the share of transmissions that would carry this message, from its form alone.
 //! The shares of all messages add up to no more than 1.
-double surprise_bits(const message& sent);
+double prior_bits(const message& sent);
 
 //! The likeliest message in these tones, if there is one at all.
-std::optional<verdict> judge(const tones& heard, const channel& path);
+std::optional<decision> decide(const tones& heard, const channel& path);
 
 } // namespace gr::skystation::wspr

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modems/fsk/hearing.h"
+#include "modems/fsk/detection.h"
 
 namespace gr::skystation::fsk {
 namespace {
@@ -7,18 +7,17 @@ namespace {
 constexpr int least_burst_cells = 3;
 
 //! A guess that fits one transmitter may also fit the next one, but much less well.
-bool explains(const quality& clearness, int cell)
+bool explains(const mer_profile& mer, int cell)
 {
-    if (clearness.at(cell) == quality::of_flags) // as well as such bits ever are
+    if (mer.at(cell) == mer_profile::of_flags) // as well as such bits ever are
         return true;
-    return std::min(clearness.at(cell), clearness.around(cell)) >
-           std::max(3.5f, 0.3f * clearness.near_block());
+    return std::min(mer.at(cell), mer.around(cell)) > std::max(3.5f, 0.3f * mer.near_block());
 }
 
 } // namespace
 
-quality::quality(const std::vector<float>& by_chunk, const std::vector<float>& times,
-                 const window_shape& shape)
+mer_profile::mer_profile(const std::vector<float>& by_chunk, const std::vector<float>& times,
+                         const window_shape& shape)
     : d_by_cell(cell_of(shape.bits))
 {
     size_t chunk = 0;
@@ -33,11 +32,11 @@ quality::quality(const std::vector<float>& by_chunk, const std::vector<float>& t
             d_near_block = std::max(d_near_block, around(cell));
 }
 
-cell_range longest_unexplained(const hearing& heard, const window_shape& shape)
+cell_range longest_unexplained(const window_result& result, const window_shape& shape)
 {
     const auto is_explained = [&](int cell) {
-        return std::any_of(heard.detections.begin(), heard.detections.end(),
-                           [&](const detection& found) { return explains(found.clearness, cell); });
+        return std::any_of(result.detections.begin(), result.detections.end(),
+                           [&](const detection& found) { return explains(found.mer, cell); });
     };
     cell_range longest, current;
     for (int cell = 0; cell < cell_of(shape.bits); ++cell) {

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modems/hf/notches.h"
+#include "dsp/notches.h"
 
 #include <numeric>
 
-namespace gr::skystation::hf {
+namespace gr::skystation::dsp {
 namespace {
-
-using dsp::sample;
 
 constexpr double block_symbols = 200; // at least
 constexpr double settling_symbols = 150;
@@ -20,13 +18,13 @@ constexpr double least_share = 0.02; // of the power; a weaker tone does less ha
 
 notches::notches(double samples_per_symbol)
     : d_gain(1 / (settling_symbols * samples_per_symbol)),
-      d_transform(dsp::next_power_of_two(block_symbols * samples_per_symbol)),
+      d_transform(next_power_of_two(block_symbols * samples_per_symbol)),
       d_window(d_transform.size()),
       d_powers(d_transform.size()),
       d_lines(d_transform.size())
 {
     for (size_t n = 0; n < d_window.size(); ++n)
-        d_window[n] = static_cast<float>(1 - std::cos(dsp::two_pi * n / d_window.size()));
+        d_window[n] = static_cast<float>(1 - std::cos(two_pi * n / d_window.size()));
 }
 
 void notches::clean(sample* samples, size_t count)
@@ -98,10 +96,10 @@ notches::tone notches::measure(size_t bin, sample line) const
     const double below = height(bin - 1), above = height(bin + 1);
     const double offset =
         std::clamp(2 * (above - below) / (below + 2 * height(bin) + above), -0.7, 0.7);
-    const double angle = dsp::pi * offset + 1e-9;
+    const double angle = pi * offset + 1e-9;
     const double response = size * std::sin(angle) / angle / (1 - offset * offset);
     return {std::complex<double>(line) * std::polar(1 / response, angle),
-            std::polar(1.0, dsp::two_pi * (bin + offset) / size)};
+            std::polar(1.0, two_pi * (bin + offset) / size)};
 }
 
-} // namespace gr::skystation::hf
+} // namespace gr::skystation::dsp

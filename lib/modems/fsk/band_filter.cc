@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modems/fsk/channel_filter.h"
+#include "modems/fsk/band_filter.h"
 
 namespace gr::skystation::fsk {
 namespace {
@@ -16,7 +16,7 @@ float smooth_step(double part)
 
 } // namespace
 
-channel_filter::channel_filter(double samples_per_bit, int bits)
+band_filter::band_filter(double samples_per_bit, int bits)
     : d_samples_per_bit(samples_per_bit),
       d_length(static_cast<size_t>(bits * samples_per_bit) + 1),
       d_to_spectrum(dsp::next_power_of_two(d_length)),
@@ -24,7 +24,7 @@ channel_filter::channel_filter(double samples_per_bit, int bits)
 {
 }
 
-const dsp::sample* channel_filter::isolate(const dsp::sample* window, const tone_pair& tones)
+const dsp::sample* band_filter::isolate(const dsp::sample* window, const tone_pair& tones)
 {
     dsp::sample* tapered = d_to_spectrum.input();
     std::copy_n(window, d_length, tapered);

@@ -66,9 +66,9 @@ private:
 };
 
 //! Proposes tones for a window from its spectrum.
-class tuner {
+class tone_search {
 public:
-    tuner(double samples_per_bit, const tuning_range& range, const window_shape& shape);
+    tone_search(double samples_per_bit, const tuning_range& range, const window_shape& shape);
 
     //! The likeliest first; none if there is only noise.
     std::vector<tone_pair> propose(const dsp::sample* window);

@@ -3,7 +3,7 @@
 
 #include "dsp/blanker.h"
 #include "dsp/decimator.h"
-#include "modems/hf/notches.h"
+#include "dsp/notches.h"
 
 #include <cstdint>
 
@@ -29,9 +29,9 @@ struct tuning {
 //! Keeps the recent past at a low rate, free of clicks and carriers, and
 //! gives any stretch of it at any nearby tuning.
 //! Before the first sample and after the last there is silence.
-class tuner {
+class downconverter {
 public:
-    tuner(double sample_rate_hz, double baud, double centre_hz, double search_hz);
+    downconverter(double sample_rate_hz, double baud, double centre_hz, double search_hz);
 
     void push(const dsp::sample* samples, size_t count);
     void flush();
@@ -54,12 +54,11 @@ private:
     dsp::decimator d_decimator;
     double d_samples_per_symbol;
     dsp::blanker<dsp::sample> d_blanker;
-    notches d_notches;
+    dsp::notches d_notches;
     double d_centre_cycles;
-    uint64_t d_pushed = 0;
-    size_t d_taps;
-    std::vector<float> d_filters; // d_taps for each fraction of a sample
-    std::vector<dsp::sample> d_kept, d_blanked, d_mixed, d_oscillator;
+    double d_turns = 0;
+    dsp::resampler<dsp::sample> d_interpolator; // to two samples a symbol
+    std::vector<dsp::sample> d_kept, d_blanked, d_mixed, d_halves;
     int64_t d_first_kept = 0;
 };
 

@@ -8,9 +8,9 @@ namespace gr::skystation::fsk {
 
 //! Cuts one signal out of a window. Correlation over a bit has high sidelobes, and would let a
 //! strong neighbour through.
-class channel_filter {
+class band_filter {
 public:
-    channel_filter(double samples_per_bit, int bits);
+    band_filter(double samples_per_bit, int bits);
 
     //! Nothing passes that lies this far beyond the tones, in cycles per bit.
     static constexpr double stop_margin = 0.5;

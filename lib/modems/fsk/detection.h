@@ -15,17 +15,17 @@ struct cell_range {
     bool holds(int cell) const { return cell >= begin && cell < end; }
 };
 
-//! How clear a signal is in each cell of a window: the power that a detector's decisions explain
+//! The modulation error ratio (MER) in each cell of a window: the power that the decisions explain
 //! over the power that they do not. Noise gives about 2, and at 8 errors are rare.
-class quality {
+class mer_profile {
 public:
     //! Flags without scrambling fit many wrong guesses at the signal, so they never earn more.
     static constexpr float of_flags = 4.5f;
 
-    quality() = default;
+    mer_profile() = default;
     //! From figures for chunks of bits, which drift against the cells if the clock is off.
-    quality(const std::vector<float>& by_chunk, const std::vector<float>& times,
-            const window_shape& shape);
+    mer_profile(const std::vector<float>& by_chunk, const std::vector<float>& times,
+                const window_shape& shape);
 
     float at(int cell) const { return d_by_cell[std::clamp(cell, 0, cells() - 1)]; }
     //! The geometric mean of a cell and its neighbours.
@@ -45,7 +45,7 @@ private:
 struct detection {
     std::vector<float> times; //!< of the bits' centres
     std::vector<float> soft;
-    quality clearness;
+    mer_profile mer;
     float snr = 0; //!< Eb/N0, as a ratio
     double frequency = 0;
     int detector = 0;
@@ -55,10 +55,10 @@ struct detection {
 
 //! By how much soft bits of size 1 are multiplied, to be on the scale of log-likelihood ratios.
 //! The scale is steady where errors are rare, or the deframer would take its changes for noise.
-inline float certainty(float snr) { return std::min(snr, 8.0f); }
+inline float llr_scale(float snr) { return std::min(snr, 8.0f); }
 
-struct hearing {
-    //! None where the block holds no signal. Those with the same detector number are rivals.
+struct window_result {
+    //! None where the block holds no signal. Those with the same detector number compete.
     std::vector<detection> detections;
     bool signal_at_end = false;
 
@@ -71,6 +71,6 @@ struct hearing {
 
 //! The longest stretch that reaches into the block, where no detection shows a signal.
 //! Empty if that is too short for a burst.
-cell_range longest_unexplained(const hearing& heard, const window_shape& shape);
+cell_range longest_unexplained(const window_result& result, const window_shape& shape);
 
 } // namespace gr::skystation::fsk
