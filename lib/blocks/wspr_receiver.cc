@@ -2,9 +2,9 @@
 #include "blocks/tags.h"
 #include "wspr/decoder.h"
 #include "wspr/front_end.h"
-#include "wspr/worker.h"
 
 #include <atomic>
+#include <future>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/skystation/wspr_receiver.h>
@@ -19,6 +19,7 @@ constexpr double least_jump_s = 1e-3;
 constexpr double most_clock_error_s = 1; // a sound card gains this much in a few hours
 constexpr double latest_time_s = 1e11;
 constexpr int most_threads = 64;
+constexpr size_t most_jobs = 3; // keeps a fast file from filling the memory
 
 class wspr_receiver_impl : public wspr_receiver {
 public:
@@ -50,13 +51,14 @@ public:
 
     bool start() override
     {
-        d_worker.emplace();
+        d_is_stopping = false;
         return true;
     }
 
     bool stop() override
     {
-        d_worker.reset();
+        d_is_stopping = true;
+        wait_for_jobs(0);
         return true;
     }
 
@@ -76,7 +78,7 @@ public:
         d_front_end.push(static_cast<const float*>(inputs[0]), count, d_narrow);
         cut(is_last);
         if (is_last)
-            d_worker->wait_until_idle();
+            wait_for_jobs(0);
         consume_each(static_cast<int>(count));
         return 0;
     }
@@ -128,10 +130,24 @@ private:
             d_cutter.flush(slots);
         if (d_follows_clock && !slots.empty() && nitems_read(0) > wspr::slot_s * d_sample_rate_hz)
             catch_up_with_clock();
-        for (auto& slot : slots)
-            d_worker->add([this, slot = std::move(slot), dial_hz = d_dial_hz.load()] {
-                decode(slot, dial_hz);
-            });
+        for (auto& slot : slots) {
+            wait_for_jobs(most_jobs - 1);
+            auto before = d_jobs.empty() ? std::shared_future<void>() : d_jobs.back();
+            auto job = [this, before, slot = std::move(slot),
+                        dial_hz = d_dial_hz.load()]() mutable {
+                if (before.valid())
+                    std::exchange(before, {}).wait();
+                if (!d_is_stopping)
+                    decode(slot, dial_hz);
+            };
+            d_jobs.push_back(std::async(std::launch::async, std::move(job)));
+        }
+    }
+
+    void wait_for_jobs(size_t most_left)
+    {
+        for (; d_jobs.size() > most_left; d_jobs.pop_front())
+            d_jobs.front().wait();
     }
 
     //! Done between transmissions. A stream far ahead of the clock is a file, and is left alone.
@@ -200,8 +216,9 @@ private:
     double d_epoch_s; // the time of the stream's sample 0, counted back
     bool d_follows_clock;
     std::optional<double> d_device_zero_s;
-    std::map<int, std::string> d_call_signs; // by hash; only the worker uses it
-    std::optional<wspr::worker> d_worker;
+    std::map<int, std::string> d_call_signs; // by hash; only the jobs use it
+    std::atomic<bool> d_is_stopping = false;
+    std::deque<std::shared_future<void>> d_jobs; // each decodes a slot, after the one before
 };
 
 } // namespace

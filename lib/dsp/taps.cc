@@ -37,4 +37,10 @@ double root_raised_cosine(double symbols, double rolloff)
            (pi * t * (1 - x * x));
 }
 
+double gaussian_pulse(double bits, double bt)
+{
+    const double steepness = pi * bt * std::sqrt(2 / std::log(2.0));
+    return (std::erf(steepness * (bits + 0.5)) - std::erf(steepness * (bits - 0.5))) / 2;
+}
+
 } // namespace gr::skystation::dsp

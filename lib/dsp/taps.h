@@ -10,5 +10,7 @@ std::vector<float> low_pass_taps(double pass_edge, double stop_edge, double stop
 
 //! The root-raised-cosine pulse of unit energy, `symbols` away from its centre.
 double root_raised_cosine(double symbols, double rolloff);
+//! One bit after a Gaussian filter, `bits` away from its centre.
+double gaussian_pulse(double bits, double bt);
 
 } // namespace gr::skystation::dsp

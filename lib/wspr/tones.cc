@@ -36,13 +36,6 @@ const std::array<complex_lanes, taps>& correlator()
 }
 
 SKYSTATION_VECTORISED
-void turn(const sample* samples, sample* phasors)
-{
-    for (size_t n = 0; n < sample_count; ++n)
-        phasors[n] *= samples[n];
-}
-
-SKYSTATION_VECTORISED
 void correlate(const sample* samples, const complex_lanes* table, const sample* corrections,
                gain* gains)
 {
@@ -75,10 +68,9 @@ narrow_band::narrow_band(const slot& band, double centre_hz)
 
 void narrow_band::read(const track& where, tones& heard)
 {
-    dsp::oscillate(-where.carrier_turns_at(0), (d_centre_hz - where.freq_hz_at(0)) / rate_hz,
-                   -where.drift_hz / transmission_s / (rate_hz * rate_hz), d_turned.data(),
-                   sample_count);
-    turn(d_samples.data(), d_turned.data());
+    dsp::mix(d_samples.data(), d_turned.data(), sample_count, -where.carrier_turns_at(0),
+             (d_centre_hz - where.freq_hz_at(0)) / rate_hz,
+             -where.drift_hz / transmission_s / (rate_hz * rate_hz));
 
     std::array<sample, tone_count> corrections;
     double corrected_lag = INFINITY;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing/hdlc_finder.h"
 #include "modems/bpsk/demodulator.h"
-#include "modems/bpsk/modulator.h"
+#include "modems/modulator.h"
 #include "signals.h"
 
 #include <doctest/doctest.h>

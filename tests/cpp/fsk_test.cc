@@ -3,8 +3,8 @@
 #include "dsp/resampler.h"
 #include "framing/hdlc_finder.h"
 #include "modems/fsk/demodulator.h"
-#include "modems/fsk/modulator.h"
 #include "modems/fsk/tones.h"
+#include "modems/modulator.h"
 #include "signals.h"
 
 #include <doctest/doctest.h>

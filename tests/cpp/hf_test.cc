@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing/hdlc_finder.h"
-#include "modems/bpsk/modulator.h"
 #include "modems/hf/demodulator.h"
 #include "modems/hf/watterson.h"
+#include "modems/modulator.h"
 #include "signals.h"
 
 #include <doctest/doctest.h>

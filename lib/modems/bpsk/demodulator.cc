@@ -69,8 +69,7 @@ demodulator::demodulator(double sample_rate_hz, double baud, bool is_iq, double 
       d_spurs(d_shape),
       d_carrier(d_shape),
       d_clock(d_shape),
-      d_held((d_shape.samples - d_shape.hop) / 2), // the first window's middle starts at sample 0
-      d_window_start(-static_cast<int64_t>(d_held.size()))
+      d_cutter(d_shape.samples, d_shape.hop, (d_shape.samples - d_shape.hop) / 2)
 {
 }
 
@@ -90,14 +89,12 @@ void demodulator::flush(std::vector<dsp::soft_run>& runs)
 
 void demodulator::take_windows(std::vector<dsp::soft_run>& runs)
 {
-    d_blanker.push(d_decimated.data(), d_decimated.size(), d_held);
+    d_blanker.push(d_decimated.data(), d_decimated.size(), d_cutter.input());
     d_decimated.clear();
-    size_t start = 0;
-    for (; start + d_shape.samples <= d_held.size(); start += d_shape.hop) {
-        take_window(&d_held[start], runs);
-        d_window_start += d_shape.hop;
-    }
-    d_held.erase(d_held.begin(), d_held.begin() + start);
+    d_cutter.drain([&](const sample* window, int64_t start) {
+        d_window_start = start;
+        take_window(window, runs);
+    });
 }
 
 void demodulator::take_window(const sample* samples, std::vector<dsp::soft_run>& runs)

@@ -4,6 +4,7 @@
 #include "dsp/blanker.h"
 #include "dsp/decimator.h"
 #include "dsp/modem.h"
+#include "dsp/window_cutter.h"
 #include "modems/bpsk/carrier.h"
 #include "modems/bpsk/clock.h"
 #include "modems/bpsk/spurs.h"
@@ -67,8 +68,9 @@ private:
     spur_remover d_spurs;
     carrier_estimator d_carrier;
     clock_finder d_clock;
-    std::vector<dsp::sample> d_decimated, d_held;
-    int64_t d_window_start; // in samples behind the front
+    std::vector<dsp::sample> d_decimated;
+    dsp::window_cutter<dsp::sample> d_cutter;
+    int64_t d_window_start = 0; // in samples behind the front
     std::vector<track> d_tracks;
     bool d_signal_present = false;
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modems/fsk/demodulator.h"
 
+#include "dsp/window_cutter.h"
 #include "modems/fsk/baseband_receiver.h"
 #include "modems/fsk/front_ends.h"
 #include "modems/fsk/joiner.h"
@@ -26,7 +27,10 @@ public:
                          const Settings&... settings)
         : d_front_end(std::move(front_end)),
           d_shape(baud),
-          d_cutter(d_shape, d_front_end.rate_hz() / baud),
+          d_samples_per_bit(d_front_end.rate_hz() / baud),
+          d_cutter(std::ceil(d_shape.bits * d_samples_per_bit) + 2,
+                   d_shape.block_bits() * d_samples_per_bit,
+                   std::ceil(d_shape.block_begin * d_samples_per_bit)),
           d_receiver(d_shape, settings...),
           d_joiner(d_shape, baud),
           d_slice(std::ceil(slice_s * sample_rate_hz))
@@ -86,7 +90,8 @@ private:
             d_signal_present = result.signal_at_end;
             if constexpr (!takes_audio)
                 d_front_end.set_signal_present(!result.detections.empty());
-            d_joiner.add(std::move(result.detections), start, d_front_end.centre_hz(), runs);
+            d_joiner.add(std::move(result.detections), start / d_samples_per_bit,
+                         d_front_end.centre_hz(), runs);
         });
     }
 
@@ -111,7 +116,8 @@ private:
 
     FrontEnd d_front_end;
     window_shape d_shape;
-    window_cutter<typename Receiver::input> d_cutter;
+    double d_samples_per_bit;
+    dsp::window_cutter<typename Receiver::input> d_cutter;
     Receiver d_receiver;
     joiner d_joiner;
     size_t d_slice;

@@ -21,57 +21,35 @@ constexpr int cell_of(int time) { return time / static_cast<int>(chunk_bits); }
 
 struct window_shape {
     //! Long windows at high rates, for economy; at low rates short ones ahead, for latency.
-    explicit window_shape(double baud);
+    explicit window_shape(double baud)
+        : block_end(block_begin + whole_chunks(block_s * baud, 1, 16)),
+          bits(block_end + whole_chunks(ahead_s * baud, 3, 8))
+    {
+    }
 
     float block_middle() const { return (block_begin + block_end) / 2.0f; }
     int block_bits() const { return block_end - block_begin; }
     //! How much the signal at this time counts in the block's estimates: 1 within the block.
-    float taper(float time) const;
+    float taper(float time) const
+    {
+        return 1 - 0.8f * std::max({block_begin - time, time - block_end, 0.0f}) / block_begin;
+    }
     //! Whether this time is in the block, or so near that a frame there may need the block's bits.
-    bool near_block(float time) const;
+    bool near_block(float time) const
+    {
+        return std::abs(time - block_middle()) < block_bits() / 2 + 2 * chunk_bits;
+    }
 
-    int block_begin;
+    static constexpr int block_begin = 256;
     int block_end;
     int bits;
-};
-
-//! Cuts a stream into windows.
-template <class Sample>
-class window_cutter {
-public:
-    window_cutter(const window_shape& shape, double samples_per_bit)
-        : d_samples_per_bit(samples_per_bit),
-          d_length(std::ceil(shape.bits * samples_per_bit) + 2),
-          d_hop(shape.block_bits() * samples_per_bit),
-          d_lead_in(std::ceil(shape.block_begin * samples_per_bit)),
-          d_held(d_lead_in)
-    {
-    }
-
-    size_t length() const { return d_length; }
-    //! Append new samples to this.
-    std::vector<Sample>& input() { return d_held; }
-    //! Appends the silence that brings the last samples into a block.
-    void pad() { d_held.resize(d_held.size() + d_length - d_lead_in); }
-
-    //! Calls `use(samples, start)` for each whole window; `start` is in bits of the stream.
-    template <class Use>
-    void drain(Use use)
-    {
-        size_t first = 0;
-        for (; first + d_length <= d_held.size(); first += d_hop)
-            use(&d_held[first], (double(d_dropped + first) - d_lead_in) / d_samples_per_bit);
-        d_held.erase(d_held.begin(), d_held.begin() + first);
-        d_dropped += first;
-    }
 
 private:
-    double d_samples_per_bit;
-    size_t d_length;
-    size_t d_hop;
-    size_t d_lead_in;
-    std::vector<Sample> d_held;
-    uint64_t d_dropped = 0;
+    static constexpr double block_s = 0.08, ahead_s = 0.11;
+    static int whole_chunks(double bits, int least, int most)
+    {
+        return std::clamp<int>(std::lround(bits / chunk_bits), least, most) * chunk_bits;
+    }
 };
 
 } // namespace gr::skystation::fsk

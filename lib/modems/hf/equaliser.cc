@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modems/hf/equaliser.h"
 
-#include "modems/hf/guesses.h"
-
 #include <optional>
 
 namespace gr::skystation::hf {

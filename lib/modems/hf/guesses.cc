@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modems/hf/guesses.h"
+#include "modems/hf/response.h"
 
 namespace gr::skystation::hf {
 namespace {

@@ -98,4 +98,8 @@ private:
     float d_noise;
 };
 
+//! Rough channels for a window of which nothing is known, from how its samples correlate.
+std::vector<response> first_guesses(const window_samples& samples, const layout& sizes,
+                                    const taper& shape);
+
 } // namespace gr::skystation::hf

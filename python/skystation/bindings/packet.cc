@@ -2,8 +2,6 @@
 #include "bindings.h"
 #include "blocks/mode_merger.h"
 
-#include <gnuradio/skystation/bpsk_demodulator.h>
-#include <gnuradio/skystation/bpsk_modulator.h>
 #include <gnuradio/skystation/costas_loop.h>
 #include <gnuradio/skystation/doppler_rotator.h>
 #include <gnuradio/skystation/hdlc_deframer.h>
@@ -31,16 +29,6 @@ const registration carrier([](py::module_& module) {
              "max_offset_hz"_a)
         .def("set_bandwidth_hz", &costas_loop::set_bandwidth_hz, "bandwidth_hz"_a)
         .def("set_max_offset_hz", &costas_loop::set_max_offset_hz, "max_offset_hz"_a);
-});
-
-const registration bpsk([](py::module_& module) {
-    block_class<bpsk_demodulator>(module, "bpsk_demodulator", "BPSK to soft bits.")
-        .def(py::init(&bpsk_demodulator::make), "sample_rate_hz"_a, "baud"_a, "is_iq"_a = true,
-             "search_hz"_a = 0);
-
-    block_class<bpsk_modulator>(module, "bpsk_modulator", "Channel bits to BPSK.")
-        .def(py::init(&bpsk_modulator::make), "sample_rate_hz"_a, "baud"_a, "rolloff"_a = 0.35,
-             "is_iq"_a = true, "carrier_hz"_a = 0);
 });
 
 const registration frames([](py::module_& module) {

@@ -3,13 +3,23 @@
 
 #include <gnuradio/skystation/afsk_demodulator.h>
 #include <gnuradio/skystation/afsk_modulator.h>
+#include <gnuradio/skystation/bpsk_demodulator.h>
+#include <gnuradio/skystation/bpsk_modulator.h>
 #include <gnuradio/skystation/fsk_demodulator.h>
 #include <gnuradio/skystation/fsk_modulator.h>
 
 namespace gr::skystation::bindings {
 namespace {
 
-const registration fsk([](py::module_& module) {
+const registration modems([](py::module_& module) {
+    block_class<bpsk_demodulator>(module, "bpsk_demodulator", "BPSK to soft bits.")
+        .def(py::init(&bpsk_demodulator::make), "sample_rate_hz"_a, "baud"_a, "is_iq"_a = true,
+             "search_hz"_a = 0);
+
+    block_class<bpsk_modulator>(module, "bpsk_modulator", "Channel bits to BPSK.")
+        .def(py::init(&bpsk_modulator::make), "sample_rate_hz"_a, "baud"_a, "rolloff"_a = 0.35,
+             "is_iq"_a = true, "carrier_hz"_a = 0);
+
     block_class<fsk_demodulator>(module, "fsk_demodulator", "FSK or GFSK to soft bits.")
         .def(py::init(&fsk_demodulator::make), "sample_rate_hz"_a, "baud"_a = 9600,
              "is_iq"_a = true, "search_hz"_a = 0);

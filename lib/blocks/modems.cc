@@ -1,15 +1,36 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/demodulator_block.h"
 #include "blocks/modulator_block.h"
+#include "modems/bpsk/demodulator.h"
 #include "modems/fsk/demodulator.h"
-#include "modems/fsk/modulator.h"
+#include "modems/modulator.h"
 
 #include <gnuradio/skystation/afsk_demodulator.h>
 #include <gnuradio/skystation/afsk_modulator.h>
+#include <gnuradio/skystation/bpsk_demodulator.h>
+#include <gnuradio/skystation/bpsk_modulator.h>
 #include <gnuradio/skystation/fsk_demodulator.h>
 #include <gnuradio/skystation/fsk_modulator.h>
 
 namespace gr::skystation {
+
+bpsk_demodulator::sptr bpsk_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
+                                              double search_hz)
+{
+    return make_demodulator_block<bpsk_demodulator>("bpsk_demodulator", sample_rate_hz, is_iq, [=] {
+        return std::make_unique<bpsk::demodulator>(sample_rate_hz, baud, is_iq, search_hz);
+    });
+}
+
+bpsk_modulator::sptr bpsk_modulator::make(double sample_rate_hz, double baud, double rolloff,
+                                          bool is_iq, double carrier_hz)
+{
+    dsp::require(is_iq || carrier_hz >= baud * (1 + rolloff) / 2,
+                 "an audio carrier must lie at least half the signal's width above 0 Hz");
+    return make_modulator_block<bpsk_modulator>(
+        "bpsk_modulator", is_iq,
+        std::make_unique<bpsk::modulator>(sample_rate_hz, baud, rolloff, carrier_hz));
+}
 
 fsk_demodulator::sptr fsk_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
                                             double search_hz)
