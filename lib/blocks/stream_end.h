@@ -7,10 +7,10 @@
 
 namespace gr::skystation {
 
-//! Whether the first input has given its last item. To outlive it, forecast that none is needed.
-inline bool input_has_ended(const gr::block& block)
+//! Whether an input has given its last item. To outlive it, forecast that none is needed.
+inline bool input_has_ended(const gr::block& block, unsigned port = 0)
 {
-    const auto input = block.detail()->input(0);
+    const auto input = block.detail()->input(port);
     const thread::scoped_lock lock(*input->mutex());
     return input->done() && input->items_available() == 0;
 }
