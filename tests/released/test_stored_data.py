@@ -27,7 +27,7 @@ def test_the_configuration_gives_a_plan(stored):
     epoch_s = load_satellites(*config.elements)[0].sets[-1].epoch_s
     channels = {
         (*(one.name for one in channel.transmitters), slot.centre_hz)
-        for slot in Planner(config).plan(epoch_s)
+        for slot in Planner(config).plan(epoch_s).slots
         for channel in slot.channels
     }
     assert channels == {("afsk1200", "fsk9600", 437.325e6), ("wspr", 14.0956e6)}

@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 from gnuradio.skystation.orbit.cache import cache_folder
 from gnuradio.skystation.recordings import open_recording
+from gnuradio.skystation.units import parse_time
 from hamlib_daemons import Daemon
 from station_rig import logged, write_config
 
@@ -182,6 +183,15 @@ def test_it_outlives_a_full_disk_behind_stderr(station, tmp_path):
     with Path("/dev/full").open("wb") as full, station(stderr=full):
         hear_more(tmp_path)
     assert logged(tmp_path / "kept", "passes.jsonl")[0]["heard"] >= 2
+
+
+def test_an_interrupted_pass_logs_when_it_ended(station, tmp_path):
+    with station():
+        hear_more(tmp_path)
+    (summary,) = logged(tmp_path / "kept", "passes.jsonl")
+    end_s, planned_s = (parse_time(summary[key]).timestamp() for key in ("end", "planned_end"))
+    assert parse_time(logged(tmp_path / "kept")[0]["time"]).timestamp() < end_s < time.time()
+    assert planned_s > end_s
 
 
 def test_the_plan(cli, standin, tmp_path):

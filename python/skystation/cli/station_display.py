@@ -17,8 +17,8 @@ from rich.text import Text
 
 from ..orbit import look
 from ..station.archive import free_gb
-from ..station.schedule import Slot
 from ..station.service import Service
+from ..station.slots import Slot
 from ..text import printable
 from ..units import format_hz
 
@@ -63,10 +63,12 @@ def _rows(service: Service, now_s: float) -> Iterator[Row]:
         slot, left = tally.slot, _span(tally.slot.end_s - now_s)
         now = f"{slot.name} on {format_hz(slot.centre_hz)}, {left} left, {tally.heard} heard"
         yield "Now", now, False
-        if slot.overpass and service.config.station:
-            seen = look(slot.overpass.satellite, service.config.station, now_s)
+        if slot.visits and service.config.station:
+            visit = min(slot.visits, key=lambda one: not one.start_s <= now_s <= one.end_s)
+            seen = look(visit.overpass.satellite, service.config.station, now_s)
             angles = f"azimuth {seen.azimuth_deg[0]:.1f}°, elevation {seen.elevation_deg[0]:.1f}°"
-            yield "Sky", f"{angles}, Doppler {seen.doppler_hz(slot.centre_hz)[0]:+.0f} Hz", False
+            shift_hz = seen.doppler_hz(visit.downlink.frequency_hz)[0]
+            yield "Sky", f"{angles}, Doppler {shift_hz:+.0f} Hz", False
         yield _radio_row(service, tally.radio_fault)
     else:
         yield "Now", "waiting", False
@@ -97,7 +99,7 @@ def _disk_row(service: Service) -> Row:
 
 
 def _coming(slot: Slot, now_s: float) -> str:
-    peak = f", up to {slot.overpass.max_elevation_deg:.0f}°" if slot.overpass else ""
+    peak = f", up to {slot.visits[0].overpass.max_elevation_deg:.0f}°" if slot.visits else ""
     when = f"{datetime.fromtimestamp(slot.start_s, UTC):%T}, in {_span(slot.start_s - now_s)}"
     return f"{when}  {slot.name} for {(slot.end_s - slot.start_s) / 60:.0f} min{peak}"
 

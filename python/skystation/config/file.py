@@ -9,7 +9,7 @@ from ..files import user_folder
 from ..orbit.angles import parse_latitude, parse_longitude
 from ..orbit.observers import Station, parse_station
 from ..units import parse_decimal
-from ..yaml_schema import Entry, path, read_yaml, section, setting, several, text, value
+from ..yaml_schema import Entry, number, path, read_yaml, section, setting, several, text, value
 from .hamlib import RigSettings, RotatorSettings, read_rig, read_rotator
 from .outputs import OutputSettings
 from .radio import RadioSettings, read_radio
@@ -53,6 +53,7 @@ class Config:
     elements: tuple[Path, ...] = setting(several(path), ())
     update_elements: str | None = setting(read_element_server, None)  # while the station runs
     rotator: RotatorSettings | None = setting(read_rotator, None)
+    beamwidth_deg: float | None = setting(number(0, 360), None)  # by default, 30 on a rotator
     rig: RigSettings | None = setting(read_rig, None)
     radio: RadioSettings = setting(read_radio, RadioSettings())
     satellites: tuple[Downlink, ...] = setting(read_downlinks, ())

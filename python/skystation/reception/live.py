@@ -10,6 +10,7 @@ from ..devices.radio import open_radio
 from ..errors import Failure
 from ..heard import Heard
 from ..recordings import Capture
+from .channel import tuning_hz
 from .flowgraph import Reception
 from .job import Job
 from .stream import Stream
@@ -23,6 +24,7 @@ class LiveReception:
             job.radio,
             receive_hz=job.centre_hz,
             modes=[one for channel in job.channels for one in channel.transmitters],
+            least_rate_hz=tuning_hz(job.channels)[1] if job.channels else 0,
             clock_offset_s=job.clock_offset_s,
         )
         assert self.radio.source

@@ -7,11 +7,13 @@ from ..config.file import Config
 from ..config.station import Downlink
 from ..errors import InputError
 from ..orbit import Satellite, find_satellite, load_satellites
-from .schedule import LEAD_S, Slot, plan_passes, wspr_slot
+from .schedule import LEAD_S, Site, plan_passes, wspr_slot
+from .slots import Plan
 
 log = logging.getLogger(__name__)
 
 HORIZON_S = 86_400
+ROTATED_BEAMWIDTH_DEG = 30  # a long Yagi's
 
 
 class Planner:
@@ -29,33 +31,60 @@ class Planner:
                 "`update_elements` fills the cache, which `elements` overrules; keep one"
             )
         self._config = config
-        self.wanted: list[tuple[Downlink, Satellite]] = []
+        self._found: dict[int, Satellite] = {}  # by place in the configuration
+        self._missing: set[str] = set()
         if config.satellites:
-            known = load_satellites(*config.elements)
-            self.wanted = [(one, find_satellite(known, one.name)) for one in config.satellites]
+            refusals = self._find(load_satellites(*config.elements))
+            if not self._found and not config.wspr:
+                raise refusals[0]
+            self._warn(refusals)
+
+    @property
+    def wanted(self) -> list[tuple[Downlink, Satellite]]:
+        downlinks = self._config.satellites
+        return [(downlinks[index], satellite) for index, satellite in sorted(self._found.items())]
 
     def reload(self) -> None:
-        if not self.wanted:
-            return
         try:
-            known = load_satellites(*self._config.elements)
+            if self._config.satellites:
+                self._warn(self._find(load_satellites(*self._config.elements)))
         except InputError as error:
             log.warning("%s; keeping the earlier elements", error)
-            return
-        for index, (downlink, earlier) in enumerate(self.wanted):
-            try:
-                self.wanted[index] = downlink, find_satellite(known, earlier.number)
-            except InputError:
-                log.warning("%s has left the elements; keeping its earlier set", earlier)
 
-    def plan(self, now_s: float) -> list[Slot]:
-        """The next day's passes, with WSPR between them if it is wanted."""
-        station, watch, end_s = self._config.station, self._config.wspr, now_s + HORIZON_S
-        passes = plan_passes(self.wanted, station, now_s, end_s) if station else []
-        slots, free_s = list(passes), now_s
-        for start_s, stop_s in [*((one.start_s, one.end_s) for one in passes), (end_s, end_s)]:
-            while watch and (wspr := wspr_slot(watch, free_s, start_s)):
+    def plan(self, now_s: float, span_s: float = HORIZON_S) -> Plan:
+        """The coming passes, with WSPR between them if it is wanted."""
+        config, end_s = self._config, now_s + span_s
+        passes = Plan([], [])
+        if config.station:
+            usual_deg = ROTATED_BEAMWIDTH_DEG if config.rotator else 360
+            beamwidth_deg = usual_deg if config.beamwidth_deg is None else config.beamwidth_deg
+            site = Site(config.station, config.radio, beamwidth_deg)
+            passes = plan_passes(self.wanted, site, now_s, end_s)
+        slots, free_s = list(passes.slots), now_s
+        for start_s, stop_s in [*((one.start_s, one.end_s) for one in slots), (end_s, end_s)]:
+            while config.wspr and (wspr := wspr_slot(config.wspr, free_s, start_s)):
                 slots.append(wspr)
                 free_s = wspr.end_s
             free_s = stop_s + LEAD_S
-        return sorted(slots, key=lambda slot: slot.start_s)
+        return Plan(sorted(slots, key=lambda slot: slot.start_s), passes.lost)
+
+    def _find(self, known: list[Satellite]) -> list[InputError]:
+        """Gives the reason for each satellite that has never been found."""
+        refusals = []
+        for index, downlink in enumerate(self._config.satellites):
+            earlier = self._found.get(index)
+            try:
+                self._found[index] = find_satellite(
+                    known, earlier.number if earlier else downlink.name
+                )
+            except InputError as error:
+                if earlier:
+                    log.warning("%s has left the elements; keeping its earlier set", earlier)
+                else:
+                    refusals.append(error)
+        return refusals
+
+    def _warn(self, refusals: list[InputError]) -> None:
+        for refusal in {str(one) for one in refusals} - self._missing:
+            self._missing.add(refusal)
+            log.warning("%s; going on without it until the elements have it", refusal)

@@ -1,17 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Which satellite has the radio when, and what is left for WSPR."""
+"""Which satellites have the radio when, and what is left for WSPR."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
+import numpy as np
+
+from ..config.radio import RadioSettings
 from ..config.station import Downlink, WsprWatch
-from ..devices.radio import RadioSettings
-from ..orbit import Pass, Satellite, Station, find_passes
-from ..reception.channel import Channel
-from ..transmitters import WSPR
-from ..units import format_time
+from ..orbit import Satellite, Station, find_passes, look
+from ..orbit.earth import Floats
+from ..reception.channel import tuning_hz
 from ..wspr.bands import SLOT_S
+from .slots import Conflict, Plan, Slot, Visit
 
 LEAD_S = 10  # to start the radio before a slot
 TURNAROUND_S = LEAD_S + 5
@@ -20,57 +23,76 @@ LEAST_LEFT_S = 2
 LOOK_BACK_S = 7200  # so that a pass under way keeps its rank when the plan is made again
 WSPR_SIGNAL_S = 116  # of each period, with room for a sender whose clock is late
 LONGEST_WSPR_S = 6 * 3600  # then the plan is made again, with fresh elements
+WIDEST_RATE_HZ = 2e6  # unless one is set: every usual radio has it, and every computer keeps up
+MOST_VISITS = 16  # in a slot
+_BEAM_CHECKS = 60  # in an overlap
 
 
 @dataclass(frozen=True)
-class Slot:
-    """A stretch of time on one frequency: all or part of a pass, or WSPR if there is none."""
+class Site:
+    """Where the station is, and how much it can hear at once."""
 
-    start_s: float
-    end_s: float
-    centre_hz: float
-    channels: tuple[Channel, ...]
-    radio: RadioSettings  # what differs from the station's own settings
-    overpass: Pass | None = None
-    record: bool = False
+    station: Station
+    radio: RadioSettings
+    beamwidth_deg: float = 360
 
-    @property
-    def name(self) -> str:
-        return self.overpass.satellite.name if self.overpass else "WSPR"
+    def can_take(self, visits: Sequence[Visit]) -> bool:
+        """Whether they fit the radio's band and the antenna's beam."""
+        radio, *others = {self.radio.changed_by(visit.downlink.radio) for visit in visits}
+        if others or len(visits) > MOST_VISITS:
+            return False
+        least_rate_hz = tuning_hz([visit.channel(self.station) for visit in visits])[1]
+        fits_the_band = least_rate_hz <= (radio.sample_rate_hz or WIDEST_RATE_HZ)
+        return fits_the_band and all(self._share_beam(*pair) for pair in combinations(visits, 2))
 
-    def as_json(self) -> dict[str, object]:
-        peak = self.overpass and {"max_elevation_deg": round(self.overpass.max_elevation_deg, 1)}
-        return {
-            **self.channels[0].notes,
-            "start": format_time(self.start_s),
-            "end": format_time(self.end_s),
-            "freq_hz": self.centre_hz,
-            **(peak or {}),
-        }
+    def _share_beam(self, one: Visit, other: Visit) -> bool:
+        """The antenna points at one of them, so the other must stay within half of its beam."""
+        start_s, end_s = max(one.start_s, other.start_s), min(one.end_s, other.end_s)
+        if self.beamwidth_deg == 360 or one.number == other.number:
+            return True
+        if start_s > end_s + TURNAROUND_S:
+            return True  # the rotator has time to turn
+        times_s = np.linspace(start_s, end_s, _BEAM_CHECKS)
+        first, second = (self._directions(visit, times_s) for visit in (one, other))
+        return np.sum(first * second, axis=0).min() >= math.cos(
+            math.radians(self.beamwidth_deg / 2)
+        )
+
+    def _directions(self, visit: Visit, times_s: Floats) -> Floats:
+        seen = look(visit.overpass.satellite, self.station, times_s)
+        around, up = np.radians(seen.azimuth_deg), np.radians(seen.elevation_deg)
+        return np.array([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)])
 
 
 def plan_passes(
-    wanted: Sequence[tuple[Downlink, Satellite]], station: Station, start_s: float, end_s: float
-) -> list[Slot]:
-    """Slots in order of time. The higher priority, then the higher pass, takes what it needs."""
-    candidates = [
-        (downlink, one)
+    wanted: Sequence[tuple[Downlink, Satellite]], site: Site, start_s: float, end_s: float
+) -> Plan:
+    """Each pass, in order of precedence, joins the slots that it can and gives way to the rest."""
+    visits = [
+        Visit(downlink, one, one.aos_s, one.los_s)
         for downlink, satellite in wanted
         for one in find_passes(
-            satellite, station, start_s - LOOK_BACK_S, end_s, downlink.min_elevation_deg
+            satellite, site.station, start_s - LOOK_BACK_S, end_s, downlink.min_elevation_deg
         )
     ]
-    candidates.sort(key=lambda pair: (-pair[0].priority, -pair[1].max_elevation_deg))
     slots: list[Slot] = []
-    for downlink, one in candidates:
-        channels = (_channel(downlink, one, station),)
-        slots += [
-            Slot(*piece, downlink.frequency_hz, channels, downlink.radio, one, downlink.record)
-            for piece in _free_pieces(one, slots)
-            if piece[1] - piece[0] >= min(SHORTEST_PIECE_S, one.duration_s)
-        ]
-    ahead = (slot for slot in slots if slot.end_s > start_s + LEAST_LEFT_S)
-    return sorted(ahead, key=lambda slot: slot.start_s)
+    lost: list[Conflict] = []
+    for visit in sorted(visits, key=lambda visit: visit.precedence):
+        company, blockers = _sort_out(visit, [one for one in slots if _meets(visit, one)], site)
+        pieces = list(_free_pieces(visit, blockers))
+        for piece in pieces:
+            joined = [slot for slot in company if _meets(piece, slot)]
+            slots = [slot for slot in slots if not any(slot is one for one in joined)]
+            slots.append(Slot.of([*(v for one in joined for v in one.visits), piece], site.station))
+        if not pieces:
+            lost.append(Conflict(visit, ", ".join({slot.name: 0 for slot in blockers})))
+    soonest_s = start_s + LEAST_LEFT_S
+    return Plan(
+        sorted((one for one in slots if one.end_s > soonest_s), key=lambda one: one.start_s),
+        sorted(
+            (one for one in lost if one.visit.end_s > soonest_s), key=lambda one: one.visit.start_s
+        ),
+    )
 
 
 def wspr_slot(watch: WsprWatch, free_s: float, next_start_s: float) -> Slot | None:
@@ -80,20 +102,26 @@ def wspr_slot(watch: WsprWatch, free_s: float, next_start_s: float) -> Slot | No
     if room_s < WSPR_SIGNAL_S:
         return None
     last_s = start_s + (room_s - WSPR_SIGNAL_S) // SLOT_S * SLOT_S
-    channel = Channel((replace(WSPR, frequency_hz=watch.dial_hz),))
-    return Slot(start_s, last_s + WSPR_SIGNAL_S, watch.dial_hz, (channel,), watch.radio)
+    return Slot.of_wspr(watch, start_s, last_s + WSPR_SIGNAL_S)
 
 
-def _channel(downlink: Downlink, one: Pass, station: Station) -> Channel:
-    path = Satellite([one.satellite.elements_at(one.aos_s)]), station
-    notes = {"satellite": one.satellite.name, "number": one.satellite.number}
-    return Channel(downlink.mode, downlink.frequency_hz, downlink.search_hz, True, path, notes)
+def _meets(visit: Visit, slot: Slot) -> bool:
+    return slot.start_s - TURNAROUND_S < visit.end_s and slot.end_s + TURNAROUND_S > visit.start_s
 
 
-def _free_pieces(one: Pass, taken: Sequence[Slot]) -> Iterator[tuple[float, float]]:
-    start_s = one.aos_s
-    for slot in sorted(taken, key=lambda slot: slot.start_s):
-        if slot.start_s - TURNAROUND_S < one.los_s and slot.end_s + TURNAROUND_S > start_s:
-            yield start_s, slot.start_s - TURNAROUND_S
-            start_s = slot.end_s + TURNAROUND_S
-    yield start_s, one.los_s
+def _sort_out(visit: Visit, met: Sequence[Slot], site: Site) -> tuple[list[Slot], list[Slot]]:
+    """The slots that it can join, all at once, and the others."""
+    company: list[Slot] = []
+    blockers: list[Slot] = []
+    for slot in sorted(met, key=lambda slot: slot.start_s):
+        together = [visit, *(other for one in (*company, slot) for other in one.visits)]
+        (company if site.can_take(together) else blockers).append(slot)
+    return company, blockers
+
+
+def _free_pieces(visit: Visit, blockers: Sequence[Slot]) -> Iterator[Visit]:
+    starts_s = visit.start_s, *(slot.end_s + TURNAROUND_S for slot in blockers)
+    ends_s = *(slot.start_s - TURNAROUND_S for slot in blockers), visit.end_s
+    for start_s, end_s in zip(starts_s, ends_s, strict=True):
+        if end_s - start_s >= min(SHORTEST_PIECE_S, visit.overpass.duration_s):
+            yield replace(visit, start_s=start_s, end_s=end_s)

@@ -5,7 +5,7 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 from ..config.file import Config
@@ -20,7 +20,9 @@ from ..units import format_hz, format_time
 from .archive import Archive
 from .planner import Planner
 from .refresher import Refresher
-from .schedule import LEAD_S, LEAST_LEFT_S, Slot
+from .schedule import LEAD_S, LEAST_LEFT_S
+from .slots import Conflict, Slot, Visit
+from .tally import Tally
 from .worker import Order, Progress, Worker
 
 log = logging.getLogger(__name__)
@@ -41,37 +43,8 @@ class Clock:
         time.sleep(duration_s)
 
 
-@dataclass
-class Tally:
-    """How a slot has gone so far."""
-
-    slot: Slot
-    heard: int = 0
-    listened_s: float = 0
-    overflows: int = 0
-    recordings: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
-    radio_fault: str = ""  # the latest
-
-    def note(self, problem: Exception) -> bool:
-        """Whether it is a new one."""
-        is_new = str(problem) not in self.problems
-        self.problems += [str(problem)] * is_new
-        return is_new
-
-    def as_json(self) -> dict[str, object]:
-        return {
-            **self.slot.as_json(),
-            "heard": self.heard,
-            "listened_s": round(self.listened_s, 1),
-            "overflows": self.overflows,
-            "recordings": self.recordings,
-            "problems": self.problems,
-        }
-
-
 class Service:
-    """`slots`, `tally` and `progress` show its state; the last two are None between slots."""
+    """`slots`, `lost`, `tally` and `progress` show its state; the last two only in a slot."""
 
     def __init__(self, config: Config, clock: Clock | None = None) -> None:
         self._planner = Planner(config)
@@ -83,6 +56,8 @@ class Service:
         self.follower = Follower(config.rotator, config.rig, self.clock.now_s)
         self._refresher = Refresher(config.update_elements)
         self.slots: list[Slot] = []
+        self.lost: list[Conflict] = []
+        self._aimed_at: Visit | None = None
         self.tally: Tally | None = None
         self.progress: Progress | None = None
 
@@ -99,7 +74,8 @@ class Service:
             announced = None
             while not should_stop():
                 now_s = self.clock.now_s()
-                self.slots = self._planner.plan(now_s)
+                plan = self._planner.plan(now_s)
+                self.slots, self.lost = plan.slots, plan.lost
                 if (news := _describe_next(self.slots, now_s)) != announced:
                     log.info("%s", announced := news)
                 self._aim()
@@ -111,14 +87,20 @@ class Service:
                 self._planner.reload()
 
     def _aim(self) -> None:
-        """Tells the rotator and the rig of the next pass, which they get ready for in time."""
-        for slot in self.slots:
-            if slot.overpass and self.config.station:
-                span_s = slot.start_s, slot.end_s
-                seen = look_through(slot.overpass.satellite, self.config.station, *span_s)
-                self.follower.follow(seen, slot.centre_hz)
-                return
-        self.follower.follow(None)
+        """Tells the rotator and the rig of the pass to follow, which they get ready for in time."""
+        now_s = self.clock.now_s()
+        slots = [self.tally.slot, *self.slots] if self.tally else self.slots
+        ahead = (visit for slot in slots for visit in slot.visits if visit.end_s > now_s)
+        # Of those under way, the first has precedence.
+        visit = min(ahead, key=lambda visit: max(visit.start_s, now_s), default=None)
+        if visit is not self._aimed_at:
+            self._aimed_at = visit
+            if visit and self.config.station:
+                span_s = visit.start_s, visit.end_s
+                seen = look_through(visit.overpass.satellite, self.config.station, *span_s)
+                self.follower.follow(seen, visit.downlink.frequency_hz)
+            else:
+                self.follower.follow(None)
 
     def _wait_until(self, time_s: float) -> None:
         """Or until the clock is set back, as a first fix from the network may do."""
@@ -130,6 +112,7 @@ class Service:
     def _tick(self) -> None:
         self.archive.flush()
         self._refresher.poll()
+        self._aim()
         steering = self.follower.steering
         if self.tally and steering and (fault := steering.fault):
             self.tally.note(fault)
@@ -144,6 +127,14 @@ class Service:
         log.info(
             "%s: listening on %s until %s", slot.name, format_hz(slot.centre_hz), _when(slot.end_s)
         )
+        for conflict in self.lost:
+            if conflict.visit.start_s < slot.end_s and conflict.visit.end_s > slot.start_s:
+                where = (
+                    f"{conflict.visit.name} on {format_hz(conflict.visit.downlink.frequency_hz)}"
+                )
+                log.warning(
+                    "%s does not fit the band or the beam beside %s", where, conflict.lost_to
+                )
         self.tally = tally = Tally(slot)
         delay_s = FIRST_RETRY_S
         while self._is_open(slot) and (error := self._listen(tally)):
@@ -155,7 +146,8 @@ class Service:
             self._wait_until(min(retry_s, slot.end_s))
             delay_s = min(2 * delay_s, LONGEST_RETRY_S)
         self.tally = None
-        self.archive.log_pass(tally.as_json())
+        for record in tally.as_json(self.clock.now_s() if self._should_stop() else None):
+            self.archive.log_pass(record)
         log.info("%s: heard %d in %.0f s", slot.name, tally.heard, tally.listened_s)
 
     def _listen(self, tally: Tally) -> Exception | None:
@@ -196,7 +188,7 @@ class Service:
         before, self.progress = self.progress, progress
         tally.listened_s += progress.listened_s - (before.listened_s if before else 0)
         tally.overflows += progress.overflows - (before.overflows if before else 0)
-        tally.heard += len(progress.heard)
+        tally.heard_from.update(heard.notes.get("number") for heard in progress.heard)
         batch = [self._outputs.annotate(heard) for heard in progress.heard]
         self.archive.log_heard([heard.as_json() for heard in batch], self.clock.now_s())
         for heard in batch:

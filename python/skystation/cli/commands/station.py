@@ -8,39 +8,56 @@ import time
 from contextlib import nullcontext
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 import click
 
 from ...config.outputs import OutputSettings
+from ...errors import InputError
 from ...outputs.printer import Printer
 from ...terminal import emit, print_table
-from ...units import format_hz, format_time
+from ...units import format_hz, format_time, parse_time
 from ..interrupts import stop_request
-from ..options.common import TIME
+from ..options.common import TIME, Number
 from ..options.config import config_option, current_config
 from ..options.outputs import output_options
+from ..unblocking import unblock_terminal
+
+MOST_PLANNED_DAYS = 366
 
 
 @click.command("station")
 @config_option
-@click.option("--plan", is_flag=True, help="Show the next 24 hours' schedule, and stop.")
-@click.option("--until", type=TIME, help="When to stop; by default at Ctrl-C.")
+@click.option("--plan", is_flag=True, help="Show the schedule, and stop.")
+@click.option("--start", type=TIME, help="Of the plan [now].")
+@click.option("--hours", type=Number(0, 24 * MOST_PLANNED_DAYS, min_open=True), help="Of it [24].")
+@click.option("--lost", is_flag=True, help="In the plan's JSON, add the passes lost to conflicts.")
+@click.option("--until", type=TIME, help="When to stop, or the plan's end; by default at Ctrl-C.")
 @output_options
 def command(
-    plan: bool, until: datetime | None, printer: Printer, destinations: OutputSettings
+    plan: bool,
+    start: datetime | None,
+    hours: float | None,
+    lost: bool,
+    until: datetime | None,
+    printer: Printer,
+    destinations: OutputSettings,
 ) -> None:
     """Follow passes, record, decode and log, unattended.
 
     The configuration names the satellites, the radio and the rotator.
     """
     if plan:
-        _print_plan(printer.as_json)
+        _print_plan(*_span_s(start, hours, until), printer.as_json, lost)
         return
+    if start or hours or lost:
+        raise InputError("--start, --hours and --lost are for --plan")
     from ...station.service import Service
     from ..station_display import live_display
 
     logging.getLogger("gnuradio.skystation.station").setLevel(logging.INFO)
     is_asked_to_stop, end_s = stop_request(), until.timestamp() if until else math.inf
+    unblock_terminal(is_asked_to_stop)
     config = current_config()
     service = Service(replace(config, outputs=config.outputs.changed_by(destinations)))
     with live_display(service) if sys.stderr.isatty() else nullcontext(lambda: None) as refresh:
@@ -52,22 +69,42 @@ def command(
         service.run(should_stop, printer)
 
 
-def _print_plan(as_json: bool) -> None:
+def _span_s(
+    start: datetime | None, hours: float | None, until: datetime | None
+) -> tuple[float, float]:
+    if hours and until:
+        raise InputError("give one of --hours and --until")
+    start_s = start.timestamp() if start else time.time()
+    span_s = until.timestamp() - start_s if until else 3600 * (hours or 24)
+    if not 0 < span_s <= 86_400 * MOST_PLANNED_DAYS:
+        raise InputError(f"--until must be after the start, and within {MOST_PLANNED_DAYS} days")
+    return start_s, span_s
+
+
+def _print_plan(start_s: float, span_s: float, as_json: bool, shows_lost: bool) -> None:
     from ...station.planner import Planner
 
-    slots = Planner(current_config()).plan(time.time())
+    plan = Planner(current_config()).plan(start_s, span_s)
+    records = [record for slot in plan.slots for record in slot.as_json()]
+    if shows_lost or not as_json:
+        records += [conflict.as_json() for conflict in plan.lost]
+    records.sort(key=lambda record: parse_time(str(record["start"])))
     if as_json:
-        for slot in slots:
-            emit(slot.as_json())
-        return
-    rows = [
-        (
-            slot.name,
-            format_time(round(slot.start_s)),
-            f"{(slot.end_s - slot.start_s) / 60:.1f}",
-            f"{slot.overpass.max_elevation_deg:.0f}°" if slot.overpass else "",
-            format_hz(slot.centre_hz),
+        for record in records:
+            emit(record)
+    else:
+        print_table(
+            ("Name", "Start", "Minutes", "Peak", "Frequency", ""), map(_cells, records), left=2
         )
-        for slot in slots
-    ]
-    print_table(("Name", "Start", "Minutes", "Peak", "Frequency"), rows, left=2)
+
+
+def _cells(record: dict[str, Any]) -> tuple[str, ...]:
+    start_s, end_s = (parse_time(record[key]).timestamp() for key in ("start", "end"))
+    return (
+        record.get("satellite", "WSPR"),
+        format_time(round(start_s)),
+        f"{(end_s - start_s) / 60:.1f}",
+        f"{record['max_elevation_deg']:.0f}°" if "satellite" in record else "",
+        ", ".join(map(format_hz, record.get("downlinks_hz", [record["freq_hz"]]))),
+        f"lost to {record['lost_to']}" if "lost_to" in record else "",
+    )

@@ -43,12 +43,13 @@ def open_radio(
     receive_hz: float | None = None,
     transmit_hz: float | None = None,
     modes: Iterable[Transmitter] = (),
+    least_rate_hz: float = 0,
     clock_offset_s: float = 0,
 ) -> Radio:
     """Sets the radio up for each direction that has a frequency.
 
-    Unless the settings name a rate, it takes one that suits `modes`. A USRP's clock is set to the
-    system's, plus `clock_offset_s`.
+    Unless the settings name a rate, it takes one that suits `modes` and `least_rate_hz`. A USRP's
+    clock is set to the system's, plus `clock_offset_s`.
     """
     if settings.device is None:
         raise InputError(f"name the radio with --radio or in the configuration: {EXAMPLES}")
@@ -59,7 +60,8 @@ def open_radio(
         transmitter = None if transmit_hz is None else _open_port(settings, settings.device, True)
         ports = [port for port in (receiver, transmitter) if port]
         ports[0].set_references(clock_offset_s)
-        rate_hz = _set_rate(ports, settings.sample_rate_hz, modes)
+        fitting_hz = [LEAST_SAMPLES_PER_SYMBOL * mode.baud for mode in modes]
+        rate_hz = _set_rate(ports, settings.sample_rate_hz, max([1, least_rate_hz, *fitting_hz]))
         for port in ports:
             port.set_front_end()
         return Radio(
@@ -86,8 +88,7 @@ def _open_port(settings: RadioSettings, device: str, transmits: bool) -> Port:
         raise Failure(f"no radio answers to {device!r}{cause}; {kind.advice}") from error
 
 
-def _set_rate(ports: list[Port], wanted_hz: float | None, modes: Iterable[Transmitter]) -> float:
-    least_hz = LEAST_SAMPLES_PER_SYMBOL * max((mode.baud for mode in modes), default=1)
+def _set_rate(ports: list[Port], wanted_hz: float | None, least_hz: float) -> float:
     rate_hz = ports[0].set_rate(wanted_hz or least_hz, or_more=wanted_hz is None)
     if wanted_hz and abs(rate_hz - wanted_hz) > 1e-6 * wanted_hz:
         log.warning("the radio has no rate of %.10g S/s; using %.10g", wanted_hz, rate_hz)
