@@ -29,6 +29,7 @@ from ..options.orbit import OrbitChoice, orbit_options
 from ..options.outputs import WITH_PICTURES_HERE, output_options
 from ..options.radio import doppler_path, frequency_option, radio_options
 from ..options.reception import channel_options
+from ..unblocking import unblock_terminal
 
 if TYPE_CHECKING:
     from ...reception.live import LiveReception
@@ -69,6 +70,7 @@ def command(
         check_new_recording(record, True, sample_format)
     channel = replace(channel, frequency_hz=centre_hz, path=doppler_path(orbit, time.time()))
     should_stop = stop_request()
+    unblock_terminal(should_stop)
     from ...reception.live import LiveReception
 
     with open_outputs(WITH_PICTURES_HERE.changed_by(destinations), printer) as outputs:

@@ -21,6 +21,7 @@ from ..interrupts import stop_request
 from ..options.common import setting
 from ..options.modem import ADDRESS, endpoint_type, modem_options, own_address
 from ..options.outputs import output_options
+from ..unblocking import unblock_terminal
 
 _POLL_S = 0.1
 
@@ -63,6 +64,7 @@ def command(
     from ...transceiver.modem import Transceiver
 
     should_stop, (host, port) = stop_request(), listen
+    unblock_terminal(should_stop)
     server = kiss_server(mode, port, host, str(callsign or ""), pass_repaired, **access)
     modem = Transceiver(mode, wiring, transmits=bool(callsign), repair=pass_repaired)
     modem.attach(server)
