@@ -23,9 +23,15 @@ parameters:
   options: [None, "'s16'", "'f32'"]
   option_labels: [The format's default, 16-bit integers, 32-bit floats]
   hide: part
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  options: ['1', '2']
+  hide: ${ 'part' if type == 'complex' else 'all' }
 
 inputs:
-- {domain: stream, dtype: '${ type }'}
+- {domain: stream, dtype: '${ type }', multiplicity: "${ antennas if type == 'complex' else 1 }"}
 
 asserts:
 - ${ len(path) > 0 }
@@ -36,12 +42,12 @@ templates:
   imports: from gnuradio import skystation
   make: >-
     skystation.recording_sink(${path}, ${sample_rate_hz}, ${type.is_iq}, ${centre_hz}, ${start},
-    ${sample_format})
+    ${sample_format}, ${ antennas if type == 'complex' else 1 })
 
 documentation: |-
   Records its input in the format that the file's name asks for: .sigmf-meta, .wav, .flac, .ogg, .c2, .cf32, .cs16, .cs8 or .cu8. An existing file is replaced.
 
-  Input: complex IQ or real audio. Integer formats clip at 1.
+  Input: complex IQ or real audio. Integer formats clip at 1. Two antennas go in a four-channel WAV (I, Q, I, Q) or two-channel SigMF, dated by the first one's tags.
 
   Tags: rx_time and rx_freq (Hz) start a new capture, so a SigMF recording keeps its timing across overflows and retunes. Centre and Start (ISO 8601) apply until a tag says otherwise; 0 and empty mean unknown. If the radio's clock starts at 0, it is anchored to Start, or else to the computer's clock.
 

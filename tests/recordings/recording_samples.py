@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Signals and hand-built files for the tests of recordings."""
 
+import json
 import struct
 
 import numpy as np
@@ -40,3 +41,15 @@ def riff(*chunks, size=None):
 def read(path, **hints):
     recording = open_recording(path, Hints(**hints))
     return recording, np.concatenate([np.empty(0, np.float32), *recording.chunks()])
+
+
+def write_sigmf(folder, captures, data=None, encoding="utf-8", **fields):
+    header = {"datatype": "ci16_le", "sample_rate": 1000, **fields}
+
+    def core(entry):
+        return {f"core:{key}": value for key, value in entry.items()}
+
+    document = {"global": core(header), "captures": [core(entry) for entry in captures]}
+    (folder / "a.sigmf-meta").write_text(json.dumps(document), encoding)
+    (folder / "a.sigmf-data").write_bytes(pcm16(noise_iq()) if data is None else data)
+    return folder / "a.sigmf-meta"

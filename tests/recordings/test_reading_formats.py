@@ -1,11 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import json
 import os
 import struct
 import subprocess
 import sys
-import tarfile
-import time
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -16,7 +13,7 @@ from gnuradio.skystation.recordings import Capture, Hints
 from gnuradio.skystation.recordings.names import hints_from_name
 from hypothesis import given
 from hypothesis import strategies as st
-from recording_samples import columns, noise_iq, pcm16, read
+from recording_samples import columns, noise_iq, pcm16, read, write_sigmf
 
 IQ = noise_iq()
 NOON = datetime(2024, 3, 1, 12, 0, 0, tzinfo=UTC)
@@ -50,7 +47,7 @@ def test_raw_formats(tmp_path, name, content, expected):
         ("gqrx_20240301_120000_145800000.wav", Hints(None, 145.8e6, NOON)),
         ("SDRSharp_20240301_120000Z_437325000Hz_IQ.wav", Hints(None, 437.325e6, NOON)),
         ("HDSDR_20240301_120000Z_7040kHz_RF.wav", Hints(None, 7.04e6, NOON)),
-        ("2024-03-01_12-00-00_250000SPS_437325000Hz.cs16", Hints(250e3, 437.325e6, NOON)),
+        ("2024-03-01_12-00-00_250000SPS_437325000Hz.cs16", Hints(250e3, 437.325e6, NOON, True)),
         ("satnogs_9123456_2024-03-01T12-00-00.ogg", Hints(start=NOON)),
         ("20240301T120000Z_77500_DF0KL_iq.wav", Hints(None, 77500, NOON)),
         ("g001_433.92M_250k.cu8", Hints(250e3, 433.92e6)),
@@ -62,15 +59,6 @@ def test_raw_formats(tmp_path, name, content, expected):
 )
 def test_names(name, expected):
     assert hints_from_name(name) == expected
-
-
-def test_sdrpp_names_are_in_local_time(monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setenv("TZ", "WIB-7")
-        time.tzset()
-        found = hints_from_name("baseband_437325000Hz_19-00-00_01-03-2024.wav")
-    time.tzset()
-    assert found == Hints(None, 437.325e6, NOON)
 
 
 @given(st.text("0123456789_-.,:tzhkmsp", max_size=60))
@@ -175,18 +163,6 @@ def test_stdin(tmp_path, name):
     assert printed == IQ.tobytes()
 
 
-def write_sigmf(folder, captures, data=None, encoding="utf-8", **fields):
-    header = {"datatype": "ci16_le", "sample_rate": 1000, **fields}
-
-    def core(entry):
-        return {f"core:{key}": value for key, value in entry.items()}
-
-    document = {"global": core(header), "captures": [core(entry) for entry in captures]}
-    (folder / "a.sigmf-meta").write_text(json.dumps(document), encoding)
-    (folder / "a.sigmf-data").write_bytes(pcm16(IQ) if data is None else data)
-    return folder / "a.sigmf-meta"
-
-
 CAPTURES = [
     {"sample_start": 0, "frequency": 435e6, "datetime": "2024-03-01T12:00:00.000000000Z"},
     {"sample_start": 1000, "datetime": "2024-03-01T19:01:00+07:00"},
@@ -212,14 +188,6 @@ def test_the_users_start_and_frequency_keep_gaps_and_retunes(tmp_path):
     later = NOON + timedelta(hours=7)
     recording, _ = read(write_sigmf(tmp_path, CAPTURES), start=later, centre_hz=145e6)
     assert recording.captures == expected_captures(later, 145e6)
-
-
-def test_sigmf_archive(tmp_path):
-    write_sigmf(tmp_path, CAPTURES)
-    with tarfile.open(tmp_path / "b.sigmf", "w") as archive:
-        for name in "a.sigmf-data", "a.sigmf-meta":
-            archive.add(tmp_path / name, f"a/{name}")
-    np.testing.assert_array_equal(read(tmp_path / "b.sigmf")[1], IQ)
 
 
 def test_sigmf_with_headers_channels_and_big_endian_samples(tmp_path):

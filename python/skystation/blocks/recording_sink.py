@@ -29,6 +29,7 @@ class recording_sink(gr.sync_block):
     rx_time and rx_freq tags start a new capture, and overrule `start` and `centre_hz`. The file
     grows in place and can be read after a crash. If it cannot be written, the block logs the
     cause, keeps it in `error`, and discards its input, so that the rest of the flowgraph runs on.
+    With `antennas` at 2 there is an input for each, and the first one's tags count.
     """
 
     def __init__(
@@ -39,8 +40,9 @@ class recording_sink(gr.sync_block):
         centre_hz: float | None = None,
         start: datetime | str | None = None,
         sample_format: str | None = None,
+        antennas: int = 1,
     ) -> None:
-        super().__init__("recording_sink", [np.complex64 if is_iq else np.float32], None)
+        super().__init__("recording_sink", [np.complex64 if is_iq else np.float32] * antennas, None)
         if isinstance(start, str):
             start = parse_time(start) if start else None
         centre_hz = centre_hz or None
@@ -56,6 +58,7 @@ class recording_sink(gr.sync_block):
             start=start,
             sample_format=sample_format,
             keep_partial=True,
+            antennas=antennas,
         )
         self._unset_clock_offset_s: float | None = None
 
@@ -68,7 +71,7 @@ class recording_sink(gr.sync_block):
         self._is_finished = True
 
     def work(self, input_items: Any, output_items: Any) -> int:
-        samples = input_items[0]
+        samples = input_items[0] if len(input_items) == 1 else np.stack(input_items, axis=1)
         if self.is_recording:
             try:
                 self._record(samples)

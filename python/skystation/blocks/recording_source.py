@@ -5,12 +5,14 @@ import logging
 import os
 from collections import deque
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..errors import InputError
 from ..recordings import Capture, Hints, Recording, open_recording
 from ..recordings.model import CHUNK_SAMPLES, Samples
 from ..units import parse_time
@@ -26,6 +28,7 @@ class recording_source(gr.sync_block):
     `recording` is a `Recording`, or a path; then the keyword arguments are its `Hints`, with
     `start` in ISO 8601. The first sample of each capture is tagged rx_rate, and rx_time and rx_freq
     where known, as gr-uhd's source tags it. A read error ends the stream and is kept in `error`.
+    With `antennas` at 2 there is an output for each, tagged alike.
     """
 
     def __init__(
@@ -38,21 +41,28 @@ class recording_source(gr.sync_block):
         centre_hz: float | None = None,
         start: str = "",
         sample_format: str = "",
+        swap_iq: bool = False,
+        audio_channel: int = 0,
+        antennas: int = 1,
     ) -> None:
         is_watched = isinstance(recording, Recording)  # whoever opened it looks at `error`
         if not isinstance(recording, Recording):
             time = parse_time(start) if start else None
-            hints = Hints(sample_rate_hz or None, centre_hz or None, time, is_iq, sample_format)
-            recording = open_recording(recording, hints)
+            known = sample_rate_hz or None, centre_hz or None, time, is_iq, sample_format
+            recording = open_recording(recording, Hints(*known, swap_iq, audio_channel or None))
+        if not 1 <= antennas <= recording.antennas:
+            raise InputError(f"{recording.name}: has {recording.antennas} antenna, not {antennas}")
         sample_type = np.complex64 if recording.is_iq else np.float32
-        super().__init__("recording_source", None, [sample_type])
+        super().__init__("recording_source", None, [sample_type] * antennas)
         # Each call into Python costs as much as some 30,000 samples, so make the calls few.
-        self.set_min_output_buffer(0, 4 * CHUNK_SAMPLES)
+        for port in range(antennas):
+            self.set_min_output_buffer(port, 4 * CHUNK_SAMPLES)
         self.recording = recording
         self.samples_read = 0
         self.error: Exception | None = None
         self._is_watched = is_watched
         self._repeat = repeat
+        self._antennas = antennas
         self._is_finishing = False
         self._tags: deque[tuple[int, Capture]] = deque()
         self._chunks = self._play()
@@ -72,10 +82,10 @@ class recording_source(gr.sync_block):
                     log.error("%s", error)
             if chunk is None:
                 return _WORK_DONE
-            self._pending = chunk
-        output = output_items[0]
-        count = min(len(output), len(self._pending))
-        output[:count] = self._pending[:count]
+            self._pending = chunk.reshape(-1, self._antennas)
+        count = min(len(output_items[0]), len(self._pending))
+        for output, samples in zip(output_items, self._pending.T, strict=True):
+            output[:count] = samples[:count]
         self._pending = self._pending[count:]
         self.samples_read += count
         while self._tags and self._tags[0][0] < self.samples_read:
@@ -83,10 +93,11 @@ class recording_source(gr.sync_block):
         return count
 
     def _play(self) -> Iterator[Samples]:
+        both = self.recording.antenna_chunks if self._antennas > 1 else None
         while True:
             first = self.samples_read
             self._tags = deque((first + one.first_sample, one) for one in self.recording.captures)
-            yield from self.recording.chunks()
+            yield from (both or self.recording.chunks)()
             if not self._repeat or self.samples_read == first:
                 return
 
@@ -97,5 +108,5 @@ class recording_source(gr.sync_block):
         if capture.start is not None and (seconds := capture.start.timestamp()) >= 0:
             fraction = pmt.from_double(capture.start.microsecond / 1e6)
             tags["rx_time"] = pmt.make_tuple(pmt.from_uint64(int(seconds)), fraction)
-        for key, value in tags.items():
-            self.add_item_tag(0, offset, pmt.intern(key), value)
+        for port, (key, value) in product(range(self._antennas), tags.items()):
+            self.add_item_tag(port, offset, pmt.intern(key), value)

@@ -1,90 +1,122 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whether two channels are I and Q or one audio signal, and the chosen channels as samples."""
+"""A file's channels as IQ from one antenna or two, or as audio."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import InputError
-from .model import CHUNK_SAMPLES, Contents, Interleaved, Samples
+from .model import CHUNK_SAMPLES, Contents, Hints, Interleaved, Recording, Samples
+from .stereo import judge
 
 log = logging.getLogger(__name__)
 
-_SECOND_SIGNAL_SHARE = 10 ** (-25 / 10)  # what is weaker than this is hum, hiss or codec noise
 _PROBED_CHUNKS = 8
 _PROBED_PIPE_SAMPLES = 1 << 14
 _LONGEST_PIPE_SILENCE_SAMPLES = 1 << 22
 _LARGEST_SAMPLE = 1e10  # above any integer's scale; the squares of larger ones overflow
 
 
-def select_channels(
-    name: str, contents: Contents, is_iq: bool | None, is_pipe: bool
-) -> tuple[bool, Callable[[], Iterator[Samples]]]:
-    """Whether the recording is IQ, and its `chunks`. `is_iq` is the user's ruling, if any."""
-    if contents.channels == 1:
-        if is_iq:
-            raise InputError(f"{name}: has one channel, so it is not IQ; leave out --iq")
-        return False, lambda: _samples(name, contents, 0)
-    if contents.channels > 2:
-        log.warning("%s: has %d channels; reading the first two", name, contents.channels)
+def with_channels(blank: Recording, contents: Contents, hints: Hints, is_pipe: bool) -> Recording:
+    """`blank`, which knows the rest, with the samples that the channels are found to hold."""
+    name, channels = blank.name, contents.channels
+    is_iq = _ruling(name, channels, hints)
+    if channels == 1 or hints.audio_channel:
+        return _as_audio(blank, contents, [(hints.audio_channel or 1) - 1])
+    if channels == 4 and is_iq is not False and contents.is_iq is not False:
+        return _as_iq(blank, contents, hints.swap_iq, antennas=2)
+    if channels > 2:
+        log.warning("%s: has %d channels; reading the first two", name, channels)
     if is_iq or (is_iq is None and contents.is_iq):
-        return True, lambda: _samples(name, contents, None)
-    covariance, probed = _probe_pipe(contents) if is_pipe else (_probe_file(contents), contents)
-    if is_iq is None and not _is_one_signal(covariance):
-        return True, lambda: _samples(name, probed, None)
-    channel = int(covariance[1, 1] > 4 * covariance[0, 0])  # the left, unless it is much quieter
-    return False, lambda: _samples(name, probed, channel)
+        return _as_iq(blank, contents, hints.swap_iq)
+    probe, contents = _probe_pipe(contents) if is_pipe else (_probe_file(contents), contents)
+    verdict = judge(probe, blank.sample_rate_hz)
+    iq = _as_iq(blank, contents, swap_iq=False)
+    audio = _as_audio(blank, contents, verdict.audio_channels)
+    is_guess = is_iq is None and contents.is_iq is None
+    if is_guess and verdict.is_iq:
+        chosen, other, guess = iq, audio, "the two channels are I and Q (--audio)"
+    else:
+        chosen, other, guess = audio, iq, "the two channels are audio (--iq)"
+    if is_pipe and chosen.also:
+        log.warning("%s: only one channel of a pipe is heard; --audio-channel chooses it", name)
+        chosen = replace(chosen, also=None)
+    if is_guess and verdict.is_doubtful and not is_pipe:
+        return replace(chosen, otherwise=other)
+    return replace(chosen, assumptions=(guess,) * is_guess + chosen.assumptions)
 
 
-def _is_one_signal(covariance: NDArray[np.float64]) -> bool:
-    """True if one channel is silent or a copy of the other, at any gain and either sign."""
-    (left, shared), (_, right) = covariance
-    power = left + right
-    return bool(power > 0 and left * right - shared**2 < _SECOND_SIGNAL_SHARE * power**2)
+def _ruling(name: str, channels: int, hints: Hints) -> bool | None:
+    """Whether the user has said that it is IQ."""
+    wants_iq = hints.is_iq or hints.swap_iq
+    option = "--swap-iq" if hints.swap_iq else "--iq"
+    if wants_iq and (hints.is_iq is False or hints.audio_channel):
+        raise InputError(f"{name}: {option} is not for audio; give one or the other")
+    if wants_iq and channels == 1:
+        raise InputError(f"{name}: has one channel, so it is not IQ; leave out {option}")
+    if not 1 <= (hints.audio_channel or 1) <= channels:
+        raise InputError(f"{name}: has no channel {hints.audio_channel}, only 1 to {channels}")
+    return wants_iq or hints.is_iq
 
 
-def _covariance(samples: Interleaved) -> NDArray[np.float64]:
-    pair = _finite(samples[:, :2])[0].T.astype(np.float64, order="C")
-    if pair.size:
-        pair -= pair.mean(axis=1, keepdims=True)
-    covariance: NDArray[np.float64] = np.einsum("in,jn->ij", pair, pair)
-    return covariance
+def _as_audio(blank: Recording, contents: Contents, channels: Sequence[int]) -> Recording:
+    also = _as_audio(blank, contents, channels[1:]) if channels[1:] else None
+    chunks = partial(_columns, blank.name, contents, channels[0])
+    return replace(blank, is_iq=False, chunks=chunks, also=also)
 
 
-def _probe_file(contents: Contents) -> NDArray[np.float64]:
-    """Looks at chunks from the whole length; if those are silent, at the first that are not."""
+def _as_iq(blank: Recording, contents: Contents, swap_iq: bool, antennas: int = 1) -> Recording:
+    def antenna_chunks() -> Iterator[Samples]:
+        parts = [1, 0, 3, 2][: 2 * antennas] if swap_iq else slice(2 * antennas)
+        return (chunk.view(np.complex64) for chunk in _columns(blank.name, contents, parts))
+
+    def chunks() -> Iterator[Samples]:
+        return (np.ascontiguousarray(chunk[:, 0]) for chunk in antenna_chunks())
+
+    both = antenna_chunks if antennas > 1 else None
+    return replace(blank, is_iq=True, chunks=chunks, antennas=antennas, antenna_chunks=both)
+
+
+def _probe_file(contents: Contents) -> Iterator[Interleaved]:
+    """Chunks from the whole length; if those are silent, the first that are not."""
     spread = max(1, (contents.sample_count or 0) // (CHUNK_SAMPLES * _PROBED_CHUNKS))
-    covariance = np.zeros((2, 2))
     for every in sorted({spread, 1}, reverse=True):
         heard_samples = 0
-        for samples in contents.chunks(every):
-            covariance += _covariance(samples)
-            heard_samples += len(samples) if covariance.any() else 0
+        for pair in filter(_has_sound, map(_first_two, contents.chunks(every))):
+            yield pair
+            heard_samples += len(pair)
             if heard_samples >= 2 * _PROBED_CHUNKS * CHUNK_SAMPLES:
                 break
         if heard_samples:
-            break
-    return covariance
+            return
 
 
-def _probe_pipe(contents: Contents) -> tuple[NDArray[np.float64], Contents]:
-    """Looks at the first sound, and gives back contents that start from the beginning."""
+def _probe_pipe(contents: Contents) -> tuple[Iterator[Interleaved], Contents]:
+    """The first sound, and contents that start from the beginning."""
     rest = contents.chunks(1)
     seen: list[Interleaved] = []
-    covariance, heard_samples, seen_samples = np.zeros((2, 2)), 0, 0
+    heard_samples, seen_samples = 0, 0
     for samples in filter(len, rest):
         seen.append(samples)
-        covariance += _covariance(samples)
         seen_samples += len(samples)
-        heard_samples += len(samples) if covariance.any() else 0
+        heard_samples += len(samples) if heard_samples or _has_sound(_first_two(samples)) else 0
         if heard_samples >= _PROBED_PIPE_SAMPLES or seen_samples >= _LONGEST_PIPE_SILENCE_SAMPLES:
             break
+    probe = [_first_two(np.concatenate(seen)[-heard_samples:])] if heard_samples else []
     whole = chain(seen, rest)
-    return covariance, replace(contents, chunks=lambda _every: whole)
+    return iter(probe), replace(contents, chunks=lambda _every: whole)
+
+
+def _first_two(samples: Interleaved) -> Interleaved:
+    return _finite(samples[:, :2])[0]
+
+
+def _has_sound(samples: Interleaved) -> bool:
+    return bool((samples != samples[:1]).any())
 
 
 def _finite(samples: Interleaved) -> tuple[Interleaved, int]:
@@ -96,13 +128,11 @@ def _finite(samples: Interleaved) -> tuple[Interleaved, int]:
     return np.where(is_sound, samples, np.float32(0)), int(np.count_nonzero(~is_sound))
 
 
-def _samples(name: str, contents: Contents, channel: int | None) -> Iterator[Samples]:
-    """One channel as audio, or with None the first two as IQ."""
+def _columns(name: str, contents: Contents, which: int | slice | list[int]) -> Iterator[Samples]:
     has_warned = False
     for samples in contents.chunks(1):
-        wanted = np.ascontiguousarray(samples[:, :2] if channel is None else samples[:, channel])
-        wanted, bad_values = _finite(wanted)
+        wanted, bad_values = _finite(np.ascontiguousarray(samples[:, which]))
         if bad_values and not has_warned:
             has_warned = True
             log.warning("%s: has samples that are NaN or out of range; reading them as 0", name)
-        yield wanted.reshape(-1).view(np.complex64) if channel is None else wanted
+        yield wanted

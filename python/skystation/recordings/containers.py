@@ -18,7 +18,7 @@ from . import raw, wav
 from .encodings import Encoding
 from .label import make_label
 from .model import Capture, Interleaved
-from .sigmf import pair_paths
+from .sigmf import RECORDER, pair_paths
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ class Layout:
 
     @property
     def is_iq(self) -> bool:
-        return self.encoding.channels == 2
+        return self.encoding.channels > 1
 
 
 class Container:
@@ -97,11 +97,13 @@ class SigMF(Container):
         if not self._is_stale:
             return
         header = {
-            "core:datatype": self.layout.encoding.sigmf_name,
+            "core:datatype": self.layout.encoding.sigmf_name(self.layout.is_iq),
             "core:sample_rate": self.layout.sample_rate_hz,
             "core:version": "1.0.0",
-            "core:recorder": "skystation",
+            "core:recorder": RECORDER,
         }
+        if (antennas := self.layout.encoding.channels // 2) > 1:
+            header["core:num_channels"] = antennas
         captures = [self._entry(capture) for capture in self.captures]
         text = json.dumps({"global": header, "captures": captures, "annotations": []}, indent=2)
         atomic_write(pair_paths(self.layout.path)[0], text + "\n")

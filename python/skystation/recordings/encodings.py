@@ -12,7 +12,11 @@ from ..errors import InputError
 from .model import Interleaved
 
 _NAME = re.compile(r"(?P<shape>[cr]?)(?P<kind>[fisu])(?P<bits>8|16|32|64)(?:_(?P<order>le|be))?")
-_ALIASES = {"fc32": "cf32", "fc64": "cf64", "sc16": "cs16", "sc8": "cs8", "cfile": "cf32"}
+_ALIASES = {
+    **{"fc32": "cf32", "fc64": "cf64", "sc16": "cs16", "sc8": "cs8", "cfile": "cf32"},  # UHD's
+    **{"complex": "cf32", "complex32s": "cs16", "complex16s": "cs8", "complex16u": "cu8"},  # URH's
+    **{"c16": "cs16", "c8": "cs8"},  # a PortaPack's
+}
 
 
 @dataclass(frozen=True)
@@ -28,10 +32,9 @@ class Encoding:
     def sample_bytes(self) -> int:
         return self.width_bytes * self.channels
 
-    @property
-    def sigmf_name(self) -> str:
+    def sigmf_name(self, is_iq: bool) -> str:
         order = "" if self.width_bytes == 1 else "_le" if self.byte_order == "<" else "_be"
-        return f"{'c' if self.channels == 2 else 'r'}{self.kind}{8 * self.width_bytes}{order}"
+        return f"{'c' if is_iq else 'r'}{self.kind}{8 * self.width_bytes}{order}"
 
     @property
     def _dtype(self) -> np.dtype[Any]:

@@ -43,6 +43,7 @@ class Hints:
     """What the user knows about a recording. It overrules the file's header and name.
 
     `sample_format` (cf32, cs16, cu8, f32, s16 ...) applies only to files that have no header.
+    `swap_iq` mirrors the spectrum. `audio_channel` takes that channel alone; the left is 1.
     """
 
     sample_rate_hz: float | None = None
@@ -50,6 +51,8 @@ class Hints:
     start: datetime | None = None
     is_iq: bool | None = None
     sample_format: str | None = None
+    swap_iq: bool = False
+    audio_channel: int | None = None
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,11 @@ class Recording:
     `chunks()` yields its samples in order, complex64 or float32, all finite. A file can be read
     any number of times. A pipe can be read once; it yields empty chunks while it is idle, and its
     `sample_count` is None.
+
+    With two `antennas`, `chunks()` gives the first and `antenna_chunks()` a column for each.
+    `also` is the file's other audio channel, if that holds something else. `otherwise` is another
+    way to read it, worth trying if this one gives nothing. `assumptions` are the guesses that
+    were made, each with the option that overrules it.
     """
 
     name: str
@@ -67,6 +75,11 @@ class Recording:
     sample_count: int | None
     captures: tuple[Capture, ...]
     chunks: Callable[[], Iterator[Samples]] = field(repr=False)
+    antennas: int = 1
+    antenna_chunks: Callable[[], Iterator[Samples]] | None = field(default=None, repr=False)
+    also: "Recording | None" = field(default=None, repr=False)
+    otherwise: "Recording | None" = field(default=None, repr=False)
+    assumptions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -82,6 +95,8 @@ class Contents:
     sample_rate_hz: float | None = None
     is_iq: bool | None = None
     captures: tuple[Capture, ...] = (Capture(),)
+    least_jitter_s: float = 0  # of the captures' times
+    assumptions: tuple[str, ...] = ()
 
 
 def check_rate(name: str, sample_rate_hz: float) -> None:

@@ -8,12 +8,14 @@ from datetime import UTC
 from pathlib import Path
 
 from ..errors import InputError
-from .channels import select_channels
+from ..units import format_time
+from .captures import own_first_capture, settled_captures
+from .channels import with_channels
 from .compressed import is_compressed, read_compressed
 from .encodings import find_encoding, parse_encoding
 from .model import Capture, Contents, Hints, Recording, check_rate
-from .names import hints_from_name
-from .raw import read_c2, read_raw
+from .names import hints_from_name, start_in_unsaid_zone
+from .raw import SDRIQ_HEADER, is_sdriq, read_c2, read_raw, read_sdriq
 from .sigmf import DATA, is_sigmf, pair_paths, read_sigmf
 from .streams import Source, find_source, os_errors_named
 from .wav import CompressedWav, is_wav, read_wav
@@ -21,7 +23,8 @@ from .wav import CompressedWav, is_wav, read_wav
 log = logging.getLogger(__name__)
 
 _NO_HINTS = Hints()
-_HEAD_BYTES = 12
+_HEAD_BYTES = SDRIQ_HEADER.size
+_USUAL_FORMATS = {".iq": "cf32"}
 _CONTAINERS = (".wav", ".flac", ".ogg", ".oga", ".opus")
 
 
@@ -38,9 +41,21 @@ def open_recording(path: str | os.PathLike[str], hints: Hints = _NO_HINTS) -> Re
     if contents.sample_count == 0:
         raise InputError(f"{name}: holds no samples")
     rate_hz = _sample_rate_hz(name, contents, hints, named)
-    is_iq, chunks = select_channels(name, contents, hints.is_iq, is_pipe)
-    captures = _captures(contents, rate_hz, hints, named)
-    return Recording(name, rate_hz, is_iq, contents.sample_count, captures, chunks)
+    first, assumed = _first_capture(path, contents, rate_hz, hints, named)
+    if hints.sample_rate_hz is None and contents.sample_rate_hz is None:
+        assumed.insert(0, f"its rate is {rate_hz:.9g} S/s, by its name (--rate)")
+    if contents.is_iq is None and named.is_iq:
+        contents = replace(contents, is_iq=True)
+    blank = Recording(
+        name,
+        rate_hz,
+        False,
+        contents.sample_count,
+        settled_captures(contents, rate_hz, first),
+        lambda: iter(()),
+        assumptions=(*contents.assumptions, *assumed),
+    )
+    return with_channels(blank, contents, hints, is_pipe)
 
 
 def _is_orphan_data(path: Path, hints: Hints) -> bool:
@@ -58,20 +73,35 @@ def _read(source: Source, hints: Hints, named: Hints) -> Contents:
         return _read_any_wav(source)
     if suffix == ".c2" or (hints.sample_format or "").lower() == "c2":
         return read_c2(source)
+    if is_sdriq(head) or (suffix == ".sdriq" and not hints.sample_format):
+        return read_sdriq(source)
     if hints.sample_format and not head.startswith((b"fLaC", b"OggS")):
-        encoding = parse_encoding(hints.sample_format)
-    elif is_compressed(head) or suffix == ".mp3":
+        return _read_bare(source, hints.sample_format, hints, named)
+    if is_compressed(head) or suffix == ".mp3":
         return read_compressed(source)
-    elif found := find_encoding(suffix[1:]) or find_encoding(named.sample_format or ""):
-        encoding = found
-    else:
-        what = f"is not a {suffix} file" if suffix in _CONTAINERS else "is of no known format"
-        raise InputError(
-            f"{source.name}: {what}; if it holds bare samples, "
-            "give --format (cf32, cs16, cs8, cu8, f32 or s16) and --rate"
-        )
-    # Some programs name IQ files by the type of one part: .f32, .s16, .u8.
-    return read_raw(source, replace(encoding, channels=2) if hints.is_iq else encoding)
+    for sample_format in suffix[1:], named.sample_format, _USUAL_FORMATS.get(suffix):
+        if sample_format and find_encoding(sample_format):
+            contents = _read_bare(source, sample_format, hints, named)
+            guess = f"its samples are {sample_format}, by its name (--format)"
+            return replace(contents, assumptions=(guess, *contents.assumptions))
+    what = f"is not a {suffix} file" if suffix in _CONTAINERS else "is of no known format"
+    raise InputError(
+        f"{source.name}: {what}; if it holds bare samples, "
+        "give --format (cf32, cs16, cs8, cu8, f32 or s16) and --rate"
+    )
+
+
+def _read_bare(source: Source, sample_format: str, hints: Hints, named: Hints) -> Contents:
+    """Some programs, SatDump among them, name IQ by the type of one part: .f32, .s16, .u8."""
+    encoding = parse_encoding(sample_format)
+    if hints.is_iq or hints.swap_iq:
+        return read_raw(source, replace(encoding, channels=2))
+    if encoding.channels == 2 or hints.is_iq is False or hints.audio_channel:
+        return read_raw(source, encoding)
+    if named.is_iq:
+        contents = read_raw(source, replace(encoding, channels=2))
+        return replace(contents, assumptions=("it is IQ, as SatDump's are (--audio)",))
+    return replace(read_raw(source, encoding), assumptions=("it is audio (--iq)",))
 
 
 def _read_any_wav(source: Source) -> Contents:
@@ -94,47 +124,22 @@ def _sample_rate_hz(name: str, contents: Contents, hints: Hints, named: Hints) -
     return float(rate_hz)
 
 
-def _captures(
-    contents: Contents, rate_hz: float, hints: Hints, named: Hints
-) -> tuple[Capture, ...]:
-    """The file's captures, starting at sample 0, each with all that can be known about it.
-
-    The user's start and frequency are those of the first sample; gaps and retunes are kept.
-    """
-    count = contents.sample_count
-    head = contents.captures[0]
-    own = Capture(0, head.time_after(-head.first_sample, rate_hz), head.centre_hz)
-    start = hints.start or own.start or named.start
+def _first_capture(
+    path: Path, contents: Contents, rate_hz: float, hints: Hints, named: Hints
+) -> tuple[Capture, list[str]]:
+    """The time and frequency of sample 0, and what was assumed for them."""
+    own, assumed = own_first_capture(contents, rate_hz), []
+    start, centre_hz = hints.start or own.start, hints.centre_hz
+    if start is None and (start := named.start):
+        count = contents.sample_count
+        began_s = path.stat().st_mtime - count / rate_hz if count and path.is_file() else None
+        start, zone = start_in_unsaid_zone(path.name, began_s) or (start, "")
+        source = f"its name in {zone}" if zone else "its name"
+        assumed.append(f"it starts at {format_time(start.timestamp())}, by {source} (--start)")
     if start is not None and start.tzinfo is None:
         start = start.replace(tzinfo=UTC)
-    claims = hints.centre_hz, own.centre_hz, named.centre_hz
-    centre_hz = next((claim for claim in claims if claim is not None), None)
-    captures = [Capture(0, start, centre_hz)]
-    for capture in contents.captures[1:]:
-        if count is not None and capture.first_sample >= count:
-            break
-        following = _follow(captures[-1], _moved(capture, own, captures[0]), rate_hz)
-        if following.first_sample == captures[-1].first_sample:
-            captures.pop()
-        captures.append(following)
-    return tuple(captures)
-
-
-def _moved(capture: Capture, old_first: Capture, new_first: Capture) -> Capture:
-    start, centre_hz = capture.start, capture.centre_hz
-    if start and old_first.start and new_first.start:
-        start = new_first.start + (start - old_first.start)
-    if (
-        centre_hz is not None
-        and old_first.centre_hz is not None
-        and new_first.centre_hz is not None
-    ):
-        centre_hz += new_first.centre_hz - old_first.centre_hz
-    return Capture(capture.first_sample, start, centre_hz)
-
-
-def _follow(previous: Capture, capture: Capture, rate_hz: float) -> Capture:
-    """What a capture leaves unsaid carries on from the one before."""
-    carried = previous.time_after(capture.first_sample - previous.first_sample, rate_hz)
-    centre_hz = previous.centre_hz if capture.centre_hz is None else capture.centre_hz
-    return Capture(capture.first_sample, capture.start or carried, centre_hz)
+    if centre_hz is None:
+        centre_hz = own.centre_hz
+    if centre_hz is None and (centre_hz := named.centre_hz):
+        assumed.append(f"its frequency is {centre_hz / 1e6:.9g} MHz, by its name (--freq)")
+    return Capture(0, start, centre_hz), assumed

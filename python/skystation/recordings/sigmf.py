@@ -4,38 +4,33 @@
 import json
 import logging
 import math
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..text import read_text
+from ..text import decode_text, read_text
 from ..units import parse_time
 from .encodings import Encoding, find_encoding
 from .model import Capture, Contents, Interleaved
-from .streams import ByteStream, Source, decode_spans, find_source, os_errors_named
+from .streams import ByteStream, Source, decode_spans, find_source
 
 log = logging.getLogger(__name__)
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+RECORDER = "skystation"
+_ARCHIVE_NAME = re.compile(r"\.sigmf(\.tar)?(\.(gz|xz|bz2|zip))?$", re.I)
+_HOST_JITTER_S = 0.01  # most recorders date a capture by the computer's clock, a time slice late
 _LARGEST_METADATA_BYTES = 64 << 20
 _MOST_CHANNELS = 64
 
 
-@dataclass(frozen=True)
-class _Dataset:
-    """The part of a file that holds the samples."""
-
-    source: Source
-    offset_bytes: int
-    size_bytes: int
-
-
 def is_sigmf(path: Path) -> bool:
     """Also true of the name that a pair shares, with no extension."""
-    if path.suffix.lower() in (META, DATA, ARCHIVE):
+    if path.suffix.lower() in (META, DATA) or _is_archive(path):
         return True
     return not path.exists() and Path(f"{path}{META}").is_file()
 
@@ -48,9 +43,8 @@ def pair_paths(path: Path) -> tuple[Path, Path]:
 
 
 def read_sigmf(path: Path) -> Contents:
-    if path.suffix.lower() == ARCHIVE and path.exists():
-        text, dataset = _open_archive(path)
-        return _contents(_Metadata(str(path), text), dataset)
+    if _is_archive(path) and (path.exists() or path.suffix.lower() != ARCHIVE):
+        return _read_archive(path)
     meta_path, data_path = pair_paths(path)
     if data_path.exists() and not meta_path.exists():
         raise InputError(
@@ -64,27 +58,24 @@ def read_sigmf(path: Path) -> Contents:
     source = find_source(data_path)
     if source.size is None:
         raise InputError(f"{data_path}: is not an ordinary file")
-    return _contents(metadata, _Dataset(source, 0, source.size))
+    return _contents(metadata, source)
 
 
-def _open_archive(path: Path) -> tuple[str, _Dataset]:
-    import tarfile
+def _is_archive(path: Path) -> bool:
+    return _ARCHIVE_NAME.search(path.name) is not None
 
-    source = find_source(path)
-    try:
-        with os_errors_named(source.name), tarfile.open(path, "r:") as archive:
-            members = {member.name: member for member in archive if member.isfile()}
-            names = [name.removesuffix(META) for name in members if name.endswith(META)]
-            names = [name for name in names if name + DATA in members]
-            if len(names) != 1:
-                raise InputError(f"{path}: holds {len(names)} recordings, not one; unpack it")
-            meta, data = members[names[0] + META], members[names[0] + DATA]
-    except tarfile.TarError as error:
-        raise InputError(f"{path}: is not a whole SigMF archive: {error}") from error
-    with source.open() as stream:
-        stream.skip(meta.offset_data)
-        text = stream.read(min(meta.size, _LARGEST_METADATA_BYTES)).decode("utf-8-sig", "replace")
-    return text, _Dataset(source, data.offset_data, data.size)
+
+def _read_archive(path: Path) -> Contents:
+    from .archives import list_archive
+
+    members = list_archive(path)
+    stems = [name.removesuffix(META) for name in members if name.endswith(META)]
+    stems = [stem for stem in stems if stem + DATA in members]
+    if len(stems) != 1:
+        raise InputError(f"{path}: the archive holds {len(stems)} recordings, not one; unpack it")
+    with members[stems[0] + META].open() as stream:
+        text = decode_text(stream.read(_LARGEST_METADATA_BYTES), str(path))
+    return _contents(_Metadata(str(path), text), members[stems[0] + DATA])
 
 
 class _Metadata:
@@ -149,6 +140,11 @@ class _Metadata:
             captures.append(capture)
         return tuple(captures)
 
+    def counts_samples(self) -> bool:
+        """Whether the captures' times come from a count of samples, so that any step is a gap."""
+        is_indexed = any("core:global_index" in entry for entry in self.entries)
+        return is_indexed or self.header.get("core:recorder") == RECORDER
+
     def _start(self, entry: dict[str, Any]) -> datetime | None:
         text = entry.get("core:datetime")
         if text is None or text == "":
@@ -159,15 +155,16 @@ class _Metadata:
             raise self.error(f"core:datetime: {error}") from error
 
 
-def _contents(metadata: _Metadata, dataset: _Dataset) -> Contents:
+def _contents(metadata: _Metadata, dataset: Source) -> Contents:
     sample = metadata.encoding()
     channels = metadata.count(metadata.header, "core:num_channels") or 1
     if channels > _MOST_CHANNELS:
         raise metadata.error(f"has {channels} channels; the most is {_MOST_CHANNELS}")
-    if channels > 1:
-        log.warning("%s: has %d channels; reading the first", metadata.name, channels)
+    if channels > 2:
+        log.warning("%s: has %d channels; reading the first two", metadata.name, channels)
+    kept = sample.channels * min(channels, 2)
     stored = replace(sample, channels=sample.channels * channels)
-    runs = _runs(metadata, dataset, stored.sample_bytes)
+    runs = _runs(metadata, dataset.size or 0, stored.sample_bytes)
 
     def spans(stream: ByteStream) -> Iterator[int]:
         for start, end in runs:
@@ -175,23 +172,24 @@ def _contents(metadata: _Metadata, dataset: _Dataset) -> Contents:
             yield end - start
 
     def chunks(every: int) -> Iterator[Interleaved]:
-        with dataset.source.open() as stream:
+        with dataset.open() as stream:
             for chunk in decode_spans(stream, spans(stream), stored, every):
-                yield chunk[:, : sample.channels]
+                yield chunk[:, :kept]
 
     count = sum(end - start for start, end in runs) // stored.sample_bytes
     rate_hz = metadata.number(metadata.header, "core:sample_rate")
     captures = metadata.captures(rate_hz)
     if captures[-1].first_sample > count:
         log.warning("%s: its data is cut short; reading what is there", metadata.name)
-    return Contents(sample.channels, chunks, count, rate_hz, sample.channels == 2, captures)
+    jitter_s = 0 if metadata.counts_samples() else _HOST_JITTER_S
+    return Contents(kept, chunks, count, rate_hz, sample.channels == 2, captures, jitter_s)
 
 
-def _runs(metadata: _Metadata, dataset: _Dataset, sample_bytes: int) -> list[tuple[int, int]]:
+def _runs(metadata: _Metadata, size_bytes: int, sample_bytes: int) -> list[tuple[int, int]]:
     """Where samples start and end in the file, around the headers that captures may have."""
     trailing_bytes = metadata.count(metadata.header, "core:trailing_bytes")
-    end = dataset.offset_bytes + dataset.size_bytes - trailing_bytes
-    runs, start, passed_bytes = [], dataset.offset_bytes, dataset.offset_bytes
+    end = size_bytes - trailing_bytes
+    runs, start, passed_bytes = [], 0, 0
     for entry, first in zip(metadata.entries, metadata.first_samples(), strict=True):
         if header_bytes := metadata.count(entry, "core:header_bytes"):
             header_at = passed_bytes + first * sample_bytes

@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files and pipes behind one way of reading, and runs of bytes as samples."""
 
+import io
 import os
 import select
 import stat
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 from ..errors import InputError
 from .encodings import Encoding
@@ -18,18 +20,18 @@ _LARGEST_READ_BYTES = 1 << 22
 
 
 class ByteStream:
-    """A file descriptor with look-ahead. `size` is None for a pipe."""
+    """An open file with look-ahead. `size` is None for a pipe."""
 
-    def __init__(self, descriptor: int, size: int | None) -> None:
+    def __init__(self, file: IO[bytes], size: int | None) -> None:
         self.size = size
         self.position = 0
-        self._descriptor = descriptor
+        self._file = file
         self._ahead = b""
 
     def peek(self, count: int) -> bytes:
         """The next bytes, left unread; fewer than `count` only at the end."""
         while len(self._ahead) < count:
-            more = os.read(self._descriptor, count - len(self._ahead))
+            more = self._file.read(count - len(self._ahead))
             if not more:
                 break
             self._ahead += more
@@ -47,9 +49,9 @@ class ByteStream:
             return self.read(most) or None
         if self._ahead:
             return self.read(min(most, len(self._ahead)))
-        if not select.select([self._descriptor], [], [], _IDLE_S)[0]:
+        if not select.select([self._file], [], [], _IDLE_S)[0]:
             return b""
-        data = os.read(self._descriptor, most)
+        data = self._file.read(most)
         self.position += len(data)
         return data or None
 
@@ -60,7 +62,7 @@ class ByteStream:
         else:
             self.position = min(self.position + count, self.size)
             self._ahead = b""
-            os.lseek(self._descriptor, self.position, os.SEEK_SET)
+            self._file.seek(self.position)
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ class Source:
     path: Path
     size: int | None
     pipe: ByteStream | None = None
+    opener: Callable[[], AbstractContextManager[IO[bytes]]] | None = None  # inside an archive
 
     @contextmanager
     def open(self) -> Iterator[ByteStream]:
@@ -78,8 +81,8 @@ class Source:
             if self.pipe is not None:
                 yield self.pipe
             else:
-                with self.path.open("rb", buffering=0) as file:
-                    yield ByteStream(file.fileno(), self.size)
+                with self.opener() if self.opener else self.path.open("rb", buffering=0) as file:
+                    yield ByteStream(file, self.size)
 
 
 @contextmanager
@@ -94,7 +97,7 @@ def find_source(path: Path) -> Source:
     if str(path) == "-":
         if os.isatty(0):
             raise InputError("stdin is a terminal; pipe a recording in, or name a file")
-        return Source("stdin", path, None, ByteStream(0, None))
+        return Source("stdin", path, None, ByteStream(io.FileIO(0, closefd=False), None))
     name = str(path)
     with os_errors_named(name):
         status = path.stat()
@@ -102,7 +105,7 @@ def find_source(path: Path) -> Source:
             raise InputError(f"{name}: is a folder; name the recordings in it")
         if stat.S_ISREG(status.st_mode):
             return Source(name, path, status.st_size)
-        return Source(name, path, None, ByteStream(os.open(path, os.O_RDONLY), None))
+        return Source(name, path, None, ByteStream(io.FileIO(path), None))
 
 
 def decode_spans(

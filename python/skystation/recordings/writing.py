@@ -43,15 +43,21 @@ def create_recording(
     start: datetime | None = None,
     sample_format: str | None = None,
     keep_partial: bool = False,
+    antennas: int = 1,
 ) -> "RecordingWriter":
     """Starts a WAV, SigMF, FLAC, Ogg, .c2 or raw file; "-" is WAV, or raw samples, on stdout.
 
     The file takes its name only when it is closed without an error. With `keep_partial` it grows
-    in place instead, and what has been written can be read even after a crash.
+    in place instead, and what has been written can be read even after a crash. WAV and SigMF can
+    hold the IQ of two `antennas`.
     """
     path = Path(path)
     check_rate(str(path), sample_rate_hz)
     container, encoding = _choose_format(path, is_iq, sample_format)
+    if antennas != 1:
+        if antennas != 2 or not is_iq or container not in (Wav, SigMF):
+            raise InputError(f"{path}: only WAV and SigMF hold more than one antenna: two, as IQ")
+        encoding = replace(encoding, channels=4)
     first_capture = _capture(0, start, centre_hz)
     layout = Layout(path, float(sample_rate_hz), encoding, first_capture, keep_partial)
     container.check(layout)
@@ -108,12 +114,17 @@ class RecordingWriter:
             self._opened.callback(self._container.finish)
 
     def write(self, samples: Samples) -> None:
-        """Appends samples: complex for IQ, real for audio. Full scale is 1."""
+        """Appends samples: complex for IQ, real for audio, a column for each of two antennas.
+
+        Full scale is 1.
+        """
         encoding = self._layout.encoding
         if encoding.channels == 1 and np.iscomplexobj(samples):
             raise InputError(f"{self._path}: holds audio, so it cannot take complex samples")
+        if encoding.channels == 4 and np.shape(samples)[1:] != (2,):
+            raise InputError(f"{self._path}: holds two antennas, so it takes two columns")
         values = np.ascontiguousarray(
-            samples, np.complex64 if encoding.channels == 2 else np.float32
+            samples, np.complex64 if encoding.channels > 1 else np.float32
         )
         parts = values.view(np.float32).reshape(-1, encoding.channels)
         if encoding.kind != "f" and len(parts) and not -1 <= parts.min() <= parts.max() <= 1:
