@@ -13,6 +13,7 @@ import click
 
 from .._build_info import VERSION
 from ..terminal import WarningHandler, report_error
+from .repeats import refuse_repeats
 
 COMMANDS = (
     *("demo", "decode", "encode", "receive", "send", "tnc", "link"),
@@ -34,6 +35,12 @@ class LazyGroup(click.Group):
         if cmd_name not in self._names:
             return None
         return import_module(f"{__package__}.commands.{self._prefix}{cmd_name}").command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command:
+            refuse_repeats(command, rest, ctx)
+        return name, command, rest
 
 
 @click.group(
