@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Orbit mean-elements messages (OMM) as JSON, CSV, XML or KVN."""
+"""Orbit mean-elements messages (OMM) as JSON, CSV, XML or KVN, and TLEs wrapped in those."""
 
 import csv
 import io
@@ -47,7 +47,7 @@ def omm_reader(text: str) -> Reader | None:
         return _json_records
     if head.startswith("<") and re.search(r"<(\w+:)?(omm|ndm)\b", head, re.I):
         return _xml_records
-    if re.search(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION)[ \t]*=", head, re.I | re.M):
+    if re.search(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION|TLE1)[ \t]*=", head, re.I | re.M):
         return _kvn_records
     return _csv_records if _HEADER.search(head) else None
 
@@ -55,13 +55,14 @@ def omm_reader(text: str) -> Reader | None:
 def parse_omm(text: str, reader: Reader) -> Iterator[ElementSet | InputError]:
     """Each set in the text, or what is wrong with it."""
     for count, record in enumerate(reader(text), 1):
-        if "TLE1" in record:  # SatNOGS wraps plain TLEs in JSON
-            yield from parse_tle("\n".join(record.get(f"TLE{row}", "") for row in range(3)))
+        if "TLE1" in record:  # SatNOGS wraps plain TLEs in JSON, and Gpredict in `key=value` lines
+            name = record.get("TLE0") or record.get("NAME", "")
+            yield from parse_tle(f"{name}\n{record['TLE1']}\n{record.get('TLE2', '')}")
             continue
         try:
             yield _element_set(record)
         except InputError as error:
-            name = record.get("OBJECT_NAME")
+            name = record.get("OBJECT_NAME", "")
             yield InputError(f"set {count}{f' ({name[:40]})' if name else ''}: {error}")
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..text import read_text
+from ..text import MAX_TEXT_BYTES, decode_text, read_bytes
 from ..units import format_time, parse_decimal, parse_time
 from .angles import parse_latitude, parse_longitude
 from .earth import WGS84, Earth, Floats, local_axes
@@ -25,6 +25,8 @@ log = logging.getLogger(__name__)
 Fix = tuple[float, Station]
 
 _SENTENCE = re.compile(r"\$([A-Z]{2}(RMC|GGA),[^*$\n]{0,150})(?:\*(\w{0,2}))?", re.I | re.A)
+_WHOLE_SENTENCE = re.compile(rb"\$[A-Z]{2}(?:RMC|GGA),[ -#%-)+-~]{0,150}\*[0-9A-Fa-f]{2}")
+_CONTROL_BYTE = re.compile(rb"[\0-\x08\x0e-\x19]")
 
 
 class Track:
@@ -65,12 +67,18 @@ class Track:
 
 
 def read_track(path: str | os.PathLike[str]) -> Track:
-    text = read_text(Path(path))
+    text = _text_in(read_bytes(Path(path), MAX_TEXT_BYTES), str(path))
     try:
         is_gpx = text.lstrip().startswith("<")
         return Track(_with_heights(list(_gpx(text) if is_gpx else _nmea(text, str(path)))))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _text_in(data: bytes, name: str) -> str:
+    """Receivers put UBX, SiRF or RTCM among the NMEA. Then only a checksum ends a sentence."""
+    sentences = _WHOLE_SENTENCE.findall(data) if _CONTROL_BYTE.search(data) else []
+    return b"\n".join(sentences).decode() if sentences else decode_text(data, name)
 
 
 _Reading = tuple[float, float, float, float | None]  # time, latitude, longitude, height
