@@ -4,6 +4,7 @@ import os
 import pytest
 from gnuradio.skystation import Failure
 from gnuradio.skystation.link.inbox import Inbox
+from gnuradio.skystation.link.parcels import Parcel, ParcelKind, ParcelReader
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -18,11 +19,24 @@ from hypothesis import strategies as st
         ("", "file"),
         ("-rf", "rf"),
         ("a\0\n$b\u202e.txt", "a___b_.txt"),
-        ("é" * 127 + ".txt", "é" * 90 + ".txt"),
+        ("é" * 127 + ".txt", "é" * 125 + ".txt"),
     ],
 )
 def test_names_are_made_harmless(tmp_path, name, kept):
     assert Inbox(tmp_path).save(name, b"x") == tmp_path / kept
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("हिन्दी.txt", "தமிழ்.txt", "ที่นี่.txt", "ශ්\u200dරී.txt", "می\u200cروم.txt", "שָׁלוֹם.txt"),
+        *("བོད་ཡིག.txt", "衛星・「写真」\u3000.png", "Ma\u0308rz 🛰.txt", "क" * 83 + ".txt"),
+    ],
+)
+def test_names_in_any_script_cross_the_link_whole(tmp_path, name):
+    reader = ParcelReader()
+    reader.feed(bytes(Parcel(ParcelKind.FILE, b"x", name)))
+    assert Inbox(tmp_path).save(reader.take().name, b"x") == tmp_path / name
 
 
 def test_any_names_stay_in_the_folder_and_replace_nothing(tmp_path):

@@ -3,13 +3,16 @@
 
 import itertools
 import os
+import sys
 import tempfile
 from pathlib import Path
 
 from ..errors import Failure, InputError
 
-_LONGEST_STEM_BYTES, _LONGEST_SUFFIX = 180, 12
+_LONGEST_NAME_BYTES, _LONGEST_SUFFIX = 255, 12
 _PLAIN_MARKS = " ._-+,=@()"
+# Persian, Sinhala and others are spelt with joiners; the rest part words in Asian scripts.
+_UNSEEN_SPELLING = "\u200c\u200d\u200b\u180e\u202f\u3000"
 
 
 class Inbox:
@@ -39,12 +42,15 @@ class Inbox:
             raise Failure(f"the file could not be saved: {error.strerror}") from error
 
     def _reserve(self, stem: str, suffix: str) -> Path:
-        path, numbers = self._folder / f"{stem}{suffix}", itertools.count(1)
+        ending, numbers = suffix, itertools.count(1)
         while True:
+            room = _LONGEST_NAME_BYTES - len(os.fsencode(ending))
+            fitting = os.fsencode(stem)[:room].decode(sys.getfilesystemencoding(), "ignore")
+            path = self._folder / f"{fitting}{ending}"
             try:
                 path.touch(exist_ok=False)
             except FileExistsError:
-                path = self._folder / f"{stem}-{next(numbers)}{suffix}"
+                ending = f"-{next(numbers)}{suffix}"
             else:
                 return path
 
@@ -52,9 +58,14 @@ class Inbox:
 def _harmless_name(name: str) -> tuple[str, str]:
     """The stem and suffix of a name that is no path, no hidden file and no option."""
     last_part = name.replace("\\", "/").rpartition("/")[2]
-    plain = "".join(c if c.isalnum() or c in _PLAIN_MARKS else "_" for c in last_part)
+    plain = "".join(c if _is_harmless(c) else "_" for c in last_part)
     path = Path(plain.lstrip(" .-").rstrip(" .") or "file")
-    stem, suffix = (
-        (path.name, "") if len(path.suffix) > _LONGEST_SUFFIX else (path.stem, path.suffix)
-    )
-    return stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore"), suffix
+    return (path.name, "") if len(path.suffix) > _LONGEST_SUFFIX else (path.stem, path.suffix)
+
+
+def _is_harmless(character: str) -> bool:
+    """Shells give meaning only to ASCII. Beyond it, what can be seen and stored is safe."""
+    if character.isascii():
+        return character.isalnum() or character in _PLAIN_MARKS
+    can_be_stored = bool(character.encode(sys.getfilesystemencoding(), "ignore"))
+    return can_be_stored and (character.isprintable() or character in _UNSEEN_SPELLING)

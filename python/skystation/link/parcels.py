@@ -53,7 +53,7 @@ class Parcel:
         return bytes(self)[-_DIGEST_BYTES:]
 
     def __bytes__(self) -> bytes:
-        name = self.name.encode("utf-8", "replace")[-255:]
+        name = self.name.encode("utf-8", "replace")[-255:].decode(errors="ignore").encode()
         header = _HEADER.pack(MAGIC, _VERSION, self.kind, len(name), len(self.content))
         record = header + name + self.content
         return record + _digest(record)
