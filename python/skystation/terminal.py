@@ -6,6 +6,7 @@ import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import chain
 
 from .errors import Failure, InputError, describe
 from .text import printable
@@ -52,10 +53,20 @@ class WarningHandler(logging.Handler):
                 warn(record.getMessage(), record.levelname.lower())
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:
-    """Print aligned columns that never wrap: the first `left` flush left, the rest flush right."""
-    table = [[printable(cell) for cell in row] for row in (headings, *rows)]
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+def print_table(
+    headings: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    left: int = 1,
+    widest: Iterable[Sequence[str]] | None = None,
+) -> None:
+    """Print aligned columns that never wrap: the first `left` flush left, the rest flush right.
+
+    If `widest` has rows that set the widths, the others are printed as they come.
+    """
+    table: Iterable[Sequence[str]] = (list(map(printable, row)) for row in chain([headings], rows))
+    if widest is None:
+        table = widest = list(table)
+    widths = [max(map(len, column)) for column in zip(headings, *widest, strict=True)]
     for row in table:
         cells = (
             cell.ljust(width) if index < left else cell.rjust(width)

@@ -6,24 +6,36 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from ..errors import InputError
 from ..text import read_bytes
+from .pieces import MAX_SIDE_PIXELS
 
 MAX_FILE_BYTES = 100_000_000
 _FORMATS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "WEBP", "PPM")
+_ORIENTATION = 0x112  # the Exif tag
+_STRIP_PIXELS = 1 << 20
 _BARS = ("white", "yellow", "cyan", "lime", "magenta", "red", "blue", "black")
 
 
 def read_picture(path: Path) -> Image.Image:
-    """As RGB, the right way up, on white where it was transparent."""
+    """As RGB, the right way up, on white where it was transparent.
+
+    One with twice the side that can be sent is scaled down as it is read, to save memory.
+    """
     data = read_bytes(path, MAX_FILE_BYTES)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             warnings.simplefilter("error", Image.DecompressionBombWarning)
-            return _as_rgb(ImageOps.exif_transpose(Image.open(io.BytesIO(data), formats=_FORMATS)))
+            stored = Image.open(io.BytesIO(data), formats=_FORMATS)
+            factor = _reduction(stored)
+            stored.draft(None, (stored.width // factor or 1, stored.height // factor or 1))  # JPEG
+            picture = _reduced_rgb(stored)
+            picture.getexif()[_ORIENTATION] = stored.getexif().get(_ORIENTATION, 1)
+            return ImageOps.exif_transpose(picture)
     except UnidentifiedImageError:
         raise InputError(f"{path}: not a picture in any of {', '.join(_FORMATS)}") from None
     except (Image.DecompressionBombWarning, Image.DecompressionBombError):
@@ -32,12 +44,36 @@ def read_picture(path: Path) -> Image.Image:
         raise InputError(f"{path}: the picture is damaged ({error})") from None
 
 
-def _as_rgb(picture: Image.Image) -> Image.Image:
-    if picture.mode.startswith(("I", "F")):  # deep greys, which Pillow would clip at 255
-        levels = np.nan_to_num(np.asarray(picture, float), posinf=0).clip(0)
-        picture = Image.fromarray((levels * 255 / (levels.max() or 1)).round().astype(np.uint8))
-    backdrop = Image.new("RGBA", picture.size, "white")
-    return Image.alpha_composite(backdrop, picture.convert("RGBA")).convert("RGB")
+def _reduction(picture: Image.Image) -> int:
+    return max(1, max(picture.size) // MAX_SIDE_PIXELS)
+
+
+def _reduced_rgb(stored: Image.Image) -> Image.Image:
+    """Works a strip at a time, so that there is never a second copy at full size."""
+    stored.load()  # Pillow turns a TIFF upright here, which may change its size
+    factor = _reduction(stored)
+    rows = factor * max(1, _STRIP_PIXELS // (stored.width * factor))
+    boxes = [
+        (0, top, stored.width, min(top + rows, stored.height))
+        for top in range(0, stored.height, rows)
+    ]
+    is_deep = stored.mode.startswith(("I", "F"))  # greys that Pillow would clip at 255
+    white = max(_levels(stored.crop(box)).max() for box in boxes) if is_deep else 0
+    picture = Image.new("RGB", (-(-stored.width // factor), -(-stored.height // factor)))
+    for box in boxes:
+        strip = stored.crop(box)
+        if is_deep:
+            strip = Image.fromarray((_levels(strip) * 255 / (white or 1)).round().astype(np.uint8))
+        backed = Image.alpha_composite(
+            Image.new("RGBA", strip.size, "white"), strip.convert("RGBA")
+        )
+        picture.paste(backed.convert("RGB").reduce(factor), (0, box[1] // factor))
+    return picture
+
+
+def _levels(strip: Image.Image) -> NDArray[np.float64]:
+    levels: NDArray[np.float64] = np.nan_to_num(np.asarray(strip, float), posinf=0).clip(0)
+    return levels
 
 
 def built_in_picture() -> Image.Image:

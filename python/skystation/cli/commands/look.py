@@ -2,7 +2,7 @@
 """`skystation look`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -24,6 +24,8 @@ from ..options.orbit import OrbitChoice, orbit_options
 from ..options.plot import plot_option
 
 MAX_ROWS = 1_000_000
+_PAGE_ROWS = 10_000  # worked out at a time, which bounds the memory
+_Page = tuple[Floats, dict[str, Floats]]  # times, and columns by their JSON keys
 
 # JSON key: the table's heading, and the decimals in the table and in JSON.
 _COLUMNS = {
@@ -88,26 +90,34 @@ def command(
     else:
         times_s = _times_s(start_s, until.timestamp() if until else None, step_s)
     earth = Earth(sphere_km) if sphere_km else WGS84
-    seen = look(target, observer, times_s, earth)
-    columns = seen.columns(frequency_hz or 0)
-    if geo_deg is None:
-        del columns["alpha_deg"], columns["skew_deg"]
+    left_out = {"alpha_deg", "skew_deg"} if geo_deg is None else set()
     if isinstance(observer, Station):
-        del columns["station_latitude_deg"], columns["station_longitude_deg"]
-    (_print_json if as_json else _print_table)(times_s, columns)
-    if (seen.elevation_deg < 0).all():
+        left_out |= {"station_latitude_deg", "station_longitude_deg"}
+
+    def pages() -> Iterator[_Page]:
+        for first in range(0, len(times_s), _PAGE_ROWS):
+            seen = look(target, observer, times_s[first : first + _PAGE_ROWS], earth)
+            columns = seen.columns(frequency_hz or 0)
+            yield seen.times_s, {key: columns[key] for key in columns if key not in left_out}
+
+    ranges = _ranges(pages())  # first, so that a fault late in the span leaves no half table
+    if as_json:
+        _print_json(pages())
+    else:
+        _print_table(pages(), ranges, times_s)
+    if ranges["elevation_deg"].max() < 0:
         note(f"{target.name} is below the horizon")
-    elif geo_deg is not None and (seen.elevation_deg < 0).any():
+    elif geo_deg is not None and ranges["elevation_deg"].min() < 0:
         note(f"{target.name} is below the horizon for part of the way")
     if plot:
         from ...plots.sky import plot_looks
 
-        plot_looks(plot, [(target.name, _smooth(seen, target, observer, earth))], frequency_hz)
+        plot_looks(plot, [(target.name, _smooth(times_s, target, observer, earth))], frequency_hz)
 
 
-def _smooth(seen: Look, target: Target, observer: Observer, earth: Earth) -> Look:
+def _smooth(times_s: Floats, target: Target, observer: Observer, earth: Earth) -> Look:
     """A picture needs its own step, whatever the table's."""
-    first_s, last_s = seen.times_s[[0, -1]]
+    first_s, last_s = times_s[[0, -1]]
     count = min(max(math.ceil(last_s - first_s) // 20, 500), 20_000) if last_s > first_s else 1
     return look(target, observer, np.linspace(first_s, last_s, count), earth)
 
@@ -141,15 +151,29 @@ def _times_s(start_s: float, end_s: float | None, step_s: float | None) -> Float
     return np.append(start_s + step_s * np.arange(steps), end_s)
 
 
-def _print_json(times_s: Floats, columns: dict[str, Floats]) -> None:
-    rounded = [values.round(_COLUMNS[key][2]) + 0.0 for key, values in columns.items()]
-    for time_s, *row in zip(times_s, *rounded, strict=True):
-        emit({"time": format_time(time_s), **dict(zip(columns, row, strict=True))})
+def _ranges(pages: Iterable[_Page]) -> dict[str, Floats]:
+    """The least and the greatest of each column."""
+    ranges: dict[str, Floats] = {}
+    for _, columns in pages:
+        for key, values in columns.items():
+            so_far = np.append(ranges.get(key, ()), values)
+            ranges[key] = np.array([so_far.min(), so_far.max()])
+    return ranges
 
 
-def _print_table(times_s: Floats, columns: dict[str, Floats]) -> None:
-    def cells(key: str) -> Iterator[str]:
-        return (f"{value:z.{_COLUMNS[key][1]}f}" for value in columns[key])
+def _print_json(pages: Iterable[_Page]) -> None:
+    for times_s, columns in pages:
+        rounded = [values.round(_COLUMNS[key][2]) + 0.0 for key, values in columns.items()]
+        for time_s, *row in zip(times_s, *rounded, strict=True):
+            emit({"time": format_time(time_s), **dict(zip(columns, row, strict=True))})
 
-    rows = zip(map(format_time, times_s), *map(cells, columns), strict=True)
-    print_table(["time", *(_COLUMNS[key][0] for key in columns)], rows)
+
+def _print_table(pages: Iterable[_Page], ranges: dict[str, Floats], all_times_s: Floats) -> None:
+    def rows(times_s: Floats, columns: dict[str, Floats]) -> Iterator[tuple[str, ...]]:
+        cells = ([f"{value:z.{_COLUMNS[key][1]}f}" for value in columns[key]] for key in columns)
+        return zip(map(format_time, times_s), *cells, strict=True)
+
+    least_whole_s = all_times_s[np.abs(all_times_s - all_times_s.round()).argmax()]
+    widest = rows(np.full(2, least_whole_s), ranges)
+    headings = ["time", *(_COLUMNS[key][0] for key in ranges)]
+    print_table(headings, (row for page in pages for row in rows(*page)), widest=widest)
