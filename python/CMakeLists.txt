@@ -2,6 +2,7 @@
 file(GLOB binding_sources CONFIGURE_DEPENDS skystation/bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-skystation skystation-core)
+target_compile_definitions(_native PRIVATE ${pybind_abi_definitions})
 # No sample passes through the bindings, and optimising them doubles the build time.
 target_compile_options(_native PRIVATE -O1)
 set_target_properties(_native PROPERTIES

@@ -65,6 +65,20 @@ def test_numpy_2(tmp_path, monkeypatch):
     assert "pip install 'numpy<2'" in troubles(software.check_software())
 
 
+def test_numpy_2_is_not_blamed_for_other_faults(monkeypatch):
+    answers = iter([(True, "2.1.0"), (False, "ImportError: libvolk.so.3.1: no such file")])
+    monkeypatch.setattr(software, "try_python", lambda *_: next(answers))
+    found = troubles([software._gnuradio()])
+    assert "libvolk" in found
+    assert "numpy<2" not in found
+
+
+def test_blocks_are_linked_where_companion_keeps_its_own(new_user, tmp_path, monkeypatch):
+    monkeypatch.setenv("GRC_HIER_PATH", str(tmp_path / "state"))
+    assert companion.link_for_companion()[1] == tmp_path / "state/skystation"
+    assert "it lacks" not in troubles(companion.check_companion())
+
+
 def test_a_crash_and_a_python_without_gnu_radio(tmp_path, monkeypatch):
     monkeypatch.setattr(software, "_LOOP", "import os; os.kill(os.getpid(), 9)")
     (tmp_path / "python3").symlink_to(shutil.which("false"))

@@ -10,24 +10,34 @@ from pathlib import Path
 
 from .._loading import PACKAGE
 from ..errors import Failure
-from .finding import Finding, try_python
+from .finding import Finding, installing, try_python
 
 _MEND = "skystation doctor --link"
 _BLOCK_FILES = "skystation*.yml"
 _SHELL_VARIABLES = ("PYTHONPATH", "GRC_BLOCKS_PATH", "LD_LIBRARY_PATH", "VIRTUAL_ENV")
 _GTK = "import gi; gi.require_version('Gtk', '3.0'); gi.require_version('PangoCairo', '1.0')"
 _WHERE = "from gnuradio import skystation; skystation.hdlc_framer; print(skystation.__path__[0])"
-_BLOCK_PATHS = """
-import json
+# From 3.10.11 Companion's settings take GNU Radio's prefix, and its own folder has moved.
+_SETTINGS = """
+import inspect, json
 from gnuradio import gr
 from gnuradio.grc.core.Config import Config
-print(json.dumps(Config(version="", prefs=gr.prefs()).block_paths))
+known = {"version": gr.version(), "prefs": gr.prefs(), "install_prefix": gr.prefix()}
+taken = inspect.signature(Config).parameters
+settings = Config(**{name: value for name, value in known.items() if name in taken})
 """
+_BLOCK_PATHS = _SETTINGS + "print(json.dumps(settings.block_paths))"
+_OWN_FOLDERS = (
+    _SETTINGS
+    + "import site; print(json.dumps([site.getusersitepackages(), settings.hier_block_lib_dir]))"
+)
 
 
 def check_companion() -> Iterator[Finding]:
     if not (python := _interpreter()):
-        yield Finding("Companion", "warning", "it is not installed", "apt install gnuradio")
+        yield Finding(
+            "Companion", "warning", "it is not installed", installing({"gnuradio": "gnuradio-grc"})
+        )
         return
     troubles = [*_check_gtk(python), *_check_module(python), *_check_blocks(python)]
     yield from troubles or [Finding("Companion", "ok", "it finds the blocks and can run them")]
@@ -36,9 +46,10 @@ def check_companion() -> Iterator[Finding]:
 def link_for_companion() -> list[Path]:
     """Links this copy into two of the user's own folders, which Companion searches."""
     python = _interpreter()
-    works, site = _try(python or "", "import site; print(site.getusersitepackages())")
+    works, said = _try(python or "", _OWN_FOLDERS)
     if not works:
         raise Failure("Companion is not installed, so there is nothing to link to")
+    site, own_blocks = json.loads(said)
     module = Path(site) / "gnuradio/skystation"
     if module.resolve() != PACKAGE.resolve():
         if module.exists() and not module.is_symlink():
@@ -46,7 +57,7 @@ def link_for_companion() -> list[Path]:
         module.parent.mkdir(parents=True, exist_ok=True)
         module.unlink(missing_ok=True)
         module.symlink_to(PACKAGE)
-    blocks = Path.home() / ".grc_gnuradio/skystation"
+    blocks = Path(own_blocks) / "skystation"
     blocks.mkdir(parents=True, exist_ok=True)
     for old in blocks.glob(_BLOCK_FILES):
         old.unlink()
@@ -79,7 +90,8 @@ def _own_block_files() -> list[Path]:
 def _check_gtk(python: str) -> Iterator[Finding]:
     if not _try(python, _GTK)[0]:
         detail = "it cannot start without GTK's bindings"
-        yield Finding("Companion", "warning", detail, "apt install gir1.2-gtk-3.0 python3-gi-cairo")
+        packages = {"gir1.2-gtk-3.0": "gtk3", "python3-gi-cairo": "pygobject"}
+        yield Finding("Companion", "warning", detail, installing(packages))
 
 
 def _check_module(python: str) -> Iterator[Finding]:

@@ -2,8 +2,10 @@
 """The result of a check, and a safe way to try what may crash."""
 
 import subprocess
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 TRIAL_LIMIT_S = 120
@@ -23,6 +25,13 @@ class Finding:
         """The fault in an error, whose message gives the remedy after a semicolon."""
         cause, _, remedy = str(error).partition("; ")
         return cls(subject, "fault", cause, remedy)
+
+
+def installing(packages: Mapping[str, str]) -> str:
+    """The command that installs these, given as Debian's names with conda-forge's."""
+    if (Path(sys.prefix) / "conda-meta").is_dir():
+        return f"conda install -c conda-forge {' '.join(packages.values())}"
+    return f"apt install {' '.join(packages)}"
 
 
 def try_python(

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Python, GNU Radio, the libraries and this module."""
 
+import re
 import shutil
 import sys
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ import gnuradio
 
 from .._build_info import VERSION
 from .._loading import PACKAGE, USE_THIS_COPY
-from .finding import Finding, try_python
+from .finding import Finding, installing, try_python
 
 _LIBRARIES = {
     "dateutil": "python3-dateutil",
@@ -22,6 +23,12 @@ _LIBRARIES = {
     "sgp4": "python3-sgp4",
     "soundfile": "python3-soundfile",
     "yaml": "python3-yaml",
+}
+_CONDA_NAMES = {  # where it is not Debian's without the prefix
+    "python3-dateutil": "python-dateutil",
+    "python3-pil": "pillow",
+    "python3-soundfile": "pysoundfile",
+    "python3-yaml": "pyyaml",
 }
 _LOOP = """
 from gnuradio import gr, skystation
@@ -51,14 +58,14 @@ def check_software() -> Iterator[Finding]:
 def _gnuradio() -> Finding:
     works, said = try_python(sys.executable, "import numpy; print(numpy.__version__)")
     if not works:
-        return Finding("NumPy", "fault", said, "apt install python3-numpy")
+        return Finding("NumPy", "fault", said, installing({"python3-numpy": "numpy"}))
     numpy_version = said
     works, said = try_python(sys.executable, "from gnuradio import gr; print(gr.version())")
     if works:
         python = f"Python {sys.version.split()[0]} ({sys.executable})"
         return Finding("GNU Radio", "ok", f"{said}, in {python} with NumPy {numpy_version}")
-    if not numpy_version.startswith("1.") and find_spec("gnuradio.gr"):
-        detail = f"it does not load with NumPy {numpy_version}"
+    if not numpy_version.startswith("1.") and re.search("numpy|initialization failed", said, re.I):
+        detail = f"it was built for NumPy 1, and does not load with {numpy_version}"
         return Finding("GNU Radio", "fault", detail, f"{sys.executable} -m pip install 'numpy<2'")
     remedy = "apt install gnuradio, and use /usr/bin/python3 -m venv --system-site-packages"
     return Finding("GNU Radio", "fault", f"{sys.executable} cannot load it: {said}", remedy)
@@ -85,7 +92,9 @@ def _libraries() -> Finding:
     missing = {name: package for name, package in _LIBRARIES.items() if not find_spec(name)}
     if not missing:
         return Finding("Libraries", "ok", ", ".join(_LIBRARIES))
-    remedy = f"apt install {' '.join(missing.values())}"
+    remedy = installing(
+        {one: _CONDA_NAMES.get(one, one.removeprefix("python3-")) for one in missing.values()}
+    )
     return Finding("Libraries", "fault", f"missing: {', '.join(missing)}", remedy)
 
 
