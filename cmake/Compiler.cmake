@@ -11,7 +11,10 @@ add_compile_options(-fopenmp-simd -fno-math-errno -fno-trapping-math
 if(SKYSTATION_WERROR)
     add_compile_options(-Werror)
 endif()
-if(SKYSTATION_SANITIZE)
+if(SKYSTATION_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+if(SKYSTATION_SANITIZE OR SKYSTATION_FUZZ)
     add_compile_options(-O1 -g1 -fsanitize=address,undefined,float-cast-overflow
                         -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
     add_link_options(-fsanitize=address,undefined)

@@ -11,7 +11,7 @@ target_link_libraries(skystation-core
 # GCC exports vectorised functions whatever their visibility, and two copies of one would clash.
 target_link_options(skystation-core
     INTERFACE $<$<PLATFORM_ID:Linux>:LINKER:--exclude-libs,libskystation-core.a>)
-if(SKYSTATION_SANITIZE)
+if(SKYSTATION_CORE_ONLY)
     return()
 endif()
 

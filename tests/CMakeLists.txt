@@ -13,7 +13,7 @@ foreach(source ${test_sources})
     add_test(NAME ${name} COMMAND ${name})
 endforeach()
 
-if(NOT SKYSTATION_SANITIZE)
+if(NOT SKYSTATION_CORE_ONLY)
     pkg_check_modules(SOAPY REQUIRED IMPORTED_TARGET SoapySDR)
     add_library(standin MODULE standin/air.cc standin/device.cc standin/streams.cc)
     target_link_libraries(standin PRIVATE PkgConfig::SOAPY)
