@@ -5,15 +5,17 @@ import logging
 import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from ..blocks.recording_source import recording_source
 from ..errors import InputError
 from ..heard import Heard
 from ..recordings import Hints, Recording, open_recording
-from ..transmitters import Transmitter
+from ..transmitters import WSPR, Transmitter
 from .channel import Channel
 from .flowgraph import Reception
+from .readings import Readings, assumptions
 from .stream import Stream
 
 log = logging.getLogger(__name__)
@@ -40,9 +42,12 @@ class Replay:
         self.transmitters: list[Transmitter] = []
         self.error: Exception | None = None
         self.has_ended = False
+        self._hints, self._channels = hints, channels
+        self._is_cut_short = False
         try:
-            recording = open_recording(path, hints)
-            self._start(recording, channels)
+            self._recording = open_recording(path, hints)
+            self._readings = Readings(self._recording)
+            self._start(self._recording, channels)
         except (InputError, OSError) as error:
             self.error, self.has_ended = error, True
 
@@ -53,19 +58,34 @@ class Replay:
         count = self._source.recording.sample_count
         return self._source.samples_read / count if count else 0
 
+    @property
+    def assumptions(self) -> list[str]:
+        has_wspr = any(one.name == WSPR.name for one in self.transmitters)
+        minds_mirror = has_wspr or any(one.path for one in self._channels)
+        return assumptions(self._recording, minds_mirror and not self._hints.swap_iq, has_wspr)
+
     def collect(self, wait: bool) -> None:
         """Adds to `heard`."""
         if not self.has_ended:
             has_ended = self._reception.wait() if wait else self._reception.wait(0)
-            self.heard += self._reception.take()
+            self.heard += self._readings.news(self._reception.take())
             self.error, self.has_ended = self._source.error, has_ended
+            if has_ended and not (self.error or self._is_cut_short):
+                self._play_next_reading()
 
     def cut_short(self) -> None:
         """Ends the recording here, and keeps what the receivers still hold."""
         if not self.has_ended:
+            self._is_cut_short = True
             self._source.finish()
             self._reception.wait(None)
             self.collect(wait=False)
+
+    def _play_next_reading(self) -> None:
+        while self.has_ended and self._readings.advance():
+            with suppress(InputError):  # what suits the file as IQ may not suit it as audio
+                self._start(self._readings.current, self._channels)
+                self.has_ended = False
 
     def _start(self, recording: Recording, channels: Sequence[Channel]) -> None:
         self._source = recording_source(recording)

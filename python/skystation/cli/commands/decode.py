@@ -35,6 +35,8 @@ hint_options = option_group(
     click.option("--start", type=TIME, help="The time of the first sample."),
     form_option,
     click.option("--format", "sample_format", help="Of raw samples: cf32, cs16, cu8, s16 ..."),
+    click.option("--swap-iq", is_flag=True, help="Mirror the spectrum."),
+    click.option("--audio-channel", type=click.IntRange(1), help="Hear only this; the left is 1."),
 )
 
 
@@ -56,8 +58,8 @@ def command(
 ) -> None:
     """Find AX.25 frames and WSPR spots in recordings.
 
-    A FILE is WAV, SigMF, FLAC, Ogg, .c2 or raw samples, or - for stdin. Its header or name gives
-    the rate, frequency and time; the options overrule them. With --elements or --sat, the
+    A FILE is WAV, SigMF, FLAC, Ogg, .c2, .sdriq or raw samples, or - for stdin. Its header or name
+    gives the rate, frequency and time; the options overrule them. With --elements or --sat, the
     satellite's Doppler shift is taken out of IQ first.
     """
     from ...reception.replay import Replay, replay_all
@@ -92,4 +94,6 @@ def _conclude(replay: Replay, summary: str) -> int:
     elif not replay.error:
         tried = ", ".join({one.name: 0 for one in replay.transmitters})
         note(f"{replay.path}: nothing decoded; tried {tried}")
+        for guess in replay.assumptions:
+            note(f"{replay.path}: assumed that {guess}")
     return report_error(replay.error) if replay.error else 0

@@ -2,12 +2,13 @@
 """What `decode` and `receive` listen for."""
 
 from dataclasses import replace
+from itertools import chain
 
 import click
 
 from ...reception.channel import Channel
 from ...transmitters import WSPR, Transmitter
-from .common import FREQUENCY, MODES, option_group, setting
+from .common import FREQUENCY, MODES, option_group
 from .wspr import dial_option
 
 
@@ -25,12 +26,15 @@ def _channel(
 channel_options = option_group(
     "channel",
     _channel,
-    setting(
+    click.option(
         "--mode",
         "modes",
-        MODES,
-        "auto",
-        "bpskN, fskN, afskN, hf or wspr, or several with commas; -plain is unscrambled.",
+        type=MODES,
+        multiple=True,
+        default=["auto"],
+        show_default=True,
+        callback=lambda _context, _option, lists: tuple(dict.fromkeys(chain(*lists))),
+        help="bpskN, fskN, afskN, hf or wspr, or several with commas; -plain is unscrambled.",
     ),
     click.option(
         "--search",
