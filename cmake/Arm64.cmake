@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# A toolchain for 64-bit ARM, on the libraries that scripts/test-arm64 unpacks in the build folder.
+# A toolchain for 64-bit ARM, on the libraries that scripts/test-arm64 unpacks.
 set(CMAKE_SYSTEM_NAME Linux)
 set(CMAKE_SYSTEM_PROCESSOR aarch64)
 set(CMAKE_C_COMPILER aarch64-linux-gnu-gcc)
 set(CMAKE_CXX_COMPILER aarch64-linux-gnu-g++)
 
-set(root ${CMAKE_BINARY_DIR}/root)
+get_filename_component(root ${CMAKE_CURRENT_LIST_DIR}/../build-arm64/root ABSOLUTE)
 set(libraries ${root}/usr/lib/aarch64-linux-gnu:${root}/lib/aarch64-linux-gnu)
 set(CMAKE_FIND_ROOT_PATH ${root})
 set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)

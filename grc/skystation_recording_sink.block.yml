@@ -37,6 +37,7 @@ asserts:
 - ${ len(path) > 0 }
 - ${ sample_rate_hz >= 1 }
 - ${ centre_hz >= 0 }
+- ${ antennas in (1, 2) }
 
 templates:
   imports: from gnuradio import skystation

@@ -44,6 +44,8 @@ asserts:
 - ${ len(path) > 0 }
 - ${ sample_rate_hz >= 0 }
 - ${ centre_hz >= 0 }
+- ${ antennas in (1, 2) }
+- ${ audio_channel >= 0 }
 
 templates:
   imports: from gnuradio import skystation
