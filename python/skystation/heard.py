@@ -54,6 +54,10 @@ class Frame:
         marks = {"repaired": f" [repaired {self.repaired_bits}]", "unchecked": " [unchecked]"}
         return f"{when:<11} {self.mode} {signal}{marks.get(self.check, '')}  {self.body(monitor)}"
 
+    def is_passed_on(self, keeps_repaired: bool) -> bool:
+        """Whether programs that take every frame for telemetry may have it."""
+        return not self.is_sent and (keeps_repaired or self.check != "repaired")
+
     def body(self, monitor: Monitor | None = None) -> str:
         data = self.shown or self.data
         return (monitor or Monitor()).text(data) if self.contents == "ax25" else data.hex(" ")

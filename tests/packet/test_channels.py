@@ -13,6 +13,17 @@ from gnuradio.skystation.transmitters import parse_modes
 from simulated_sky import CARRIER_HZ, MODE, RATE_HZ, burst
 
 
+def test_a_frame_in_two_channels_goes_to_the_nearer():
+    air = np.pad(burst("once"), 20_000)
+    air += np.random.default_rng(1).normal(0, 0.003, (len(air), 2)).view(complex).ravel()
+    stream = Stream([blocks.vector_source_c(air)], RATE_HZ, True, [Capture(centre_hz=CARRIER_HZ)])
+    channels = [
+        Channel(parse_modes(MODE), CARRIER_HZ + offset_hz, 10_000, notes={"channel": offset_hz})
+        for offset_hz in (4000, -300, 2000)
+    ]
+    assert [one.notes for one in Reception(stream, channels).run()] == [{"channel": -300}]
+
+
 def test_each_channel_hears_its_own_transmitter():
     offsets_hz = {"low": -80e3, "high": 55e3}
     air = np.random.default_rng(1).normal(0, 0.003, (RATE_HZ, 2)).view(complex).ravel()

@@ -21,8 +21,8 @@ public:
 
     /*!
      * \param sample_rate_hz of both streams
-     * \param averaging_s what the weights are measured over: some 200 symbols or more, and under a
-     *        tenth of the time in which the polarisation turns
+     * \param averaging_s what the weights are measured over: over 100 symbols, and under a tenth
+     *        of the time in which the polarisation turns
      * \param fixed_beams for signals too weak to steer on, such as WSPR: six outputs, which are
      *        each antenna alone and their sum at four phases
      */

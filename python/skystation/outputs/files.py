@@ -18,9 +18,9 @@ class FrameFileOutput:
         self._keeps_repaired, self._keeps_sent = keeps_repaired, kind is PcapFile
 
     def write(self, heard: Heard) -> None:
-        if not isinstance(heard, Frame) or (heard.is_sent and not self._keeps_sent):
+        if not isinstance(heard, Frame):
             return
-        if self._keeps_repaired or heard.check != "repaired":
+        if heard.is_passed_on(self._keeps_repaired) or (heard.is_sent and self._keeps_sent):
             self._file.write(heard.data, heard.time_s)
 
     def close(self) -> None:

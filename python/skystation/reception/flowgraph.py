@@ -1,19 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiving flowgraph: a recording or a radio goes in, frames and spots come out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from functools import partial
+from itertools import chain, pairwise
 from threading import Event, Thread
+from typing import Any
 
 from gnuradio import gr
 
 from .. import _native
 from ..blocks.running import drain
 from ..errors import InputError
-from ..heard import Heard
-from . import frames, spots
+from ..heard import Frame, Heard
+from . import antennas, frames, spots
 from .channel import Channel
+from .duplicates import BestOfEach
 from .stream import Listener, Stream
 
 POLL_S = 0.1
@@ -25,14 +28,21 @@ class Reception:
     More blocks, such as a recorder, may be connected in `flowgraph` before `start()`.
     """
 
-    def __init__(self, stream: Stream, channels: Iterable[Channel]) -> None:
+    def __init__(self, stream: Stream, channels: Sequence[Channel]) -> None:
         self.flowgraph = gr.top_block("reception", catch_exceptions=True)
-        self.listeners = [one for channel in channels for one in _listen(stream, channel)]
+        wanted = [one for channel in channels for one in channel.transmitters]
+        inputs = antennas.steered(stream, wanted), antennas.fixed_beams(stream)
+        self.listeners = [one for channel in channels for one in _listen(channel, *inputs)]
+        may_repeat = _overlap(channels) or any(
+            len(inputs[1]) > 1 and not one.sends_frames for one in wanted
+        )
+        self._best = BestOfEach() if may_repeat else None
         # Those that the input can carry.
         self.transmitters = [*{sender: 0 for one in self.listeners for sender in one.transmitters}]
         self._queues = [_native.message_queue() for _ in self.listeners]
         self._has_ended = Event()
-        for link in {link: 0 for one in self.listeners for link in pairwise(one.chain)}:
+        links = ((*one.earlier_links, *pairwise(one.chain)) for one in self.listeners)
+        for link in dict.fromkeys(chain.from_iterable(links)):
             self.flowgraph.connect(*link)
         for listener, queue in zip(self.listeners, self._queues, strict=True):
             self.flowgraph.msg_connect(listener.chain[-1], listener.port, queue, "in")
@@ -51,8 +61,11 @@ class Reception:
 
     def take(self) -> list[Heard]:
         """What has been heard since the last call."""
+        is_last = self.wait(0)
         pairs = zip(self.listeners, self._queues, strict=True)
         heard = [listener.read(message) for listener, queue in pairs for message in drain(queue)]
+        if self._best:
+            heard = self._best.take(heard, is_last)
         return sorted(heard, key=lambda one: one.offset_s)
 
     def run(self) -> Iterator[Heard]:
@@ -84,12 +97,36 @@ def _without_doppler(stream: Stream, channel: Channel) -> Stream:
     return replace(stream, chain=[*stream.chain, block])
 
 
-def _listen(stream: Stream, channel: Channel) -> list[Listener]:
-    stream = _without_doppler(stream, channel)
+def _listen(channel: Channel, steered: Stream, beams: Sequence[Stream]) -> list[Listener]:
+    def listen(kind: Callable[[Stream, Channel], list[Listener]], stream: Stream) -> list[Listener]:
+        return [
+            one._replace(read=partial(_seen, channel, one.read), earlier_links=stream.earlier_links)
+            for one in kind(_without_doppler(stream, channel), channel)
+        ]
+
+    of_spots = [one for beam in beams for one in listen(spots.listeners, beam)]
     try:
-        found = frames.listeners(stream, channel)
-    except InputError:  # the rate is too low for packets, which need not stop WSPR
-        if found := spots.listeners(stream, channel):
-            return found
+        return listen(frames.listeners, steered) + of_spots
+    except InputError:
+        if of_spots:  # the rate is too low for packets, which need not stop WSPR
+            return of_spots
         raise
-    return found + spots.listeners(stream, channel)
+
+
+def _seen(channel: Channel, read: Callable[[Any], Heard], message: Any) -> Heard:
+    """A frame also says where its satellite was, and the shift that was taken out."""
+    heard = read(message)
+    if not (channel.path and isinstance(heard, Frame) and heard.time_s and heard.centre_hz):
+        return heard
+    from ..orbit import look
+
+    seen = look(*channel.path, heard.time_s).columns(heard.centre_hz)
+    keys = {
+        key: round(float(seen[key][0]), 1) for key in ("doppler_hz", "azimuth_deg", "elevation_deg")
+    }
+    return replace(heard, notes={**heard.notes, **keys})
+
+
+def _overlap(channels: Sequence[Channel]) -> bool:
+    edges_hz = sorted(channel.edges_hz for channel in channels)
+    return any(lower[1] >= upper[0] for lower, upper in pairwise(edges_hz))

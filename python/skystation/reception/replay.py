@@ -88,10 +88,11 @@ class Replay:
                 self.has_ended = False
 
     def _start(self, recording: Recording, channels: Sequence[Channel]) -> None:
-        self._source = recording_source(recording)
+        self._source = recording_source(recording, antennas=recording.antennas)
         rate_hz, count = recording.sample_rate_hz, recording.sample_count
         duration_s = math.inf if count is None else count / rate_hz
-        stream = Stream([self._source], rate_hz, recording.is_iq, recording.captures, duration_s)
+        form = rate_hz, recording.is_iq, recording.captures
+        stream = Stream([self._source], *form, duration_s, recording.antennas)
         try:
             self._reception = Reception(stream, [_fitted(one, recording) for one in channels])
         except InputError as error:

@@ -5,11 +5,14 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..heard import Heard
 from ..recordings import Capture
 from ..transmitters import Transmitter
+
+Link = tuple[Any, Any]  # each end is a block, or a block and a port
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,12 @@ class Stream:
     is_iq: bool
     captures: Sequence[Capture] = (Capture(),)
     duration_s: float = math.inf
+    antennas: int = 1  # each on an output of that block
+    earlier_links: Sequence[Link] = ()  # that lead to the chain
+
+    @property
+    def links(self) -> list[Link]:
+        return [*self.earlier_links, *pairwise(self.chain)]
 
     def centre_hz(self, offset_s: float = 0) -> float | None:
         sample = max(offset_s, 0) * self.sample_rate_hz
@@ -35,3 +44,4 @@ class Listener(NamedTuple):
     port: str
     read: Callable[[Any], Heard]
     transmitters: Sequence[Transmitter]
+    earlier_links: Sequence[Link] = ()

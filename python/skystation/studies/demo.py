@@ -55,7 +55,10 @@ class DemoPass:
         corrected = self._doppler("downlink", start_s)
         shifted = self._doppler("simulate", start_s + ELEMENTS_LATE_S)
         chain = transmitter, fading, shifted, noisy, corrected
-        reception = Reception(Stream(chain, RATE_HZ, True), [Channel((MODE,), CARRIER_HZ)])
+        reception = Reception(
+            Stream(chain, RATE_HZ, True),
+            [Channel((MODE,), CARRIER_HZ, notes={"origin": "simulated"})],
+        )
         flowgraph = reception.flowgraph
         flowgraph.connect(*self._amplitudes(), (fading, 1))
         flowgraph.connect(analog.fastnoise_source_c(analog.GR_GAUSSIAN, 1, 1, 1 << 18), (noisy, 1))

@@ -70,7 +70,7 @@ def command(
         raise InputError("--station is for Doppler correction; give --elements or --sat too")
 
     def start(path: str) -> Replay:
-        return Replay(path, hints, [replace(channel, notes={"file": path})])
+        return Replay(path, hints, [replace(channel, notes={"file": path, "origin": "replayed"})])
 
     status, files_done = 0, 0
     printer.titles_files = len(files) > 1
