@@ -26,11 +26,13 @@ bool all_sane(const float* values, size_t count)
 
 } // namespace
 
-demodulator_block::demodulator_block(double sample_rate_hz, bool is_iq, factory make_demodulator)
+demodulator_block::demodulator_block(double sample_rate_hz, bool is_iq, double search_hz,
+                                     factory make)
     : d_sample_rate_hz(sample_rate_hz),
       d_is_iq(is_iq),
-      d_make_demodulator(std::move(make_demodulator)),
-      d_demodulator(d_make_demodulator())
+      d_search_hz(search_hz),
+      d_factory(std::move(make)),
+      d_demodulator(make_demodulator(d_sample_rate_hz))
 {
     set_tag_propagation_policy(TPP_DONT);
     message_port_register_out(keys::carrier);
@@ -102,7 +104,7 @@ void demodulator_block::restart()
     d_demodulator->flush(runs);
     queue(runs);
     announce(false);
-    d_demodulator = d_make_demodulator();
+    d_demodulator = make_demodulator(d_sample_rate_hz);
     d_first_sample = nitems_read(0);
     d_interrupted.set();
     d_selector = {};

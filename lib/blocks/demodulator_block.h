@@ -8,6 +8,7 @@
 #include <deque>
 #include <functional>
 #include <gnuradio/skystation/demodulator.h>
+#include <optional>
 
 namespace gr::skystation {
 
@@ -15,7 +16,15 @@ namespace gr::skystation {
 //! Where `rx_time` jumps, and at the end of the stream, it flushes the demodulator.
 class demodulator_block : virtual public demodulator {
 public:
-    using factory = std::function<std::unique_ptr<dsp::demodulator>()>;
+    using factory =
+        std::function<std::unique_ptr<dsp::demodulator>(double rate_hz, double search_hz)>;
+
+    //! One like its own for another stream, which must not outlive this block.
+    std::unique_ptr<dsp::demodulator> make_demodulator(double rate_hz,
+                                                       std::optional<double> search_hz = {}) const
+    {
+        return d_factory(rate_hz, search_hz.value_or(d_search_hz));
+    }
 
     void set_plain_llrs(bool plain) override { d_is_plain = plain; }
     void forecast(int, gr_vector_int& required) override;
@@ -23,7 +32,7 @@ public:
                      gr_vector_void_star& outputs) override;
 
 protected:
-    demodulator_block(double sample_rate_hz, bool is_iq, factory make_demodulator);
+    demodulator_block(double sample_rate_hz, bool is_iq, double search_hz, factory make);
 
     //! Where in the stream the present demodulator's time 0 lies.
     double origin_s() const { return d_first_sample / d_sample_rate_hz; }
@@ -46,7 +55,8 @@ private:
 
     double d_sample_rate_hz;
     bool d_is_iq;
-    factory d_make_demodulator;
+    double d_search_hz;
+    factory d_factory;
     std::unique_ptr<dsp::demodulator> d_demodulator;
     uint64_t d_first_sample = 0; // of this demodulator
     bool d_holds_samples = false;
@@ -63,17 +73,19 @@ private:
 //! The block with the public interface `Block`, for its make() to return.
 template <typename Block>
 std::shared_ptr<Block> make_demodulator_block(const std::string& name, double sample_rate_hz,
-                                              bool is_iq, demodulator_block::factory make)
+                                              bool is_iq, double search_hz,
+                                              demodulator_block::factory make)
 {
     struct impl : Block, demodulator_block {
-        impl(const std::string& name, double sample_rate_hz, bool is_iq, factory make)
+        impl(const std::string& name, double sample_rate_hz, bool is_iq, double search_hz,
+             factory make)
             : block(name, io_signature::make(1, 1, is_iq ? sizeof(gr_complex) : sizeof(float)),
                     io_signature::make(1, 1, sizeof(float))),
-              demodulator_block(sample_rate_hz, is_iq, std::move(make))
+              demodulator_block(sample_rate_hz, is_iq, search_hz, std::move(make))
         {
         }
     };
-    return gnuradio::make_block_sptr<impl>(name, sample_rate_hz, is_iq, std::move(make));
+    return gnuradio::make_block_sptr<impl>(name, sample_rate_hz, is_iq, search_hz, std::move(make));
 }
 
 } // namespace gr::skystation

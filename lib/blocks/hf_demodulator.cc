@@ -14,9 +14,9 @@ public:
         : block("hf_demodulator",
                 io_signature::make(1, 1, is_iq ? sizeof(gr_complex) : sizeof(float)),
                 io_signature::make(1, 1, sizeof(float))),
-          demodulator_block(sample_rate_hz, is_iq, [=] {
+          demodulator_block(sample_rate_hz, is_iq, search_hz, [=](double rate_hz, double reach_hz) {
               return std::make_unique<hf::demodulator>(
-                  sample_rate_hz, baud, carrier_hz, search_hz,
+                  rate_hz, baud, carrier_hz, reach_hz,
                   [this](const hf::trace& state) { publish(state); });
           })
     {

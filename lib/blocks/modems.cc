@@ -17,9 +17,10 @@ namespace gr::skystation {
 bpsk_demodulator::sptr bpsk_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
                                               double search_hz)
 {
-    return make_demodulator_block<bpsk_demodulator>("bpsk_demodulator", sample_rate_hz, is_iq, [=] {
-        return std::make_unique<bpsk::demodulator>(sample_rate_hz, baud, is_iq, search_hz);
-    });
+    return make_demodulator_block<bpsk_demodulator>(
+        "bpsk_demodulator", sample_rate_hz, is_iq, search_hz, [=](double rate_hz, double reach_hz) {
+            return std::make_unique<bpsk::demodulator>(rate_hz, baud, is_iq, reach_hz);
+        });
 }
 
 bpsk_modulator::sptr bpsk_modulator::make(double sample_rate_hz, double baud, double rolloff,
@@ -35,9 +36,10 @@ bpsk_modulator::sptr bpsk_modulator::make(double sample_rate_hz, double baud, do
 fsk_demodulator::sptr fsk_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
                                             double search_hz)
 {
-    return make_demodulator_block<fsk_demodulator>("fsk_demodulator", sample_rate_hz, is_iq, [=] {
-        return fsk::make_fsk_demodulator(sample_rate_hz, baud, is_iq, search_hz);
-    });
+    return make_demodulator_block<fsk_demodulator>(
+        "fsk_demodulator", sample_rate_hz, is_iq, search_hz, [=](double rate_hz, double reach_hz) {
+            return fsk::make_fsk_demodulator(rate_hz, baud, is_iq, reach_hz);
+        });
 }
 
 afsk_demodulator::sptr afsk_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
@@ -45,9 +47,10 @@ afsk_demodulator::sptr afsk_demodulator::make(double sample_rate_hz, double baud
                                               bool is_ssb)
 {
     const fsk::afsk_tones tones{mark_hz, space_hz, is_ssb};
-    return make_demodulator_block<afsk_demodulator>("afsk_demodulator", sample_rate_hz, is_iq, [=] {
-        return fsk::make_afsk_demodulator(sample_rate_hz, baud, tones, is_iq, search_hz);
-    });
+    return make_demodulator_block<afsk_demodulator>(
+        "afsk_demodulator", sample_rate_hz, is_iq, search_hz, [=](double rate_hz, double reach_hz) {
+            return fsk::make_afsk_demodulator(rate_hz, baud, tones, is_iq, reach_hz);
+        });
 }
 
 fsk_modulator::sptr fsk_modulator::make(double sample_rate_hz, double baud, bool is_iq,
