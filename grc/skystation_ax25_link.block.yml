@@ -9,7 +9,8 @@ parameters:
   label: Mode
   dtype: string
   default: hf
-  options: [afsk1200, afsk300, fsk1200, fsk4800, fsk9600, fsk19200, bpsk1200, bpsk9600, hf]
+  options: [afsk1200, afsk300, fsk1200, fsk4800, fsk9600, fsk19200, bpsk1200, bpsk9600, hf,
+    skywave1, skywave2, skywave3, skywave4, skywave5]
 - {id: callsign, label: Call sign, dtype: string, default: N0CALL-1}
 - {id: remote, label: Station to call, dtype: string, default: ''}
 - {id: path, label: Repeaters, dtype: string, default: '', hide: part}
@@ -39,7 +40,7 @@ outputs:
 - {domain: message, id: status, optional: true}
 
 asserts:
-- ${ mode.lower().startswith(('afsk', 'bpsk', 'fsk', 'hf')) }
+- ${ mode.lower().startswith(('afsk', 'bpsk', 'fsk', 'hf', 'skywave')) }
 - ${ 1 <= len(callsign.split('-')[0]) <= 6 }
 - ${ len(remote.split('-')[0]) <= 6 }
 - ${ modulo in (8, 128) }

@@ -9,7 +9,8 @@ parameters:
   label: Mode
   dtype: string
   default: auto
-  options: [auto, afsk1200, afsk300, fsk1200, fsk4800, fsk9600, fsk19200, bpsk1200, bpsk9600, hf]
+  options: [auto, afsk1200, afsk300, fsk1200, fsk4800, fsk9600, fsk19200, bpsk1200, bpsk9600, hf,
+    skywave1, skywave2, skywave3, skywave4, skywave5]
 - {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
 - id: type
   label: Samples
@@ -29,7 +30,7 @@ outputs:
 - {id: symbols, domain: message, optional: true}
 
 asserts:
-- ${ mode.lower().startswith(('auto', 'afsk', 'bpsk', 'fsk', 'hf')) }
+- ${ mode.lower().startswith(('auto', 'afsk', 'bpsk', 'fsk', 'hf', 'skywave')) }
 - ${ sample_rate_hz > 0 }
 - ${ search_hz >= 0 }
 
@@ -43,7 +44,7 @@ templates:
 documentation: |-
   Turns samples into AX.25 frames. It finds the carrier, level and clock by itself.
 
-  Mode is bpskN, fskN, afskN or hfN at any baud rate N, or hf. Add -plain to bpskN or fskN for no G3RUH scrambling. Several modes with commas between them run side by side, and auto runs the common ones.
+  Mode is bpskN, fskN, afskN or hfN at any baud rate N, hf, or skywave1 to skywave5. Add -plain to bpskN or fskN for no G3RUH scrambling. Several modes with commas between them run side by side, and auto runs the common ones.
 
   Input: IQ, or a receiver's audio (SSB for BPSK, FM discriminator for FSK). Search is how far from the centre the carrier may lie; 0 is the mode's widest. An rx_time tag dates the frames.
 

@@ -9,7 +9,8 @@ parameters:
   label: Mode
   dtype: string
   default: bpsk1200
-  options: [afsk1200, afsk300, fsk1200, fsk4800, fsk9600, fsk19200, bpsk1200, bpsk9600, hf]
+  options: [afsk1200, afsk300, fsk1200, fsk4800, fsk9600, fsk19200, bpsk1200, bpsk9600, hf,
+    skywave1, skywave2, skywave3, skywave4, skywave5]
 - {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
 - id: type
   label: Samples
@@ -23,10 +24,11 @@ parameters:
 inputs:
 - {id: frames, domain: message}
 outputs:
-- {domain: stream, dtype: '${ type }'}
+- {domain: stream, dtype: '${ type }',
+  multiplicity: "${ 2 if mode.lower().endswith(('-alamouti', '-2streams')) else 1 }"}
 
 asserts:
-- ${ mode.lower().startswith(('afsk', 'bpsk', 'fsk', 'hf')) }
+- ${ mode.lower().startswith(('afsk', 'bpsk', 'fsk', 'hf', 'skywave')) }
 - ${ sample_rate_hz > 0 }
 - ${ 0 <= preamble_s <= 60 }
 
@@ -39,11 +41,11 @@ templates:
 documentation: |-
   Turns AX.25 frames into bursts of samples whose peaks reach 1.
 
-  Mode is bpskN, fskN, afskN or hfN at any baud rate N, or hf. Add -plain to bpskN or fskN for no G3RUH scrambling. Preamble is the time of flags before each burst, and can change while the flowgraph runs.
+  Mode is bpskN, fskN, afskN or hfN at any baud rate N, hf, or skywave1 to skywave5. Add -plain to bpskN or fskN for no G3RUH scrambling. Preamble is the time of flags before each burst, and can change while the flowgraph runs.
 
   Input frames: PDUs without an FCS, with the metadata that the HDLC Framer takes.
 
-  Output: IQ, or audio for a transmitter's input. Nothing leaves between bursts.
+  Output: IQ, or audio for a transmitter's input. A skywave mode that ends in -alamouti or -2streams has an output for each of two antennas. Nothing leaves between bursts.
 
   Tags: tx_sob, tx_time (if the PDU had one) and tx_eob, as a USRP Sink takes them.
 

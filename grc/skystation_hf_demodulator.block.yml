@@ -15,11 +15,12 @@ parameters:
   option_labels: [IQ, Audio]
   option_attributes: {is_iq: ['True', 'False']}
 - {id: carrier_hz, label: Carrier (Hz), dtype: real, default: '0'}
+- {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
 - {id: search_hz, label: Search (Hz), dtype: real, default: '500', hide: part}
 - {id: plain_llrs, label: Plain LLRs, dtype: bool, default: 'False', hide: part}
 
 inputs:
-- {domain: stream, dtype: '${ type }'}
+- {domain: stream, dtype: '${ type }', multiplicity: '${ antennas }'}
 
 outputs:
 - {domain: stream, dtype: float, label: bits}
@@ -27,6 +28,7 @@ outputs:
 - {domain: message, id: symbols, optional: true}
 
 asserts:
+- ${ antennas in (1, 2) }
 - ${ baud >= 10 }
 - ${ sample_rate_hz >= 2 * abs(carrier_hz) + 1.5 * baud }
 - ${ type == 'complex' or carrier_hz >= 0.75 * baud }
@@ -35,13 +37,13 @@ asserts:
 templates:
   imports: from gnuradio import skystation
   make: |-
-    skystation.hf_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${carrier_hz}, ${search_hz})
+    skystation.hf_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${carrier_hz}, ${search_hz}, ${antennas})
     self.${id}.set_plain_llrs(${plain_llrs})
 
 documentation: |-
   Turns BPSK of roll-off 0.5 that came by skywave into soft bits for a deframer. It finds carrier, level and clock by itself, and equalises echoes up to 7 ms late without needing known symbols. To send, use the BPSK Modulator with a roll-off of 0.5.
 
-  Input: IQ, or the audio of an SSB receiver. For audio, set Carrier to the signal's centre: 1500 Hz for rates up to 1600 baud.
+  Input: IQ, or the audio of an SSB receiver. For audio, set Carrier to the signal's centre: 1500 Hz for rates up to 1600 baud. Two antennas must be sampled by one clock, and are equalised jointly.
 
   Output: LLRs of either polarity, only while there is a signal, in runs from several detectors in turn. With Plain LLRs, only the best detector's leave, one a symbol, for stock blocks to follow.
 

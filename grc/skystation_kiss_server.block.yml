@@ -9,7 +9,8 @@ parameters:
   label: Mode
   dtype: string
   default: afsk1200
-  options: [afsk1200, afsk300, fsk1200, fsk4800, fsk9600, fsk19200, bpsk1200, bpsk9600, hf]
+  options: [afsk1200, afsk300, fsk1200, fsk4800, fsk9600, fsk19200, bpsk1200, bpsk9600, hf,
+    skywave1, skywave2, skywave3, skywave4, skywave5]
 - {id: port, label: TCP port, dtype: int, default: '8001'}
 - {id: host, label: Listen on, dtype: string, default: 127.0.0.1, hide: part}
 - {id: callsign, label: Identify as, dtype: string, default: '', hide: part}
@@ -27,7 +28,7 @@ outputs:
 - {domain: message, id: frames, optional: true}
 
 asserts:
-- ${ mode.lower().startswith(('afsk', 'bpsk', 'fsk', 'hf')) }
+- ${ mode.lower().startswith(('afsk', 'bpsk', 'fsk', 'hf', 'skywave')) }
 - ${ 0 <= port <= 65535 }
 - ${ 0 <= tx_delay_s <= 2.55 }
 - ${ 0 <= persistence <= 255 }

@@ -86,6 +86,8 @@ void deframer_block::publish()
             if (!pmt::is_real(value) || std::isfinite(pmt::to_double(value)))
                 about = pmt::dict_add(about, pmt::mp(key), value);
         };
+        if (!frame.mode.empty())
+            add("mode", pmt::mp(frame.mode));
         add("check", pmt::mp(framing::check_names[static_cast<int>(frame.checked)]));
         add("repaired_bits", pmt::from_long(static_cast<long>(frame.repaired_bits)));
         if (d_knows_time) {

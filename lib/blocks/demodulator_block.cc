@@ -39,20 +39,33 @@ demodulator_block::demodulator_block(double sample_rate_hz, bool is_iq, double s
     message_port_register_out(keys::symbols);
 }
 
+io_signature::sptr demodulator_block::inputs_for(int antennas, bool is_iq)
+{
+    dsp::require(antennas == 1 || antennas == 2, "there can be one antenna or two");
+    return io_signature::make(antennas, antennas, is_iq ? sizeof(gr_complex) : sizeof(float));
+}
+
+bool demodulator_block::an_input_has_ended() const
+{
+    return input_has_ended(*this) || (detail()->ninputs() > 1 && input_has_ended(*this, 1));
+}
+
 void demodulator_block::forecast(int, gr_vector_int& required)
 {
     // Asking for nothing keeps the block alive after its input has ended.
-    required[0] = d_queue.empty() && !(d_holds_samples && input_has_ended(*this));
+    std::fill(required.begin(), required.end(),
+              d_queue.empty() && !(d_holds_samples && an_input_has_ended()));
 }
 
 int demodulator_block::general_work(int room, gr_vector_int& available,
                                     gr_vector_const_void_star& inputs, gr_vector_void_star& outputs)
 {
-    if (d_queue.empty() && available[0]) {
-        const size_t count = obey_time_tags(std::min<size_t>(available[0], most_per_call));
-        demodulate(inputs[0], count);
+    const size_t common = *std::min_element(available.begin(), available.end());
+    if (d_queue.empty() && common) {
+        const size_t count = obey_time_tags(std::min(common, most_per_call));
+        demodulate(inputs, count);
         consume_each(static_cast<int>(count));
-    } else if (d_queue.empty() && input_has_ended(*this)) {
+    } else if (d_queue.empty() && an_input_has_ended()) {
         restart();
     }
     return send(static_cast<float*>(outputs[0]), room);
@@ -76,21 +89,30 @@ size_t demodulator_block::obey_time_tags(size_t available)
     return available;
 }
 
-void demodulator_block::demodulate(const void* input, size_t count)
+void demodulator_block::demodulate(const gr_vector_const_void_star& inputs, size_t count)
 {
-    const auto* values = static_cast<const float*>(input);
-    const size_t value_count = d_is_iq ? 2 * count : count;
-    if (!all_sane(values, value_count)) {
-        d_cleaned.resize(count);
-        auto* cleaned = reinterpret_cast<float*>(d_cleaned.data());
-        std::replace_copy_if(values, values + value_count, cleaned, std::not_fn(is_sane), 0.0f);
-        values = cleaned;
-    }
+    std::array<const dsp::sample*, 2> antennas{};
     std::vector<dsp::soft_run> runs;
-    if (d_is_iq)
-        d_demodulator->push(reinterpret_cast<const dsp::sample*>(values), count, runs);
-    else
-        d_demodulator->push(values, count, runs);
+    for (size_t n = 0; n < inputs.size(); ++n) {
+        const auto* values = static_cast<const float*>(inputs[n]);
+        const size_t value_count = d_is_iq ? 2 * count : count;
+        if (!all_sane(values, value_count)) {
+            d_cleaned[n].resize(count);
+            auto* cleaned = reinterpret_cast<float*>(d_cleaned[n].data());
+            std::replace_copy_if(values, values + value_count, cleaned, std::not_fn(is_sane), 0.0f);
+            values = cleaned;
+        }
+        if (!d_is_iq && inputs.size() == 1) {
+            d_demodulator->push(values, count, runs);
+        } else if (!d_is_iq) {
+            d_cleaned[n] = std::vector<dsp::sample>(values, values + count);
+            antennas[n] = d_cleaned[n].data();
+        } else {
+            antennas[n] = reinterpret_cast<const dsp::sample*>(values);
+        }
+    }
+    if (antennas[0])
+        d_demodulator->push_antennas(antennas.data(), count, runs);
     d_holds_samples = true;
     queue(runs);
     announce(d_demodulator->signal_present());

@@ -3,6 +3,7 @@
 
 #include "dsp/llr.h"
 
+#include <array>
 #include <atomic>
 #include <bitset>
 #include <deque>
@@ -34,6 +35,8 @@ public:
 protected:
     demodulator_block(double sample_rate_hz, bool is_iq, double search_hz, factory make);
 
+    static io_signature::sptr inputs_for(int antennas, bool is_iq);
+
     //! Where in the stream the present demodulator's time 0 lies.
     double origin_s() const { return d_first_sample / d_sample_rate_hz; }
     //! Gives a PDU to the `symbols` port, if anything is connected to it.
@@ -47,7 +50,8 @@ private:
     };
 
     size_t obey_time_tags(size_t available);
-    void demodulate(const void* input, size_t count);
+    bool an_input_has_ended() const;
+    void demodulate(const gr_vector_const_void_star& inputs, size_t count);
     void restart();
     void queue(std::vector<dsp::soft_run>& runs);
     void announce(bool signal_present);
@@ -65,7 +69,7 @@ private:
     std::bitset<dsp::max_detectors> d_interrupted;
     std::atomic<bool> d_is_plain = false;
     dsp::detector_selector d_selector;
-    std::vector<dsp::sample> d_cleaned;
+    std::array<std::vector<dsp::sample>, 2> d_cleaned; // for each antenna
     std::deque<dated_run> d_queue;
     size_t d_sent = 0; // bits of the first run in the queue
 };
@@ -74,18 +78,18 @@ private:
 template <typename Block>
 std::shared_ptr<Block> make_demodulator_block(const std::string& name, double sample_rate_hz,
                                               bool is_iq, double search_hz,
-                                              demodulator_block::factory make)
+                                              demodulator_block::factory make, int antennas = 1)
 {
     struct impl : Block, demodulator_block {
         impl(const std::string& name, double sample_rate_hz, bool is_iq, double search_hz,
-             factory make)
-            : block(name, io_signature::make(1, 1, is_iq ? sizeof(gr_complex) : sizeof(float)),
-                    io_signature::make(1, 1, sizeof(float))),
+             factory make, int antennas)
+            : block(name, inputs_for(antennas, is_iq), io_signature::make(1, 1, sizeof(float))),
               demodulator_block(sample_rate_hz, is_iq, search_hz, std::move(make))
         {
         }
     };
-    return gnuradio::make_block_sptr<impl>(name, sample_rate_hz, is_iq, search_hz, std::move(make));
+    return gnuradio::make_block_sptr<impl>(name, sample_rate_hz, is_iq, search_hz, std::move(make),
+                                           antennas);
 }
 
 } // namespace gr::skystation

@@ -10,14 +10,13 @@ namespace {
 class hf_demodulator_impl : public hf_demodulator, public demodulator_block {
 public:
     hf_demodulator_impl(double sample_rate_hz, double baud, bool is_iq, double carrier_hz,
-                        double search_hz)
-        : block("hf_demodulator",
-                io_signature::make(1, 1, is_iq ? sizeof(gr_complex) : sizeof(float)),
+                        double search_hz, int antennas)
+        : block("hf_demodulator", inputs_for(antennas, is_iq),
                 io_signature::make(1, 1, sizeof(float))),
           demodulator_block(sample_rate_hz, is_iq, search_hz, [=](double rate_hz, double reach_hz) {
               return std::make_unique<hf::demodulator>(
                   rate_hz, baud, carrier_hz, reach_hz,
-                  [this](const hf::trace& state) { publish(state); });
+                  [this](const hf::trace& state) { publish(state); }, antennas);
           })
     {
     }
@@ -36,12 +35,12 @@ private:
 } // namespace
 
 hf_demodulator::sptr hf_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
-                                          double carrier_hz, double search_hz)
+                                          double carrier_hz, double search_hz, int antennas)
 {
     dsp::require(is_iq || carrier_hz >= hf::half_width_bauds * baud,
                  "an audio carrier must lie at least half the signal's width above 0 Hz");
     return gnuradio::make_block_sptr<hf_demodulator_impl>(sample_rate_hz, baud, is_iq, carrier_hz,
-                                                          search_hz);
+                                                          search_hz, antennas);
 }
 
 } // namespace gr::skystation

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modems/hf/watterson.h"
+#include "modems/hf/mimo_watterson.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/skystation/watterson_channel.h>
@@ -11,10 +11,11 @@ namespace {
 class watterson_channel_impl : public watterson_channel {
 public:
     watterson_channel_impl(double sample_rate_hz, uint64_t seed, double start_s)
-        : sync_block("watterson_channel", io_signature::make(1, 1, sizeof(gr_complex)),
-                     io_signature::make(1, 1, sizeof(gr_complex))),
+        : sync_block("watterson_channel", io_signature::make(1, 2, sizeof(gr_complex)),
+                     io_signature::make(1, 2, sizeof(gr_complex))),
           d_channel(sample_rate_hz, seed, start_s)
     {
+        set_tag_propagation_policy(TPP_DONT);
     }
 
     void set_profile(const std::string& profile) override
@@ -35,27 +36,45 @@ public:
         d_channel.set_noise(noise_rms);
     }
 
-    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    void set_correlation(double correlation) override
     {
         const std::lock_guard lock(d_mutex);
-        d_channel.pass(static_cast<const gr_complex*>(inputs[0]),
-                       static_cast<gr_complex*>(outputs[0]), count);
+        d_channel.set_correlation(correlation);
+    }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
+    {
+        std::vector<tag_t> tags;
+        get_tags_in_window(tags, 0, 0, count);
+        std::vector<const gr_complex*> sent;
+        std::vector<gr_complex*> heard;
+        for (const void* input : inputs)
+            sent.push_back(static_cast<const gr_complex*>(input));
+        for (size_t port = 0; port < outputs.size(); ++port) {
+            heard.push_back(static_cast<gr_complex*>(outputs[port]));
+            for (const tag_t& tag : tags)
+                add_item_tag(port, tag);
+        }
+        const std::lock_guard lock(d_mutex);
+        d_channel.pass(sent, heard, count);
         return count;
     }
 
 private:
     std::mutex d_mutex;
-    hf::watterson d_channel;
+    hf::mimo_watterson d_channel;
 };
 
 } // namespace
 
 watterson_channel::sptr watterson_channel::make(double sample_rate_hz, const std::string& profile,
-                                                double noise_rms, uint64_t seed, double start_s)
+                                                double noise_rms, uint64_t seed, double start_s,
+                                                double correlation)
 {
     auto channel = gnuradio::make_block_sptr<watterson_channel_impl>(sample_rate_hz, seed, start_s);
     channel->set_profile(profile);
     channel->set_noise_rms(noise_rms);
+    channel->set_correlation(correlation);
     return channel;
 }
 

@@ -43,6 +43,12 @@ public:
         const std::vector<sample> widened(audio, audio + count);
         push(widened.data(), count, runs);
     }
+    //! The same from each antenna, for a demodulator that was made for more than one.
+    virtual void push_antennas(const sample* const* antennas, size_t count,
+                               std::vector<soft_run>& runs)
+    {
+        push(antennas[0], count, runs);
+    }
     //! The stream ends here: appends all that was held back. Nothing is pushed afterwards.
     virtual void flush(std::vector<soft_run>& runs) = 0;
     //! Whether the latest samples hold a signal, for carrier detection.

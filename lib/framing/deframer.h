@@ -24,6 +24,7 @@ struct frame {
     float snr_db = 0, freq_hz = 0;
     check checked = check::clean;
     size_t repaired_bits = 0;
+    std::string mode{}; //!< where the signal names its own
 };
 
 //! Knows a transmission again, whichever detector or mode hears it.

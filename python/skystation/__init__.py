@@ -13,6 +13,7 @@ from .errors import Failure, InputError
 _CPP_BLOCKS = (
     *("afsk_demodulator", "afsk_modulator", "bpsk_demodulator", "bpsk_modulator"),
     *("fsk_demodulator", "fsk_modulator", "hf_demodulator", "wspr_modulator", "wspr_receiver"),
+    *("skywave_deframer", "skywave_demodulator", "skywave_modulator"),
     *("costas_loop", "doppler_rotator", "watterson_channel"),
     *("hdlc_deframer", "hdlc_framer", "message_queue"),
 )

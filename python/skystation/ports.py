@@ -12,9 +12,9 @@ def no_stream() -> Any:
     return gr.io_signature(0, 0, 0)
 
 
-def sample_stream(is_iq: bool = True) -> Any:
-    """One stream of complex samples, or of audio."""
-    return gr.io_signature(1, 1, gr.sizeof_gr_complex if is_iq else gr.sizeof_float)
+def sample_stream(is_iq: bool = True, antennas: int = 1) -> Any:
+    """A stream of complex samples, or of audio, for each antenna."""
+    return gr.io_signature(antennas, antennas, gr.sizeof_gr_complex if is_iq else gr.sizeof_float)
 
 
 def to_pdu(data: bytes, metadata: Mapping[str, object] | None = None) -> Any:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from . import gears
 from .errors import InputError
 
 MIN_BAUD, MAX_BAUD = 30, 1_000_000
@@ -32,17 +33,29 @@ class Transmitter:
     frequency_hz: float | None = None
 
     @property
+    def gear(self) -> gears.Gear | None:
+        return gears.GEARS.get(self.name) if self.modulation == "skywave" else None
+
+    @property
+    def antennas(self) -> int:
+        """That send it."""
+        return self.gear.antennas if self.gear else 1
+
+    @property
     def sends_frames(self) -> bool:
         return self.framing.kind != "none"
 
 
 WSPR = Transmitter("wspr", "wspr", 12_000 / 8192, contents="wspr")
 _NAMED = {"hf": Transmitter("hf", "hf", HF_BAUD, Framing(scrambled=True)), "wspr": WSPR}
+_NAMED |= {
+    name: Transmitter(name, "skywave", gears.BAUD, Framing("skywave")) for name in gears.GEARS
+}
 
 AUTO = "auto"
 _COMMON = (
     *("afsk1200", "afsk300", "fsk1200", "fsk2400", "fsk4800", "fsk9600", "fsk19200"),
-    *("bpsk1200", "bpsk2400", "bpsk4800", "bpsk9600", "hf", "wspr"),
+    *("bpsk1200", "bpsk2400", "bpsk4800", "bpsk9600", "hf", "skywave1", "wspr"),
 )
 
 
@@ -57,7 +70,7 @@ def parse_mode(mode: str | Transmitter) -> Transmitter:
     if not found or (found[3] and found[1] == "hf"):
         raise InputError(
             f"unknown mode {mode!r}; use bpskN, fskN, afskN or hfN with N the baud rate "
-            "(as in bpsk1200 or fsk9600-plain), hf or wspr"
+            "(as in bpsk1200 or fsk9600-plain), hf, skywave1 to skywave5, or wspr"
         )
     modulation, baud = found[1], float(found[2])
     if not MIN_BAUD <= baud <= MAX_BAUD:

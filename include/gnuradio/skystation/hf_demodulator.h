@@ -23,9 +23,10 @@ public:
      * \param is_iq complex input if true; otherwise the audio of an SSB receiver
      * \param carrier_hz where the signal's centre should be; for audio, at least half its width
      * \param search_hz how far from there it may be, at most 20 times the baud rate
+     * \param antennas the count of inputs, 1 or 2, which are equalised jointly
      */
     static sptr make(double sample_rate_hz, double baud = 200e3 / 30, bool is_iq = true,
-                     double carrier_hz = 0, double search_hz = 500);
+                     double carrier_hz = 0, double search_hz = 500, int antennas = 1);
 };
 
 } // namespace gr::skystation

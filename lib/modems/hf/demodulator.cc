@@ -49,29 +49,38 @@ double mistuning_bauds(const response& channel)
 } // namespace
 
 demodulator::demodulator(double sample_rate_hz, double baud, double centre_hz, double search_hz,
-                         observer watch)
+                         observer watch, int antennas)
     : d_baud(checked(sample_rate_hz, baud, centre_hz, search_hz)),
       d_centre_hz(centre_hz),
       d_sizes(baud),
-      d_downconverter(sample_rate_hz, baud, centre_hz, search_hz),
-      d_search(d_sizes, d_downconverter.samples_per_symbol(), search_hz / baud),
+      d_antennas(downconverters(antennas, sample_rate_hz, baud, centre_hz, search_hz)),
+      d_search(d_sizes, d_antennas[0].samples_per_symbol(), search_hz / baud),
       d_equaliser(d_sizes),
-      d_samples(d_sizes.window),
+      d_samples(antennas, window_samples(d_sizes.window)),
       d_watch(std::move(watch))
 {
 }
 
 void demodulator::push(const dsp::sample* samples, size_t count, std::vector<dsp::soft_run>& runs)
 {
-    d_downconverter.push(samples, count);
-    work_until(d_downconverter.symbols_ready(), runs);
-    d_downconverter.forget_before(d_centre - (most_hops_back + 8) * d_sizes.hop);
+    push_antennas(std::vector(d_antennas.size(), samples).data(), count, runs);
+}
+
+void demodulator::push_antennas(const dsp::sample* const* antennas, size_t count,
+                                std::vector<dsp::soft_run>& runs)
+{
+    for (downconverter& each : d_antennas)
+        each.push(*antennas++, count);
+    work_until(d_antennas[0].symbols_ready(), runs);
+    for (downconverter& each : d_antennas)
+        each.forget_before(d_centre - (most_hops_back + 8) * d_sizes.hop);
 }
 
 void demodulator::flush(std::vector<dsp::soft_run>& runs)
 {
-    d_downconverter.flush();
-    work_until(d_downconverter.symbols_ready() + d_sizes.window + d_sizes.hop, runs);
+    for (downconverter& each : d_antennas)
+        each.flush();
+    work_until(d_antennas[0].symbols_ready() + d_sizes.window + d_sizes.hop, runs);
 }
 
 void demodulator::work_until(int64_t end_symbol, std::vector<dsp::soft_run>& runs)
@@ -104,6 +113,12 @@ float demodulator::strength(const lock& signal) const
     return is_sent ? signal.channel.snr() : 0;
 }
 
+void demodulator::read(const tuning& at)
+{
+    for (size_t n = 0; n < d_antennas.size(); ++n)
+        d_antennas[n].read(at, d_samples[n]);
+}
+
 //! One hop forwards (1) or back (-1). The oscillator follows what all paths have in common.
 void demodulator::move(lock& signal, int direction)
 {
@@ -116,8 +131,8 @@ void demodulator::move(lock& signal, int direction)
     signal.channel.advance(windows, retuned_rad);
     signal.wander_rad += signal.channel.spin_rad() * windows;
 
-    const response predicted = signal.channel;
-    d_downconverter.read(signal.oscillator, d_samples);
+    const joint_response predicted = signal.channel;
+    read(signal.oscillator);
     signal.found =
         d_equaliser.follow(d_samples, signal.channel, signal.found, direction * d_sizes.hop);
     signal.error_rad = signal.channel.angle_from(predicted);
@@ -128,7 +143,7 @@ void demodulator::move(lock& signal, int direction)
 demodulator::lock demodulator::lock_at(double cycles)
 {
     const tuning oscillator{d_centre, 0, cycles};
-    d_downconverter.read(oscillator, d_samples);
+    read(oscillator);
     lock signal{oscillator, d_equaliser.acquire(d_samples)};
     signal.found = d_equaliser.follow(d_samples, signal.channel);
     return signal;
@@ -137,13 +152,15 @@ demodulator::lock demodulator::lock_at(double cycles)
 //! Locks on to a signal in the latest window, unless the present lock explains it as well.
 void demodulator::seek(std::vector<dsp::soft_run>& runs)
 {
-    const auto cycles = d_search.find(d_downconverter, d_centre + d_sizes.window / 2);
+    std::optional<double> cycles;
+    for (size_t n = 0; n < d_antennas.size() && !cycles; ++n)
+        cycles = d_search.find(d_antennas[n], d_centre + d_sizes.window / 2);
     if (!cycles) {
         d_false_starts = 0;
         return;
     }
     lock candidate = lock_at(*cycles);
-    if (const double astray = mistuning_bauds(candidate.channel); astray != 0)
+    if (const double astray = mistuning_bauds(candidate.channel.strongest()); astray != 0)
         candidate = lock_at(*cycles + astray);
     d_false_starts =
         strength(candidate) < clear_snr ? std::min(d_false_starts + 1, most_false_starts) : 0;

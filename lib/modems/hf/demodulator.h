@@ -25,10 +25,12 @@ public:
     using observer = std::function<void(const trace&)>;
 
     demodulator(double sample_rate_hz, double baud, double centre_hz, double search_hz,
-                observer watch = {});
+                observer watch = {}, int antennas = 1);
 
     using dsp::demodulator::push;
     void push(const dsp::sample* samples, size_t count, std::vector<dsp::soft_run>& runs) override;
+    void push_antennas(const dsp::sample* const* antennas, size_t count,
+                       std::vector<dsp::soft_run>& runs) override;
     void flush(std::vector<dsp::soft_run>& runs) override;
     bool signal_present() const override { return d_lock.has_value(); }
 
@@ -36,7 +38,7 @@ private:
     //! A signal, as known in one window.
     struct lock {
         tuning oscillator;
-        response channel;
+        joint_response channel;
         decisions found = {};
         double wander_rad = 0; // the turning of the channel, which the oscillator has not followed
         double error_rad = 0;
@@ -44,6 +46,7 @@ private:
     };
 
     void work_until(int64_t end_symbol, std::vector<dsp::soft_run>& runs);
+    void read(const tuning& at);
     void move(lock& signal, int direction);
     lock lock_at(double cycles);
     void seek(std::vector<dsp::soft_run>& runs);
@@ -53,10 +56,10 @@ private:
 
     double d_baud, d_centre_hz;
     layout d_sizes;
-    downconverter d_downconverter;
+    std::vector<downconverter> d_antennas;
     carrier_search d_search;
     equaliser d_equaliser;
-    window_samples d_samples;
+    windows d_samples;
     observer d_watch;
     std::optional<lock> d_lock;
     int d_false_starts = 0;

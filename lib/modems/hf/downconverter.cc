@@ -102,4 +102,14 @@ void downconverter::read(const tuning& at, window_samples& output)
     }
 }
 
+std::vector<downconverter> downconverters(int antennas, double sample_rate_hz, double baud,
+                                          double centre_hz, double search_hz)
+{
+    dsp::require(antennas == 1 || antennas == 2, "there can be one antenna or two");
+    std::vector<downconverter> made;
+    for (int antenna = 0; antenna < antennas; ++antenna)
+        made.emplace_back(sample_rate_hz, baud, centre_hz, search_hz);
+    return made;
+}
+
 } // namespace gr::skystation::hf

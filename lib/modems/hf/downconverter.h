@@ -62,4 +62,8 @@ private:
     int64_t d_first_kept = 0;
 };
 
+//! One for each antenna.
+std::vector<downconverter> downconverters(int antennas, double sample_rate_hz, double baud,
+                                          double centre_hz, double search_hz);
+
 } // namespace gr::skystation::hf

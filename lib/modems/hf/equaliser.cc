@@ -31,6 +31,7 @@ equaliser::equaliser(const layout& sizes)
       d_forward(sizes.window),
       d_inverse(sizes.window, dsp::fft::direction::inverse),
       d_residual(sizes.window),
+      d_folded(sizes.window),
       d_found{std::vector<sample>(sizes.window), std::vector<float>(sizes.window)},
       d_variances(sizes.window),
       d_means(sizes),
@@ -39,27 +40,34 @@ equaliser::equaliser(const layout& sizes)
 }
 
 //! Estimates each symbol from the samples and from the priors of all the others.
-void equaliser::filter(const window_samples& samples, const response& channel)
+void equaliser::filter(const windows& samples, const joint_response& channel)
 {
     const int size = d_sizes.window;
-    for (size_t k = 0; k < channel.taps().size(); ++k)
-        d_taps_transform.input()[k] = channel.taps()[k].gain;
-    const sample* gains = d_taps_transform.execute();
-    d_residual = samples;
-    channel.subtract(d_priors, d_taper, d_residual);
-    channel.clear_ends(d_residual);
-    channel.match(d_residual, d_taper, d_forward.input());
-    const sample* matched = d_forward.execute();
+    std::fill_n(d_forward.input(), size, 0);
+    std::fill(d_folded.begin(), d_folded.end(), 0);
+    for (size_t antenna = 0; antenna < samples.size(); ++antenna) {
+        const response& each = channel.antennas[antenna];
+        d_residual = samples[antenna];
+        each.subtract(d_priors, d_taper, d_residual);
+        each.clear_ends(d_residual);
+        each.match(d_residual, d_taper, d_forward.input());
 
-    // Symbols are real and come at half the sample rate, so each of their frequencies arrives
-    // four times. A notch in one copy does no harm.
-    const auto power = [&](int bin) { return std::norm(gains[bin & (2 * size - 1)]); };
+        // Symbols are real and come at half the sample rate, so each of their frequencies arrives
+        // four times. A notch in one copy does no harm.
+        for (size_t k = 0; k < each.taps().size(); ++k)
+            d_taps_transform.input()[k] = each.taps()[k].gain;
+        const sample* gains = d_taps_transform.execute();
+        const auto power = [&](int bin) { return std::norm(gains[bin & (2 * size - 1)]); };
+        const float scale = 1 / (4 * each.noise());
+        for (int k = 0; k < size; ++k)
+            d_folded[k] += scale * (power(k) + power(-k) + power(size + k) + power(size - k));
+    }
+    const sample* matched = d_forward.execute();
     float passed = 1e-6f;
     for (int k = 0; k < size; ++k) {
-        const float folded = (power(k) + power(-k) + power(size + k) + power(size - k)) / 4;
-        const float weight = 1 / (d_prior_variance * folded + channel.noise() / 2);
+        const float weight = 1 / (d_prior_variance * d_folded[k] + 0.5f);
         d_inverse.input()[k] = matched[k] * weight;
-        passed += folded * weight;
+        passed += d_folded[k] * weight;
     }
     const sample* corrections = d_inverse.execute();
 
@@ -131,13 +139,14 @@ void equaliser::seed_priors(const decisions& earlier, int shift)
 }
 
 //! A filter cannot undo a deep notch, but decisions can. Replaces the priors from `first` on.
-void equaliser::feed_back(const window_samples& samples, const response& channel, int first)
+void equaliser::feed_back(const windows& samples, const joint_response& channel, int first)
 {
     float* priors = d_priors.data();
     std::fill(priors + first, priors + d_sizes.window, 0);
-    d_residual = samples;
-    channel.subtract(d_priors, d_taper, d_residual);
-    channel.decision_feedback(first, d_taper, d_priors, d_residual);
+    const response& strongest = channel.strongest();
+    d_residual = samples[&strongest - channel.antennas.data()];
+    strongest.subtract(d_priors, d_taper, d_residual);
+    strongest.decision_feedback(first, d_taper, d_priors, d_residual);
     d_prior_variance = 1;
     for (int n = 0; n < d_sizes.window; ++n) {
         priors[n] *= n < first ? 1 : damping_of_feedback;
@@ -145,30 +154,33 @@ void equaliser::feed_back(const window_samples& samples, const response& channel
     }
 }
 
-void equaliser::iterate(const window_samples& samples, response& channel, int iterations,
+void equaliser::iterate(const windows& samples, joint_response& channel, int iterations,
                         bool is_blind)
 {
     for (int iteration = 0; iteration < iterations; ++iteration) {
         filter(samples, channel);
         find_burst();
         update_priors();
-        d_residual = samples;
-        channel.subtract(d_means, d_taper, d_residual);
-        channel.refit(d_means, d_posterior_variance, d_taper, is_blind || iteration == 1,
-                      d_residual);
+        for (size_t antenna = 0; antenna < samples.size(); ++antenna) {
+            response& each = channel.antennas[antenna];
+            d_residual = samples[antenna];
+            each.subtract(d_means, d_taper, d_residual);
+            each.refit(d_means, d_posterior_variance, d_taper, is_blind || iteration == 1,
+                       d_residual);
+        }
         if (iteration >= (is_blind ? 3 : 1) && d_posterior_variance < settled_variance)
             break;
     }
 }
 
-decisions equaliser::follow(const window_samples& samples, response& channel,
+decisions equaliser::follow(const windows& samples, joint_response& channel,
                             const decisions& earlier, int shift)
 {
-    response second_try = channel;
+    joint_response second_try = channel;
     seed_priors(earlier, shift);
     iterate(samples, channel, tracking_iterations, false);
     filter(samples, channel);
-    if (!second_try.has_spectral_nulls())
+    if (!second_try.strongest().has_spectral_nulls())
         return d_found;
 
     // The filter is sure of its mistakes here, so only the fit can say which try is better.
@@ -176,25 +188,25 @@ decisions equaliser::follow(const window_samples& samples, response& channel,
     seed_priors(earlier, shift);
     feed_back(samples, second_try, shift > 0 ? (d_sizes.window - d_sizes.hop) / 2 : 0);
     iterate(samples, second_try, tracking_iterations, false);
-    if (second_try.noise() >= channel.noise())
+    if (second_try.misfit() >= channel.misfit())
         return first_try;
     channel = second_try;
     filter(samples, channel);
     return d_found;
 }
 
-response equaliser::acquire(const window_samples& samples)
+joint_response equaliser::acquire(const windows& samples)
 {
-    std::optional<response> best;
-    const auto attempt = [&](response guess, int iterations) {
+    std::optional<joint_response> best;
+    const auto attempt = [&](joint_response guess, int iterations) {
         seed_priors({}, 0);
-        if (guess.has_spectral_nulls())
+        if (guess.strongest().has_spectral_nulls())
             feed_back(samples, guess, 0);
         iterate(samples, guess, iterations, true);
-        if (!best || guess.noise() < best->noise())
+        if (!best || guess.misfit() < best->misfit())
             best = guess;
     };
-    for (const response& guess : first_guesses(samples, d_sizes, d_taper)) {
+    for (const joint_response& guess : first_guesses(samples, d_sizes, d_taper)) {
         attempt(guess, trial_iterations);
         if (best->snr() > convincing_snr)
             break;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modems/hf/response.h"
+#include "modems/hf/diversity.h"
 
 namespace gr::skystation::hf {
 
@@ -19,23 +19,23 @@ struct decisions {
 //! Each iteration cancels the ISI of the soft symbols, and filters what is
 //! left for the least mean square error (expectation propagation). The first iteration is thus a
 //! linear equaliser and the last a matched filter, which gains from an echo instead of suffering
-//! it.
+//! it. The antennas are equalised jointly, so that one fills the notches of another.
 class equaliser {
 public:
     explicit equaliser(const layout& sizes);
 
     //! Starts from a prediction of the channel, and improves it. `earlier` is what was found in a
     //! window that lay `shift` symbols before this one.
-    decisions follow(const window_samples& samples, response& channel,
-                     const decisions& earlier = {}, int shift = 0);
+    decisions follow(const windows& samples, joint_response& channel, const decisions& earlier = {},
+                     int shift = 0);
     //! Starts from nothing: the best channel that several guesses lead to.
-    response acquire(const window_samples& samples);
+    joint_response acquire(const windows& samples);
 
 private:
     void seed_priors(const decisions& earlier, int shift);
-    void feed_back(const window_samples& samples, const response& channel, int first);
-    void iterate(const window_samples& samples, response& channel, int iterations, bool is_blind);
-    void filter(const window_samples& samples, const response& channel);
+    void feed_back(const windows& samples, const joint_response& channel, int first);
+    void iterate(const windows& samples, joint_response& channel, int iterations, bool is_blind);
+    void filter(const windows& samples, const joint_response& channel);
     void find_burst();
     void update_priors();
 
@@ -43,6 +43,7 @@ private:
     taper d_taper;
     dsp::fft d_taps_transform, d_forward, d_inverse;
     window_samples d_residual;
+    std::vector<float> d_folded;
     decisions d_found;
     std::vector<float> d_variances; // of the noise on each of d_found.symbols
     padded_symbols d_means;         // of the symbols, given all that is known

@@ -9,10 +9,9 @@ namespace {
 
 using dsp::sample;
 
-constexpr float least_significance = 2.2f; // a tap's power over that of its estimate's noise
-constexpr float memory = 0.15f;            // of `smoothed_power`, per window
-constexpr float best_snr = 1e4f;           // beyond this, the model's own errors are the noise
-constexpr float off_centre_symbols = 1.5f;
+constexpr float least_significance = 2.2f;   // a tap's power over that of its estimate's noise
+constexpr float memory = 0.15f;              // of `smoothed_power`, per window
+constexpr float best_snr = 1e4f;             // beyond this, the model's own errors are the noise
 constexpr float least_harmful_share = 0.03f; // of the energy, in one tap
 constexpr float least_echo_share = 0.15f;    // of the energy, on each side of its centre
 constexpr float least_echo_halves = 0.9f;    // its mean distance from there; one path has less
@@ -173,14 +172,13 @@ void response::clear_ends(window_samples& samples) const
 void response::match(const window_samples& samples, const taper& shape, sample* output) const
 {
     const int count = static_cast<int>(shape.time.size());
-    std::fill_n(output, count, 0);
     for (size_t k = 0; k < d_taps.size(); ++k) {
         if (!is_live(d_taps[k]))
             continue;
         const int delay = delay_of(k), from = std::max(delay, 0);
-        gather(d_taps[k].gain, d_taps[k].slope, &samples.re[k % 2][from], &samples.im[k % 2][from],
-               &shape.time[from], reinterpret_cast<float*>(output + from - delay),
-               count - std::abs(delay));
+        gather(d_taps[k].gain / d_noise, d_taps[k].slope / d_noise, &samples.re[k % 2][from],
+               &samples.im[k % 2][from], &shape.time[from],
+               reinterpret_cast<float*>(output + from - delay), count - std::abs(delay));
     }
 }
 
@@ -282,25 +280,23 @@ void response::advance(float windows, float retuned_rad)
     }
 }
 
-int response::recentre()
+float response::mean_delay() const
 {
-    float total = 0, moment = 0;
+    float total = 1e-30f, moment = 0;
     for (size_t k = 0; k < d_taps.size(); ++k) {
         // Amplitudes, so that a weak echo keeps its place in the window too.
         const float size = is_live(d_taps[k]) ? std::sqrt(d_taps[k].smoothed_power) : 0;
         total += size;
         moment += size * delay_of(k);
     }
-    if (std::abs(moment) <= off_centre_symbols * total)
-        return 0;
-    if (moment > 0) {
-        d_taps.erase(d_taps.begin(), d_taps.begin() + 2);
-        d_taps.insert(d_taps.end(), 2, tap{});
-        return 1;
-    }
-    d_taps.resize(d_taps.size() - 2);
-    d_taps.insert(d_taps.begin(), 2, tap{});
-    return -1;
+    return moment / total;
+}
+
+void response::shift(bool is_earlier)
+{
+    d_taps.insert(is_earlier ? d_taps.end() : d_taps.begin(), 2, tap{});
+    const auto dropped = is_earlier ? d_taps.begin() : d_taps.end() - 2;
+    d_taps.erase(dropped, dropped + 2);
 }
 
 } // namespace gr::skystation::hf

@@ -68,7 +68,7 @@ public:
     void subtract(const padded_symbols& symbols, const taper& shape, window_samples& samples) const;
     //! Zeroes the ends of the samples, as far as symbols from outside the window reach into them.
     void clear_ends(window_samples& samples) const;
-    //! The matched filter: one value for each symbol.
+    //! Adds the matched filter's output, over the noise: one value for each symbol.
     void match(const window_samples& samples, const taper& shape, dsp::sample* output) const;
     //! Whether a later path is about as strong as the first, which leaves notches in the band.
     bool has_spectral_nulls() const;
@@ -84,9 +84,10 @@ public:
 
     //! Predicts the response some windows later, where the oscillator spins `retuned_rad` faster.
     void advance(float windows, float retuned_rad);
-    //! Moves the paths a symbol towards the middle if they are off it; gives how much later the
-    //! window must then start.
-    int recentre();
+    //! Of the paths, in symbols after the tick.
+    float mean_delay() const;
+    //! Moves the paths by a symbol.
+    void shift(bool is_earlier);
 
 private:
     //! The index of the first tap that lies past the centre of the energy.

@@ -83,7 +83,7 @@ sample watterson::gain(int path, uint64_t position) const
 }
 
 //! `input` has d_delay samples before its first.
-void watterson::fade(const sample* input, sample* output, size_t count) const
+void watterson::apply_gains(const sample* input, sample* output, size_t count) const
 {
     const auto step = static_cast<uint64_t>(
         std::clamp(d_sample_rate_hz / (gains_per_coherence * d_spread_hz + 1e-9), 1.0, 65536.0));
@@ -105,13 +105,23 @@ void watterson::fade(const sample* input, sample* output, size_t count) const
 
 void watterson::pass(const sample* input, sample* output, size_t count)
 {
+    fade(input, output, count);
+    add_noise(output, count);
+}
+
+void watterson::fade(const sample* input, sample* output, size_t count)
+{
     d_line.insert(d_line.end(), input, input + count);
-    fade(d_line.data() + d_delay, output, count);
+    apply_gains(d_line.data() + d_delay, output, count);
     d_line.erase(d_line.begin(), d_line.begin() + count);
+    d_position += count;
+}
+
+void watterson::add_noise(sample* samples, size_t count) const
+{
     const uint64_t stream = mix(d_seed + noise_stream);
     for (size_t n = 0; d_noise_rms > 0 && n < count; ++n)
-        output[n] += d_noise_rms * gaussian(stream, d_position + n);
-    d_position += count;
+        samples[n] += d_noise_rms * gaussian(stream, d_position - count + n);
 }
 
 } // namespace gr::skystation::hf

@@ -45,9 +45,13 @@ public:
     void set_noise(double noise_rms);
     void pass(const dsp::sample* input, dsp::sample* output, size_t count);
 
+    //! The two steps of pass(). The second is for the samples that the first has just given.
+    void fade(const dsp::sample* input, dsp::sample* output, size_t count);
+    void add_noise(dsp::sample* samples, size_t count) const;
+
 private:
     dsp::sample gain(int path, uint64_t position) const;
-    void fade(const dsp::sample* input, dsp::sample* output, size_t count) const;
+    void apply_gains(const dsp::sample* input, dsp::sample* output, size_t count) const;
 
     double d_sample_rate_hz;
     uint64_t d_seed;

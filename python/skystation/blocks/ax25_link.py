@@ -16,7 +16,7 @@ from ..link.parcels import MAX_PARCEL_BYTES
 from ..link.settings import LinkSettings, parse_recovery
 from ..ports import to_pdu
 from ..transmitters import Transmitter, parse_mode
-from .message_block import MessageBlock, is_repaired
+from .message_block import MessageBlock, is_repaired, snr_db_of
 
 
 class ax25_link(MessageBlock):
@@ -54,6 +54,7 @@ class ax25_link(MessageBlock):
             retries=retries,
             baud=access.baud,
             turnaround_s=waiting.turnaround_s,
+            gear=parse_mode(mode).gear,
         )
         endpoint = Endpoint(Address.parse(callsign), settings, most_callers=1)
         self._loop = LinkLoop(endpoint, lambda burst: self._publish_burst(burst, access), access)
@@ -86,7 +87,7 @@ class ax25_link(MessageBlock):
 
     def _on_frame(self, pdu: Any) -> None:
         if (frame := self._bytes_of(pdu)) and not is_repaired(pdu):
-            self._loop.hear(frame)
+            self._loop.hear(frame, snr_db_of(pdu))
 
     def _on_carrier(self, is_present: Any) -> None:
         self._loop.set_carrier(pmt.eq(is_present, pmt.PMT_T))

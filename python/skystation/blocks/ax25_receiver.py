@@ -53,7 +53,8 @@ class ax25_receiver(gr.hier_block2):
 
     def set_repair(self, repair: bool) -> None:
         for deframer in self._deframers.values():
-            deframer.set_repair_patterns(REPAIR_PATTERNS if repair else 0)
+            if hasattr(deframer, "set_repair_patterns"):
+                deframer.set_repair_patterns(REPAIR_PATTERNS if repair else 0)
 
     def _listen_for(self, mode: Transmitter, *parameters: float) -> None:
         signal = mode.modulation, mode.baud  # a scrambled mode and its plain twin share one

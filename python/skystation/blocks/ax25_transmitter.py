@@ -3,6 +3,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import pmt
 from gnuradio import gr
@@ -21,7 +22,7 @@ class ax25_transmitter(gr.hier_block2):
     """The HDLC framer and a mode's modulator.
 
     `frames` takes PDUs as `hdlc_framer` does. Only bursts come out, tagged `tx_sob` and `tx_eob`,
-    each led by `preamble_s` of flags.
+    each led by `preamble_s` of flags. A skywave mode for two antennas has two outputs.
     """
 
     def __init__(
@@ -31,12 +32,14 @@ class ax25_transmitter(gr.hier_block2):
         is_iq: bool = True,
         preamble_s: float = PREAMBLE_S,
     ) -> None:
-        super().__init__("ax25_transmitter", no_stream(), sample_stream(is_iq))
         self._mode = parse_mode(mode)
-        self._chain = modems.chain("modulator", self._mode, sample_rate_hz, is_iq)
-        self._framer = framings.block("framer", self._mode)
+        super().__init__("ax25_transmitter", no_stream(), sample_stream(is_iq, self._mode.antennas))
+        self._chain = sending_chain(self._mode, sample_rate_hz, is_iq)
+        self._framer = self._chain[0]
         self.set_preamble_s(preamble_s)
-        self.connect(self._framer, *self._chain, self)
+        self.connect(*self._chain, self)
+        for port in range(1, self._mode.antennas):
+            self.connect((self._chain[-1], port), (self, port))
         self.message_port_register_hier_in("frames")
         self.msg_connect(self, "frames", self._framer, "frames")
 
@@ -53,3 +56,10 @@ class ax25_transmitter(gr.hier_block2):
     def finish(self) -> None:
         """End the stream once the queued frames have left."""
         self._framer._post(pmt.intern("frames"), pmt.PMT_EOF)
+
+
+def sending_chain(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> list[Any]:
+    """The blocks inside, of which the first takes the frames."""
+    chain = modems.chain("modulator", mode, sample_rate_hz, is_iq)
+    framer = framings.block("framer", mode)
+    return [framer, *chain] if framer else chain

@@ -7,7 +7,7 @@ from typing import Any
 import pmt
 
 from ..link.access import ChannelAccess
-from .message_block import MessageBlock
+from .message_block import MessageBlock, snr_db_of
 
 
 class FrameBridge(MessageBlock):
@@ -15,7 +15,7 @@ class FrameBridge(MessageBlock):
 
     def __init__(
         self,
-        hear: Callable[[bytes], None],
+        hear: Callable[[bytes, float | None], None],
         set_carrier: Callable[[bool], None],
         access: ChannelAccess,
     ) -> None:
@@ -27,7 +27,7 @@ class FrameBridge(MessageBlock):
 
     def _on_frame(self, pdu: Any) -> None:
         if frame := self._bytes_of(pdu):
-            self._hear(frame)
+            self._hear(frame, snr_db_of(pdu))
 
     def _on_carrier(self, is_present: Any) -> None:
         self._set_carrier(pmt.eq(is_present, pmt.PMT_T))

@@ -38,7 +38,7 @@ class kiss_server(MessageBlock):
     ) -> None:
         super().__init__({"frames": self._on_frame, "carrier": self._on_carrier}, ["frames"])
         settings = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
-        self._access = ChannelAccess(settings, parse_mode(mode).baud)
+        self._access = ChannelAccess(settings, parse_mode(mode).baud, gear=parse_mode(mode).gear)
         self._identifier = Identifier(Address.parse(callsign)) if callsign else None
         self._pass_repaired = pass_repaired
         self._hub = KissHub(host, port, self._access, self._transmit)

@@ -46,6 +46,8 @@ class MessageBlock(gr.basic_block):
         if access:
             flags = math.ceil(access.settings.tx_delay_s * access.baud / 8)
             shared["lead_flags"] = max(flags, LEAST_LEAD_FLAGS)
+            if access.gear:
+                shared |= {"gear": access.gear.number, "streams": access.gear.streams}
         for number, frame in enumerate(frames, 1):
             self._publish("frames", to_pdu(frame, {**shared, "more": number < len(frames)}))
 
@@ -70,3 +72,8 @@ def metadata_entry(pdu: Any, key: str) -> Any:
 def is_repaired(pdu: Any) -> bool:
     """Whether the deframer had to change bits to make the frame pass its FCS."""
     return bool(pmt.to_python(metadata_entry(pdu, "repaired_bits")))
+
+
+def snr_db_of(pdu: Any) -> float | None:
+    value = metadata_entry(pdu, "snr_db")
+    return float(pmt.to_double(value)) if pmt.is_real(value) else None

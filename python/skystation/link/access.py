@@ -8,6 +8,7 @@ import random
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
+from ..gears import Gear
 from . import kiss
 from .frames import air_time_s
 
@@ -63,9 +64,16 @@ class AccessSettings:
 class ChannelAccess:
     """With something to send, call `request`: again at `deadline_s`, or when the carrier drops."""
 
-    def __init__(self, settings: AccessSettings, baud: float, seed: int | None = None) -> None:
+    def __init__(
+        self,
+        settings: AccessSettings,
+        baud: float,
+        seed: int | None = None,
+        gear: Gear | None = None,
+    ) -> None:
         self.settings = settings
         self.baud = baud
+        self.gear = gear  # of a skywave mode, for the next burst
         self.has_carrier = False
         self.sending_until_s = -math.inf
         self._random = random.Random(seed)
@@ -95,5 +103,5 @@ class ChannelAccess:
 
     def occupy(self, frames: list[bytes], now_s: float) -> None:
         """Note that these frames have been handed to the transmitter."""
-        air_s = air_time_s(map(len, frames), self.baud)
+        air_s = air_time_s(map(len, frames), self.baud, self.gear)
         self.sending_until_s = now_s + self.settings.tx_delay_s + air_s

@@ -16,6 +16,7 @@ from .flow import Flow
 from .frames import Frame, Kind
 from .negotiation import Reject, Terms
 from .settings import LinkSettings
+from .timers import Pace
 
 _DISCONNECT_TRIES = 4
 
@@ -60,6 +61,10 @@ class Connection:
     @property
     def modulo(self) -> int:
         return self._blank.modulo
+
+    @property
+    def pace(self) -> Pace:
+        return self._flow.pace
 
     @property
     def pending_bytes(self) -> int:

@@ -13,6 +13,7 @@ from .connection import Connection, Ending, State
 from .frames import Frame, Kind, parse
 from .negotiation import Terms
 from .settings import LinkSettings
+from .timers import Pace
 
 _MOST_STRAY_REPLIES = 8
 
@@ -27,6 +28,7 @@ class Endpoint:
     def __init__(self, address: Address, settings: LinkSettings, most_callers: int = 0) -> None:
         self.address = address
         self.most_callers = most_callers  # calls are refused while this many links are up
+        self.gear = settings.gear  # for the burst that `transmit` last gave
         self._settings = settings
         self._links: dict[Address, Connection] = {}
         self._unaccepted: deque[Connection] = deque()
@@ -55,7 +57,7 @@ class Endpoint:
         for link in self._links.values():
             link.abort()
 
-    def receive(self, data: bytes, now_s: float) -> None:
+    def receive(self, data: bytes, now_s: float, snr_db: float | None = None) -> None:
         frame = parse(data)
         if frame is None or frame.destination != self.address or frame.source == self.address:
             return
@@ -70,15 +72,25 @@ class Endpoint:
             link.receive(parse(data, link.modulo) or frame, now_s)
             if link.ending is Ending.RESET and frame.kind in (Kind.SABM, Kind.SABME):
                 self._receive_unlinked(frame, now_s)
+        link = self._live_link(frame.source)
+        if link and link.pace.gearbox and snr_db is not None:
+            link.pace.gearbox.heard(snr_db)
 
     def transmit(self, now_s: float) -> list[bytes]:
         """The frames to send now, as one burst."""
         frames = list(self._stray_replies)
         self._stray_replies.clear()
+        paces = []
         for remote, link in list(self._links.items()):
-            frames += link.transmit(now_s)
+            if own := link.transmit(now_s):
+                frames += own
+                paces.append(link.pace)
             if link.state is State.DISCONNECTED:
                 del self._links[remote]
+        if frames and self.gear:
+            lengths = [len(frame.info) for frame in frames]
+            gears = [pace.gear_for(lengths) for pace in paces or [Pace(self._settings, 0)]]
+            self.gear = min(filter(None, gears))
         return [bytes(frame) for frame in frames]
 
     def _live_link(self, remote: Address) -> Connection | None:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from ..gears import Gear
 from .frames import PID_SEGMENT, PID_TEXT, Frame, Kind
 from .negotiation import Reject, Terms
 from .settings import LinkSettings
@@ -17,6 +18,7 @@ from .timers import AnswerTimer, Pace
 from .windows import ReceiveWindow, SendWindow, decode_reject_list, encode_reject_list
 
 _LONGEST_BUSY_S = 600.0
+_UNANSWERED_SHARE = 0.4  # of a burst, taken to have arrived; under a half lowers the gear
 
 
 class Flow:
@@ -37,6 +39,7 @@ class Flow:
         self._said_busy = False
         self._peer_busy_since_s: float | None = None
         self._fruitless_answers = 0
+        self._unjudged: tuple[Gear, list[int]] | None = None  # a burst's gear and frame numbers
 
     @property
     def deadline_s(self) -> float:
@@ -77,6 +80,7 @@ class Flow:
             self._receive_supervisory(frame, is_final, now_s)
         if self.timer.is_running and not self.outgoing.frames_in_flight:
             self.timer.stop(late_answers=self.timer.tries)
+            self._judge_gear([])
 
     def transmit(self, now_s: float) -> list[Frame]:
         if now_s < self._acknowledge_s < math.inf and not self._owes_final:
@@ -116,14 +120,18 @@ class Flow:
         if is_final and self.timer.take_late_answer(now_s):
             return
         is_answer = is_final and self.timer.is_running
+        lost = [
+            (frame.receive_number + n) % frame.modulo for n in range(self.outgoing.frames_in_flight)
+        ]
         if frame.kind is Kind.SREJ:
-            further = decode_reject_list(frame.info, frame.modulo)
-            for number in (frame.receive_number, *further):
+            lost = [frame.receive_number, *decode_reject_list(frame.info, frame.modulo)]
+            for number in lost:
                 self.outgoing.mark_lost(number)
         elif is_answer or frame.kind is not Kind.RR:
             self.outgoing.go_back()
         if is_answer:
             self.timer.answered(now_s)
+            self._judge_gear([] if frame.kind is Kind.RNR else lost)
             was_wasted = self.outgoing.frames_in_flight and frame.kind is not Kind.RNR
             self._fruitless_answers += bool(was_wasted)
         else:
@@ -168,14 +176,24 @@ class Flow:
         numbered = replace(
             self._blank, kind=Kind.I, pid=PID_TEXT, receive_number=self.incoming.receive_number
         )
-        frames = []
-        spare_s = self._settings.burst_s - self.pace.frame_s(self.terms.frame_bytes)
+        self._judge_gear(None)
+        frames, lengths = [], []
         for number, payload in self.outgoing.take(self.terms.window, self.terms.frame_bytes):
             frames.append(replace(numbered, send_number=number, info=payload))
-            spare_s -= self.pace.frame_s(len(payload))
-            if spare_s < 0:
+            lengths.append(len(payload))
+            if self.pace.air_s([*lengths, self.terms.frame_bytes]) > self._settings.burst_s:
                 break
+        if frames and (gear := self.pace.gear_for(lengths)):
+            self._unjudged = gear, [frame.send_number for frame in frames]
         return [*frames[:-1], replace(frames[-1], poll=True)] if frames else []
+
+    def _judge_gear(self, lost: list[int] | None) -> None:
+        """With no answer to say what was `lost`, it was the burst more likely than the answer."""
+        if self._unjudged and self.pace.gearbox:
+            gear, sent = self._unjudged
+            share = _UNANSWERED_SHARE if lost is None else len(set(sent) - set(lost)) / len(sent)
+            self.pace.gearbox.delivered(gear, share)
+        self._unjudged = None
 
     def _supervisory(self, kind: Kind, poll: bool) -> Frame:
         number = self.incoming.receive_number

@@ -33,8 +33,8 @@ class LinkLoop:
         """Have the loop's thread do something."""
         self._actions.put(action)
 
-    def hear(self, frame: bytes) -> None:
-        self.post(lambda: self.endpoint.receive(frame, time.monotonic()))
+    def hear(self, frame: bytes, snr_db: float | None = None) -> None:
+        self.post(lambda: self.endpoint.receive(frame, time.monotonic(), snr_db))
 
     def set_carrier(self, is_present: bool) -> None:
         if self._access:
@@ -63,6 +63,7 @@ class LinkLoop:
         self._may_have_frames = False
         if frames := self.endpoint.transmit(now_s):
             if self._access:
+                self._access.gear = self.endpoint.gear
                 self._access.occupy(frames, now_s)
             self._send(frames)
 

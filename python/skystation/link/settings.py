@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..errors import InputError
+from ..gears import Gear
 from .frames import DEFAULT_INFO_BYTES, MAX_INFO_BYTES, air_time_s
 
 
@@ -41,6 +42,8 @@ class LinkSettings:
     burst_s: float = 10  # longest transmission, unless a single frame is longer
     idle_s: float = 180  # T3
     buffer_bytes: int = 1 << 20  # unread bytes at which this end says that it is busy
+    gear: Gear | None = None  # of a skywave mode, in place of the baud rate
+    changes_gear: bool = True  # which an outside TNC cannot
 
     def __post_init__(self) -> None:
         if self.modulo not in (8, 128):
@@ -63,7 +66,7 @@ class LinkSettings:
 
     def air_time_s(self, frame_lengths: Iterable[int]) -> float:
         """How long frames of these lengths take on the air, back to back."""
-        return air_time_s(frame_lengths, self.baud)
+        return air_time_s(frame_lengths, self.baud, self.gear)
 
     def _widest_window(self, modulo: int) -> int:
         # A receiver that keeps early frames tells them from repeats only within half the modulo.

@@ -6,6 +6,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from ..gears import Gear
 from .address import Address
 from .connection import State
 from .endpoint import Endpoint
@@ -21,11 +22,12 @@ class Burst:
     frames: list[bytes]
     start_s: float
     from_caller: bool
+    gear: Gear | None = None
 
 
 # Gives the frames that the other station heard, and the seconds for which the burst held the
-# channel, turn-round and preamble included.
-Channel = Callable[[Burst], tuple[list[bytes], float]]
+# channel, turn-round and preamble included. For a link that changes gear, it adds their SNR.
+Channel = Callable[[Burst], tuple[list[bytes], float] | tuple[list[bytes], float, float | None]]
 
 
 @dataclass
@@ -60,12 +62,12 @@ def simulate_transfer(parcel: Parcel, channel: Channel, settings: LinkSettings) 
             silent_turns = 0
         silent_turns += 1
         if frames := speaker.transmit(now_s):
-            outcome.bursts.append(Burst(frames, now_s, from_caller=speaker is caller))
-            heard, duration_s = channel(outcome.bursts[-1])
+            outcome.bursts.append(Burst(frames, now_s, speaker is caller, speaker.gear))
+            heard, duration_s, *snr_db = channel(outcome.bursts[-1])
             now_s, silent_turns = now_s + duration_s, 0
             outcome.frames_heard += len(heard)
             for frame in heard:
-                hearer.receive(frame, now_s)
+                hearer.receive(frame, now_s, *snr_db)
         if link := listener.accept():
             receiver = Receiver(link, keep)
         if receiver:

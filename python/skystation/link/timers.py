@@ -5,7 +5,10 @@ from __future__ import annotations
 
 import math
 
+from ..gears import LONGEST_BLOCK_S, Gear
 from .address import ADDRESS_BYTES
+from .frames import air_time_s
+from .gearbox import Gearbox
 from .settings import LinkSettings
 
 _BACK_OFF, _MOST_BACK_OFF = 1.3, 6.0
@@ -20,18 +23,25 @@ class Pace:
         self._settings = settings
         self._sendings = 1 + repeaters
         self._header_bytes = (2 + repeaters) * ADDRESS_BYTES + 3
+        self.gearbox = Gearbox(settings.gear) if settings.gear and settings.changes_gear else None
 
-    def frame_s(self, info_bytes: int) -> float:
-        return self._settings.air_time_s([self._header_bytes + info_bytes])
+    def gear_for(self, info_lengths: list[int]) -> Gear | None:
+        """In which a burst of such frames would go now, if the mode has gears."""
+        lengths = [self._header_bytes + length for length in info_lengths]
+        return self.gearbox.gear_for(lengths) if self.gearbox else self._settings.gear
+
+    def air_s(self, info_lengths: list[int]) -> float:
+        lengths = [self._header_bytes + length for length in info_lengths]
+        return air_time_s(lengths, self._settings.baud, self.gear_for(info_lengths))
 
     def burst_s(self, info_lengths: list[int]) -> float:
         """From handing frames over until the last has reached the other end."""
-        air_s = sum(map(self.frame_s, info_lengths))
-        return self._sendings * (self._settings.turnaround_s + air_s)
+        return self._sendings * (self._settings.turnaround_s + self.air_s(info_lengths))
 
     def pause_s(self, info_bytes: int = _ANSWER_INFO_BYTES) -> float:
         """T2: a silence which shows that no further frame of this size is on its way."""
-        return 1.1 * self.frame_s(info_bytes) + self._settings.turnaround_s / 2
+        next_s = LONGEST_BLOCK_S if self._settings.gear else self.air_s([info_bytes])
+        return 1.1 * next_s + self._settings.turnaround_s / 2
 
     def answer_s(self, frame_bytes: int) -> float:
         """The least T1: the other end may sit out its T2, and then has to get the channel."""

@@ -29,7 +29,7 @@ def listeners(stream: Stream, channel: Channel) -> list[Listener]:
             about.get("freq_hz", 0.0),
             about["check"],
             about["repaired_bits"],
-            wanted[about["mode"]].contents,
+            wanted[about["mode"]].contents if about["mode"] in wanted else "ax25",
             about.get("time_s"),
             channel.frequency_hz or stream.centre_hz(offset_s),
             notes=channel.notes,

@@ -56,7 +56,11 @@ class LinkSession:
         self._modem, self._monitor = modem, monitor
         self._access = ChannelAccess(AccessSettings(**modem.access), modem.mode.baud)
         timed = replace(
-            settings, baud=modem.mode.baud, turnaround_s=self._access.settings.turnaround_s
+            settings,
+            baud=modem.mode.baud,
+            turnaround_s=self._access.settings.turnaround_s,
+            gear=modem.mode.gear,
+            changes_gear=not modem.tnc,
         )
         self.endpoint = Endpoint(address, timed)
         self._loop = LinkLoop(self.endpoint, self._send, None if modem.tnc else self._access)
@@ -100,9 +104,9 @@ class LinkSession:
         self._transmit, self._check = bridge.send, modem.poll
         self.description = modem.description
 
-    def _hear(self, frame: bytes) -> None:
+    def _hear(self, frame: bytes, snr_db: float | None = None) -> None:
         self.post(lambda: self._monitor(frame, False))
-        self._loop.hear(frame)
+        self._loop.hear(frame, snr_db)
 
     def _send(self, burst: list[bytes]) -> None:
         for frame in burst:

@@ -15,7 +15,7 @@ WIDEST_SEARCH_BAUDS = 20
 
 
 def demodulator(
-    mode: Transmitter, sample_rate_hz: float, is_iq: bool, search_hz: float
+    mode: Transmitter, sample_rate_hz: float, is_iq: bool, search_hz: float, antennas: int = 1
 ) -> list[Any]:
     carrier_hz = _carrier_hz(mode, is_iq)
     if is_iq:
@@ -24,7 +24,9 @@ def demodulator(
     else:  # as far as the signal can move before it meets its own image
         search_hz = carrier_hz - _half_width_hz(mode)
     search_hz = min(search_hz, WIDEST_SEARCH_BAUDS * mode.baud)
-    return [_native.hf_demodulator(sample_rate_hz, mode.baud, is_iq, carrier_hz, search_hz)]
+    return [
+        _native.hf_demodulator(sample_rate_hz, mode.baud, is_iq, carrier_hz, search_hz, antennas)
+    ]
 
 
 def modulator(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> list[Any]:

@@ -83,7 +83,9 @@ def _picture_payloads(path: Path, frame_bytes: int, quality: int, max_side: int)
 message_options = option_group(
     "message",
     Message,
-    click.option("--mode", type=MODE, required=True, help="bpskN, fskN, afskN, hf or wspr."),
+    click.option(
+        "--mode", type=MODE, required=True, help="bpskN, fskN, afskN, hf, skywaveN or wspr."
+    ),
     click.option("--from", "source", metavar="CALL", help="Your call sign."),
     click.option("--to", "destination", metavar="CALL", default="CQ", show_default=True),
     click.option("--via", metavar="CALL,...", default="", help="Repeaters."),

@@ -48,7 +48,7 @@ def _doppler(orbit: OrbitChoice) -> object:
 
 
 _CHOICES = (
-    setting("--mode", "mode", _MODE, "afsk1200", "bpskN, fskN, afskN or hf."),
+    setting("--mode", "mode", _MODE, "afsk1200", "bpskN, fskN, afskN, hf or skywaveN."),
     click.option("--audio-in", metavar="CARD", help="Receive from it: default, plughw:1,0 ..."),
     click.option("--audio-out", metavar="CARD", help="Send to it."),
     click.option("--udp-in", type=endpoint_type(GQRX_PORT), help="Receive GQRX's audio: 7355."),

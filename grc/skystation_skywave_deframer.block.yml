@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: skystation_skywave_deframer
+label: Skywave Deframer
+category: '[Skystation]/Packet'
+flags: [python]
+
+inputs:
+- {domain: stream, dtype: float, label: bits}
+outputs:
+- {id: frames, domain: message}
+
+templates:
+  imports: from gnuradio import skystation
+  make: skystation.skywave_deframer()
+
+documentation: |-
+  Gives the frames that the Skywave Demodulator has decoded, as PDUs.
+
+  The metadata is that of the HDLC Deframer. mode is the one that the burst named, check is corrected, and snr_db is in 3 kHz.
+
+file_format: 1

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: skystation_skywave_modulator
+label: Skywave Modulator
+category: '[Skystation]/Modems'
+flags: [python]
+
+parameters:
+- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
+- {id: gear, label: Gear (1 to 5), dtype: int, default: '1'}
+- id: type
+  label: Samples
+  dtype: enum
+  default: complex
+  options: [complex, float]
+  option_labels: [IQ, Audio]
+  option_attributes: {is_iq: ['True', 'False']}
+- id: scheme
+  label: Antennas
+  dtype: enum
+  default: one
+  options: [one, alamouti, streams]
+  option_labels: [One, 'Two, Alamouti', Two streams]
+  option_attributes: {antennas: [1, 2, 2], streams: [1, 1, 2]}
+
+inputs:
+- {id: frames, domain: message}
+outputs:
+- {domain: stream, dtype: '${ type }', multiplicity: "${ 1 if scheme == 'one' else 2 }"}
+
+asserts:
+- ${ sample_rate_hz >= (3000 if type == 'complex' else 6000) }
+- ${ 1 <= gear <= 5 }
+
+templates:
+  imports: from gnuradio import skystation
+  make: >-
+    skystation.skywave_modulator(${sample_rate_hz}, ${gear}, ${type.is_iq}, ${scheme.antennas},
+    ${scheme.streams})
+  callbacks:
+  - set_gear(${gear})
+
+documentation: |-
+  Turns frames into the coded HF bursts of modes skywave1 to skywave5, for one antenna or two.
+
+  Gear 1 works below 0 dB SNR and gear 5 is eleven times as fast. It can change while the flowgraph runs. Two antennas send one stream in Alamouti's code, for reach, or a stream each, which needs two receiving antennas.
+
+  Input frames: PDUs without an FCS, with the metadata that the HDLC Framer takes. On a burst's first frame, gear and streams overrule the block's own, which is how AX.25 Link changes gear.
+
+  Output: IQ, or audio from 300 to 2700 Hz for an SSB transmitter, with peaks of 1. Nothing leaves between bursts.
+
+  Tags: tx_sob, tx_time (if the PDU had one) and tx_eob on each output, as a USRP Sink takes them.
+
+file_format: 1
