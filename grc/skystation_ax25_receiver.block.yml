@@ -19,17 +19,23 @@ parameters:
   options: [complex, float]
   option_labels: [IQ, Audio]
   option_attributes: {is_iq: ['True', 'False']}
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if mode.lower().startswith(('hf', 'skywave')) or antennas != 1 else 'all' }
 - {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
 - {id: repair, label: Repair, dtype: bool, default: 'True', hide: part}
 
 inputs:
-- {domain: stream, dtype: '${ type }'}
+- {domain: stream, dtype: '${ type }', multiplicity: '${ antennas }'}
 outputs:
 - {id: frames, domain: message}
 - {id: carrier, domain: message, optional: true}
 - {id: symbols, domain: message, optional: true}
 
 asserts:
+- ${ antennas == 1 or (antennas == 2 and mode.lower().startswith(('hf', 'skywave'))) }
 - ${ mode.lower().startswith(('auto', 'afsk', 'bpsk', 'fsk', 'hf', 'skywave')) }
 - ${ sample_rate_hz > 0 }
 - ${ search_hz >= 0 }
@@ -37,7 +43,8 @@ asserts:
 templates:
   imports: from gnuradio import skystation
   make: >-
-    skystation.ax25_receiver(${mode}, ${sample_rate_hz}, ${type.is_iq}, ${search_hz}, ${repair})
+    skystation.ax25_receiver(${mode}, ${sample_rate_hz}, ${type.is_iq}, ${search_hz}, ${repair},
+    ${antennas})
   callbacks:
   - set_repair(${repair})
 
@@ -46,7 +53,7 @@ documentation: |-
 
   Mode is bpskN, fskN, afskN or hfN at any baud rate N, hf, or skywave1 to skywave5. Add -plain to bpskN or fskN for no G3RUH scrambling. Several modes with commas between them run side by side, and auto runs the common ones.
 
-  Input: IQ, or a receiver's audio (SSB for BPSK, FM discriminator for FSK). Search is how far from the centre the carrier may lie; 0 is the mode's widest. An rx_time tag dates the frames.
+  Input: IQ, or a receiver's audio (SSB for BPSK, FM discriminator for FSK). Search is how far from the centre the carrier may lie; 0 is the mode's widest. The hf and skywave modes take two antennas on one clock, and equalise them jointly. An rx_time tag dates the frames.
 
   Output frames: PDUs without the FCS, as gr-satellites' blocks take them. The metadata holds mode, offset_s, snr_db (Eb/N0), freq_hz, repaired_bits and, if known, time_s (Unix). Repair mends frames with a few weak bits, and can change while the flowgraph runs.
 

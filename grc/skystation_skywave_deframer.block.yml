@@ -4,6 +4,8 @@ label: Skywave Deframer
 category: '[Skystation]/Packet'
 flags: [python]
 
+parameters: []
+
 inputs:
 - {domain: stream, dtype: float, label: bits}
 outputs:
@@ -16,6 +18,6 @@ templates:
 documentation: |-
   Gives the frames that the Skywave Demodulator has decoded, as PDUs.
 
-  The metadata is that of the HDLC Deframer. mode is the one that the burst named, check is corrected, and snr_db is in 3 kHz.
+  Output frames: PDUs with the metadata of the HDLC Deframer. mode is the one that the burst named, check is corrected, and snr_db is in 3 kHz.
 
 file_format: 1

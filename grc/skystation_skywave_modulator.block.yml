@@ -14,28 +14,24 @@ parameters:
   options: [complex, float]
   option_labels: [IQ, Audio]
   option_attributes: {is_iq: ['True', 'False']}
-- id: scheme
-  label: Antennas
-  dtype: enum
-  default: one
-  options: [one, alamouti, streams]
-  option_labels: [One, 'Two, Alamouti', Two streams]
-  option_attributes: {antennas: [1, 2, 2], streams: [1, 1, 2]}
+- {id: antennas, label: Antennas, dtype: int, default: '1'}
+- {id: streams, label: Streams, dtype: int, default: '1', hide: "${ 'all' if antennas * streams == 1 else 'none' }"}
 
 inputs:
 - {id: frames, domain: message}
 outputs:
-- {domain: stream, dtype: '${ type }', multiplicity: "${ 1 if scheme == 'one' else 2 }"}
+- {domain: stream, dtype: '${ type }', multiplicity: '${ antennas }'}
 
 asserts:
 - ${ sample_rate_hz >= (3000 if type == 'complex' else 6000) }
 - ${ 1 <= gear <= 5 }
+- ${ 1 <= streams <= antennas <= 2 }
 
 templates:
   imports: from gnuradio import skystation
   make: >-
-    skystation.skywave_modulator(${sample_rate_hz}, ${gear}, ${type.is_iq}, ${scheme.antennas},
-    ${scheme.streams})
+    skystation.skywave_modulator(${sample_rate_hz}, ${gear}, ${type.is_iq}, ${antennas},
+    ${streams})
   callbacks:
   - set_gear(${gear})
 

@@ -23,7 +23,8 @@ class ax25_receiver(gr.hier_block2):
 
     `frames` gives PDUs as `hdlc_deframer` does, and `carrier` gives true or false as a signal
     comes and goes. `symbols` gives PDUs of the constellation, in the bpsk and hf modes. The carrier
-    is sought within `search_hz` of the centre; 0 is the mode's widest.
+    is sought within `search_hz` of the centre; 0 is the mode's widest. The hf and skywave modes
+    take two `antennas`, an input each, and equalise them jointly.
     """
 
     def __init__(
@@ -33,8 +34,10 @@ class ax25_receiver(gr.hier_block2):
         is_iq: bool = True,
         search_hz: float = 0,
         repair: bool = True,
+        antennas: int = 1,
     ) -> None:
-        super().__init__("ax25_receiver", sample_stream(is_iq), no_stream())
+        super().__init__("ax25_receiver", sample_stream(is_iq, antennas), no_stream())
+        self._antennas = antennas
         for port in "frames", "carrier", "symbols":
             self.message_port_register_hier_out(port)
         self._chains: dict[tuple[str, float], list[Any]] = {}
@@ -59,8 +62,11 @@ class ax25_receiver(gr.hier_block2):
     def _listen_for(self, mode: Transmitter, *parameters: float) -> None:
         signal = mode.modulation, mode.baud  # a scrambled mode and its plain twin share one
         if signal not in self._chains:
-            chain = self._chains[signal] = modems.chain("demodulator", mode, *parameters)
+            chain = modems.demodulator(mode, *parameters, antennas=self._antennas)
+            self._chains[signal] = chain
             self.connect(self, *chain)
+            for port in range(1, self._antennas):
+                self.connect((self, port), (chain[0], port))
         deframer = self._deframers[mode] = framings.block("deframer", mode)
         self.connect(self._chains[signal][-1], deframer)
 

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..ports import no_stream, sample_stream, to_pdu
 from ..transmitters import Transmitter, parse_mode
 from . import framings, modems
+from .running import connect_antennas
 
 PREAMBLE_S = 0.25
 MAX_PREAMBLE_S = 60
@@ -37,9 +38,7 @@ class ax25_transmitter(gr.hier_block2):
         self._chain = sending_chain(self._mode, sample_rate_hz, is_iq)
         self._framer = self._chain[0]
         self.set_preamble_s(preamble_s)
-        self.connect(*self._chain, self)
-        for port in range(1, self._mode.antennas):
-            self.connect((self._chain[-1], port), (self, port))
+        connect_antennas(self, [*self._chain, self], self._mode.antennas)
         self.message_port_register_hier_in("frames")
         self.msg_connect(self, "frames", self._framer, "frames")
 

@@ -34,6 +34,14 @@ def fixed_beams(stream: Stream) -> list[Stream]:
     return [_behind(stream, combiner, beam) for beam in range(_BEAM_COUNT)]
 
 
+def apart(stream: Stream) -> list[Stream]:
+    """Each antenna by itself, for the modes that equalise them jointly."""
+    return [
+        replace(stream, chain=[(stream.chain[-1], port)], antennas=1, earlier_links=stream.links)
+        for port in range(stream.antennas)
+    ]
+
+
 def _combiner(stream: Stream, averaging_s: float, has_fixed_beams: bool) -> Any:
     averaging_s = min(averaging_s, _MOST_AVERAGED_SAMPLES / stream.sample_rate_hz)
     return _native.antenna_combiner(stream.sample_rate_hz, averaging_s, has_fixed_beams)

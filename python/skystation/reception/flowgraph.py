@@ -11,6 +11,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
+from ..blocks.modems import equalises_jointly
 from ..blocks.running import drain
 from ..errors import InputError
 from ..heard import Frame, Heard
@@ -32,9 +33,9 @@ class Reception:
         self.flowgraph = gr.top_block("reception", catch_exceptions=True)
         wanted = [one for channel in channels for one in channel.transmitters]
         inputs = antennas.steered(stream, wanted), antennas.fixed_beams(stream)
-        self.listeners = [one for channel in channels for one in _listen(channel, *inputs)]
-        may_repeat = _overlap(channels) or any(
-            len(inputs[1]) > 1 and not one.sends_frames for one in wanted
+        self.listeners = [one for channel in channels for one in _listen(channel, stream, *inputs)]
+        may_repeat = _overlap(channels) or (
+            stream.antennas > 1 and len(self.listeners) > len(channels)
         )
         self._best = BestOfEach() if may_repeat else None
         # Those that the input can carry.
@@ -97,20 +98,33 @@ def _without_doppler(stream: Stream, channel: Channel) -> Stream:
     return replace(stream, chain=[*stream.chain, block])
 
 
-def _listen(channel: Channel, steered: Stream, beams: Sequence[Stream]) -> list[Listener]:
-    def listen(kind: Callable[[Stream, Channel], list[Listener]], stream: Stream) -> list[Listener]:
+def _listen(
+    channel: Channel, stream: Stream, steered: Stream, beams: Sequence[Stream]
+) -> list[Listener]:
+    def listen(
+        kind: Callable[..., list[Listener]], wanted: Channel, *streams: Stream
+    ) -> list[Listener]:
+        first, *others = (_without_doppler(one, channel) for one in streams)
         return [
-            one._replace(read=partial(_seen, channel, one.read), earlier_links=stream.earlier_links)
-            for one in kind(_without_doppler(stream, channel), channel)
+            one._replace(
+                read=partial(_seen, channel, one.read),
+                earlier_links=one.earlier_links or first.earlier_links,
+            )
+            for one in kind(first, wanted, *others)
         ]
 
-    of_spots = [one for beam in beams for one in listen(spots.listeners, beam)]
-    try:
-        return listen(frames.listeners, steered) + of_spots
-    except InputError:
-        if of_spots:  # the rate is too low for packets, which need not stop WSPR
-            return of_spots
-        raise
+    joint = [one for one in channel.transmitters if stream.antennas > 1 and equalises_jointly(one)]
+    rest = [one for one in channel.transmitters if one not in joint]
+    found, refusals = [], []
+    for wanted, streams in (joint, antennas.apart(stream)), (rest, [steered]):
+        try:
+            found += listen(frames.listeners, replace(channel, transmitters=(*wanted,)), *streams)
+        except InputError as refusal:  # a rate too low for some modes need not stop the others
+            refusals.append(refusal)
+    found += [one for beam in beams for one in listen(spots.listeners, channel, beam)]
+    if refusals and not found:
+        raise refusals[0]
+    return found
 
 
 def _seen(channel: Channel, read: Callable[[Any], Heard], message: Any) -> Heard:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A channel's receiver of frames."""
 
+from itertools import pairwise
 from typing import Any
 
 from .. import _native
@@ -13,7 +14,8 @@ from .stream import Listener, Stream
 _LEAST_DECIMATION = 3  # below it, cutting the channel out costs more than it saves
 
 
-def listeners(stream: Stream, channel: Channel) -> list[Listener]:
+def listeners(stream: Stream, channel: Channel, second: Stream | None = None) -> list[Listener]:
+    """`second` is another antenna's stream, to be equalised jointly with the first."""
     wanted = {one.name: one for one in channel.transmitters if one.sends_frames}
     if not wanted:
         return []
@@ -36,9 +38,13 @@ def listeners(stream: Stream, channel: Channel) -> list[Listener]:
         )
 
     cut, rate_hz = _cut_out(stream, channel)
-    search_hz = channel.search_hz or 0
-    receiver = ax25_receiver(wanted.values(), rate_hz, stream.is_iq, search_hz, channel.repair)
-    return [Listener([*stream.chain, *cut, receiver], "frames", read, receiver.modes)]
+    form = rate_hz, stream.is_iq, channel.search_hz or 0, channel.repair
+    receiver = ax25_receiver(wanted.values(), *form, 2 if second else 1)
+    links = stream.earlier_links
+    if second:
+        way = [*second.chain, *_cut_out(second, channel)[0], (receiver, 1)]
+        links = [*links, *second.earlier_links, *pairwise(way)]
+    return [Listener([*stream.chain, *cut, receiver], "frames", read, receiver.modes, links)]
 
 
 def _cut_out(stream: Stream, channel: Channel) -> tuple[list[Any], float]:

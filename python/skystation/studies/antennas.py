@@ -80,7 +80,7 @@ class Path:
         for port, source in enumerate(sources):
             mistuning = blocks.rotator_cc(2 * math.pi * _MISTUNING_HZ / rate_hz)
             flowgraph.connect(source, mistuning, (paths, port))
-        (demodulator,) = modems.chain("demodulator", mode, rate_hz, True, 0, self.antennas)
+        (demodulator,) = modems.demodulator(mode, rate_hz, True, 0, antennas=self.antennas)
         for port in range(self.antennas):
             flowgraph.connect((paths, port), (demodulator, port))
         deframer, heard = framings.block("deframer", mode), _native.message_queue()

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..blocks.running import run_to_end
+from ..blocks.running import connect_antennas, run_to_end
 from ..recordings.model import CHUNK_SAMPLES, Samples
 
 
@@ -21,6 +21,7 @@ class Recorder:
     sample_rate_hz: float
     is_iq: bool
     start: datetime | None = None
+    antennas: int = 1  # two have a column each
     sample_count: int = 0
 
     @property
@@ -29,13 +30,14 @@ class Recorder:
 
     def be_silent_until(self, time_s: float) -> None:
         while left := round(time_s * self.sample_rate_hz) - self.sample_count:
-            self._add(np.zeros(min(left, CHUNK_SAMPLES), "c8" if self.is_iq else "f4"))
+            shape = (min(left, CHUNK_SAMPLES), self.antennas)[: self.antennas]
+            self._add(np.zeros(shape, "c8" if self.is_iq else "f4"))
 
     def play(self, chain: Sequence[Any]) -> None:
         """Connects the blocks in order, and takes their stream to its end."""
-        sink = _call_sink(self._add, self.is_iq)
+        sink = _call_sink(self._add, self.is_iq, self.antennas)
         flowgraph = gr.top_block("transmission")
-        flowgraph.connect(*chain, sink)
+        connect_antennas(flowgraph, [*chain, sink], self.antennas)
         run_to_end(flowgraph)
         if sink.error:
             raise sink.error
@@ -46,14 +48,14 @@ class Recorder:
 
 
 class _call_sink(gr.sync_block):
-    def __init__(self, write: Callable[[Samples], object], is_iq: bool) -> None:
-        super().__init__("call_sink", [np.complex64 if is_iq else np.float32], None)
+    def __init__(self, write: Callable[[Samples], object], is_iq: bool, antennas: int) -> None:
+        super().__init__("call_sink", [np.complex64 if is_iq else np.float32] * antennas, None)
         self._write = write
         self.error: Exception | None = None
 
     def work(self, input_items: Any, output_items: Any) -> int:
         try:
-            self._write(input_items[0])
+            self._write(np.column_stack(input_items) if input_items[1:] else input_items[0])
         except Exception as error:  # raised here, it would hang the flowgraph
             self.error = error
             return -1

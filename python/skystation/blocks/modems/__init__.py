@@ -15,3 +15,17 @@ def chain(role: str, mode: Transmitter, *parameters: Any) -> list[Any]:
         return getattr(modem, role)(mode, *parameters)
     except ValueError as error:
         raise InputError(f"{mode.name}: {error}") from error
+
+
+def demodulator(mode: Transmitter, *parameters: Any, antennas: int = 1) -> list[Any]:
+    """Its chain, whose first block has an input for each antenna."""
+    if antennas == 1:
+        return chain("demodulator", mode, *parameters)
+    if not equalises_jointly(mode):
+        raise InputError(f"{mode.name} takes one antenna; put an Antenna Combiner before it")
+    return chain("demodulator", mode, *parameters, antennas)
+
+
+def equalises_jointly(mode: Transmitter) -> bool:
+    """Skywave differs by frequency, so no one weight for each antenna suits it."""
+    return mode.modulation in ("hf", "skywave")

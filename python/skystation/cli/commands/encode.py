@@ -39,8 +39,8 @@ def command(
 ) -> None:
     """Turn text, a file, a picture or a WSPR message into a recording.
 
-    WAV, FLAC and Ogg get audio for a transmitter's input, and the other formats IQ, as does mode
-    hf; --iq and --audio overrule that.
+    WAV, FLAC and Ogg get audio for a transmitter's input, and the other formats IQ, as do mode
+    hf and the modes for two antennas; --iq and --audio overrule that.
     """
     from ...transmission.rendering import Recorder
 
@@ -51,10 +51,18 @@ def command(
     payload = message.payload()
     centre_hz = centre_hz and centre_hz + payload.centre_offset_hz(rate_hz, is_iq)
     with create_recording(
-        out, rate_hz, is_iq, centre_hz=centre_hz, start=start, sample_format=sample_format
+        out,
+        rate_hz,
+        is_iq,
+        centre_hz=centre_hz,
+        start=start,
+        sample_format=sample_format,
+        antennas=mode.antennas,
     ) as recording:
         payload.record(
-            Recorder(lambda chunk: recording.write(LEVEL * chunk), rate_hz, is_iq, start)
+            Recorder(
+                lambda chunk: recording.write(LEVEL * chunk), rate_hz, is_iq, start, mode.antennas
+            )
         )
     signal = f"{recording.sample_count / rate_hz:.1f} s of {'IQ' if is_iq else 'audio'}"
     note(f"{out}: {payload}, {signal} at {rate_hz:.10g} S/s")
@@ -66,7 +74,7 @@ def _usual_rate_hz(mode: Transmitter, suffix: str) -> float:
 
 
 def _is_usually_iq(mode: Transmitter, suffix: str, sample_format: str | None) -> bool:
-    if sample_format and sample_format.lower().startswith("c"):
+    if mode.antennas > 1 or (sample_format and sample_format.lower().startswith("c")):
         return True
     is_container = suffix in (".wav", ".flac", ".ogg")
     return suffix not in _AUDIO_SUFFIXES or (mode.name == "hf" and is_container)

@@ -34,7 +34,7 @@ channel_options = option_group(
         default=["auto"],
         show_default=True,
         callback=lambda _context, _option, lists: tuple(dict.fromkeys(chain(*lists))),
-        help="bpskN, fskN, afskN, hf, skywaveN, wspr, or a list with commas; -plain is unscrambled.",
+        help="bpskN, fskN, afskN, hf, skywaveN, wspr, or several with commas; -plain unscrambles.",
     ),
     click.option(
         "--search",

@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The skywave modes and two antennas, from the command line."""
+
+import numpy as np
+import pytest
+from gnuradio.skystation.link.frames import ui_frame
+from gnuradio.skystation.recordings import create_recording
+from gnuradio.skystation.studies.antennas import RATE_HZ, modulate
+from gnuradio.skystation.transmitters import parse_mode
+
+
+@pytest.mark.parametrize(
+    ("sent", "told"), [("skywave2", ["--mode", "skywave5"]), ("skywave4-2streams", [])]
+)
+def test_a_receiver_needs_no_setting_for_the_gear(cli, sent, told):
+    cli("encode", "--mode", sent, "--from", "N0CALL", "--text", "Water", "--out", "sent.wav")
+    (frame,) = cli.json("decode", "sent.wav", *told)
+    assert (frame["mode"], frame["text"], frame["check"]) == (sent, "Water", "corrected")
+
+
+@pytest.mark.parametrize(("mode", "snr_db"), [("hf1600", 9), ("skywave4", 9)])
+def test_two_antennas_are_equalised_jointly(cli, tmp_path, mode, snr_db):
+    """They fade in turn, and the second hears the signal over 1 ms later."""
+    frames = [ui_frame("N0CALL", "CQ", bytes([65 + n]) * 250) for n in range(3)]
+    sent = np.pad(modulate(frames, parse_mode(mode))[0], 800)
+    turning = 2 * np.pi * 0.7 * np.arange(len(sent)) / RATE_HZ
+    heard = np.column_stack([np.cos(turning) * sent, np.sin(turning) * np.roll(sent, 9)])
+    noise = np.random.default_rng(1).standard_normal((len(sent), 2, 2)) @ [1, 1j]
+    heard += noise * np.sqrt(np.var(sent) * RATE_HZ / 3000 / 10 ** (snr_db / 10) / 2)
+    with create_recording(tmp_path / "two.wav", RATE_HZ, True, antennas=2) as recording:
+        recording.write(heard / 4)
+    records = cli.json("decode", "two.wav", "--mode", mode)
+    assert [bytes.fromhex(record["hex"]) for record in records] == frames
