@@ -134,3 +134,13 @@ def _locator_centre(locator: str) -> Station:
         east += size * (ord(across) - zero)
         north += size * (ord(up) - zero)
     return Station(180 * (north + size / 2) - 90, 360 * (east + size / 2) - 180)
+
+
+def locator_of(station: Station) -> str:
+    """Its Maidenhead square, in six characters."""
+    east, north = (station.longitude_deg + 180) % 360 / 360, (station.latitude_deg + 90) / 180
+    north, locator = min(north, 1 - 1e-12), ""
+    for cells, zero in (18, "A"), (10, "0"), (24, "a"):
+        (across, east), (up, north) = divmod(east * cells, 1), divmod(north * cells, 1)
+        locator += chr(ord(zero) + int(across)) + chr(ord(zero) + int(up))
+    return locator

@@ -9,7 +9,7 @@ from ..errors import InputError
 from .earth import DAY_S
 from .elements import ElementSet, check_theory
 
-_ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 _LONGEST_LINE = 200
 _NUMBER = r"([A-HJ-NP-Z]\d{4}|\d{1,9})"
 _POWER = r"([-+]?\d{1,6}[-+ ]\d{1,2}|0)"
@@ -57,7 +57,7 @@ def parse_number(text: str) -> int | None:
     """A catalogue number in digits or Alpha-5, in which A0000 is 100000."""
     if not re.fullmatch(_NUMBER, text := text.strip().upper(), re.ASCII):
         return None
-    return int(text) if text.isdigit() else (_ALPHA5.index(text[0]) + 10) * 10_000 + int(text[1:])
+    return int(text) if text.isdigit() else (ALPHA5.index(text[0]) + 10) * 10_000 + int(text[1:])
 
 
 def _tidy(raw: str) -> str:

@@ -13,11 +13,15 @@ from ...units import format_time
 from ..options.common import Parsed, json_option
 from ..options.config import config_option
 from ..options.orbit import OrbitChoice, elements_option, sat_option
+from . import elements_fit
 
 
 @click.group("elements")
 def command() -> None:
-    """Fetch and list element sets."""
+    """Fetch, list and mend element sets."""
+
+
+command.add_command(elements_fit.command)
 
 
 @command.command("update")
