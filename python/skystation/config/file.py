@@ -11,6 +11,7 @@ from ..orbit.observers import Station, parse_station
 from ..units import parse_decimal
 from ..yaml_schema import Entry, number, path, read_yaml, section, setting, several, text, value
 from .hamlib import RigSettings, RotatorSettings, read_rig, read_rotator
+from .mission import ShareSettings, WebSettings, read_share, read_web
 from .outputs import OutputSettings
 from .radio import RadioSettings, read_radio
 from .station import (
@@ -60,6 +61,17 @@ class Config:
     wspr: WsprWatch | None = setting(read_wspr, None)
     outputs: OutputSettings = setting(section(OutputSettings), OutputSettings())
     storage: Storage = setting(read_storage, Storage())
+    web: WebSettings | None = setting(read_web, None)
+    share: ShareSettings = setting(read_share, ShareSettings())
+
+    @property
+    def decoders(self) -> dict[str, str]:
+        """Each satellite's telemetry under its name, and that for any other under no name."""
+        pairs = (
+            ("", self.outputs.telemetry),
+            *((one.name, one.telemetry) for one in self.satellites),
+        )
+        return {name: decoder for name, decoder in pairs if decoder}
 
 
 def default_config_path() -> Path:

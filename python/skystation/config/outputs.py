@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from ..yaml_schema import flag, path, setting
+from .mission import read_telemetry
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,8 @@ class OutputSettings:
     pictures: Path | None = setting(path, None)
     all_wspr: Path | None = setting(path, None)
     call_signs: Path | None = setting(path, None)
+    telemetry: str | None = setting(read_telemetry, None)
+    telemetry_csv: Path | None = setting(path, None)
 
     def changed_by(self, changes: Self) -> Self:
         given = {field.name: getattr(changes, field.name) for field in fields(self)}

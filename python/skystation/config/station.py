@@ -9,6 +9,7 @@ from ..network import CELESTRAK_URL
 from ..transmitters import AUTO, Transmitter, parse_modes
 from ..units import parse_hz
 from ..yaml_schema import Entry, flag, number, path, section, setting, several, text, value
+from .mission import read_telemetry
 from .radio import RadioSettings, read_radio
 
 KEEP_CHOICES = ("all", "decoded", "none")
@@ -44,6 +45,8 @@ class Downlink:
     min_elevation_deg: float = setting(number(-10, 89.9), 0.0)
     search_hz: float = setting(_frequency, 20_000.0)  # a crystal 45 ppm off at 437 MHz
     record: bool = setting(flag, True)
+    fit_elements: bool = setting(flag, False)
+    telemetry: str | None = setting(read_telemetry, None)
     radio: RadioSettings = setting(read_radio, RadioSettings())
 
 

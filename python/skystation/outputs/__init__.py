@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where frames and spots go. Every command that receives shares this one list."""
 
+from collections.abc import Mapping
 from contextlib import ExitStack
 
 from ..config.outputs import OutputSettings
+from ..errors import InputError
 from ..link.frame_files import KissFile, PcapFile
 from .dispatch import Annotator, Output, Outputs
 from .files import FrameFileOutput, SpotFiles
@@ -12,11 +14,21 @@ from .pictures import Pictures
 __all__ = ["Output", "Outputs", "open_outputs"]
 
 
-def open_outputs(settings: OutputSettings, *more: Output) -> Outputs:
-    """Refuses at once a file or port that cannot be used."""
+def open_outputs(
+    settings: OutputSettings, *more: Output, decoders: Mapping[str, str] | None = None
+) -> Outputs:
+    """Refuses at once a file or port that cannot be used. `decoders` is by satellite."""
     annotators: list[Annotator] = [Pictures(settings.pictures)] if settings.pictures else []
     annotators.append(SpotFiles(settings.all_wspr, settings.call_signs))
     outputs = list(more)
+    if settings.telemetry or decoders:
+        from .telemetry import Telemetry, TelemetryCsv
+
+        annotators.append(Telemetry(settings.telemetry, decoders or {}))
+        if settings.telemetry_csv:
+            outputs.append(TelemetryCsv(settings.telemetry_csv, settings.keep_repaired))
+    elif settings.telemetry_csv:
+        raise InputError("there are no values to write to CSV; give --telemetry NAME|FILE too")
     with ExitStack() as opened:
         for kind, path in (KissFile, settings.kiss_out), (PcapFile, settings.pcap_out):
             if path:

@@ -38,5 +38,15 @@ class Printer:
 
     def _line(self, heard: Heard) -> str:
         if isinstance(heard, Frame):
-            return heard.as_text(self._monitor)
+            return heard.as_text(self._monitor) + _telemetry(heard)
         return heard.as_wsprd_line() if self.as_wsprd else heard.as_text()
+
+
+def _telemetry(frame: Frame) -> str:
+    """A second line, if the frame went through a decoder."""
+    if "telemetry" in frame.notes:
+        from ..telemetry import Reading
+
+        return f"\n    {reading.as_text()}" if (reading := Reading.from_json(frame.notes)) else ""
+    error = frame.notes.get("telemetry_error")
+    return f"\n    no telemetry: {printable(str(error))}" if error else ""

@@ -24,6 +24,12 @@ _setting_options = option_group(
     click.option("--pictures", type=FOLDER, help="Save pictures in this folder."),
     click.option("--all-wspr", type=FILE, help="Add the spots to this ALL_WSPR.TXT."),
     click.option("--call-signs", type=FILE, help="Keep the table of hashed call signs here."),
+    click.option(
+        "--telemetry",
+        metavar="NAME|FILE",
+        help="Name the values in each frame, by a layout or a decoder of satnogs-decoders.",
+    ),
+    click.option("--telemetry-csv", type=FILE, help="Add those values to this CSV file."),
 )
 
 WITH_PICTURES_HERE = OutputSettings(pictures=Path())

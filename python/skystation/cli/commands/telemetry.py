@@ -1,0 +1,157 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`skystation telemetry`."""
+
+import math
+import sys
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import click
+
+from ...errors import InputError
+from ...logs.folder import StationFolder
+from ...logs.readings import Readings, columns_of, csv_lines
+from ...logs.records import Logged, read_lines
+from ...telemetry import Reading
+from ...terminal import emit, note
+from ...text import printable
+from ..options.common import json_option
+from ..options.logs import (
+    Selection,
+    chosen_folder,
+    chosen_readings,
+    decoder_options,
+    selection_options,
+)
+from ..options.plot import plot_option
+
+_FRAME_KEYS = "time", "offset_s", "satellite", "number", "source", "check"
+_MOST_REASONS = 100
+
+
+@click.command("telemetry")
+@click.argument("logs", nargs=-1, type=click.Path(exists=True, path_type=Path))
+@selection_options
+@click.option(
+    "--field", "patterns", metavar="NAME", multiple=True, help="Only these values; * is a wildcard."
+)
+@decoder_options
+@plot_option
+@json_option
+@click.option("--csv", "as_csv", is_flag=True, help="For a spreadsheet: a column for each value.")
+def command(
+    logs: tuple[Path, ...],
+    selection: Selection,
+    patterns: tuple[str, ...],
+    telemetry: str | None,
+    plot: Path | None,
+    as_json: bool,
+    as_csv: bool,
+) -> None:
+    """Export and plot the telemetry in a station's logs.
+
+    LOGS are stations' folders, by default the configuration's, or files of `decode --json`.
+    """
+    if as_json and as_csv:
+        raise InputError("choose one of --json and --csv")
+    paths = logs or (chosen_folder(None),)
+    source = _Source(paths, selection, chosen_readings(telemetry), patterns)
+    if as_csv:
+        if columns := columns_of(reading for _, reading in source.decoded()):
+            sys.stdout.writelines(csv_lines(source.decoded(), columns))
+    elif as_json or not plot:
+        for frame, found in source.frames():
+            _print(frame, found, as_json)
+    if plot:
+        from ...plots.telemetry import plot_telemetry
+
+        if left_out := plot_telemetry(plot, source.decoded()):
+            note(f"{plot} leaves out {left_out} more values; choose with --field")
+    source.conclude()
+
+
+def _print(frame: Logged, found: Reading | str, as_json: bool) -> None:
+    if as_json:
+        keys = found.as_json() if isinstance(found, Reading) else {"telemetry_error": found}
+        about = {key: frame.keys[key] for key in _FRAME_KEYS if key in frame.keys}
+        emit({**about, "check": frame.check, **keys, "hex": frame.data.hex()})
+    elif isinstance(found, Reading):
+        when = frame.text("time") or f"{frame.text('offset_s')} s"
+        mark = "[repaired]" * (frame.check == "repaired")
+        print(printable(" ".join(filter(None, (when, frame.satellite, mark, found.as_text())))))
+
+
+@dataclass
+class _Source:
+    """Reads the logs anew each time, so that memory does not grow with them."""
+
+    paths: Sequence[Path]
+    selection: Selection
+    readings: Readings
+    patterns: Sequence[str]
+    _counts: Counter[str] = field(default_factory=Counter)
+    _reasons: Counter[str] = field(default_factory=Counter)
+    _is_wanted: dict[str, bool] = field(default_factory=dict)
+
+    def frames(self) -> Iterator[tuple[Logged, Reading | str]]:
+        """Those with values, and those that a decoder refused."""
+        self._counts, self._reasons = Counter(), Counter()
+        for frame in self._logged():
+            found = self.readings.of(frame)
+            self._counts["frames"] += 1
+            if isinstance(found, Reading):
+                self._counts["decoded"] += 1
+                if (found := self._narrowed(found)).values:
+                    yield frame, found
+            elif found:
+                self._counts["misfits"] += 1
+                if found in self._reasons or len(self._reasons) < _MOST_REASONS:
+                    self._reasons[found] += 1
+                yield frame, found
+
+    def decoded(self) -> Iterator[tuple[Logged, Reading]]:
+        return ((frame, found) for frame, found in self.frames() if isinstance(found, Reading))
+
+    def conclude(self) -> None:
+        for pattern in self.patterns if self._is_wanted else ():
+            if not any(_matches(name, pattern) for name in self._is_wanted):
+                near = get_close_matches(pattern, self._is_wanted) or list(self._is_wanted)[:10]
+                raise InputError(f"--field: no value is named {pattern!r}; try {', '.join(near)}")
+        if misfits := self._counts["misfits"]:
+            reason = self._reasons.most_common(1)[0][0]
+            note(f"{misfits} of {self._counts['frames']} frames did not fit, most often: {reason}")
+        elif not self._counts["frames"]:
+            note("the logs have no frame of that satellite and span")
+        elif not self._counts["decoded"]:
+            note("no frame has telemetry; decode them with --telemetry NAME|FILE")
+
+    def _logged(self) -> Iterator[Logged]:
+        start_s, end_s = self.selection.start_s, self.selection.end_s
+        for path in self.paths:
+            for one in (
+                StationFolder(path).heard(start_s, end_s) if path.is_dir() else read_lines(path)
+            ):
+                is_in_span = start_s <= one.time_s <= end_s or (
+                    math.isinf(start_s) and math.isinf(end_s)
+                )
+                if one.data and is_in_span and self.selection.has_satellite_of(one):
+                    yield one
+
+    def _narrowed(self, reading: Reading) -> Reading:
+        if not self.patterns:
+            return reading
+        for name in reading.values.keys() - self._is_wanted.keys():
+            self._is_wanted[name] = any(_matches(name, one) for one in self.patterns)
+        values, units, alarms = (
+            {name: part[name] for name in part if self._is_wanted.get(name)}
+            for part in (reading.values, reading.units, reading.alarms)
+        )
+        return replace(reading, values=values, units=units, alarms=alarms)  # type: ignore[arg-type]
+
+
+def _matches(name: str, pattern: str) -> bool:
+    return name == pattern or fnmatchcase(name.lower(), pattern.lower())

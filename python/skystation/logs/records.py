@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The lines of the logs. Any key may be missing or wrong, since logs are old and get edited."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..link.monitor import Monitor
+from ..text import read_text
+from ..units import parse_time
+
+_LATEST_S = 7_258_118_400  # 2200
+_DECODER = json.JSONDecoder(parse_constant=lambda _: None)  # NaN is no JSON
+
+
+def as_number(found: object) -> float | None:
+    return float(found) if isinstance(found, int | float) and abs(found) < 1e300 else None
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    keys: dict[str, Any]
+
+    def number(self, key: str) -> float | None:
+        return as_number(self.keys.get(key))
+
+    def text(self, key: str) -> str:
+        found = self.keys.get(key)
+        text = "" if found is None else str(found)
+        return text if text.isascii() else text.encode(errors="replace").decode()
+
+    def items(self, key: str) -> list[Any]:
+        return found if isinstance(found := self.keys.get(key), list) else []
+
+    def part(self, key: str) -> "Record":
+        return Record(found if isinstance(found := self.keys.get(key), dict) else {})
+
+    def time(self, key: str) -> float:
+        """In Unix seconds; NaN if there is none."""
+        try:
+            time_s = parse_time(self.text(key)).timestamp()
+        except InputError:
+            return math.nan
+        return time_s if 0 <= time_s < _LATEST_S else math.nan
+
+    @property
+    def satellite(self) -> str:
+        return self.text("satellite")
+
+    @property
+    def catalogue_number(self) -> int | None:
+        return None if (found := self.number("number")) is None else int(found)
+
+
+class Logged(Record):
+    """A frame or a spot."""
+
+    @cached_property
+    def time_s(self) -> float:
+        return self.time("time")
+
+    @property
+    def is_spot(self) -> bool:
+        return self.keys.get("mode") == "wspr"
+
+    @cached_property
+    def data(self) -> bytes:
+        try:
+            return bytes.fromhex(self.text("hex"))
+        except ValueError:
+            return b""
+
+    @property
+    def check(self) -> str:
+        return "repaired" if self.keys.get("repaired_bits") else self.text("check") or "clean"
+
+    @property
+    def received_hz(self) -> float | None:
+        """Before Doppler correction, if the log says what that was."""
+        freq_hz, doppler_hz = self.number("freq_hz"), self.number("doppler_hz")
+        return None if freq_hz is None or doppler_hz is None else freq_hz + doppler_hz
+
+    @property
+    def body(self) -> str:
+        return Monitor().text(self.data) if "source" in self.keys else self.data.hex(" ")
+
+
+class PassRecord(Record):
+    """A pass or a stretch of WSPR: logged, under way or planned."""
+
+    @cached_property
+    def start_s(self) -> float:
+        return self.time("start")
+
+    @cached_property
+    def end_s(self) -> float:
+        return end_s if (end_s := self.time("end")) > self.start_s else self.start_s + 1
+
+    @cached_property
+    def id(self) -> str:
+        """Names its page and its trace."""
+        number = self.catalogue_number
+        start = datetime.fromtimestamp(self.start_s, UTC)
+        return f"{start:%Y%m%dT%H%M%S}Z_{'wspr' if number is None else number}"
+
+    @property
+    def name(self) -> str:
+        return self.satellite or "WSPR"
+
+    @property
+    def heard(self) -> int:
+        return int(self.number("heard") or 0)
+
+    @property
+    def problems(self) -> list[str]:
+        overflows = int(self.number("overflows") or 0)
+        lost = [f"samples were lost in {overflows} overflow{'s' * (overflows > 1)}"]
+        return [*map(str, self.items("problems")), *lost * (overflows > 0)]
+
+    def joined(self, later: "PassRecord") -> "PassRecord":
+        """A station that is restarted during a pass logs it twice."""
+        keys = self.keys | later.keys
+        for key in "heard", "listened_s", "overflows":
+            total = (self.number(key) or 0) + (later.number(key) or 0)
+            keys[key] = round(total, 1) if key == "listened_s" else int(total)
+        for key in "recordings", "problems":
+            keys[key] = self.items(key) + later.items(key)
+        return PassRecord(keys)
+
+
+def parse_lines(lines: Iterable[bytes]) -> Iterator[dict[str, Any]]:
+    """Passes over what is not a JSON object, such as the half line that a power cut left."""
+    for line in lines:
+        try:
+            found = _DECODER.decode(line.decode("utf-8", "replace").lstrip("\ufeff"))
+        except (ValueError, RecursionError):
+            continue
+        if isinstance(found, dict):
+            yield found
+
+
+def read_lines(path: Path) -> Iterator[Logged]:
+    """A file of JSON lines that a user saved, perhaps in another encoding."""
+    lines = [line.encode() for line in read_text(path).split("\n") if line.strip()]
+    if lines and not any(True for _ in parse_lines(lines[:20])):
+        raise InputError(f"{path}: no JSON lines; give what `decode --json` printed, or a folder")
+    return map(Logged, parse_lines(lines))

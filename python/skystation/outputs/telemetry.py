@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Telemetry: added to each frame, and written to CSV."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from ..heard import Frame, Heard
+from ..logs.readings import Readings
+from ..logs.records import Record
+from ..telemetry import Reading, annotate
+from ..telemetry.tables import ValueLog
+from ..units import format_time
+
+
+class Telemetry:
+    """An annotator. `decoders` gives a layout's path or a decoder's name for each satellite."""
+
+    def __init__(self, for_all: str | None, decoders: Mapping[str, str]) -> None:
+        self._readings = Readings({"": for_all, **decoders} if for_all else decoders)
+
+    def annotate(self, heard: Heard) -> Heard:
+        if not isinstance(heard, Frame) or heard.is_sent:
+            return heard
+        if decoder := self._readings.decoder(Record({**heard.notes})):
+            return replace(heard, notes={**heard.notes, **annotate(decoder, heard.data)})
+        return heard
+
+    def close(self) -> None:
+        pass
+
+
+class TelemetryCsv:
+    def __init__(self, path: Path, keeps_repaired: bool) -> None:
+        self.name, self._file, self._keeps_repaired = str(path), ValueLog(path), keeps_repaired
+
+    def write(self, heard: Heard) -> None:
+        reading = Reading.from_json(heard.notes)
+        if (
+            isinstance(heard, Frame)
+            and reading
+            and (self._keeps_repaired or heard.check != "repaired")
+        ):
+            when = round(heard.offset_s, 3) if heard.time_s is None else format_time(heard.time_s)
+            self._file.add(when, str(heard.notes.get("satellite", "")), reading)
+
+    def close(self) -> None:
+        pass
