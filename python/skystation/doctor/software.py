@@ -22,6 +22,8 @@ _LIBRARIES = {
     "scipy": "python3-scipy",
     "sgp4": "python3-sgp4",
     "soundfile": "python3-soundfile",
+    "flask": "python3-flask",
+    "waitress": "python3-waitress",
     "yaml": "python3-yaml",
 }
 _CONDA_NAMES = {  # where it is not Debian's without the prefix

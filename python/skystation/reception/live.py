@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A radio through the receiver, with a recording if that is wanted."""
 
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,12 @@ from ..blocks.recording_sink import recording_sink
 from ..devices.radio import open_radio
 from ..errors import Failure
 from ..heard import Heard
+from ..logs.trace import Span, step_s
 from ..recordings import Capture
 from .channel import tuning_hz
 from .flowgraph import Reception
 from .job import Job
+from .spectra import Spectra
 from .stream import Stream
 
 
@@ -40,6 +43,14 @@ class LiveReception:
         rate_hz, centre_hz = self.radio.sample_rate_hz, self._job.centre_hz
         self.recorder = recording_sink(path, rate_hz, True, centre_hz, sample_format=sample_format)
         self._reception.flowgraph.connect(self.source, self.recorder)
+
+    def watch(self, spans: Sequence[Span]) -> Spectra:
+        """Waterfalls of the samples as they came. Call it before `run()`."""
+        job, flowgraph = self._job, self._reception.flowgraph
+        row_s = step_s(min(job.end_s - time.time() - job.clock_offset_s, job.duration_s))
+        return Spectra(
+            flowgraph, self.source, self.radio.sample_rate_hz, job.centre_hz, spans, row_s
+        )
 
     def run(self, should_stop: Callable[[], bool]) -> Iterator[list[Heard]]:
         """Gives what is new ten times a second. If the radio is lost, Failure follows the last."""

@@ -7,6 +7,8 @@ from ..config.file import Config
 from ..config.station import Downlink
 from ..errors import InputError
 from ..orbit import Satellite, find_satellite, load_satellites
+from .archive import storage_folder
+from .own_elements import with_own_elements
 from .schedule import LEAD_S, Site, plan_passes, wspr_slot
 from .slots import Plan
 
@@ -42,7 +44,12 @@ class Planner:
     @property
     def wanted(self) -> list[tuple[Downlink, Satellite]]:
         downlinks = self._config.satellites
-        return [(downlinks[index], satellite) for index, satellite in sorted(self._found.items())]
+        folder, found = storage_folder(self._config.storage), sorted(self._found.items())
+        fitted = {one.number for index, one in found if downlinks[index].fit_elements}
+        return [
+            (downlinks[index], with_own_elements(folder, one) if one.number in fitted else one)
+            for index, one in found
+        ]
 
     def reload(self) -> None:
         try:

@@ -18,6 +18,7 @@ from ..outputs import Output, open_outputs
 from ..reception.job import Job
 from ..units import format_hz, format_time
 from .archive import Archive
+from .mission import Mission
 from .planner import Planner
 from .refresher import Refresher
 from .schedule import LEAD_S, LEAST_LEFT_S
@@ -53,6 +54,7 @@ class Service:
             raise InputError("which radio? Set `radio` in the configuration")
         self.config, self.clock = config, clock or Clock()
         self.archive = Archive(config.storage)
+        self._mission = Mission(config, self.archive)
         self.follower = Follower(config.rotator, config.rig, self.clock.now_s)
         self._refresher = Refresher(config.update_elements)
         self.slots: list[Slot] = []
@@ -69,13 +71,21 @@ class Service:
             usual = replace(
                 usual, all_wspr=folder / "ALL_WSPR.TXT", call_signs=folder / "hashtable.txt"
             )
-        self._outputs = open_outputs(usual.changed_by(self.config.outputs), *more_outputs)
-        with self._outputs, closing(self.archive), self.follower:
+        decoders = {one.name: one.telemetry for one in self.config.satellites if one.telemetry}
+        decoders |= {
+            str(satellite.number): one.telemetry
+            for one, satellite in self._planner.wanted
+            if one.telemetry
+        }
+        settings = usual.changed_by(self.config.outputs)
+        self._outputs = open_outputs(settings, *more_outputs, decoders=decoders)
+        with self._outputs, self._mission, closing(self.archive), self.follower:
             announced = None
             while not should_stop():
                 now_s = self.clock.now_s()
                 plan = self._planner.plan(now_s)
                 self.slots, self.lost = plan.slots, plan.lost
+                self._mission.announce(plan)
                 if (news := _describe_next(self.slots, now_s)) != announced:
                     log.info("%s", announced := news)
                 self._aim()
@@ -116,6 +126,7 @@ class Service:
         steering = self.follower.steering
         if self.tally and steering and (fault := steering.fault):
             self.tally.note(fault)
+        self._mission.show(self.clock.now_s(), self.tally, self.progress, steering)
 
     def _is_open(self, slot: Slot) -> bool:
         is_due = slot.start_s - 2 * LEAD_S < self.clock.now_s() < slot.end_s - LEAST_LEFT_S
@@ -148,6 +159,7 @@ class Service:
         self.tally = None
         for record in tally.as_json(self.clock.now_s() if self._should_stop() else None):
             self.archive.log_pass(record)
+        self._mission.conclude(tally, self.clock.now_s())
         log.info("%s: heard %d in %.0f s", slot.name, tally.heard, tally.listened_s)
 
     def _listen(self, tally: Tally) -> Exception | None:
@@ -182,7 +194,7 @@ class Service:
             slot.end_s,
             clock_offset_s=self.clock.now_s() - time.time(),
         )
-        return Order(job, recording, self.config.storage.min_free_gb)
+        return Order(job, recording, self.config.storage.min_free_gb, self._mission.spans(slot))
 
     def _take(self, progress: Progress, tally: Tally) -> None:
         before, self.progress = self.progress, progress
@@ -193,6 +205,7 @@ class Service:
         self.archive.log_heard([heard.as_json() for heard in batch], self.clock.now_s())
         for heard in batch:
             self._outputs.write(heard)
+        self._mission.take(tally.slot, progress.spectra)
 
 
 def _when(time_s: float) -> str:

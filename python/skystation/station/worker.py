@@ -12,6 +12,7 @@ import math
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, Pipe
@@ -21,6 +22,7 @@ from typing import TYPE_CHECKING
 from .._loading import USE_THIS_COPY
 from ..errors import Failure, InputError, describe
 from ..heard import Heard
+from ..logs.trace import Span, Spectrum
 from ..reception.job import Job
 from .archive import free_gb
 
@@ -38,6 +40,7 @@ class Order:
     job: Job
     recording: Path | None
     min_free_gb: float
+    waterfalls: tuple[Span, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Progress:
     level_dbfs: float
     overflows: int
     is_recording: bool
+    spectra: Sequence[tuple[int, Spectrum]] = ()  # each with the index of its waterfall
 
 
 class Worker:
@@ -151,19 +155,22 @@ def _receive(order: Order, pipe: Connection, station: _Forward) -> None:
             live.record(order.recording, RECORDING_FORMAT)
         except (InputError, Failure) as error:
             log.warning("%s; going on without a recording", error)
+    spectra = live.watch(order.waterfalls) if order.waterfalls else None
     for heard in live.run(pipe.poll):
         if order.recording and _is_recording(live) and free_gb(order.recording) < order.min_free_gb:
             log.warning("under %g GB are free, so the recording ends here", order.min_free_gb)
             live.recorder.finish()
         status = live.source.status()
+        listened_s = status.samples / live.radio.sample_rate_hz
         station.send(
             Progress(
                 heard,
                 status.time_s,
-                status.samples / live.radio.sample_rate_hz,
+                listened_s,
                 status.level_dbfs,
                 status.overflows,
                 _is_recording(live),
+                spectra.take(status.time_s - listened_s) if spectra else (),
             )
         )
 

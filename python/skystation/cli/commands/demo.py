@@ -1,22 +1,31 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`skystation demo`."""
 
+import tempfile
+import time
 from pathlib import Path
 
 import click
 
+from ...config.mission import WebSettings
 from ...errors import Failure
 from ...terminal import emit, note
 from ...units import format_time
+from ..interrupts import stop_request
 from ..options.common import json_option
 from ..options.study import out_option
+from ..options.web import web_option
 
 
 @click.command("demo")
 @out_option("skystation-demo")
+@web_option("Show the web page of a simulated station instead, until Ctrl-C.")
 @json_option
-def command(out: Path, as_json: bool) -> None:
+def command(out: Path, web: tuple[str, int] | None, as_json: bool) -> None:
     """Receive a simulated satellite pass, with no radio or network."""
+    if web:
+        _show_station(web)
+        return
     from ...plots.demo import plot_waterfalls
     from ...studies.demo import MODE, DemoPass
 
@@ -38,3 +47,22 @@ def command(out: Path, as_json: bool) -> None:
     note(f"{intact} of {len(demo.sent)} frames received. The waterfall is in {path}")
     if not intact:
         raise Failure("nothing was received; run `skystation doctor`")
+
+
+def _show_station(address: tuple[str, int]) -> None:
+    from ...studies.demo_station import DemoStation
+    from ...web.server import Served, ServerProcess
+
+    should_stop = stop_request()
+    with tempfile.TemporaryDirectory(prefix="skystation-demo-") as name:
+        server = ServerProcess(
+            Served(Path(name), WebSettings(address), {}, is_cached=False), niceness=0
+        )
+        station = DemoStation(Path(name), time.time())
+        station.advance(time.time())
+        with server:
+            note(f"a simulated station is at {server.url}; Ctrl-C ends it")
+            while not should_stop():
+                time.sleep(1)
+                station.advance(time.time())
+                server.poll()

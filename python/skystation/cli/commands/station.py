@@ -5,22 +5,24 @@ import logging
 import math
 import sys
 import time
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 import click
 
+from ...config.mission import WebSettings
 from ...config.outputs import OutputSettings
 from ...errors import InputError
 from ...outputs.printer import Printer
-from ...terminal import emit, print_table
+from ...terminal import emit, note, print_table
 from ...units import format_hz, format_time, parse_time
 from ..interrupts import stop_request
 from ..options.common import TIME, Number
 from ..options.config import config_option, current_config
 from ..options.outputs import output_options
+from ..options.web import web_option
 from ..unblocking import unblock_terminal
 
 MOST_PLANNED_DAYS = 366
@@ -33,6 +35,7 @@ MOST_PLANNED_DAYS = 366
 @click.option("--hours", type=Number(0, 24 * MOST_PLANNED_DAYS, min_open=True), help="Of it [24].")
 @click.option("--lost", is_flag=True, help="In the plan's JSON, add the passes lost to conflicts.")
 @click.option("--until", type=TIME, help="When to stop, or the plan's end; by default at Ctrl-C.")
+@web_option("Serve the station's web page too.")
 @output_options
 def command(
     plan: bool,
@@ -40,6 +43,7 @@ def command(
     hours: float | None,
     lost: bool,
     until: datetime | None,
+    web: tuple[str, int] | None,
     printer: Printer,
     destinations: OutputSettings,
 ) -> None:
@@ -60,10 +64,21 @@ def command(
     unblock_terminal(is_asked_to_stop)
     config = current_config()
     service = Service(replace(config, outputs=config.outputs.changed_by(destinations)))
-    with live_display(service) if sys.stderr.isatty() else nullcontext(lambda: None) as refresh:
+    with ExitStack() as running:
+        chores = [running.enter_context(live_display(service))] if sys.stderr.isatty() else []
+        if web or config.web:
+            from ...web.server import Served, ServerProcess
+
+            usual = config.web or WebSettings()
+            settings = replace(usual, address=web or usual.address)
+            served = Served(service.archive.folder, settings, service.config.decoders)
+            page = running.enter_context(ServerProcess(served))
+            note(f"the page is at {page.url}")
+            chores.append(page.poll)
 
         def should_stop() -> bool:
-            refresh()
+            for chore in chores:
+                chore()
             return is_asked_to_stop() or time.time() >= end_s
 
         service.run(should_stop, printer)

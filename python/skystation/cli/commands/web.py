@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`skystation web`."""
+
+import os
+from pathlib import Path
+
+import click
+
+from ...config.mission import WEB_PORT, WebSettings
+from ...terminal import note
+from ..interrupts import until_interrupted
+from ..options.common import FOLDER
+from ..options.config import current_config
+from ..options.logs import chosen_decoders, chosen_folder, decoder_options
+from ..options.web import WEB_ADDRESS
+
+
+@click.command("web")
+@click.argument("folder", type=FOLDER, required=False)
+@click.option(
+    "--listen",
+    "address",
+    type=WEB_ADDRESS,
+    help=f"By default 127.0.0.1:{WEB_PORT}; 0.0.0.0 opens it to the network.",
+)
+@click.option(
+    "--allow-host", "hosts", metavar="NAME", multiple=True, help="A name that browsers may use."
+)
+@decoder_options
+def command(
+    folder: Path | None,
+    address: tuple[str, int] | None,
+    hosts: tuple[str, ...],
+    telemetry: str | None,
+) -> None:
+    """Serve a station's folder as a web page, whether the station runs or not.
+
+    FOLDER is by default the configuration's.
+    """
+    from ...web.server import Served, Server, listen, url_of
+
+    usual = current_config().web or WebSettings()
+    settings = WebSettings(address or usual.address, usual.hosts + hosts)
+    with listen(settings) as listening, until_interrupted():
+        server = Server(
+            Served(chosen_folder(folder), settings, chosen_decoders(telemetry)), listening
+        )
+        note(f"the page is at {url_of(listening)}")
+        os.nice(5)  # a station may be receiving
+        server.run()

@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Small station folders, written as the first release wrote them."""
+
+import json
+import struct
+
+from gnuradio.skystation.link.frames import ui_frame
+from gnuradio.skystation.link.monitor import describe
+from gnuradio.skystation.logs.folder import StationFolder
+from gnuradio.skystation.logs.readings import Readings
+from gnuradio.skystation.logs.trends import Trends
+from gnuradio.skystation.units import format_time, parse_time
+from gnuradio.skystation.web.app import make_app
+from gnuradio.skystation.web.site import Site
+
+from conftest import ROOT
+
+LAYOUT = ROOT / "docs/examples/beacon.yaml"
+NOON_S = parse_time("2026-03-01T12:00:00Z").timestamp()
+OURS = {"satellite": "OURSAT", "number": 99001}
+PASS_ID = "20260301T120000Z_99001"
+
+
+def power(millivolts, counter=7):
+    return struct.pack(">HBHbB", counter, 1, millivolts, -5, 0x30)
+
+
+def frame(after_s, info=b"hello", **more):
+    data = ui_frame("N0CALL", "CQ", info)
+    signal = {"mode": "fsk9600", "snr_db": 20.0, "freq_hz": 437e6, "freq_offset_hz": 0.0}
+    keys = {"time": format_time(NOON_S + after_s), **signal, "repaired_bits": 0}
+    return {"format": 1, **OURS, **keys, **describe(data), "hex": data.hex(), **more}
+
+
+def spot(after_s=3600, **more):
+    sender = {"message": "K1ABC FN42 37", "call_sign": "K1ABC", "locator": "FN42", "power_dbm": 37}
+    signal = {"snr_db": -21.4, "dt_s": 0.26, "freq_hz": 14097062.34, "drift_hz": -0.8}
+    return {"time": format_time(NOON_S + after_s), "mode": "wspr", **sender, **signal, **more}
+
+
+def overpass(after_s=0, **more):
+    span = {"start": format_time(NOON_S + after_s), "end": format_time(NOON_S + after_s + 600)}
+    outcome = {"heard": 0, "listened_s": 610.0, "overflows": 0, "recordings": [], "problems": []}
+    return {**OURS, **span, "freq_hz": 437e6, "max_elevation_deg": 60.6, **outcome, **more}
+
+
+def add(folder, *records):
+    (folder / "heard").mkdir(parents=True, exist_ok=True)
+    for one in records:
+        name = "passes.jsonl" if "start" in one else f"heard/{one['time'][:10]}.jsonl"
+        with (folder / name).open("a") as file:
+            file.write(json.dumps(one) + "\n")
+    return folder
+
+
+def visitor(folder, decoders=None, **options):
+    """A client of the page, with no server between."""
+    logs, readings = StationFolder(folder, is_confined=True), Readings(decoders)
+    (trends := Trends(logs, readings)).catch_up()
+    app = make_app(Site(logs, readings, trends), **options)
+    app.testing = True
+    return app.test_client()

@@ -1,0 +1,148 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Uploads, to a local server."""
+
+import subprocess
+import sys
+from threading import Event
+
+import pytest
+from gnuradio.skystation import InputError
+from gnuradio.skystation._loading import USE_THIS_COPY
+from gnuradio.skystation.config.file import load_config
+from gnuradio.skystation.orbit.observers import locator_of, parse_station
+from gnuradio.skystation.sharing import destinations, uploader, uploaders
+from gnuradio.skystation.sharing.asking import Outage, Refusal
+from sample_logs import add, frame, spot
+from upload_server import UploadServer
+
+
+@pytest.fixture
+def server():
+    with UploadServer() as running:
+        yield running
+
+
+def configure(folder, share):
+    (folder / "c.yaml").write_text(f"callsign: N0CALL\nstation: -6.37, -3.7\nshare: {{{share}}}")
+    return load_config(add(folder) / "c.yaml")
+
+
+def start(folder, server, service="satnogs", more=""):
+    return uploaders(configure(folder, f"{service}: '{server.url}', {more}"), folder)[0]
+
+
+def texts(server):
+    return [bytes.fromhex(one["frame"])[16:].decode() for one in server.frames]
+
+
+def test_sharing_is_off_unless_asked_for_and_needs_a_real_call_sign(tmp_path):
+    assert destinations(load_config()) == destinations(configure(tmp_path, "satnogs: no")) == []
+    with pytest.raises(InputError, match="N0CALL is only an example"):
+        destinations(configure(tmp_path, "wsprnet: yes"))
+
+
+def test_only_verified_live_frames_of_listed_satellites_are_sent(tmp_path, server):
+    add(tmp_path, frame(0, b"before sharing began"))
+    sharing = start(tmp_path, server)
+    barred = (
+        *({"repaired_bits": 1}, {"check": "repaired"}, {"check": "unchecked"}, {"sent": True}),
+        *({"origin": "simulated"}, {"origin": "replayed"}, {"file": "pass.wav"}),
+        *({"number": 70101}, {"number": None}),
+    )
+    add(tmp_path, *(frame(1, **keys) for keys in barred), spot(), good := frame(2, b"good"))
+    add(tmp_path, frame(86_400.1239, b"next day", check="corrected"))
+    sharing.catch_up()
+    assert texts(server) == ["good", "next day"]
+    assert server.frames[0] | {"version": ""} == {
+        **{"noradID": "99001", "source": "N0CALL", "timestamp": "2026-03-01T12:00:02.000Z"},
+        **{"frame": good["hex"].upper(), "locator": "longLat", "version": ""},
+        **{"latitude": "6.3700S", "longitude": "3.7000W"},
+    }
+    assert server.frames[1]["timestamp"] == "2026-03-02T12:00:00.124Z"
+
+
+def test_spots_go_as_wsjt_x_sends_them(tmp_path, server):
+    add(tmp_path, spot(-7200), spot(), spot(call_sign=None), spot(freq_hz=14.2e6), frame(0))
+    add(tmp_path, spot(origin="replayed"), spot(3720, call_sign="PJ4/K1ABC", locator=None))
+    start(tmp_path, server, "wsprnet", "since: 2026-03-01T11:00").catch_up()
+    first, second = server.spots
+    assert first | {"version": ""} == {
+        **{"function": "wspr", "rcall": "N0CALL", "rgrid": "II83dp", "rqrg": "14.095600"},
+        **{"date": "260301", "time": "1300", "sig": "-21", "dt": "0.3", "drift": "-1"},
+        **{"tqrg": "14.097062", "tcall": "K1ABC", "tgrid": "FN42", "dbm": "37"},
+        **{"version": "", "mode": "2"},
+    }
+    assert (second["tcall"], second["tgrid"]) == ("PJ4/K1ABC", "")
+
+
+@pytest.mark.parametrize("locator", ["FN31pr", "AA00aa", "RR99xx", "JO22ea"])
+def test_a_squares_centre_is_in_that_square(locator):
+    assert locator_of(parse_station(locator)) == locator
+
+
+def test_an_outage_or_a_half_written_line_loses_nothing(tmp_path, server):
+    sharing = start(tmp_path, server)
+    add(tmp_path, frame(0, b"one"), frame(1, b"two"))
+    log = tmp_path / "heard/2026-03-01.jsonl"
+    whole = log.read_bytes()
+    log.write_bytes(whole[:-30])
+    server.replies = [
+        (503,),
+        (200, "Log in"),
+        (302, "", [("Location", "/api/satellites/")]),
+        (429,),
+    ]
+    while server.replies:
+        with pytest.raises(Outage):
+            sharing.catch_up()
+    sharing.catch_up()
+    log.write_bytes(whole)
+    start(tmp_path, server).catch_up()
+    assert texts(server) == ["one", "two"]
+
+
+def test_a_frame_that_is_always_refused_does_not_block_the_rest(tmp_path, server, caplog):
+    sharing = start(tmp_path, server)
+    add(tmp_path, frame(0, b"refused"), frame(1, b"taken"))
+    server.replies = [(400, "too far ahead")] * uploader.MOST_REFUSALS
+    for _ in range(uploader.MOST_REFUSALS - 1):
+        with pytest.raises(Refusal):
+            sharing.catch_up()
+    sharing.catch_up()
+    assert texts(server) == ["taken"]
+    assert "too far ahead" in caplog.text
+
+
+def test_it_backs_off_and_heeds_the_server(tmp_path, server):
+    waits_s = []
+
+    class Hasty(Event):
+        def wait(self, timeout_s):
+            waits_s.append(timeout_s)
+            if server.frames:
+                self.set()
+
+    sharing = start(tmp_path, server)
+    add(tmp_path, frame(0))
+    server.replies = [(500,)] * 10 + [(429, "", [("Retry-After", "3600")])]
+    sharing._closing = Hasty()
+    sharing._run()
+    assert waits_s[:11] == [5, 10, 20, 40, 80, 160, 320, 640, 900, 900, 3600]
+    assert (len(server.frames), sharing.fault) == (1, "")
+
+
+def test_kill_9_loses_none_and_repeats_one(tmp_path, server):
+    add(tmp_path, *(frame(n, b"%d" % n) for n in range(6)))
+    since = "since: 2026-01-01"
+    configure(tmp_path, f"satnogs: '{server.url}', {since}")
+    code = (
+        f"{USE_THIS_COPY}from pathlib import Path\n"
+        "from gnuradio.skystation.config.file import load_config\n"
+        "from gnuradio.skystation.sharing import uploaders\n"
+        "uploaders(load_config(Path('c.yaml')), Path())[0].catch_up()"
+    )
+    server.before_answer = lambda: len(server.frames) == 3 and (process.kill(), process.wait())
+    process = subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path)
+    assert process.wait() == -9
+    start(tmp_path, server, more=since).catch_up()
+    assert texts(server) == [*"0122345"]
