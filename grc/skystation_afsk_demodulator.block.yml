@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: skystation_afsk_demodulator
-label: AFSK Demodulator
+label: AFSK Soft Demodulator
 category: '[Skystation]/Modems'
 flags: [python]
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: skystation_bpsk_demodulator
-label: BPSK Demodulator
+label: BPSK Soft Demodulator
 category: '[Skystation]/Modems'
 flags: [python]
 

@@ -15,6 +15,13 @@ parameters:
 - {id: start_time_s, label: Start (s), dtype: real, default: '0'}
 - {id: times_s, label: Times (s), dtype: real_vector, default: '[0, 600]'}
 - {id: shifts_hz, label: Shifts (Hz), dtype: real_vector, default: '[10e3, -10e3]'}
+- id: setter
+  label: After the curve
+  dtype: enum
+  default: set_curve
+  options: [set_curve, set_repeating_curve]
+  option_labels: [Stay level, Repeat]
+  hide: part
 - id: remove_spike
   label: Remove DC spike
   dtype: bool
@@ -23,6 +30,7 @@ parameters:
 
 inputs:
 - {domain: stream, dtype: complex}
+- {domain: message, id: look, optional: true}
 outputs:
 - {domain: stream, dtype: complex}
 
@@ -36,14 +44,16 @@ templates:
   imports: from gnuradio import skystation
   make: |-
     skystation.doppler_rotator(${sample_rate_hz}, '${direction}', ${start_time_s}, ${remove_spike})
-    self.${id}.set_curve(${times_s}, ${shifts_hz})
+    self.${id}.${setter}(${times_s}, ${shifts_hz})
   callbacks:
-  - set_curve(${times_s}, ${shifts_hz})
+  - ${setter}(${times_s}, ${shifts_hz})
 
 documentation: |-
   Takes a Doppler shift out of complex samples, or puts one in, with continuous phase. To follow a satellite's elements, use Orbit Doppler instead.
 
-  Times and Shifts are the points of the curve (received minus sent). It is straight between them and level beyond its ends, and can change while the flowgraph runs.
+  Times and Shifts are the points of the curve (received minus sent). It is straight between them and level beyond its ends, or else repeats, with its last point as the next round's first.
+
+  Input look: from a Pointing block, or any PDU or dictionary with doppler_hz, which replaces the curve. The shift is held until the next message; but if their time_s is the stream's own time, it goes on along the slope of the last two.
 
   Start is the time of the first sample, on the scale of Times. Use Unix seconds if the stream has UTC tags, and float('nan') for the system clock.
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: skystation_fsk_demodulator
-label: FSK Demodulator
+label: FSK Soft Demodulator
 category: '[Skystation]/Modems'
 flags: [python]
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: skystation_hdlc_deframer
-label: HDLC Deframer
+label: HDLC Soft Deframer
 category: '[Skystation]/Packet'
 flags: [python]
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: skystation_hdlc_framer
-label: HDLC Framer
+label: HDLC Burst Framer
 category: '[Skystation]/Packet'
 flags: [python]
 

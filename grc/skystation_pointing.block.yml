@@ -39,6 +39,7 @@ templates:
   - set_satellite(${elements}, ${sat})
   - set_station(${station})
   - set_motion(${speed_m_s}, ${heading_deg})
+  - set_time_factor(${time_factor})
 
 documentation: |-
   Says where a satellite is, for a rotator, a rig or a display.

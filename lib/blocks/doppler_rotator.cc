@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/limits.h"
 #include "blocks/tags.h"
 #include "dsp/curve_rotator.h"
 #include "dsp/spike_remover.h"
@@ -11,6 +12,27 @@ namespace gr::skystation {
 namespace {
 
 constexpr double retry_after_s = 10; // a source that had no curve for this time
+constexpr double same_clock_s = 10;  // more than a radio's buffers hold
+const pmt::pmt_t look_port = pmt::mp("look");
+
+//! Gives the round of the curve that a time falls in, and the next.
+doppler_rotator::curve_source repeating(const doppler_rotator::curve& round)
+{
+    const dsp::frequency_curve checked(round.first, round.second);
+    dsp::require(round.first.size() >= 2, "a repeating curve needs two points or more");
+    return [round](double time_s, double) {
+        const auto& [times_s, shifts_hz] = round;
+        const double period_s = times_s.back() - times_s.front();
+        const double passed = std::floor((time_s - times_s.front()) / period_s);
+        doppler_rotator::curve both;
+        for (size_t n = 0; n <= 2 * (times_s.size() - 1); ++n) {
+            const size_t rounds = n / (times_s.size() - 1), point = n % (times_s.size() - 1);
+            both.first.push_back(times_s[point] + (passed + rounds) * period_s);
+            both.second.push_back(shifts_hz[point]);
+        }
+        return both;
+    };
+}
 
 int sign_of(const std::string& direction)
 {
@@ -34,14 +56,24 @@ public:
         dsp::require(!std::isinf(start_time_s), "the start time must be finite, or NaN for now");
         if (remove_spike && direction == "downlink")
             d_spike.emplace(sample_rate_hz);
+        d_rotator.set_time(std::isnan(start_time_s) ? now_s() : start_time_s);
+        message_port_register_in(look_port);
+        set_msg_handler(look_port, [this](const pmt::pmt_t& message) { on_look(message); });
     }
 
     void set_curve(const std::vector<double>& times_s,
                    const std::vector<double>& shifts_hz) override
     {
-        const std::lock_guard lock(d_mutex);
-        d_curve = {times_s, shifts_hz};
-        d_rotator.set_time(d_rotator.time_s());
+        unless_refused(d_logger, [&] {
+            const std::lock_guard lock(d_mutex);
+            follow({times_s, shifts_hz});
+        });
+    }
+
+    void set_repeating_curve(const std::vector<double>& times_s,
+                             const std::vector<double>& shifts_hz) override
+    {
+        unless_refused(d_logger, [&] { set_curve_source(repeating({times_s, shifts_hz})); });
     }
 
     void set_curve_source(curve_source source) override
@@ -82,6 +114,37 @@ public:
     }
 
 private:
+    struct reading {
+        double time_s, shift_hz;
+    };
+
+    void follow(dsp::frequency_curve curve)
+    {
+        d_curve = std::move(curve);
+        d_rotator.set_time(d_rotator.time_s());
+    }
+
+    //! On the stream's own clock, the last two messages give a slope to go on with until the next.
+    void on_look(const pmt::pmt_t& message)
+    {
+        const bool is_pdu = pmt::is_pair(message) && pmt::is_uniform_vector(pmt::cdr(message));
+        const pmt::pmt_t about = is_pdu ? pmt::car(message) : message;
+        const auto shift_hz = number_in(about, pmt::mp("doppler_hz"));
+        if (!shift_hz || std::abs(*shift_hz) > 1e12)
+            return d_logger->warn("dropped a message without doppler_hz");
+        const reading latest{number_in(about, pmt::mp("time_s")).value_or(NAN), *shift_hz};
+        const std::lock_guard lock(d_mutex);
+        const reading before = std::exchange(d_reading, latest);
+        const double interval_s = latest.time_s - before.time_s;
+        d_source = nullptr;
+        if (interval_s > 0 && interval_s < same_clock_s &&
+            std::abs(latest.time_s - d_rotator.time_s()) < same_clock_s)
+            follow({{before.time_s, latest.time_s + 2 * interval_s},
+                    {before.shift_hz, latest.shift_hz + 2 * (latest.shift_hz - before.shift_hz)}});
+        else
+            follow({{0}, {latest.shift_hz}});
+    }
+
     void obey(const tag_t& tag)
     {
         if (tag.key == keys::rx_time || tag.key == keys::tx_time) {
@@ -141,6 +204,7 @@ private:
     std::optional<dsp::spike_remover> d_spike;
     dsp::frequency_curve d_curve;
     curve_source d_source;
+    reading d_reading{NAN, 0};
     std::vector<tag_t> d_tags;
     bool d_is_started = false;
     bool d_must_ask = false;

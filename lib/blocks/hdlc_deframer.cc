@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/deframer_block.h"
+#include "blocks/limits.h"
 #include "framing/hdlc_finder.h"
 
 #include <gnuradio/io_signature.h>
@@ -20,7 +21,11 @@ public:
         allow_repair(repair_patterns);
     }
 
-    void set_repair_patterns(int repair_patterns) override { allow_repair(repair_patterns); }
+    void set_repair_patterns(int repair_patterns) override
+    {
+        allow_repair(static_cast<int>(
+            limits{"the repair patterns", 0, 1024}.clamped(repair_patterns, d_logger)));
+    }
 };
 
 } // namespace

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_queue.h"
+#include "blocks/limits.h"
 #include "blocks/tags.h"
 #include "framing/hdlc.h"
 
@@ -24,7 +25,11 @@ public:
     {
     }
 
-    void set_lead_flags(int lead_flags) override { d_lead_flags = checked_flags(lead_flags); }
+    void set_lead_flags(int lead_flags) override
+    {
+        d_lead_flags =
+            static_cast<int>(limits{"the lead flags", 1, most_flags}.clamped(lead_flags, d_logger));
+    }
 
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {

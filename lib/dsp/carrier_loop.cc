@@ -169,7 +169,28 @@ void carrier_loop::set_bandwidth(double bandwidth_hz)
 {
     require(bandwidth_hz > 0 && bandwidth_hz <= d_sample_rate_hz / 10,
             "the loop bandwidth must be above zero and at most a tenth of the sample rate");
-    const double damping = std::sqrt(0.5), bandwidth = bandwidth_hz / d_sample_rate_hz;
+    d_bandwidth_hz = bandwidth_hz;
+    design();
+}
+
+void carrier_loop::set_damping(double damping)
+{
+    d_damping = damping;
+    design();
+}
+
+void carrier_loop::restart(double frequency_hz, double phase_rad)
+{
+    d_state.phase = static_cast<float>(std::remainder(phase_rad, two_pi));
+    d_state.frequency = static_cast<float>(two_pi * frequency_hz / d_sample_rate_hz);
+    d_state.locked_frequency = d_state.frequency;
+    d_state.lock = 0;
+    d_part_size = 0;
+}
+
+void carrier_loop::design()
+{
+    const double damping = d_damping, bandwidth = d_bandwidth_hz / d_sample_rate_hz;
     const double theta = bandwidth / (damping + 1 / (4 * damping));
     const double denominator = 1 + 2 * damping * theta + theta * theta;
     const double proportional = 4 * damping * theta / denominator;

@@ -31,7 +31,11 @@ public:
 
     //! The one-sided noise bandwidth, up to a tenth of the sample rate.
     void set_bandwidth(double bandwidth_hz);
+    //! The noise bandwidth stays as it is.
+    void set_damping(double damping);
     void set_max_offset(double max_offset_hz);
+    //! Forgets any lock, and goes on from this frequency and phase.
+    void restart(double frequency_hz, double phase_rad);
     void track(const sample* input, size_t count, const outputs& results);
 
     //! In radians and samples.
@@ -49,9 +53,11 @@ public:
     };
 
 private:
+    void design();
     void track_part(const sample* input, size_t count, const outputs& results);
 
     double d_sample_rate_hz;
+    double d_bandwidth_hz = 0, d_damping = std::sqrt(0.5);
     response d_response{};
     state d_state;
     std::array<sample, lanes> d_part{}; // the start of a group whose rest has yet to come

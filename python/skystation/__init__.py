@@ -15,12 +15,22 @@ _CPP_BLOCKS = (
     *("fsk_demodulator", "fsk_modulator", "hf_demodulator", "wspr_modulator", "wspr_receiver"),
     *("skywave_deframer", "skywave_demodulator", "skywave_modulator"),
     *("costas_loop", "doppler_rotator", "watterson_channel"),
+    *("power_agc", "wspr_correlator"),
     *("hdlc_deframer", "hdlc_framer", "message_queue"),
 )
 _PYTHON_BLOCKS = (
     *("ax25_link", "ax25_monitor", "ax25_receiver", "ax25_transmitter", "kiss_server"),
     *("circular_doppler", "orbit_doppler", "pointing", "hamlib_rig", "hamlib_rotator"),
     *("frame_sink", "recording_sink", "recording_source", "silence_filler", "udp_audio_source"),
+    *("link_meter", "numbered_beacon", "picture_meter", "picture_source", "satellite_channel"),
+    *(
+        "correlator_panel",
+        "decay_panel",
+        "loop_panel",
+        "map_panel",
+        "spot_table",
+        "waterfall_panel",
+    ),
     *("sky_panel", "text_entry", "text_panel", "text_to_frames", "wspr_encoder", "wspr_log"),
 )
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the command line does for a command, for a flowgraph: defaults, checks and plain errors."""
 
+import logging
 import sys
 from collections.abc import Callable
 from types import TracebackType
@@ -9,10 +10,12 @@ from typing import Any
 from .config.file import load_config
 from .config.radio import parse_device
 from .errors import Failure, InputError
-from .terminal import report_error
+from .terminal import WarningHandler, report_error
 from .units import format_hz, parse_hz
 
 __all__ = ["Setup", "check_radio", "fit_window"]
+
+_log = logging.getLogger(__package__)
 
 _RATE_TOLERANCE = 1e-6
 _LEAST_PLOT_PX = 300, 220
@@ -37,6 +40,8 @@ class Setup:
     def for_program(cls, **options: str | None) -> "Setup":
         """From here on, bad input to any block ends the program with one line, not a traceback."""
         sys.excepthook = _report
+        if not any(isinstance(one, WarningHandler) for one in _log.handlers):
+            _log.addHandler(WarningHandler())
         return cls(**options)
 
 
@@ -59,9 +64,14 @@ def check_radio(usrp: Any, sample_rate_hz: float, freq_hz: float) -> None:
 def fit_window(flowgraph: Any) -> None:
     """Lets plots shrink to fit a laptop, and gives a new window room for them.
 
-    Spare height goes to the displays, which span several rows, and not to the controls.
+    Spare height goes to the displays, which span several rows, and not to the controls. Warnings
+    appear at the window's foot.
     """
     from PyQt5.QtWidgets import QWidget
+
+    from .blocks.views.notice import Notice
+
+    flowgraph.top_scroll_layout.addWidget(Notice(_log))
 
     for widget in flowgraph.findChildren(QWidget):
         if widget.inherits("DisplayForm"):
@@ -119,7 +129,6 @@ def _report(kind: type[BaseException], error: BaseException, trace: TracebackTyp
     if not isinstance(error, InputError | Failure | OSError):
         sys.__excepthook__(kind, error, trace)
         return
-    status = report_error(error)
-    # A bad value typed into the window comes here too, through Qt; the flowgraph runs on.
     if trace and trace.tb_frame.f_code.co_name == "<module>":
-        sys.exit(status)
+        sys.exit(report_error(error))
+    _log.error("%s", error)  # from a control in the window, through Qt; the flowgraph runs on

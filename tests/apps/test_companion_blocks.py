@@ -11,7 +11,7 @@ import pytest
 import soundfile
 import yaml
 from companion import ROOT, environment, grcc
-from gnuradio import skystation
+from gnuradio import gr, skystation
 
 ENTRIES = {
     path.name.removeprefix("skystation_").removesuffix(".block.yml"): yaml.safe_load(
@@ -25,8 +25,15 @@ ORBIT = {"sat": "GEO 25.9E", "station": "JO62"}
 # What a user must fill in, such as a carrier for audio, and ports that are not the test's own.
 FILLED_IN = {
     "bpsk_modulator": {"carrier_hz": "1500"},
+    "decay_panel": {
+        "elements": str(ROOT / "docs/examples/lapan-tubsat.tle"),
+        "sat": "",
+        "station": "JO62",
+    },
     "hamlib_rig": {"address": ""},
     "hamlib_rotator": {"address": ""},
+    "link_meter": {"callsign": "N0CALL"},
+    "satellite_channel": ORBIT,
     "hf_demodulator": {"carrier_hz": "6000"},
     "kiss_server": {"port": "0"},
     "orbit_doppler": ORBIT,
@@ -50,8 +57,8 @@ def choices(entry):
             yield from ({parameter["id"]: one} for one in others)
 
 
-def wiring(name, entry, values):
-    """A block at the far end of each of this one's ports, and the connections to them."""
+def wiring(name, entry, values, alone=None):
+    """A block at the far end of each port, but of the optional outputs only `alone`, if given."""
     blocks, connections = [], []
     for side in "inputs", "outputs":
         streams = 0
@@ -63,6 +70,9 @@ def wiring(name, entry, values):
                 ends = [name, port["id"]], [other, "strobe" if side == "inputs" else "store"]
             else:
                 dtype = values.get(port["dtype"].strip("${ }"), port["dtype"])
+                if side == "outputs" and port.get("optional") and alone not in (None, streams):
+                    streams += 1
+                    continue
                 kind = "blocks_null_source" if side == "inputs" else "blocks_null_sink"
                 blocks.append(block(other, kind, type=dtype))
                 ends = [name, str(streams)], [other, "0"]
@@ -72,7 +82,7 @@ def wiring(name, entry, values):
 
 
 def flowgraph_of(name):
-    """The block once for each of its choices. Variables hold its values, to get the callbacks."""
+    """The block for each choice and optional output. Variables hold its values, for callbacks."""
     entry = ENTRIES[name]
     values = {one["id"]: str(one.get("default", "")) for one in entry["parameters"]}
     values |= FILLED_IN.get(name, {})
@@ -82,10 +92,14 @@ def flowgraph_of(name):
         if one["dtype"] not in ("enum", "gui_hint"):
             is_text = one["dtype"] in ("string", "file_open", "file_save")
             value = repr(values[one["id"]]) if is_text else values[one["id"]]
+            value = f"float({value})" if one["dtype"] == "real" else value
             blocks.append(block(f"my_{one['id']}", "variable", value=value))
             values[one["id"]] = f"my_{one['id']}"
-    for number, choice in enumerate(choices(entry)):
-        others, wires = wiring(f"tried{number}", entry, values | choice)
+    streams = [port for port in entry.get("outputs", ()) if port["domain"] == "stream"]
+    cases = [(choice, None) for choice in choices(entry)]
+    cases += [({}, number) for number, port in enumerate(streams) if port.get("optional")]
+    for number, (choice, alone) in enumerate(cases):
+        others, wires = wiring(f"tried{number}", entry, values | choice, alone)
         blocks += [block(f"tried{number}", entry["id"], **values | choice), *others]
         connections += wires
     options = block("options", "options", id=f"try_{name}", generate_options="qt_gui")
@@ -94,7 +108,7 @@ def flowgraph_of(name):
     return {"options": options, "blocks": blocks, "connections": connections, "metadata": metadata}
 
 
-def test_every_block_compiles_starts_takes_its_changes_and_stops(tmp_path):
+def test_every_block_compiles_starts_survives_wild_values_and_stops(tmp_path):
     soundfile.write(tmp_path / "input.wav", np.random.default_rng(1).random((999, 2)) - 0.5, 48000)
     for name in ENTRIES:
         (tmp_path / f"try_{name}.grc").write_text(yaml.safe_dump(flowgraph_of(name)))
@@ -113,6 +127,15 @@ def test_every_block_has_an_entry():
     blocks = {name for name in skystation.__all__ if name.islower()}
     assert blocks - ENTRIES.keys() == {"message_queue"}  # only Python can read its queue
     assert ENTRIES.keys() - blocks == {"setup"}
+
+
+def test_no_label_is_also_a_stock_blocks():
+    stock = set()
+    for path in Path(gr.prefix(), "share/gnuradio/grc/blocks").glob("*.block.yml"):
+        if not path.name.startswith("skystation_"):
+            stock.update(re.findall(r"^label: ['\"]?([^'\"\n]*)", path.read_text().lower(), re.M))
+    assert "costas loop" in stock
+    assert not stock & {entry["label"].lower() for entry in ENTRIES.values()}
 
 
 @each_entry

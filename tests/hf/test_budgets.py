@@ -19,6 +19,7 @@ def test_the_published_hf_budget(cli):
     assert budget["receiver_only_snr_db"] == approx(receiver_only_db, abs=0.03)
     assert budget["snr_db"] == approx(-92.02 + 5.3 - (-173.98 + 40 + 43.79), abs=0.03)
     assert budget["margin_db"] == approx(budget["snr_db"] - 10)
+    assert budget["fade_margin_db"] == approx(-16.02, abs=0.015)
     assert budget["dipole_m"] == approx(468 / 7 * 0.3048, abs=0.05)
 
 

@@ -5,8 +5,9 @@ from gnuradio import skystation
 from gnuradio.skystation import orbit
 from gnuradio.skystation.orbit.circular import CircularPass
 from gnuradio.skystation.pictures.files import built_in_picture
+from gnuradio.skystation.pictures.raster import theoretical_ber
 from gnuradio.skystation.studies.arrays import transform
-from gnuradio.skystation.studies.doppler import PictureDownlink, theoretical_ber
+from gnuradio.skystation.studies.doppler import PictureDownlink
 from PIL import Image
 
 from conftest import ROOT
@@ -82,7 +83,14 @@ def test_the_command_sends_the_users_picture_three_ways(cli):
     assert rows[-1]["uncompensated_ber"] == pytest.approx(0.5, abs=0.02)
     assert rows[-1]["no_doppler_ber"] == pytest.approx(0.0125, rel=0.1)
     assert rows[-1]["compensated_ber"] == pytest.approx(0.0125, rel=0.1)
-    for name in "curves", "ber", "pictures":
+    curve = {row["offset_s"]: row["relative_shift"] for row in rows if "offset_s" in row}
+    assert curve[-300] == pytest.approx(51077 / 2.4e9, rel=0.002)
+    small, large = (row for row in rows if "fixed_shift_hz" in row)
+    assert (small["fixed_shift_hz"], large["fixed_shift_hz"]) == (119, 51_000)
+    assert min(small["no_loop_ber"], large["no_loop_ber"], large["loop_ber"]) > 0.45
+    for ber in small["loop_ber"], small["rotator_ber"], large["rotator_ber"]:
+        assert ber == pytest.approx(0.0125, rel=0.1)
+    for name in "curves", "ber", "pictures", "shifts":
         assert np.std(Image.open(cli.folder / f"plots/{name}.png").convert("L")) > 10
 
 

@@ -3,9 +3,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from gnuradio.skystation.link.trials import Score, make_text
+from gnuradio.skystation.pictures.raster import theoretical_ber
 from gnuradio.skystation.studies import unchecked
-from gnuradio.skystation.studies.doppler import theoretical_ber
-from gnuradio.skystation.studies.hf import WAYS, Score, make_text, trials
+from gnuradio.skystation.studies.hf import WAYS, trials
 from gnuradio.skystation.studies.skywave import Skywave
 from gnuradio.skystation.transmitters import parse_mode
 from PIL import Image

@@ -33,6 +33,12 @@ def test_the_published_decay_of_lapan_tubsat(cli):
     assert found["days"] == pytest.approx(616.985, abs=1e-3)  # published as 618
     assert found["last_speed_km_s"] == pytest.approx(7.542, abs=1e-3)
     assert (found["reentry"], found["manoeuvres"]) == (None, [])
+    # A cap of area 2πR²h/(R + h), and a pass of acos(R/a)/π of the period, less the Earth's turn.
+    first_km2, last_km2 = (2 * np.pi * 6378.137**2 * (1 - 6378.137 / a) for a in axes_km)
+    assert found["coverage_loss_km2"] == pytest.approx(first_km2 - last_km2, abs=2)
+    first_s, last_s = (2 * np.sqrt(a**3 / 398600.44) * np.arccos(6378.137 / a) for a in axes_km)
+    assert found["last_pass_s"] == pytest.approx(last_s, rel=0.015)
+    assert found["pass_loss_s"] == pytest.approx(first_s - last_s, rel=0.03)
     assert found["elements"]["bstar"] == 8.4381e-6
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from gnuradio.skystation import InputError
 from gnuradio.skystation.cli.options.zones import parse_zone
-from gnuradio.skystation.orbit import Station, find_passes, look
+from gnuradio.skystation.orbit import WGS84, Station, find_passes, load_satellites, look
 from gnuradio.skystation.orbit.icalendar import as_calendar
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -17,6 +17,7 @@ from orbit_samples import (
     RISE_S,
     RUMPIN,
     SET_S,
+    TUBSAT_FILE,
     TUBSAT_SETS,
     TUBSAT_TEXT,
     made_up,
@@ -42,6 +43,13 @@ def test_the_published_passes_at_rumpin(cli):
         keys = "aos_azimuth_deg", "los_azimuth_deg", "max_elevation_deg"
         assert [row[key] for key in keys] == pytest.approx(angles_deg, abs=1)
     assert rows[0]["aos_local"] == "2008-09-19T09:19:08+07:00"
+
+
+def test_the_altitude_is_the_satellites_at_the_peak():
+    (satellite,) = load_satellites(TUBSAT_FILE)
+    passes = find_passes(satellite, Station(-6.3713, 106.6314, 65), 1221782400, 1221868800)
+    heights_km = WGS84.coordinates(satellite.state([one.peak_s for one in passes])[0])[2]
+    assert passes and [one.altitude_km for one in passes] == pytest.approx(heights_km, abs=0.01)
 
 
 def test_events_are_skyfields():

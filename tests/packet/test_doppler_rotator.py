@@ -2,8 +2,10 @@
 import time
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import skystation
+from gnuradio.skystation.ports import to_pdu
 from packet_flowgraphs import tag, through
 
 RATE_HZ = 8000
@@ -71,6 +73,25 @@ def test_a_retune_asks_the_source_for_a_new_curve():
     assert np.allclose(shift_hz[:5000], 145, atol=0.1)
     assert np.allclose(shift_hz[5000:], 437, atol=0.1)
     assert rotator.shift_hz() == pytest.approx(437)
+
+
+def test_a_curve_can_repeat():
+    rotator = skystation.doppler_rotator(RATE_HZ, "simulate", START_S)
+    period_s = len(ONES) / RATE_HZ / 4
+    rotator.set_repeating_curve([0, period_s / 2, period_s], [0, 8, 0])
+    rounds = frequency_hz(through(rotator, np.tile(ONES, 2)))[: len(ONES)].reshape(4, -1)
+    assert np.allclose(rounds, rounds[0], atol=0.6)
+    assert (rounds.min(), rounds.max()) == pytest.approx((0, 8), abs=0.5)
+
+
+@pytest.mark.parametrize(("clock_s", "slope_hz_s"), [(START_S, 50), (START_S - 86_400, 0)])
+def test_look_messages_drive_it_and_on_its_own_clock_give_a_slope(clock_s, slope_hz_s):
+    rotator = skystation.doppler_rotator(RATE_HZ, "simulate", START_S)
+    for before_s in 5, 0:
+        look = {"time_s": clock_s - before_s, "doppler_hz": 300.0 - 50 * before_s}
+        rotator._post(pmt.intern("look"), to_pdu(b"", look))
+    shift_hz = frequency_hz(through(rotator, ONES))
+    assert np.allclose(shift_hz, 300 + slope_hz_s * np.arange(len(shift_hz)) / RATE_HZ, atol=0.1)
 
 
 def test_a_source_that_fails_leaves_the_stream_running():

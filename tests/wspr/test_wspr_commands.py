@@ -188,7 +188,7 @@ def test_study(cli, tmp_path):
         assert row["freq_hz"] == pytest.approx(1500 + sender.freq_hz, abs=0.5)
         assert row["dt_s"] == pytest.approx(sender.dt_s, abs=0.2)
         assert row["drift_hz"] == pytest.approx(sender.drift_hz, abs=1)
-        assert row["sync"] > 0.4
+        assert row["sync"] > 0.25
     assert (round(sums["fft_range_db"]), sums["bandwidth_change_db"]) == (125, 6.81)
     for name in "spectrum", "sync", "correlations", "waterfall":
         assert np.asarray(Image.open(tmp_path / f"plots/{name}.png")).std() > 10

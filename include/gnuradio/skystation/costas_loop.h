@@ -31,6 +31,10 @@ public:
 
     virtual void set_bandwidth_hz(double bandwidth_hz) = 0;
     virtual void set_max_offset_hz(double max_offset_hz) = 0;
+    //! From 0.1 to 10; 0.707 at first. The noise bandwidth stays as it is.
+    virtual void set_damping(double damping) = 0;
+    //! Forgets any lock, and goes on from this frequency and phase. At first both are 0.
+    virtual void restart(double frequency_hz, double phase_deg = 0) = 0;
 };
 
 } // namespace gr::skystation

@@ -18,6 +18,9 @@ namespace gr::skystation {
  * - a device clock that started at 0 is counted from the start time;
  * - without a start time, the system clock stands in at the first sample and at each `tx_sob`.
  *
+ * A message into `look`, a PDU or dictionary with `doppler_hz`, replaces the curve. The shift is
+ * held until the next; but where their `time_s` is the stream's, it goes on along their slope.
+ *
  * All tags pass through.
  */
 class SKYSTATION_API doppler_rotator : virtual public gr::sync_block {
@@ -46,6 +49,9 @@ public:
     virtual void set_curve_source(curve_source source) = 0;
     //! The shift at the latest sample.
     virtual double shift_hz() = 0;
+    //! Follows the curve again and again. Its last point is the next round's first.
+    virtual void set_repeating_curve(const std::vector<double>& times_s,
+                                     const std::vector<double>& shifts_hz) = 0;
 };
 
 } // namespace gr::skystation

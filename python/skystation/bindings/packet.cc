@@ -21,6 +21,8 @@ const registration carrier([](py::module_& module) {
         .def(py::init(&doppler_rotator::make), "sample_rate_hz"_a, "direction"_a = "downlink",
              "start_time_s"_a = NAN, "remove_spike"_a = false)
         .def("set_curve", &doppler_rotator::set_curve, "times_s"_a, "shifts_hz"_a, without_gil())
+        .def("set_repeating_curve", &doppler_rotator::set_repeating_curve, "times_s"_a,
+             "shifts_hz"_a, without_gil())
         .def("set_curve_source", &doppler_rotator::set_curve_source, "source"_a, without_gil())
         .def("shift_hz", &doppler_rotator::shift_hz, without_gil());
 
@@ -28,7 +30,9 @@ const registration carrier([](py::module_& module) {
         .def(py::init(&costas_loop::make), "sample_rate_hz"_a, "modulation"_a, "bandwidth_hz"_a,
              "max_offset_hz"_a)
         .def("set_bandwidth_hz", &costas_loop::set_bandwidth_hz, "bandwidth_hz"_a)
-        .def("set_max_offset_hz", &costas_loop::set_max_offset_hz, "max_offset_hz"_a);
+        .def("set_max_offset_hz", &costas_loop::set_max_offset_hz, "max_offset_hz"_a)
+        .def("set_damping", &costas_loop::set_damping, "damping"_a)
+        .def("restart", &costas_loop::restart, "frequency_hz"_a, "phase_deg"_a = 0);
 });
 
 const registration frames([](py::module_& module) {

@@ -16,9 +16,11 @@ from ..link.parcels import MAX_PARCEL_BYTES
 from ..link.settings import LinkSettings, parse_recovery
 from ..ports import to_pdu
 from ..transmitters import Transmitter, parse_mode
+from .forgiving import forgiving
 from .message_block import MessageBlock, is_repaired, snr_db_of
 
 
+@forgiving()
 class ax25_link(MessageBlock):
     """A reliable byte stream to one station at a time, between the `data` ports.
 

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..ports import no_stream, sample_stream, to_pdu
 from ..transmitters import Transmitter, parse_mode
 from . import framings, modems
+from .forgiving import forgiving
 from .running import connect_antennas
 
 PREAMBLE_S = 0.25
@@ -19,6 +20,7 @@ MAX_PREAMBLE_S = 60
 LEAST_LEAD_FLAGS = 8  # the descrambler alone needs three
 
 
+@forgiving(preamble_s=(0, MAX_PREAMBLE_S))
 class ax25_transmitter(gr.hier_block2):
     """The HDLC framer and a mode's modulator.
 

@@ -9,8 +9,10 @@ from .. import _native
 from ..orbit.circular import CircularPass
 from ..ports import sample_stream
 from ..units import parse_time
+from .forgiving import forgiving
 
 
+@forgiving()
 class circular_doppler(gr.hier_block2):
     """`doppler_rotator` for one pass of a satellite that has no element set.
 

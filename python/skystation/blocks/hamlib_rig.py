@@ -7,6 +7,7 @@ from typing import Any
 from ..config.hamlib import RigSettings, parse_rig
 from ..devices.steering import Tuning
 from ..errors import InputError
+from .forgiving import forgiving
 from .look_messages import finite_entry
 from .message_block import MessageBlock
 
@@ -15,6 +16,7 @@ log = logging.getLogger(__name__)
 _FASTEST_KM_S = 100
 
 
+@forgiving(downlink_hz=(0, 3e11), uplink_hz=(0, 3e11))
 class hamlib_rig(MessageBlock):
     """Corrects a rig for the Doppler in each `look` message. With no address it does nothing.
 

@@ -8,15 +8,17 @@ from typing import Any
 import pmt
 
 from ..link import kiss
-from ..link.access import AccessSettings, ChannelAccess
+from ..link.access import LONGEST_DELAY_S, AccessSettings, ChannelAccess
 from ..link.address import Address
 from ..link.kiss_clients import Identifier
 from ..network import LOOPBACK
 from ..transmitters import Transmitter, parse_mode
+from .forgiving import forgiving
 from .kiss_hub import KissHub
 from .message_block import MessageBlock, is_repaired
 
 
+@forgiving(tx_delay_s=(0, LONGEST_DELAY_S), persistence=(0, 255), slot_s=(0, LONGEST_DELAY_S))
 class kiss_server(MessageBlock):
     """Frames into `frames` go to every client. Theirs leave `frames` when the channel is clear.
 

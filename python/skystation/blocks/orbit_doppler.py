@@ -12,7 +12,8 @@ from .. import _native
 from ..errors import InputError
 from ..orbit import Observer, Target, look
 from ..ports import sample_stream
-from .orbit_parameters import Elements, as_observer, as_target, as_time_s
+from .forgiving import forgiving
+from .orbit_parameters import HIGHEST_HZ, Elements, as_observer, as_target, as_time_s
 
 _POINTS_PER_S = 10  # straight lines between them stay within 0.1 Hz of a low pass at 2.4 GHz
 _WINDOW_S = 30
@@ -37,6 +38,7 @@ class _Curves:
         return times_s.tolist(), shifts_hz.tolist()
 
 
+@forgiving(frequency_hz=(0, HIGHEST_HZ))
 class orbit_doppler(gr.hier_block2):
     """Takes a satellite's Doppler shift out of complex samples, or puts it in.
 

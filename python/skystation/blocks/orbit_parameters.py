@@ -15,6 +15,8 @@ from ..units import parse_time
 
 Elements = Target | str | os.PathLike[str]
 
+HIGHEST_HZ = 1e15  # light
+
 
 def as_target(elements: Elements, sat: str | int) -> Target:
     """A file, the sets themselves, or nothing for the user's own. `sat` may be as `GEO 90W`."""

@@ -3,23 +3,30 @@
 
 import logging
 import math
-from threading import Event, Thread
 
 import numpy as np
 
 from ..devices.following import rehearsal_clock
 from ..errors import InputError
 from ..orbit import Look, MovingStation, Observer, Station, look
-from ..orbit.observers import station_at
+from ..orbit.observers import MAX_SPEED_M_S, station_at
 from ..orbit.watch import Watch
 from ..ports import to_pdu
-from .message_block import MessageBlock
-from .orbit_parameters import Elements, as_observer, as_target, as_time_s
+from .forgiving import forgiving
+from .orbit_parameters import HIGHEST_HZ, Elements, as_observer, as_target, as_time_s
+from .paced_block import PacedBlock
 
 log = logging.getLogger(__name__)
 
+_MOST_TIME_FACTOR = 10_000
 
-class pointing(MessageBlock):
+
+@forgiving(
+    frequency_hz=(0, HIGHEST_HZ),
+    speed_m_s=(0, MAX_SPEED_M_S),
+    time_factor=(0.001, _MOST_TIME_FACTOR),
+)
+class pointing(PacedBlock):
     """Says where a satellite is, every `interval_s`, in the metadata of PDUs.
 
     `look` has the present angles. `pass` has the whole of the pass that is under way or next,
@@ -42,7 +49,7 @@ class pointing(MessageBlock):
         time_factor: float = 1,
     ) -> None:
         super().__init__({}, ["look", "pass"])
-        if not (0.01 <= interval_s <= 3600 and 0 < time_factor <= 10_000):
+        if not (0.01 <= interval_s <= 3600 and 0 < time_factor <= _MOST_TIME_FACTOR):
             raise InputError("the interval must be 0.01 to 3600 s, and the time factor up to 10000")
         if not -90 < min_elevation_deg < 90:
             raise InputError("the elevation mask must lie between -90 and 90 degrees")
@@ -52,8 +59,7 @@ class pointing(MessageBlock):
         self._motion = speed_m_s, heading_deg
         self._watch = Watch(as_target(elements, sat), self._under_way(station), min_elevation_deg)
         self._sent_pass: Look | None = None
-        self._is_stopping = Event()
-        self._thread: Thread | None = None
+        self._has_failed = False
         self.set_frequency_hz(frequency_hz)
         look(self._watch.target, self._watch.observer, self._clock())  # fail here, not later
 
@@ -72,23 +78,22 @@ class pointing(MessageBlock):
 
     def set_motion(self, speed_m_s: float, heading_deg: float) -> None:
         """Goes on from where the station is now. A track and gpsd have their own motion."""
+        if not math.isfinite(heading_deg):
+            raise InputError("the heading must be a number of degrees")
         self._motion = speed_m_s, heading_deg
         if isinstance(observer := self._watch.observer, Station | MovingStation):
             self.set_station(station_at(observer, self._clock()))
 
+    def set_time_factor(self, time_factor: float) -> None:
+        """The clock goes on from where it is."""
+        self._time_factor = time_factor
+        if self._thread:
+            self._clock = rehearsal_clock(self._clock(), time_factor)
+
     def start(self) -> bool:
         if not self._thread:  # unlock() starts blocks again, and must not set the clock back
             self._clock = rehearsal_clock(self._start_s, self._time_factor)
-        self._is_stopping.clear()
-        self._thread = Thread(target=self._run, daemon=True)
-        self._thread.start()
-        return True
-
-    def stop(self) -> bool:
-        self._is_stopping.set()
-        if self._thread:
-            self._thread.join()
-        return True
+        return super().start()
 
     def _under_way(self, station: Observer | str) -> Observer:
         observer = as_observer(station)
@@ -96,17 +101,15 @@ class pointing(MessageBlock):
             return MovingStation(observer, self._clock(), *self._motion)
         return observer
 
-    def _run(self) -> None:
-        has_failed = False
-        while not self._is_stopping.is_set():
-            try:
-                self._report(self._watch, self._clock())
-                has_failed = False
-            except InputError as error:
-                if not has_failed:
-                    log.error("pointing: %s", error)
-                has_failed = True
-            self._is_stopping.wait(self._interval_s)
+    def _tick(self) -> float:
+        try:
+            self._report(self._watch, self._clock())
+            self._has_failed = False
+        except InputError as error:
+            if not self._has_failed:
+                log.error("pointing: %s", error)
+            self._has_failed = True
+        return self._interval_s
 
     def _report(self, watch: Watch, now_s: float) -> None:
         seen, coming = look(watch.target, watch.observer, now_s), watch.next_pass(now_s)

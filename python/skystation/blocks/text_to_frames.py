@@ -7,9 +7,11 @@ import pmt
 
 from ..link.address import Address, parse_path
 from ..link.frames import DEFAULT_INFO_BYTES, split_bytes, ui_frame
+from .forgiving import forgiving
 from .message_block import MessageBlock
 
 
+@forgiving()
 class text_to_frames(MessageBlock):
     """Each string or PDU into `text` leaves `frames` as one burst of UI frames.
 

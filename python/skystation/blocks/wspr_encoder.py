@@ -11,6 +11,7 @@ from gnuradio import gr
 from .. import _native
 from ..errors import InputError
 from ..wspr.bands import SLOT_S, SYMBOL_COUNT, next_start_s
+from .forgiving import forgiving
 
 AHEAD_S = 0.5  # a burst leaves this long before it is due, to reach the radio in time
 _POLL_S = 0.1
@@ -29,6 +30,7 @@ def encode_messages(text: str) -> list[list[int]]:
     return encoded
 
 
+@forgiving()
 class wspr_encoder(gr.sync_block):
     """A beacon: gives a message's 162 symbols, tagged `packet_len` and `tx_time`, half a second
     before they are due.

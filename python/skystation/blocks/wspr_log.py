@@ -14,6 +14,14 @@ from .message_block import MessageBlock
 _log = logging.getLogger(__name__)
 
 
+def read_spot(message: Any, block: str) -> Spot | None:
+    try:
+        return Spot.from_dictionary(pmt.to_python(message))
+    except (TypeError, ValueError):
+        _log.warning("%s: dropped a message that is not a spot", block)
+        return None
+
+
 class wspr_log(MessageBlock):
     """Takes `spots` from any number of receivers, prints them, and gives each line as `text`.
 
@@ -29,10 +37,7 @@ class wspr_log(MessageBlock):
         self._echoes = echo
 
     def _on_spot(self, message: Any) -> None:
-        try:
-            spot = Spot.from_dictionary(pmt.to_python(message))
-        except (TypeError, ValueError):
-            _log.warning("wspr_log: dropped a message that is not a spot")
+        if not (spot := read_spot(message, self.name())):
             return
         line = self._logbook.enter(spot).as_text()
         if self._echoes:

@@ -99,6 +99,7 @@ class HfLink:
     noise_figure_db: float  # of the receiver with its LNA
     bandwidth_hz: float
     needed_db: float
+    sensitivity_dbm: float  # the least signal that the radio takes
     site: str
     atmospheric_db: float | None  # above kT0B
     impedance_ohm: complex | None  # of both antennas; None if they are matched
@@ -166,4 +167,5 @@ def hf_budget(path: SkywavePath, link: HfLink) -> dict[str, float | None]:
         "receiver_only_snr_db": signal_dbm - receiver_noise_dbm if is_open else None,
         "snr_db": signal_dbm - noise_dbm if is_open else None,
         "margin_db": signal_dbm - noise_dbm - link.needed_db if is_open else None,
+        "fade_margin_db": arriving_dbm - link.sensitivity_dbm if is_open else None,
     }

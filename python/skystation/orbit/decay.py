@@ -8,6 +8,7 @@ from itertools import compress
 
 import numpy as np
 
+from .coverage import coverage_km2, overhead_pass_s
 from .earth import DAY_S, Floats
 from .elements import ElementSet
 from .history import Manoeuvre, find_manoeuvres, find_outliers
@@ -37,6 +38,17 @@ class Decay:
     def decay_km(self) -> float:
         """The first altitude less the last."""
         return self.sets[0].altitude_km - self.sets[-1].altitude_km
+
+    @property
+    def pass_loss_s(self) -> float | None:
+        """How much shorter an overhead pass has become; None for an orbit too high to have one."""
+        first, last = (overhead_pass_s(one) for one in (self.sets[0], self.sets[-1]))
+        return None if first is None or last is None else first - last
+
+    @property
+    def coverage_loss_km2(self) -> float:
+        """How much the area that has the satellite above its horizon has shrunk."""
+        return coverage_km2(self.sets[0]) - coverage_km2(self.sets[-1])
 
     @property
     def rate_km_day(self) -> float | None:

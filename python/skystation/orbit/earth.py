@@ -89,6 +89,13 @@ def direction_deg(local: Floats) -> tuple[Floats, Floats]:
     return azimuth_deg, np.degrees(np.arctan2(up, np.hypot(east, north)))
 
 
+def unit_vector(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
+    """East, north and up, for each direction."""
+    azimuth, elevation = np.broadcast_arrays(np.radians(azimuth_deg), np.radians(elevation_deg))
+    level = np.cos(elevation)
+    return np.stack([level * np.sin(azimuth), level * np.cos(azimuth), np.sin(elevation)], axis=-1)
+
+
 def fix_to_earth(times_s: Floats, position: Floats, velocity: Floats) -> tuple[Floats, Floats]:
     """From SGP4's frame, TEME. UTC stands in for UT1, which costs at most 420 m on the ground."""
     centuries = (times_s - _J2000_S) / (36_525 * DAY_S)

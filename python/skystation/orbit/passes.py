@@ -44,6 +44,7 @@ class Pass:
     max_elevation_deg: float
     is_cut_at_start: bool
     is_cut_at_end: bool
+    altitude_km: float = math.nan  # over the ground below, at the peak
 
     @property
     def duration_s(self) -> float:
@@ -163,7 +164,10 @@ class _Search:
         owners = arcs.nodes.satellite[points.node]
         is_last = (np.diff(owners, append=-1) != 0).tolist()
         times_s, crosses = arcs.time_s(points).tolist(), is_crossing.tolist()
-        azimuths, elevations = (angle.tolist() for angle in direction_deg(arcs.sight_km(points)))
+        sights_km = arcs.sight_km(points)
+        azimuths, elevations = (angle.tolist() for angle in direction_deg(sights_km))
+        fixed_km = self._station_km + sights_km @ self._axes.T
+        altitudes_km = WGS84.coordinates(fixed_km)[2].tolist()
         aos = None
         for at in range(len(times_s)):
             if aos is None:
@@ -181,6 +185,7 @@ class _Search:
                     elevations[peak],
                     is_cut_at_start=not crosses[aos],
                     is_cut_at_end=not crosses[at],
+                    altitude_km=altitudes_km[peak],
                 )
                 aos = None
 

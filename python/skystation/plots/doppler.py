@@ -1,17 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The pictures of `study doppler`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ..orbit.circular import CircularPass
-from ..studies.doppler import Pixels, Received, theoretical_ber
+from ..pictures.raster import Pixels, theoretical_ber
+from ..studies.doppler import Received
 from .style import picture
 
-_WAYS = {"no_doppler": "No Doppler", "uncompensated": "Uncompensated", "compensated": "Compensated"}
+_WAYS = {
+    "no_doppler": "No Doppler",
+    "uncompensated": "Uncompensated",
+    "compensated": "Compensated",
+    "no_loop": "No carrier loop",
+}
 
 
 def plot_curves(
@@ -31,6 +37,11 @@ def plot_curves(
             label = f"{each.max_elevation_deg:g}°"
             shifts.plot(times_s, each.doppler_hz(times_s, freq_hz) / 1e3, label=label)
             durations.plot(each.max_elevation_deg, visible_s / 60, "o")
+        per_khz = 1e9 / freq_hz
+        relative = shifts.secondary_yaxis(
+            "right", functions=(lambda khz: khz * per_khz, lambda ppm: ppm / per_khz)
+        )
+        relative.set_ylabel("Δf/f, parts per million")
         shifts.legend(title="Highest elevation")
         shifts.set(
             title=f"Doppler at {freq_hz / 1e6:g} MHz from {passes[0].altitude_km:g} km",
@@ -57,14 +68,13 @@ def plot_ber(path: Path, rows: Sequence[Sequence[Received]]) -> None:
         axes.legend(loc="lower left")
 
 
-def plot_pictures(path: Path, sent: Pixels, rows: Sequence[Sequence[Received]]) -> None:
-    """The lowest, middle and highest Eb/N0."""
-    shown = [rows[index] for index in sorted({0, len(rows) // 2, len(rows) - 1})]
-    with picture(path, 11, 2.5 * len(shown)) as figure:
-        for panels, row in zip(figure.subplots(len(shown), 4, squeeze=False), shown, strict=True):
+def plot_pictures(path: Path, sent: Pixels, rows: Mapping[str, Sequence[Received]]) -> None:
+    """A row of pictures under each name."""
+    with picture(path, 11, 2.5 * len(rows)) as figure:
+        grid = figure.subplots(len(rows), 4, squeeze=False)
+        for panels, (name, row) in zip(grid, rows.items(), strict=True):
             titled = [("Sent", sent)] + [
-                (f"{_WAYS[each.way]}, {each.ebn0_db:g} dB: BER {each.ber:.2g}", each.pixels)
-                for each in row
+                (f"{_WAYS[each.way]}, {name}: BER {each.ber:.2g}", each.pixels) for each in row
             ]
             for axes, (title, pixels) in zip(panels, titled, strict=True):
                 axes.imshow(pixels, interpolation="nearest")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..studies.hf import Score
+from ..link.trials import Score
 from ..studies.skywave import SymbolRun
 from .style import picture
 

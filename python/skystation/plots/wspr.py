@@ -7,16 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..studies.wspr import (
-    BAND_EDGE_HZ,
-    LEAST_PEAK_DB,
-    SYNC_BITS,
-    SYNC_SIGNS,
-    Candidate,
-    Spectra,
-    to_db,
-)
+from ..budgets.radio import to_db
 from ..wspr.bands import START_IN_SLOT_S, SYMBOL_COUNT, SYMBOL_S
+from ..wspr.correlation import BAND_EDGE_HZ, LEAST_PEAK_DB, Array, Correlation
 from ..wspr.spot import Spot
 from .style import picture
 
@@ -25,18 +18,18 @@ _COLUMNS = 3
 _LABEL_WIDTH_HZ = 4.5
 
 
-def plot_spectrum(path: Path, title: str, spectra: Spectra, found: Sequence[Candidate]) -> None:
-    shown = np.abs(spectra.freqs_hz) <= BAND_EDGE_HZ + 5
-    freqs_hz, levels_db = spectra.freqs_hz[shown], 10 * np.log10(spectra.smoothed[shown])
+def plot_spectrum(path: Path, title: str, found: Correlation) -> None:
+    shown = np.abs(found.freqs_hz) <= BAND_EDGE_HZ + 5
+    freqs_hz, levels_db = found.freqs_hz[shown], 10 * np.log10(found.smoothed[shown])
     with picture(path, 11, 5) as figure:
         axes = figure.subplots()
-        mean_db = 10 * np.log10(spectra.powers.mean(axis=0)[shown])
+        mean_db = 10 * np.log10(found.mean[shown])
         axes.plot(freqs_hz, mean_db, color="0.75", linewidth=0.7, label="Mean spectrum")
         axes.plot(freqs_hz, levels_db, label="Smoothed")
         axes.axhline(0, color="C2", label="Noise: the 30th percentile")
         threshold_db = to_db(1 + 10 ** (LEAST_PEAK_DB / 10))
         axes.axhline(threshold_db, color="C2", linestyle=":", label="Least peak")
-        peaks_hz = [candidate.peak_hz for candidate in found]
+        peaks_hz = [candidate.peak_hz for candidate in found.candidates]
         peaks_db = np.interp(peaks_hz, freqs_hz, levels_db)
         axes.plot(peaks_hz, peaks_db, "o", color="C3", markersize=4, label="Candidates")
         for number, place in enumerate(zip(peaks_hz, peaks_db, strict=True), 1):
@@ -45,24 +38,27 @@ def plot_spectrum(path: Path, title: str, spectra: Spectra, found: Sequence[Cand
         axes.legend()
 
 
-def plot_sync(path: Path) -> None:
+def plot_sync(path: Path, sync_bits: Array) -> None:
+    signs = 2 * sync_bits - 1
     with picture(path, 11, 5) as figure:
         sequence, correlation = figure.subplots(2, height_ratios=(1, 2))
-        sequence.stairs(SYNC_BITS, fill=True)
+        sequence.stairs(sync_bits, fill=True)
         sequence.set(title="The sync sequence", xlabel="Symbol", yticks=(0, 1))
         lags = np.arange(1 - SYMBOL_COUNT, SYMBOL_COUNT)
-        correlation.plot(lags, np.correlate(SYNC_SIGNS, SYNC_SIGNS, "full"))
+        correlation.plot(lags, np.correlate(signs, signs, "full"))
         correlation.set(title="Its autocorrelation, with bits as ±1", xlabel="Lag, symbols")
 
 
-def plot_correlations(path: Path, title: str, found: Sequence[Candidate]) -> None:
-    rows = max(math.ceil(len(found) / _COLUMNS), 1)
+def plot_correlations(path: Path, title: str, found: Correlation) -> None:
+    rows = max(math.ceil(len(found.candidates) / _COLUMNS), 1)
     with picture(path, 13, 0.9 + 1.5 * rows) as figure:
         figure.suptitle(f"{title}: (P1 + P3) - (P0 + P2), shaded where the sync bit is 1")
-        figure.supxlabel("Symbol" if found else "There are no candidates")
-        for number, candidate in enumerate(found, 1):
+        figure.supxlabel("Symbol" if found.candidates else "There are no candidates")
+        for number, candidate in enumerate(found.candidates, 1):
             axes = figure.add_subplot(rows, _COLUMNS, number)
-            axes.stairs(SYNC_BITS, fill=True, color="#ffe2b8", transform=axes.get_xaxis_transform())
+            axes.stairs(
+                found.sync_bits, fill=True, color="#ffe2b8", transform=axes.get_xaxis_transform()
+            )
             axes.stairs(candidate.balances, fill=True)
             limit = np.abs(candidate.balances).max() + 0.1
             axes.set(
@@ -73,15 +69,15 @@ def plot_correlations(path: Path, title: str, found: Sequence[Candidate]) -> Non
             axes.grid(False)
 
 
-def plot_waterfall(path: Path, title: str, spectra: Spectra, spots: Sequence[Spot]) -> None:
-    levels_db = 10 * np.log10(spectra.powers)
+def plot_waterfall(path: Path, title: str, found: Correlation, spots: Sequence[Spot]) -> None:
+    levels_db = 10 * np.log10(found.spectra + 1e-10)
     with picture(path, 13, 7) as figure:
         figure.suptitle(title)
         axes = figure.subplots()
         top_db = max(np.percentile(levels_db, 99.7), 12)
-        mesh = axes.pcolormesh(spectra.freqs_hz, spectra.times_s, levels_db, vmin=0, vmax=top_db)
+        mesh = axes.pcolormesh(found.freqs_hz, found.times_s, levels_db, vmin=0, vmax=top_db)
         figure.colorbar(mesh, label="Over the noise, dB")
-        axes.set(xlim=(-BAND_EDGE_HZ - 5, BAND_EDGE_HZ + 5), ylim=(120, spectra.times_s[0]))
+        axes.set(xlim=(-BAND_EDGE_HZ - 5, BAND_EDGE_HZ + 5), ylim=(120, found.times_s[0]))
         axes.set(xlabel=_FREQUENCY, ylabel="From the even minute, s")
         axes.grid(False)
         label_hz = -math.inf

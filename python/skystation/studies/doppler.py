@@ -7,17 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from gnuradio import blocks
-from numpy.typing import NDArray
 
 from .. import _native
 from ..errors import InputError
 from ..orbit.circular import CircularPass
+from ..pictures.raster import Pixels
 from . import downlink
 from .arrays import transform
 
-Pixels = NDArray[np.uint8]
-
 WAYS = ("no_doppler", "uncompensated", "compensated")
+FIXED_SHIFT_WAYS = ("no_loop", *WAYS[1:])  # the first is tuned exactly, but follows no carrier
 STRIPS = 16  # bursts, spread evenly over the pass so that the picture meets all of the curve
 CLOCK_ERROR_S = 1.0  # of the receiver's predicted curve
 MISTUNING_HZ = 240.0  # of its oscillator
@@ -38,15 +37,19 @@ class Received:
         return self.bit_errors / (8 * self.pixels.size)
 
 
-def theoretical_ber(ebn0_db: float) -> float:
-    return math.erfc(10 ** (ebn0_db / 20)) / 2
-
-
 class PictureDownlink:
-    """The pixels go uncoded, in strips, while the satellite is above `min_elevation_deg`."""
+    """The pixels go uncoded, in strips, while the satellite is above `min_elevation_deg`.
+
+    A `fixed_shift_hz` takes the place of the pass's curve.
+    """
 
     def __init__(
-        self, pixels: Pixels, orbit: CircularPass, freq_hz: float, min_elevation_deg: float
+        self,
+        pixels: Pixels,
+        orbit: CircularPass,
+        freq_hz: float,
+        min_elevation_deg: float,
+        fixed_shift_hz: float | None = None,
     ) -> None:
         self._pixels = pixels
         self._strips = np.array_split(np.unpackbits(pixels), STRIPS)
@@ -59,7 +62,9 @@ class PictureDownlink:
         self.strip_times_s = visible_s * ((np.arange(STRIPS) + 0.5) / STRIPS - 0.5)
         self._true_curve = orbit.curve(freq_hz, _CLOSEST_S)
         self._predicted_curve = orbit.curve(freq_hz, _CLOSEST_S + CLOCK_ERROR_S)
-        self._sps = _samples_per_symbol(max(self._true_curve[1]))
+        if fixed_shift_hz is not None:
+            self._true_curve = self._predicted_curve = [_CLOSEST_S], [fixed_shift_hz]
+        self._sps = _samples_per_symbol(max(map(abs, self._true_curve[1])))
         self._bursts = [downlink.modulate(downlink.burst_bits(s), self._sps) for s in self._strips]
 
     def send(self, way: str, ebn0_db: float, seed: int) -> Received:
@@ -80,7 +85,7 @@ class PictureDownlink:
             quiet = chance.integers(self._sps * _QUIET_SYMBOLS, self._sps * 2 * _QUIET_SYMBOLS, 2)
             sent = np.pad(burst, quiet) * np.complex64(np.exp(2j * np.pi * chance.random()))
             chain = [
-                blocks.rotator_cc(2 * np.pi * MISTUNING_HZ / rate_hz),
+                blocks.rotator_cc(2 * np.pi * MISTUNING_HZ / rate_hz * (way != "no_loop")),
                 _native.watterson_channel(rate_hz, "white", noise_rms, chance.integers(1 << 62)),
             ]
             if way != "no_doppler":
@@ -88,7 +93,7 @@ class PictureDownlink:
             if way == "compensated":
                 chain.append(self._rotator("downlink", self._predicted_curve, time_s))
             filtered = transform(sent, *chain, downlink.matched_filter(self._sps))
-            yield downlink.demodulate(filtered, len(strip))
+            yield downlink.demodulate(filtered, len(strip), way != "no_loop")
 
     def _rotator(self, direction: str, curve: tuple[list[float], ...], time_s: float) -> object:
         rotator = _native.doppler_rotator(self._sps * downlink.BAUD, direction, _CLOSEST_S + time_s)
@@ -101,6 +106,7 @@ def _samples_per_symbol(largest_shift_hz: float) -> int:
     needed = 2 * largest_shift_hz / downlink.BAUD + 1 + downlink.ROLLOFF
     if needed > _MOST_SAMPLES_PER_SYMBOL:
         raise InputError(
-            f"a shift of {largest_shift_hz / 1e3:.0f} kHz is too large to simulate; lower --freq"
+            f"a shift of {largest_shift_hz / 1e3:.0f} kHz is too large to simulate; "
+            "lower --freq or --shifts"
         )
     return 4 * math.ceil(needed / 4)

@@ -41,12 +41,15 @@ def matched_filter(samples_per_symbol: int) -> gr.basic_block:
     return filter.fir_filter_ccf(samples_per_symbol // _FILTERED_SPS, taps)
 
 
-def demodulate(filtered: Samples, payload_bits: int) -> Bits:
+def demodulate(filtered: Samples, payload_bits: int, has_loop: bool = True) -> Bits:
     """The payload of a burst; in noise, a guess."""
     symbols = _sample_at_clock(filtered)
-    mixer = blocks.rotator_cc(-2 * np.pi * _carrier_hz(symbols) / BAUD)
-    loop = _native.costas_loop(BAUD, "bpsk", _LOOP_HZ, SEARCH_HZ)
-    soft = transform(symbols, mixer, loop).real
+    if has_loop:
+        mixer = blocks.rotator_cc(-2 * np.pi * _carrier_hz(symbols) / BAUD)
+        loop = _native.costas_loop(BAUD, "bpsk", _LOOP_HZ, SEARCH_HZ)
+        soft = transform(symbols, mixer, loop).real
+    else:  # the burst's mean phase, which is all that a link without a shift needs
+        soft = (symbols * np.exp(-0.5j * np.angle(np.sum(symbols**2)))).real
     agreement = correlate(soft[:-payload_bits], 2.0 * _SYNC - 1, "valid")
     place = int(np.argmax(abs(agreement)))
     payload = soft[place + len(_SYNC) :][:payload_bits] * agreement[place] > 0

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import numpy as np
+import pmt
 
 from .. import _native
 from ..blocks.recording_source import recording_source
+from ..blocks.running import drain
 from ..errors import InputError
 from ..reception.channel import Channel
 from ..reception.flowgraph import Reception
@@ -15,18 +17,29 @@ from ..reception.stream import Stream
 from ..recordings import Capture, Recording
 from ..transmitters import WSPR
 from ..wspr.bands import CENTRE_ABOVE_DIAL_HZ, SHORTEST_USEFUL_S, SLOT_S, find_bands, next_start_s
+from ..wspr.correlation import Array, Correlation
 from ..wspr.spot import Spot
-from .wspr import LEAD_SAMPLES, RATE_HZ, Array
+from .arrays import array_source, run
 
+RATE_HZ = 375
+LEAD_SAMPLES = 5 * RATE_HZ  # that are wanted from before the even minute
 _LATEST_BEGINNING_S = 10  # a recording that begins this far into a slot still counts as holding it
 _ANY_SLOT_S = 10_000_000 * SLOT_S
 
 
 @dataclass(frozen=True)
 class Slot:
-    samples: Array  # as `measure_spectra` takes them
+    samples: Array  # at RATE_HZ, from LEAD_SAMPLES before the even minute
     centre_hz: float  # the band's, on the air if that is known and otherwise in the recording
     time_s: float | None  # of the even minute
+
+    def correlate(self) -> Correlation:
+        correlator = _native.wspr_correlator(RATE_HZ, True, 0, _ANY_SLOT_S - LEAD_SAMPLES / RATE_HZ)
+        results = _native.message_queue()
+        run(array_source(self.samples), correlator, messages=[(correlator, "slots", results, "in")])
+        for message in drain(results):
+            return Correlation.from_dictionary(pmt.to_python(message))
+        raise InputError("the slot is silent")
 
     def decode(self) -> list[Spot]:
         """With the full decoder. `freq_offset_hz` counts from the band's centre; times are void."""

@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..logs.records import Logged
 from ..orbit.observers import Station, parse_station
-from ..plots.outlines import outlines
+from ..orbit.outlines import outlines
 from .charts import Axis, Chart, clock
 
 _EARTH_KM = 6371

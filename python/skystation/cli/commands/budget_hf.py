@@ -33,6 +33,7 @@ _LINES = (
     ("receiver_only_snr_db", "SNR with receiver noise alone", ".1f", "dB"),
     ("snr_db", "SNR", ".1f", "dB"),
     ("margin_db", "Margin", ".1f", "dB"),
+    ("fade_margin_db", "Fade margin, over sensitivity", ".2f", "dB"),
 )
 
 
@@ -71,6 +72,7 @@ def _parse_impedance(text: str) -> complex:
     setting("--noise-figure", "noise_figure_db", LOSS, 3.1, "Of the receiver with its LNA, dB."),
     setting("--bandwidth", "bandwidth_hz", FREQUENCY, "10k", "Of the signal."),
     setting("--needed", "needed_db", GAIN, 10, "The SNR that the mode needs, dB."),
+    setting("--sensitivity", "sensitivity_dbm", Number(-200, 0), -76, "Of the radio, dBm."),
     setting("--site", "site", click.Choice(list(MAN_MADE_NOISE), False), "rural", "For noise."),
     setting("--atmospheric", "atmospheric_db", LOSS, None, "Its noise factor, dB above kT0B."),
     setting(

@@ -12,6 +12,7 @@ import click
 
 from ...errors import InputError
 from ...orbit import Decay, Satellite, analyse_decay
+from ...orbit.coverage import coverage_km2, overhead_pass_s
 from ...orbit.explanation import explain
 from ...orbit.reentry import HORIZON_YEARS
 from ...terminal import emit, print_table
@@ -84,16 +85,24 @@ def _second(time_s: float | None) -> str | None:
     return None if time_s is None else format_time(round(time_s))
 
 
+def _rounded(time_s: float | None) -> float | None:
+    return None if time_s is None else round(time_s, 3)
+
+
 def _record(decay: Decay, explains: bool) -> dict[str, object]:
     record: dict[str, object] = {"name": decay.satellite.name, "number": decay.satellite.number}
     for end, elements in ("first", decay.sets[0]), ("last", decay.sets[-1]):
         record[f"{end}_epoch"] = format_time(elements.epoch_s)
         record |= {f"{end}_{key}": round(getattr(elements, key), 5) for key in _FIGURES}
+        record[f"{end}_pass_s"] = _rounded(overhead_pass_s(elements))
+        record[f"{end}_coverage_km2"] = round(coverage_km2(elements))
     reentry = decay.reentry
     record |= {
         "sets": len(decay.satellite.sets),
         "days": round(decay.days, 5),
         "decay_km": round(decay.decay_km, 5),
+        "pass_loss_s": _rounded(decay.pass_loss_s),
+        "coverage_loss_km2": round(decay.coverage_loss_km2),
         "rate_km_day": decay.rate_km_day,
         "outliers": [format_time(one.epoch_s) for one in decay.outliers],
         "manoeuvres": [
@@ -134,6 +143,7 @@ def _print_report(decay: Decay, explains: bool) -> None:
         change = f"{'Lost' if decay.decay_km >= 0 else 'Gained'} {abs(decay.decay_km):.3f} km"
         aside = " between manoeuvres" * bool(decay.manoeuvres)
         print(f"{change}; the mean rate of decay{aside} is {1000 * decay.rate_km_day:.1f} m a day.")
+        print(_cost(decay))
     for one in decay.manoeuvres:
         print(f"Manoeuvre about {_minute(one.time_s)}: {one.change_km:+.2f} km")
     print(_forecast(decay))
@@ -143,6 +153,20 @@ def _print_report(decay: Decay, explains: bool) -> None:
         )
         print()
         print_table(("field", "value", "line: columns", "meaning"), rows, left=4)
+
+
+def _cost(decay: Decay) -> str:
+    first, last = decay.sets[0], decay.sets[-1]
+    area = (
+        f"area in view went from {coverage_km2(first):,.0f} to {coverage_km2(last):,.0f} km² "
+        f"({-decay.coverage_loss_km2:+,.0f})."
+    )
+    if decay.pass_loss_s is None:
+        return f"The {area}"
+    return (
+        f"An overhead pass went from {overhead_pass_s(first):.1f} to {overhead_pass_s(last):.1f} s "
+        f"({-decay.pass_loss_s:+z.1f}).\nThe {area}"
+    )
 
 
 def _minute(time_s: float) -> str:

@@ -87,7 +87,7 @@ _MOST_PLOTTED = 10
 _KEYS = (
     *("name", "number", "aos", "peak", "los", "duration_s"),
     *("aos_azimuth_deg", "peak_azimuth_deg", "los_azimuth_deg", "max_elevation_deg"),
-    *("is_cut_at_start", "is_cut_at_end"),
+    *("is_cut_at_start", "is_cut_at_end", "altitude_km"),
 )
 _LOCAL_KEYS = "aos_local", "peak_local", "los_local"
 
@@ -100,6 +100,7 @@ def _record(one: Pass, zone: tzinfo | None) -> dict[str, object]:
         round(one.duration_s, 3),
         *(round(azimuth, 3) % 360 for azimuth in azimuths_deg),
         *(round(one.max_elevation_deg, 3), one.is_cut_at_start, one.is_cut_at_end),
+        round(one.altitude_km, 1),
     )
     record: dict[str, object] = dict(zip(_KEYS, values, strict=True))
     if zone:
@@ -126,10 +127,11 @@ def _print_table(passes: Sequence[Pass], zone: tzinfo | None) -> None:
             ">" * one.is_cut_at_end + format_clock(one.los_s, zone, same_day_as_s=one.aos_s),
             f"{round(one.los_azimuth_deg) % 360}°",
             f"{minutes}m{seconds:02}s",
+            f"{one.altitude_km:.0f} km",
         ]
 
     rises = f"rises ({zone_label(zone)})"
     headings = "satellite", rises, "azimuth", "peaks", "elevation", "sets", "azimuth", "lasts"
-    print_table(headings, map(row, passes))
+    print_table((*headings, "height"), map(row, passes))
     if any(one.is_cut_at_start or one.is_cut_at_end for one in passes):
         note("< and > mark a pass that is under way at an end of the span")

@@ -5,17 +5,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
+from ...link.trials import Score, make_text
 from ...terminal import emit, note, print_table, progress
 from ...transmitters import Transmitter
 from ..options.common import MODE, Number, json_option, setting
 from ..options.study import numbers, out_option, seed_option
-
-if TYPE_CHECKING:
-    from ...studies.hf import Score
 
 _HEADINGS = ("Way", "Characters", "SNR, dB", "BER", "CER", "FER", "Intact", "bit/s")
 _SHOWN_CHARACTERS = 2000  # in the burst whose constellation and loop are plotted
@@ -51,7 +48,7 @@ def command(
     All three use the real modem, and meet the same fading at the same SNR.
     """
     from ...plots.hf import plot_receiver, plot_scores
-    from ...studies.hf import WAYS, Score, make_text, trials, ui_frames
+    from ...studies.hf import WAYS, trials, ui_frames
     from ...studies.skywave import Skywave
 
     path = Skywave(mode, profile.lower(), snr_db, seed)

@@ -1,11 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`skystation study wspr`."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -13,17 +9,12 @@ from ...recordings import Hints, open_recording
 from ...terminal import emit, note, print_table
 from ...text import printable
 from ...units import format_time
+from ...wspr.correlation import HEADINGS, Candidate
+from ...wspr.spot import Spot
 from ..options.common import FREQUENCY, json_option, setting
 from ..options.study import out_option
 from ..options.wspr import dial_option
 from .decode import hint_options
-
-if TYPE_CHECKING:
-    from ...studies.wspr import Candidate
-    from ...wspr.spot import Spot
-
-_HEADINGS = ("", "Frequency, Hz", "SNR, dB", "DT, s", "Drift, Hz", "Sync", "Decoded there")
-_SAME_HZ, _SAME_S = 1.2, 0.6
 
 
 @click.command("wspr")
@@ -51,36 +42,35 @@ def command(
 ) -> None:
     """SNR and sync correlation in one WSPR slot, beside the full decoder's spots."""
     from ...plots import wspr as plots
-    from ...studies.wspr import find_candidates, measure_spectra
     from ...studies.wspr_slot import read_slot
 
     recording = open_recording(file, hints)
     slot = read_slot(recording, slot_number, dials_hz)
     out.mkdir(parents=True, exist_ok=True)
-    spectra = measure_spectra(slot.samples)
-    found, spots = find_candidates(spectra), slot.decode()
+    correlation, spots = slot.correlate(), slot.decode()
+    found = [(one, one.message_among(spots)) for one in correlation.candidates]
     sums = _sums(adc_bits, recording.sample_rate_hz, fft_size, bandwidth_hz, new_bandwidth_hz)
-    records = [_record(candidate, slot.centre_hz, spots) for candidate in found]
     when = f"slot {slot_number}" if slot.time_s is None else format_time(slot.time_s)
     title = f"{printable(Path(file).name)}, {when}"
     if as_json:
-        for record in records:
-            emit({"kind": "candidate", **record})
+        for candidate, message in found:
+            emit({"kind": "candidate", **_record(candidate, slot.centre_hz), "message": message})
         for spot in spots:
             emit({"kind": "spot", **_measured(spot)})
         emit({"kind": "sums", **{name: round(value, 2) for name, _, value in sums}})
     else:
         print(f"{title}: {len(found)} candidates, {len(spots)} spots\n")
-        print_table(_HEADINGS, [_cells(number, one) for number, one in enumerate(records, 1)])
-        matched = {record["message"] for record in records}
+        rows = (one.cells(slot.centre_hz, message) for one, message in found)
+        print_table(("", *HEADINGS), [(str(number), *row) for number, row in enumerate(rows, 1)])
+        matched = {message for _, message in found}
         if others := [spot.message for spot in spots if spot.message not in matched]:
             print(f"\nDecoded with no candidate: {', '.join(others)}")
         print()
         print_table(("Sum", "dB"), [(label, f"{value:.2f}") for _, label, value in sums])
-    plots.plot_spectrum(out / "spectrum.png", title, spectra, found)
-    plots.plot_sync(out / "sync.png")
-    plots.plot_correlations(out / "correlations.png", title, found)
-    plots.plot_waterfall(out / "waterfall.png", title, spectra, spots)
+    plots.plot_spectrum(out / "spectrum.png", title, correlation)
+    plots.plot_sync(out / "sync.png", correlation.sync_bits)
+    plots.plot_correlations(out / "correlations.png", title, correlation)
+    plots.plot_waterfall(out / "waterfall.png", title, correlation, spots)
     note(f"{out}: spectrum.png, sync.png, correlations.png, waterfall.png")
 
 
@@ -101,20 +91,13 @@ def _sums(
     ]
 
 
-def _record(candidate: Candidate, centre_hz: float, spots: Sequence[Spot]) -> dict[str, object]:
-    there = [
-        spot
-        for spot in spots
-        if abs(spot.freq_offset_hz - candidate.freq_hz) < _SAME_HZ
-        and abs(spot.dt_s - candidate.dt_s) < _SAME_S
-    ]
+def _record(candidate: Candidate, centre_hz: float) -> dict[str, object]:
     return {
         "freq_hz": round(centre_hz + candidate.freq_hz, 2),
         "snr_db": round(candidate.snr_db, 1),
         "dt_s": round(candidate.dt_s, 2),
         "drift_hz": candidate.drift_hz,
         "sync": round(candidate.sync, 3),
-        "message": max(there, key=lambda spot: spot.snr_db).message if there else None,
     }
 
 
@@ -122,9 +105,3 @@ def _measured(spot: Spot) -> dict[str, object]:
     record = spot.as_json()
     names = "message", "freq_hz", "snr_db", "dt_s", "drift_hz", "spread_hz"
     return {name: record[name] for name in names}
-
-
-def _cells(number: int, record: dict[str, object]) -> list[str]:
-    forms = {"freq_hz": ".1f", "snr_db": ".1f", "dt_s": "+z.1f", "drift_hz": "+z.0f", "sync": ".2f"}
-    figures = [format(record[name], form) for name, form in forms.items()]
-    return [str(number), *figures, str(record["message"] or "")]

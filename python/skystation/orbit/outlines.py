@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..orbit.earth import Floats
+from .earth import Floats
 
 
 @cache

@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Both ends of the HF text experiment."""
+
+import logging
+import time
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+from ..errors import InputError, describe
+from ..files import append_line
+from ..link import trials
+from ..link.address import Address
+from ..link.tally import Outcome, Tally
+from ..link.trials import Score
+from ..ports import to_pdu
+from ..transmitters import HF_BAUD, MAX_BAUD, MIN_BAUD
+from ..units import format_time
+from .forgiving import forgiving
+from .look_messages import finite_entry
+from .paced_block import PacedBlock
+from .views.link_meter import LinkView
+
+_log = logging.getLogger(__name__)
+
+_PORTS = {"ui": "frames", "unchecked": "packets"}
+_CSV_HEADING = "time,way,text,characters,snr_db,ber,cer,fer"
+_PAUSE_S = 0.05  # between texts
+_AIRTIME_MARGIN = 1.02  # for stuffed bits, so that bursts never pile up
+_IDLE_S = 0.2
+_SNR_FRESH_S = 1
+_SHOWN_CHARACTERS = 3000
+
+
+@forgiving()
+class link_meter(PacedBlock):
+    """Sends the test texts if it has a `callsign`, and scores those that reach `frames`.
+
+    They leave `frames` as UI frames or `packets` as 16 bytes each, as `way` says, and are
+    recognised in either form. `snr` takes `snr_db` (Eb/N0) for frames that do not state their own.
+    """
+
+    def __init__(
+        self,
+        callsign: str = "",
+        way: str = "ui",
+        *,
+        is_sending: bool = True,
+        baud: float = HF_BAUD,
+        lengths: Sequence[int] = trials.LENGTHS,
+        repeats: int = trials.REPEATS,
+        csv_path: str | Path = "",
+        title: str = "",
+    ) -> None:
+        super().__init__({"frames": self._on_frame, "snr": self._on_snr}, _PORTS.values())
+        if not MIN_BAUD <= baud <= MAX_BAUD:
+            raise InputError(f"the baud rate must be from {MIN_BAUD} to {MAX_BAUD:,}")
+        self._callsign = str(Address.parse(callsign)) if callsign else ""
+        self._texts, self._baud = trials.make_series(lengths, repeats), baud
+        self._csv_path = Path(csv_path) if csv_path else None
+        if self._csv_path and not (self._csv_path.exists() and self._csv_path.stat().st_size):
+            append_line(self._csv_path, _CSV_HEADING)
+        self._sent = dict.fromkeys(_PORTS, 0)
+        self._snr_db, self._snr_until_s = 0.0, 0.0
+        self._lock = Lock()
+        self._view = LinkView(title, self.clear)
+        self.clear()
+        self.set_way(way)
+        self.set_sending(is_sending)
+
+    def qwidget(self) -> Any:
+        return self._view
+
+    def set_way(self, way: str) -> None:
+        """From the next text on."""
+        if way not in _PORTS:
+            raise InputError(f"the way must be ui or unchecked, not {way!r}")
+        self._way = way
+
+    def set_sending(self, is_sending: bool) -> None:
+        self._is_sending = is_sending
+
+    def clear(self) -> None:
+        """Counts afresh, from the next frame that is heard."""
+        with self._lock:
+            self._tallies = {way: Tally(way, self._texts, self._baud) for way in _PORTS}
+            self._scores: dict[tuple[str, int], Score] = defaultdict(Score)
+            self._recent: deque[Outcome] = deque()
+            self._heard_s: float | None = None
+            self._view.post({}, [], "")
+
+    def _tick(self) -> float:
+        wait_s = self._send_text(self._way) if self._callsign and self._is_sending else _IDLE_S
+        self._show()
+        return wait_s
+
+    def _send_text(self, way: str) -> float:
+        frames = trials.burst(self._texts[self._sent[way] % len(self._texts)], way, self._callsign)
+        self._sent[way] += 1
+        for number, frame in enumerate(frames, 1):
+            self._publish(_PORTS[way], to_pdu(frame, {"more": number < len(frames)}))
+        return trials.airtime_s(frames, way, self._baud) * _AIRTIME_MARGIN + _PAUSE_S
+
+    def _on_snr(self, message: Any) -> None:
+        if (snr_db := finite_entry(message, "snr_db")) is not None:
+            self._snr_db, self._snr_until_s = snr_db, time.monotonic() + _SNR_FRESH_S
+
+    def _on_frame(self, pdu: Any) -> None:
+        if not (frame := self._bytes_of(pdu)):
+            return
+        self._on_snr(pdu)
+        now_s = time.monotonic()
+        is_known = now_s < self._snr_until_s and abs(self._snr_db) < 200
+        snr_db = self._snr_db - trials.SNR_BELOW_EBN0_DB if is_known else None
+        way = "unchecked" if len(frame) == trials.PIECE_BYTES["unchecked"] else "ui"
+        with self._lock:
+            for outcome in self._tallies[way].hear(frame, now_s, snr_db):
+                self._heard_s = now_s
+                self._scores[way, outcome.length] += outcome.score
+                self._recent.append(outcome)
+                if outcome.text_score:
+                    self._record(way, outcome.number, outcome.text_score)
+            excess = sum(len(one.sent) for one in self._recent) - _SHOWN_CHARACTERS
+            while excess > 0:
+                excess -= len(self._recent.popleft().sent)
+        self._show()
+
+    def _record(self, way: str, number: int, score: Score) -> None:
+        if not self._csv_path:
+            return
+        snr = "" if score.snr_db is None else f"{score.snr_db:.1f}"
+        rates = (f"{rate:.6f}" for rate in (score.ber, score.cer, score.fer))
+        cells = format_time(time.time()), way, str(number + 1), str(score.characters), snr, *rates
+        try:
+            append_line(self._csv_path, ",".join(cells))
+        except OSError as error:
+            _log.error("link_meter: %s", describe(error))
+
+    def _show(self) -> None:
+        with self._lock:
+            scores, recent, heard_s = dict(self._scores), list(self._recent), self._heard_s
+        status = [f"Sent {sum(self._sent.values())} texts"] if self._callsign else []
+        if heard_s is None:
+            status.append("Nothing heard")
+        else:
+            status.append(f"Counted {sum(one.characters for one in scores.values()):,} characters")
+            if (silent_s := time.monotonic() - heard_s) > 3:
+                status.append(f"Nothing heard for {silent_s:.0f} s")
+        self._view.post(scores, recent, ".  ".join(status) + ".")

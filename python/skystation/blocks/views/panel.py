@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the displays share: a frame that redraws at its own pace, plots and tables."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from PyQt5 import QtCore, QtGui, QtWidgets
+
+# isort: split
+import pyqtgraph  # takes whichever Qt was imported first
+
+pg = pyqtgraph
+
+BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#8a8a8a"
+COLOUR_MAP = pg.colormap.get("viridis")
+
+_REDRAW_MS = 200
+_LEAST_PLOT_PX = 200, 160
+
+pg.setConfigOptions(background="w", foreground="k", imageAxisOrder="row-major")
+
+
+class Panel(QtWidgets.QGroupBox):
+    """A block's thread only hands over its latest state, so a slow screen never holds it up."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__(title)
+        self.grid = QtWidgets.QGridLayout(self)
+        self.grid.setContentsMargins(4, 4, 4, 4)
+        self._latest: list[Any] = []
+        timer = QtCore.QTimer(self)
+        timer.timeout.connect(self.refresh)
+        timer.start(_REDRAW_MS)
+
+    def post(self, *state: Any) -> None:
+        """From any thread: has `draw` called with these, unless newer ones come first."""
+        self._latest[:] = [state]
+
+    def refresh(self) -> None:
+        if self._latest:
+            self.draw(*self._latest.pop())
+
+    def draw(self, *state: Any) -> None:
+        raise NotImplementedError
+
+
+def plot(title: str, x_label: str = "", y_label: str = "", **ranges: tuple[float, float]) -> Any:
+    """`xRange` and `yRange` fix an axis; otherwise it follows the data."""
+    widget = pg.PlotWidget(enableMenu=False)
+    widget.setMinimumSize(*_LEAST_PLOT_PX)
+    widget.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Ignored)
+    widget.setMouseEnabled(False, False)
+    widget.hideButtons()
+    widget.plotItem.layout.setContentsMargins(2, 4, 12, 2)
+    widget.setTitle(title or None, size="10pt")
+    for side, label in ("bottom", x_label), ("left", y_label):
+        widget.getAxis(side).enableAutoSIPrefix(False)
+        if label:
+            widget.setLabel(side, label)
+    if ranges:
+        widget.setRange(**ranges, padding=0)
+    return widget
+
+
+def dots(widget: Any, colour: str, size: float = 3, **more: Any) -> Any:
+    more.setdefault("symbol", "o")
+    return widget.plot(pen=None, symbolPen=None, symbolBrush=colour, symbolSize=size, **more)
+
+
+def image(widget: Any) -> Any:
+    """For figures shown as colours, behind the axes' ticks."""
+    item = pg.ImageItem()
+    item.setLookupTable(COLOUR_MAP.getLookupTable(nPts=256))
+    widget.addItem(item)
+    return item
+
+
+def fixed_font() -> QtGui.QFont:
+    return QtGui.QFontDatabase.systemFont(QtGui.QFontDatabase.FixedFont)
+
+
+def readout(text: str = "") -> QtWidgets.QLabel:
+    """A line of figures that neither jumps about nor widens the window."""
+    label = QtWidgets.QLabel(text)
+    label.setTextFormat(QtCore.Qt.TextFormat.PlainText)
+    label.setFont(fixed_font())
+    label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
+    return label
+
+
+class Table(QtWidgets.QTableWidget):
+    def __init__(self, headings: Sequence[str]) -> None:
+        super().__init__(0, len(headings))
+        self.setHorizontalHeaderLabels(headings)
+        self.setEditTriggers(self.NoEditTriggers)
+        self.setSelectionBehavior(self.SelectRows)
+        self.setSelectionMode(self.SingleSelection)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        across, down = self.horizontalHeader(), self.verticalHeader()
+        across.setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
+        across.setStretchLastSection(True)
+        across.setHighlightSections(False)
+        down.setMinimumSectionSize(0)
+        down.setDefaultSectionSize(self.fontMetrics().height() + 4)
+        down.hide()
+
+    def fill(self, rows: Iterable[Sequence[str]]) -> None:
+        rows = list(rows)
+        self.setRowCount(len(rows))
+        for row, cells in enumerate(rows):
+            for column, text in enumerate(cells):
+                cell = QtWidgets.QTableWidgetItem(text)
+                cell.setTextAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
+                self.setItem(row, column, cell)

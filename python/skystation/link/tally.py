@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Recognises the test texts in what a receiver gives, with no other link to their sender."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .frames import parse
+from .trials import PIECE_BYTES, SIGNATURE, Score, cut, score_piece
+
+# Shares of a piece's bits that may be wrong. Noise comes no nearer than a third to any packet, and
+# one packet seldom nearer than a tenth to another.
+_MOST_WRONG_NEARBY, _MOST_WRONG_AFAR = 0.25, 0.08
+_NEARBY_PIECES = 8
+_MOST_WRONG_SIGNATURE_BITS = 4
+_MOST_DELAY_S = 5  # by which one piece may be held up more than another
+_ONES = np.array([value.bit_count() for value in range(256)], np.uint8)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one packet or frame."""
+
+    number: int  # of its text, from 0
+    length: int  # of its text
+    sent: bytes
+    heard: bytes | None
+    score: Score
+    text_score: Score | None  # if it ends a text that was followed from its start
+
+
+class Tally:
+    """Follows one way's series of texts, which may go round and round.
+
+    A piece counts as lost when a later one arrives. Counting begins with the first piece that is
+    heard; or, if it is known when the sender starts, at `start_s`, with the first that is sent.
+    """
+
+    def __init__(
+        self, way: str, texts: Sequence[bytes], baud: float, start_s: float | None = None
+    ) -> None:
+        self._way, self._texts = way, texts
+        self._pieces = [(n, piece) for n, text in enumerate(texts) for piece in cut(text, way)]
+        padded = b"".join(piece.ljust(PIECE_BYTES[way]) for _, piece in self._pieces)
+        self._known = np.frombuffer(padded, np.uint8).reshape(len(self._pieces), -1)
+        self._piece_s = 8 * sum(map(len, texts)) / len(self._pieces) / baud  # at the least
+        self._next, self._heard_s = 0, start_s
+        self._text_score = Score()
+
+    def hear(self, frame: bytes, time_s: float, snr_db: float | None = None) -> list[Outcome]:
+        """The pieces that this frame shows to be lost, then its own; none if it is not of ours."""
+        if (content := self._content(frame)) is None:
+            return []
+        padded = np.frombuffer(content.ljust(PIECE_BYTES[self._way]), np.uint8)
+        skipped, wrong_bits = self._likeliest(padded)
+        place = (self._next + skipped) % len(self._pieces)
+        sent = self._pieces[place][1]
+        is_nearby = self._heard_s is not None and skipped <= _NEARBY_PIECES
+        if wrong_bits > 8 * len(padded) * (_MOST_WRONG_NEARBY if is_nearby else _MOST_WRONG_AFAR):
+            return []
+        if (
+            self._heard_s is None
+            or skipped * self._piece_s > time_s - self._heard_s + _MOST_DELAY_S
+        ):
+            is_repeat = self._heard_s is not None and skipped >= len(self._pieces) - _NEARBY_PIECES
+            if is_repeat or len(sent) < min(16, len(self._texts[self._pieces[place][0]])):
+                return []  # the short ends of texts are too alike to start from
+            self._next, skipped, self._text_score = place, 0, Score()  # a sender that is new to us
+        self._heard_s = time_s
+        lost = [self._advance(None) for _ in range(skipped)]
+        return [*lost, self._advance(padded.tobytes()[: len(sent)], snr_db)]
+
+    def finish(self) -> Iterator[Outcome]:
+        """The rest of the series, as lost."""
+        while self._next:
+            yield self._advance(None)
+
+    def _likeliest(self, padded: NDArray[np.uint8]) -> tuple[int, int]:
+        """How many pieces ahead the best match lies, and by how many bits it differs."""
+        if np.array_equal(padded, self._known[self._next]):
+            return 0, 0
+        wrong_bits = np.roll(_ONES[self._known ^ padded].sum(axis=1), -self._next)
+        skipped = np.argmin(
+            wrong_bits + np.log2(np.arange(len(wrong_bits)) + 1)
+        )  # nearer is likelier
+        return int(skipped), int(wrong_bits[skipped])
+
+    def _content(self, frame: bytes) -> bytes | None:
+        if self._way == "ui":
+            parsed = parse(frame)
+            return parsed.info if parsed and 0 < len(parsed.info) <= PIECE_BYTES["ui"] else None
+        if len(frame) != PIECE_BYTES["unchecked"]:
+            return None
+        opening = score_piece(SIGNATURE, frame[: len(SIGNATURE)])
+        return frame if opening.bit_errors > _MOST_WRONG_SIGNATURE_BITS else None
+
+    def _advance(self, heard: bytes | None, snr_db: float | None = None) -> Outcome:
+        number, sent = self._pieces[self._next]
+        self._next = (self._next + 1) % len(self._pieces)
+        score, length = score_piece(sent, heard), len(self._texts[number])
+        if snr_db is not None:
+            score = replace(score, snr_sum=10 ** (snr_db / 10), snr_count=1)
+        whole = self._text_score = self._text_score + score
+        if self._next and self._pieces[self._next][0] == number:
+            return Outcome(number, length, sent, heard, score, None)
+        self._text_score = Score()
+        if whole.characters < length:
+            return Outcome(number, length, sent, heard, score, None)
+        ending = Score(texts=1, texts_intact=int(not whole.character_errors))
+        return Outcome(number, length, sent, heard, score + ending, whole + ending)
