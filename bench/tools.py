@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import subprocess
 import tempfile
 import time
@@ -61,3 +62,8 @@ def half_point_db(levels_db: Sequence[float], shares: Sequence[float]) -> float:
         return float("nan")
     step = slice(below[-1], below[-1] + 2)
     return float(np.interp(0.5, shares[step], levels_db[step]))
+
+
+def memory_mb(pid: int, kind: str) -> float:
+    found = re.search(rf"{kind}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return int(found[1]) / 1000 if found else float("nan")

@@ -3,7 +3,6 @@
 
 import json
 import os
-import re
 import subprocess
 import time
 from pathlib import Path
@@ -11,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from simulated_sky import AMPLITUDE, BAUD, CARRIER_HZ, MODE, RATE_HZ, Sky
-from tools import ROOT, SKYSTATION, table
+from tools import ROOT, SKYSTATION, memory_mb, table
 
 HOUR_S = 3600
 FRAME_INTERVAL_S = 3
@@ -57,12 +56,12 @@ def _listen(play: Path, options: tuple[str, ...]) -> list[object]:
     command = [SKYSTATION, "receive", "--json", "--freq", CARRIER_HZ, "--radio", radio]
     command += [*sky.options, *options, "--duration", HOUR_S + 2 * LEAD_S]
     environment = {**os.environ, "SOAPY_SDR_PLUGIN_PATH": str(ROOT / "build/standin")}
-    texts, memory_mb, peaks_mb = [], [], []
+    texts, heaps_mb, peaks_mb = [], [], []
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, env=environment)
     for line in process.stdout or ():
         texts.append(json.loads(line).get("text"))
-        memory_mb.append(_memory_mb(process.pid, "RssAnon"))
-        peaks_mb.append(_memory_mb(process.pid, "VmHWM"))
+        heaps_mb.append(memory_mb(process.pid, "RssAnon"))
+        peaks_mb.append(memory_mb(process.pid, "VmHWM"))
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError("receive failed")
@@ -70,12 +69,7 @@ def _listen(play: Path, options: tuple[str, ...]) -> list[object]:
     return [
         f"{heard} of {len(FRAME_TIMES_S)}",
         len(texts) - heard,
-        *(f"{memory_mb[len(texts) * minutes // 60 - 1]:.1f} MB" for minutes in LOOKS_MIN),
+        *(f"{heaps_mb[len(texts) * minutes // 60 - 1]:.1f} MB" for minutes in LOOKS_MIN),
         f"{max(peaks_mb):.0f} MB",
         f"{(usage.ru_utime + usage.ru_stime) / (HOUR_S + 2 * LEAD_S):.1%}",
     ]
-
-
-def _memory_mb(pid: int, kind: str) -> float:
-    found = re.search(rf"{kind}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
-    return int(found[1]) / 1000 if found else float("nan")

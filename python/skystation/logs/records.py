@@ -13,7 +13,6 @@ from typing import Any
 from ..errors import InputError
 from ..link.monitor import Monitor
 from ..text import read_text
-from ..units import parse_time
 
 _LATEST_S = 7_258_118_400  # 2200
 _DECODER = json.JSONDecoder(parse_constant=lambda _: None)  # NaN is no JSON
@@ -44,9 +43,10 @@ class Record:
     def time(self, key: str) -> float:
         """In Unix seconds; NaN if there is none."""
         try:
-            time_s = parse_time(self.text(key)).timestamp()
-        except InputError:
+            time = datetime.fromisoformat(self.keys.get(key, ""))
+        except (TypeError, ValueError):
             return math.nan
+        time_s = (time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp()
         return time_s if 0 <= time_s < _LATEST_S else math.nan
 
     @property

@@ -9,6 +9,7 @@ import math
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from ..logs.trace import BINS, Spectrum, levels_of
 from ..orbit import ElementSet, Pass, Satellite, Station, find_passes, look
 from ..orbit.earth import DAY_S
 from ..orbit.observers import locator_of
-from ..telemetry import annotate, load_decoder
+from ..telemetry import Decoder, annotate, load_decoder
 from ..wspr.spot import Spot
 
 LAYOUT = Path(__file__).with_name("demo_telemetry.yaml")
@@ -37,6 +38,11 @@ _TOWNS = (
     *((42, -72), (39, -77), (35, -84), (45, -93), (33, -97), (47, -122), (37, -122), (28, -16)),
     *((-23, -46), (-34, -58), (-33, 19), (36, 139), (-34, 150), (-41, 174), (13, 78), (55, 38)),
 )
+
+
+@cache
+def _decoder() -> Decoder:
+    return load_decoder(LAYOUT)
 
 
 @dataclass(frozen=True)
@@ -87,7 +93,6 @@ class Flight:
         )
         self._doppler_hz = seen.doppler_hz(craft.frequency_hz)
         self._offset_hz = 310 + 0.6 * np.gradient(self._doppler_hz)  # the elements run late
-        self._decoder = load_decoder(LAYOUT)
 
     def frame(self, second: int) -> Frame | None:
         snr_db, craft = float(self._snr_db[second]), self.craft
@@ -102,7 +107,7 @@ class Flight:
             "doppler_hz": round(self._doppler_hz[second], 1),
             "azimuth_deg": round(self.seen.azimuth_deg[second], 1),
             "elevation_deg": round(self.seen.elevation_deg[second], 1),
-            **annotate(self._decoder, data),
+            **annotate(_decoder(), data),
         }
         offset_hz = self._offset_hz[second] + self._random.normal(0, 3)
         frame = Frame(data, craft.mode, second, snr_db, offset_hz, time_s=time_s, notes=notes)
@@ -120,8 +125,8 @@ class Flight:
         return Spectrum(self.times_s[second], low_hz, high_hz, levels_of(10 * np.log10(power)))
 
     def rotator(self, second: int) -> tuple[float, float]:
-        """It moves every four seconds."""
-        then = max(second - second % 4 - 1, 0)
+        """It moves every five seconds."""
+        then = max(second - second % 5 - 2, 0)
         return float(self.seen.azimuth_deg[then]) + 0.3, float(self.seen.elevation_deg[then])
 
 

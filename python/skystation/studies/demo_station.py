@@ -16,7 +16,7 @@ from ..units import format_time
 from ..wspr.bands import SLOT_S
 from .demo_sky import DIAL_HZ, ORIGIN, STATION, Craft, Flight, invent_crafts, schedule, spots
 
-TRACED_S = DAY_S / 2  # older passes get no waterfall, which would take long to make
+TRACED_S = DAY_S / 3  # older passes get no waterfall, which would take long to make
 LONGEST_RUN_S = 3 * DAY_S
 
 
@@ -62,9 +62,9 @@ class DemoStation:
         seconds = range(first, self._second)
         self._heard += self._log(filter(None, map(flight.frame, seconds)))
         is_traced = flight.overpass.aos_s > self._began_s - TRACED_S
-        for second in seconds if is_traced else seconds[::60]:
-            health = Health(rotator=flight.rotator(second))
-            if second % 3 == 0:
+        for second in seconds if is_traced else seconds[:1]:
+            health = Health(rotator=flight.rotator(second) if is_traced else None)
+            if second % 5 == 0:
                 entry = keys, flight.craft.satellite
                 self._bulletin.trace(flight.times_s[second], [entry], health)
             if is_traced:

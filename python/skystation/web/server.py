@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Serves the page: in this process, or in one of its own that cannot slow a station."""
 
+import gc
 import ipaddress
 import logging
 import os
@@ -29,6 +30,7 @@ NICENESS = 15  # a thirtieth of a core that reception wants too
 _THREADS = 4
 _SLICE_S = 0.04  # of reading old logs, between which pages get their turn
 _IDLE_S = 20
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # a page parses thousands of lines, none with a cycle
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,7 @@ class Server:
 
     def run(self) -> None:
         """Until Ctrl-C."""
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         Thread(target=self._read_logs, daemon=True).start()
         self._server.run()
 
