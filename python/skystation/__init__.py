@@ -32,6 +32,7 @@ _PYTHON_BLOCKS = (
         "waterfall_panel",
     ),
     *("sky_panel", "text_entry", "text_panel", "text_to_frames", "wspr_encoder", "wspr_log"),
+    "telemetry_decoder",
 )
 
 __all__ = ["Failure", "InputError"]

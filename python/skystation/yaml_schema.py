@@ -134,10 +134,15 @@ def section(kind: Callable[..., T], short: Reader[T] | None = None) -> Reader[T]
 
 def read_yaml(file: Path) -> Entry | None:
     """The top of the file, or None if it is empty."""
+    return parse_yaml(read_text(file, MAX_BYTES), file)
+
+
+def parse_yaml(written: str, file: Path) -> Entry | None:
+    """`file` is for messages and relative paths."""
     import yaml
 
     # YAML forbids tabs and knows no other space, but editors and web pages put both in.
-    content = re.sub("[\u00a0\u202f]", " ", unfenced(read_text(file, MAX_BYTES)))
+    content = re.sub("[\u00a0\u202f]", " ", unfenced(written))
     content = content.expandtabs(
         min(map(len, re.findall(r"^ +(?=[^\s#])", content, re.M)), default=2)
     )

@@ -39,6 +39,7 @@ FILLED_IN = {
     "orbit_doppler": ORBIT,
     "pointing": ORBIT,
     "recording_source": {"path": "input.wav"},
+    "telemetry_decoder": {"layout": str(ROOT / "docs/examples/beacon.yaml")},
     "wspr_encoder": {"message": "K1ABC FN42 37"},
     "udp_audio_source": {"port": "0"},
 }

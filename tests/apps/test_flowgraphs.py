@@ -208,3 +208,12 @@ def test_the_wspr_receiver_spots_the_beacon(run, standin, tmp_path, monkeypatch)
     _, _, _, dt_s, freq_mhz, *_ = (tmp_path / "ALL_WSPR.TXT").read_text().split()
     assert abs(float(dt_s)) < 0.2
     assert float(freq_mhz) == pytest.approx(10.140140, abs=1e-6)
+
+
+def test_the_telemetry_simulation_follows_its_slider(run):
+    simulation = run("telemetry_simulation")
+    simulation.wait_until("top.heard_v == 7.9")
+    simulation.wait_until(
+        "top.set_battery_v(6.5) or 'battery 6.5 V (below 7)' in shown(top.received)"
+    )
+    assert simulation.close() == 0

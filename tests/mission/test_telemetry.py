@@ -8,13 +8,19 @@ import json
 import struct
 import sys
 
+import pmt
 import pytest
+from gnuradio import gr, skystation
 from gnuradio.skystation import InputError
+from gnuradio.skystation.blocks.running import drain
 from gnuradio.skystation.link.frames import ui_frame
+from gnuradio.skystation.ports import from_pdu, to_pdu
 from gnuradio.skystation.telemetry import annotate, load_decoder
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sample_logs import LAYOUT, add, frame, power
+
+from standin.radio import eventually
 
 
 @pytest.fixture
@@ -158,3 +164,24 @@ def test_old_logs_are_exported_and_plotted(cli):
     late = cli.json(*export, "--sat=oursat", "--since=2026-03-01T12:02:30")
     assert ["telemetry" in one for one in late] == [True, False]
     assert "try battery" in cli(*export, "--field=batery", status=2).stderr
+
+
+def test_the_block_gives_text_a_dictionary_and_one_value(tmp_path):
+    block = skystation.telemetry_decoder(LAYOUT, "battery", tmp_path / "values.csv")
+    queues = {port: skystation.message_queue() for port in ("text", "values", "value")}
+    flowgraph = gr.top_block()
+    for port, queue in queues.items():
+        flowgraph.msg_connect(block, port, queue, "in")
+    for data, about in (power(6500), {}), (power(9), {"repaired_bits": 1}), (b"?", {}):
+        block._post(pmt.intern("frames"), to_pdu(ui_frame("N0CALL", "CQ", data), about))
+    flowgraph.start()
+    lines = []
+    eventually(lambda: lines.extend(drain(queues["text"])) or len(lines) == 3)
+    flowgraph.stop()
+    flowgraph.wait()
+    first, repaired, misfit = (from_pdu(one)[0].decode() for one in lines)
+    assert "battery 6.5 V (below 7)" in first
+    assert (repaired[-11:], misfit[:13]) == ("(repaired)\n", "no telemetry:")
+    assert [pmt.to_python(one)["mode"] for one in drain(queues["values"])] == ["nominal"]
+    assert [*map(pmt.to_python, drain(queues["value"]))] == [("battery", 6.5)]
+    assert len((tmp_path / "values.csv").read_text().splitlines()) == 6

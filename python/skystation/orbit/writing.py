@@ -71,7 +71,7 @@ def as_omm(one: ElementSet) -> str:
 def _power(value: float) -> str:
     """0.84381e-5 is ` 84381-5`."""
     if abs(value) < 1e-10:
-        return " 00000+0"
+        return " 00000-0"
     digits, exponent = f"{value: .4e}".replace(".", "").split("e")
     return f"{digits}{int(exponent) + 1:+}"
 

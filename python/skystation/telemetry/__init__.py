@@ -3,11 +3,14 @@
 
 from pathlib import Path
 
-from .layout import read_layout
-from .reading import KEYS, Decoder, Reading, Value, annotate
+from ..errors import InputError
+from ..text import read_text
+from ..yaml_schema import MAX_BYTES
+from .layout import parse_layout
+from .reading import Decoder, Reading, Value, annotate
 from .satnogs import SatnogsDecoder
 
-__all__ = ["KEYS", "Decoder", "Reading", "Value", "annotate", "is_file_name", "load_decoder"]
+__all__ = ["Decoder", "Reading", "Value", "annotate", "is_file_name", "load_decoder"]
 
 
 def is_file_name(written: str) -> bool:
@@ -15,7 +18,13 @@ def is_file_name(written: str) -> bool:
     return not written.replace("-", "").replace("_", "").isalnum()
 
 
-def load_decoder(name_or_file: str | Path) -> Decoder:
-    if isinstance(name_or_file, Path) or is_file_name(name_or_file) or Path(name_or_file).is_file():
-        return read_layout(Path(name_or_file).expanduser())
-    return SatnogsDecoder(name_or_file)
+def load_decoder(source: str | Path) -> Decoder:
+    """From a layout's path, a layout itself in braces, or a name in satnogs-decoders."""
+    if not (written := str(source).strip()):
+        raise InputError("which telemetry? Name a layout file, or a decoder of satnogs-decoders")
+    if written.startswith("{"):
+        return parse_layout(written, Path("the layout"))
+    path = Path(written).expanduser()
+    if isinstance(source, Path) or is_file_name(written) or path.is_file():
+        return parse_layout(read_text(path, MAX_BYTES), path)
+    return SatnogsDecoder(written)

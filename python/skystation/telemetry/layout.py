@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..link.frames import parse
-from ..yaml_schema import Entry, flag, read_yaml, section, setting, several, text
+from ..yaml_schema import Entry, flag, parse_yaml, section, setting, several, text
 from .fields import ByteOrder, Field, read_byte_order, read_field
 from .reading import Misfit, Reading
 
@@ -99,8 +99,8 @@ class Layout:
         raise Misfit("; ".join(objections[:8]) + "; ..." * (len(objections) > 8))
 
 
-def read_layout(path: Path) -> Layout:
-    top = read_yaml(path)
+def parse_layout(written: str, path: Path) -> Layout:
+    top = parse_yaml(written, path)
     keys = section(_LayoutKeys)(top) if top else _LayoutKeys()
     kinds: list[_Kind] = []
     for one in keys.frames or [_KindKeys("", ())]:
@@ -109,7 +109,7 @@ def read_layout(path: Path) -> Layout:
         if not any(field.name for field in placed):
             raise InputError(f"{path}: no field with a name; list them under `fields`")
         kinds.append(_Kind(one.kind, one.source or keys.source, placed, keys.byte_order))
-    return Layout(kinds, keys.whole_frame, hashlib.sha256(path.read_bytes()).hexdigest())
+    return Layout(kinds, keys.whole_frame, hashlib.sha256(ascii(written).encode()).hexdigest())
 
 
 def _place(fields: Sequence[tuple[Entry, Field]], order: ByteOrder, room: int) -> Iterator[_Placed]:

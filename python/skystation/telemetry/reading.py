@@ -9,7 +9,7 @@ from ..text import printable
 
 Value = int | float | str | bool | None  # None is a float that is not finite
 
-KEYS = "telemetry", "telemetry_kind", "telemetry_units", "telemetry_alarms", "telemetry_error"
+_KEYS = "telemetry", "telemetry_kind", "telemetry_units", "telemetry_alarms"
 
 
 class Misfit(Exception):
@@ -33,7 +33,7 @@ class Reading:
 
     def as_json(self) -> dict[str, Any]:
         parts = self.values, self.kind, self.units, self.alarms
-        return {key: part for key, part in zip(KEYS, parts, strict=False) if part}
+        return {key: part for key, part in zip(_KEYS, parts, strict=True) if part}
 
     def as_text(self) -> str:
         words = ", ".join(f"{name} {self.describe(name)}" for name in self.values)
