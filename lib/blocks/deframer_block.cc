@@ -52,6 +52,14 @@ int deframer_block::work(int count, gr_vector_const_void_star& inputs, gr_vector
     return count;
 }
 
+bool deframer_block::stop()
+{
+    const thread::scoped_lock lock(d_setlock);
+    d_deframer.flush(d_frames);
+    publish();
+    return true;
+}
+
 //! Completes the open run with the bits from `begin` to `end`; any left over have no tag.
 void deframer_block::take(const float* bits, size_t begin, size_t end)
 {
@@ -95,6 +103,13 @@ void deframer_block::publish()
             add("duration_s", pmt::from_double(frame.end_s - frame.start_s));
             add("baud", pmt::from_double(frame.baud));
         }
+        if (!frame.framing.empty())
+            add("framing", pmt::mp(frame.framing));
+        pmt::pmt_t options = pmt::make_dict();
+        for (const auto& [key, value] : frame.options)
+            options = pmt::dict_add(options, pmt::mp(key), pmt::mp(value));
+        if (!frame.options.empty())
+            add("options", options);
         add("time_s", pmt::from_double(d_epoch_s + frame.start_s));
         add("snr_db", pmt::from_double(frame.snr_db));
         add("freq_hz", pmt::from_double(frame.freq_hz));

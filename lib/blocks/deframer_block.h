@@ -12,6 +12,8 @@ namespace gr::skystation {
 class deframer_block : virtual public gr::sync_block {
 public:
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override;
+    //! Publishes the frames that the end of the stream cut short.
+    bool stop() override;
 
 protected:
     //! `baud` dates bits that carry no tags, unless it is 0. `mode` labels PDUs, unless empty.

@@ -1,14 +1,69 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <boost/crc.hpp>
+#include <array>
+#include <cstddef>
+#include <cstdint>
 
 namespace gr::skystation::fec {
 
-//! CRC-16/X.25, the frame check sequence of HDLC.
-inline uint16_t crc_x25(const uint8_t* data, size_t count)
-{
-    return boost::crc<16, 0x1021, 0xffff, 0xffff, true, true>(data, count);
-}
+//! A CRC of 8, 16, 24 or 32 bits, with the parameters that catalogues of CRCs give.
+class crc {
+public:
+    const unsigned width;
+    const uint32_t polynomial, initial;
+    const bool is_reflected;
+    const uint32_t final_xor;
+
+    constexpr crc(unsigned width, uint32_t polynomial, uint32_t initial, bool is_reflected,
+                  uint32_t final_xor)
+        : width(width),
+          polynomial(polynomial),
+          initial(initial),
+          is_reflected(is_reflected),
+          final_xor(final_xor),
+          d_start(aligned(initial))
+    {
+        const uint32_t taps = aligned(polynomial);
+        for (uint32_t byte = 0; byte < 256; ++byte) {
+            uint32_t rest = is_reflected ? byte : byte << 24;
+            for (int bit = 0; bit < 8; ++bit)
+                rest =
+                    is_reflected ? rest >> 1 ^ (rest & 1) * taps : rest << 1 ^ (rest >> 31) * taps;
+            d_table[byte] = rest;
+        }
+    }
+
+    uint32_t operator()(const uint8_t* data, size_t count) const
+    {
+        uint32_t rest = d_start;
+        for (size_t n = 0; n < count; ++n)
+            rest = is_reflected ? rest >> 8 ^ d_table[(rest ^ data[n]) & 0xff]
+                                : rest << 8 ^ d_table[rest >> 24 ^ data[n]];
+        return (is_reflected ? rest : rest >> (32 - width)) ^ final_xor;
+    }
+
+private:
+    //! A register's value with its highest power at the end that is shifted out.
+    constexpr uint32_t aligned(uint32_t value) const
+    {
+        uint32_t reflected = 0;
+        for (unsigned bit = 0; bit < width; ++bit)
+            reflected = reflected << 1 | (value >> bit & 1);
+        return is_reflected ? reflected : value << (32 - width);
+    }
+
+    uint32_t d_start;
+    std::array<uint32_t, 256> d_table{};
+};
+
+inline constexpr crc crc_x25{16, 0x1021, 0xffff, true, 0xffff}; //!< HDLC's frame check sequence
+inline constexpr crc crc_ccitt_false{16, 0x1021, 0xffff, false, 0};
+inline constexpr crc crc_xmodem{16, 0x1021, 0, false, 0};
+inline constexpr crc crc_sx12xx{16, 0x1021, 0x1d0f, false, 0xffff};
+inline constexpr crc crc_cc11xx{16, 0x8005, 0xffff, false, 0};
+inline constexpr crc crc_arc{16, 0x8005, 0, true, 0};
+inline constexpr crc crc_32{32, 0x04c11db7, 0xffffffff, true, 0xffffffff};
+inline constexpr crc crc_32c{32, 0x1edc6f41, 0xffffffff, true, 0xffffffff};
 
 } // namespace gr::skystation::fec

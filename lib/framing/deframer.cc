@@ -60,6 +60,13 @@ void deframer::push(const uint8_t* bits, size_t count, double bit_s, std::vector
     end_batch(frames);
 }
 
+void deframer::flush(std::vector<frame>& frames)
+{
+    for (auto& [detector, one] : d_finders)
+        one->flush(d_found);
+    end_batch(frames);
+}
+
 void deframer::end_batch(std::vector<frame>& frames)
 {
     const size_t earlier = frames.size();

@@ -2,15 +2,15 @@
 #pragma once
 
 #include "dsp/modem.h"
+#include "framing/description.h"
 
 #include <deque>
 #include <functional>
-#include <map>
 #include <memory>
 
 namespace gr::skystation::framing {
 
-using bytes = std::vector<uint8_t>;
+using fec::bytes;
 
 //! A frame that a code corrected and verified is as good as a clean one. One repaired by trial
 //! against its CRC is not, nor is one whose framing has no check.
@@ -24,7 +24,9 @@ struct frame {
     float snr_db = 0, freq_hz = 0;
     check checked = check::clean;
     size_t repaired_bits = 0;
-    std::string mode{}; //!< where the signal names its own
+    std::string mode{};    //!< where the signal names its own
+    std::string framing{}; //!< the name of the one that fitted, where several may have
+    description options{}; //!< the keys that it needs beside its name
 };
 
 //! Knows a transmission again, whichever detector or mode hears it.
@@ -56,6 +58,8 @@ public:
     //! that it admits, and forgets the bits that no frame can still need.
     virtual void end_batch(size_t repair_patterns, duplicate_filter& heard,
                            std::vector<frame>& frames) = 0;
+    //! The bits end here: appends the frames that a code can complete without the rest.
+    virtual void flush(std::vector<frame>&) {}
 };
 
 using finder_factory = std::function<std::unique_ptr<finder>()>;
@@ -73,6 +77,8 @@ public:
     void push(const dsp::soft_run& run, std::vector<frame>& frames);
     //! Appends the frames in hard bits, one to a byte. A deframer takes only one kind.
     void push(const uint8_t* bits, size_t count, double bit_s, std::vector<frame>& frames);
+    //! The signal ends here: appends the frames that were waiting for more bits.
+    void flush(std::vector<frame>& frames);
 
 private:
     finder& finder_for(int detector);

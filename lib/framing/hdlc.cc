@@ -8,7 +8,6 @@
 namespace gr::skystation::framing {
 namespace {
 
-constexpr uint8_t flag = 0x7e;
 constexpr size_t stride_bits = bit_string::word_bits - flag_bits; // leaves room to look ahead
 
 //! Marks each position at which five ones begin.
@@ -56,7 +55,7 @@ std::optional<bytes> read_frame(const bit_string& bits, bit_range between_flags)
     const size_t count = data.size() / 8 - fcs_bytes;
     const uint8_t* frame = data.bytes();
     if (count < min_frame_bytes || count > max_frame_bytes ||
-        fec::crc_x25(frame, count) != (frame[count] | frame[count + 1] << 8))
+        fec::crc_x25(frame, count) != (frame[count] | unsigned{frame[count + 1]} << 8))
         return std::nullopt;
     return bytes(frame, frame + count);
 }
@@ -71,11 +70,12 @@ bool has_call_signs(const bytes& frame)
 void burst_builder::add_flags(size_t count)
 {
     for (size_t n = 0; n < count * flag_bits; ++n)
-        d_bits.push_back(d_line.encode(flag >> n % flag_bits & 1));
+        d_bits.push_back(d_line.encode(hdlc_flag >> n % flag_bits & 1));
 }
 
-void burst_builder::add_frame(const bytes& frame)
+fec::bits stuffed(const bytes& frame)
 {
+    fec::bits sent;
     bytes checked = frame;
     const uint16_t check = fec::crc_x25(frame.data(), frame.size());
     checked.push_back(check & 0xff);
@@ -83,13 +83,20 @@ void burst_builder::add_frame(const bytes& frame)
     int ones = 0;
     for (size_t n = 0; n < 8 * checked.size(); ++n) {
         const bool bit = checked[n / 8] >> n % 8 & 1;
-        d_bits.push_back(d_line.encode(bit));
+        sent.push_back(bit);
         ones = bit ? ones + 1 : 0;
         if (ones == 5) {
-            d_bits.push_back(d_line.encode(false));
+            sent.push_back(0);
             ones = 0;
         }
     }
+    return sent;
+}
+
+void burst_builder::add_frame(const bytes& frame)
+{
+    for (uint8_t bit : stuffed(frame))
+        d_bits.push_back(d_line.encode(bit));
 }
 
 } // namespace gr::skystation::framing

@@ -9,6 +9,7 @@
 
 namespace gr::skystation::framing {
 
+constexpr uint8_t hdlc_flag = 0x7e;
 constexpr size_t flag_bits = 8;
 constexpr size_t fcs_bytes = 2;
 constexpr size_t min_frame_bytes = 15; //!< two addresses and a control byte
@@ -24,6 +25,9 @@ std::optional<bytes> read_frame(const bit_string& bits, bit_range between_flags)
 
 //! Whether both call signs are shifted printable characters, as 7 in a million random frames' are.
 bool has_call_signs(const bytes& frame);
+
+//! The frame and its FCS, lowest bit first, with a zero after every five ones.
+fec::bits stuffed(const bytes& frame);
 
 //! Builds the channel bits of one burst, one to a byte.
 class burst_builder {

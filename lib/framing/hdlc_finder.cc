@@ -10,10 +10,6 @@ constexpr size_t most_false_flags = 2;      // inside one damaged frame
 constexpr size_t spare_bits = 64;           // kept ahead of the oldest flag
 constexpr size_t least_dropped_bits = 1024; // at a time
 
-// Noise has a decision SNR of 1.75. BPSK that a few flips can mend has over 4.
-constexpr double snr_of_a_signal = 2.5;
-constexpr double snr_worth_repair = 3.0;
-
 uint64_t slice(const float* llrs, size_t count)
 {
     uint32_t word = 0;

@@ -16,7 +16,7 @@ _CPP_BLOCKS = (
     *("skywave_deframer", "skywave_demodulator", "skywave_modulator"),
     *("costas_loop", "doppler_rotator", "watterson_channel"),
     *("power_agc", "wspr_correlator"),
-    *("hdlc_deframer", "hdlc_framer", "message_queue"),
+    *("hdlc_deframer", "hdlc_framer", "packet_deframer", "packet_framer", "message_queue"),
 )
 _PYTHON_BLOCKS = (
     *("ax25_link", "ax25_monitor", "ax25_receiver", "ax25_transmitter", "kiss_server"),

@@ -2,22 +2,19 @@
 """Transmitters as data, and the names of modes, which are shorthand for them."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 from . import gears
 from .errors import InputError
+from .framings import AUTO as AUTO
+from .framings import Framing as Framing
+from .framings import catalogue, described
 
 MIN_BAUD, MAX_BAUD = 30, 1_000_000
 HF_BAUD = 200_000 / 30
 
-
-@dataclass(frozen=True)
-class Framing:
-    """How frames lie in the channel's bits. `kind` names a module of `blocks.framings`."""
-
-    kind: str = "hdlc"
-    scrambled: bool = False  # G3RUH
+_NO_FRAMING = Framing("none")
 
 
 @dataclass(frozen=True)
@@ -27,10 +24,21 @@ class Transmitter:
 
     name: str
     modulation: str
-    baud: float
-    framing: Framing = Framing("none")
+    baud: float  # of the channel: Manchester code has two symbols to a bit
+    framing: Framing = _NO_FRAMING
     contents: str = "ax25"  # what the frames hold
     frequency_hz: float | None = None
+    deviation_hz: float | None = None  # of FSK; of AFSK, from `af_carrier_hz` to the tone for 1
+    af_carrier_hz: float | None = None
+    fm_deviation_hz: float | None = None  # of AFSK
+    is_subaudio: bool = False  # FSK below the voice that shares its channel
+
+    @property
+    def signal(self) -> tuple[object, ...]:
+        """Transmitters with the same one can share a demodulator."""
+        shape = self.deviation_hz, self.af_carrier_hz, self.fm_deviation_hz, self.is_subaudio
+        depth = self.framing.weakest_snr_db, self.framing.sync_bits
+        return self.modulation, self.baud, *shape, *depth
 
     @property
     def gear(self) -> gears.Gear | None:
@@ -52,7 +60,6 @@ _NAMED |= {
     name: Transmitter(name, "skywave", gears.BAUD, Framing("skywave")) for name in gears.GEARS
 }
 
-AUTO = "auto"
 _COMMON = (
     *("afsk1200", "afsk300", "fsk1200", "fsk2400", "fsk4800", "fsk9600", "fsk19200"),
     *("bpsk1200", "bpsk2400", "bpsk4800", "bpsk9600", "hf", "skywave1", "wspr"),
@@ -66,17 +73,65 @@ def parse_mode(mode: str | Transmitter) -> Transmitter:
     name = mode.strip().lower()
     if name in _NAMED:
         return _NAMED[name]
-    found = re.fullmatch(r"(bpsk|fsk|afsk|hf)([0-9]{1,9}(?:\.[0-9]+)?)(-plain)?", name)
-    if not found or (found[3] and found[1] == "hf"):
+    found = re.fullmatch(r"(bpsk|fsk|afsk|hf)([0-9]{1,9}(?:\.[0-9]+)?|(?<=hf))(?:-(.+))?", name)
+    if not found or (found[1], found[3]) == ("hf", "plain"):
         raise InputError(
             f"unknown mode {mode!r}; use bpskN, fskN, afskN or hfN with N the baud rate "
             "(as in bpsk1200 or fsk9600-plain), hf, skywave1 to skywave5, or wspr"
         )
-    modulation, baud = found[1], float(found[2])
+    modulation, baud = found[1], float(found[2] or HF_BAUD)
     if not MIN_BAUD <= baud <= MAX_BAUD:
         raise InputError(f"mode {name}: the baud rate must be from {MIN_BAUD} to {MAX_BAUD:,}")
-    is_scrambled = modulation != "afsk" and not found[3]
-    return Transmitter(name, modulation, baud, Framing(scrambled=is_scrambled))
+    suffix = found[3] or _usual_suffix(modulation)
+    try:
+        framing = described(suffix, _usual_options(modulation, suffix))
+    except InputError:
+        suffixes = ", ".join([AUTO, *(one for one in catalogue() if one != "custom")])
+        raise InputError(f"mode {name[:40]}: the framing must be one of {suffixes}") from None
+    return replace(transmitter_for(modulation, baud, framing), name=name)
+
+
+def transmitter_for(modulation: str, baud: float, framing: Framing) -> Transmitter:
+    """With the name of the mode that is most like it."""
+    suffix = framing.name or ("g3ruh" if framing.scrambled else "plain")
+    name = modulation + f"{baud:.2f}".rstrip("0").rstrip(".") * (
+        (modulation, baud) != ("hf", HF_BAUD)
+    )
+    name += f"-{suffix}" * (suffix != _usual_suffix(modulation))
+    return Transmitter(name, modulation, baud, framing, framing.contents)
+
+
+def as_found(sought: Transmitter, name: str, options: Mapping[str, object]) -> Transmitter:
+    """A transmitter of unknown framing, once a deframer has named that and its options."""
+    found = transmitter_for(sought.modulation, sought.baud, described(name, options))
+    return replace(sought, name=found.name, framing=found.framing, contents=found.contents)
+
+
+def with_distinct_names(transmitters: Iterable[Transmitter]) -> tuple[Transmitter, ...]:
+    """Numbers those that have one name but differ in more than frequency."""
+    kinds: dict[str, list[Transmitter]] = {}
+    named = []
+    for one in dict.fromkeys(transmitters):
+        alike, kind = kinds.setdefault(one.name, []), replace(one, frequency_hz=None)
+        alike += [kind] * (kind not in alike)
+        number = alike.index(kind) + 1
+        named.append(replace(one, name=f"{one.name}#{number}") if number > 1 else one)
+    return tuple(named)
+
+
+def _usual_suffix(modulation: str) -> str:
+    return "plain" if modulation == "afsk" else "g3ruh"
+
+
+def _usual_options(modulation: str, suffix: str) -> dict[str, str]:
+    """The line codes that go with a framing on this modulation."""
+    if suffix == "fx25" and modulation != "afsk":
+        return {"line_code": "NRZI G3RUH"}
+    if modulation in ("bpsk", "hf") and suffix == "il2p":
+        return {"line_code": "NRZI", "preamble": "00"}
+    if modulation in ("bpsk", "hf") and suffix.startswith("ao40"):
+        return {"line_code": "NRZI"}
+    return {}
 
 
 def parse_packet_mode(mode: str | Transmitter) -> Transmitter:

@@ -40,7 +40,7 @@ class ax25_receiver(gr.hier_block2):
         self._antennas = antennas
         for port in "frames", "carrier", "symbols":
             self.message_port_register_hier_out(port)
-        self._chains: dict[tuple[str, float], list[Any]] = {}
+        self._chains: dict[object, list[Any]] = {}
         self._deframers: dict[Transmitter, Any] = {}
         refusals = []
         for wanted in parse_modes(mode):
@@ -60,7 +60,7 @@ class ax25_receiver(gr.hier_block2):
                 deframer.set_repair_patterns(REPAIR_PATTERNS if repair else 0)
 
     def _listen_for(self, mode: Transmitter, *parameters: float) -> None:
-        signal = mode.modulation, mode.baud  # a scrambled mode and its plain twin share one
+        signal = mode.signal  # a scrambled mode and its plain twin share one
         if signal not in self._chains:
             chain = modems.demodulator(mode, *parameters, antennas=self._antennas)
             self._chains[signal] = chain

@@ -6,6 +6,7 @@ from __future__ import annotations
 import sys
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -21,6 +22,7 @@ from ..options.common import FREQUENCY, TIME, form_option, option_group
 from ..options.orbit import OrbitChoice, orbit_options
 from ..options.outputs import WITH_PICTURES_HERE, output_options
 from ..options.reception import channel_options
+from ..options.satellite import told, transmitters_option
 
 if TYPE_CHECKING:
     from ...reception.replay import Replay
@@ -43,6 +45,7 @@ hint_options = option_group(
 @click.command("decode")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @channel_options
+@transmitters_option
 @hint_options
 @orbit_options
 @output_options
@@ -50,6 +53,7 @@ hint_options = option_group(
 def command(
     files: tuple[str, ...],
     channel: Channel,
+    transmitter_paths: tuple[Path, ...],
     hints: Hints,
     orbit: OrbitChoice,
     printer: Printer,
@@ -64,6 +68,7 @@ def command(
     """
     from ...reception.replay import Replay, replay_all
 
+    channel = told(channel, transmitter_paths, orbit)
     if orbit.is_given:
         channel = replace(channel, path=(orbit.satellite(), orbit.station()))
     elif orbit.place:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ...transmission.payloads import Beacon, Packets
 
 MAX_FILE_BYTES = 16_000_000  # thirty hours at 1200 baud
+LEAST_FRAME_BYTES = 16
 
 
 @dataclass(frozen=True)
@@ -55,18 +56,25 @@ class Message:
     def _frames(self) -> list[bytes]:
         if not self.source:
             raise InputError("give your call sign with --from")
-        pieces = self._pieces()
+        room = self.mode.framing.most_bytes - len(
+            ui_frame(self.source, self.destination, b"", self.via)
+        )
+        if room < LEAST_FRAME_BYTES:
+            raise InputError(
+                f"{self.mode.name}: its frames are too short for call signs and a payload"
+            )
+        pieces = self._pieces(min(self.frame_bytes, room))
         if not pieces:
             raise InputError(f"{self.file or '--text'}: is empty, so there is nothing to send")
         return [ui_frame(self.source, self.destination, piece, self.via) for piece in pieces]
 
-    def _pieces(self) -> list[bytes]:
+    def _pieces(self, size: int) -> list[bytes]:
         if self.image is not None:
-            return _picture_payloads(self.image, self.frame_bytes, self.quality, self.max_side)
+            return _picture_payloads(self.image, size, self.quality, self.max_side)
         if self.file is not None:
-            data, size = read_bytes(self.file, MAX_FILE_BYTES), self.frame_bytes
+            data = read_bytes(self.file, MAX_FILE_BYTES)
             return [data[start : start + size] for start in range(0, len(data), size)]
-        return split_text(self.text or "", self.frame_bytes)
+        return split_text(self.text or "", size)
 
 
 def _picture_payloads(path: Path, frame_bytes: int, quality: int, max_side: int) -> list[bytes]:
@@ -109,7 +117,7 @@ message_options = option_group(
     setting(
         "--frame-bytes",
         "frame_bytes",
-        click.IntRange(16, MAX_INFO_BYTES),
+        click.IntRange(LEAST_FRAME_BYTES, MAX_INFO_BYTES),
         256,
         "Of payload in a frame, at most.",
     ),

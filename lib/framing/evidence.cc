@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "framing/evidence.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gr::skystation::framing {
+namespace {
+
+constexpr float negligible_llr = 10;
+constexpr float usual_mean_llr = 7; // where a Reed-Solomon code begins to fail: 2 to 3% of errors
+
+} // namespace
+
+double log2_choices(size_t count, size_t chosen)
+{
+    double ways = 1;
+    for (size_t n = 0; n < chosen; ++n)
+        ways *= static_cast<double>(count - n) / (n + 1);
+    return std::log2(ways);
+}
+
+double word_evidence_bits(size_t count, size_t errors)
+{
+    double as_near = 0;
+    for (size_t fewer = 0; fewer <= errors; ++fewer)
+        as_near += std::exp2(log2_choices(count, fewer));
+    return count - std::log2(as_near);
+}
+
+error_model::error_model(const fec::llrs& heard) : d_hard(fec::pack(heard))
+{
+    double sum = 1e-30;
+    for (float llr : heard)
+        sum += d_magnitudes.emplace_back(std::abs(llr));
+    for (float& magnitude : d_magnitudes)
+        magnitude = static_cast<float>(magnitude / sum * heard.size());
+}
+
+//! Differential decoding and trellis detectors doubt two neighbours for one reason, and equally.
+bool error_model::is_pair(size_t first) const
+{
+    return first + 1 < d_magnitudes.size() && d_magnitudes[first] == d_magnitudes[first + 1];
+}
+
+double error_model::discrepancy(const fec::bytes& word) const
+{
+    const auto differs = [&](size_t n) { return (word[n / 8] ^ d_hard[n / 8]) >> (7 - n % 8) & 1; };
+    double sum = 0;
+    for (size_t n = 0; n < d_magnitudes.size(); n += 1 + is_pair(n))
+        if (differs(n) || (is_pair(n) && differs(n + 1)))
+            sum += d_magnitudes[n];
+    return sum;
+}
+
+double error_model::surprise_bits(const fec::bytes& word) const
+{
+    const double contradicted = discrepancy(word);
+    double least_nats = INFINITY;
+    for (float mean_llr : mean_llrs) {
+        double nats = mean_llr * contradicted;
+        for (size_t n = 0; n < d_magnitudes.size(); n += 1 + is_pair(n))
+            if (const float llr = mean_llr * d_magnitudes[n]; llr < negligible_llr)
+                nats += std::log1p((is_pair(n) ? 3 : 1) * std::exp(-llr));
+        least_nats = std::min(least_nats, nats);
+    }
+    return least_nats / std::log(2) + std::log2(mean_llrs.size());
+}
+
+std::vector<size_t> error_model::weakest_bytes() const
+{
+    std::vector<float> odds(d_hard.size());
+    for (size_t n = 0; n < d_magnitudes.size(); ++n)
+        if (n % 8 == 0 || !is_pair(n - 1))
+            odds[n / 8] += std::exp(-usual_mean_llr * d_magnitudes[n]);
+    std::vector<size_t> order(odds.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](size_t one, size_t other) { return odds[one] > odds[other]; });
+    return order;
+}
+
+} // namespace gr::skystation::framing

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// CCSDS Reed-Solomon frames of unknown size, basis, interleaving and scrambling.
+#include "framing/packet_start.h"
+#include "framing/soft_reed_solomon.h"
+
+namespace gr::skystation::framing {
+namespace {
+
+using code = fec::reed_solomon;
+
+constexpr size_t parity_bytes = 32, least_word_bytes = parity_bytes + 8;
+constexpr size_t depths[] = {1, 2, 3, 4, 5, 8};
+//! A search takes milliseconds, so a sync word with less evidence gets only the usual options.
+constexpr double sync_bits_worth_search = 22;
+//! Syndromes that so few errors explain are chance at one length in 2^16.
+constexpr size_t most_errors_in_search = 15;
+//! The scrambling sequence is itself a word of full length. So such frames count as unscrambled
+//! only if, read that way, they repeat their bytes this many times as often.
+constexpr size_t repetition_ratio = 2;
+
+size_t repetitions(const bytes& data)
+{
+    std::array<size_t, 256> counts{};
+    size_t pairs = 0;
+    for (uint8_t byte : data)
+        pairs += counts[byte]++;
+    return pairs;
+}
+
+//! Zeros do, scrambled or not.
+bool fits_any_options(const bytes& data)
+{
+    bits sent = fec::unpack(data);
+    const bool has_ones = std::count(sent.begin(), sent.end(), 1);
+    fec::ccsds_whitening.apply(sent);
+    return !has_ones || !std::count(sent.begin(), sent.end(), 1);
+}
+
+class ccsds_search : public codec {
+public:
+    explicit ccsds_search(settings& keys) : d_start(keys, d_inner) {}
+
+    std::vector<sync_word> sync_words() const override { return {{d_start.known_symbols()}}; }
+    size_t most_bytes() const override { return 0; }
+    bits encode(const bytes&) const override { return {}; }
+
+    reading decode(const candidate& heard) const override
+    {
+        const bool is_sure = heard.sync_bits >= sync_bits_worth_search;
+        for (size_t depth : depths) {
+            const size_t word_bytes = depth * code::longest_word;
+            const size_t count = d_inner.symbols_for(word_bytes), wanted = d_start.size() + count;
+            if (wanted > heard.symbols.size())
+                return is_sure || depth == 1 ? wait_for(wanted) : reading{};
+            if (wanted == heard.symbols.size())
+                if (reading found =
+                        search(d_inner.soft_bytes(heard.part(d_start.size(), count), word_bytes),
+                               depth, is_sure))
+                    return found;
+        }
+        return {};
+    }
+
+private:
+    reading search(const llrs& soft, size_t depth, bool is_sure) const
+    {
+        for (bool is_shortened : {false, true})
+            for (bool is_scrambled : {true, false})
+                for (bool is_dual : {true, false}) {
+                    if (!is_sure && (is_shortened || !is_scrambled))
+                        return {};
+                    stages outer{is_dual ? d_dual : d_conventional, depth};
+                    outer.whitening = is_scrambled ? &fec::ccsds_whitening : nullptr;
+                    reading found =
+                        is_shortened ? shortest(outer, soft)
+                                     : outer.decode(soft, soft.size() / 8 - outer.parity_bytes());
+                    if (!found || fits_any_options(found.data))
+                        continue;
+                    if (!is_shortened && is_scrambled)
+                        prefer_repetition(outer, soft, found);
+                    found.used_symbols = d_start.size() + d_inner.symbols_for(found.data.size() +
+                                                                              outer.parity_bytes());
+                    found.options = {{"frame_size", std::to_string(found.data.size())},
+                                     {"rs_basis", is_dual ? "dual" : "conventional"}};
+                    if (depth > 1)
+                        found.options["rs_interleaving"] = std::to_string(depth);
+                    if (!outer.whitening)
+                        found.options["scrambler"] = "none";
+                    return found;
+                }
+        return {};
+    }
+
+    static void prefer_repetition(stages& outer, const llrs& soft, reading& found)
+    {
+        stages plain = outer;
+        plain.whitening = nullptr;
+        bits sent = fec::unpack(found.data);
+        outer.whitening->apply(sent);
+        if (repetitions(fec::pack(sent)) > repetition_ratio * repetitions(found.data))
+            if (reading other = plain.decode(soft, found.data.size()))
+                found = other, outer = plain;
+    }
+
+    //! Follows the first codeword's syndromes as it grows.
+    static reading shortest(const stages& outer, const llrs& soft)
+    {
+        const bytes first =
+            deinterleaved(fec::pack(outer.soft_bytes(soft, soft.size() / 8)), 0, outer.depth);
+        code::syndromes syndromes{};
+        for (size_t length = 1; length < first.size(); ++length) {
+            outer.reed_solomon->extend(syndromes, first[length - 1]);
+            if (length < least_word_bytes ||
+                outer.reed_solomon->fewest_errors(syndromes) > most_errors_in_search)
+                continue;
+            if (syndromes == code::syndromes{} && !first[0] && !first[length - 1])
+                break; // silence
+            const llrs word(soft.begin(), soft.begin() + 8 * length * outer.depth);
+            if (reading found = outer.decode(word, (length - parity_bytes) * outer.depth))
+                return found;
+        }
+        return {};
+    }
+
+    stages d_inner;
+    packet_start d_start;
+    code d_dual{code::ccsds_dual, parity_bytes}, d_conventional{code::ccsds, parity_bytes};
+};
+
+} // namespace
+
+codec_ptr make_ccsds_search(settings& keys) { return std::make_shared<ccsds_search>(keys); }
+
+} // namespace gr::skystation::framing

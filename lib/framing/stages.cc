@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "framing/stages.h"
+
+#include "dsp/llr.h"
+#include "framing/chase.h"
+#include "framing/evidence.h"
+#include "framing/soft_reed_solomon.h"
+
+namespace gr::skystation::framing {
+namespace {
+
+constexpr size_t cc11xx_block_symbols = 32;
+//! A carrier or a tone gives bytes that repeat. Those whose period divides 255 can be
+//! Reed-Solomon words, and zeros pass many a CRC.
+constexpr size_t periods_of_tones[] = {1, 15, 17};
+
+template <typename Bit>
+void reverse_each_byte(std::vector<Bit>& data)
+{
+    for (size_t n = 0; n + 8 <= data.size(); n += 8)
+        std::reverse(&data[n], &data[n] + 8);
+}
+
+//! In each four bytes, pair j of byte i changes places with pair 3 - i of byte 3 - j.
+template <typename Bit>
+std::vector<Bit> cc11xx_interleaved(const std::vector<Bit>& symbols)
+{
+    std::vector<Bit> moved(symbols.size());
+    for (size_t n = 0; n < symbols.size(); ++n)
+        moved[n] = symbols[n / 32 * 32 + 8 * (3 - n / 2 % 4) + 2 * (3 - n / 8 % 4) + n % 2];
+    return moved;
+}
+
+//! Erased bits would all be read as zeros, which pass most checks.
+void dither(llrs& soft)
+{
+    for (size_t n = 0; n < soft.size(); ++n)
+        if (soft[n] == 0)
+            soft[n] = fec::parity(n * 0x9e3779b97f4a7c15) ? 1e-30f : -1e-30f;
+}
+
+bool is_periodic(const bits& sent)
+{
+    return std::any_of(std::begin(periods_of_tones), std::end(periods_of_tones), [&](size_t bytes) {
+        return sent.size() > 16 * bytes &&
+               std::equal(sent.begin() + 8 * bytes, sent.end(), sent.begin());
+    });
+}
+
+} // namespace
+
+bytes trailing_crc::appended_to(bytes data) const
+{
+    const uint32_t value = of(data.data() + first_byte, data.size() - first_byte);
+    for (size_t n = 0; n < size(); ++n)
+        data.push_back(value >> 8 * (is_little_endian ? n : size() - 1 - n) & 0xff);
+    return data;
+}
+
+bool trailing_crc::ends(const bytes& data, size_t count) const
+{
+    if (count > data.size() || count < first_byte + size())
+        return false;
+    const bytes expected = appended_to({data.begin(), data.begin() + count - size()});
+    return std::equal(expected.begin(), expected.end(), data.begin());
+}
+
+data_test test_of(const std::optional<trailing_crc>& crc)
+{
+    if (!crc)
+        return {};
+    return {[&crc](const bytes& data) { return crc->ends(data, data.size()); }, 8.0 * crc->size()};
+}
+
+size_t stages::symbols_for(size_t word_bytes) const
+{
+    const size_t count = (8 * word_bytes + tail_bits) * (convolutional ? 2 : 1);
+    return count + (has_cc11xx_interleaver ? -count % cc11xx_block_symbols : 0);
+}
+
+bits stages::whitened(const bytes& word) const
+{
+    bits sent = fec::unpack(word);
+    if (whitening)
+        whitening->apply(sent);
+    return sent;
+}
+
+bits stages::encode_inner(bits data) const
+{
+    for (size_t n = 0; is_precoded && n < data.size(); ++n)
+        data[n] ^= n ? data[n - 1] : history & 1;
+    return convolutional ? convolutional->encode(data, history) : data;
+}
+
+bits stages::encode(const bytes& data) const
+{
+    bytes word = data;
+    if (reed_solomon) {
+        word.resize(clear_bytes);
+        fec::append(word,
+                    with_parity(*reed_solomon, {data.begin() + clear_bytes, data.end()}, depth));
+    }
+    bits sent = whitened(word);
+    if (is_lsb_first)
+        reverse_each_byte(sent);
+    sent.resize(symbols_for(word.size()) / (convolutional ? 2 : 1));
+    sent = encode_inner(std::move(sent));
+    return has_cc11xx_interleaver ? cc11xx_interleaved(sent) : sent;
+}
+
+llrs stages::soft_bytes(llrs soft, size_t word_bytes) const
+{
+    if (has_cc11xx_interleaver)
+        soft = cc11xx_interleaved(soft);
+    if (convolutional)
+        soft = convolutional->decode(soft, history);
+    for (size_t n = soft.size(); is_precoded && n-- > 0;)
+        soft[n] = soft_xor(soft[n], n ? soft[n - 1] : history & 1 ? INFINITY : -INFINITY);
+    soft.resize(8 * word_bytes);
+    if (is_lsb_first)
+        reverse_each_byte(soft);
+    if (whitening)
+        whitening->apply(soft);
+    dither(soft);
+    return soft;
+}
+
+reading stages::decode_word(const llrs& soft, const data_test& test) const
+{
+    const auto found = correct(*reed_solomon, {soft.begin() + 8 * clear_bytes, soft.end()}, depth);
+    if (!found)
+        return {};
+    const bytes hard = fec::pack(soft);
+    bytes word(hard.begin(), hard.begin() + clear_bytes);
+    fec::append(word, found->word);
+    // The code is cyclic: a word followed by zeros is one too. Those are the mark of a wrong
+    // length.
+    const bool is_too_long =
+        hard.back() && std::all_of(word.end() - depth, word.end(), std::logical_not());
+    const double evidence_bits = found->evidence_bits + test.evidence_bits;
+    if (is_too_long || is_periodic(whitened(word)))
+        return {};
+    // Data that is mostly zeros lies near the word of zeros, whatever its true code.
+    if (word != hard &&
+        (evidence_bits < least_correction_bits || is_periodic(fec::unpack(found->word))))
+        return {};
+    const check checked = word == hard ? check::clean : check::corrected;
+    word.resize(word.size() - parity_bytes());
+    return !test.passes || test.passes(word) ? reading{word, checked, evidence_bits} : reading{};
+}
+
+reading stages::decode(const llrs& symbols, size_t data_bytes, const data_test& test,
+                       size_t repair_patterns) const
+{
+    const llrs soft = soft_bytes(symbols, data_bytes + parity_bytes());
+    reading found =
+        reed_solomon ? decode_word(soft, test) : chase_decode(soft, test, repair_patterns);
+    if (found && !reed_solomon && is_periodic(whitened(found.data)))
+        return {};
+    if (found && found.checked == check::clean && convolutional) {
+        const bits sent = encode(found.data);
+        const auto agrees = [](uint8_t bit, float llr) { return bit == (llr > 0); };
+        if (!std::equal(sent.begin(), sent.end() - 2 * tail_bits, symbols.begin(), agrees))
+            found.checked = check::corrected;
+    }
+    return found;
+}
+
+reading chase_decode(const llrs& soft, const data_test& test, size_t patterns)
+{
+    if (dsp::decision_snr(soft.data(), soft.size()) < snr_of_a_signal)
+        return {};
+    const bytes hard = fec::pack(soft);
+    if (!test.passes)
+        return {hard, check::unchecked};
+    if (test.passes(hard))
+        return {hard, check::clean, test.evidence_bits};
+    size_t tried = 1;
+    for (const auto& errors : patterns ? test_patterns(soft.data(), soft.size(), patterns)
+                                       : std::vector<std::vector<size_t>>()) {
+        bytes data = hard;
+        for (size_t bit : errors)
+            data[bit / 8] ^= 0x80 >> bit % 8;
+        ++tried;
+        if (test.passes(data))
+            return {data, check::repaired, test.evidence_bits - std::log2(tried), errors.size()};
+    }
+    reading failure;
+    failure.is_repairable = !patterns;
+    return failure;
+}
+
+} // namespace gr::skystation::framing

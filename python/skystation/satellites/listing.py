@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What is known of a satellite's radios, and finding it among others."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from ..errors import InputError
+from ..transmitters import Transmitter
+
+_MOST_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Listing:
+    name: str
+    number: int | None
+    other_names: tuple[str, ...] = ()
+    transmitters: tuple[Transmitter, ...] = ()
+    unsupported: tuple[str, ...] = ()  # what else it sends, each as a sentence
+    decoders: tuple[str, ...] = ()  # of its telemetry, in satnogs-decoders
+    source: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.number})" if self.number else self.name
+
+    @property
+    def keys(self) -> set[str]:
+        """What it answers to. `OSCAR 7 (AO-7)` answers to either half too."""
+        names = self.name, *self.other_names, *re.split(r"[()]", self.name), str(self.number or "")
+        return set(map(name_key, names)) - {""}
+
+
+def name_key(name: str) -> str:
+    """The same whatever the case, the punctuation, or the zeros before a number."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"[\W_]", "", name.casefold()))
+
+
+def search(listings: Sequence[Listing], wanted: str) -> list[Listing]:
+    """Those with this name or number; or else those that have it as a part of a name."""
+    key = name_key(wanted)
+    # Part of a name will do, but not part of a number: AO-9 is not AO-95.
+    part = re.compile(re.escape(key) + r"(?!\d)" * key[-1:].isdigit())
+    return (
+        [one for one in listings if key in (name_key(one.name), str(one.number))]
+        or [one for one in listings if key in one.keys]
+        or [
+            one for one in listings if key and not key.isdigit() and any(map(part.search, one.keys))
+        ]
+    )
+
+
+def find_listing(listings: Sequence[Listing], wanted: str, where: str) -> Listing:
+    matches = search(listings, wanted)
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise InputError(
+            f"{wanted!r} fits {len(matches)} satellites in {where}; give the whole name or the "
+            f"number: {listed(matches)}"
+        )
+    by_key = {key: one for one in listings for key in one.keys}
+    near = list(dict.fromkeys(by_key[key] for key in get_close_matches(name_key(wanted), by_key)))
+    hint = f"did you mean {listed(near)}?" if near else "`skystation satellites list` shows them"
+    raise InputError(f"no satellite {wanted!r} in {where}; {hint}")
+
+
+def listed(listings: Sequence[Listing]) -> str:
+    return ", ".join(map(str, listings[:_MOST_NAMED])) + ", ..." * (len(listings) > _MOST_NAMED)
