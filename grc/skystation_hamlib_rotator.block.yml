@@ -9,6 +9,8 @@ parameters:
 - {id: dead_band_deg, label: Dead band (deg), dtype: real, default: '1'}
 - {id: speed_deg_s, label: Speed (deg/s), dtype: real, default: '5', hide: part}
 - {id: park, label: Park, dtype: string, default: 'yes', hide: part}
+- {id: azimuth_offset_deg, label: Azimuth offset (deg), dtype: real, default: '0', hide: part}
+- {id: elevation_offset_deg, label: Elevation offset (deg), dtype: real, default: '0', hide: part}
 
 inputs:
 - {domain: message, id: look}
@@ -20,10 +22,14 @@ outputs:
 asserts:
 - ${ 0 <= dead_band_deg <= 45 }
 - ${ 0.1 <= speed_deg_s <= 360 }
+- ${ abs(azimuth_offset_deg) <= 360 }
+- ${ abs(elevation_offset_deg) <= 90 }
 
 templates:
   imports: from gnuradio import skystation
-  make: skystation.hamlib_rotator(${address}, ${dead_band_deg}, ${speed_deg_s}, ${park})
+  make: >-
+    skystation.hamlib_rotator(${address}, ${dead_band_deg}, ${speed_deg_s}, ${park},
+    ${azimuth_offset_deg}, ${elevation_offset_deg})
 
 documentation: |-
   Drives an antenna rotator through Hamlib's rotctld, at HOST:PORT. With no address it does nothing. It reads the rotator's limits, keeps within them, and reconnects after a lost link.
@@ -31,8 +37,8 @@ documentation: |-
   Input look: from a Pointing block, or any PDU or dictionary with azimuth_deg and elevation_deg. With this alone, the rotator faces each direction that is above the horizon.
   Input pass: from the same Pointing block. The rotator is then in place before each rise and never unwinds during a pass: it uses overlap or a flip where it has them.
 
-  Dead band: it moves only by more than this. Speed: how fast it can turn. Park: AZ,EL; yes for the rotator's own place; or no. It parks after a pass and when the flowgraph stops.
+  Dead band: it moves only by more than this. Speed: how fast it can turn. Park: AZ,EL; yes for the rotator's own place; or no. It parks after a pass and when the flowgraph stops. The offsets are what the rotator reads beyond the true direction; they are added to each order.
 
-  Output position: after each look, a PDU with the azimuth_deg and elevation_deg that the rotator reports.
+  Output position: after each look, a PDU with the azimuth_deg and elevation_deg that the rotator reports, less the offsets, and while it follows, error_deg: how far that is from its order. A rotator that stays more than 10° off is warned of.
 
 file_format: 1

@@ -160,7 +160,7 @@ def test_the_rig_gets_both_frequencies_and_keeps_its_dead_band(rigctld):
     tuning = steering.Tuning(RigSettings(rigctld.address))
     for rate_km_s in -6.0, -6.001:
         tuning.tune(rate_km_s, 437e6, 145e6)
-    assert rigctld.commands == ["F 437008746", "S 1 VFOB", "I 144997098"]
+    assert rigctld.commands[1:] == ["F 437008746", "S 1 VFOB", "I 144997098"]
     assert (rigctld.ask("f"), rigctld.ask("i")) == ("437008746\n", "144997098\n")
 
 

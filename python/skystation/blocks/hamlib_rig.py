@@ -24,12 +24,20 @@ class hamlib_rig(MessageBlock):
     """
 
     def __init__(
-        self, address: str, downlink_hz: float, uplink_hz: float = 0, dead_band_hz: float = 10
+        self,
+        address: str,
+        downlink_hz: float,
+        uplink_hz: float = 0,
+        dead_band_hz: float = 10,
+        ppm: float = 0,
+        converter_hz: float = 0,
+        tx_converter_hz: float = 0,
     ) -> None:
         super().__init__({"look": self._on_look})
         self._tuning = None
         if address.strip():
-            self._tuning = Tuning(RigSettings(parse_rig(address), dead_band_hz))
+            corrections = ppm, converter_hz, tx_converter_hz
+            self._tuning = Tuning(RigSettings(parse_rig(address), dead_band_hz, *corrections))
         self.set_frequencies_hz(downlink_hz, uplink_hz)
 
     def set_frequencies_hz(self, downlink_hz: float, uplink_hz: float = 0) -> None:

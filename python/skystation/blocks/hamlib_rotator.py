@@ -24,13 +24,22 @@ class hamlib_rotator(MessageBlock):
     """
 
     def __init__(
-        self, address: str, dead_band_deg: float = 1, speed_deg_s: float = 5, park: str = "yes"
+        self,
+        address: str,
+        dead_band_deg: float = 1,
+        speed_deg_s: float = 5,
+        park: str = "yes",
+        azimuth_offset_deg: float = 0,
+        elevation_offset_deg: float = 0,
     ) -> None:
         super().__init__({"pass": self._on_pass, "look": self._on_look}, ["position"])
         self._steering = None
         if address.strip():
-            place = parse_rotator(address)
-            settings = RotatorSettings(place, dead_band_deg, speed_deg_s, parse_park(park))
+            settings = RotatorSettings(
+                *(parse_rotator(address), dead_band_deg, speed_deg_s, parse_park(park)),
+                azimuth_offset_deg=azimuth_offset_deg,
+                elevation_offset_deg=elevation_offset_deg,
+            )
             self._steering = Steering(settings)
         self._path: SkyPath | None = None
         self._gets_passes = False
@@ -65,4 +74,6 @@ class hamlib_rotator(MessageBlock):
         else:
             self._steering.follow(None, 0)
         if pose := self._steering.pose:
-            self._publish("position", to_pdu(b"", pose._asdict()))
+            error_deg = self._steering.lag.error_deg
+            error = {} if error_deg is None else {"error_deg": error_deg}
+            self._publish("position", to_pdu(b"", {**pose._asdict(), **error}))

@@ -10,6 +10,7 @@ from ..network import LOOPBACK, RIGCTLD_PORT, ROTCTLD_PORT, parse_endpoint
 from ..orbit.rotation import Limits, Pose
 from ..units import parse_decimal
 from ..yaml_schema import Entry, number, section, setting, value
+from .correction import Correction, read_converter, read_ppm
 
 Address = tuple[str, int]
 
@@ -35,7 +36,10 @@ def parse_park(text: str) -> Pose | bool:
 
 @dataclass(frozen=True)
 class RotatorSettings:
-    """The four limits can narrow those that the daemon reports, never widen them."""
+    """The four limits can narrow those that the daemon reports, never widen them.
+
+    They and the parking place are in the rotator's own angles: the true ones plus the offsets.
+    """
 
     address: Address = setting(value(parse_rotator), (LOOPBACK, ROTCTLD_PORT))
     dead_band_deg: float = setting(number(0, 45), 1.0)
@@ -45,14 +49,22 @@ class RotatorSettings:
     max_azimuth_deg: float = setting(number(-720, 720), math.inf)
     min_elevation_deg: float = setting(number(-90, 270), -math.inf)
     max_elevation_deg: float = setting(number(-90, 270), math.inf)
+    azimuth_offset_deg: float = setting(number(-360, 360), 0.0)
+    elevation_offset_deg: float = setting(number(-90, 90), 0.0)
 
     def __post_init__(self) -> None:
+        if not (abs(self.azimuth_offset_deg) <= 360 and abs(self.elevation_offset_deg) <= 90):
+            raise InputError("an offset must be within 360° in azimuth and 90° in elevation")
         if not (0 <= self.dead_band_deg <= 45 and 0.1 <= self.speed_deg_s <= 360):
             raise InputError("the dead band must be 0 to 45°, and the speed 0.1 to 360°/s")
         if self.min_azimuth_deg > self.max_azimuth_deg:
             raise InputError("min_azimuth_deg is above max_azimuth_deg")
         if self.min_elevation_deg > self.max_elevation_deg:
             raise InputError("min_elevation_deg is above max_elevation_deg")
+
+    @property
+    def offset(self) -> Pose:
+        return Pose(self.azimuth_offset_deg, self.elevation_offset_deg)
 
     def narrow(self, limits: Limits) -> Limits:
         least = limits.nearest(Pose(self.min_azimuth_deg, self.min_elevation_deg))
@@ -64,10 +76,18 @@ class RotatorSettings:
 class RigSettings:
     address: Address = setting(value(parse_rig), (LOOPBACK, RIGCTLD_PORT))
     dead_band_hz: float = setting(number(0, 100_000), 10.0)
+    ppm: float = setting(read_ppm, 0.0)
+    converter_hz: float = setting(read_converter, 0.0)
+    tx_converter_hz: float = setting(read_converter, 0.0)
 
     def __post_init__(self) -> None:
         if not 0 <= self.dead_band_hz <= 100_000:
             raise InputError("the dead band must be 0 to 100000 Hz")
+        for transmits in False, True:
+            self.correction(transmits)
+
+    def correction(self, transmits: bool) -> Correction:
+        return Correction(self.ppm, self.tx_converter_hz if transmits else self.converter_hz)
 
 
 def read_rotator(entry: Entry) -> RotatorSettings:

@@ -2,10 +2,12 @@
 """Clients of Hamlib's rotctld and rigctld. Each connects on first use, and again after a loss."""
 
 import math
+import re
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import BinaryIO
+from contextlib import contextmanager, suppress
+from dataclasses import astuple
+from typing import BinaryIO, Self
 
 from ..errors import Failure, InputError
 from ..orbit.rotation import Limits, Pose
@@ -13,7 +15,9 @@ from ..orbit.rotation import Limits, Pose
 TIMEOUT_S = 3.0
 
 _LONGEST_LINE = 200
-_MOST_LINES = 100
+_MOST_LINES = 200
+_YAESU_MODELS = range(601, 700)  # the GS-232 family
+_MOST_DAEMON_OFFSET_DEG = 90  # a range that is further from the model's own was set with -C
 _CAUSES = {
     -1: "invalid parameter",
     -4: "not implemented",
@@ -37,6 +41,12 @@ class _Daemon:
 
     def __str__(self) -> str:
         return f"{self.program} at {self._address[0]}:{self._address[1]}"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def close(self) -> None:
         for part in self._link or ():
@@ -80,16 +90,36 @@ class Rotator(_Daemon):
     _is_south_zero = False
 
     def limits(self) -> Limits:
+        """The orders that it follows without a jump, which are not always those it reports."""
         with self._exchange("\\dump_state") as lines:
-            fields = [next(lines) for _ in range(6)][2:]  # after the protocol and the model
+            _, model, *fields = (next(lines) for _ in range(6))
             rest = list(iter(lines.__next__, "done")) if "=" in fields[0] else None
-            least, most, *elevations = (float(field.rpartition("=")[2]) for field in fields)
-            if rest is None:
-                self.close()  # older daemons do not mark the end of this answer
-            self._is_south_zero = "south_zero=1" in (rest or ())
-            if self._is_south_zero:  # the daemon then adds half a turn, and knows no overlap
-                least, most = max(least, 0) + 180, min(most, 359.99) + 180
-            return Limits(least, most, *elevations)
+            reported = Limits(*(float(field.rpartition("=")[2]) for field in fields))
+            is_yaesu = int(model) in _YAESU_MODELS
+        if rest is None:
+            self.close()  # older daemons do not mark the end of this answer
+        offset = Pose(0, 0) if rest is None else self._own_offset(reported)
+        least, most, *elevations = astuple(reported.less(offset))
+        self._is_south_zero = "south_zero=1" in (rest or ())
+        if self._is_south_zero:  # the daemon then adds half a turn, and knows no overlap
+            least, most = max(least, 0) + 180, min(most, 359.99) + 180
+        elif is_yaesu and most >= 360:  # the daemon adds a whole turn to a negative azimuth
+            least = max(least, 0)
+        return Limits(least, most, *elevations).less(offset)
+
+    def _own_offset(self, reported: Limits) -> Pose:
+        """What `rotctld -o` and `-O` add to each order.
+
+        The daemon does not tell, but it adds them to the model's limits too, where it should
+        subtract them.
+        """
+        text = ""
+        with suppress(Failure), self._exchange("\\dump_caps") as lines:  # not all imitations can
+            text = "\n".join(iter(lines.__next__, "RPRT 0"))
+        least, most, lowest, highest = astuple(reported)
+        return Pose(
+            _shift_deg(least, most, "Azimuth", text), _shift_deg(lowest, highest, "Elevation", text)
+        )
 
     def pose(self) -> Pose:
         with self._exchange("p") as lines:
@@ -118,23 +148,42 @@ class Rotator(_Daemon):
 
 class Rig(_Daemon):
     program = "rigctld"
+    _wants_vfo = False
 
     def frequency_hz(self) -> float:
-        with self._exchange("f") as lines:
+        with self._exchange(self._command("f")) as lines:
             return float(next(lines))
 
     def tune(self, frequency_hz: float) -> None:
-        self._order(f"F {_whole_hz(frequency_hz)}")
+        self._order(self._command("F", _whole_hz(frequency_hz)))
 
     def split(self) -> None:
         """Transmit on VFO B from now on."""
-        self._order("S 1 VFOB")
+        self._order(self._command("S", 1, "VFOB"))
 
     def tune_split(self, frequency_hz: float) -> None:
-        self._order(f"I {_whole_hz(frequency_hz)}")
+        self._order(self._command("I", _whole_hz(frequency_hz)))
 
     def set_ptt(self, is_on: bool) -> None:
-        self._order(f"T {int(is_on)}")
+        self._order(self._command("T", int(is_on)))
+
+    def _command(self, letter: str, *values: object) -> str:
+        """`rigctld --vfo` wants a VFO in each. Other programs that speak for a rig may not know."""
+        if not self._link:
+            self._wants_vfo = False
+            with suppress(Failure), self._exchange("\\chk_vfo") as lines:
+                self._wants_vfo = next(lines) in ("1", "CHKVFO 1")
+        return " ".join(map(str, (letter, *["currVFO"] * self._wants_vfo, *values)))
+
+
+def _shift_deg(least_deg: float, most_deg: float, axis: str, capabilities: str) -> float:
+    """By how much an axis's range has moved from the model's own, if it has moved whole."""
+    ends = re.findall(rf"^M(?:in|ax) {axis}:\s*(-?\d+\.?\d*)$", capabilities, re.MULTILINE)
+    if len(ends) != 2:
+        return 0
+    shift_deg = least_deg - float(ends[0])
+    is_whole = math.isclose(shift_deg, most_deg - float(ends[1]), abs_tol=0.01)
+    return shift_deg if is_whole and abs(shift_deg) <= _MOST_DAEMON_OFFSET_DEG else 0
 
 
 def _whole_hz(frequency_hz: float) -> int:

@@ -15,12 +15,12 @@ from ..errors import Failure
 from ..orbit.rotation import Limits, Plan, Pose, SkyPath, plan_rotation
 from ..units import LIGHT_KM_S
 from .hamlib import Refused, Rig, Rotator
+from .lag import NOTABLE_ERROR_DEG, Lag
 
 log = logging.getLogger(__name__)
 
 RETRY_S = 2.0
 _SETTLE_S = 20
-_NOTABLE_ERROR_DEG = 10
 
 
 class _Driver(ABC):
@@ -57,7 +57,8 @@ class Steering(_Driver):
     def __init__(self, settings: RotatorSettings) -> None:
         self._rotator = Rotator(settings.address)
         super().__init__(self._rotator)
-        self.pose: Pose | None = None  # as last read
+        self.pose: Pose | None = None  # as last read, less the offsets
+        self.lag = Lag(settings)
         self.plan: Plan | None = None
         self._settings = settings
         self._limits: Limits | None = None
@@ -69,9 +70,11 @@ class Steering(_Driver):
         """Raises Failure unless the rotator answers."""
         if not self._limits:
             self._limits = self._settings.narrow(self._rotator.limits())
-        with suppress(Refused):  # some cannot say where they are
-            self.pose = self._rotator.pose()
-        return self._limits
+        try:
+            self.pose = Pose(*np.subtract(self._rotator.pose(), self._settings.offset).tolist())
+        except Refused:  # some cannot say where they are
+            self.pose = None
+        return self._limits.less(self._settings.offset)
 
     def follow(self, path: SkyPath | None, now_s: float) -> None:
         """Call it about every second, with the pass that is under way or next."""
@@ -83,13 +86,14 @@ class Steering(_Driver):
         def turn() -> None:
             limits = self.check()
             spot = SkyPath(*np.array([[0], [azimuth_deg], [elevation_deg]], dtype=float))
-            self._turn_to(plan_rotation(spot, limits, 1, self._present()).pose(0), limits)
+            plan = plan_rotation(spot, limits, 1, self._present())
+            self._turn_to(plan.pose(0), time.monotonic())
 
         self._attempt(turn)
 
     def close(self) -> None:
         if self._is_out:
-            self._attempt(lambda: self._park(self.check()), at_once=True)
+            self._attempt(self._park, at_once=True)
         self._rotator.close()
 
     def _follow(self, path: SkyPath | None, now_s: float) -> None:
@@ -98,11 +102,11 @@ class Steering(_Driver):
         lead_s = sweep_deg / self._settings.speed_deg_s + _SETTLE_S
         if path is None or not path.times_s[0] - lead_s <= now_s <= path.times_s[-1]:
             if self._is_out:
-                self._park(limits)
+                self._park()
             return
         if self.plan is None or path is not self._planned:
             self.plan, self._planned = self._make_plan(path, limits, now_s), path
-        self._turn_to(self.plan.pose(now_s), limits)
+        self._turn_to(self.plan.pose(now_s), now_s)
 
     def _make_plan(self, path: SkyPath, limits: Limits, now_s: float) -> Plan:
         """A moving station brings the same pass again and again, a little changed."""
@@ -110,7 +114,7 @@ class Steering(_Driver):
         is_same = bool(old and abs(old.times_s[-1] - path.times_s[-1]) < 60)
         present = old.pose(now_s) if old and is_same else self._present()
         plan = plan_rotation(path, limits, self._settings.speed_deg_s, present, now_s, is_same)
-        is_off = plan.error_deg > _NOTABLE_ERROR_DEG
+        is_off = plan.error_deg > NOTABLE_ERROR_DEG
         if is_off.any() and limits.max_elevation_deg > limits.min_elevation_deg and not is_same:
             log.warning(
                 "the rotator, which turns %s, will be up to %.0f° off for %.0f%% of this pass",
@@ -121,23 +125,31 @@ class Steering(_Driver):
     def _present(self) -> Pose:
         return self._ordered or self.pose or Pose(180, 0)
 
-    def _turn_to(self, pose: Pose, limits: Limits) -> None:
+    def _turn_to(self, pose: Pose, now_s: float) -> None:
         change_deg = np.abs(np.subtract(pose, self._ordered)).max() if self._ordered else math.inf
         if change_deg > self._settings.dead_band_deg:
             self._is_out = True
-            self._rotator.turn_to(pose, limits)
+            self._order(Pose(*np.add(pose, self._settings.offset).tolist()))
             self._ordered = pose
+        self.lag.note(self._ordered or pose, self.pose, now_s)
 
-    def _park(self, limits: Limits) -> None:
+    def _order(self, own_angles: Pose) -> None:
+        if not self._limits:
+            self.check()
+        assert self._limits
+        self._rotator.turn_to(own_angles, self._limits)
+
+    def _park(self) -> None:
         park = self._settings.park
         if isinstance(park, Pose):
-            self._rotator.turn_to(park, limits)
+            self._order(park)
         else:
             try:
                 self._rotator.park() if park else self._rotator.stop()
             except Refused as refusal:
                 log.warning("%s; give it a place to park, as AZ,EL", refusal)
         self._is_out, self._ordered, self.plan = False, None, None
+        self.lag.rest()
 
     def _forget(self) -> None:
         if self._limits and self.plan:
@@ -152,6 +164,7 @@ class Tuning(_Driver):
         self._rig = Rig(settings.address)
         super().__init__(self._rig)
         self._dead_band_hz = settings.dead_band_hz
+        self._down, self._up = settings.correction(False), settings.correction(True)
         self._main_hz = self._split_hz = -math.inf
 
     def check(self) -> None:
@@ -162,10 +175,10 @@ class Tuning(_Driver):
     def tune(self, range_rate_km_s: float, downlink_hz: float, uplink_hz: float = 0) -> None:
         """The frequencies are those at the satellite; 0 means none."""
         ratio = doppler_ratio(range_rate_km_s)
-        if downlink_hz:
-            self._attempt(lambda: self._tune(downlink_hz * ratio, uplink_hz / ratio))
-        elif uplink_hz:
-            self._attempt(lambda: self._tune(uplink_hz / ratio, 0))
+        down_hz = downlink_hz and self._down.dial_hz(downlink_hz * ratio)
+        up_hz = uplink_hz and self._up.dial_hz(uplink_hz / ratio)
+        if down_hz or up_hz:
+            self._attempt(lambda: self._tune(down_hz or up_hz, down_hz and up_hz))
 
     def close(self) -> None:
         self._rig.close()

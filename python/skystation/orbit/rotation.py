@@ -23,6 +23,13 @@ class Pose(NamedTuple):
     azimuth_deg: float
     elevation_deg: float
 
+    def angle_to_deg(self, other: "Pose") -> float:
+        """Between the two directions in which the antenna would look."""
+        turn = math.radians(self.azimuth_deg - other.azimuth_deg)
+        mine, theirs = math.radians(self.elevation_deg), math.radians(other.elevation_deg)
+        level = math.cos(mine) * math.cos(theirs) * math.cos(turn)
+        return math.degrees(math.acos(_within(level + math.sin(mine) * math.sin(theirs), 1)))
+
 
 class SkyPath(NamedTuple):
     times_s: Floats
@@ -53,6 +60,11 @@ class Limits:
             f"{self.min_azimuth_deg:g}° to {self.max_azimuth_deg:g}° in azimuth and "
             f"{self.min_elevation_deg:g}° to {self.max_elevation_deg:g}° in elevation"
         )
+
+    def less(self, offset: Pose) -> "Limits":
+        azimuths = (end - offset[0] for end in (self.min_azimuth_deg, self.max_azimuth_deg))
+        elevations = (end - offset[1] for end in (self.min_elevation_deg, self.max_elevation_deg))
+        return Limits(*azimuths, *elevations)
 
     def nearest(self, pose: Pose) -> Pose:
         return Pose(

@@ -29,6 +29,7 @@ from ...units import format_time
 from ..interrupts import until_interrupted
 from ..options.common import FREQUENCY, TIME, Number, Parsed, json_option, option_group
 from ..options.config import current_config
+from ..options.correction import converter_option, ppm_option, tx_converter_option
 from ..options.motion import Motion, choose_target, geo_option, motion_options
 from ..options.orbit import OrbitChoice, mask_option, orbit_options
 
@@ -45,23 +46,47 @@ def _devices(
     rotator: Address | None,
     dead_band_deg: float | None,
     park: Pose | bool | None,
+    azimuth_offset_deg: float | None,
+    elevation_offset_deg: float | None,
     rig: Address | None,
     downlink_hz: float | None,
     uplink_hz: float | None,
+    ppm: float | None,
+    converter_hz: float | None,
+    tx_converter_hz: float | None,
 ) -> _Devices:
     config = current_config()
-    given: dict[str, Any] = {"address": rotator, "dead_band_deg": dead_band_deg, "park": park}
-    given = {key: value for key, value in given.items() if value is not None}
-    if given and not (rotator or config.rotator):
-        raise InputError("--dead-band and --park need --rotator")
-    if rig and not (downlink_hz or uplink_hz):
+    steered = _changed(
+        config.rotator or (RotatorSettings() if rotator else None),
+        "--dead-band, --park and the offsets need --rotator",
+        address=rotator,
+        dead_band_deg=dead_band_deg,
+        park=park,
+        azimuth_offset_deg=azimuth_offset_deg,
+        elevation_offset_deg=elevation_offset_deg,
+    )
+    tuned = _changed(
+        config.rig or (RigSettings() if rig else None),
+        "--ppm and the converters need --rig",
+        address=rig,
+        ppm=ppm,
+        converter_hz=converter_hz,
+        tx_converter_hz=tx_converter_hz,
+    )
+    has_frequency = downlink_hz or uplink_hz
+    if rig and not has_frequency:
         raise InputError("--rig needs the satellite's frequency: --freq, --uplink or both")
     if not all(1e3 <= hz <= 3e11 for hz in (downlink_hz, uplink_hz) if hz):
         raise InputError("--freq and --uplink must be 1 kHz to 300 GHz; write them like 437.325M")
-    steered = replace(config.rotator or RotatorSettings(), **given) if given else config.rotator
-    tuned = replace(config.rig or RigSettings(), address=rig) if rig else config.rig
-    has_frequency = downlink_hz or uplink_hz
     return _Devices(steered, tuned if has_frequency else None, downlink_hz or 0, uplink_hz or 0)
+
+
+def _changed(settings: Any, complaint: str, **options: object) -> Any:
+    """A device's settings, as those options that were given change them."""
+    given = {key: value for key, value in options.items() if value is not None}
+    if given and not settings:
+        raise InputError(complaint)
+    return settings and replace(settings, **given)
 
 
 _device_options = option_group(
@@ -86,6 +111,15 @@ _device_options = option_group(
         help="Where to go after a pass; yes is the rotator's own place.  [default: yes]",
     ),
     click.option(
+        "--azimuth-offset",
+        "azimuth_offset_deg",
+        type=Number(-360, 360),
+        help="Degrees that the rotator reads beyond the true azimuth.",
+    ),
+    click.option(
+        "--elevation-offset", "elevation_offset_deg", type=Number(-90, 90), help="The same."
+    ),
+    click.option(
         "--rig",
         type=Parsed("[host:port]", parse_rig),
         is_flag=False,
@@ -94,6 +128,9 @@ _device_options = option_group(
     ),
     click.option("--freq", "downlink_hz", type=FREQUENCY, help="What the satellite sends on."),
     click.option("--uplink", "uplink_hz", type=FREQUENCY, help="What the satellite listens on."),
+    ppm_option,
+    converter_option,
+    tx_converter_option,
 )
 
 
@@ -208,6 +245,8 @@ def _report(seen: Look, follower: Follower, devices: _Devices, as_json: bool) ->
     if pose := follower.steering and follower.steering.pose:
         values["rotator_azimuth_deg"], values["rotator_elevation_deg"] = pose
         line += "  rotator {rotator_azimuth_deg:.1f}° {rotator_elevation_deg:.1f}°"
+    if follower.steering and (error_deg := follower.steering.lag.error_deg) is not None:
+        values["rotator_error_deg"] = error_deg
     if as_json:
         rounded = {key: round(value, 6) for key, value in values.items()}
         emit({"time": format_time(seen.times_s[0]), **rounded})
