@@ -2,10 +2,13 @@
 """Network addresses as users write them, and ports taken with errors that say what to do."""
 
 import errno
+import logging
 import re
 import socket
 
 from .errors import Failure, InputError
+
+log = logging.getLogger(__name__)
 
 LOOPBACK = "127.0.0.1"
 GQRX_PORT = 7355
@@ -43,16 +46,38 @@ def resolve(host: str, port: int, kind: int) -> tuple[int, tuple[str, int]]:
 def bind(host: str, port: int, kind: int) -> socket.socket:
     """A TCP socket that listens, or a UDP one that receives. Port 0 takes any that is free."""
     family, address = resolve(host, port, kind)
+    try:
+        return _bound(family, address, kind)
+    except OSError as error:
+        problem = f"cannot listen on {host}:{port}: {error.strerror}"
+        if error.errno == errno.EADDRINUSE:
+            raise Failure(f"{problem}; stop the other program or choose another port") from error
+        raise InputError(f"{problem}; choose an address and port of this computer") from error
+
+
+def bind_both(host: str, port: int, kind: int) -> list[socket.socket]:
+    """As `bind`, with IPv6's loopback beside IPv4's: to many programs `localhost` means that."""
+    first = bind(host, port, kind)
+    address, port = first.getsockname()[:2]
+    if address in (LOOPBACK, "0.0.0.0"):
+        try:
+            return [first, _bound(socket.AF_INET6, ("::1", port), kind)]
+        except OSError as error:  # most often, the computer has no IPv6
+            if error.errno == errno.EADDRINUSE:
+                log.warning(
+                    "another program has [::1]:%d, so use %s, not localhost", port, LOOPBACK
+                )
+    return [first]
+
+
+def _bound(family: int, address: tuple[str, int], kind: int) -> socket.socket:
     bound = socket.socket(family, kind)
     try:
         bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, kind == socket.SOCK_STREAM)
         bound.bind(address)
         if kind == socket.SOCK_STREAM:
             bound.listen()
-    except OSError as error:
+    except OSError:
         bound.close()
-        problem = f"cannot listen on {host}:{port}: {error.strerror}"
-        if error.errno == errno.EADDRINUSE:
-            raise Failure(f"{problem}; stop the other program or choose another port") from error
-        raise InputError(f"{problem}; choose an address and port of this computer") from error
+        raise
     return bound

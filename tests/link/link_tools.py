@@ -68,16 +68,19 @@ def alone(block, port):
 
 
 class KissClient:
-    def __init__(self, port):
-        self.socket = socket.create_connection(("127.0.0.1", port), PATIENCE_S)
+    def __init__(self, port, host="127.0.0.1"):
+        self.socket = socket.create_connection((host, port), PATIENCE_S)
         self._decoder, self._packets = kiss.Decoder(), []
 
     def send(self, data, command=kiss.Command.DATA):
         self.socket.sendall(kiss.encode(data, command))
 
     def frame(self):
+        return self.packet().data
+
+    def packet(self):
         while not self._packets:
             chunk = self.socket.recv(65536)
             assert chunk, "the server hung up"
             self._packets += self._decoder.feed(chunk)
-        return self._packets.pop(0).data
+        return self._packets.pop(0)

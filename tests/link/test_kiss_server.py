@@ -97,7 +97,7 @@ def test_clients_that_have_left_make_room_for_new_ones(server):
 
 def test_it_listens_on_loopback_and_names_a_port_in_use():
     first = skystation.kiss_server("afsk1200", port=0)
-    assert first._hub._listener.getsockname()[0] == "127.0.0.1"
+    assert first._hub._listeners[0].getsockname()[0] == "127.0.0.1"
     with pytest.raises(skystation.Failure, match=f"{first.port()}.*another port"):
         skystation.kiss_server("afsk1200", port=first.port())
 

@@ -12,8 +12,8 @@ from collections.abc import Callable
 
 from ..link import kiss
 from ..link.access import ChannelAccess
-from ..link.kiss_clients import Client, next_burst
-from ..network import bind
+from ..link.kiss_clients import Client, Outgoing, next_burst
+from ..network import bind_both
 
 MOST_CLIENTS = 64
 MOST_UNREAD_BYTES = 256_000  # past this, a client that does not read misses frames
@@ -31,7 +31,7 @@ class _TcpClient(Client):
     def __init__(
         self, access: ChannelAccess, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
     ) -> None:
-        super().__init__(access)
+        super().__init__(access, self.deliver)
         self.reader, self.writer = reader, writer
         self._has_stalled = False
 
@@ -52,16 +52,20 @@ class KissHub:
     """
 
     def __init__(
-        self, host: str, port: int, access: ChannelAccess, transmit: Callable[[list[bytes]], None]
+        self,
+        host: str,
+        port: int,
+        access: ChannelAccess,
+        transmit: Callable[[list[Outgoing]], None],
     ) -> None:
-        self._listener = bind(host, port, socket.SOCK_STREAM)
-        self.host, self.port = host, self._listener.getsockname()[1]
+        self._listeners = bind_both(host, port, socket.SOCK_STREAM)
+        self.host, self.port = host, self._listeners[0].getsockname()[1]
         self._access, self._transmit = access, transmit
         self._clients: deque[_TcpClient] = deque()
 
     def start(self) -> None:
-        if self._listener.fileno() < 0:  # a flowgraph may be started again
-            self._listener = bind(self.host, self.port, socket.SOCK_STREAM)
+        if self._listeners[0].fileno() < 0:  # a flowgraph may be started again
+            self._listeners = bind_both(self.host, self.port, socket.SOCK_STREAM)
         self._runner = asyncio.Runner(loop_factory=asyncio.new_event_loop)
         self._loop = self._runner.get_loop()
         self._has_frames, self._must_stop = asyncio.Event(), asyncio.Event()
@@ -75,16 +79,22 @@ class KissHub:
     def broadcast(self, frame: bytes) -> None:
         self._loop.call_soon_threadsafe(self._deliver, kiss.encode(frame))
 
+    def every_moment(self, is_finished: Callable[[], bool]) -> None:
+        """From within `transmit`: keeps calling this in the hub's thread, until it is true."""
+        if not is_finished():
+            self._loop.call_later(_POLL_S, self.every_moment, is_finished)
+
     def _run(self) -> None:
         with self._runner:
             self._runner.run(self._serve())
 
     async def _serve(self) -> None:
-        server = await asyncio.start_server(self._attend, sock=self._listener)
+        servers = [await asyncio.start_server(self._attend, sock=one) for one in self._listeners]
         sender = asyncio.create_task(self._send_bursts())
         await self._must_stop.wait()
         sender.cancel()
-        server.close()
+        for server in servers:
+            server.close()
         for client in self._clients:
             client.waiting.clear()
             client.writer.close()  # after what has been written

@@ -2,6 +2,7 @@
 """A KISS TNC on TCP."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +11,10 @@ import pmt
 from ..link import kiss
 from ..link.access import LONGEST_DELAY_S, AccessSettings, ChannelAccess
 from ..link.address import Address
-from ..link.kiss_clients import Identifier
+from ..link.departures import Departures
+from ..link.kiss_clients import Identifier, Outgoing
 from ..network import LOOPBACK
+from ..ports import to_pdu
 from ..transmitters import Transmitter, parse_mode
 from .forgiving import forgiving
 from .kiss_hub import KissHub
@@ -24,6 +27,7 @@ class kiss_server(MessageBlock):
 
     `carrier` takes the receiver's true and false. Clients may change the last four settings.
     With a `callsign`, an ID frame is added whenever ten minutes of sending would pass without it.
+    Each frame leaves `sent`, and is acknowledged if its client asked, when its burst is over.
     """
 
     def __init__(
@@ -38,7 +42,9 @@ class kiss_server(MessageBlock):
         slot_s: float = AccessSettings.slot_s,
         full_duplex: bool = False,
     ) -> None:
-        super().__init__({"frames": self._on_frame, "carrier": self._on_carrier}, ["frames"])
+        inputs = {"frames": self._on_frame, "carrier": self._on_carrier}
+        super().__init__(inputs, ["frames", "sent"])
+        self._departures: Departures[Outgoing] = Departures()
         settings = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
         self._access = ChannelAccess(settings, parse_mode(mode).baud, gear=parse_mode(mode).gear)
         self._identifier = Identifier(Address.parse(callsign)) if callsign else None
@@ -48,6 +54,10 @@ class kiss_server(MessageBlock):
     def port(self) -> int:
         """The TCP port, which the system chose if 0 was asked for."""
         return self._hub.port
+
+    def confirm_by(self, bursts_sent: Callable[[], int]) -> None:
+        """Has a burst count as over when this count rises, not when its air time has passed."""
+        self._departures = Departures(bursts_sent)
 
     def set_pass_repaired(self, pass_repaired: bool) -> None:
         self._pass_repaired = pass_repaired
@@ -65,6 +75,7 @@ class kiss_server(MessageBlock):
         self._access.settings = replace(self._access.settings, full_duplex=full_duplex)
 
     def start(self) -> bool:
+        self._is_watching = False
         self._hub.start()
         return True
 
@@ -80,8 +91,21 @@ class kiss_server(MessageBlock):
     def _on_carrier(self, is_present: Any) -> None:
         self._access.has_carrier = pmt.eq(is_present, pmt.PMT_T)
 
-    def _transmit(self, burst: list[bytes]) -> None:
+    def _transmit(self, burst: list[Outgoing]) -> None:
+        frames = [one.frame for one in burst]
         if self._identifier:
-            burst = self._identifier.signed(burst, time.monotonic())
-        self._access.occupy(burst, time.monotonic())
-        self._publish_burst(burst, self._access)
+            frames = self._identifier.signed(frames, time.monotonic())
+        self._access.occupy(frames, time.monotonic())
+        signature = map(Outgoing, frames[len(burst) :])
+        self._departures.expect([*burst, *signature], self._access.sending_until_s)
+        self._publish_burst(frames, self._access)
+        if not self._is_watching:
+            self._hub.every_moment(self._tell_of_departures)
+
+    def _tell_of_departures(self) -> bool:
+        for frame, acknowledge in self._departures.take(time.monotonic()):
+            self._publish("sent", to_pdu(frame))
+            if acknowledge:
+                acknowledge()
+        self._is_watching = bool(self._departures)
+        return not self._is_watching

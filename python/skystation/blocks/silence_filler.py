@@ -2,6 +2,7 @@
 """Bursts to an unbroken stream."""
 
 import time
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,8 @@ class silence_filler(gr.basic_block):
         self._rate_hz = sample_rate_hz
         self._is_in_burst = False
         self._hang_samples = 0
+        self._ends: deque[int] = deque()  # the sample counts at which bursts will have gone
+        self._given = self._bursts_sent = 0
         self._due_s = 0.0  # when the samples given so far will have been used up
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.message_port_register_out(pmt.intern("keyed"))
@@ -38,12 +41,20 @@ class silence_filler(gr.basic_block):
         self._due_s = time.monotonic()
         return True
 
+    def bursts_sent(self) -> int:
+        """How many have passed, and had time to get through the buffers after this block."""
+        return self._bursts_sent
+
     def forecast(self, room: int, inputs: int) -> list[int]:
         return [int(self._is_in_burst)]  # a burst that is late must not get a hole
 
     def general_work(self, inputs: Any, outputs: Any) -> int:
         samples, output = inputs[0], outputs[0][: round(_STEP_S * self._rate_hz)]
         count = self._pass_burst(samples, output) if len(samples) else self._fill(output)
+        self._given += count
+        while self._ends and self._ends[0] <= self._given:
+            self._ends.popleft()
+            self._bursts_sent += 1
         now_s = time.monotonic()
         self._due_s = max(self._due_s, now_s - _MOST_CATCH_UP_S) + count / self._rate_hz
         time.sleep(max(0, self._due_s - _HEAD_START_S - now_s))
@@ -58,6 +69,8 @@ class silence_filler(gr.basic_block):
         for tag in sorted(self.get_tags_in_window(0, 0, count), key=lambda tag: tag.offset):
             if str(tag.key) in ("tx_sob", "tx_eob"):
                 self._is_in_burst = str(tag.key) == "tx_sob"
+            if str(tag.key) == "tx_eob":
+                self._ends.append(self._given + count + self._hang_samples)
         self.consume(0, count)
         return count
 

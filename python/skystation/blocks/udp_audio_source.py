@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..network import GQRX_PORT, LOOPBACK, bind
+from ..network import GQRX_PORT, LOOPBACK, bind_both
 
 _WAIT_S = 0.1
 _PAUSE_S = 1.0
@@ -26,15 +26,16 @@ class udp_audio_source(gr.sync_block):
 
     def __init__(self, port: int = GQRX_PORT, host: str = LOOPBACK) -> None:
         super().__init__("udp_audio_source", None, [np.float32])
-        self._socket = bind(host, port, socket.SOCK_DGRAM)
-        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _SOCKET_BUFFER_BYTES)
-        self._socket.setblocking(False)
+        self._sockets = bind_both(host, port, socket.SOCK_DGRAM)
+        for one in self._sockets:
+            one.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _SOCKET_BUFFER_BYTES)
+            one.setblocking(False)
         self._unread = bytearray()
         self._heard_s: float | None = None
 
     def port(self) -> int:
         """The UDP port, which the system chose if 0 was asked for."""
-        return int(self._socket.getsockname()[1])
+        return int(self._sockets[0].getsockname()[1])
 
     def work(self, _: Any, outputs: Any) -> int:
         output = outputs[0]
@@ -46,11 +47,11 @@ class udp_audio_source(gr.sync_block):
         return count
 
     def _receive(self, wanted_bytes: int) -> None:
-        if select.select([self._socket], [], [], _WAIT_S)[0]:
+        if ready := select.select(self._sockets, [], [], _WAIT_S)[0]:
             self._heard_s = time.monotonic()
             with contextlib.suppress(BlockingIOError):
                 while len(self._unread) < wanted_bytes:
-                    datagram = self._socket.recv(65536)
+                    datagram = ready[0].recv(65536)
                     # A stray byte would swap the halves of every later sample.
                     self._unread += datagram[: len(datagram) & ~1]
         elif self._heard_s is not None and time.monotonic() > self._heard_s + _PAUSE_S:

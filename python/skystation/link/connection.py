@@ -2,7 +2,8 @@
 """One AX.25 2.2 link, from its set-up to its end. It has no clock and no socket.
 
 The standard lets a link reset itself and carry on, silently losing or repeating data. Here a
-reset ends the connection, so the bytes read from one are always a prefix of those written.
+reset ends the connection, so the bytes read from one are always a prefix of those written. The
+only reset that we ask for is the one that an old station needs after our XID.
 """
 
 from __future__ import annotations
@@ -57,6 +58,7 @@ class Connection:
         self._wants_close = False
         self._has_traffic = False
         self._offers_left = 0
+        self._has_offered = self._was_rejected = self._predates_xid = False
 
     @property
     def modulo(self) -> int:
@@ -185,18 +187,21 @@ class Connection:
             self._come_up(now_s)
             # Stations older than version 2.2 take an XID for an error.
             wants_selective = self._offer.reject is not Reject.GO_BACK
-            if self.modulo == 128 or (self._settings.modulo == 8 and wants_selective):
+            may_offer = self.modulo == 128 or (self._settings.modulo == 8 and wants_selective)
+            if may_offer and not self._predates_xid:
                 self._offers_left = self._settings.retries
         elif has_called and (frame.kind is Kind.FRMR or (frame.kind is Kind.DM and frame.poll)):
             if self.modulo == 128:
                 self._set_modulo(8)
-            else:
+            elif not (self._predates_xid and frame.kind is Kind.FRMR):
                 self._end(Ending.REFUSED)
 
     def _receive_connected(self, frame: Frame, now_s: float) -> None:
         if frame.kind.is_numbered and self._flow.is_possible(frame):
-            self._has_traffic = True
+            self._has_traffic, self._was_rejected = True, False
             self._flow.receive(frame, now_s)
+        elif frame.kind is Kind.FRMR and self._has_offered and _rejects_xid(frame):
+            self._receive_rejection(frame)
         elif frame.kind.is_numbered or frame.kind is Kind.FRMR:
             self._fail(Ending.PROTOCOL_ERROR)
         elif frame.kind in (Kind.SABM, Kind.SABME):
@@ -210,6 +215,24 @@ class Connection:
             self._end(Ending.RESET)
         elif frame.kind is Kind.UA and self._flow.peer_has_heard_us:
             self._fail(Ending.RESET)  # too late to be a repeat: the other end has started afresh
+
+    def _receive_rejection(self, frmr: Frame) -> None:
+        """The link goes on with the default terms.
+
+        A station that keeps to version 2.0 then takes nothing, and repeats its FRMR, until it is
+        called again. That frame says what it had taken, so nothing is sent twice.
+        """
+        self._offers_left, self._predates_xid = 0, True
+        if not self._was_rejected:
+            self._was_rejected = True
+            return
+        old = self._flow
+        if len(frmr.info) == 3 and old.outgoing.is_valid(frmr.info[1] >> 5):
+            old.outgoing.acknowledge(frmr.info[1] >> 5)
+        self._flow = self._new_flow()
+        self._flow.outgoing.write(old.outgoing.pending())
+        self._flow.incoming.unread = old.incoming.unread
+        self.state, self._has_offered = State.CONNECTING, False
 
     def _receive_second_call(self, call: Frame) -> None:
         if self._has_traffic or _modulo_asked(call) != self.modulo:
@@ -258,6 +281,7 @@ class Connection:
         is_first_offer = self._offers_left == self._settings.retries
         if self._offers_left and (frames or is_first_offer):
             self._offers_left -= 1
+            self._has_offered = True
             offer = self._offer.encode(self.modulo, is_command=True)
             frames.insert(0, replace(self._blank, kind=Kind.XID, poll=True, info=offer))
         return frames
@@ -270,6 +294,11 @@ class Connection:
         call = Kind.SABME if self.modulo == 128 else Kind.SABM
         kind = call if self.state is State.CONNECTING else Kind.DISC
         return [replace(self._blank, kind=kind, poll=True)]
+
+
+def _rejects_xid(frmr: Frame) -> bool:
+    """Its first byte is the control field of what it rejects. Some stations leave that out."""
+    return frmr.info[:1] in (b"", b"\xaf", b"\xbf")
 
 
 def _modulo_asked(call: Frame) -> int:

@@ -27,6 +27,7 @@ class Command(enum.IntEnum):
     FULL_DUPLEX = 5
     SET_HARDWARE = 6
     TIMESTAMP = 9  # in files only: Unix milliseconds of the frame that follows
+    ACK_MODE = 12  # two bytes and a frame; the two bytes come back once the frame has gone
 
 
 class Packet(NamedTuple):
@@ -45,6 +46,7 @@ class Decoder:
     """Finds packets in a byte stream, however it is cut up, and drops whatever is not one."""
 
     def __init__(self) -> None:
+        self.malformed = 0  # packets that were too long, or wrongly escaped
         self._partial: bytes | None = None  # None until the next delimiter
 
     def feed(self, chunk: bytes) -> list[Packet]:
@@ -53,7 +55,10 @@ class Decoder:
         self._partial = pieces.pop()
         if self._partial and len(self._partial) > 2 * (MAX_PACKET_BYTES + 1):
             self._partial = None
-        return [packet for piece in pieces if piece and (packet := _unescape(piece))]
+            self.malformed += 1
+        packets = [_unescape(piece) for piece in pieces if piece]
+        self.malformed += packets.count(None)
+        return [packet for packet in packets if packet]
 
 
 def _unescape(piece: bytes) -> Packet | None:

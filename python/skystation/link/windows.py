@@ -31,6 +31,9 @@ class SendWindow:
     def write(self, data: bytes) -> None:
         self._unsent += data
 
+    def pending(self) -> bytes:
+        return b"".join([*self._in_flight, self._unsent])
+
     def is_valid(self, receive_number: int) -> bool:
         """Whether N(R) lies between V(A) and V(S)."""
         return self._offset(receive_number) <= len(self._in_flight)
