@@ -18,4 +18,12 @@ if(NOT SKYSTATION_CORE_ONLY)
     add_library(standin MODULE standin/air.cc standin/device.cc standin/streams.cc)
     target_link_libraries(standin PRIVATE PkgConfig::SOAPY)
     set_target_properties(standin PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/standin)
+
+    # Tests preload these, under the real SoapySDR drivers. Without the headers, those tests skip.
+    add_library(clock_step MODULE stubs/clock_step.cc)
+    pkg_check_modules(DONGLES QUIET libhackrf librtlsdr)
+    if(DONGLES_FOUND)
+        add_library(dongles MODULE stubs/hackrf.cc stubs/rtlsdr.cc)
+        target_include_directories(dongles SYSTEM PRIVATE ${DONGLES_INCLUDE_DIRS})
+    endif()
 endif()

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from n210.bench import Bench
 from standin.radio import StandIn
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -19,8 +20,9 @@ os.environ["GR_SATELLITES_SUBMIT_TLM"] = "0"
 # A run in the background ignores Ctrl-C, and one under `nohup` a hang-up. The commands that we stop
 # would inherit that, but not a handler.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-if signal.getsignal(signal.SIGHUP) is signal.SIG_IGN:
-    signal.signal(signal.SIGHUP, lambda *_: None)
+for number in signal.SIGHUP, signal.SIGQUIT:
+    if signal.getsignal(number) is signal.SIG_IGN:
+        signal.signal(number, lambda *_: None)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
 )
@@ -39,7 +41,7 @@ class Cli:
         command = [COMMAND, *map(str, arguments)]
         done = subprocess.run(command, input=stdin, capture_output=True, cwd=self.folder)
         done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
-        assert done.returncode == status, done.stderr
+        assert status in (done.returncode, None), done.stderr
         assert "Traceback" not in done.stderr
         return done
 
@@ -56,6 +58,11 @@ def cli(tmp_path):
 @pytest.fixture
 def standin(tmp_path):
     return StandIn(tmp_path)
+
+
+@pytest.fixture
+def n210(tmp_path):
+    return Bench(tmp_path)
 
 
 @pytest.fixture(autouse=True)

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/block.h>
-#include <gnuradio/skystation/api.h>
+#include "blocks/radio_outlet.h"
 
 namespace gr::skystation {
 
@@ -11,7 +10,8 @@ namespace gr::skystation {
  *
  * Neither gr-uhd nor gr-soapy ends a stream, even when the radio has gone, and only a stream that
  * ends makes the demodulators give up what they hold. The first sample, and the first after each
- * gap, leave with `rx_time` in UTC, `rx_rate` and `rx_freq`.
+ * gap, leave with `rx_time` in UTC, `rx_rate` and `rx_freq`. So does the first after a step of
+ * the computer's clock.
  */
 class SKYSTATION_API radio_intake : virtual public gr::block {
 public:
@@ -22,16 +22,15 @@ public:
         double missed_s = 0;
         double power = 0; // over about the last second; full scale is 1
         uint64_t clipped_samples = 0;
+        double clock_steps_s = 0; // of the computer's clock, in all
         bool is_lost = false;
     };
 
-    /*!
-     * \param has_clock whether the source's `rx_time` tags are UTC; if not, the system clock
-     *        dates the samples and shows the gaps
-     * \param patience_s how long a radio may stay silent before it counts as lost
-     */
-    static std::shared_ptr<radio_intake> make(double sample_rate_hz, double centre_hz,
-                                              bool has_clock, double patience_s);
+    //! \param centre_hz the frequency at the antenna that the samples hold at 0 Hz
+    static std::shared_ptr<radio_intake> make(const radio_traits& radio, double centre_hz);
+
+    //! Before the start: the radio gives no samples while this transmitter is on the air.
+    virtual void yield_to(std::shared_ptr<radio_outlet> transmitter) = 0;
 
     //! Ends the stream at a Unix time, or this long after its first sample if that is sooner.
     virtual void end_at(double time_s, double duration_s) = 0;

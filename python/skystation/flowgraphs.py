@@ -9,6 +9,8 @@ from typing import Any
 
 from .config.file import load_config
 from .config.radio import parse_device
+from .devices.radio import usrp_checks
+from .devices.radio.port import check_frequency
 from .errors import Failure, InputError
 from .terminal import WarningHandler, report_error
 from .units import format_hz, parse_hz
@@ -35,24 +37,24 @@ class Setup:
         self.freq_hz = 0.0 if freq is None else _frequency_hz(freq)
         self.callsign = "" if callsign is None else _callsign(callsign)
         self.radio = "" if radio is None else _usrp_arguments(radio)
+        self._claims: list[Any] = []
 
     @classmethod
     def for_program(cls, **options: str | None) -> "Setup":
-        """From here on, bad input to any block ends the program with one line, not a traceback."""
+        """Claims the radio. From here on, bad input to any block ends the program with one line."""
         sys.excepthook = _report
         if not any(isinstance(one, WarningHandler) for one in _log.handlers):
             _log.addHandler(WarningHandler())
-        return cls(**options)
+        setup = cls(**options)
+        setup._claims = usrp_checks.claim(setup.radio) if setup.radio else []
+        return setup
 
 
 def check_radio(usrp: Any, sample_rate_hz: float, freq_hz: float) -> None:
-    """A USRP takes the nearest frequency and rate that it has, and carries on."""
-    span = usrp.get_freq_range(0)
-    if not span.start() <= freq_hz <= span.stop():
-        raise InputError(
-            f"the radio cannot tune to {format_hz(freq_hz)}; it covers "
-            f"{format_hz(max(span.start(), 0))} to {format_hz(span.stop())}"
-        )
+    """A USRP takes the nearest frequency and rate that it has, and carries on, locked or not."""
+    check_frequency("radio", freq_hz, [usrp_checks.frequency_span(usrp)])
+    usrp_checks.wait_for_reference(usrp)
+    usrp_checks.wait_for_synthesiser(usrp)
     actual_hz = usrp.get_samp_rate()
     if abs(actual_hz - sample_rate_hz) > _RATE_TOLERANCE * actual_hz:
         raise InputError(

@@ -2,12 +2,13 @@
 """Usage: remote_control.py PROGRAM [OPTION...]
 
 Runs a compiled flowgraph by its own main(). Each line on stdin is a Python expression, evaluated in
-the window's thread and answered on stdout. Only the stand-in radio can be opened. FROZEN_AT_S in
+the window's thread and answered on stdout. Only a test's own radio can be opened. FROZEN_AT_S in
 the environment stops the clock that Python sees, from which the radio's is set.
 """
 
 import json
 import os
+import re
 import runpy
 import sys
 import time
@@ -18,11 +19,12 @@ from gnuradio import blocks, uhd
 from PyQt5 import QtCore, QtTest, QtWidgets
 
 ANSWER = "answer: "
+OUR_OWN = r"type=soapy,driver=standin|type=usrp2(,addr\d?=127\.[\d.]+)+,?$"
 
 
-def only_the_standin(make):
+def only_our_own(make):
     def guarded(arguments, *others):
-        assert arguments.startswith("type=soapy,driver=standin"), f"would open {arguments!r}"
+        assert re.match(OUR_OWN, arguments), f"would open {arguments!r}"
         return make(arguments, *others)
 
     return guarded
@@ -74,8 +76,8 @@ def controlled(flowgraph):
 
 
 if __name__ == "__main__":
-    uhd.usrp_source = only_the_standin(uhd.usrp_source)
-    uhd.usrp_sink = only_the_standin(uhd.usrp_sink)
+    uhd.usrp_source = only_our_own(uhd.usrp_source)
+    uhd.usrp_sink = only_our_own(uhd.usrp_sink)
     if frozen_at_s := os.environ.get("FROZEN_AT_S"):
         freeze(float(frozen_at_s))
     del sys.argv[0]

@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The flowgraphs in apps/, compiled by grcc and run against the stand-in radio."""
+"""The flowgraphs in apps/, compiled by grcc and run against the N210 emulator."""
 
 import re
 import time
+from contextlib import closing
 
 import numpy as np
 import pytest
 import yaml
 from companion import ROOT, Running, grcc
+from gnuradio.skystation.devices.radio.usrp_checks import claim
 from hamlib_daemons import Daemon, wait_until
 
 import simulated_sky as sky
@@ -56,37 +58,49 @@ def test_no_default_names_a_radio_or_lets_one_transmit(path):
     assert f"`{path.name}`" in (ROOT / "docs/tasks/flowgraphs.md").read_text()
 
 
-def test_a_transmitter_without_a_call_sign_never_opens_the_radio(run, standin):
-    sender = run("hf_transmitter", radio=standin(), freq="7.1M", text="hello")
+def test_a_transmitter_without_a_call_sign_never_opens_the_radio(run, n210):
+    sender = run("hf_transmitter", radio=n210(), freq="7.1M", text="hello")
     assert sender.close() == 2
     (error,) = sender.errors
     assert error.startswith("no callsign was given")
-    assert not standin.log_path.exists()
+    assert not n210.log_path.exists()
 
 
-def test_a_rate_that_the_radio_rounds_is_refused(run, standin):
-    receiver = run("hf_receiver", radio=standin(board="lf"), samp_rate="240k")
+def test_a_rate_that_the_radio_rounds_is_refused(run, n210):
+    receiver = run("hf_receiver", radio=n210(board="lf"), samp_rate="240k")
     assert receiver.close() == 2
     assert "rounds a rate of 240 kHz to 240.3846154 kHz" in receiver.stderr
 
 
-def test_a_frequency_beyond_the_radio_sends_nothing(run, standin):
-    radio = standin(board="lf")
+def test_a_frequency_beyond_the_radio_sends_nothing(run, n210):
+    radio = n210(board="lf")
     sender = run("hf_transmitter", radio=radio, freq="71M", callsign="N0CALL", text="hello")
     assert sender.close() == 2
     assert "cannot tune to 71 MHz" in sender.stderr
-    assert not standin.logged("burst_start_s")
+    assert not n210.logged("burst_start_s")
 
 
-def test_a_missing_radio_gets_one_line(run, standin, tmp_path):
-    receiver = run("wspr_receiver", radio=standin(unplugged=tmp_path))
+def test_a_flowgraph_needs_its_10_mhz_and_its_radio_to_itself(run, n210):
+    radio = n210(board="lf", reference=0)
+    unlocked = run("wspr_receiver", radio=radio, reference="external")
+    assert unlocked.close() == 1
+    assert "does not lock to its external reference" in unlocked.stderr
+    with closing(claim(radio)[0]):
+        second = run("hf_receiver", radio=radio)
+        assert second.close() == 1
+    assert "is in use" in second.stderr
+    assert n210.logged("opened") == [1]
+
+
+def test_a_missing_radio_gets_one_line(run, n210, tmp_path):
+    receiver = run("wspr_receiver", radio=n210(unplugged=tmp_path))
     assert receiver.close() == 1
     assert receiver.errors == ["the radio was not found; check its power, cable and address"]
 
 
-def test_text_goes_from_the_hf_transmitter_to_the_receiver(run, standin, tmp_path):
-    radio = standin(board="lf", air=tmp_path / "air")
-    receiver = run("hf_receiver", radio=radio, freq="7M")
+def test_text_goes_from_the_hf_transmitter_to_the_receiver(run, n210, tmp_path):
+    receiver = run("hf_receiver", radio=n210(board="lf"), freq="7M")
+    radio = n210(board="lf")
     receiver.ask("type_into(top._freq_hz_tool_bar, '7123456\\r')")
     sender = run("hf_transmitter", radio=radio, freq="7.123456 MHz", callsign="n0call", text="Olá")
     sender.ask("type_into(top.entry.qwidget(), 'half a thou')")
@@ -96,7 +110,7 @@ def test_text_goes_from_the_hf_transmitter_to_the_receiver(run, standin, tmp_pat
         lines = flowgraph.ask(f"shown(top.{panel})").splitlines()
         assert lines == ["N0CALL>CQ:Olá", "N0CALL>CQ:typed"]
         assert flowgraph.close() == 0
-    assert standin.logged("tx_centre_hz") == [7_123_456]
+    assert n210.logged("tx_centre_hz") == [7_123_456] * 2
 
 
 def test_the_simulated_hf_link_carries_text(run):
@@ -109,14 +123,14 @@ def test_the_simulated_hf_link_carries_text(run):
     assert link.close() == 0
 
 
-def test_the_satellite_receiver_corrects_points_and_decodes(run, standin, tmp_path, monkeypatch):
+def test_the_satellite_receiver_corrects_points_and_decodes(run, n210, tmp_path, monkeypatch):
     heavens = sky.Sky(tmp_path, peak_s=SLOT_S + 200)
     signal = heavens.signal(tmp_path / "pass.cf32", SLOT_S, SLOT_S + np.array([0.1, 0.4]))
     monkeypatch.setenv("FROZEN_AT_S", str(SLOT_S))
     with Daemon("rotctld") as rotator:
         receiver = run(
             "satellite_receiver",
-            radio=standin(play=signal, play_freq=sky.CARRIER_HZ, repeat=1),
+            radio=n210(play=signal, play_freq=sky.CARRIER_HZ, repeat=1),
             freq=sky.CARRIER_HZ,
             samp_rate=sky.RATE_HZ,
             mode=sky.MODE,
@@ -136,11 +150,11 @@ def test_the_satellite_receiver_corrects_points_and_decodes(run, standin, tmp_pa
         assert receiver.close() == 0
 
 
-def test_the_satellite_transmitter_sends_against_the_shift(run, standin, cli, tmp_path):
+def test_the_satellite_transmitter_sends_against_the_shift(run, n210, cli, tmp_path):
     heavens = sky.Sky(tmp_path, peak_s=time.time() + 200)
     sender = run(
         "satellite_transmitter",
-        radio=standin(capture=tmp_path / "sent.cf32"),
+        radio=n210(capture=tmp_path / "sent.cf32"),
         freq=sky.CARRIER_HZ,
         callsign="N0CALL-7",
         to="APRS",
@@ -149,14 +163,14 @@ def test_the_satellite_transmitter_sends_against_the_shift(run, standin, cli, tm
         elements=heavens.elements,
         station=heavens.station,
     )
-    wait_until(lambda: standin.logged("burst_samples"))
+    wait_until(lambda: n210.logged("burst_samples"))
     assert sender.close() == 0
     (frame,) = cli.json("decode", "sent.cf32", "--rate", "200k", "--mode", "bpsk1200")
     assert (frame["source"], frame["destination"]) == ("N0CALL-7", "APRS")
     assert frame["text"] == "going up"
-    (sent_at_s,) = standin.logged("burst_start_s")
+    (sent_at_s,) = n210.logged("burst_start_s")
     assert frame["freq_hz"] == pytest.approx(-heavens.shift_hz(sent_at_s), abs=100)
-    assert standin.logged("tx_centre_hz") == [sky.CARRIER_HZ]
+    assert n210.logged("tx_centre_hz") == [sky.CARRIER_HZ]
 
 
 def test_the_simulated_pass_is_received(run):
@@ -181,12 +195,12 @@ def test_geostationary_pointing_gives_the_published_angles_and_survives_a_slip(r
     assert "skystation: error: 'here' is not a station" in dish.stderr
 
 
-def test_the_wspr_receiver_spots_the_beacon(run, standin, tmp_path, monkeypatch):
+def test_the_wspr_receiver_spots_the_beacon(run, n210, tmp_path, monkeypatch):
     sent = tmp_path / "sent.cf32"
     monkeypatch.setenv("FROZEN_AT_S", str(SLOT_S - 100))
     beacon = run(
         "wspr_beacon",
-        radio=standin(board="lf", speed=0, capture=sent),
+        radio=n210(board="lf", speed=0, capture=sent),
         freq="10.1387M",
         callsign="K1ABC",
         locator="fn42",
@@ -194,13 +208,13 @@ def test_the_wspr_receiver_spots_the_beacon(run, standin, tmp_path, monkeypatch)
         tone=1440,
     )
     beacon.ask(f"freeze({SLOT_S + 0.4})")
-    wait_until(lambda: standin.logged("burst_samples"))
+    wait_until(lambda: n210.logged("burst_samples"))
     assert beacon.close() == 0
-    (start_s,), (clock_ahead_s,) = standin.logged("burst_start_s"), standin.logged("time_error_s")
+    (start_s,), (clock_ahead_s,) = n210.logged("burst_start_s"), n210.logged("time_error_s")
     assert start_s + clock_ahead_s == pytest.approx(SLOT_S + 1, abs=1e-3)
 
     monkeypatch.setenv("FROZEN_AT_S", str(SLOT_S - 10))
-    radio = standin(board="lf", speed=0, play=sent, play_at=SLOT_S + 1, vanish_at=135)
+    radio = n210(board="lf", speed=0, play=sent, play_at=SLOT_S + 1, vanish_at=135)
     receiver = run("wspr_receiver", radio=radio, freq="10.1387M", log="ALL_WSPR.TXT")
     assert "K1ABC FN42 37" in receiver.wait_until("shown(top.spots)")
     assert receiver.close() == 0

@@ -38,8 +38,8 @@ def programs(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", WITH_A_RADIO)
-def test_on_a_radio(programs, standin, tmp_path, name):
-    radio = standin() if name.startswith("satellite") else standin(board="lf")
+def test_on_a_radio(programs, n210, tmp_path, name):
+    radio = n210() if name.startswith("satellite") else n210(board="lf")
     flowgraph = Running(programs / f"{name}.py", tmp_path, radio=radio, **WITH_A_RADIO[name])
     assert flowgraph.ask("top.usrp.get_samp_rate()") >= 200e3
     assert (flowgraph.close(), flowgraph.errors) == (0, [])

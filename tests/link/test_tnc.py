@@ -130,7 +130,7 @@ def test_the_rig_is_keyed_for_a_burst_and_released_when_the_command_is_stopped(b
     tnc = bench.on_cables(bench.cable(), bench.cable(), *words)
     client = KissClient(kiss_port(tnc))
     client.send(HELLO)
-    wait_for(lambda: rig.commands == ["T 0", "T 1", "T 0"])
+    wait_for(lambda: rig.commands[1:] == ["T 0", "T 1", "T 0"])
     client.send(ui_frame("N0CALL", "CQ", bytes(2000)))
     wait_for(lambda: rig.ask("t") == "1\n")
     tnc.stop()
@@ -154,6 +154,7 @@ def test_a_radio_sends_and_hears_itself(bench, standin, driver):
     client.send(HELLO)
     assert client.frame() == HELLO
     tnc.prints(HELLO.hex())
+    tnc.says("sent:")
     assert tnc.stop().records[0]["freq_hz"] == pytest.approx(437.5e6, abs=200)
     assert (bench.folder / "a.pcap").read_bytes().count(HELLO) == 2
 

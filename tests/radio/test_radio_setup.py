@@ -2,7 +2,6 @@
 """The real gr-uhd and gr-soapy blocks, set up on the stand-in."""
 
 import pytest
-from gnuradio import uhd
 from gnuradio.skystation import Failure, InputError
 from gnuradio.skystation.config.radio import parse_device
 from gnuradio.skystation.devices.radio import RadioSettings, open_radio
@@ -46,19 +45,9 @@ def test_missing_radio(standin, tmp_path, driver):
         receiver(standin(driver, unplugged=tmp_path))
 
 
-@both_drivers
-@pytest.mark.parametrize(
-    ("wanted_hz", "divisor"), [(200e3, 500), (48e3, 512), (300e3, 332), (600e3, 166), (2.4e6, 42)]
-)
-def test_rates_are_read_back(standin, caplog, driver, wanted_hz, divisor):
-    assert receiver(standin(driver), sample_rate_hz=wanted_hz).sample_rate_hz == 100e6 / divisor
-    assert ("has no rate of" in caplog.text) == (wanted_hz != 100e6 / divisor)
-    assert "droops" not in caplog.text
-
-
-def test_an_odd_divisor_is_pointed_out(standin, caplog):
-    assert receiver(standin(), sample_rate_hz=4e6).sample_rate_hz == 4e6
-    assert "droops" in caplog.text
+def test_a_rate_that_the_radio_lacks_is_told(standin, caplog):
+    assert receiver(standin("soapy"), sample_rate_hz=48e3).sample_rate_hz == 200e3
+    assert "has no rate of" in caplog.text
 
 
 @both_drivers
@@ -88,30 +77,3 @@ def test_each_direction_gets_its_own_settings(standin, driver):
 def test_settings_that_the_radio_lacks(standin, driver, settings, message):
     with pytest.raises(InputError, match=message):
         receiver(standin(driver), **settings)
-
-
-@pytest.mark.parametrize(("board", "expected"), [("lf", ["A:A"]), ("wbx", [])])
-def test_lf_boards_use_one_socket(standin, monkeypatch, board, expected):
-    asked = []  # uhd-soapysdr does not pass the subdevice on
-    monkeypatch.setattr(uhd.usrp_source, "set_subdev_spec", lambda _, spec, n: asked.append(spec))
-    receiver(standin(board=board), 14.0956e6)
-    assert asked == expected
-
-
-def test_lf_boards_ignore_gain_and_antenna(standin, caplog):
-    receiver(standin(board="lf"), 14.0956e6, gain_db=20, antenna="RX2")
-    assert "no gain control" in caplog.text
-    assert "no named antennas" in caplog.text
-    assert standin.logged("rx_gain_db") == standin.logged("rx_antenna") == []
-
-
-def test_pps_sets_the_clock_to_the_exact_second(standin):
-    receiver(standin(), reference="external", pps="external")
-    assert standin.logged("clock_source") == standin.logged("time_source") == ["external"]
-    assert standin.logged("pps_error_s") == [0]
-
-
-@pytest.mark.parametrize(("missing", "message"), [("reference", "10 MHz"), ("pps", "no pulse")])
-def test_missing_references(standin, missing, message):
-    with pytest.raises(Failure, match=message):
-        receiver(standin(**{missing: 0}), **{missing: "external"})

@@ -62,27 +62,11 @@ def test_a_burst_is_scaled_padded_and_ended(standin, tmp_path):
     assert not sent[-250:].any()
 
 
-def test_a_timed_burst_leaves_on_the_sample(standin):
-    with loop(standin(), pps="external") as (radio, _, transmitter):
-        start_s = round(time.time()) + 2.25
-        transmitter.send(FRAME, {"tx_time": start_s})
-        assert until(radio, lambda: standin.logged("burst_start_s")) == [start_s]
-
-
 def test_soapy_holds_a_timed_burst(standin):
     with loop(standin("soapy")) as (radio, _, transmitter):
         start_s = time.time() + 1
         transmitter.send(FRAME, {"tx_time": start_s})
         assert until(radio, lambda: standin.logged("burst_start_s"))[0] >= start_s
-
-
-def test_a_late_burst_and_an_underflow_are_reported(standin, caplog):
-    with loop(standin(underflow_at=0.01)) as (radio, _, transmitter):
-        transmitter.send(FRAME, {"tx_time": time.time() - 5})
-        transmitter.send(FRAME)
-        until(radio, lambda: len(radio.sink.events) == 2)
-    assert "too late" in caplog.text
-    assert "ran out of samples" in caplog.text
 
 
 def test_overflows_are_counted_and_time_stays_right(standin):

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A SoapySDR driver that behaves like a USRP N210. UHD opens it through uhd-soapysdr.
+// A SoapySDR driver for an ideal radio. UHD opens it through uhd-soapysdr.
 #include "streams.h"
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.h>
 #include <SoapySDR/Registry.hpp>
-#include <algorithm>
 #include <memory>
 
 namespace standin {
@@ -16,25 +15,12 @@ using SoapySDR::RangeList;
 using SoapySDR::Stream;
 using names = std::vector<std::string>;
 
-constexpr double clock_hz = 100e6;
-
-std::vector<double> n210_rates_hz()
-{
-    std::vector<double> rates_hz;
-    for (int divisor = 512; divisor >= 4; divisor -= divisor > 256 ? 4 : divisor > 128 ? 2 : 1)
-        rates_hz.push_back(clock_hz / divisor);
-    return rates_hz;
-}
-
 class device : public SoapySDR::Device {
 public:
-    explicit device(const Kwargs& arguments)
-        : d_board(arguments), d_given(d_board.given), d_is_lf(d_given.text("board") == "lf")
-    {
-    }
+    explicit device(const Kwargs& arguments) : d_board(arguments), d_given(d_board.given) {}
 
     std::string getDriverKey() const override { return "standin"; }
-    std::string getHardwareKey() const override { return "N210 stand-in"; }
+    std::string getHardwareKey() const override { return "stand-in"; }
     size_t getNumChannels(int) const override { return 1; }
     bool getFullDuplex(int, size_t) const override { return true; }
     void setFrontendMapping(int way, const std::string& map) override
@@ -42,17 +28,14 @@ public:
         log(way, "subdevice", map);
     }
 
-    names listAntennas(int, size_t) const override
-    {
-        return d_is_lf ? names{""} : names{"TX/RX", "RX2"};
-    }
+    names listAntennas(int, size_t) const override { return {"TX/RX", "RX2"}; }
     void setAntenna(int way, size_t, const std::string& name) override
     {
         log(way, "antenna", side(way).antenna = name);
     }
     std::string getAntenna(int way, size_t) const override { return side(way).antenna; }
 
-    names listGains(int, size_t) const override { return d_is_lf ? names{} : names{"PGA0"}; }
+    names listGains(int, size_t) const override { return {"PGA0"}; }
     SoapySDR::Range getGainRange(int, size_t, const std::string&) const override
     {
         return {0, 31.5, 0.5};
@@ -68,7 +51,7 @@ public:
     {
         if (name != "RF")
             return {{0, 0}};
-        return {d_is_lf ? SoapySDR::Range(0, 32e6) : SoapySDR::Range(1e5, 2.2e9)};
+        return {{1e5, 2.2e9}};
     }
     void setFrequency(int way, size_t, const std::string& name, double hz, const Kwargs&) override
     {
@@ -80,65 +63,29 @@ public:
         return name == "RF" ? side(way).centre_hz.load() : 0;
     }
 
-    double getMasterClockRate() const override { return clock_hz; }
-    std::vector<double> listSampleRates(int, size_t) const override { return n210_rates_hz(); }
-    RangeList getSampleRateRange(int, size_t) const override
+    RangeList getSampleRateRange(int, size_t) const override { return {{200e3, 25e6}}; }
+    void setSampleRate(int way, size_t, double rate_hz) override
     {
-        return {{clock_hz / 512, clock_hz / 4}};
-    }
-    void setSampleRate(int way, size_t, double wanted_hz) override
-    {
-        const auto rates_hz = n210_rates_hz();
-        const auto is_nearer = [&](double a, double b) {
-            return std::abs(a - wanted_hz) < std::abs(b - wanted_hz);
-        };
-        side(way).rate_hz = *std::min_element(rates_hz.begin(), rates_hz.end(), is_nearer);
-        log(way, "rate_hz", side(way).rate_hz.load());
+        log(way, "rate_hz", side(way).rate_hz = rate_hz);
     }
     double getSampleRate(int way, size_t) const override { return side(way).rate_hz; }
 
-    names listClockSources() const override { return {"internal", "external", "mimo", "gpsdo"}; }
+    names listClockSources() const override { return {"internal", "external"}; }
     void setClockSource(const std::string& name) override
     {
         d_given.log("clock_source", d_clock_source = name);
     }
     std::string getClockSource() const override { return d_clock_source; }
-    names listTimeSources() const override { return {"none", "external", "mimo", "gpsdo"}; }
-    void setTimeSource(const std::string& name) override
-    {
-        d_given.log("time_source", d_time_source = name);
-    }
-    std::string getTimeSource() const override { return d_time_source; }
 
-    names listSensors() const override { return {"ref_locked"}; }
-    SoapySDR::ArgInfo getSensorInfo(const std::string& name) const override
-    {
-        SoapySDR::ArgInfo info;
-        info.key = info.name = name;
-        info.type = SoapySDR::ArgInfo::BOOL;
-        return info;
-    }
-    std::string readSensor(const std::string&) const override
-    {
-        return d_clock_source == "internal" || d_given.number("reference", 1) ? "true" : "false";
-    }
-
-    // The pulses come on the system clock's whole seconds.
     bool hasHardwareTime(const std::string&) const override { return true; }
-    long long getHardwareTime(const std::string& what) const override
+    long long getHardwareTime(const std::string&) const override
     {
-        if (what == "PPS" && !d_given.number("pps", 1))
-            return 0;
-        const double at_s = what == "PPS" ? std::floor(system_s()) : system_s();
-        const double zero_s = at_s < d_set_at_s ? d_earlier_zero_s : d_board.clock_zero_s.load();
-        return std::llround((at_s - zero_s) * 1e9);
+        return std::llround((system_s() - d_board.clock_zero_s) * 1e9);
     }
-    void setHardwareTime(long long time_ns, const std::string& what) override
+    void setHardwareTime(long long time_ns, const std::string&) override
     {
-        d_earlier_zero_s = d_board.clock_zero_s;
-        d_set_at_s = what == "PPS" ? std::floor(system_s()) + 1 : system_s();
-        d_board.clock_zero_s = d_set_at_s - time_ns / 1e9;
-        d_given.log(what == "PPS" ? "pps_error_s" : "time_error_s", -d_board.clock_zero_s);
+        d_board.clock_zero_s = system_s() - time_ns / 1e9;
+        d_given.log("time_error_s", -d_board.clock_zero_s);
     }
 
     names getStreamFormats(int, size_t) const override { return {SOAPY_SDR_CF32}; }
@@ -175,9 +122,10 @@ public:
         return d_transmitter.write(static_cast<const sample*>(buffers[0]), count, flags, time_ns,
                                    timeout_us / 1e6);
     }
-    int readStreamStatus(Stream*, size_t&, int& flags, long long&, long timeout_us) override
+    int readStreamStatus(Stream*, size_t&, int&, long long&, long timeout_us) override
     {
-        return d_transmitter.read_event(flags, timeout_us / 1e6);
+        usleep(static_cast<useconds_t>(timeout_us));
+        return SOAPY_SDR_TIMEOUT;
     }
 
 private:
@@ -195,11 +143,9 @@ private:
 
     mutable board d_board;
     const options& d_given;
-    const bool d_is_lf;
     receiver d_receiver{d_board};
     transmitter d_transmitter{d_board};
-    std::string d_clock_source = "internal", d_time_source = "none";
-    double d_set_at_s = 0, d_earlier_zero_s = 0;
+    std::string d_clock_source = "internal";
 };
 
 SoapySDR::KwargsList find(const Kwargs& arguments)

@@ -4,21 +4,28 @@
 import time
 
 
-class StandIn:
-    def __init__(self, folder):
-        self.log_path = folder / "standin.log"
+class Logging:
+    """A radio that notes what is done to it, as lines of `name value`."""
 
-    def __call__(self, driver="uhd", **arguments):
-        """A value for --radio. It always names the device, so nothing searches the network."""
-        pairs = {"driver": "standin", "log": self.log_path, **arguments}
-        prefix = "type=soapy," if driver == "uhd" else "soapy:"
-        return prefix + ",".join(f"{name}={value}" for name, value in pairs.items())
+    def __init__(self, log_path):
+        self.log_path = log_path
 
     def logged(self, name):
         """Every value that the radio noted under this name, as a number where it is one."""
         lines = self.log_path.read_text().splitlines() if self.log_path.exists() else []
         values = [line.split(" ", 1)[1] for line in lines if line.startswith(f"{name} ")]
         return [value if value[0].isalpha() else float(value) for value in values]
+
+
+class StandIn(Logging):
+    def __init__(self, folder):
+        super().__init__(folder / "standin.log")
+
+    def __call__(self, driver="uhd", **arguments):
+        """A value for --radio. It always names the device, so nothing searches the network."""
+        pairs = {"driver": "standin", "log": self.log_path, **arguments}
+        prefix = "type=soapy," if driver == "uhd" else "soapy:"
+        return prefix + ",".join(f"{name}={value}" for name, value in pairs.items())
 
 
 def eventually(result, within_s=120):

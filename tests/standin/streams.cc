@@ -157,15 +157,10 @@ int transmitter::write(const sample* samples, size_t count, int flags, long long
         end_burst();
     if (!d_is_in_burst)
         open_burst(flags, time_ns);
-    if (!d_is_late) {
-        const double underflow = d_board.given.number("underflow_at", -1) * rate_hz;
-        if (d_sent <= underflow && underflow < d_sent + static_cast<tick>(count))
-            report(SOAPY_SDR_UNDERFLOW);
-        d_board.sky.send(d_next, samples, count, rate_hz, d_board.sending.centre_hz);
-        d_capture.write(reinterpret_cast<const char*>(samples), count * sizeof(sample)).flush();
-        d_next += static_cast<tick>(count);
-        d_sent += static_cast<tick>(count);
-    }
+    d_board.sky.send(d_next, samples, count, rate_hz, d_board.sending.centre_hz);
+    d_capture.write(reinterpret_cast<const char*>(samples), count * sizeof(sample)).flush();
+    d_next += static_cast<tick>(count);
+    d_sent += static_cast<tick>(count);
     d_is_resting = count && samples[count - 1] == sample();
     if (flags & SOAPY_SDR_END_BURST)
         end_burst();
@@ -187,40 +182,15 @@ void transmitter::open_burst(int flags, long long time_ns)
     const double start_s =
         is_timed ? time_ns / 1e9 + d_board.clock_zero_s : system_s() + send_delay_s;
     d_is_in_burst = true;
-    d_is_late = start_s < system_s() && is_timed;
-    if (d_is_late)
-        return report(SOAPY_SDR_TIME_ERROR);
     d_burst_start = d_next = std::max(d_next, to_tick(start_s, rate_hz));
     d_board.given.log("burst_start_s", d_next / rate_hz);
 }
 
 void transmitter::end_burst()
 {
-    if (std::exchange(d_is_in_burst, false) && !d_is_late)
+    if (std::exchange(d_is_in_burst, false))
         d_board.given.log("burst_samples", static_cast<double>(d_next - d_burst_start));
     d_board.sky.end_burst();
-}
-
-void transmitter::report(int event)
-{
-    const std::lock_guard lock(d_mutex);
-    d_events.push_back(event);
-}
-
-int transmitter::read_event(int& flags, double timeout_s)
-{
-    flags = 0;
-    int event = SOAPY_SDR_TIMEOUT;
-    const auto take = [&] {
-        const std::lock_guard lock(d_mutex);
-        if (d_events.empty())
-            return false;
-        event = d_events.front();
-        d_events.pop_front();
-        return true;
-    };
-    wait_for(take, timeout_s);
-    return event;
 }
 
 } // namespace standin

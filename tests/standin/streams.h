@@ -5,8 +5,6 @@
 #include "options.h"
 
 #include <atomic>
-#include <deque>
-#include <mutex>
 #include <random>
 #include <vector>
 
@@ -59,21 +57,17 @@ public:
     explicit transmitter(board& radio);
     ~transmitter() { end_burst(); }
     int write(const sample* samples, size_t count, int flags, long long time_ns, double timeout_s);
-    int read_event(int& flags, double timeout_s);
 
 private:
     bool has_gone() const;
     void open_burst(int flags, long long time_ns);
     void end_burst();
-    void report(int event);
 
     board& d_board;
     tick d_next = 0, d_burst_start = 0, d_sent = 0;
-    bool d_is_in_burst = false, d_is_late = false;
+    bool d_is_in_burst = false;
     bool d_is_resting = false; // gr-soapy never ends a burst; its samples stop after some zeros
     std::ofstream d_capture;
-    std::mutex d_mutex;
-    std::deque<int> d_events;
 };
 
 } // namespace standin

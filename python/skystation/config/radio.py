@@ -8,7 +8,8 @@ from dataclasses import asdict, dataclass, replace
 
 from ..errors import InputError
 from ..units import parse_hz
-from ..yaml_schema import number, section, setting, text, value
+from ..yaml_schema import flag, number, section, setting, text, value
+from .correction import Correction, read_converter, read_ppm
 
 REFERENCES = ("internal", "external", "gpsdo", "mimo")
 DEFAULT_LEVEL = 0.7  # leaves room for the overshoot of the radio's own filters
@@ -34,8 +35,14 @@ class RadioSettings:
     reference: str | None = setting(value(str.lower), None)  # of the 10 MHz
     pps: str | None = setting(value(str.lower), None)
     lo_offset_hz: float | None = setting(value(parse_hz), None)
+    ppm: float | None = setting(read_ppm, None)
+    converter_hz: float | None = setting(read_converter, None)
+    tx_converter_hz: float | None = setting(read_converter, None)
+    swap_iq: bool | None = setting(flag, None)
 
     def __post_init__(self) -> None:
+        for transmits in False, True:
+            self.correction(transmits)
         if self.device is not None:
             parse_device(self.device)
         if self.sample_rate_hz is not None and not 0 < self.sample_rate_hz <= HIGHEST_RATE_HZ:
@@ -45,6 +52,16 @@ class RadioSettings:
         for name, choices in ("reference", REFERENCES), ("pps", REFERENCES[1:]):
             if getattr(self, name) not in (None, *choices):
                 raise InputError(f"{name} must be one of {', '.join(choices)}")
+
+    @property
+    def streams(self) -> int:
+        """How many receive channels these settings name, by subdevices or by addresses."""
+        addresses = re.findall(r"\baddr\d+=", self.device or "")
+        return max(len(addresses), 1) * max(len((self.subdevice or "").split()), 1)
+
+    def correction(self, transmits: bool) -> Correction:
+        converter_hz = self.tx_converter_hz if transmits else self.converter_hz
+        return Correction(self.ppm or 0, converter_hz or 0, bool(self.swap_iq))
 
     def changed_by(self, changes: RadioSettings) -> RadioSettings:
         """Naming another radio starts afresh: one radio's gain is no guide to another's."""
@@ -72,3 +89,8 @@ def parse_device(device: str) -> tuple[str, str]:
     if not all(map(_PAIR.fullmatch, pairs)):
         raise InputError(f"{device!r} does not name a radio; write {EXAMPLES}")
     return driver, ",".join(pairs)
+
+
+def argument_values(arguments: str) -> dict[str, str]:
+    """Of the arguments that `parse_device` gives."""
+    return dict(pair.split("=") for pair in arguments.split(",") if pair)

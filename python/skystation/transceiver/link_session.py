@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
@@ -12,7 +13,9 @@ from ..devices.kiss_tnc import KissTnc
 from ..errors import Failure, InputError
 from ..link.access import AccessSettings, ChannelAccess
 from ..link.address import Address
+from ..link.departures import Departures
 from ..link.endpoint import Endpoint
+from ..link.frames import air_time_s
 from ..link.loop import LinkLoop
 from ..link.settings import LinkSettings
 from ..transmitters import Transmitter
@@ -44,6 +47,7 @@ class LinkSession:
     """Enter it, and call `turn` over and over. Leaving it ends every link, and says so on the air.
 
     `monitor` is called with each frame, and whether it was sent, in the thread that calls `turn`.
+    Our own modem's frames count as sent when they have gone, and a TNC's when it has them.
     """
 
     def __init__(
@@ -65,6 +69,7 @@ class LinkSession:
         self.endpoint = Endpoint(address, timed)
         self._loop = LinkLoop(self.endpoint, self._send, None if modem.tnc else self._access)
         self.post = self._loop.post
+        self._departures: Departures[bytes] = Departures()
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
@@ -82,11 +87,14 @@ class LinkSession:
     def turn(self) -> float:
         """Sends what is due or waits up to a second, and gives the endpoint's time."""
         self._check()
-        return self._loop.turn()
+        now_s = self._loop.turn()
+        self._tell_of_departures()
+        return now_s
 
     def _open_tnc(self, address: str, stack: ExitStack) -> None:
         tnc = KissTnc(address, self._modem.serial_baud, self._hear)
         stack.callback(tnc.close)
+        stack.callback(self._tell_of_departures)
         tnc.configure(self._modem.access)
         self._transmit: Callable[[list[bytes]], None] = tnc.send
         self._check: Callable[[], object] = tnc.check
@@ -100,18 +108,25 @@ class LinkSession:
         bridge = FrameBridge(self._hear, self._loop.set_carrier, self._access)
         modem.attach(bridge)
         stack.enter_context(modem)
+        self._departures = Departures(modem.bursts_sent)
+        stack.callback(self._tell_of_departures)
         stack.callback(lambda: modem.drain(self._access.sending_until_s))
         self._transmit, self._check = bridge.send, modem.poll
         self.description = modem.description
 
     def _hear(self, frame: bytes, snr_db: float | None = None) -> None:
+        self.post(self._tell_of_departures)
         self.post(lambda: self._monitor(frame, False))
         self._loop.hear(frame, snr_db)
 
     def _send(self, burst: list[bytes]) -> None:
-        for frame in burst:
-            self._monitor(frame, True)
+        air_s = 0 if self._modem.tnc else air_time_s(map(len, burst), self._access.baud)
+        self._departures.expect(burst, time.monotonic() + air_s)
         self._transmit(burst)
+
+    def _tell_of_departures(self) -> None:
+        for frame in self._departures.take(time.monotonic()):
+            self._monitor(frame, True)
 
     def _say_goodbye(self) -> None:
         self.endpoint.abort()

@@ -4,11 +4,12 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 from typing import Any, Self
 
 from ..blocks.ax25_transmitter import ax25_transmitter
 from ..blocks.push_to_talk import PushToTalk
-from ..devices.radio import open_radio
+from ..devices.radio import Radio, open_radio
 from ..errors import Failure
 from ..heard import Frame
 from ..reception.channel import Channel
@@ -32,6 +33,7 @@ class Transceiver:
     def __init__(self, mode: Transmitter, wiring: Wiring, transmits: bool, repair: bool) -> None:
         wiring.check(transmits)
         self._keyer: PushToTalk | None = None
+        self._radio: Radio | None = None
         self._watched: list[Any] = []
         open_ends = self._open_radio if wiring.receive_hz else self._open_audio
         source, self._sink, rate_hz = open_ends(mode, wiring, transmits)
@@ -64,7 +66,8 @@ class Transceiver:
                 self._keyer.release()
         finally:
             self._reception.stop()
-            self._reception.wait(_STOPPING_S)
+            if self._reception.wait(_STOPPING_S) and self._radio and self._radio.sink:
+                self._radio.sink.discard()
 
     def poll(self) -> list[Frame]:
         """What has been heard since the last call. Raises Failure if a device is lost."""
@@ -76,13 +79,24 @@ class Transceiver:
             raise Failure(f"the {self.description} has stopped")
         return []
 
+    def bursts_sent(self) -> int:
+        """How many have really gone. None counts once the rig has failed to key."""
+        with suppress(Failure):
+            if self._keyer:
+                self._keyer.check()
+            if self._transmitter:
+                return int(self._sink[-1 if self._radio else 0].bursts_sent())
+        return 0
+
     def drain(self, until_s: float) -> None:
         """Waits for a burst that should end at this time on the monotonic clock."""
         time.sleep(max(until_s - time.monotonic(), 0) + _OUTPUT_DELAY_S)
+        with suppress(Failure):
+            self.poll()
 
     def _open_radio(self, mode: Transmitter, wiring: Wiring, transmits: bool) -> _Ends:
         transmit_hz = (wiring.transmit_hz or wiring.receive_hz) if transmits else None
-        radio = open_radio(
+        self._radio = radio = open_radio(
             wiring.radio, receive_hz=wiring.receive_hz, transmit_hz=transmit_hz, modes=[mode]
         )
         self._watched.append(radio)

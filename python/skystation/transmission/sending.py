@@ -1,44 +1,50 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Bursts through a radio."""
 
+import time
 from collections.abc import Callable, Sequence
-from threading import Thread
 from typing import Any
 
 from gnuradio import gr
 
 from ..devices.radio import Radio
-from ..devices.radio.ends import RadioSink
 from ..errors import Failure
 
-POLL_S = 0.1
+POLL_S = 0.05
+WARM_UP_S = 2  # before a timed start, for the flowgraph to get going
 
 
-def transmit(radio: Radio, chain: Sequence[Any], should_stop: Callable[[], bool]) -> None:
-    """Connects the blocks in order to the radio, and returns when their stream has left it."""
+def transmit(
+    radio: Radio,
+    chain: Sequence[Any],
+    should_stop: Callable[[], bool],
+    start_s: float | None = None,
+) -> None:
+    """Connects the blocks in order to the radio, and returns only if all their stream has left it.
+
+    Some radios are keyed for as long as their flowgraph runs, so it waits for `start_s` first.
+    """
     sink = radio.sink
     assert sink
-    if should_stop():
+    while not (is_stopped := should_stop()) and time.time() < (start_s or 0) - WARM_UP_S:
+        time.sleep(POLL_S)
+    if is_stopped:
         raise Failure("stopped before anything was sent")
     flowgraph = gr.top_block("transmission", catch_exceptions=True)
     flowgraph.connect(*chain, sink)
     flowgraph.start()
-    waiter = Thread(target=flowgraph.wait, daemon=True)
-    waiter.start()
+    is_sent = False
     try:
-        while waiter.is_alive():
+        while not is_sent:
             if should_stop():
                 raise Failure("stopped before everything was sent")
-            waiter.join(POLL_S)
-            _check(sink)
-        sink.drain()
-        _check(sink)
+            time.sleep(POLL_S)
+            sink.check()
+            if sink.damage():
+                raise Failure("the signal was damaged, and has been cut short")
+            is_sent = sink.is_drained()
     finally:
         flowgraph.stop()
-        waiter.join()
-
-
-def _check(sink: RadioSink) -> None:
-    sink.check()
-    if sink.events["time_error"]:
-        raise Failure("the start time had passed when the burst reached the radio")
+        flowgraph.wait()
+        if not is_sent:
+            sink.discard()

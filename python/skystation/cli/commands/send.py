@@ -54,7 +54,7 @@ def command(
         chain.append(orbit_doppler(rate_hz, *path, centre_hz, direction="uplink", start=start_s))
     if start_s:
         note(f"waiting until {format_time(start_s)}")
-    transmit(opened, chain, should_stop)
+    transmit(opened, chain, should_stop, start_s)
     assert opened.sink
     duration_s = opened.sink.status().samples / rate_hz
     note(f"sent {payload} on {format_hz(centre_hz)} in {duration_s:.1f} s")

@@ -69,7 +69,8 @@ def command(
     modem = Transceiver(mode, wiring, transmits=bool(callsign), repair=pass_repaired)
     modem.attach(server)
     sent = _native.message_queue()
-    modem.flowgraph.msg_connect(server, "frames", sent, "in")
+    modem.flowgraph.msg_connect(server, "sent" if callsign else "frames", sent, "in")
+    server.confirm_by(modem.bursts_sent)
     destinations = destinations.changed_by(OutputSettings(keep_repaired=pass_repaired))
     with open_outputs(destinations, printer) as outputs, modem:
         role = f"sending as {callsign}" if callsign else "receiving only"

@@ -13,6 +13,7 @@ from ...orbit import Satellite, Station, look
 from ...terminal import warn
 from .common import FREQUENCY, OFFSET, Decorator, Number
 from .config import config_option, current_config
+from .correction import converter_option, ppm_option, tx_converter_option
 from .orbit import OrbitChoice
 
 frequency_option = click.option(
@@ -31,10 +32,15 @@ _EITHER_WAY = (
     click.option("--reference", type=_REFERENCE, help="Where the 10 MHz comes from."),
     click.option("--pps", type=_PPS, help="Set a USRP's clock on a pulse from here."),
     click.option("--lo-offset", "lo_offset_hz", type=OFFSET, help="Move the radio's DC spike."),
+    ppm_option,
+    click.option("--swap-iq/--no-swap-iq", default=None, help="Mirror the radio's spectrum."),
 )
 _RECEIVING = (
-    click.option("--gain", "gain_db", type=Number(), help="Of the receiver, in dB [half way]."),
+    click.option(
+        "--gain", "gain_db", type=Number(), help="Of the receiver, in dB [one that suits it]."
+    ),
     click.option("--antenna", metavar="NAME", help="Of the receiver, such as RX2."),
+    converter_option,
 )
 _TRANSMITTING = (
     click.option("--tx-gain", "tx_gain_db", type=Number(), help="In dB [the least]."),
@@ -44,6 +50,7 @@ _TRANSMITTING = (
         type=Number(0, 1, min_open=True),
         help=f"The signal's peak, as a share of full scale [{DEFAULT_LEVEL}].",
     ),
+    tx_converter_option,
 )
 
 

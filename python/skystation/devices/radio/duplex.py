@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import logging
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from importlib import import_module
@@ -45,56 +46,60 @@ def open_radio(
     modes: Iterable[Transmitter] = (),
     least_rate_hz: float = 0,
     clock_offset_s: float = 0,
+    streams: int = 1,
+    transmit_streams: int = 1,
 ) -> Radio:
     """Sets the radio up for each direction that has a frequency.
 
     Unless the settings name a rate, it takes one that suits `modes` and `least_rate_hz`. A USRP's
-    clock is set to the system's, plus `clock_offset_s`.
+    clock is set to the system's, plus `clock_offset_s`. The source has `streams` outputs and the
+    sink `transmit_streams` inputs, all in step.
     """
     if settings.device is None:
         raise InputError(f"name the radio with --radio or in the configuration: {EXAMPLES}")
     from .ends import RadioSink, RadioSource
 
     try:
-        receiver = None if receive_hz is None else _open_port(settings, settings.device, False)
-        transmitter = None if transmit_hz is None else _open_port(settings, settings.device, True)
+        receiver = _open_port(settings, False, streams) if receive_hz else None
+        transmitter = _open_port(settings, True, transmit_streams) if transmit_hz else None
         ports = [port for port in (receiver, transmitter) if port]
         ports[0].set_references(clock_offset_s)
+        ports[-1].clock, ports[-1].clock_ahead_s = ports[0].clock, ports[0].clock_ahead_s
         fitting_hz = [LEAST_SAMPLES_PER_SYMBOL * mode.baud for mode in modes]
         rate_hz = _set_rate(ports, settings.sample_rate_hz, max([1, least_rate_hz, *fitting_hz]))
         for port in ports:
             port.set_front_end()
-        return Radio(
-            rate_hz,
-            RadioSource(receiver, rate_hz, receive_hz) if receiver and receive_hz else None,
-            RadioSink(transmitter, rate_hz, transmit_hz) if transmitter and transmit_hz else None,
-        )
+        source = RadioSource(receiver, rate_hz, receive_hz) if receiver and receive_hz else None
+        # The transmitter is tuned last: a half-duplex radio starts on the frequency last set.
+        sink = RadioSink(transmitter, rate_hz, transmit_hz) if transmitter and transmit_hz else None
+        if source and sink:
+            source.share_with(sink)
+        return Radio(rate_hz, source, sink)
     except (InputError, Failure):
         raise
     except DRIVER_ERRORS as error:
         raise Failure(f"the radio cannot be set up: {_one_line(error)}") from error
 
 
-def _open_port(settings: RadioSettings, device: str, transmits: bool) -> Port:
-    driver, arguments = parse_device(device)
-    module, name = ("soapy", "SoapyPort") if driver == "soapy" else ("usrp", "UsrpPort")
-    kind = getattr(import_module(f"{__package__}.{module}"), name)  # each takes long to load
+def _open_port(settings: RadioSettings, transmits: bool, streams: int) -> Port:
+    driver, arguments = parse_device(settings.device or "")
+    name = "soapy_models" if driver == "soapy" else "usrp"
+    module = import_module(f"{__package__}.{name}")  # each takes long to load
     try:
-        return kind(settings, arguments, transmits)
-    except InputError:
+        return module.open_port(settings, arguments, transmits, streams)
+    except (InputError, Failure):
         raise
     except DRIVER_ERRORS as error:
         cause = "" if "No devices found" in str(error) else f" ({_one_line(error)})"
-        raise Failure(f"no radio answers to {device!r}{cause}; {kind.advice}") from error
+        raise Failure(f"no radio answers to {settings.device!r}{cause}; {module.ADVICE}") from error
 
 
 def _set_rate(ports: list[Port], wanted_hz: float | None, least_hz: float) -> float:
-    rate_hz = ports[0].set_rate(wanted_hz or least_hz, or_more=wanted_hz is None)
-    if wanted_hz and abs(rate_hz - wanted_hz) > 1e-6 * wanted_hz:
+    rate_hz, *others_hz = (port.set_rate(wanted_hz or least_hz, not wanted_hz) for port in ports)
+    if wanted_hz and not math.isclose(rate_hz, wanted_hz, rel_tol=1e-6):
         log.warning("the radio has no rate of %.10g S/s; using %.10g", wanted_hz, rate_hz)
-    for port in ports[1:]:
-        if abs(port.set_rate(rate_hz, or_more=False) - rate_hz) > 1e-6 * rate_hz:
-            raise InputError(f"the radio cannot both send and receive at {rate_hz:.10g} S/s")
+    if not all(math.isclose(rate_hz, other_hz, rel_tol=1e-6) for other_hz in others_hz):
+        raise InputError(f"the radio cannot both send and receive at {rate_hz:.10g} S/s")
     return rate_hz
 
 

@@ -2,6 +2,7 @@
 """What the two drivers have in common: one direction of a radio, and the checks on its settings."""
 
 import logging
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
@@ -21,14 +22,24 @@ CLEAN_RATES_HZ = (250e3, 500e3, 1e6, 2e6, 2.5e6, 5e6, 10e6, 25e6)  # 100 MHz ove
 class Port(ABC):
     """A radio's receiver or transmitter. `block` is the driver's own source or sink."""
 
-    advice: str  # for when no radio answers
-    has_clock: bool  # it dates what it receives, and obeys tx_time
-    padding_s: float  # of zeros, to push the end of a burst out of its buffers
+    # lib/blocks/radio_traits.h describes these.
+    clock = "none"
+    clock_ahead_s = 0.0
+    oversampling = 1
+    full_scale = 1.0
+    padding_s: float
+    flush_s = 0.0
+    most_ahead_s = math.inf
+    latency_s: float
+
+    is_half_duplex = False
+    confirms_bursts = False  # it reports the end of each
     block: Any
 
-    def __init__(self, settings: RadioSettings, transmits: bool) -> None:
-        self.settings, self.transmits = settings, transmits
+    def __init__(self, settings: RadioSettings, transmits: bool, streams: int) -> None:
+        self.settings, self.transmits, self.streams = settings, transmits, streams
         self.role = "transmitter" if transmits else "receiver"
+        self.correction = settings.correction(transmits)
 
     @abstractmethod
     def set_references(self, clock_offset_s: float) -> None:
@@ -40,7 +51,13 @@ class Port(ABC):
 
     @abstractmethod
     def tune(self, centre_hz: float) -> float:
-        """Gives the frequency that the samples now hold at 0 Hz."""
+        """Gives the frequency that the samples now hold at 0 Hz. Both are as on its dial."""
+
+    def watch(self) -> None:  # noqa: B027
+        """Called about once a second while it runs."""
+
+    def discard(self) -> None:  # noqa: B027
+        """Called once its flowgraph has stopped early: drops what the radio has yet to send."""
 
     def set_front_end(self) -> None:
         settings = self.settings
@@ -59,12 +76,9 @@ class Port(ABC):
     @abstractmethod
     def _set_gain(self, gain_db: float) -> None: ...
 
-    def _check_frequency(self, centre_hz: float, spans: Sequence[Span]) -> None:
-        if spans and not any(low <= centre_hz <= high for low, high in spans):
-            covered = " and ".join(f"{format_hz(max(a, 0))} to {format_hz(b)}" for a, b in spans)
-            raise InputError(
-                f"the {self.role} cannot tune to {format_hz(centre_hz)}; it covers {covered}"
-            )
+    def _usual_gain_db(self) -> float:
+        """Of the receiver."""
+        return sum(self._gain_span_db()) / 2
 
     def _choose_antenna(self, wanted: str | None) -> None:
         if wanted is None:
@@ -76,19 +90,24 @@ class Port(ABC):
             log.warning("the %s has no named antennas, so %s is ignored", self.role, wanted)
 
     def _choose_gain(self, wanted_db: float | None) -> None:
-        """By default a receiver gets half its range, and a transmitter the least."""
         low, high = self._gain_span_db()
         if low == high:
             if wanted_db:
                 log.warning("the %s has no gain control, so %g dB is ignored", self.role, wanted_db)
         elif wanted_db is None:
-            self._set_gain(low if self.transmits else (low + high) / 2)
+            self._set_gain(low if self.transmits else self._usual_gain_db())
         elif low <= wanted_db <= high:
             self._set_gain(wanted_db)
         else:
             raise InputError(
                 f"the {self.role}'s gain goes from {low:g} to {high:g} dB, not to {wanted_db:g}"
             )
+
+
+def check_frequency(role: str, centre_hz: float, spans: Sequence[Span]) -> None:
+    if spans and not any(low <= centre_hz <= high for low, high in spans):
+        covered = " and ".join(f"{format_hz(max(a, 0))} to {format_hz(b)}" for a, b in spans)
+        raise InputError(f"the {role} cannot tune to {format_hz(centre_hz)}; it covers {covered}")
 
 
 def choose(wanted: str, names: Sequence[str], refusal: str) -> str:

@@ -1,26 +1,43 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Other radios, through gr-soapy."""
 
+import os
 from collections.abc import Sequence
-
-from gnuradio import soapy
+from typing import Any
 
 from ...config.radio import RadioSettings
 from ...errors import InputError
-from .port import CLEAN_RATES_HZ, Port, Span, choose
+from .port import CLEAN_RATES_HZ, Port, Span, check_frequency, choose
+
+os.environ.setdefault("SOAPY_SDR_LOG_LEVEL", "WARNING")
+
+from gnuradio import soapy
+
+
+def open_block(arguments: str, transmits: bool, streams: int, stream_arguments: str = "") -> Any:
+    make = soapy.sink if transmits else soapy.source
+    try:
+        return make(arguments, "fc32", streams, "", stream_arguments, [""], [""])
+    except ValueError as error:
+        if "number of channels" not in str(error):
+            raise
+        lack = "transmit" if transmits else f"receive {streams} channels"
+        raise InputError(f"this radio cannot {lack}") from error
 
 
 class SoapyPort(Port):
-    advice = "check its cable, and that its driver (soapysdr-module-NAME) is installed"
-    has_clock = False
-    padding_s = 0.15  # drivers send only whole buffers; a HackRF's lasts 0.13 s at 1 MS/s
+    """One of which we know only what its driver says."""
 
-    def __init__(self, settings: RadioSettings, arguments: str, transmits: bool) -> None:
-        super().__init__(settings, transmits)
+    padding_s = 0.15  # drivers send only whole buffers
+    latency_s = 0.25
+
+    def __init__(
+        self, settings: RadioSettings, transmits: bool, streams: int, arguments: str, block: Any
+    ) -> None:
+        super().__init__(settings, transmits, streams)
         if settings.pps:
             raise InputError("only a USRP can take its time from PPS; leave it out")
-        make = soapy.sink if transmits else soapy.source
-        self.block = make(arguments, "fc32", 1, "", "", [""], [""])
+        self._arguments, self.block = arguments, block
         if settings.subdevice:
             self.block.set_frontend_mapping(settings.subdevice)
 
@@ -37,27 +54,37 @@ class SoapyPort(Port):
             wanted_hz = next((hz for hz in clean if hz >= wanted_hz), wanted_hz)
         offered = [min(max(wanted_hz, low), high) for low, high in spans] or [wanted_hz]
         rate_hz = min(offered, key=lambda hz: (or_more and hz < wanted_hz, abs(hz - wanted_hz)))
-        self.block.set_sample_rate(0, rate_hz)
+        for channel in range(self.streams):
+            self.block.set_sample_rate(channel, rate_hz)
         return self.block.get_sample_rate(0)
 
     def tune(self, centre_hz: float) -> float:
         offset_hz = self.settings.lo_offset_hz or 0
-        if abs(offset_hz) >= self.block.get_sample_rate(0) / 2:
+        if abs(offset_hz) >= self.block.get_sample_rate(0) / self.oversampling / 2:
             raise InputError("on this radio the LO offset must be less than half the rate")
-        spans = [(one.minimum(), one.maximum()) for one in self.block.get_frequency_range(0)]
-        self._check_frequency(centre_hz + offset_hz, spans)
-        self.block.set_frequency(0, centre_hz + offset_hz)
+        check_frequency(self.role, centre_hz + offset_hz, self._frequency_spans())
+        for channel in range(self.streams):
+            self.block.set_frequency(channel, centre_hz + offset_hz)
         return centre_hz + offset_hz
+
+    def _reopen(self, stream_arguments: str) -> None:
+        """gr-soapy takes these only as a block is made. The device stays open meanwhile."""
+        self.block = open_block(self._arguments, self.transmits, self.streams, stream_arguments)
+
+    def _frequency_spans(self) -> list[Span]:
+        return [(one.minimum(), one.maximum()) for one in self.block.get_frequency_range(0)]
 
     def _antennas(self) -> Sequence[str]:
         return self.block.list_antennas(0)
 
     def _set_antenna(self, name: str) -> None:
-        self.block.set_antenna(0, name)
+        for channel in range(self.streams):
+            self.block.set_antenna(channel, name)
 
     def _gain_span_db(self) -> Span:
         span = self.block.get_gain_range(0)
         return span.minimum(), span.maximum()
 
     def _set_gain(self, gain_db: float) -> None:
-        self.block.set_gain(0, gain_db)
+        for channel in range(self.streams):
+            self.block.set_gain(channel, gain_db)
