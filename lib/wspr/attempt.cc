@@ -13,6 +13,9 @@ constexpr double least_evidence = 20;
 constexpr double hopeful_share = 0.7; // of the best evidence, before settling
 constexpr float clear_score = 6;
 constexpr double wrong_clock_evidence = 6; // it is rare, and one more thing to fit to the noise
+// Jumps in phase look like fast fading. Above this evidence, that model decodes them as well.
+constexpr int least_grade_for_jumps = 3;
+constexpr double most_evidence_for_jumps = 300;
 
 //! Settles again from another assumption, and keeps the outcome if it gains enough evidence.
 void consider(void (refinement::*assume)(), double least_gain, refinement& guess)
@@ -30,10 +33,20 @@ std::optional<decoded> accept(const refinement& guess)
 {
     if (guess.evidence() < least_evidence)
         return std::nullopt;
-    const auto best = decide(guess.heard(), guess.path());
+    const auto best = decide(guess.heard(), guess.path(), guess.nearby());
     if (!best || best->margin_bits < least_margin_bits)
         return std::nullopt;
     return decoded{{best->bits, guess.where(), guess.path().grade}, best->margin_bits};
+}
+
+std::optional<decoded> accept_with_phase_jumps(refinement guess)
+{
+    const double before = guess.evidence();
+    if (guess.path().grade < least_grade_for_jumps || before < least_evidence ||
+        before > most_evidence_for_jumps)
+        return std::nullopt;
+    guess.settle_on_phase_jumps();
+    return guess.evidence() > before ? accept(guess) : std::nullopt;
 }
 
 } // namespace
@@ -49,7 +62,8 @@ std::optional<decoded> attempt(const slot& band, const candidate& found)
         consider(&refinement::assume_steady, 0, guess);
     else if (!found.is_coherent && found.score > clear_score)
         consider(&refinement::assume_wrong_clock, wrong_clock_evidence, guess);
-    return accept(guess);
+    const auto result = accept(guess);
+    return result ? result : accept_with_phase_jumps(guess);
 }
 
 } // namespace gr::skystation::wspr

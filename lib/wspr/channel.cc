@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "wspr/channel.h"
 
+#include "wspr/phase_jumps.h"
+
 #include <utility>
 
 namespace gr::skystation::wspr {
@@ -196,6 +198,8 @@ gain_estimate combine(const gain_estimate& first, const gain_estimate& second,
         .value_or(first);
 }
 
+double llr(double odds) { return std::log((odds + wild_chance) / (1 + wild_chance * odds)); }
+
 } // namespace
 
 double spread_hz(double grade)
@@ -207,7 +211,8 @@ double mean_share(int grade) { return dynamics_of(grade).mean_power; }
 
 double evidence(const tones& heard, const channel& path, const codeword* word)
 {
-    return filter(heard, path, word, 1);
+    return path.jump_chance ? phase_jumps::evidence(heard, path, word)
+                            : filter(heard, path, word, 1);
 }
 
 std::pair<per_symbol<gain>, double> smooth_gains(const tones& heard, const channel& path,
@@ -233,34 +238,38 @@ demodulation::demodulation(const tones& heard, const channel& path) : d_heard(he
     filter(heard, path, nullptr, -1, &d_from_after);
 }
 
-double demodulation::llr(size_t symbol, const gain_estimate& from_before) const
+per_symbol<double> demodulation::odds(const codeword* word) const
 {
-    const gain_estimate others = combine(from_before, d_from_after[symbol], prior(d_path));
-    const outcome zero = observe(others, d_heard, d_path, symbol, 0);
-    const outcome one = observe(others, d_heard, d_path, symbol, 1);
-    const double odds =
-        one.factor / zero.factor * std::exp(std::clamp(one.exponent - zero.exponent, -50.0, 50.0));
-    return std::log((odds + wild_chance) / (1 + wild_chance * odds));
+    if (d_path.jump_chance)
+        return phase_jumps::odds(d_heard, d_path, word);
+    per_symbol<gain_estimate> from_before;
+    filter(d_heard, d_path, word, 1, &from_before);
+    per_symbol<double> all;
+    for (size_t k = 0; k < symbol_count; ++k) {
+        const gain_estimate others = combine(from_before[k], d_from_after[k], prior(d_path));
+        const outcome zero = observe(others, d_heard, d_path, k, 0);
+        const outcome one = observe(others, d_heard, d_path, k, 1);
+        const double exponent = std::clamp(one.exponent - zero.exponent, -50.0, 50.0);
+        all[k] = one.factor / zero.factor * std::exp(exponent);
+    }
+    return all;
 }
 
 soft_bits demodulation::soft() const
 {
-    per_symbol<gain_estimate> from_before;
-    filter(d_heard, d_path, nullptr, 1, &from_before);
+    const per_symbol<double> all = odds(nullptr);
     soft_bits bits;
-    for (size_t k = 0; k < symbol_count; ++k)
-        bits[k] = static_cast<float>(llr(k, from_before[k]));
+    std::transform(all.begin(), all.end(), bits.begin(), llr);
     return bits;
 }
 
 double demodulation::likelihood_bits(const codeword& word) const
 {
     // The chain rule: each bit's probability is taken given the word's earlier bits.
-    per_symbol<gain_estimate> from_before;
-    filter(d_heard, d_path, &word, 1, &from_before);
+    const per_symbol<double> all = odds(&word);
     double bits = 0;
     for (size_t k = 0; k < symbol_count; ++k)
-        bits += 1 - std::log2(1 + std::exp((word[k] ? -1 : 1) * llr(k, from_before[k])));
+        bits += 1 - std::log2(1 + std::exp((word[k] ? -1 : 1) * llr(all[k])));
     return bits;
 }
 

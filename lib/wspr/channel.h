@@ -21,6 +21,8 @@ double mean_share(int grade);
 
 struct channel {
     int grade = 0;
+    //! Above 0 the level is steady, and this is the chance of a jump in phase at each symbol.
+    float jump_chance = 0;
     double power = 0;                                         //!< of the signal
     per_symbol<std::array<double, tone_count>> inverse_noise; //!< 1 over the noise and interference
 
@@ -53,7 +55,8 @@ public:
     double likelihood_bits(const codeword& word) const;
 
 private:
-    double llr(size_t symbol, const gain_estimate& from_before) const;
+    //! P(1) / P(0) for each bit, given the earlier bits of `word` if there is one.
+    per_symbol<double> odds(const codeword* word) const;
 
     const tones& d_heard;
     const channel& d_path;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "wspr/decision.h"
 
+#include <numeric>
+
 namespace gr::skystation::wspr {
 namespace {
 
@@ -60,7 +62,36 @@ double imbalance_bits(const codeword& word)
     return bits;
 }
 
-std::optional<decision> weigh(const demodulation& demodulated, const std::vector<payload>& words)
+//! Tracks, each as likely as the evidence for it with the data unknown. The words' probabilities
+//! still add up to 1.
+class track_average {
+public:
+    track_average(const tones& heard, const channel& path, const std::vector<tones>& nearby)
+    {
+        d_tracks.emplace_back(heard, path);
+        const double central = nearby.empty() ? 0 : evidence(heard, path);
+        for (const tones& other : nearby) {
+            d_tracks.emplace_back(other, path);
+            d_weights.push_back(std::exp(std::min(evidence(other, path) - central, 30.0)));
+        }
+    }
+
+    const demodulation& central() const { return d_tracks.front(); }
+
+    double likelihood_bits(const codeword& word) const
+    {
+        double sum = 0;
+        for (size_t n = 0; n < d_tracks.size(); ++n)
+            sum += d_weights[n] * std::exp2(d_tracks[n].likelihood_bits(word));
+        return std::log2(sum / std::accumulate(d_weights.begin(), d_weights.end(), 0.0));
+    }
+
+private:
+    std::vector<demodulation> d_tracks;
+    std::vector<double> d_weights{1};
+};
+
+std::optional<decision> weigh(const track_average& demodulated, const std::vector<payload>& words)
 {
     std::vector<decision> candidates;
     for (payload bits : words) {
@@ -94,10 +125,11 @@ double prior_bits(const message& sent)
     return -std::log2(share * power_share);
 }
 
-std::optional<decision> decide(const tones& heard, const channel& path)
+std::optional<decision> decide(const tones& heard, const channel& path,
+                               const std::vector<tones>& nearby)
 {
-    const demodulation demodulated(heard, path);
-    const soft_bits soft = demodulated.soft();
+    const track_average demodulated(heard, path, nearby);
+    const soft_bits soft = demodulated.central().soft();
     if (information_bits(soft) < least_information_bits)
         return std::nullopt;
     const auto sequential = decode_sequentially(soft, sequential_steps);

@@ -20,7 +20,9 @@ struct decision {
 //! The shares of all messages add up to no more than 1.
 double prior_bits(const message& sent);
 
-//! The likeliest message in these tones, if there is one at all.
-std::optional<decision> decide(const tones& heard, const channel& path);
+//! The likeliest message in these tones, if there is one at all. Where the track is in doubt,
+//! `nearby` has the tones along others, and a word's probability is averaged over them all.
+std::optional<decision> decide(const tones& heard, const channel& path,
+                               const std::vector<tones>& nearby = {});
 
 } // namespace gr::skystation::wspr

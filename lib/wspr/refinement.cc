@@ -11,7 +11,10 @@ constexpr double steady_drift_step_hz = 0.02; // half of it costs 0.3 dB
 constexpr int steady_drift_steps = 30;
 constexpr double steady_reach_hz = 0.25;
 constexpr int least_grade_like_jumps = 7;
-constexpr double clear_evidence = 200; // below it, fitting the symbol rate only fits the noise
+constexpr double clear_evidence = 200;     // below it, fitting the symbol rate only fits the noise
+constexpr double rarer_jumps_evidence = 3; // a track fitted to the noise gains about this much
+// Standard errors of a track, measured at -29.6 dB with a jump at every symbol.
+constexpr double noncoherent_error_s = 0.025, noncoherent_error_hz = 0.05;
 
 } // namespace
 
@@ -66,7 +69,8 @@ void refinement::climb(double track::*axis, double step)
 
 void refinement::polish()
 {
-    const double freq_step_hz = std::clamp(spread_hz(d_path.grade) / 3, 0.0015, 0.2);
+    const double width_hz = d_path.jump_chance ? d_path.jump_chance / 2 : spread_hz(d_path.grade);
+    const double freq_step_hz = std::clamp(width_hz / 3, 0.0015, 0.2);
     const double time_step_s = symbol_s / (d_word ? 48 : d_path.grade > 5 ? 8 : 20);
     climb(&track::dt_s, time_step_s);
     climb(&track::freq_hz, freq_step_hz);
@@ -100,6 +104,48 @@ void refinement::settle()
     if (d_path.grade >= least_grade_like_jumps && d_path.grade != jumping_grade)
         try_grade(jumping_grade);
     measure();
+}
+
+void refinement::fit_jump_chance()
+{
+    channel other = d_path;
+    d_evidence = -INFINITY;
+    for (float chance : {1.0f, 0.6f, 0.3f, 0.12f}) {
+        other.jump_chance = chance;
+        const double found = wspr::evidence(d_heard, other, d_word);
+        if (found > d_evidence + rarer_jumps_evidence) {
+            d_evidence = found;
+            d_path.jump_chance = chance;
+        }
+    }
+}
+
+void refinement::settle_on_phase_jumps()
+{
+    d_path.grade = jumping_grade;
+    d_path.measure(d_heard, d_band->noise_floor(), d_word);
+    fit_jump_chance();
+    polish();
+    d_path.measure(d_heard, d_band->noise_floor(), d_word);
+    fit_jump_chance();
+}
+
+std::vector<tones> refinement::nearby() const
+{
+    std::vector<tones> all;
+    if (!d_path.jump_chance)
+        return all;
+    const double error_hz = noncoherent_error_hz * d_path.jump_chance;
+    for (double dt_s : {-noncoherent_error_s, noncoherent_error_s}) {
+        for (double freq_hz : {-error_hz, error_hz}) {
+            for (double drift_hz : {-4 * error_hz, 4 * error_hz}) {
+                const track corner{d_where.dt_s + dt_s, d_where.freq_hz + freq_hz,
+                                   d_where.drift_hz + drift_hz, d_where.stretch};
+                d_band->read(d_band->confine(corner), all.emplace_back());
+            }
+        }
+    }
+    return all;
 }
 
 void refinement::assume_wrong_clock()

@@ -17,9 +17,14 @@ public:
     void assume_steady();
     //! Jumps to the best of the tracks whose symbols are up to 1.2% too short or too long.
     void assume_wrong_clock();
+    //! Takes the level as steady, and climbs to the likeliest rate of jumps in phase and its track.
+    void settle_on_phase_jumps();
     //! One step up in each of time, frequency and drift, and for a clear signal the symbol rate.
     void polish();
     void set_grade(int grade);
+
+    //! The tones along tracks about one standard error away, if the phase jumps; else none.
+    std::vector<tones> nearby() const;
 
     const track& where() const { return d_where; }
     const channel& path() const { return d_path; }
@@ -30,6 +35,7 @@ private:
     void climb(double track::*axis, double step);
     double try_track(const track& where);
     void measure();
+    void fit_jump_chance();
     bool try_grade(int grade);
 
     narrow_band* d_band;

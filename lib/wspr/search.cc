@@ -165,9 +165,11 @@ struct tone_balances {
 //! start.
 std::vector<float> power_scales(const tone_balances& table, int drift)
 {
+    constexpr auto usual_start =
+        static_cast<size_t>((0.5 - earliest_dt_s) * slot_rate_hz) / power_grid.hop;
     std::vector<float> scales(power_grid.freqs(), 1e-20f);
     for (size_t k = 0; k < symbol_count; ++k) {
-        const size_t frame = power_grid.starts() / 2 + k * table.frames_per_symbol;
+        const size_t frame = usual_start + k * table.frames_per_symbol;
         const float* row = &table.sums[frame * table.width + power_grid.first_bin(drift, k + 0.5)];
         for (size_t n = 0; n < scales.size(); ++n)
             scales[n] += row[n];

@@ -14,7 +14,7 @@ constexpr double slot_rate_hz = 375;
 constexpr size_t samples_per_symbol = 256;
 constexpr double band_edge_hz = 152; //!< signals are sought this far from the centre
 constexpr double earliest_dt_s = -5;
-constexpr double latest_dt_s = 6;
+constexpr double latest_dt_s = 7.5; //!< the last symbols are then lost
 //! A slot's samples start this long before the even minute, and end 118 s after it.
 constexpr double lead_s = 5;
 constexpr size_t slot_samples = 123 * 375;

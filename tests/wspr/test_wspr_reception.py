@@ -36,7 +36,7 @@ def messages(spots):
         (-32.5, {"drift_hz": -3}),
         (-30, {"spread_hz": 0.1}),
         (-26.5, {"spread_hz": 1}),
-        (-28, {"jumps_in_phase": True}),
+        (-29, {"jumps_in_phase": True}),
         (-22, {"stretch": -0.01}),
     ],
 )
@@ -46,6 +46,15 @@ def test_weak_signals(decode, rng, snr_db, path):
     heard = messages(decode(signals.slot(rng, senders)))
     assert set(heard) <= {sender.message for sender in senders}
     assert len(heard) >= 11
+
+
+def test_every_start_that_wsprd_finds(decode, rng):
+    """Tried in steps of half a second, wsprd 2.6 goes from 4.5 s early to 7 s late."""
+    starts_s = -4.9, -4.5, 6.2, 6.6, 7, 7.4
+    senders = [Sender(random_message(rng), -28, 30 * n - 80, dt) for n, dt in enumerate(starts_s)]
+    spots = decode(signals.slot(rng, senders))
+    assert messages(spots) == [sender.message for sender in senders]
+    assert [spot["dt_s"] for spot in spots] == pytest.approx(starts_s, abs=0.1)
 
 
 def test_figures_are_right_to_the_corners_of_the_search(decode, rng):
