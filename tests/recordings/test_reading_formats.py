@@ -82,6 +82,12 @@ def test_samples_that_are_not_numbers_become_zero(tmp_path, caplog):
     assert "NaN" in caplog.text
 
 
+@pytest.mark.filterwarnings("error")
+def test_signalling_nan_passes_without_a_word_from_numpy(tmp_path):
+    (tmp_path / "a.f32").write_bytes(struct.pack("<I", 0x7FA00000))
+    assert list(read(tmp_path / "a.f32", sample_rate_hz=1000)[1]) == [0]
+
+
 @pytest.mark.parametrize(
     ("name", "content", "hints", "cause"),
     [

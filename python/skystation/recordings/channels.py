@@ -121,9 +121,9 @@ def _has_sound(samples: Interleaved) -> bool:
 
 def _finite(samples: Interleaved) -> tuple[Interleaved, int]:
     """The samples with NaN, infinite and absurd values set to zero, and how many those were."""
-    if not samples.size or -_LARGEST_SAMPLE < samples.min() <= samples.max() < _LARGEST_SAMPLE:
-        return samples, 0
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore"):  # even comparing a signalling NaN would warn
+        if not samples.size or -_LARGEST_SAMPLE < samples.min() <= samples.max() < _LARGEST_SAMPLE:
+            return samples, 0
         is_sound = np.abs(samples) < _LARGEST_SAMPLE
     return np.where(is_sound, samples, np.float32(0)), int(np.count_nonzero(~is_sound))
 
