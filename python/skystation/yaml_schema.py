@@ -17,8 +17,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .errors import InputError
+from .network import parse_endpoint
 from .text import read_text, unfenced
-from .units import parse_decimal
+from .units import parse_decimal, parse_hz
 
 T = TypeVar("T")
 
@@ -89,6 +90,17 @@ def flag(entry: Entry) -> bool:
     if word not in ("true", "yes", "on", "false", "no", "off"):
         raise entry.error(f"{word!r} is neither true nor false")
     return word in ("true", "yes", "on")
+
+
+@value
+def frequency(written: str) -> float:
+    if (frequency_hz := parse_hz(written)) < 1000:
+        raise InputError(f"{written} is in hertz; write it like 437.325M")
+    return frequency_hz
+
+
+def endpoint(default_port: int) -> Reader[tuple[str, int]]:
+    return value(lambda written: parse_endpoint(written, default_port))
 
 
 def path(entry: Entry) -> Path:

@@ -29,9 +29,13 @@ _log = logging.getLogger(__name__)
 
 class _TcpClient(Client):
     def __init__(
-        self, access: ChannelAccess, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
+        self,
+        access: ChannelAccess,
+        is_ax25: bool,
+        reader: asyncio.StreamReader,
+        writer: asyncio.StreamWriter,
     ) -> None:
-        super().__init__(access, self.deliver)
+        super().__init__(access, self.deliver, is_ax25)
         self.reader, self.writer = reader, writer
         self._has_stalled = False
 
@@ -57,7 +61,9 @@ class KissHub:
         port: int,
         access: ChannelAccess,
         transmit: Callable[[list[Outgoing]], None],
+        is_ax25: bool = True,  # otherwise a client's frames may be of any length
     ) -> None:
+        self._is_ax25 = is_ax25
         self._listeners = bind_both(host, port, socket.SOCK_STREAM)
         self.host, self.port = host, self._listeners[0].getsockname()[1]
         self._access, self._transmit = access, transmit
@@ -76,8 +82,12 @@ class KissHub:
         self._loop.call_soon_threadsafe(self._must_stop.set)
         self._thread.join()
 
-    def broadcast(self, frame: bytes) -> None:
-        self._loop.call_soon_threadsafe(self._deliver, kiss.encode(frame))
+    def broadcast(self, frame: bytes, time_s: float | None = None) -> None:
+        self.call(lambda: self._deliver(kiss.stamped(frame, time_s)))
+
+    def call(self, action: Callable[[], None]) -> None:
+        """Has the hub's thread do it."""
+        self._loop.call_soon_threadsafe(action)
 
     def every_moment(self, is_finished: Callable[[], bool]) -> None:
         """From within `transmit`: keeps calling this in the hub's thread, until it is true."""
@@ -111,7 +121,7 @@ class KissHub:
             _log.warning("refused a KISS client: %d are connected already", MOST_CLIENTS)
             writer.close()
             return
-        client = _TcpClient(self._access, reader, writer)
+        client = _TcpClient(self._access, self._is_ax25, reader, writer)
         self._clients.append(client)
         with contextlib.suppress(OSError, asyncio.CancelledError):
             await self._read(client)

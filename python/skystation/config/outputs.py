@@ -5,14 +5,18 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Self
 
-from ..yaml_schema import flag, path, setting
+from ..yaml_schema import endpoint, flag, path, setting
 from .mission import read_telemetry
+
+KISS_FEED_PORT, ZMQ_PORT = 8100, 5555  # gr-satellites'
 
 
 @dataclass(frozen=True)
 class OutputSettings:
     kiss_out: Path | None = setting(path, None)
     pcap_out: Path | None = setting(path, None)
+    kiss_server: tuple[str, int] | None = setting(endpoint(KISS_FEED_PORT), None)
+    zmq_pub: tuple[str, int] | None = setting(endpoint(ZMQ_PORT), None)
     keep_repaired: bool = setting(flag, False)
     pictures: Path | None = setting(path, None)
     all_wspr: Path | None = setting(path, None)

@@ -7,20 +7,24 @@ from pathlib import Path
 from ..errors import InputError
 from ..network import CELESTRAK_URL
 from ..transmitters import AUTO, Transmitter, parse_modes
-from ..units import parse_hz
-from ..yaml_schema import Entry, flag, number, path, section, setting, several, text, value
+from ..yaml_schema import (
+    Entry,
+    flag,
+    frequency,
+    number,
+    path,
+    section,
+    setting,
+    several,
+    text,
+    value,
+)
 from .mission import read_telemetry
 from .radio import RadioSettings, read_radio
+from .uplink import Uplink
 
 KEEP_CHOICES = ("all", "decoded", "none")
 SATELLITE_MODES = tuple(one for one in parse_modes(AUTO) if one.modulation not in ("hf", "wspr"))
-
-
-@value
-def _frequency(written: str) -> float:
-    if (frequency_hz := parse_hz(written)) < 1000:
-        raise InputError(f"{written} is in hertz; write it like 437.325M")
-    return frequency_hz
 
 
 def _modes(entry: Entry) -> tuple[Transmitter, ...]:
@@ -39,20 +43,21 @@ class Downlink:
     """An entry under `satellites`. Where passes overlap, the higher priority wins."""
 
     name: str = setting(text)
-    frequency_hz: float = setting(_frequency)
+    frequency_hz: float = setting(frequency)
     mode: tuple[Transmitter, ...] = setting(_modes, SATELLITE_MODES)
     priority: float = setting(number(-1000, 1000), 0.0)
     min_elevation_deg: float = setting(number(-10, 89.9), 0.0)
-    search_hz: float = setting(_frequency, 20_000.0)  # a crystal 45 ppm off at 437 MHz
+    search_hz: float = setting(frequency, 20_000.0)  # a crystal 45 ppm off at 437 MHz
     record: bool = setting(flag, True)
     fit_elements: bool = setting(flag, False)
     telemetry: str | None = setting(read_telemetry, None)
     radio: RadioSettings = setting(read_radio, RadioSettings())
+    uplink: Uplink | None = setting(section(Uplink), None)
 
 
 @dataclass(frozen=True)
 class WsprWatch:
-    dial_hz: float = setting(_frequency)
+    dial_hz: float = setting(frequency)
     radio: RadioSettings = setting(read_radio, RadioSettings())
 
 
@@ -72,5 +77,5 @@ def read_element_server(entry: Entry) -> str | None:
 
 
 read_downlinks = several(section(Downlink))
-read_wspr = section(WsprWatch, short=lambda entry: WsprWatch(_frequency(entry)))
+read_wspr = section(WsprWatch, short=lambda entry: WsprWatch(frequency(entry)))
 read_storage = section(Storage, short=lambda entry: Storage(path(entry)))

@@ -113,7 +113,4 @@ class KissFile(FrameFile):
             self._file.truncate(start + last_end + 1)
 
     def _record(self, frame: bytes, time_s: float | None) -> bytes:
-        if time_s is None:
-            return kiss.encode(frame)
-        stamp = round(time_s * 1000).to_bytes(8, "big")
-        return kiss.encode(stamp, kiss.Command.TIMESTAMP) + kiss.encode(frame)
+        return kiss.stamped(frame, time_s)

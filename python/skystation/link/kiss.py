@@ -26,7 +26,7 @@ class Command(enum.IntEnum):
     TX_TAIL = 4
     FULL_DUPLEX = 5
     SET_HARDWARE = 6
-    TIMESTAMP = 9  # in files only: Unix milliseconds of the frame that follows
+    TIMESTAMP = 9  # Unix milliseconds of the frame that follows
     ACK_MODE = 12  # two bytes and a frame; the two bytes come back once the frame has gone
 
 
@@ -40,6 +40,13 @@ def encode(data: bytes, command: int = Command.DATA, port: int = 0) -> bytes:
     """One packet, delimited at both ends."""
     body = bytes([port << 4 | command]) + data
     return END + body.replace(_ESCAPE, _ESCAPED_ESCAPE).replace(END, _ESCAPED_END) + END
+
+
+def stamped(frame: bytes, time_s: float | None) -> bytes:
+    """A frame's packet, after one with its time if that is known, as gr-satellites writes them."""
+    if time_s is None or time_s < 0:
+        return encode(frame)
+    return encode(round(time_s * 1000).to_bytes(8, "big"), Command.TIMESTAMP) + encode(frame)
 
 
 class Decoder:

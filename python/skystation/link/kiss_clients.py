@@ -36,7 +36,10 @@ class Outgoing(NamedTuple):
 class Client:
     """Reads one client's stream. Its settings take effect at once, and its frames wait."""
 
-    def __init__(self, access: ChannelAccess, deliver: Callable[[bytes], None]) -> None:
+    def __init__(
+        self, access: ChannelAccess, deliver: Callable[[bytes], None], is_ax25: bool = True
+    ) -> None:
+        self._is_ax25 = is_ax25
         self.waiting: deque[Outgoing] = deque()
         self._access, self._deliver = access, deliver
         self._decoder = kiss.Decoder()
@@ -46,7 +49,7 @@ class Client:
     def feed(self, chunk: bytes) -> None:
         malformed = self._decoder.malformed
         for packet in self._decoder.feed(chunk):
-            fault = _fault(packet)
+            fault = _fault(packet, _SHORTEST_FRAME_BYTES if self._is_ax25 else 1)
             is_suspect, self._follows_garbage = self._follows_garbage, bool(fault)
             # Noise throws up well-formed packets by chance, but seldom two in a row.
             if not fault and is_suspect and not parse(_frame(packet) or b""):
@@ -81,11 +84,11 @@ def _frame(packet: kiss.Packet) -> bytes | None:
     return packet.data if packet.command == kiss.Command.DATA else None
 
 
-def _fault(packet: kiss.Packet) -> str | None:
+def _fault(packet: kiss.Packet, shortest_bytes: int) -> str | None:
     if packet.port != 0:
         return "it is for another port than 0, the only one"
     if (frame := _frame(packet)) is not None:
-        return "it is too short for AX.25" if len(frame) < _SHORTEST_FRAME_BYTES else None
+        return "it is too short for a frame" if len(frame) < shortest_bytes else None
     is_setting = packet.command <= kiss.Command.FULL_DUPLEX and len(packet.data) == 1
     if is_setting or (packet.command == kiss.Command.SET_HARDWARE and packet.data.isascii()):
         return None

@@ -10,6 +10,7 @@ from ..link.frame_files import KissFile, PcapFile
 from .dispatch import Annotator, Output, Outputs
 from .files import FrameFileOutput, SpotFiles
 from .pictures import Pictures
+from .publisher import Publisher
 
 __all__ = ["Output", "Outputs", "open_outputs"]
 
@@ -34,5 +35,12 @@ def open_outputs(
             if path:
                 outputs.append(FrameFileOutput(kind, path, settings.keep_repaired))
                 opened.callback(outputs[-1].close)
+        if settings.kiss_server:
+            from .kiss_feed import KissFeed
+
+            outputs.append(KissFeed(*settings.kiss_server, settings.keep_repaired))
+            opened.callback(outputs[-1].close)
+        if settings.zmq_pub:
+            outputs.append(Publisher(*settings.zmq_pub, settings.keep_repaired))
         opened.pop_all()
     return Outputs(annotators, outputs)

@@ -4,6 +4,7 @@
 import math
 from dataclasses import dataclass
 
+from ..config.uplink import Uplink
 from ..devices.radio import RadioSettings
 from .channel import Channel
 
@@ -18,3 +19,4 @@ class Job:
     end_s: float = math.inf
     duration_s: float = math.inf
     clock_offset_s: float = 0  # from the system clock to the job's
+    uplink: Uplink | None = None  # for which to set the radio's transmitter up too

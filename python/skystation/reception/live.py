@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..blocks.recording_sink import recording_sink
-from ..devices.radio import open_radio
+from ..devices.radio import Radio, open_radio
 from ..errors import Failure
 from ..heard import Heard
 from ..logs.trace import Span, step_s
@@ -23,17 +23,12 @@ class LiveReception:
     """Opens the radio at once; `run()` then does the job."""
 
     def __init__(self, job: Job) -> None:
-        self.radio = open_radio(
-            job.radio,
-            receive_hz=job.centre_hz,
-            modes=[one for channel in job.channels for one in channel.transmitters],
-            least_rate_hz=tuning_hz(job.channels)[1] if job.channels else 0,
-            clock_offset_s=job.clock_offset_s,
-        )
+        self.radio = _open(job)
         assert self.radio.source
         self.source, rate_hz = self.radio.source, self.radio.sample_rate_hz
         self.source.end_at(job.end_s, job.duration_s)
-        stream = Stream([self.source], rate_hz, True, [Capture(centre_hz=job.centre_hz)])
+        captures = [Capture(centre_hz=job.centre_hz)]
+        stream = Stream([self.source], rate_hz, True, captures, antennas=job.radio.streams)
         self._reception = Reception(stream, job.channels)
         self.recorder: Any = None
         self._job = job
@@ -41,8 +36,12 @@ class LiveReception:
     def record(self, path: Path, sample_format: str | None = None) -> None:
         """Keeps the samples as they came, before any correction. Call it before `run()`."""
         rate_hz, centre_hz = self.radio.sample_rate_hz, self._job.centre_hz
-        self.recorder = recording_sink(path, rate_hz, True, centre_hz, sample_format=sample_format)
-        self._reception.flowgraph.connect(self.source, self.recorder)
+        antennas = self._job.radio.streams
+        self.recorder = recording_sink(
+            path, rate_hz, True, centre_hz, sample_format=sample_format, antennas=antennas
+        )
+        for port in range(antennas):
+            self._reception.flowgraph.connect((self.source, port), (self.recorder, port))
 
     def watch(self, spans: Sequence[Span]) -> Spectra:
         """Waterfalls of the samples as they came. Call it before `run()`."""
@@ -72,3 +71,16 @@ class LiveReception:
             self._reception.wait(None)
         if loss:
             raise loss
+
+
+def _open(job: Job) -> Radio:
+    modes = [one for channel in job.channels for one in channel.transmitters]
+    return open_radio(
+        job.radio,
+        receive_hz=job.centre_hz,
+        transmit_hz=job.uplink.frequency_hz if job.uplink else None,
+        modes=[*modes, job.uplink.mode] if job.uplink else modes,
+        least_rate_hz=tuning_hz(job.channels)[1] if job.channels else 0,
+        clock_offset_s=job.clock_offset_s,
+        streams=job.radio.streams,
+    )

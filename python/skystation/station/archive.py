@@ -73,6 +73,9 @@ class Archive:
     def log_pass(self, record: Mapping[str, object]) -> None:
         self._add(self.folder / "passes.jsonl", [record])
 
+    def log_command(self, record: Mapping[str, object]) -> None:
+        self._add(self.folder / "commands.jsonl", [record])
+
     def flush(self) -> None:
         if self._retry_at_s is not None and time.monotonic() < self._retry_at_s:
             return

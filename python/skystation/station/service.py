@@ -18,6 +18,7 @@ from ..outputs import Output, open_outputs
 from ..reception.job import Job
 from ..units import format_hz, format_time
 from .archive import Archive
+from .commanding import Commander
 from .mission import Mission
 from .planner import Planner
 from .refresher import Refresher
@@ -55,6 +56,7 @@ class Service:
         self.config, self.clock = config, clock or Clock()
         self.archive = Archive(config.storage)
         self._mission = Mission(config, self.archive)
+        self.commander = Commander(config, self.clock.now_s, self.archive.log_command)
         self.follower = Follower(config.rotator, config.rig, self.clock.now_s)
         self._refresher = Refresher(config.update_elements)
         self.slots: list[Slot] = []
@@ -78,7 +80,9 @@ class Service:
             if one.telemetry
         }
         settings = usual.changed_by(self.config.outputs)
-        self._outputs = open_outputs(settings, *more_outputs, decoders=decoders)
+        self._outputs = open_outputs(
+            settings, *more_outputs, *self.commander.ports, decoders=decoders
+        )
         with self._outputs, self._mission, closing(self.archive), self.follower:
             announced = None
             while not should_stop():
@@ -123,6 +127,7 @@ class Service:
         self.archive.flush()
         self._refresher.poll()
         self._aim()
+        self.commander.step()
         steering = self.follower.steering
         if self.tally and steering and (fault := steering.fault):
             self.tally.note(fault)
@@ -140,13 +145,9 @@ class Service:
         )
         for conflict in self.lost:
             if conflict.visit.start_s < slot.end_s and conflict.visit.end_s > slot.start_s:
-                where = (
-                    f"{conflict.visit.name} on {format_hz(conflict.visit.downlink.frequency_hz)}"
-                )
-                log.warning(
-                    "%s does not fit the band or the beam beside %s", where, conflict.lost_to
-                )
+                log.warning("%s", conflict)
         self.tally = tally = Tally(slot)
+        self.commander.attend(slot)
         delay_s = FIRST_RETRY_S
         while self._is_open(slot) and (error := self._listen(tally)):
             tally.radio_fault = str(error)
@@ -178,30 +179,40 @@ class Service:
                     worker.finish()
                 if progress := worker.poll(TICK_S):
                     self._take(progress, tally)
+                    if progress.uplink and (visit := tally.slot.commanded):
+                        for frame in self.commander.follow(visit, worker, *progress.uplink):
+                            self._outputs.write(frame)
                 self._tick()
         finally:
             worker.close()
+            self.commander.close()
             self.progress = None
         if recording and self.archive.settle_recording(recording, tally.heard > heard_before):
             tally.recordings.append(recording.name)
         return worker.error
 
     def _order(self, slot: Slot, recording: Path | None) -> Order:
+        commanded, station = slot.commanded, self.config.station
         job = Job(
             self.config.radio.changed_by(slot.radio),
             slot.centre_hz,
             slot.channels,
             slot.end_s,
             clock_offset_s=self.clock.now_s() - time.time(),
+            uplink=commanded.downlink.uplink if commanded else None,
         )
-        return Order(job, recording, self.config.storage.min_free_gb, self._mission.spans(slot))
+        path = commanded.path(station) if commanded and station else None
+        return Order(
+            job, recording, self.config.storage.min_free_gb, self._mission.spans(slot), path
+        )
 
     def _take(self, progress: Progress, tally: Tally) -> None:
         before, self.progress = self.progress, progress
         tally.listened_s += progress.listened_s - (before.listened_s if before else 0)
         tally.overflows += progress.overflows - (before.overflows if before else 0)
-        tally.heard_from.update(heard.notes.get("number") for heard in progress.heard)
-        batch = [self._outputs.annotate(heard) for heard in progress.heard]
+        news = (heard for heard in progress.heard if not self.commander.is_echo(heard))
+        batch = [self._outputs.annotate(heard) for heard in news]
+        tally.heard_from.update(heard.notes.get("number") for heard in batch)
         self.archive.log_heard([heard.as_json() for heard in batch], self.clock.now_s())
         for heard in batch:
             self._outputs.write(heard)

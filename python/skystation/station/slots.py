@@ -11,7 +11,7 @@ from ..config.station import Downlink, WsprWatch
 from ..orbit import Pass, Satellite, Station
 from ..reception.channel import Channel, tuning_hz
 from ..transmitters import WSPR
-from ..units import format_time
+from ..units import format_hz, format_time
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,11 @@ class Visit:
         """The least comes first: the higher priority, then the higher pass."""
         return -self.downlink.priority, -self.overpass.max_elevation_deg
 
+    def path(self, station: Station) -> tuple[Satellite, Station]:
+        return Satellite([self.overpass.satellite.elements_at(self.start_s)]), station
+
     def channel(self, station: Station) -> Channel:
-        downlink, satellite = self.downlink, self.overpass.satellite
-        path = Satellite([satellite.elements_at(self.start_s)]), station
+        downlink, path = self.downlink, self.path(station)
         notes = {"satellite": self.name, "number": self.number}
         return Channel(downlink.mode, downlink.frequency_hz, downlink.search_hz, True, path, notes)
 
@@ -83,6 +85,11 @@ class Slot:
     def record(self) -> bool:
         return any(visit.downlink.record for visit in self.visits)
 
+    @property
+    def commanded(self) -> Visit | None:
+        """The first that has an uplink, since a radio has one transmitter."""
+        return next((visit for visit in self.visits if visit.downlink.uplink), None)
+
     def passes(self) -> list[list[Visit]]:
         """The visits of each satellite, in order of rising."""
         numbers = {visit.number: 0 for visit in sorted(self.visits, key=lambda one: one.start_s)}
@@ -105,6 +112,10 @@ class Conflict:
 
     visit: Visit
     lost_to: str
+
+    def __str__(self) -> str:
+        downlink = f"{self.visit.name} on {format_hz(self.visit.downlink.frequency_hz)}"
+        return f"{downlink} does not fit the radio's band or the beam beside {self.lost_to}"
 
     def as_json(self) -> dict[str, object]:
         return {**self.visit.as_json(), "lost_to": self.lost_to}

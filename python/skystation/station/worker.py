@@ -15,24 +15,19 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, Pipe
+from multiprocessing.connection import Pipe
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from .._loading import USE_THIS_COPY
-from ..errors import Failure, InputError, describe
+from ..errors import Failure
 from ..heard import Heard
 from ..logs.trace import Span, Spectrum
+from ..orbit import Observer, Target
 from ..reception.job import Job
-from .archive import free_gb
-
-if TYPE_CHECKING:
-    from ..reception.live import LiveReception
 
 log = logging.getLogger(__name__)
 
 HUNG_S = 60
-RECORDING_FORMAT = "cs16"  # all that a radio's converter gives
 
 
 @dataclass(frozen=True)
@@ -41,6 +36,7 @@ class Order:
     recording: Path | None
     min_free_gb: float
     waterfalls: tuple[Span, ...] = ()
+    uplink_path: tuple[Target, Observer] | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +48,7 @@ class Progress:
     overflows: int
     is_recording: bool
     spectra: Sequence[tuple[int, Spectrum]] = ()  # each with the index of its waterfall
+    uplink: tuple[int, str | None] | None = None  # if it is ready, as UplinkSender.state gives
 
 
 class Worker:
@@ -61,7 +58,9 @@ class Worker:
         self.has_ended = False
         self.error: Exception | None = None
         self._pipe, far_end = Pipe()
-        code = f"{USE_THIS_COPY}from {__name__} import serve; serve({far_end.fileno()})"
+        code = (
+            f"{USE_THIS_COPY}from {__package__}.receiving import serve; serve({far_end.fileno()})"
+        )
         with far_end:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", code],
@@ -80,6 +79,11 @@ class Worker:
             self._finish_by_s = time.monotonic() + HUNG_S
             with suppress(OSError):
                 self._pipe.send(None)
+
+    def send(self, burst: list[bytes]) -> None:
+        """Has the uplink send these frames. If the process has gone, `poll` will tell."""
+        with suppress(OSError):
+            self._pipe.send(burst)
 
     def poll(self, timeout_s: float) -> Progress | None:
         try:
@@ -113,67 +117,3 @@ class Worker:
 
     def _end(self, error: Exception | None) -> None:
         self.has_ended, self.error = True, error
-
-
-class _Forward(logging.Handler):
-    """Its lock also keeps the other messages whole, since blocks log from their own threads."""
-
-    def __init__(self, pipe: Connection) -> None:
-        super().__init__()
-        self._pipe = pipe
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.send((record.levelno, record.getMessage()))
-
-    def send(self, message: object) -> None:
-        assert self.lock
-        with self.lock, suppress(OSError):  # a station that was killed shows as a stop request
-            self._pipe.send(message)
-
-
-def serve(descriptor: int) -> None:
-    """The other process. It sends progress and log lines, and last an error or None."""
-    pipe = Connection(descriptor)
-    station = _Forward(pipe)
-    logging.getLogger("gnuradio.skystation").addHandler(station)
-    try:
-        _receive(pipe.recv(), pipe, station)
-    except (InputError, Failure) as error:
-        station.send(error)
-    except Exception as error:
-        station.send(Failure(describe(error) if isinstance(error, OSError) else repr(error)))
-    else:
-        station.send(None)
-
-
-def _receive(order: Order, pipe: Connection, station: _Forward) -> None:
-    from ..reception.live import LiveReception
-
-    live = LiveReception(order.job)
-    if order.recording:
-        try:
-            live.record(order.recording, RECORDING_FORMAT)
-        except (InputError, Failure) as error:
-            log.warning("%s; going on without a recording", error)
-    spectra = live.watch(order.waterfalls) if order.waterfalls else None
-    for heard in live.run(pipe.poll):
-        if order.recording and _is_recording(live) and free_gb(order.recording) < order.min_free_gb:
-            log.warning("under %g GB are free, so the recording ends here", order.min_free_gb)
-            live.recorder.finish()
-        status = live.source.status()
-        listened_s = status.samples / live.radio.sample_rate_hz
-        station.send(
-            Progress(
-                heard,
-                status.time_s,
-                listened_s,
-                status.level_dbfs,
-                status.overflows,
-                _is_recording(live),
-                spectra.take(status.time_s - listened_s) if spectra else (),
-            )
-        )
-
-
-def _is_recording(live: LiveReception) -> bool:
-    return bool(live.recorder and live.recorder.is_recording)

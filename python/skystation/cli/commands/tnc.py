@@ -18,8 +18,8 @@ from ...terminal import note
 from ...transceiver.wiring import HostPort, Wiring
 from ...transmitters import Transmitter
 from ..interrupts import stop_request
-from ..options.common import setting
-from ..options.modem import ADDRESS, endpoint_type, modem_options, own_address
+from ..options.common import endpoint_type, setting
+from ..options.modem import ADDRESS, modem_options, own_address
 from ..options.outputs import output_options
 from ..unblocking import unblock_terminal
 

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from ...errors import InputError
+from ...network import parse_endpoint
 from ...transmitters import parse_mode, parse_modes
 from ...units import parse_hz, parse_time
 
@@ -63,6 +64,10 @@ json_option = click.option("--json", "as_json", is_flag=True, help="One JSON obj
 form_option = click.option(
     "--iq/--audio", "is_iq", default=None, help="Complex samples, or a radio's audio."
 )
+
+
+def endpoint_type(default_port: int) -> Parsed:
+    return Parsed("[host:]port", lambda text: parse_endpoint(text, default_port))
 
 
 def setting(flag: str, name: str, kind: Any, default: object, about: str) -> Decorator:

@@ -9,10 +9,10 @@ import click
 from ...errors import InputError
 from ...link.access import LONGEST_DELAY_S, AccessSettings
 from ...link.address import Address
-from ...network import GQRX_PORT, RIGCTLD_PORT, parse_endpoint
+from ...network import GQRX_PORT, RIGCTLD_PORT
 from ...transceiver.wiring import Wiring
 from ...transmitters import parse_packet_mode
-from .common import FREQUENCY, Number, Parsed, option_group, setting, stacked
+from .common import FREQUENCY, Number, Parsed, endpoint_type, option_group, setting, stacked
 from .config import current_config
 from .orbit import OrbitChoice, orbit_options
 from .radio import doppler_path, radio_options
@@ -20,10 +20,6 @@ from .radio import doppler_path, radio_options
 ADDRESS = Parsed("call", Address.parse)
 _MODE = Parsed("mode", parse_packet_mode)
 _DELAY = Number(0, LONGEST_DELAY_S)
-
-
-def endpoint_type(default_port: int) -> Parsed:
-    return Parsed("[host:]port", lambda text: parse_endpoint(text, default_port))
 
 
 def own_address(given: Address | None) -> Address:

@@ -5,9 +5,18 @@ from pathlib import Path
 
 import click
 
-from ...config.outputs import OutputSettings
+from ...config.outputs import KISS_FEED_PORT, ZMQ_PORT, OutputSettings
+from ...network import LOOPBACK
 from ...outputs.printer import Printer
-from .common import FILE, FOLDER, json_option, option_group, stacked
+from .common import FILE, FOLDER, Decorator, endpoint_type, json_option, option_group, stacked
+
+
+def _server(flag: str, port: int, about: str) -> Decorator:
+    about = f"{about} [{LOOPBACK}:{port}]."
+    return click.option(
+        flag, type=endpoint_type(port), is_flag=False, flag_value=str(port), help=about
+    )
+
 
 _printer_options = option_group(
     "printer",
@@ -20,7 +29,9 @@ _setting_options = option_group(
     OutputSettings,
     click.option("--kiss-out", type=FILE, help="Add the frames to this KISS file."),
     click.option("--pcap-out", type=FILE, help="Add the frames to this file for Wireshark."),
-    click.option("--keep-repaired", is_flag=True, help="Put repaired frames in those files too."),
+    _server("--kiss-server", KISS_FEED_PORT, "Give the frames to KISS clients"),
+    _server("--zmq-pub", ZMQ_PORT, "Publish the frames on ZMQ"),
+    click.option("--keep-repaired", is_flag=True, help="Give those outputs repaired frames too."),
     click.option("--pictures", type=FOLDER, help="Save pictures in this folder."),
     click.option("--all-wspr", type=FILE, help="Add the spots to this ALL_WSPR.TXT."),
     click.option("--call-signs", type=FILE, help="Keep the table of hashed call signs here."),

@@ -117,6 +117,7 @@ class RadioSink(gr.hier_block2):
         self._reports = _native.message_queue()
         if port.clock != "none":
             self.msg_connect(port.block, "async_msgs", self._reports, "in")
+        self._forgotten: Counter[str] = Counter()
         self.events: Counter[str] = Counter()  # as gr-uhd names them: underflow, time_error ...
         self._progress, self._progress_s = (0, 0), time.monotonic()
 
@@ -137,7 +138,13 @@ class RadioSink(gr.hier_block2):
 
     def damage(self) -> str | None:
         """What has gone wrong with any burst so far."""
-        return next((_DAMAGE[event] for event in self.events if event in _DAMAGE), None)
+        return next(
+            (_DAMAGE[event] for event in self.events - self._forgotten if event in _DAMAGE), None
+        )
+
+    def forget_damage(self) -> None:
+        """Has `damage` speak of the bursts from here on."""
+        self._forgotten = self.events.copy()
 
     def discard(self) -> None:
         """After its flowgraph has been stopped: silences the radio at once."""
