@@ -3,8 +3,9 @@
 
 import csv
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, tzinfo
+from itertools import repeat
 from pathlib import Path
 
 import click
@@ -13,6 +14,7 @@ from ...errors import InputError
 from ...orbit import Pass, find_passes
 from ...orbit.icalendar import as_calendar
 from ...orbit.passes import MAX_SPAN_DAYS
+from ...orbit.sunlight import Spans, sunlit_spans_s
 from ...orbit.watch import look_through
 from ...terminal import emit, note, print_table
 from ...text import csv_cell
@@ -58,8 +60,8 @@ def command(
     end_s = start_s + 3600 * hours
     passes = find_passes(orbit.satellites(), station, start_s, end_s, min_elevation_deg)
     if as_json:
-        for one in passes:
-            emit(_record(one, zone))
+        for record in _records(passes, zone):
+            emit(record)
     elif as_csv:
         _print_csv(passes, zone)
     elif as_ics:
@@ -88,11 +90,16 @@ _KEYS = (
     *("name", "number", "aos", "peak", "los", "duration_s"),
     *("aos_azimuth_deg", "peak_azimuth_deg", "los_azimuth_deg", "max_elevation_deg"),
     *("is_cut_at_start", "is_cut_at_end", "altitude_km"),
+    *("sunlit_s", "sunlit_from", "sunlit_until"),
 )
 _LOCAL_KEYS = "aos_local", "peak_local", "los_local"
 
 
-def _record(one: Pass, zone: tzinfo | None) -> dict[str, object]:
+def _records(passes: Sequence[Pass], zone: tzinfo | None) -> Iterator[dict[str, object]]:
+    return map(_record, passes, sunlit_spans_s(passes), repeat(zone))
+
+
+def _record(one: Pass, sunlit: Spans, zone: tzinfo | None) -> dict[str, object]:
     times_s = one.aos_s, one.peak_s, one.los_s
     azimuths_deg = one.aos_azimuth_deg, one.peak_azimuth_deg, one.los_azimuth_deg
     values = (
@@ -101,6 +108,8 @@ def _record(one: Pass, zone: tzinfo | None) -> dict[str, object]:
         *(round(azimuth, 3) % 360 for azimuth in azimuths_deg),
         *(round(one.max_elevation_deg, 3), one.is_cut_at_start, one.is_cut_at_end),
         round(one.altitude_km, 1),
+        round(sum(end_s - start_s for start_s, end_s in sunlit), 3),
+        *(map(format_time, (sunlit[0][0], sunlit[-1][1])) if sunlit else (None, None)),
     )
     record: dict[str, object] = dict(zip(_KEYS, values, strict=True))
     if zone:
@@ -112,11 +121,11 @@ def _record(one: Pass, zone: tzinfo | None) -> dict[str, object]:
 def _print_csv(passes: Sequence[Pass], zone: tzinfo | None) -> None:
     writer = csv.DictWriter(sys.stdout, _KEYS + (_LOCAL_KEYS if zone else ()), lineterminator="\n")
     writer.writeheader()
-    writer.writerows(_record(one, zone) | {"name": csv_cell(one.satellite.name)} for one in passes)
+    writer.writerows(one | {"name": csv_cell(str(one["name"]))} for one in _records(passes, zone))
 
 
 def _print_table(passes: Sequence[Pass], zone: tzinfo | None) -> None:
-    def row(one: Pass) -> list[str]:
+    def row(one: Pass, sunlit: Spans) -> list[str]:
         minutes, seconds = divmod(round(one.duration_s), 60)
         return [
             one.satellite.name,
@@ -128,10 +137,23 @@ def _print_table(passes: Sequence[Pass], zone: tzinfo | None) -> None:
             f"{round(one.los_azimuth_deg) % 360}°",
             f"{minutes}m{seconds:02}s",
             f"{one.altitude_km:.0f} km",
+            _when_sunlit(one, sunlit, zone),
         ]
 
     rises = f"rises ({zone_label(zone)})"
     headings = "satellite", rises, "azimuth", "peaks", "elevation", "sets", "azimuth", "lasts"
-    print_table((*headings, "height"), map(row, passes))
+    print_table((*headings, "height", "sunlit"), map(row, passes, sunlit_spans_s(passes)))
     if any(one.is_cut_at_start or one.is_cut_at_end for one in passes):
         note("< and > mark a pass that is under way at an end of the span")
+
+
+def _when_sunlit(one: Pass, sunlit: Spans, zone: tzinfo | None) -> str:
+    changes = [
+        f"{word} {format_clock(time_s, zone, same_day_as_s=one.aos_s)}"
+        for span_s in sunlit
+        for word, time_s in zip(("from", "until"), span_s, strict=True)
+        if one.aos_s + 0.5 < time_s < one.los_s - 0.5
+    ]
+    if len(changes) > 2:
+        return "mostly"  # a pass that lasts for days
+    return ", ".join(changes) or ("yes" if sunlit else "no")
