@@ -2,8 +2,12 @@
 """Reading text as people save it, and showing text that cannot be trusted."""
 
 import codecs
+import json
+import logging
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError, describe
 
@@ -65,6 +69,23 @@ def _encoding(data: bytes) -> str:
 def unfenced(text: str) -> str:
     """Without the Markdown fences that come with text copied from a page."""
     return re.sub(r"^```\w*$", "", text, flags=re.M)
+
+
+def json_lines(text: str, name: str) -> Iterator[dict[str, Any]]:
+    """An object on each line, or an array of them. Other lines are skipped with a warning."""
+    is_array, skipped = re.match(r"\s*\[\s*\{", text), 0
+    for line in [text] if is_array else filter(str.strip, text.split("\n")):
+        try:
+            found = json.loads(line.strip(" \t,"), parse_constant=lambda _: None)
+        except (ValueError, RecursionError):
+            found = None
+        for one in found if isinstance(found, list) else [found]:
+            if isinstance(one, dict):
+                yield one
+            else:
+                skipped += 1
+    if skipped:
+        logging.getLogger(__name__).warning("%s: skipped %d lines that are not JSON", name, skipped)
 
 
 def printable(text: str) -> str:

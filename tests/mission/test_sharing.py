@@ -61,6 +61,13 @@ def test_only_verified_live_frames_of_listed_satellites_are_sent(tmp_path, serve
     assert server.frames[1]["timestamp"] == "2026-03-02T12:00:00.124Z"
 
 
+def test_taking_since_out_again_uploads_nothing_older(tmp_path, server):
+    add(tmp_path, frame(-86_400, b"old"), frame(0, b"wanted"))
+    start(tmp_path, server, more="since: 2026-03-01").catch_up()
+    start(tmp_path, server).catch_up()
+    assert texts(server) == ["wanted"]
+
+
 def test_spots_go_as_wsjt_x_sends_them(tmp_path, server):
     add(tmp_path, spot(-7200), spot(), spot(call_sign=None), spot(freq_hz=14.2e6), frame(0))
     add(tmp_path, spot(origin="replayed"), spot(3720, call_sign="PJ4/K1ABC", locator=None))

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..link.frames import parse
 from ..link.monitor import Monitor
-from ..text import read_text
+from ..text import json_lines, read_text, unfenced
 
 _LATEST_S = 7_258_118_400  # 2200
 _DECODER = json.JSONDecoder(parse_constant=lambda _: None)  # NaN is no JSON
@@ -88,7 +89,14 @@ class Logged(Record):
 
     @property
     def body(self) -> str:
-        return Monitor().text(self.data) if "source" in self.keys else self.data.hex(" ")
+        """As a monitor shows it, but with mostly binary contents in hex."""
+        frame = parse(self.data) if "source" in self.keys else None
+        if not frame:
+            return self.data.hex(" ")
+        if sum(32 <= byte < 127 for byte in frame.info) < 0.7 * len(frame.info):
+            header = self.data[: -len(frame.info)]
+            return f"{Monitor().text(header)} {frame.info.hex(' ')}"
+        return Monitor().text(self.data)
 
 
 class PassRecord(Record):
@@ -147,7 +155,7 @@ def parse_lines(lines: Iterable[bytes]) -> Iterator[dict[str, Any]]:
 
 def read_lines(path: Path) -> Iterator[Logged]:
     """A file of JSON lines that a user saved, perhaps in another encoding."""
-    lines = [line.encode() for line in read_text(path).split("\n") if line.strip()]
-    if lines and not any(True for _ in parse_lines(lines[:20])):
+    text = unfenced(read_text(path))
+    if text.strip() and "{" not in text[:10_000]:
         raise InputError(f"{path}: no JSON lines; give what `decode --json` printed, or a folder")
-    return map(Logged, parse_lines(lines))
+    return map(Logged, json_lines(text, str(path)))

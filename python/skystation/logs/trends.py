@@ -26,6 +26,7 @@ from .records import Logged, as_number, parse_lines
 
 STEPS_S = 60, 3600, 86_400
 _MOST_BINS = 12_000  # that a span may cover, before the next longer step serves it
+_UNUSED_S = 7 * 86_400
 _SCHEMA = """
     PRAGMA journal_mode = WAL;
     PRAGMA synchronous = NORMAL;
@@ -205,16 +206,17 @@ class Trends:
 
 
 def _cache_path(folder: StationFolder, readings: Readings) -> Path:
-    """Sums for the same folder by an earlier layout are removed."""
+    """Sums for the same folder by a layout that has gone out of use are removed."""
     place, how = (
         hashlib.sha256(ascii(part).encode()).hexdigest()[:12]
         for part in (str(folder.path), readings.fingerprint + _SCHEMA)
     )
     path = user_folder("cache") / "trends" / f"{place}-{how}.sqlite"
+    stale_s = time.time() - _UNUSED_S
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         for other in path.parent.glob(f"{place}-*"):
-            if not other.name.startswith(path.name):
+            if not other.name.startswith(path.name) and other.stat().st_mtime < stale_s:
                 other.unlink()
     return path
 

@@ -2,8 +2,6 @@
 """Measured frequency against time, from a CSV file or from logged frames, parted into passes."""
 
 import csv
-import json
-import logging
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -14,11 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..text import read_text, unfenced
+from ..text import json_lines, read_text, unfenced
 from ..units import parse_decimal, parse_hz, parse_time
 from .earth import Floats
-
-log = logging.getLogger(__name__)
 
 PASS_GAP_S = 1200  # longer than any silence within a low orbit's pass
 NEAR_CARRIER = 2e-4  # Doppler shift and a poor crystal, twice over
@@ -52,7 +48,9 @@ def into_curves(measurements: Iterable[Measurement]) -> list[Curve]:
 
 
 def measurement_of(record: Mapping[str, Any]) -> Measurement | None:
-    """From a frame's JSON. A spot, or a frame with no time, gives none."""
+    """From a frame's JSON. A spot, a frame with no time, or one that we sent gives none."""
+    if record.get("sent"):
+        return None
     if "time" not in record or "freq_hz" not in record or record.get("mode") == "wspr":
         return None
     try:
@@ -68,27 +66,13 @@ def measurement_of(record: Mapping[str, Any]) -> Measurement | None:
 
 def read_measurements(path: Path) -> list[Measurement]:
     """A table with the columns `time` and `freq_hz`, or JSON lines with those keys."""
-    lines = unfenced(read_text(path)).split("\n")
-    if any(line.lstrip().startswith("{") for line in lines[:20]):
-        return list(_from_json(lines, path))
+    lines = (text := unfenced(read_text(path))).split("\n")
+    if any(line.lstrip("[ \t").startswith("{") for line in lines[:20]):
+        return list(filter(None, map(measurement_of, json_lines(text, str(path)))))
     try:
         return list(_from_table(lines))
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def _from_json(lines: list[str], path: Path) -> Iterator[Measurement]:
-    damaged = 0
-    for line in filter(str.strip, lines):
-        try:
-            record = json.loads(line)
-        except (ValueError, RecursionError):
-            damaged += 1
-            continue
-        if isinstance(record, dict) and (found := measurement_of(record)):
-            yield found
-    if damaged:
-        log.warning("%s: skipped %d lines that are not JSON", path, damaged)
 
 
 def _from_table(lines: list[str]) -> Iterator[Measurement]:
@@ -104,7 +88,7 @@ def _from_table(lines: list[str]) -> Iterator[Measurement]:
                 f"line {at} has more or fewer cells than the heading; quote any decimal commas"
             )
         try:
-            if written := cells[columns[1]]:  # else nothing was measured then
+            if (written := cells[columns[1]]).lower() not in ("", "nan"):  # or none was measured
                 yield Measurement(_time_s(cells[columns[0]]), _freq_hz(written))
         except InputError as error:
             raise InputError(f"line {at}: {error}") from None

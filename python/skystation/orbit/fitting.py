@@ -21,9 +21,6 @@ from .identify import CLEAR_EVIDENCE, usable
 from .observers import Station
 from .residuals import LEAST_NOISE, Agreement, residual, without_outliers
 
-POOR_FIT = 1e-6  # of the carrier, rms: a twentieth of the Doppler shift of a low orbit
-MOST_PASSES = 60  # the latest; SGP4 does not hold one set of elements over many more
-
 # How far each element of a poor set may plausibly be off, such as one from before a launch.
 _DOUBTS = np.array([30, 0.02, 3e-4, 0.3, 0.1, 0.002, 0.002])
 _PLACES = {
@@ -50,10 +47,6 @@ class Fit:
     after: Agreement
     outliers: int
 
-    @property
-    def is_good(self) -> bool:
-        return self.after.rms_hz < POOR_FIT * self.after.carrier_hz
-
 
 @dataclass(frozen=True, eq=False)
 class _Solution:
@@ -64,7 +57,7 @@ class _Solution:
 
 
 def fit_elements(curves: Sequence[Curve], given: ElementSet, station: Station) -> Fit:
-    curves = usable(curves)[-MOST_PASSES:]
+    curves = usable(curves)
     start = at_epoch(given, round(float(np.median(curves[-1].times_s))))
     problem = _Problem(curves, start, station)
     guess = problem.search()

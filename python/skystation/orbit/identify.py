@@ -14,17 +14,19 @@ from .residuals import Agreement, residual, without_outliers
 from .targets import Satellite
 
 LEAST_POINTS = 4  # in one pass: a carrier and its drift explain any two
+MOST_PASSES = 60  # the latest; one set of elements does not hold over many more
 CLEAR_EVIDENCE = 9  # chi-squared: three standard deviations
 ELEMENTS_ERROR_S = 3  # along the orbit; the most that Delfi-C3's own sets were off in ten passes
 MOST_AHEAD_S = 5  # a set that is further off than this is stale, or not the object's
 _GLANCE_POINTS = 5
+_STRAIGHT_S = 100  # up to here, the residuals grow about in step with the lead
 
 
 @dataclass(frozen=True)
 class Candidate:
     satellite: Satellite
     agreement: Agreement
-    ahead_s: float  # how far the signal runs ahead of the elements along the orbit
+    ahead_s: float | None  # how far the signal runs ahead of the elements, if it is near them
     is_ruled_out: bool  # by the best one
 
 
@@ -61,14 +63,15 @@ def identify(
             is_worse = best.evidence_against(agreement) > CLEAR_EVIDENCE
             is_beyond_doubt = agreement.rms_hz**2 > best.rms_hz**2 + doubt_hz**2
             is_ruled_out = bool(is_worse and is_beyond_doubt)
-            candidates.append(Candidate(satellite, agreement, float(ahead_s), is_ruled_out))
+            lead_s = float(ahead_s) if abs(ahead_s) < _STRAIGHT_S else None
+            candidates.append(Candidate(satellite, agreement, lead_s, is_ruled_out))
     return candidates
 
 
 def usable(curves: Sequence[Curve]) -> list[Curve]:
     """The passes that have points enough to say something."""
     if kept := [curve for curve in curves if len(curve.times_s) >= LEAST_POINTS]:
-        return kept
+        return kept[-MOST_PASSES:]
     raise InputError(f"no pass has {LEAST_POINTS} measurements or more, so they say nothing")
 
 

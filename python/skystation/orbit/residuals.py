@@ -23,6 +23,7 @@ from .propagation import Propagator
 
 MOST_DRIFT_PER_S = 5e-9  # of the carrier: 3 ppm in ten minutes, a bare crystal leaving eclipse
 LEAST_NOISE = 1e-9  # of the carrier; no residual is believed to be smaller
+POOR_FIT = 1e-6  # of the carrier, rms: a twentieth of the Doppler shift of a low orbit
 LOWEST_DEG = -8  # refraction and the elements' own error explain a signal from down to here
 MOST_FREEDOM = 5  # of a pass; with more, fits to Delfi-C3 followed its wander and predicted worse
 _OUTLIER_SIGMAS = 6
@@ -87,6 +88,10 @@ class Agreement:
     def carrier_hz(self) -> float:
         counts = [len(one.hz) for one in self.passes]
         return float(np.average([one.carrier_hz for one in self.passes], weights=counts))
+
+    @property
+    def is_close(self) -> bool:
+        return self.rms_hz < POOR_FIT * self.carrier_hz
 
     @property
     def is_up(self) -> bool:

@@ -29,5 +29,5 @@ def plot_residuals(path: Path, labelled: Sequence[tuple[str, Agreement]]) -> Non
                     below[column].set_xlabel("Minutes")
         above[0].set_ylabel("Measured − predicted (Hz)")
         below[0].set_ylabel(f"{labelled[0][0]} alone (Hz)")
-        above[0].legend(fontsize=8).set_in_layout(False)
-        above[0].set_zorder(1)
+        figure.suptitle(" ", fontsize=16)  # room for the legend
+        figure.legend(loc="upper center", ncol=4, fontsize=8, frameon=False, columnspacing=0.5)

@@ -118,13 +118,13 @@ class Uploader:
                 self._closing.wait(LOOK_S)
 
     def _sizes(self) -> dict[str, int]:
-        first = day_of(self._since_s or -math.inf)
         paths = {day: self._folder.path / f"heard/{day}.jsonl" for day in self._folder.days()}
-        return {day: path.stat().st_size for day, path in paths.items() if day >= first}
+        return {day: path.stat().st_size for day, path in paths.items()}
 
     def _recall(self) -> dict[str, int]:
         if not self._path.exists():
-            return {} if self._since_s else self._sizes()
+            first = day_of(self._since_s or math.inf)
+            return {day: size for day, size in self._sizes().items() if day < first}
         try:
             offsets = json.loads(self._path.read_bytes())["offsets"]
             return {day: max(int(offset), 0) for day, offset in offsets.items()}

@@ -47,8 +47,7 @@ def refit(
     curves = into_curves(
         one
         for frame in own
-        if not frame.keys.get("sent")
-        and (one := measurement_of(frame.keys))
+        if (one := measurement_of(frame.keys))
         and not one.lacks_doppler
         and abs(one.freq_hz / carrier_hz - 1) < NEAR_CARRIER
     )
@@ -60,7 +59,7 @@ def refit(
         log.info("%s: elements not fitted: %s", satellite.name, error)
         return
     figures = len(fit.after.passes), fit.before.rms_hz, fit.after.rms_hz
-    if not fit.is_good:
+    if not fit.after.is_close:
         log.warning("%s: the fit leaves %.0f Hz rms, and is not used", satellite.name, figures[2])
     elif figures[0] >= LEAST_PASSES and not fit.before.rms_hz < fit.after.rms_hz:
         _path(folder, satellite).parent.mkdir(exist_ok=True)

@@ -18,7 +18,7 @@ import numpy as np
 from ..heard import Frame
 from ..link.frames import ui_frame
 from ..logs.trace import BINS, Spectrum, levels_of
-from ..orbit import ElementSet, Pass, Satellite, Station, find_passes, look
+from ..orbit import WGS84, ElementSet, Pass, Satellite, Station, find_passes, look
 from ..orbit.earth import DAY_S
 from ..orbit.observers import locator_of
 from ..telemetry import Decoder, annotate, load_decoder
@@ -55,21 +55,17 @@ class Craft:
 
 
 def invent_crafts(now_s: float) -> list[Craft]:
-    """The first is high in the sky now."""
+    """They pass as they would at any other time: the first is high in the sky now."""
     sets = [
-        ElementSet(99901, now_s, 15.1, 0.001, 97.5, 0, 0, 52, name="DEMOSAT-1"),
-        ElementSet(99902, now_s, 15.4, 0.001, 51.6, 200, 0, 250, name="DEMOSAT-2"),
-        ElementSet(99903, now_s, 14.8, 0.002, 98.0, 0, 0, 30, name="DEMOSAT-3"),
+        ElementSet(99901, now_s, 15.1, 0.001, 97.5, 0, 0, 50, name="DEMOSAT-1"),
+        ElementSet(99902, now_s, 15.4, 0.001, 51.6, 300, 0, 250, name="DEMOSAT-2"),
+        ElementSet(99903, now_s, 14.8, 0.002, 98.0, 40, 0, 45, name="DEMOSAT-3"),
     ]
-
-    def nearness(node_deg: int) -> float:
-        moved = Satellite([replace(sets[0], ascending_node_deg=node_deg)])
-        return abs(look(moved, STATION, now_s).elevation_deg[0] - 58)
-
-    node_deg = min(range(0, 360, 2), key=nearness)
-    sets[0] = replace(sets[0], ascending_node_deg=node_deg, mean_anomaly_deg=54)
-    sets[1] = replace(sets[1], ascending_node_deg=(node_deg + 300) % 360)
-    sets[2] = replace(sets[2], ascending_node_deg=(node_deg + 40) % 360)
+    east_deg = WGS84.coordinates(Satellite(sets[:1]).state(now_s)[0])[1][0]
+    turn_deg = STATION.longitude_deg + 5 - float(east_deg)
+    sets = [
+        replace(one, ascending_node_deg=(one.ascending_node_deg + turn_deg) % 360) for one in sets
+    ]
     links = (
         (437.325e6, "bpsk1200", 1200, 24),
         (436.5e6, "fsk9600", 9600, 19),

@@ -35,12 +35,12 @@ def is_our_host(header: str, names: Collection[str], is_public: bool) -> bool:
     found = re.fullmatch(r"(?:\[([0-9a-f:.]+)]|([\w.-]+?)\.?)(?::\d+)?", header.lower())
     if not found:
         return False
+    if (host := found[1] or found[2]) in ("localhost", *map(str.lower, names)):
+        return True
     try:
-        return (
-            ipaddress.ip_address(found[1] or found[2]).is_loopback or is_public or header in names
-        )
+        return ipaddress.ip_address(host).is_loopback or is_public
     except ValueError:
-        return found[2] in ("localhost", *(one.lower() for one in names))
+        return False
 
 
 def make_app(site: Site, names: Collection[str] = (), is_public: bool = False) -> Flask:

@@ -44,7 +44,7 @@ class Axis:
 
     @classmethod
     def between(cls, low: float, high: float, unit: str = "", sign: str = "") -> Self:
-        step = _round_step((high - low) / 5)
+        step = _round_step((high - low) / 5.5)
         values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
         return cls(low, high, [(one, _label(one, step, sign * bool(one)) + unit) for one in values])
 

@@ -22,6 +22,7 @@ from .sky import Sky
 MOST_VALUE_CHARTS = 12
 DAY_S = 86_400
 _ROTATOR_POINTS = 80
+_MOST_DECODED = 200
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,12 @@ class PassView:
     @property
     def _time_axis(self) -> Axis:
         return Axis.of_time(self.record.start_s, self.record.end_s)
+
+    @cached_property
+    def _heard_axis(self) -> Axis:
+        """The radio listens a little beyond the pass."""
+        times_s = [self.record.start_s, self.record.end_s, *(one.time_s for one in self.frames)]
+        return Axis.of_time(min(times_s), max(times_s))
 
     @cached_property
     def snr_db(self) -> tuple[float, float] | None:
@@ -123,15 +130,8 @@ class PassView:
 
     def value_charts(self) -> list[tuple[str, Reading, Chart]]:
         """With the last reading of each value."""
-        points, last = defaultdict(list), {}
-        for frame in thinned(self.frames, 200):
-            if frame.check != "repaired" and isinstance(found := self._readings.of(frame), Reading):
-                for name, written in found.values.items():
-                    if (value := as_number(written)) is not None and not isinstance(written, bool):
-                        point = Point(frame.time_s, value, value, value, name in found.alarms)
-                        points[name].append(point)
-                        last[name] = found
-        span_s = self.record.start_s, self.record.end_s
+        points, last = value_points(self.frames, self._readings)
+        span_s = self._heard_axis.low, self._heard_axis.high
         return [
             (name, one, value_chart(name, str(one.units.get(name, "")), points[name], *span_s))
             for name, one in list(last.items())[:MOST_VALUE_CHARTS]
@@ -152,10 +152,26 @@ class PassView:
     def _scatter(
         self, title: str, points: list[tuple[float, float]], unit: str, least_span: float
     ) -> Chart:
-        chart = Chart(self._time_axis, Axis.around((y for _, y in points), least_span), title)
+        chart = Chart(self._heard_axis, Axis.around((y for _, y in points), least_span), title)
         chart.dots("rising", points)
         chart.explain(points, lambda t, y: f"{y:.1f} {unit} · {clock(t, '%T')}")
         return chart
+
+
+def value_points(
+    frames: Sequence[Logged], readings: Readings
+) -> tuple[dict[str, list[Point]], dict[str, Reading]]:
+    """For each number, its points and its last reading. Of many frames, only some are decoded."""
+    points, last = defaultdict(list), {}
+    for frame in thinned(frames, _MOST_DECODED):
+        if frame.check != "repaired" and isinstance(found := readings.of(frame), Reading):
+            for name, written in found.values.items():
+                if (value := as_number(written)) is not None and not isinstance(written, bool):
+                    points[name].append(
+                        Point(frame.time_s, value, value, value, name in found.alarms)
+                    )
+                    last[name] = found
+    return points, last
 
 
 def timeline(plan: Sequence[PassRecord], now_s: float, colour: Callable[[str], str]) -> Chart:

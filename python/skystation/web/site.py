@@ -17,7 +17,7 @@ from ..logs.trends import Series, Trends
 from ..orbit.observers import Station
 from ..telemetry import Reading
 from .charts import Chart, value_chart
-from .passes import DAY_S, PassView, activity, timeline
+from .passes import DAY_S, PassView, activity, timeline, value_points
 from .spots import SpotsView
 
 Page = dict[str, Any]
@@ -25,9 +25,11 @@ Page = dict[str, Any]
 SPANS_S = {"day": DAY_S, "week": 7 * DAY_S, "month": 30 * DAY_S, "year": 365 * DAY_S}
 SILENT_S = 45  # a status older than this is of a station that has died
 ROWS = 50
+LATEST = 8
 CHARTS = 12
 MOST_SPOTS = 20_000  # of a day, the latest
 _POINTS = 240
+_UNSUMMED_S = 3600  # a shorter history is drawn frame by frame
 _COLOURS = 6
 _FRESHEN_S = 0.1
 
@@ -99,13 +101,15 @@ class Site:
         last = next((one for one in passes[::-1] if one.satellite), None)
         coming = [one for one in plan if one.satellite and not one.text("lost_to")]
         since_s = (page["now_s"] if page["is_running"] or not passes else passes[-1].end_s) - DAY_S
+        shown = live or [self.view(one) for one in (last,) if one]
+        frames = sorted((one for view in shown for one in view.frames), key=lambda one: -one.time_s)
         return {
             "live": live,
-            "last": self.view(last) if last and not live else None,
+            "last": shown[0] if shown and not live else None,
             "next": self.view(coming[0]) if coming and page["is_running"] and not live else None,
             "plan": plan,
             "timeline": timeline(plan, page["now_s"], self.colour),
-            "latest": self.folder.latest(8),
+            "latest": frames[:LATEST] or self.folder.latest(LATEST),
             "totals": Totals.of([one for one in [*passes, *page["active"]] if one.end_s > since_s]),
             "activity": activity(passes, 30, self.colour) if last else None,
             "satellites": by_satellite(passes),
@@ -163,10 +167,16 @@ class Site:
         firsts_s = (self.trends.first_s(one, start_s) for one in chosen)
         start_s = min((one for one in firsts_s if one < end_s), default=start_s)
         found = {one: self.trends.points(one, start_s, end_s, _POINTS) for one in chosen}
+        drawn = found
+        if chosen and end_s - start_s < _UNSUMMED_S:
+            heard = self.folder.heard(start_s, end_s)
+            own = [one for one in heard if one.satellite == chosen[0].satellite]
+            by_name = value_points(own, self.readings)[0]
+            drawn = {one: by_name.get(one.name) or found[one] for one in chosen}
         return [
             Trend(
                 one,
-                value_chart(one.name, one.unit, points, start_s, end_s),
+                value_chart(one.name, one.unit, drawn[one], start_s, end_s),
                 min(point.low for point in points),
                 max(point.high for point in points),
             )

@@ -65,7 +65,7 @@ def command(
             f"transmitter: {format_hz(round(after.carrier_hz))}"
         )
         note(f"the mended set is in {out}")
-    if not fit.is_good:
+    if not after.is_close:
         warn("the fit is poor; look at --plot for another transmitter or a wrong clock")
     if plot:
         from ...plots.residuals import plot_residuals

@@ -55,7 +55,7 @@ def _record(one: Candidate) -> dict[str, object]:
         "number": one.satellite.number,
         "residual_hz": round(one.agreement.rms_hz, 2),
         "carrier_hz": round(one.agreement.carrier_hz, 1),
-        "ahead_s": round(one.ahead_s, 2),
+        "ahead_s": None if one.ahead_s is None else round(one.ahead_s, 2),
         "is_ruled_out": one.is_ruled_out,
     }
 
@@ -66,7 +66,7 @@ def _row(one: Candidate) -> list[str]:
         str(one.satellite.number),
         f"{one.agreement.rms_hz:.1f} Hz",
         f"{one.agreement.carrier_hz / 1e6:.6f} MHz",
-        f"{one.ahead_s:+z.1f} s",
+        "far" if one.ahead_s is None else f"{one.ahead_s:+z.1f} s",
         "yes" if one.is_ruled_out else "no",
     ]
 
@@ -80,8 +80,8 @@ def _give_verdict(ranked: Sequence[Candidate]) -> None:
     else:
         carrier = format_hz(round(best.agreement.carrier_hz))
         note(f"{best.satellite} fits best, with its transmitter on {carrier}")
-    if abs(best.ahead_s) > MOST_AHEAD_S:
+    if best.ahead_s is None or abs(best.ahead_s) > MOST_AHEAD_S or not best.agreement.is_close:
         warn(
-            f"even the best set is {abs(best.ahead_s):.0f} s off along its orbit: the sets are "
-            "stale, the clock is wrong, or the object is not among them"
+            "even the best set is well off: the sets are stale, the clock is wrong, "
+            "or the object is not among them"
         )

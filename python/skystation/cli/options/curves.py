@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""CURVE, --freq and --source, for the commands that work from measured Doppler."""
+"""CURVE, and the options that choose among its points, for `identify` and `elements fit`."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +16,7 @@ from ...errors import InputError
 from ...terminal import note, warn
 from ...units import format_hz
 from .common import FREQUENCY, option_group
+from .logs import since_option, until_option
 
 if TYPE_CHECKING:
     from ...orbit import Satellite, Station
@@ -27,6 +30,8 @@ class CurveChoice:
     paths: tuple[Path, ...]
     frequency_hz: float | None
     source: str | None
+    since: datetime | None
+    until: datetime | None
 
     def curves(
         self, known: Sequence[Satellite], station: Station, number: int | None = None
@@ -50,15 +55,22 @@ class CurveChoice:
         return into_curves(_with_doppler(found, known, station))
 
     def _read(self) -> list[Measurement]:
-        from ...orbit.curves import read_measurements
+        from ...logs.folder import StationFolder
+        from ...orbit.curves import measurement_of, read_measurements
 
-        files = [
-            file
-            for path in self.paths
-            for file in (sorted(path.glob("heard/*.jsonl")) if path.is_dir() else [path])
-        ]
-        if found := [one for file in files for one in read_measurements(file)]:
+        start_s = self.since.timestamp() if self.since else -math.inf
+        end_s = self.until.timestamp() if self.until else math.inf
+        found: list[Measurement] = []
+        for path in self.paths:
+            if path.is_dir():
+                frames = StationFolder(path).heard(start_s, end_s)
+                found += filter(None, (measurement_of(frame.keys) for frame in frames))
+            else:
+                found += (one for one in read_measurements(path) if start_s <= one.time_s <= end_s)
+        if found:
             return found
+        if self.since or self.until:
+            raise InputError("nothing was measured in that span; check --since and --until")
         raise InputError(
             f"{self.paths[0]}: nothing with both a time and a frequency; "
             "`decode` gives them if it knows --start and --freq"
@@ -126,4 +138,6 @@ curve_options = option_group(
         help="The nominal carrier. Measurements far from it are left out, and offsets are from it.",
     ),
     click.option("--source", metavar="CALL", help="Use only the frames from this call sign."),
+    since_option,
+    until_option,
 )

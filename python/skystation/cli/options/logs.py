@@ -52,11 +52,13 @@ def _selection(
     return Selection(start_s, end_s, wanted)
 
 
+since_option = click.option("--since", type=TIME, help="Leave out what is earlier.")
+until_option = click.option("--until", type=TIME, help="Leave out what is later.")
 selection_options = option_group(
     "selection",
     _selection,
-    click.option("--since", type=TIME, help="Leave out what is earlier."),
-    click.option("--until", type=TIME, help="Leave out what is later."),
+    since_option,
+    until_option,
     click.option("--hours", type=Number(0, 1e6, min_open=True), help="Only the last so many."),
     click.option("--sat", "wanted", metavar="NAME|NUMBER", multiple=True, help="Only this one."),
 )
