@@ -13,6 +13,7 @@ PASSES_A_DAY = 12
 BUSIEST = 6000  # frames in one pass: ten a second
 SPOTS_A_DAY = 10_000
 DAY_S = 86_400
+_VARIED = "satellite", "number", "time"
 
 
 def write_archive(folder: Path, now_s: float, frames: int, days: int = 365) -> str:
@@ -20,7 +21,11 @@ def write_archive(folder: Path, now_s: float, frames: int, days: int = 365) -> s
     folder.mkdir()
     DemoStation(folder, now_s, history_days=1).advance(now_s)
     heard = list(StationFolder(folder).heard())
-    models = [one.keys for one in heard if not one.is_spot]
+    tails = [
+        json.dumps({key: one.keys[key] for key in one.keys if key not in _VARIED})[1:]
+        for one in heard
+        if not one.is_spot
+    ]
     spots = [one.keys for one in heard if one.is_spot]
     recent = (folder / "passes.jsonl").read_text()
     first_s, records = (now_s // DAY_S - days - 1) * DAY_S, []
@@ -28,12 +33,10 @@ def write_archive(folder: Path, now_s: float, frames: int, days: int = 365) -> s
     for index, count in enumerate([*counts.tolist(), BUSIEST]):
         start_s = first_s + index * DAY_S / PASSES_A_DAY + 600
         names = {"satellite": f"DEMOSAT-{index % 3 + 1}", "number": 99901 + index % 3}
-        lines = (
-            models[(index + n) % len(models)] | names | {"time": format_time(time_s)}
-            for n, time_s in enumerate(np.linspace(start_s, start_s + 600, count).tolist())
-        )
+        head = json.dumps(names)[:-1]
         with (folder / f"heard/{day_of(start_s)}.jsonl").open("a") as log:
-            log.writelines(json.dumps(one) + "\n" for one in lines)
+            for n, time_s in enumerate(np.linspace(start_s, start_s + 600, count).tolist(), index):
+                log.write(f'{head}, "time": "{format_time(time_s)}", {tails[n % len(tails)]}\n')
         span = {"start": format_time(start_s), "end": format_time(start_s + 600)}
         records.append({**names, **span, "freq_hz": 437e6, "max_elevation_deg": 45, "heard": count})
     with (folder / f"heard/{day_of(start_s)}.jsonl").open("a") as log:

@@ -167,3 +167,19 @@ def test_the_report_joins_a_pass_that_a_restart_split(cli, folder):
     assert "12:00:00" not in printed
     assert "\x1b" not in printed
     assert "not a station's folder" in cli("report", folder / "heard", status=2).stderr
+
+
+def test_commands_are_shown_once_with_their_outcome(cli, folder):
+    def line(after_s, outcome, info, **more):
+        keys = {"satellite": "oursat", "outcome": outcome, "hex": frame(0, info)["hex"]}
+        return json.dumps({"time": format_time(NOON_S + after_s), **keys, **more}) + "\n"
+
+    lines = line(9, "sending", b"reset"), line(10, "sent", b"reset"), line(590, "sending", b"cut")
+    late = line(3000, "refused", b"late", reason="it would go at -40°")
+    (folder / "commands.jsonl").write_text("".join([*lines, late]))
+    outcomes = [one["commands"] for one in cli.json("report", folder)]
+    assert outcomes == [{"sent": 1, "sending": 1}, {}]
+    page = visitor(folder)
+    shown = page.get(f"/passes/{PASS_ID}").text
+    assert (shown.count("CQ:reset"), shown.count("CQ:late")) == (1, 0)
+    assert "it would go at -40°" in page.get("/frames").text

@@ -88,9 +88,13 @@ class Logged(Record):
         return None if freq_hz is None or doppler_hz is None else freq_hz + doppler_hz
 
     @property
+    def is_ax25(self) -> bool:
+        return "source" in self.keys
+
+    @property
     def body(self) -> str:
         """As a monitor shows it, but with mostly binary contents in hex."""
-        frame = parse(self.data) if "source" in self.keys else None
+        frame = parse(self.data) if self.is_ax25 else None
         if not frame:
             return self.data.hex(" ")
         if sum(32 <= byte < 127 for byte in frame.info) < 0.7 * len(frame.info):

@@ -83,7 +83,7 @@ class Service:
         self._outputs = open_outputs(
             settings, *more_outputs, *self.commander.ports, decoders=decoders
         )
-        with self._outputs, self._mission, closing(self.archive), self.follower:
+        with self._outputs, closing(self.archive), self._mission, self.follower:
             announced = None
             while not should_stop():
                 now_s = self.clock.now_s()

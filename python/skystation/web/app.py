@@ -27,7 +27,9 @@ _HEADERS = {
     "Cache-Control": "no-cache",
 }
 # A folder may hold other things too, such as the configuration.
-_DOWNLOADS = re.compile(r"passes\.jsonl|ALL_WSPR\.TXT|(heard|recordings|pictures)/[^./][^/]*")
+_DOWNLOADS = re.compile(
+    r"(passes|commands)\.jsonl|ALL_WSPR\.TXT|(heard|recordings|pictures)/[^./][^/]*"
+)
 
 
 def is_our_host(header: str, names: Collection[str], is_public: bool) -> bool:

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from ..logs.folder import StationFolder, day_of
+from ..logs.commands import Command, commands_in, read_commands
+from ..logs.folder import EARLY_S, LATE_S, StationFolder, day_of
 from ..logs.readings import Readings
 from ..logs.recorded import RecordedPass
 from ..logs.records import Logged, PassRecord, as_number
@@ -54,6 +55,11 @@ class PassView:
         return Axis.of_time(min(times_s), max(times_s))
 
     @cached_property
+    def commands(self) -> list[Command]:
+        span_s = self.record.start_s - EARLY_S, self.record.end_s + LATE_S
+        return commands_in(self.record, read_commands(self._folder, *span_s))
+
+    @cached_property
     def snr_db(self) -> tuple[float, float] | None:
         """The median and the best."""
         found = [snr for one in self.frames if (snr := one.number("snr_db")) is not None]
@@ -87,6 +93,8 @@ class PassView:
         foot = y.high - (y.high - y.low) / 28
         frames = thinned(self.frames)
         chart.strokes("frame", (((one.time_s, y.high), (one.time_s, foot)) for one in frames))
+        sent_s = [one.time_s for one in thinned(self.commands) if one.outcome != "refused"]
+        chart.strokes("command", (((t, y.low), (t, y.low + y.high - foot)) for t in sent_s))
         placed = [(one.time_s, (hz - centre_hz) / 1e3) for one in frames if (hz := one.received_hz)]
         chart.dots("frame", thinned(placed, 120))
         chart.explain(placed, lambda t, khz: f"frame at {clock(t, '%T')} · {khz:+.2f} kHz")

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from ..errors import InputError
+from ..logs.commands import read_commands
 from ..logs.folder import PLAN, STATUS, StationFolder, day_of
 from ..logs.readings import Readings
 from ..logs.records import Logged, PassRecord, Record, as_number, parse_lines
@@ -202,7 +203,9 @@ class Site:
         paging = Paging(number, sum(1 for _ in lines()))
         first, last = (max(paging.items - at, 0) for at in (paging.shown.stop, paging.shown.start))
         rows = _timed(parse_lines(islice(lines(), first, last)))
-        return page | {"rows": rows[::-1], "paging": paging}
+        start_s = Record({"day": page["day"]}).time("day")
+        sent = read_commands(self.folder, start_s, start_s + DAY_S) if start_s >= 0 else []
+        return page | {"rows": rows[::-1], "paging": paging, "commands": sent}
 
     def spots(self, page: Page, day: str) -> Page:
         watched = [one for one in (*page["passes"], *page["active"]) if not one.satellite]

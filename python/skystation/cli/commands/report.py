@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`skystation report`."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import click
 
 from ...files import atomic_write
+from ...logs.commands import Command, commands_in, read_commands
 from ...logs.folder import StationFolder
 from ...logs.records import PassRecord
 from ...logs.summary import Totals, by_satellite
@@ -49,11 +51,19 @@ def command(
     ]
     if not chosen:
         note(f"{logs.path} has no pass{' of that satellite or span' * bool(logs.passes())}")
+    commands = read_commands(logs, max(selection.start_s, 0), selection.end_s)
     if as_json:
         for one in chosen:
-            emit({"satellite": one.name, "heard": 0, **one.keys})
+            emit(
+                {
+                    "satellite": one.name,
+                    "heard": 0,
+                    **one.keys,
+                    "commands": _outcomes(one, commands),
+                }
+            )
     elif chosen and not html:
-        _print(chosen)
+        _print(chosen, commands)
     if html:
         from ...web.report import html_report
 
@@ -61,7 +71,11 @@ def command(
         note(f"{html}: {Totals.of(chosen).as_text()}")
 
 
-def _print(chosen: Sequence[PassRecord]) -> None:
+def _outcomes(one: PassRecord, commands: Sequence[Command]) -> Counter[str]:
+    return Counter(each.outcome for each in commands_in(one, commands))
+
+
+def _print(chosen: Sequence[PassRecord], commands: Sequence[Command]) -> None:
     def row(one: PassRecord) -> list[str]:
         peak_deg, error_deg = one.number("max_elevation_deg"), one.number("rotator_error_deg")
         return [
@@ -73,10 +87,11 @@ def _print(chosen: Sequence[PassRecord]) -> None:
             "" if error_deg is None else f"{error_deg:.1f}°",
             "yes" * bool(one.items("recordings")),
             str(len(one.problems) or ""),
+            ", ".join(f"{count} {word}" for word, count in _outcomes(one, commands).items()),
         ]
 
     headings = "start (UTC)", "satellite", "minutes", "peak", "heard", "rotator off", "recorded"
-    print_table((*headings, "problems"), map(row, chosen), left=2)
+    print_table((*headings, "problems", "commands" * bool(commands)), map(row, chosen), left=2)
     lines = [f"{name}: {own.as_text()}" for name, own in by_satellite(chosen).items()]
     lines.append(f"in all: {Totals.of(chosen).as_text()}")
     problems = [f"{row(one)[0]} {one.name}: {text}" for one in chosen for text in one.problems]
