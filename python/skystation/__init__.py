@@ -14,7 +14,13 @@ _CPP_BLOCKS = (
     *("afsk_demodulator", "afsk_modulator", "bpsk_demodulator", "bpsk_modulator"),
     *("fsk_demodulator", "fsk_modulator", "hf_demodulator", "wspr_modulator", "wspr_receiver"),
     *("skywave_deframer", "skywave_demodulator", "skywave_modulator"),
-    *("antenna_combiner", "costas_loop", "doppler_rotator", "watterson_channel"),
+    *(
+        "antenna_combiner",
+        "costas_loop",
+        "doppler_rotator",
+        "frequency_correction",
+        "watterson_channel",
+    ),
     *("power_agc", "wspr_correlator"),
     *("hdlc_deframer", "hdlc_framer", "packet_deframer", "packet_framer", "message_queue"),
 )

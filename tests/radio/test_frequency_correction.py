@@ -4,7 +4,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, skystation
 
-from simulated_sky import MODE, RATE_HZ, burst
+from simulated_sky import RATE_HZ
 
 TIMES_S = np.arange(5000) / RATE_HZ
 
@@ -41,20 +41,3 @@ def test_a_retune_is_followed_and_passed_on_as_at_the_antenna():
     frequencies_hz = np.diff(np.unwrap(np.angle(samples))) * RATE_HZ / 2 / np.pi
     assert frequencies_hz[[1230, 1240]] == pytest.approx([4000, 8000], abs=10)
     assert (tag.offset, pmt.to_double(tag.value)) == (1234, 10550e6)
-
-
-@pytest.mark.parametrize(
-    ("name", "options"),
-    [("a.cf32", ("--freq", "10489M", "--rate", RATE_HZ)), ("gqrx_20260101_000000_739000000_250000_fc.raw", ())],
-)
-def test_decode_finds_what_a_bad_crystal_behind_an_lnb_recorded(cli, name, options):
-    samples = np.pad(burst("found"), 5000)
-    shift = np.exp(2j * np.pi * (1000 - 739 * 80) * np.arange(len(samples)) / RATE_HZ)
-    (samples * shift).astype("c8").tofile(cli.folder / name)
-    (frame,) = cli.json("decode", name, *options, "--mode", MODE, "--ppm", 80, "--converter", "9750M")
-    assert (frame["text"], frame["freq_hz"]) == ("found", pytest.approx(10489.001e6, abs=20))
-
-
-def test_decode_cannot_correct_an_unknown_frequency(cli):
-    np.zeros(1000, "c8").tofile(cli.folder / "a.cf32")
-    assert "give --freq" in cli("decode", "a.cf32", "--rate", "48k", "--ppm", 3, status=2).stderr

@@ -5,6 +5,8 @@
 #include "blocks/radio_outlet.h"
 #include "dsp/numbers.h"
 
+#include <gnuradio/skystation/frequency_correction.h>
+
 namespace gr::skystation::bindings {
 namespace {
 
@@ -62,6 +64,15 @@ const registration radio([](py::module_& module) {
     block_class<channel_filter>(module, "channel_filter", "Cuts a channel out of a radio's band.")
         .def(py::init(&channel_filter::make), "sample_rate_hz"_a, "offset_hz"_a, "width_hz"_a)
         .def("output_rate_hz", &channel_filter::output_rate_hz);
+});
+
+const registration correction([](py::module_& module) {
+    block_class<frequency_correction>(module, "frequency_correction", "Undoes ppm and a converter.")
+        .def(py::init(&frequency_correction::make), "sample_rate_hz"_a, "centre_hz"_a, "ppm"_a = 0,
+             "converter_hz"_a = 0, "swap_iq"_a = false, "direction"_a = "receive")
+        .def("set_centre_hz", &frequency_correction::set_centre_hz, "centre_hz"_a)
+        .def("set_ppm", &frequency_correction::set_ppm, "ppm"_a)
+        .def("set_swap_iq", &frequency_correction::set_swap_iq, "swap_iq"_a);
 });
 
 } // namespace
