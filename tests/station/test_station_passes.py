@@ -54,7 +54,10 @@ def test_a_pass_from_horizon_to_horizon(standin, sky, tmp_path):
     assert [parse_time(one["time"]).timestamp() for one in heard] == pytest.approx(times_s, abs=0.1)
     assert max(abs(one["freq_offset_hz"]) for one in heard) < 30
     (summary,) = logged(tmp_path / "kept", "passes.jsonl")
-    assert (summary["heard"], summary["problems"], summary["recordings"]) == (len(heard), [], [])
+    assert (summary["heard"], summary["recordings"]) == (len(heard), [])
+    # Hamlib's dummy turns in real time, so in a hastened pass it is as good as stuck.
+    assert summary["problems"] == ["the rotator is not following"]
+    assert 20 < summary["rotator_error_deg"] <= 180
     for end in "start", "end":
         assert sky.direction_deg(parse_time(summary[end]).timestamp())[1] == pytest.approx(
             0, abs=0.05

@@ -73,9 +73,9 @@ def _rows(service: Service, now_s: float) -> Iterator[Row]:
     else:
         yield "Now", "waiting", False
     if steering := service.follower.steering:
-        pose, fault = steering.pose, steering.fault
+        pose, fault = steering.pose, steering.problem
         where = "azimuth {:.1f}°, elevation {:.1f}°".format(*pose) if pose else "position unknown"
-        yield "Rotator", str(fault or where), bool(fault)
+        yield "Rotator", fault or where, bool(fault)
     yield _disk_row(service)
     for index, slot in enumerate(service.slots[:SLOTS_SHOWN]):
         yield "" if index else "Next", _coming(slot, now_s), False

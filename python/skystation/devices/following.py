@@ -63,10 +63,6 @@ class Follower:
         """
         self._job = _Job(seen, seen.path, downlink_hz, uplink_hz) if seen else None
 
-    def rotator_error_deg(self, start_s: float, end_s: float) -> float | None:
-        """The most that the rotator was off its orders in that span, if it ever said."""
-        return self.steering.lag.worst_deg(start_s, end_s) if self.steering else None
-
     def __enter__(self) -> Self:
         for thread in self._threads:
             thread.start()

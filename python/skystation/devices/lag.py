@@ -40,8 +40,13 @@ class Lag:
             travel_deg = max(abs(to - at) for to, at in zip(ordered, read or ordered, strict=True))
             self._due_s = now_s + _START_UP_S + _SLOWNESS * travel_deg / self._speed_deg_s
         elif now_s > self._due_s and not self.complaint:
-            self.complaint = _complaint(ordered, read)
-            log.warning("%s; check its power and cables", self.complaint)
+            self.complaint = (
+                f"the rotator {'is not following' if read else 'does not say where it is'}"
+            )
+            places = (
+                f": it was sent to {_angles(ordered)} and stands at {_angles(read)}" if read else ""
+            )
+            log.warning("%s%s; check its power and cables", self.complaint, places)
 
     def rest(self) -> None:
         self.error_deg, self._due_s, self.complaint = None, math.inf, ""
@@ -51,8 +56,5 @@ class Lag:
         return max((error for at_s, error in notes if start_s <= at_s <= end_s), default=None)
 
 
-def _complaint(ordered: Pose, read: Pose | None) -> str:
-    if not read:
-        return "the rotator does not say where it is"
-    there, here = ("{:.0f}° {:.0f}°".format(*pose) for pose in (ordered, read))
-    return f"the rotator is not following: it was sent to {there} and stands at {here}"
+def _angles(pose: Pose) -> str:
+    return f"{pose.azimuth_deg:.0f}° {pose.elevation_deg:.0f}°"

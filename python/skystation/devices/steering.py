@@ -66,6 +66,11 @@ class Steering(_Driver):
         self._ordered: Pose | None = None
         self._is_out = False
 
+    @property
+    def problem(self) -> str:
+        """Empty while it answers and keeps up."""
+        return str(self.fault or self.lag.complaint)
+
     def check(self) -> Limits:
         """Raises Failure unless the rotator answers."""
         if not self._limits:

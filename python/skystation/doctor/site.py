@@ -40,6 +40,8 @@ def _hamlib(name: str, follower: Follower) -> Finding:
         follower.check()
     except (Failure, InputError) as error:
         return Finding.of(name, error)
+    if follower.steering and not follower.steering.pose:
+        return Finding(name, "warning", "it does not say where it is", "check its power and cable")
     return Finding(name, "ok", "its daemon answers")
 
 

@@ -74,7 +74,7 @@ class Mission:
         if steering:
             parts["rotator"] = {
                 **(pose._asdict() if pose else {}),
-                "fault": str(steering.fault or ""),
+                "fault": steering.problem,
             }
         has_room = room_gb > self._config.storage.min_free_gb
         self._bulletin.post(now_s, active, Health(parts, pose, has_room))

@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..orbit.watch import look_through
 from ..outputs import Output, open_outputs
 from ..reception.job import Job
-from ..units import format_hz, format_time
+from ..units import format_hz, format_time, parse_time
 from .archive import Archive
 from .commanding import Commander
 from .mission import Mission
@@ -129,8 +129,8 @@ class Service:
         self._aim()
         self.commander.step()
         steering = self.follower.steering
-        if self.tally and steering and (fault := steering.fault):
-            self.tally.note(fault)
+        if self.tally and steering and steering.problem:
+            self.tally.note(steering.problem)
         self._mission.show(self.clock.now_s(), self.tally, self.progress, steering)
 
     def _is_open(self, slot: Slot) -> bool:
@@ -157,8 +157,12 @@ class Service:
             retry_s = slot.end_s if isinstance(error, InputError) else self.clock.now_s() + delay_s
             self._wait_until(min(retry_s, slot.end_s))
             delay_s = min(2 * delay_s, LONGEST_RETRY_S)
-        self.tally = None
+        self.tally, steering = None, self.follower.steering
         for record in tally.as_json(self.clock.now_s() if self._should_stop() else None):
+            if steering and "number" in record:
+                span_s = (parse_time(str(record[end])).timestamp() for end in ("start", "end"))
+                error_deg = steering.lag.worst_deg(*span_s)
+                record["rotator_error_deg"] = error_deg and round(error_deg, 1)
             self.archive.log_pass(record)
         self._mission.conclude(tally, self.clock.now_s())
         log.info("%s: heard %d in %.0f s", slot.name, tally.heard, tally.listened_s)

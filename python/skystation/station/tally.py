@@ -22,7 +22,7 @@ class Tally:
     def heard(self) -> int:
         return self.heard_from.total()
 
-    def note(self, problem: Exception) -> bool:
+    def note(self, problem: Exception | str) -> bool:
         """Whether it is a new one."""
         is_new = str(problem) not in self.problems
         self.problems += [str(problem)] * is_new
