@@ -49,7 +49,7 @@ def test_full_duplex_waits_only_for_its_own_burst():
 def test_kiss_commands_change_the_settings():
     access = channel()
     commands = {1: 50, 2: 128, 3: 7, 4: 9, 5: 1}
-    Client(access).feed(b"".join(kiss.encode(bytes([v]), c) for c, v in commands.items()))
+    Client(access, print).feed(b"".join(kiss.encode(bytes([v]), c) for c, v in commands.items()))
     assert access.settings == AccessSettings(0.5, 128, 0.07, True)
 
 
@@ -61,18 +61,18 @@ def test_settings_out_of_range_are_refused(bad):
 
 @given(st.binary(max_size=200), st.integers(1, 50))
 def test_a_frame_gets_through_after_any_garbage_in_any_pieces(garbage, step):
-    client, stream = Client(channel()), garbage + kiss.encode(FRAME)
+    client, stream = Client(channel(), print), garbage + kiss.encode(FRAME)
     for start in range(0, len(stream), step):
         client.feed(stream[start : start + step])
-    assert client.waiting[-1] == FRAME
+    assert client.waiting[-1].frame == FRAME
 
 
 def test_a_busy_client_takes_turns_with_a_quiet_one():
-    busy, quiet, short = Client(channel()), Client(channel()), FRAME[:20]
+    busy, quiet, short = Client(channel(), print), Client(channel(), print), FRAME[:20]
     busy.feed(kiss.encode(FRAME) * 100)
     quiet.feed(kiss.encode(short))
     burst = next_burst(deque([busy, quiet]), 1200)
-    assert burst[:3] == [FRAME, short, FRAME]
+    assert [one.frame for one in burst[:3]] == [FRAME, short, FRAME]
     assert len(burst) == 21
 
 

@@ -16,6 +16,7 @@ from live_commands import Bench
 
 from simulated_sky import MODE, RATE_HZ, burst
 from standin.radio import Logging, eventually
+from stubs.preloading import preload
 
 HACKRF, RTLSDR = ("--radio", "soapy:driver=hackrf"), ("--radio", "soapy:driver=rtlsdr")
 RECEIVE = "receive", "--mode", MODE
@@ -25,9 +26,6 @@ SEND = "send", "--freq", "437M", "--mode", MODE, "--from", "N0CALL", "--text", "
 @pytest.fixture
 def dongle(cli, monkeypatch, tmp_path):
     """Commands then find one of each, hearing a frame every half second."""
-    stubs = cli.path.parent.parent / "tests/libdongles.so"
-    if not stubs.exists():
-        pytest.skip("needs the headers of libhackrf and librtlsdr, and their SoapySDR drivers")
     assert RATE_HZ == 250e3
     signal = np.resize([0j], 125_000) + [1, 1j] @ np.random.default_rng(1).normal(
         0, 2, (2, 125_000)
@@ -35,7 +33,7 @@ def dongle(cli, monkeypatch, tmp_path):
     frame = burst("heard")
     signal[: len(frame)] += 60 * frame / np.abs(frame).max()
     signal.view(float).round().astype(np.int8).tofile(tmp_path / "play.cs8")
-    monkeypatch.setenv("LD_PRELOAD", str(stubs))
+    preload(monkeypatch, "dongles")
     for name, file in ("PLAY", "play.cs8"), ("CAPTURE", "sent.cs8"), ("LOG", "dongle.log"):
         monkeypatch.setenv(f"DONGLE_{name}", str(tmp_path / file))
     niceness = os.getpriority(os.PRIO_PROCESS, 0)

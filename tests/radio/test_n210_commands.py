@@ -11,6 +11,7 @@ from live_commands import Bench
 
 from simulated_sky import MODE, burst, write_bursts
 from standin.radio import eventually
+from stubs.preloading import preload
 
 RECEIVE = ("receive", "--mode", MODE, "--json")
 SEND = ("send", "--mode", MODE, "--from", "N0CALL", "--text", "hello")
@@ -41,12 +42,12 @@ def test_one_radio_hears_another_and_is_not_reset_by_a_second_command(
 
 
 def test_doctor_listens(cli, n210):
-    done = cli(
-        "doctor", "--json", "--freq", "14M", "--radio", n210(board="lf", speed=0), status=None
-    )
+    radio = "--radio", n210(board="lf", speed=0), "--subdevice", "A:B", "--gain", 6
+    done = cli("doctor", "--json", "--freq", "14M", *radio, status=None)
     findings = [json.loads(line) for line in done.stdout.splitlines()]
     (radio,) = (one for one in findings if one["subject"] == "Radio")
-    assert (radio["verdict"], radio["detail"]) == ("ok", "250000 S/s at 14 MHz, level -50 dBFS")
+    assert (radio["verdict"], radio["detail"]) == ("ok", "250000 S/s at 14 MHz, level -44 dBFS")
+    assert n210.logged("rx_antenna") == ["B"]
 
 
 @pytest.mark.parametrize(
@@ -78,15 +79,12 @@ def test_a_pulled_cable_ends_reception(bench, n210, tmp_path):
 
 
 @pytest.mark.parametrize(("kind", "step_s"), [("n210", 2), ("rtlsdr", 2), ("rtlsdr", -2)])
-def test_a_step_of_the_computers_clock(cli, bench, n210, tmp_path, monkeypatch, kind, step_s):
-    stubs = [cli.path.parent.parent / f"tests/lib{name}.so" for name in ("clock_step", "dongles")]
-    if not stubs[1].exists():
-        pytest.skip("needs the headers of librtlsdr, and its SoapySDR driver")
+def test_a_step_of_the_computers_clock(bench, n210, tmp_path, monkeypatch, kind, step_s):
     play = write_bursts(tmp_path / "air.cf32", [(0.2, 10 * burst("tick"))])
     radio = n210(play=play, repeat=1) if kind == "n210" else "soapy:driver=rtlsdr"
     (np.fromfile(play, np.float32) * 100).astype(np.int8).tofile(tmp_path / "air.cs8")
     monkeypatch.setenv("DONGLE_PLAY", str(tmp_path / "air.cs8"))
-    monkeypatch.setenv("LD_PRELOAD", " ".join(map(str, stubs)))
+    preload(monkeypatch, "clock_step", *["dongles"] * (kind != "n210"))
     monkeypatch.setenv("CLOCK_STEP_S", str(step_s))
     receiver = bench.skystation(*RECEIVE, "--freq", "437M", "--radio", radio)
     receiver.prints("tick")

@@ -41,7 +41,7 @@ def transmit(
             time.sleep(POLL_S)
             sink.check()
             if sink.damage():
-                raise Failure("the signal was damaged, and has been cut short")
+                raise Failure("the signal did not go out whole")
             is_sent = sink.is_drained()
     finally:
         flowgraph.stop()

@@ -4,6 +4,7 @@
 import sys
 from collections.abc import Iterator
 from dataclasses import asdict
+from typing import Any
 
 import click
 
@@ -14,28 +15,31 @@ from ...doctor.software import check_software
 from ...errors import InputError
 from ...terminal import emit, note
 from ...text import printable
-from ..options.common import FREQUENCY, json_option
+from ..options.common import FREQUENCY, Number, json_option
 from ..options.config import config_option, current_config
 
 
 @click.command("doctor")
 @click.option("--freq", "centre_hz", type=FREQUENCY, help="Also listen here for two seconds.")
 @click.option("--radio", "device", metavar="DEVICE", help="With --freq: the radio to try.")
+@click.option("--antenna", metavar="NAME", help="With --freq: such as RX2.")
+@click.option("--gain", "gain_db", type=Number(), help="With --freq: in dB.")
+@click.option("--subdevice", metavar="SPEC", help="With --freq: such as A:B.")
 @click.option("--link", is_flag=True, help="First link this copy to where Companion looks.")
 @config_option
 @json_option
-def command(centre_hz: float | None, device: str | None, link: bool, as_json: bool) -> None:
+def command(centre_hz: float | None, link: bool, as_json: bool, **radio: Any) -> None:
     """Check the installation, and say how to mend it.
 
     It checks the configuration too. The exit status is 1 if there is a fault.
     The radio is opened only with --freq.
     """
-    if device and not centre_hz:
-        raise InputError("--radio needs --freq, to say where to listen")
+    if not centre_hz and any(value is not None for value in radio.values()):
+        raise InputError("--radio needs --freq, to say where to listen; so do its settings")
     for place in link_for_companion() if link else ():
         note(f"linked {place}")
     has_fault = False
-    for finding in _examine(centre_hz, device):
+    for finding in _examine(centre_hz, radio):
         has_fault |= finding.verdict == "fault"
         if as_json:
             emit(asdict(finding))
@@ -48,7 +52,7 @@ def command(centre_hz: float | None, device: str | None, link: bool, as_json: bo
     sys.exit(1 if has_fault else 0)
 
 
-def _examine(centre_hz: float | None, device: str | None) -> Iterator[Finding]:
+def _examine(centre_hz: float | None, radio: dict[str, Any]) -> Iterator[Finding]:
     software = list(check_software())
     yield from software
     yield from check_companion()
@@ -66,4 +70,4 @@ def _examine(centre_hz: float | None, device: str | None) -> Iterator[Finding]:
         return
     yield from check_site(config)
     if centre_hz:
-        yield from check_radio(config.radio.changed_by(RadioSettings(device)), centre_hz)
+        yield from check_radio(config.radio.changed_by(RadioSettings(**radio)), centre_hz)

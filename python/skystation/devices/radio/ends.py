@@ -34,6 +34,7 @@ _DAMAGE = {
     **dict.fromkeys(("underflow", "underflow_in_packet"), _UNDERFLOW),
     **dict.fromkeys(("seq_error", "seq_error_in_burst"), _LOSS),
     "time_error": "a timed burst reached the radio late, and its late part was left out",
+    "unconfirmed": "the radio did not confirm a burst; check its power and cable",
 }
 
 
@@ -159,12 +160,13 @@ class RadioSink(gr.hier_block2):
         status, sent = self.status(), self.bursts_sent()
         if self._port.clock == "none" and status.bursts_starved > self.events["underflow"]:
             self._note("underflow")
-        is_owing = status.waiting or sent < status.bursts_over
+        is_owing = status.waiting or sent + self.events["unconfirmed"] < status.bursts_over
         if (status.taken, sent) != self._progress or not is_owing:
             self._progress, self._progress_s = (status.taken, sent), time.monotonic()
         elif time.monotonic() - self._progress_s > PATIENCE_S:
-            lack = "has stopped taking samples" if status.waiting else "did not confirm a burst"
-            raise Failure(f"the radio {lack}; check its power and cable")
+            if status.waiting:
+                raise Failure("the radio has stopped taking samples; check its power and cable")
+            self._note("unconfirmed")  # one lost packet does that
 
     def _note(self, event: str) -> None:
         self.events[event] += 1
