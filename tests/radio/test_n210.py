@@ -217,3 +217,10 @@ def test_a_flowgraph_is_stopped_if_the_10_mhz_is_missing(n210, monkeypatch):
     source.set_clock_source("external", 0)
     with pytest.raises(Failure, match="does not lock to its external reference"):
         flowgraphs.check_radio(source, 200e3, 437e6)
+
+
+def test_a_radio_that_is_named_without_its_address_is_claimed_by_it(n210, monkeypatch):
+    radio, find = n210(), uhd.find
+    monkeypatch.setattr(uhd, "find", lambda _: find(uhd.device_addr_t(radio)))  # no broadcast
+    (held,) = usrp_checks.claim("serial=1")
+    assert held is usrp_checks.claim(radio)[0]

@@ -43,6 +43,8 @@ def transmit(
             if sink.damage():
                 raise Failure("the signal did not go out whole")
             is_sent = sink.is_drained()
+        if not sink.status().samples:
+            raise Failure("there was nothing to send")
     finally:
         flowgraph.stop()
         flowgraph.wait()

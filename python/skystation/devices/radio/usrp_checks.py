@@ -49,7 +49,7 @@ def _addresses(arguments: str) -> list[str]:
     if not hosts and values.get("type", "usrp2") == "usrp2":
         from gnuradio import uhd
 
-        found = uhd.find_devices(uhd.device_addr_t(arguments))
+        found = uhd.find(uhd.device_addr_t(arguments))
         hosts = re.findall(r"\baddr=([^,]+)", found[0].to_string()) if found else []
     with suppress(OSError, UnicodeError):
         return [socket.gethostbyname(host) for host in hosts]
