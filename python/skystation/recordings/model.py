@@ -44,6 +44,8 @@ class Hints:
 
     `sample_format` (cf32, cs16, cu8, f32, s16 ...) applies only to files that have no header.
     `swap_iq` mirrors the spectrum. `audio_channel` takes that channel alone; the left is 1.
+    `ppm` is by how much the radio's oscillator ran fast, and `converter_hz` the oscillator of a
+    converter before it; the recording then comes out as at the antenna.
     """
 
     sample_rate_hz: float | None = None
@@ -53,6 +55,8 @@ class Hints:
     sample_format: str | None = None
     swap_iq: bool = False
     audio_channel: int | None = None
+    ppm: float | None = None
+    converter_hz: float | None = None
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from ..units import format_time
 from .captures import own_first_capture, settled_captures
 from .channels import with_channels
 from .compressed import is_compressed, read_compressed
+from .correcting import corrected
 from .encodings import find_encoding, parse_encoding
 from .model import Capture, Contents, Hints, Recording, check_rate
 from .names import hints_from_name, start_in_unsaid_zone
@@ -55,7 +56,7 @@ def open_recording(path: str | os.PathLike[str], hints: Hints = _NO_HINTS) -> Re
         lambda: iter(()),
         assumptions=(*contents.assumptions, *assumed),
     )
-    return with_channels(blank, contents, hints, is_pipe)
+    return corrected(with_channels(blank, contents, hints, is_pipe), hints)
 
 
 def _is_orphan_data(path: Path, hints: Hints) -> bool:

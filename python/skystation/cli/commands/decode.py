@@ -19,6 +19,7 @@ from ...reception.channel import Channel
 from ...recordings import Hints
 from ...terminal import note, progress, report_error
 from ..options.common import FREQUENCY, TIME, form_option, option_group
+from ..options.correction import converter_option, ppm_option
 from ..options.orbit import OrbitChoice, orbit_options
 from ..options.outputs import WITH_PICTURES_HERE, output_options
 from ..options.reception import channel_options
@@ -39,6 +40,8 @@ hint_options = option_group(
     click.option("--format", "sample_format", help="Of raw samples: cf32, cs16, cu8, s16 ..."),
     click.option("--swap-iq", is_flag=True, help="Mirror the spectrum."),
     click.option("--audio-channel", type=click.IntRange(1), help="Hear only this; the left is 1."),
+    ppm_option,
+    converter_option,
 )
 
 
