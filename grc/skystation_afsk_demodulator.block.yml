@@ -23,6 +23,8 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: [FM, SSB]
+- {id: weakest_snr_db, label: Weakest Es/N0 (dB), dtype: raw, default: None, hide: part}
+- {id: deviation_hz, label: FM deviation (Hz), dtype: real, default: '0', hide: part}
 - {id: plain_llrs, label: Plain LLRs, dtype: bool, default: 'False', hide: part}
 
 inputs:
@@ -41,13 +43,15 @@ asserts:
 templates:
   imports: from gnuradio import skystation
   make: |-
-    skystation.afsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${search_hz}, ${mark_hz}, ${space_hz}, ${is_ssb})
+    skystation.afsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${search_hz}, ${mark_hz}, ${space_hz}, ${is_ssb}, ${weakest_snr_db}, ${deviation_hz})
     self.${id}.set_plain_llrs(${plain_llrs})
 
 documentation: |-
   Turns audio tones into soft bits for the HDLC Deframer, whose G3RUH should be off. It finds the exact tones, the level, the tilt left by pre- or de-emphasis and a clock up to 4% off by itself. For HF packet, use 300 baud, 1600 and 1800 Hz, and SSB.
 
   Input: a receiver's audio, or IQ. Search is how far off the FM carrier or the SSB tuning may be; 0 is 20 kHz for FM and 1300 Hz for SSB.
+
+  Weakest Es/N0 is None for HDLC, 0 for a Reed-Solomon code and -4 for a convolutional one; a number adds detectors that follow signals so weak. FM deviation matters only above 3500 Hz.
 
   Output: LLRs, only while there is a signal, in runs from several detectors in turn. With Plain LLRs, only the best detector's leave, one a symbol, for stock blocks to follow.
 

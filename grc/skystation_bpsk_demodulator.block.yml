@@ -15,6 +15,7 @@ parameters:
   option_labels: [IQ, Audio]
   option_attributes: {is_iq: ['True', 'False']}
 - {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
+- {id: weakest_snr_db, label: Weakest Es/N0 (dB), dtype: raw, default: None, hide: part}
 - {id: plain_llrs, label: Plain LLRs, dtype: bool, default: 'False', hide: part}
 
 inputs:
@@ -32,13 +33,15 @@ asserts:
 templates:
   imports: from gnuradio import skystation
   make: |-
-    skystation.bpsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${search_hz})
+    skystation.bpsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${search_hz}, ${weakest_snr_db})
     self.${id}.set_plain_llrs(${plain_llrs})
 
 documentation: |-
   Turns BPSK, in bursts or continuous, into soft bits for a deframer. It finds the carrier, its drift, the level and a clock up to 4% off by itself, and follows up to eight signals at once.
 
   Input: IQ, or the audio of an SSB receiver. Search is how far from 0 Hz the carrier may lie; 0 is the whole band, up to 1.25 MHz or 1000 times the baud rate.
+
+  Weakest Es/N0 is None for HDLC, 0 for a Reed-Solomon code and -4 for a convolutional one; a number adds detectors that follow signals so weak.
 
   Output: LLRs of either polarity, only while there is a signal, in runs from several detectors in turn. With Plain LLRs, only the best detector's leave, one a symbol, for stock blocks to follow.
 

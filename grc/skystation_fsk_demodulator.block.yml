@@ -15,6 +15,9 @@ parameters:
   option_labels: [IQ, Audio]
   option_attributes: {is_iq: ['True', 'False']}
 - {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
+- {id: weakest_snr_db, label: Weakest Es/N0 (dB), dtype: raw, default: None, hide: part}
+- {id: deviation_hz, label: Deviation (Hz), dtype: real, default: '0', hide: part}
+- {id: is_subaudio, label: Subaudio, dtype: bool, default: 'False', hide: part}
 - {id: plain_llrs, label: Plain LLRs, dtype: bool, default: 'False', hide: part}
 
 inputs:
@@ -30,13 +33,15 @@ asserts:
 templates:
   imports: from gnuradio import skystation
   make: |-
-    skystation.fsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${search_hz})
+    skystation.fsk_demodulator(${sample_rate_hz}, ${baud}, ${type.is_iq}, ${search_hz}, ${weakest_snr_db}, ${deviation_hz}, ${is_subaudio})
     self.${id}.set_plain_llrs(${plain_llrs})
 
 documentation: |-
   Turns FSK or GFSK into soft bits for a deframer. It finds the carrier, the deviation, the level, the audio path's response and a clock up to 4% off by itself.
 
   Input: IQ, or an FM discriminator's audio. Search is how far from 0 Hz the carrier in IQ may lie; 0 is 20 kHz.
+
+  Weakest Es/N0 is None for HDLC, 0 for a Reed-Solomon code and -4 for a convolutional one; a number adds detectors that follow signals so weak. A Deviation helps to find a wide signal in IQ. Subaudio FSK lies below the voice in an FM channel.
 
   Output: LLRs, positive for the higher frequency, only while there is a signal, in runs from several detectors in turn. With Plain LLRs, only the best detector's leave, one a symbol, for stock blocks to follow.
 

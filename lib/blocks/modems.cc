@@ -15,11 +15,12 @@
 namespace gr::skystation {
 
 bpsk_demodulator::sptr bpsk_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
-                                              double search_hz)
+                                              double search_hz, dsp::snr_limit weakest_snr_db)
 {
     return make_demodulator_block<bpsk_demodulator>(
         "bpsk_demodulator", sample_rate_hz, is_iq, search_hz, [=](double rate_hz, double reach_hz) {
-            return std::make_unique<bpsk::demodulator>(rate_hz, baud, is_iq, reach_hz);
+            return std::make_unique<bpsk::demodulator>(rate_hz, baud, is_iq, reach_hz,
+                                                       weakest_snr_db);
         });
 }
 
@@ -34,22 +35,26 @@ bpsk_modulator::sptr bpsk_modulator::make(double sample_rate_hz, double baud, do
 }
 
 fsk_demodulator::sptr fsk_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
-                                            double search_hz)
+                                            double search_hz, dsp::snr_limit weakest_snr_db,
+                                            double deviation_hz, bool is_subaudio)
 {
     return make_demodulator_block<fsk_demodulator>(
         "fsk_demodulator", sample_rate_hz, is_iq, search_hz, [=](double rate_hz, double reach_hz) {
-            return fsk::make_fsk_demodulator(rate_hz, baud, is_iq, reach_hz);
+            return fsk::make_fsk_demodulator(rate_hz, baud, is_iq, reach_hz, weakest_snr_db,
+                                             deviation_hz, is_subaudio);
         });
 }
 
 afsk_demodulator::sptr afsk_demodulator::make(double sample_rate_hz, double baud, bool is_iq,
                                               double search_hz, double mark_hz, double space_hz,
-                                              bool is_ssb)
+                                              bool is_ssb, dsp::snr_limit weakest_snr_db,
+                                              double deviation_hz)
 {
     const fsk::afsk_tones tones{mark_hz, space_hz, is_ssb};
     return make_demodulator_block<afsk_demodulator>(
         "afsk_demodulator", sample_rate_hz, is_iq, search_hz, [=](double rate_hz, double reach_hz) {
-            return fsk::make_afsk_demodulator(rate_hz, baud, tones, is_iq, reach_hz);
+            return fsk::make_afsk_demodulator(rate_hz, baud, tones, is_iq, reach_hz, weakest_snr_db,
+                                              deviation_hz);
         });
 }
 

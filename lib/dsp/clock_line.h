@@ -14,7 +14,7 @@ public:
     struct line {
         double cycles_per_group; //!< off the nominal rate
         float strength;          //!< over the noise beside it
-        sample phasor;           //!< at the first group
+        float phase_rad;         //!< at the first group
     };
 
     //! Most transmitters count a crystal: `nominal_llr` favours the nominal rate over any other.
@@ -38,7 +38,7 @@ public:
         const auto best = std::max_element(evidence.begin(), evidence.end());
         const int bin =
             *best > evidence[d_reach] + d_nominal_llr ? best - evidence.begin() - d_reach : 0;
-        return {double(bin) / d_fft.size(), std::norm(at(bin)) / noise, at(bin)};
+        return {double(bin) / d_fft.size(), std::norm(at(bin)) / noise, std::arg(at(bin))};
     }
 
 private:

@@ -24,10 +24,13 @@ public:
      * \param mark_hz one tone
      * \param space_hz the other
      * \param is_ssb whether the tones travel over SSB; otherwise over FM
+     * \param weakest_snr_db see demodulator; none for HDLC
+     * \param deviation_hz of an FM carrier in IQ, if it is above 3500 Hz
      */
     static sptr make(double sample_rate_hz, double baud = 1200, bool is_iq = false,
                      double search_hz = 0, double mark_hz = 1200, double space_hz = 2200,
-                     bool is_ssb = false);
+                     bool is_ssb = false, std::optional<double> weakest_snr_db = {},
+                     double deviation_hz = 0);
 };
 
 } // namespace gr::skystation

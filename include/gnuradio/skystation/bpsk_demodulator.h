@@ -22,8 +22,10 @@ public:
      * \param is_iq complex input if true; otherwise the audio of an SSB receiver
      * \param search_hz how far from 0 Hz the carrier may lie, at most 1000 times the baud rate;
      *        0 for the whole band, up to 1.25 MHz
+     * \param weakest_snr_db see demodulator; none for HDLC
      */
-    static sptr make(double sample_rate_hz, double baud, bool is_iq = true, double search_hz = 0);
+    static sptr make(double sample_rate_hz, double baud, bool is_iq = true, double search_hz = 0,
+                     std::optional<double> weakest_snr_db = {});
 };
 
 } // namespace gr::skystation

@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/skystation/api.h>
+#include <optional>
 
 namespace gr::skystation {
 
@@ -14,6 +15,10 @@ namespace gr::skystation {
  * doubles: the run's length; its detector, 0 to 63; 1 if it continues that detector's last run;
  * 1 if more runs for the same time follow; its start in the input (s); the symbol period (s);
  * Eb/N0 (dB); the carrier (Hz); and the Unix time of the input's start, or NaN.
+ *
+ * `weakest_snr_db`, where a demodulator takes it, is the Es/N0 down to which an error-correcting
+ * code makes use of a signal: -4 for a convolutional code, 0 for Reed-Solomon. It adds detectors
+ * that follow such signals and give every symbol. Below -1 dB they lag by up to 900 symbols.
  *
  * The `carrier` port gives true or false as a signal comes and goes. An `rx_time` tag dates the
  * bits; where it jumps, the demodulator finishes what it holds and starts afresh.

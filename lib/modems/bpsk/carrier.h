@@ -34,6 +34,7 @@ private:
     tuned_signal filter(const spectrum& band, ptrdiff_t centre_bin);
     std::pair<carrier, float> find_line(const channel& samples, double sweep_guess_bins);
 
+    bool d_is_long;
     double d_baud_bins;
     int d_sweep_steps; // tried on each side of the guess
     std::vector<float> d_matched_filter;

@@ -9,7 +9,6 @@ namespace {
 using dsp::sample;
 
 constexpr size_t group_samples = 16;
-constexpr size_t group_count = channel_samples / group_samples;
 constexpr ptrdiff_t rate_bins = 512;
 constexpr float evidence_kept = 0.8f; // from one window to the next
 constexpr float nominal_rate_llr = 4;
@@ -18,31 +17,30 @@ constexpr double edge_samples = 8; // room to interpolate
 } // namespace
 
 clock_finder::clock_finder(const window_shape& shape)
-    : d_cycles(shape.symbols / channel_samples),
-      d_tone(channel_samples),
-      d_line(rate_bins, d_cycles * group_samples, nominal_rate_llr)
+    : d_cycles(shape.symbols / shape.channel_samples),
+      d_tone(shape.channel_samples),
+      d_line(rate_bins * shape.scale, d_cycles * group_samples, nominal_rate_llr)
 {
-    dsp::oscillate(0, -d_cycles, 0, d_tone.data(), channel_samples);
+    dsp::oscillate(0, -d_cycles, 0, d_tone.data(), d_tone.size());
 }
 
 symbol_grid clock_finder::find(const channel& samples, rate_evidence& evidence)
 {
     float mean = 0;
     for (const sample& value : samples)
-        mean += std::abs(value.real()) / channel_samples;
-    sample groups[group_count];
-    for (size_t n = 0; n < channel_samples; ++n)
+        mean += std::abs(value.real()) / d_tone.size();
+    std::vector<sample> groups(d_tone.size() / group_samples);
+    for (size_t n = 0; n < d_tone.size(); ++n)
         groups[n / group_samples] += (std::abs(samples[n].real()) - mean) * d_tone[n];
     for (float& gathered : evidence)
         gathered *= evidence_kept;
-    const auto line = d_line.find(groups, group_count, evidence);
+    const auto line = d_line.find(groups.data(), groups.size(), evidence);
 
     // The transform dates each group by its first sample, not by its middle.
     const double error = line.cycles_per_group / group_samples, spacing = 1 / (d_cycles + error);
-    const double turns = std::arg(line.phasor) / dsp::two_pi - error * (group_samples - 1) / 2;
+    const double turns = line.phase_rad / dsp::two_pi - error * (group_samples - 1) / 2;
     const double first = (std::ceil(edge_samples / spacing + turns) - turns) * spacing;
-    return {first, spacing,
-            static_cast<size_t>((channel_samples - edge_samples - first) / spacing)};
+    return {first, spacing, static_cast<size_t>((d_tone.size() - edge_samples - first) / spacing)};
 }
 
 std::vector<sample> sample_at(const channel& samples, const symbol_grid& grid)

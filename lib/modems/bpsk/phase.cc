@@ -30,13 +30,12 @@ struct estimate {
 [[gnu::always_inline]] inline groups neighbours(const groups& values, ptrdiff_t nearest,
                                                 ptrdiff_t reach)
 {
-    std::array<sample, group_count + 2 * steady_reach> padded{};
-    std::copy(values.begin(), values.end(), &padded[steady_reach]);
-    groups sums{};
+    groups padded(values.size() + 2 * reach), sums(values.size());
+    std::copy(values.begin(), values.end(), &padded[reach]);
     for (ptrdiff_t away = nearest; away <= reach; ++away) {
         const float weight = 1 - away / (reach + 1.0f);
-        const sample *before = &padded[steady_reach - away], *after = &padded[steady_reach + away];
-        for (size_t n = 0; n < group_count; ++n)
+        const sample *before = &padded[reach - away], *after = &padded[reach + away];
+        for (size_t n = 0; n < sums.size(); ++n)
             sums[n] += weight * (before[n] + after[n]);
     }
     return sums;
@@ -46,13 +45,13 @@ struct estimate {
 SKYSTATION_VECTORISED
 estimate averaged(const groups& squares, const groups& course, ptrdiff_t reach)
 {
-    groups still;
-    for (size_t n = 0; n < group_count; ++n)
+    groups still(squares.size());
+    for (size_t n = 0; n < squares.size(); ++n)
         still[n] = squares[n] * std::conj(course[n]);
     const groups adjacent = neighbours(still, 1, 1), others = neighbours(still, 2, reach);
     const float adjacent_weight = 2.0f * reach / (reach + 1);
-    estimate result{{}, 0};
-    for (size_t n = 0; n < group_count; ++n) {
+    estimate result{groups(squares.size()), 0};
+    for (size_t n = 0; n < squares.size(); ++n) {
         result.square[n] = (still[n] + adjacent_weight * adjacent[n] + others[n]) * course[n];
         result.fit += (still[n] * std::conj(unit(others[n]))).real();
     }
@@ -63,21 +62,20 @@ estimate averaged(const groups& squares, const groups& course, ptrdiff_t reach)
 SKYSTATION_VECTORISED
 groups course_of(const groups& squares)
 {
-    groups turns{};
-    for (size_t n = 1; n < group_count; ++n)
+    groups turns(squares.size());
+    for (size_t n = 1; n < squares.size(); ++n)
         turns[n] = squares[n] * std::conj(squares[n - 1]);
     const groups others = neighbours(turns, 1, agile_reach);
-    groups course{1};
-    for (size_t n = 1; n < group_count; ++n)
+    groups course(squares.size(), 1);
+    for (size_t n = 1; n < squares.size(); ++n)
         course[n] = course[n - 1] * unit(turns[n] + others[n] + 1e-9f); // silence turns by 0
     return course;
 }
 
-groups follow(const groups& squares)
+groups follow(const groups& squares, size_t scale)
 {
-    groups straight;
-    straight.fill(1);
-    estimate best = averaged(squares, straight, steady_reach);
+    const groups straight(squares.size(), 1);
+    estimate best = averaged(squares, straight, steady_reach * scale);
     const auto consider = [&](const groups& course, ptrdiff_t reach, float gain) {
         const estimate candidate = averaged(squares, course, reach);
         const bool is_better = candidate.fit > gain * best.fit;
@@ -85,6 +83,10 @@ groups follow(const groups& squares)
             best = candidate;
         return is_better;
     };
+    for (ptrdiff_t reach = steady_reach * scale / 2; reach >= steady_reach; reach /= 2)
+        consider(straight, reach, least_gain);
+    if (scale > 1) // the short windows serve signals that wander faster
+        return best.square;
     consider(straight, agile_reach, least_gain);
     if (consider(straight, short_reach, least_gain))
         consider(straight, shortest_reach, least_gain);
@@ -105,18 +107,18 @@ sample root_near(sample square, sample previous)
 SKYSTATION_VECTORISED
 groups squares_of(const channel& samples)
 {
-    groups squares{};
-    for (size_t group = 0; group < group_count; ++group)
+    groups squares(samples.size() / group_samples);
+    for (size_t group = 0; group < squares.size(); ++group)
         for (size_t n = group * group_samples; n < (group + 1) * group_samples; ++n)
             squares[group] += samples[n] * samples[n];
     return squares;
 }
 
-void align_phase(channel& samples)
+void align_phase(channel& samples, size_t scale)
 {
-    const groups squares = follow(squares_of(samples));
+    const groups squares = follow(squares_of(samples), scale);
     sample phase = 1;
-    for (size_t group = 0; group < group_count; ++group) {
+    for (size_t group = 0; group < squares.size(); ++group) {
         phase = root_near(squares[group], phase);
         for (size_t n = group * group_samples; n < (group + 1) * group_samples; ++n)
             samples[n] *= std::conj(phase);

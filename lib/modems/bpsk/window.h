@@ -9,18 +9,19 @@ namespace gr::skystation::bpsk {
 
 //! One signal's part of a window, at about four samples a symbol whatever the input's rate.
 using channel = std::vector<dsp::sample>;
-constexpr size_t channel_samples = 1280;
 
 //! The stream is cut into overlapping windows. Each finds carrier and clock from all its symbols
 //! and gives only the middle ones, so a burst is locked from its first symbol to its last.
 struct window_shape {
-    static constexpr double least_symbols = 288;
-    static constexpr double hop_symbols = 128;
+    static constexpr double least_symbols = 288, hop_symbols = 128; // at a scale of 1
     static constexpr double taper_symbols = 8; // keeps strong neighbours out of the channel
 
-    window_shape(double sample_rate_hz, double baud)
-        : samples(fast_size(least_symbols * sample_rate_hz / baud)),
-          hop(std::lround(hop_symbols * sample_rate_hz / baud)),
+    //! A weaker signal needs a window that is `scale` times as long, a power of two.
+    window_shape(double sample_rate_hz, double baud, size_t scale)
+        : scale(scale),
+          channel_samples(1280 * scale),
+          samples(fast_size(scale * least_symbols * sample_rate_hz / baud)),
+          hop(std::lround(scale * hop_symbols * sample_rate_hz / baud)),
           duration_s(samples / sample_rate_hz),
           symbols(duration_s * baud)
     {
@@ -37,6 +38,8 @@ struct window_shape {
         return weights;
     }
 
+    size_t scale;
+    size_t channel_samples;
     size_t samples;
     size_t hop;
     double duration_s;

@@ -17,6 +17,7 @@ constexpr float nominal_rate_llr = 3;
 //! The phase is averaged until the line stands about this far above its noise.
 constexpr float wanted_strength = 60;
 constexpr float sure_strength = 25;
+constexpr float evidence_kept = 0.7f; // from one window to the next
 constexpr size_t part_groups = 64;
 constexpr float part_penalty = 2; // noise has more chances among several parts
 
@@ -129,6 +130,20 @@ bit_clock clock_finder::find(const std::vector<float>& peaks)
     // Two moving sums of this reach average about three times as many groups.
     const float groups_needed = measured_groups * wanted_strength / (found.strength + 1);
     const int reach = std::clamp(static_cast<int>(groups_needed / 3 / span_groups), 3, 16);
+    return {whole_count_times(clock_counts(groups, found.cycles_per_group, reach)), found.strength};
+}
+
+bit_clock clock_finder::follow(const std::vector<float>& peaks, std::vector<float>& evidence)
+{
+    std::vector<sample> groups = clock_component(peaks);
+    level(groups);
+    for (float& gathered : evidence)
+        gathered *= evidence_kept;
+    if (!evidence.empty())
+        evidence[evidence.size() / 2] += nominal_rate_llr / 3;
+    const auto found = d_whole.find(groups.data(), groups.size(), evidence);
+    const float groups_needed = groups.size() * wanted_strength / (found.strength + 1);
+    const int reach = std::clamp(static_cast<int>(groups_needed / 3 / span_groups), 8, 28);
     return {whole_count_times(clock_counts(groups, found.cycles_per_group, reach)), found.strength};
 }
 

@@ -23,6 +23,9 @@ public:
 
     //! `peaks` is any waveform on the grid that tends to peak at the centres of bits.
     bit_clock find(const std::vector<float>& peaks);
+    //! The same for a line too weak to be sure of in one window: `evidence` gathers the
+    //! log-likelihood of each rate from window to window, and the phase is averaged for longer.
+    bit_clock follow(const std::vector<float>& peaks, std::vector<float>& evidence);
 
 private:
     //! With the number of groups over which it was measured.

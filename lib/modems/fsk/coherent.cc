@@ -3,6 +3,7 @@
 
 #include "dsp/least_squares.h"
 #include "dsp/oscillator.h"
+#include "dsp/power.h"
 #include "dsp/vectorised.h"
 
 namespace gr::skystation::fsk {
@@ -12,6 +13,7 @@ using dsp::sample;
 
 constexpr float tiny = 1e-30f;
 constexpr float most_tilt = 1.8f; // 16 dB
+constexpr int level_reach = 3;    // chunks on each side
 
 //! Sums over one chunk. The model's four unknowns, in radians, are the turn per bit common to both
 //! tones, the turn by which each tone differs from that, the skew and the rounding.
@@ -180,7 +182,41 @@ void coherent_detector::remove_drift(double drift)
     }
 }
 
-phase_fit coherent_detector::learn(const std::vector<float>& soft, float memory)
+void coherent_detector::level()
+{
+    std::vector<float> powers(d_crossings.size() / chunk_bits);
+    for (size_t c = 0; c < powers.size(); ++c)
+        powers[c] = dsp::energy_of(reinterpret_cast<const float*>(&d_crossings[c * chunk_bits]),
+                                   8 * chunk_bits) /
+                    (4 * chunk_bits);
+    std::vector<float> gains = smoothed_chunks(powers, level_reach);
+    for (float& gain : gains)
+        gain = 1 / std::sqrt(gain + tiny);
+    for (size_t k = 0; k < d_crossings.size(); ++k) {
+        d_crossings[k].re *= gains[chunk_of(k, gains.size())];
+        d_crossings[k].im *= gains[chunk_of(k, gains.size())];
+    }
+}
+
+float coherent_detector::search(const tone_pair& step, float memory)
+{
+    step_guesses guesses;
+    for (int n = 0; n < 8; ++n)
+        for (int bit : {0, 1})
+            guesses[n][bit] = dsp::phasor(
+                (d_model.tones.tone(bit) + (n - 3.5) * step.tone(bit) - d_mixed_at) * d_bit);
+    const auto scores = score_per_survivor(d_crossings, steps(), guesses, memory);
+    const int best = std::max_element(scores.begin(), scores.end()) - scores.begin();
+    double away = best - 3.5;
+    if (best > 0 && best < 7) // to the top of a parabola
+        away += (scores[best + 1] - scores[best - 1]) /
+                (2 * (2 * scores[best] - scores[best - 1] - scores[best + 1]) + tiny);
+    d_model.tones.centre += away * step.centre;
+    d_model.tones.shift += away * step.shift;
+    return scores[best] / d_crossings.size();
+}
+
+phase_fit coherent_detector::learn(const std::vector<float>& soft, float memory, bool is_weak)
 {
     const std::vector<chunk_sums> chunks = follow(d_crossings, soft, steps(), memory);
     window_sums sums;
@@ -189,7 +225,10 @@ phase_fit coherent_detector::learn(const std::vector<float>& soft, float memory)
     for (size_t c = 0; c < chunks.size(); ++c) {
         const float time = d_times[c * chunk_bits + chunk_bits / 2];
         coherence.push_back(coherence_of(chunks[c]));
-        const float reliability = weight_of_coherence(coherence[c]),
+        fit.in_phase.push_back(chunks[c].in_phase /
+                               (std::sqrt(chunks[c].power * chunk_bits) + tiny));
+        fit.changes_per_bit += chunks[c].changes / soft.size();
+        const float reliability = is_weak ? 1 : weight_of_coherence(coherence[c]),
                     weight = reliability * d_shape.taper(time);
         sums.add_errors(chunks[c], weight, time - d_shape.block_middle());
         sums.add_levels(chunks[c], weight * reliability);

@@ -22,6 +22,9 @@ struct phase_fit {
     float amplitude = 0; //!< likewise
     //! The signal energy explained, for choosing between models.
     float evidence = 0;
+    //! For each chunk, the part of its rms amplitude that is in phase with the decided path.
+    std::vector<float> in_phase;
+    float changes_per_bit = 0;
 };
 
 //! Detects one window's bits by their phase, and learns the model from its own decisions.
@@ -33,13 +36,20 @@ public:
     //! Soft bits. A `memory` near 1 suits a clean signal; a lower one forgives a wrong model.
     std::vector<float> detect(float memory) const;
     //! Improves the model, taking these bits as true. Returns the fit of the model as it was.
-    phase_fit learn(const std::vector<float>& soft, float memory);
+    //! In a weak signal no chunk stands out from noise, so all count alike.
+    phase_fit learn(const std::vector<float>& soft, float memory, bool is_weak = false);
+    //! Moves the model to the best of eight points along a line, `step` apart, without deciding
+    //! any bit. Returns the score per bit there.
+    float search(const tone_pair& step, float memory);
+    //! Brings each stretch to unit power, since the noise between bursts can be the louder.
+    void level();
     detection result(float memory, const phase_fit& fit) const;
     //! Adds the SNR and the frequency, and brings the bits to the scale of log-likelihood ratios.
     void describe(detection& found, const phase_fit& fit) const;
 
     const std::vector<float>& times() const { return d_times; }
     const phase_model& model() const { return d_model; }
+    void set_tones(const tone_pair& tones) { d_model.tones = tones; }
 
 private:
     phase_steps steps() const;

@@ -6,6 +6,8 @@
 #include "modems/fsk/front_ends.h"
 #include "modems/fsk/joiner.h"
 #include "modems/fsk/tone_receiver.h"
+#include "modems/fsk/weak_baseband.h"
+#include "modems/fsk/weak_tones.h"
 
 namespace gr::skystation::fsk {
 namespace {
@@ -17,16 +19,18 @@ constexpr double most_search_bauds = 400;
 constexpr double slice_s = 0.005;
 constexpr double usual_shift = 0.6;
 constexpr double widest_shift_hz = 12'000; // what an FM channel holds
+constexpr double usual_fm_deviation_hz = 3500;
+constexpr double voice_channel_hz = 16'000; // 5 kHz of deviation, by Carson's rule
 
 //! A front end, whose output a receiver hears window by window.
-template <class FrontEnd, class Receiver>
+template <class FrontEnd, class Receiver, class WeakReceiver>
 class windowed_demodulator : public dsp::demodulator {
 public:
     template <class... Settings>
     windowed_demodulator(FrontEnd front_end, double sample_rate_hz, double baud,
-                         const Settings&... settings)
+                         dsp::snr_limit weakest_db, const Settings&... settings)
         : d_front_end(std::move(front_end)),
-          d_shape(baud),
+          d_shape(baud, dsp::needs_long_windows(weakest_db)),
           d_samples_per_bit(d_front_end.rate_hz() / baud),
           d_cutter(std::ceil(d_shape.bits * d_samples_per_bit) + 2,
                    d_shape.block_bits() * d_samples_per_bit,
@@ -35,6 +39,8 @@ public:
           d_joiner(d_shape, baud),
           d_slice(std::ceil(slice_s * sample_rate_hz))
     {
+        if (weakest_db)
+            d_weak_receiver.emplace(d_shape, dsp::from_db(*weakest_db), settings...);
     }
 
     void push(const dsp::sample* samples, size_t count, std::vector<dsp::soft_run>& runs) override
@@ -90,8 +96,14 @@ private:
             d_signal_present = result.signal_at_end;
             if constexpr (!takes_audio)
                 d_front_end.set_signal_present(!result.detections.empty());
-            d_joiner.add(std::move(result.detections), start / d_samples_per_bit,
-                         d_front_end.centre_hz(), runs);
+            const size_t earlier_runs = runs.size();
+            start /= d_samples_per_bit;
+            d_joiner.add(std::move(result.detections), start, d_front_end.centre_hz(), runs);
+            if (d_weak_receiver)
+                for (detection& found : d_weak_receiver->demodulate(window))
+                    d_joiner.add_block(std::move(found), start, d_front_end.centre_hz(), runs);
+            if (runs.size() > earlier_runs)
+                runs.back().more_in_batch = false;
         });
     }
 
@@ -119,6 +131,7 @@ private:
     double d_samples_per_bit;
     dsp::window_cutter<typename Receiver::input> d_cutter;
     Receiver d_receiver;
+    std::optional<WeakReceiver> d_weak_receiver;
     joiner d_joiner;
     size_t d_slice;
     uint64_t d_taken = 0;
@@ -127,11 +140,21 @@ private:
 
 template <class FrontEnd>
 std::unique_ptr<dsp::demodulator> demodulate_tones(FrontEnd front_end, double sample_rate_hz,
-                                                   double baud, const tuning_range& range)
+                                                   double baud, const tuning_range& range,
+                                                   dsp::snr_limit weakest_db)
 {
     const double samples_per_bit = front_end.rate_hz() / baud;
-    return std::make_unique<windowed_demodulator<FrontEnd, tone_receiver>>(
-        std::move(front_end), sample_rate_hz, baud, samples_per_bit, range);
+    return std::make_unique<windowed_demodulator<FrontEnd, tone_receiver, weak_tone_receiver>>(
+        std::move(front_end), sample_rate_hz, baud, weakest_db, samples_per_bit, range);
+}
+
+template <class FrontEnd>
+std::unique_ptr<dsp::demodulator> demodulate_baseband(FrontEnd front_end, double sample_rate_hz,
+                                                      double baud, dsp::snr_limit weakest_db)
+{
+    return std::make_unique<
+        windowed_demodulator<FrontEnd, baseband_receiver, weak_baseband_receiver>>(
+        std::move(front_end), sample_rate_hz, baud, weakest_db);
 }
 
 void check_rates(double sample_rate_hz, double least_rate_hz, double baud, double search_hz)
@@ -152,17 +175,29 @@ double reach_hz(double search_hz, double usual_hz, double baud, double sample_ra
 } // namespace
 
 std::unique_ptr<dsp::demodulator> make_fsk_demodulator(double sample_rate_hz, double baud,
-                                                       bool is_iq, double search_hz)
+                                                       bool is_iq, double search_hz,
+                                                       dsp::snr_limit weakest_db,
+                                                       double deviation_hz, bool is_subaudio)
 {
     check_rates(sample_rate_hz, 1.6 * baud, baud, search_hz);
+    dsp::require(std::isfinite(deviation_hz), "the deviation must be finite");
     if (!is_iq)
-        return std::make_unique<windowed_demodulator<baseband_front_end, baseband_receiver>>(
-            baseband_front_end(sample_rate_hz, baud), sample_rate_hz, baud);
+        return demodulate_baseband(baseband_front_end(sample_rate_hz, baud, is_subaudio),
+                                   sample_rate_hz, baud, weakest_db);
+    if (is_subaudio)
+        return demodulate_baseband(
+            fm_front_end(sample_rate_hz,
+                         reach_hz(search_hz, usual_search_hz, voice_channel_hz, sample_rate_hz),
+                         voice_channel_hz, baseband_front_end(2 * voice_channel_hz, baud, true)),
+            sample_rate_hz, baud, weakest_db);
     const double reach =
         reach_hz(search_hz, std::max(usual_search_hz, baud), baud, sample_rate_hz) / baud;
-    const tuning_range range{reach, usual_shift, std::clamp(widest_shift_hz / baud, 2.0, 12.0)};
+    const double given_shift = std::min(2 * std::abs(deviation_hz), sample_rate_hz / 2) / baud;
+    const double most_shift =
+        std::max(std::clamp(widest_shift_hz / baud, 2.0, 12.0), 1.25 * given_shift);
+    const tuning_range range{reach, usual_shift, most_shift, given_shift};
     return demodulate_tones(iq_front_end(sample_rate_hz, range.edge() * baud, grid_per_bit * baud),
-                            sample_rate_hz, baud, range);
+                            sample_rate_hz, baud, range, weakest_db);
 }
 
 void afsk_tones::check(double baud) const
@@ -175,9 +210,12 @@ void afsk_tones::check(double baud) const
 
 std::unique_ptr<dsp::demodulator> make_afsk_demodulator(double sample_rate_hz, double baud,
                                                         const afsk_tones& tones, bool is_iq,
-                                                        double search_hz)
+                                                        double search_hz, dsp::snr_limit weakest_db,
+                                                        double fm_deviation_hz)
 {
     tones.check(baud);
+    dsp::require(fm_deviation_hz >= 0 && fm_deviation_hz <= 1e6,
+                 "the FM deviation must be from 0 to 1 MHz");
     const double centre_hz = tones.centre_hz(), shift = tones.shift_hz() / baud;
     check_rates(sample_rate_hz, 2 * centre_hz + (shift + 0.5) * baud, baud, search_hz);
     const double least_rate_hz = grid_per_bit * baud;
@@ -188,19 +226,20 @@ std::unique_ptr<dsp::demodulator> make_afsk_demodulator(double sample_rate_hz, d
             range.reach += centre_hz / baud;
         const double edge_hz = (range.reach + (shift + 1) / 2) * baud;
         return is_iq ? demodulate_tones(iq_front_end(sample_rate_hz, edge_hz, least_rate_hz),
-                                        sample_rate_hz, baud, range)
+                                        sample_rate_hz, baud, range, weakest_db)
                      : demodulate_tones(
                            tone_front_end(sample_rate_hz, centre_hz, edge_hz, least_rate_hz),
-                           sample_rate_hz, baud, range);
+                           sample_rate_hz, baud, range, weakest_db);
     }
     const double edge_hz = (shift / 2 + 0.6) * baud;
     if (!is_iq)
         return demodulate_tones(tone_front_end(sample_rate_hz, centre_hz, edge_hz, least_rate_hz),
-                                sample_rate_hz, baud, range);
-    return demodulate_tones(fm_front_end(sample_rate_hz,
-                                         reach_hz(search_hz, usual_search_hz, baud, sample_rate_hz),
-                                         centre_hz, edge_hz, least_rate_hz),
-                            sample_rate_hz, baud, range);
+                                sample_rate_hz, baud, range, weakest_db);
+    const double width_hz = 2 * (std::max(fm_deviation_hz, usual_fm_deviation_hz) + centre_hz);
+    return demodulate_tones(
+        fm_front_end(sample_rate_hz, reach_hz(search_hz, usual_search_hz, baud, sample_rate_hz),
+                     width_hz, tone_front_end(2 * width_hz, centre_hz, edge_hz, least_rate_hz)),
+        sample_rate_hz, baud, range, weakest_db);
 }
 
 } // namespace gr::skystation::fsk

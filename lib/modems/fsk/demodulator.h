@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/modem.h"
+#include "dsp/snr_limit.h"
 
 #include <memory>
 
@@ -9,9 +10,13 @@
 //! asks for the usual range.
 namespace gr::skystation::fsk {
 
-//! FSK or GFSK of any deviation, from IQ or from the audio of an FM discriminator.
+//! FSK or GFSK of any deviation, from IQ or from the audio of an FM discriminator. A
+//! `deviation_hz` helps to find a wide signal. Subaudio FSK lies below the voice in an FM channel.
 std::unique_ptr<dsp::demodulator> make_fsk_demodulator(double sample_rate_hz, double baud,
-                                                       bool is_iq, double search_hz);
+                                                       bool is_iq, double search_hz,
+                                                       dsp::snr_limit weakest_db = {},
+                                                       double deviation_hz = 0,
+                                                       bool is_subaudio = false);
 
 //! Two audio tones, and how they travel.
 struct afsk_tones {
@@ -26,8 +31,8 @@ struct afsk_tones {
 };
 
 //! Audio tones, from a receiver's audio or from IQ.
-std::unique_ptr<dsp::demodulator> make_afsk_demodulator(double sample_rate_hz, double baud,
-                                                        const afsk_tones& tones, bool is_iq,
-                                                        double search_hz);
+std::unique_ptr<dsp::demodulator>
+make_afsk_demodulator(double sample_rate_hz, double baud, const afsk_tones& tones, bool is_iq,
+                      double search_hz, dsp::snr_limit weakest_db = {}, double fm_deviation_hz = 0);
 
 } // namespace gr::skystation::fsk

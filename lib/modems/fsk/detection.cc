@@ -5,6 +5,7 @@ namespace gr::skystation::fsk {
 namespace {
 
 constexpr int least_burst_cells = 3;
+constexpr float gate_margin = 0.7f; // an estimate over a few chunks is seldom this far too low
 
 //! A guess that fits one transmitter may also fit the next one, but much less well.
 bool explains(const mer_profile& mer, int cell)
@@ -30,6 +31,15 @@ mer_profile::mer_profile(const std::vector<float>& by_chunk, const std::vector<f
     for (int cell = 0; cell < cells(); ++cell)
         if (shape.near_block((cell + 0.5f) * chunk_bits))
             d_near_block = std::max(d_near_block, around(cell));
+}
+
+bool weak_gate::update(const std::vector<float>& snrs, double weakest_snr,
+                       const window_shape& shape)
+{
+    const bool has_signal = *std::max_element(snrs.begin() + cell_of(shape.block_begin) / 2,
+                                              snrs.end() - 4) > gate_margin * weakest_snr;
+    d_bits_left = has_signal ? hang_bits : std::max(d_bits_left - shape.block_bits(), 0);
+    return d_bits_left > 0;
 }
 
 cell_range longest_unexplained(const window_result& result, const window_shape& shape)

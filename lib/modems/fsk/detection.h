@@ -69,6 +69,20 @@ struct window_result {
     }
 };
 
+//! Keeps a weak signal's stream open through a fade, and beyond the burst's end.
+class weak_gate {
+public:
+    static constexpr int first_detector = 5; //!< after those for stronger signals
+
+    //! Takes each window's Es/N0 by chunk, as ratios. Returns whether its block is worth giving.
+    bool update(const std::vector<float>& snrs, double weakest_snr, const window_shape& shape);
+    bool has_signal() const { return d_bits_left == hang_bits; }
+
+private:
+    static constexpr int hang_bits = 1024;
+    int d_bits_left = 0;
+};
+
 //! The longest stretch that reaches into the block, where no detection shows a signal.
 //! Empty if that is too short for a burst.
 cell_range longest_unexplained(const window_result& result, const window_shape& shape);

@@ -10,7 +10,7 @@ namespace {
 
 constexpr float tiny = 1e-30f;
 constexpr float quick_margin = 1.15f; // a chunk's own threshold flatters it by less than this
-constexpr int slow_reach = 5, quick_reach = 0; // chunks on each side
+constexpr int weak_reach = 14, slow_reach = 5, quick_reach = 0; // chunks on each side
 
 struct split {
     float middle; // half way between the means of the two sides
@@ -85,7 +85,15 @@ float middle_of_jumps(const float* values, size_t count, size_t step)
     return sum / weight;
 }
 
-eye::eye(const std::vector<float>& values) : soft(values)
+std::vector<float> smoothed_chunks(const std::vector<float>& figures, int reach)
+{
+    std::vector<split> alike;
+    for (float figure : figures)
+        alike.push_back({figure, 0});
+    return smoothed_middles(alike, reach);
+}
+
+eye::eye(const std::vector<float>& values, bool is_weak) : soft(values)
 {
     const int chunks = static_cast<int>(values.size() / chunk_bits);
     std::vector<split> alone(chunks);
@@ -93,13 +101,13 @@ eye::eye(const std::vector<float>& values) : soft(values)
         const float* chunk = &values[c * chunk_bits];
         alone[c] = split_at(chunk, split_at(chunk, middle_of_jumps(chunk, chunk_bits, 1)).middle);
     }
-    thresholds = smoothed_middles(alone, slow_reach);
+    thresholds = smoothed_middles(alone, is_weak ? weak_reach : slow_reach);
     openings = openings_at(values, thresholds);
     // Hum, or a receiver that is being retuned, moves the threshold faster than noise would let it.
     std::vector<float> quick_thresholds = smoothed_middles(alone, quick_reach);
     std::vector<float> quick_openings = openings_at(values, quick_thresholds);
-    if (std::reduce(quick_openings.begin(), quick_openings.end()) >
-        quick_margin * std::reduce(openings.begin(), openings.end())) {
+    if (!is_weak && std::reduce(quick_openings.begin(), quick_openings.end()) >
+                        quick_margin * std::reduce(openings.begin(), openings.end())) {
         thresholds = std::move(quick_thresholds);
         openings = std::move(quick_openings);
     }

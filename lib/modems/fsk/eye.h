@@ -8,7 +8,8 @@ namespace gr::skystation::fsk {
 //! Bit-by-bit decisions on a two-level signal whose offset and size are unknown and may drift.
 struct eye {
     //! `values` holds one for each bit.
-    explicit eye(const std::vector<float>& values);
+    //! The threshold of a weak signal is averaged for longer.
+    explicit eye(const std::vector<float>& values, bool is_weak = false);
 
     //! These decisions as they are. `times` are those of the values.
     detection sliced(const std::vector<float>& times, const window_shape& shape) const
@@ -29,6 +30,9 @@ float middle_of_jumps(const float* values, size_t count, size_t step);
 
 //! The chunk that holds a bit. The last chunk takes the bits that are left over.
 inline size_t chunk_of(size_t bit, size_t chunks) { return std::min(bit / chunk_bits, chunks - 1); }
+
+//! The mean of the figures within `reach` chunks of each, weighted by a triangle.
+std::vector<float> smoothed_chunks(const std::vector<float>& figures, int reach);
 
 //! How surely a chunk with this opening holds a signal, from 0 to 1.
 float weight_of_opening(float opening);

@@ -14,8 +14,6 @@ constexpr double rate_per_edge = 2.6; // leaves filters room to roll off
 //! Mixing pieces of one size makes the result independent of how the input is cut.
 constexpr size_t mixed_piece = 256;
 
-constexpr double usual_deviation_hz = 3500;
-constexpr double channel_rate_per_width = 2;
 constexpr double tuning_s = 0.04;
 constexpr float power_gain = 0.02f;
 constexpr double highest_hum_hz = 150;
@@ -54,9 +52,11 @@ void iq_front_end::flush(std::vector<sample>& output)
     clean(output);
 }
 
-// The band is kept wide, so that the discriminator's clicks keep their shape.
-baseband_front_end::baseband_front_end(double sample_rate_hz, double baud)
-    : resampler(sample_rate_hz, grid_per_bit * baud, 1.2 * baud, 2.8 * baud),
+// The band is kept wide, so that the discriminator's clicks keep their shape, unless there is
+// voice in it: that begins at 1.5 times the usual 200 baud.
+baseband_front_end::baseband_front_end(double sample_rate_hz, double baud, bool is_subaudio)
+    : resampler(sample_rate_hz, grid_per_bit * baud, (is_subaudio ? 0.8 : 1.2) * baud,
+                (is_subaudio ? 1.3 : 2.8) * baud),
       d_rate_hz(grid_per_bit * baud)
 {
 }
@@ -103,20 +103,21 @@ void tone_front_end::flush(std::vector<sample>& output)
     mix_down(output);
 }
 
-fm_front_end::fm_front_end(double sample_rate_hz, double reach_hz, double tone_centre_hz,
-                           double tone_edge_hz, double least_rate_hz)
+template <class Audio>
+fm_front_end<Audio>::fm_front_end(double sample_rate_hz, double reach_hz, double width_hz,
+                                  Audio audio)
     : d_reach_hz(reach_hz),
-      d_width_hz(2 * (usual_deviation_hz + tone_centre_hz)),
+      d_width_hz(width_hz),
       d_band(sample_rate_hz, reach_hz + d_width_hz, 0),
       d_piece(dsp::next_power_of_two(tuning_s * d_band.rate_hz())),
       d_survey(d_band.rate_hz() / d_width_hz, reach_hz / d_width_hz + 1),
-      d_channel(d_band.rate_hz(), channel_rate_per_width * d_width_hz, 0.38 * d_width_hz,
-                0.68 * d_width_hz),
-      d_tones(channel_rate_per_width * d_width_hz, tone_centre_hz, tone_edge_hz, least_rate_hz)
+      d_channel(d_band.rate_hz(), 2 * d_width_hz, 0.38 * d_width_hz, 0.68 * d_width_hz),
+      d_audio(std::move(audio))
 {
 }
 
-void fm_front_end::set_signal_present(bool is_present)
+template <class Audio>
+void fm_front_end<Audio>::set_signal_present(bool is_present)
 {
     d_signal_present = is_present;
     d_band.set_signal_present(is_present);
@@ -124,7 +125,8 @@ void fm_front_end::set_signal_present(bool is_present)
 
 //! A signal that is being heard comes first, then a new one, then the strongest. Between signals
 //! the receiver stays where it was.
-void fm_front_end::tune(const std::vector<sample>& piece)
+template <class Audio>
+void fm_front_end<Audio>::tune(const std::vector<sample>& piece)
 {
     d_survey.measure(piece.data(), piece.size());
     std::vector<double> places = d_signal_present ? std::vector<double>{} : d_survey.peaks();
@@ -143,7 +145,8 @@ void fm_front_end::tune(const std::vector<sample>& piece)
 
 //! A weak sample counts for less than it would behind a limiter. That spares the audio the clicks
 //! of a noisy signal, and is worth almost 2 dB.
-std::vector<float> fm_front_end::discriminate(const std::vector<sample>& channel)
+template <class Audio>
+std::vector<float> fm_front_end<Audio>::discriminate(const std::vector<sample>& channel)
 {
     std::vector<float> audio(channel.size());
     for (size_t n = 0; n < channel.size(); ++n) {
@@ -154,7 +157,8 @@ std::vector<float> fm_front_end::discriminate(const std::vector<sample>& channel
     return audio;
 }
 
-void fm_front_end::drain(std::vector<sample>& output)
+template <class Audio>
+void fm_front_end<Audio>::drain(std::vector<typename Audio::output>& output)
 {
     auto next = d_held.begin();
     for (; static_cast<size_t>(d_held.end() - next) >= d_piece; next += d_piece) {
@@ -164,23 +168,29 @@ void fm_front_end::drain(std::vector<sample>& output)
                            -d_carrier_hz / d_band.rate_hz());
         d_channel.push(piece.data(), piece.size(), channel);
         const std::vector<float> audio = discriminate(channel);
-        d_tones.push(audio.data(), audio.size(), output);
+        d_audio.push(audio.data(), audio.size(), output);
     }
     d_held.erase(d_held.begin(), next);
 }
 
-void fm_front_end::push(const input* samples, size_t count, std::vector<sample>& output)
+template <class Audio>
+void fm_front_end<Audio>::push(const input* samples, size_t count,
+                               std::vector<typename Audio::output>& output)
 {
     d_band.push(samples, count, d_held);
     drain(output);
 }
 
-void fm_front_end::flush(std::vector<sample>& output)
+template <class Audio>
+void fm_front_end<Audio>::flush(std::vector<typename Audio::output>& output)
 {
     d_band.flush(d_held);
     d_held.resize(d_held.size() + 2 * d_piece);
     drain(output);
-    d_tones.flush(output);
+    d_audio.flush(output);
 }
+
+template class fm_front_end<tone_front_end>;
+template class fm_front_end<baseband_front_end>;
 
 } // namespace gr::skystation::fsk

@@ -40,8 +40,9 @@ private:
 class baseband_front_end : public dsp::resampler<float> {
 public:
     using input = float;
+    using output = float;
 
-    baseband_front_end(double sample_rate_hz, double baud);
+    baseband_front_end(double sample_rate_hz, double baud, bool is_subaudio);
 
     double rate_hz() const { return d_rate_hz; }
     double centre_hz() const { return 0; }
@@ -54,6 +55,7 @@ private:
 class tone_front_end {
 public:
     using input = float;
+    using output = dsp::sample;
 
     tone_front_end(double sample_rate_hz, double centre_hz, double edge_hz, double least_rate_hz);
 
@@ -75,22 +77,23 @@ private:
     dsp::resampler<dsp::sample> d_image_filter;
 };
 
-//! An FM receiver that tunes itself within `reach_hz`, ahead of a tone_front_end.
+//! An FM receiver that tunes itself within `reach_hz`, ahead of a front end for its audio.
+template <class Audio>
 class fm_front_end {
 public:
     using input = dsp::sample;
 
-    fm_front_end(double sample_rate_hz, double reach_hz, double tone_centre_hz, double tone_edge_hz,
-                 double least_rate_hz);
+    //! `audio` takes samples at twice the channel's width.
+    fm_front_end(double sample_rate_hz, double reach_hz, double width_hz, Audio audio);
 
-    double rate_hz() const { return d_tones.rate_hz(); }
+    double rate_hz() const { return d_audio.rate_hz(); }
     double centre_hz() const { return d_carrier_hz; }
-    void push(const input* samples, size_t count, std::vector<dsp::sample>& output);
-    void flush(std::vector<dsp::sample>& output);
+    void push(const input* samples, size_t count, std::vector<typename Audio::output>& output);
+    void flush(std::vector<typename Audio::output>& output);
     void set_signal_present(bool is_present);
 
 private:
-    void drain(std::vector<dsp::sample>& output);
+    void drain(std::vector<typename Audio::output>& output);
     void tune(const std::vector<dsp::sample>& piece);
     std::vector<float> discriminate(const std::vector<dsp::sample>& channel);
 
@@ -106,7 +109,7 @@ private:
     dsp::resampler<dsp::sample> d_channel;
     dsp::sample d_previous = 0;
     float d_power = 0;
-    tone_front_end d_tones;
+    Audio d_audio;
 };
 
 } // namespace gr::skystation::fsk

@@ -30,7 +30,6 @@ void joiner::add(std::vector<detection> detections, double window_start, double 
         stream& bits = d_streams[found.detector];
         bits.candidates.push_back({std::move(found), window_start, centre_hz, 0});
     }
-    const size_t earlier_runs = runs.size();
     for (auto& [detector, bits] : d_streams) {
         const cell_range cells = due_cells(bits, window_start);
         const std::vector<size_t> chosen = winners(bits.candidates, cells);
@@ -46,8 +45,16 @@ void joiner::add(std::vector<detection> detections, double window_start, double 
         for (candidate& kept : bits.candidates)
             kept.first_cell = -cell_of(d_shape.block_bits());
     }
-    if (runs.size() > earlier_runs)
-        runs.back().more_in_batch = false;
+}
+
+void joiner::add_block(detection found, double window_start, double centre_hz,
+                       std::vector<dsp::soft_run>& runs)
+{
+    stream& bits = d_streams[found.detector];
+    // A new stream starts early: its signal may have been too short to notice in the last window.
+    const bool is_new = bits.last_bit < window_start + d_shape.block_begin - chunk_bits / 2;
+    pass_on(bits, {std::move(found), window_start, centre_hz, 0},
+            {is_new ? 1 : cell_of(d_shape.block_begin), cell_of(d_shape.block_end)}, runs);
 }
 
 //! A window's outermost cells are not to be trusted.

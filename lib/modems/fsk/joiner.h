@@ -19,6 +19,9 @@ public:
     //! Takes every window in turn. `centre_hz` is the input frequency that it sees as zero.
     void add(std::vector<detection> detections, double window_start, double centre_hz,
              std::vector<dsp::soft_run>& runs);
+    //! Passes on the whole block of a detection that has no competitor, however poor its MER.
+    void add_block(detection found, double window_start, double centre_hz,
+                   std::vector<dsp::soft_run>& runs);
 
 private:
     struct candidate {

@@ -218,6 +218,8 @@ std::vector<tone_pair> tone_search::propose(const dsp::sample* window)
     }
     for (double peak : peaks)
         propose(d_survey.centroid(peak, 0.9), d_range.usual_shift);
+    if (!peaks.empty() && d_range.given_shift > 1)
+        propose(d_survey.centroid(peaks[0], d_range.given_shift + 0.5), d_range.given_shift);
     if (const std::optional<double> centre = d_survey.newcomer()) {
         const auto covers = [&](const tone_pair& tones) {
             return std::abs(tones.centre - *centre) < 0.4;

@@ -13,6 +13,7 @@ struct tuning_range {
     double reach;       //!< of its centre, to each side of zero
     double usual_shift; //!< assumed where the spectrum does not show two tones
     double most_shift;
+    double given_shift = 0; //!< tried too, since descriptions are not always right
 
     //! No signal in the range has much power beyond this.
     double edge() const { return reach + most_shift / 2 + 1; }

@@ -96,6 +96,44 @@ std::vector<float> detect_per_survivor(const std::vector<crossing>& crossings,
     return soft_bits(history, score);
 }
 
+// Here a vector holds the eight guesses, and four states are enough to tell them apart.
+SKYSTATION_VECTORISED
+std::array<float, 8> score_per_survivor(const std::vector<crossing>& crossings,
+                                        const phase_steps& steps, const step_guesses& guesses,
+                                        float memory)
+{
+    float8 turn_re[2], turn_im[2], base[4] = {}, reference_re[4] = {}, reference_im[4] = {};
+    for (int n = 0; n < 16; ++n) {
+        turn_re[n % 2][n / 2] = memory * guesses[n / 2][n % 2].real();
+        turn_im[n % 2][n / 2] = memory * guesses[n / 2][n % 2].imag();
+    }
+    for (size_t k = 0; k < crossings.size(); ++k) {
+        float8 next_base[4], next_re[4], next_im[4];
+#pragma GCC unroll 4
+        for (int s = 0; s < 4; ++s) {
+            const dsp::sample seen = crossings[k][s] * steps.isi_correction[s];
+            const int a = s / 2, b = s / 2 + 2;
+            const float8 re0 = reference_re[a] + seen.real(), im0 = reference_im[a] + seen.imag();
+            const float8 re1 = reference_re[b] + seen.real(), im1 = reference_im[b] + seen.imag();
+            float8 length0 = re0 * re0 + im0 * im0, length1 = re1 * re1 + im1 * im1;
+            take_roots(length0);
+            take_roots(length1);
+            const int8 from_one = base[b] + length1 > base[a] + length0;
+            const float8 re = from_one ? re1 : re0, im = from_one ? im1 : im0;
+            next_re[s] = re * turn_re[s % 2] - im * turn_im[s % 2];
+            next_im[s] = re * turn_im[s % 2] + im * turn_re[s % 2];
+            next_base[s] =
+                (from_one ? base[b] : base[a]) + (1 - memory) * (from_one ? length1 : length0);
+        }
+        for (int s = 0; s < 4; ++s)
+            base[s] = next_base[s], reference_re[s] = next_re[s], reference_im[s] = next_im[s];
+    }
+    std::array<float, 8> scores;
+    for (int n = 0; n < 8; ++n)
+        scores[n] = std::max({base[0][n], base[1][n], base[2][n], base[3][n]});
+    return scores;
+}
+
 SKYSTATION_VECTORISED
 std::vector<float> detect_through_isi(const std::vector<float>& values,
                                       const std::array<float, 2>& isi)

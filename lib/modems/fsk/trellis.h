@@ -33,6 +33,14 @@ struct phase_steps {
 std::vector<float> detect_per_survivor(const std::vector<crossing>& crossings,
                                        const phase_steps& steps, float memory);
 
+//! Eight guesses at `phase_steps::across_bit`.
+using step_guesses = std::array<std::array<dsp::sample, 2>, 8>;
+
+//! The score of each guess's best path, which is proportional to its log-likelihood.
+std::array<float, 8> score_per_survivor(const std::vector<crossing>& crossings,
+                                        const phase_steps& steps, const step_guesses& guesses,
+                                        float memory);
+
 //! Detects bits of ±1 in white noise, where each value also holds `isi` from the two bits before.
 std::vector<float> detect_through_isi(const std::vector<float>& values,
                                       const std::array<float, 2>& isi);

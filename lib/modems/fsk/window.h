@@ -20,10 +20,11 @@ constexpr size_t chunk_bits = 32;
 constexpr int cell_of(int time) { return time / static_cast<int>(chunk_bits); }
 
 struct window_shape {
-    //! Long windows at high rates, for economy; at low rates short ones ahead, for latency.
-    explicit window_shape(double baud)
-        : block_end(block_begin + whole_chunks(block_s * baud, 1, 16)),
-          bits(block_end + whole_chunks(ahead_s * baud, 3, 8))
+    //! Long windows at high rates, for economy; at low rates short ones ahead, for latency, unless
+    //! the weakest signals need long ones.
+    explicit window_shape(double baud, bool is_long = false)
+        : block_end(block_begin + whole_chunks(block_s * baud, is_long ? 8 : 1, 16)),
+          bits(block_end + whole_chunks(ahead_s * baud, is_long ? 8 : 3, 8))
     {
     }
 

@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modems/fsk/weak_tones.h"
+
+namespace gr::skystation::fsk {
+namespace {
+
+// The share of the phase reference that is kept from bit to bit. Each forgives half a step below.
+constexpr float coarse_memory = 0.8f, middle_memory = 0.88f, fine_memory = 0.93;
+// Lines along which the model is searched.
+constexpr tone_pair coarse_centres{0.02, 0}, coarse_shifts{0, 0.025};
+constexpr tone_pair fine_centres{0.004, 0}, fine_shifts{0, 0.01};
+constexpr double usual_shifts[] = {0.5, 0.64, 0.8, 1}; // no usual one is more than 0.1 from these
+constexpr double shift_errors[] = {-0.24, -0.08, 0.08, 0.24}; // of one that the spectrum shows
+constexpr double least_shift = 0.35;
+constexpr float usual_rounding_rad = 0.4f; // of BT 0.5, for a shift of 1
+constexpr double most_shift_for_pattern_clock = 1.3;
+constexpr float least_tilt = 0.15f;
+constexpr float least_locked_snr = 0.5f; // noise seldom seems this strong
+constexpr int lock_bits = 1024;          // two searches that agree on the tones are enough
+constexpr int snr_reach = 5;             // chunks on each side
+constexpr float mer_of_noise = 0.6f;     // at `fine_memory`
+
+//! Decisions fit the noise too, which makes even noise alone seem a signal.
+float snr_of(float in_phase)
+{
+    const float mer = in_phase * in_phase / std::max(1 - in_phase * in_phase, 1e-4f);
+    return mer > mer_of_noise ? mer - mer_of_noise * mer_of_noise / mer : 0;
+}
+
+//! 2·amplitude / noise, at unit power. The margin between two paths overstates the odds in a weak
+//! signal; the SNR is lowered so that the LLRs predict the measured error rate from 0 to 5 dB.
+float llr_per_margin(float snr)
+{
+    const float lowered = llr_scale(snr * snr / (snr + mer_of_noise)) + 0.02f;
+    return 2 * std::sqrt(lowered * (1 + lowered));
+}
+
+} // namespace
+
+weak_tone_receiver::weak_tone_receiver(const window_shape& shape, double weakest_snr,
+                                       double samples_per_bit, const tuning_range& range)
+    : d_shape(shape),
+      d_weakest_snr(weakest_snr),
+      d_samples_per_bit(samples_per_bit),
+      d_range(range),
+      d_clock_finder(shape)
+{
+    if (range.reach > 0)
+        d_search.emplace(samples_per_bit, range, shape);
+}
+
+weak_tone_receiver::attempt weak_tone_receiver::start(const dsp::sample* window,
+                                                      const phase_model& model)
+{
+    std::vector<dsp::sample> levelled;
+    if (model.tilt != 0)
+        levelled = remove_tilt(window, d_samples_per_bit, d_shape.bits, model.tones, model.tilt);
+    const tone_sums sums(model.tilt != 0 ? levelled.data() : window, d_samples_per_bit,
+                         d_shape.bits, model.tones);
+    std::vector<float> evidence = d_rate_evidence;
+    bit_clock clock = d_clock_finder.follow(model.tones.shift < most_shift_for_pattern_clock
+                                                ? sums.pattern_fit()
+                                                : excursion(sums.contrast()),
+                                            evidence);
+    attempt tried{{sums, std::move(clock.times), model, d_shape}, std::move(evidence)};
+    tried.coherent.level();
+    return tried;
+}
+
+weak_tone_receiver::attempt weak_tone_receiver::acquire(const dsp::sample* window,
+                                                        const tone_pair& guess)
+{
+    const float rounding_rad =
+        usual_rounding_rad * std::min(guess.shift, 1.0) * d_search.has_value();
+    attempt tried = start(window, {guess, 0, rounding_rad});
+    tone_pair best = guess;
+    for (int n = 0; n < (d_search ? 4 : 1); ++n) {
+        const bool is_measured = guess.shift != d_range.usual_shift;
+        const double shift = !d_search     ? guess.shift
+                             : is_measured ? guess.shift + shift_errors[n]
+                                           : usual_shifts[n];
+        tried.coherent.set_tones({guess.centre, shift});
+        if (const float score = tried.coherent.search(coarse_centres, coarse_memory);
+            score > tried.score) {
+            tried.score = score;
+            best = tried.coherent.model().tones;
+        }
+    }
+    tried.coherent.set_tones(best);
+    tried.coherent.search(coarse_shifts, middle_memory);
+    refine(tried);
+    return tried;
+}
+
+void weak_tone_receiver::refine(attempt& tried) const
+{
+    tried.coherent.search(fine_centres, fine_memory);
+    tried.score = tried.coherent.search(fine_shifts, fine_memory);
+}
+
+std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
+{
+    std::optional<attempt> best;
+    if (d_model)
+        refine(best.emplace(start(window, *d_model)));
+    if (d_locked_bits < lock_bits)
+        for (const tone_pair& guess : d_search ? d_search->propose(window)
+                                               : std::vector<tone_pair>{{0, d_range.usual_shift}})
+            if (attempt tried = acquire(window, guess); !best || tried.score > best->score)
+                best = std::move(tried);
+    if (!best)
+        return {};
+
+    coherent_detector& coherent = best->coherent;
+    std::vector<float> soft = coherent.detect(fine_memory);
+    const phase_fit fit = coherent.learn(soft, fine_memory, true);
+    std::vector<float> snrs = smoothed_chunks(fit.in_phase, snr_reach);
+    std::transform(snrs.begin(), snrs.end(), snrs.begin(), snr_of);
+    const bool is_open = d_gate.update(snrs, d_weakest_snr, d_shape);
+
+    // A preamble fits many shifts, and a bare carrier any.
+    const bool is_data = std::abs(fit.changes_per_bit - 0.5f) < 0.15f;
+    const bool goes_on = snrs[cell_of(d_shape.block_end)] > least_locked_snr;
+    d_locked_bits =
+        is_data && goes_on ? std::min(d_locked_bits + d_shape.block_bits(), lock_bits) : 0;
+    d_rate_evidence = std::move(best->rate_evidence);
+    if (!is_open) {
+        d_model.reset();
+        return {};
+    }
+    d_model = coherent.model();
+    d_model->tones.centre += d_model->drift * d_shape.block_bits();
+    d_model->tones.shift = std::clamp(d_model->tones.shift, least_shift, d_range.most_shift);
+    d_model->skew_rad = 0; // it belonged to this window's clock
+    if (std::abs(d_model->tilt) < least_tilt || d_search)
+        d_model->tilt = 0;
+
+    detection found{coherent.times(), coherent.detect(fine_memory), fit.coherence};
+    found.snr =
+        *std::max_element(&snrs[cell_of(d_shape.block_begin)], &snrs[cell_of(d_shape.block_end)]);
+    found.frequency = coherent.model().tones.centre;
+    found.detector = weak_gate::first_detector;
+    std::transform(snrs.begin(), snrs.end(), snrs.begin(), llr_per_margin);
+    for (size_t k = 0; k < found.soft.size(); ++k)
+        found.soft[k] *= snrs[chunk_of(k, snrs.size())];
+    return {std::move(found)};
+}
+
+} // namespace gr::skystation::fsk
