@@ -34,7 +34,13 @@ class Sender:
     def burst(self, frame: bytes, ebn0_db: float) -> Samples:
         """At this level above the noise that `in_noise` adds."""
         mode = parse_mode(self.mode)
-        bits = channel_bits([frame], mode.framing.scrambled, self.lead_flags)
+        return self.modulated(
+            channel_bits([frame], mode.framing.scrambled, self.lead_flags), ebn0_db
+        )
+
+    def modulated(self, bits: NDArray[np.uint8], ebn0_db: float) -> Samples:
+        """The same for any channel bits, each of which counts as a bit."""
+        mode = parse_mode(self.mode)
         samples_per_bit = self.rate_hz / (mode.baud * (1 + self.clock_error))
         fine = np.repeat(2.0 * bits - 1, 16)
         if mode.modulation == "fsk":

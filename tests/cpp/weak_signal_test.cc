@@ -166,6 +166,7 @@ TEST_CASE("subaudio FSK is heard under a voice that deviates six times as far")
     }
     chance(6).add_noise(iq, 0.3);
     for (bool is_iq : {false, true}) {
+        CAPTURE(is_iq);
         const auto demodulator = fsk::make_fsk_demodulator(rate_hz, 200, is_iq, 0, 0, 0, true);
         CHECK(errors_in(streams_of(*demodulator, is_iq ? iq : audio), bits).measured < 0.003);
     }

@@ -138,13 +138,16 @@ void fm_front_end<Audio>::tune(const std::vector<sample>& piece)
     for (double place : places)
         if (const double found_hz = d_survey.centroid(place, 0.6) * d_width_hz;
             std::abs(found_hz) <= d_reach_hz + d_width_hz / 4) {
-            d_carrier_hz = found_hz;
+            // Following the centroid closely would take slow data out of baseband audio.
+            if (!std::is_same_v<Audio, baseband_front_end> ||
+                std::abs(found_hz - d_carrier_hz) > d_width_hz / 10)
+                d_carrier_hz = found_hz;
             return;
         }
 }
 
 //! A weak sample counts for less than it would behind a limiter. That spares the audio the clicks
-//! of a noisy signal, and is worth almost 2 dB.
+//! of a noisy signal, and is worth almost 2 dB. But its distortion would mix voice into subaudio.
 template <class Audio>
 std::vector<float> fm_front_end<Audio>::discriminate(const std::vector<sample>& channel)
 {
@@ -152,7 +155,9 @@ std::vector<float> fm_front_end<Audio>::discriminate(const std::vector<sample>& 
     for (size_t n = 0; n < channel.size(); ++n) {
         const sample turn = channel[n] * std::conj(std::exchange(d_previous, channel[n]));
         d_power += power_gain * (std::norm(channel[n]) + 1e-25f - d_power);
-        audio[n] = turn.imag() / (std::norm(channel[n]) + d_power);
+        audio[n] = std::is_same_v<Audio, baseband_front_end>
+                       ? std::arg(turn)
+                       : turn.imag() / (std::norm(channel[n]) + d_power);
     }
     return audio;
 }

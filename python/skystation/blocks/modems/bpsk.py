@@ -13,7 +13,8 @@ SSB_CENTRE_HZ = 1500.0
 def demodulator(
     mode: Transmitter, sample_rate_hz: float, is_iq: bool, search_hz: float
 ) -> list[Any]:
-    return [_native.bpsk_demodulator(sample_rate_hz, mode.baud, is_iq, search_hz)]
+    weakest_db = mode.framing.weakest_snr_db
+    return [_native.bpsk_demodulator(sample_rate_hz, mode.baud, is_iq, search_hz, weakest_db)]
 
 
 def modulator(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> list[Any]:

@@ -7,13 +7,16 @@ from ... import _native
 from ...transmitters import Transmitter
 
 DEVIATION_PER_BAUD = 3000 / 9600
+SUBAUDIO_DEVIATION_HZ = 500  # as for a CTCSS tone
 
 
 def demodulator(
     mode: Transmitter, sample_rate_hz: float, is_iq: bool, search_hz: float
 ) -> list[Any]:
-    return [_native.fsk_demodulator(sample_rate_hz, mode.baud, is_iq, search_hz)]
+    signal = mode.framing.weakest_snr_db, mode.deviation_hz or 0, mode.is_subaudio
+    return [_native.fsk_demodulator(sample_rate_hz, mode.baud, is_iq, search_hz, *signal)]
 
 
 def modulator(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> list[Any]:
-    return [_native.fsk_modulator(sample_rate_hz, mode.baud, is_iq, DEVIATION_PER_BAUD * mode.baud)]
+    usual_hz = SUBAUDIO_DEVIATION_HZ if mode.is_subaudio else DEVIATION_PER_BAUD * mode.baud
+    return [_native.fsk_modulator(sample_rate_hz, mode.baud, is_iq, mode.deviation_hz or usual_hz)]
