@@ -2,13 +2,17 @@
 """Runs gr-satellites on a WAV file."""
 
 import re
+import sys
 from pathlib import Path
 
 import soundfile
 import yaml
+from gnuradio.skystation.satellites.satyaml import describe
 from gnuradio.skystation.transmitters import parse_mode
 
 from tools import Run, run
+
+LAUNCHER = Path(__file__).with_name("gr_satellites_launcher.py")
 
 
 def gr_satellites(recording: Path, mode_name: str, *options: object) -> tuple[list[bytes], Run]:
@@ -16,11 +20,10 @@ def gr_satellites(recording: Path, mode_name: str, *options: object) -> tuple[li
     mode, about = parse_mode(mode_name), soundfile.info(recording)
     downlink = {
         "frequency": 437e6,
-        "modulation": mode.modulation.upper(),
-        "baudrate": round(mode.baud),
-        "framing": "AX.25" + " G3RUH" * mode.framing.scrambled,
         "data": ["any"],
         **({"af_carrier": 1700, "deviation": 500} if mode.modulation == "afsk" else {}),
+        **({"RS basis": "dual"} if mode.framing.name.startswith("ccsds") else {}),
+        **describe(mode),
     }
     satellite = {"name": "Bench", "norad": 1, "data": {"any": "unknown"}}
     description = recording.with_suffix(".yml")
@@ -32,6 +35,6 @@ def gr_satellites(recording: Path, mode_name: str, *options: object) -> tuple[li
         about.samplerate,
         *["--iq"][: about.channels - 1],
     )
-    done = run("gr_satellites", description, *source, "--hexdump", *options)
+    done = run(sys.executable, LAUNCHER, description, *source, "--hexdump", *options)
     dumps = re.findall(r"(?:^\w{4}: .*\n)+", done.stdout, re.MULTILINE)
     return [bytes.fromhex(re.sub(r"\w{4}:", "", dump)) for dump in dumps], done

@@ -58,6 +58,6 @@ inline const short_code golay{
 //! The shortened Hamming code (12, 8) of Mobitex.
 inline const short_code mobitex_hamming{8, {0xec, 0xd3, 0xba, 0x75}, false};
 //! The Hamming code (7, 4) of IL2P's trailer, after a zero.
-inline const short_code il2p_hamming{4, {0x0, 0xb, 0x7, 0xd}, true};
+inline const short_code il2p_hamming{4, {0x0, 0x7, 0xb, 0xd}, true};
 
 } // namespace gr::skystation::fec

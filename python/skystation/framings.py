@@ -47,6 +47,10 @@ class Framing:
         """The channel bits that begin every packet, in one polarity; none if they vary."""
         return tuple(self._fact("sync_bits", ()))
 
+    def air_bits(self, frame_bytes: int) -> int:
+        """That a frame of this length takes in a burst, at the most, for the kind packet."""
+        return _air_bits(self, min(max(frame_bytes, 1), self.most_bytes))
+
     def _fact(self, name: str, otherwise: Any) -> Any:
         is_described = self.kind == "packet" and self.name != AUTO
         return getattr(_scheme(self.name, self.options), name) if is_described else otherwise
@@ -75,6 +79,12 @@ def catalogue() -> dict[str, tuple[list[str], dict[str, str]]]:
     from . import _native
 
     return _native.framing_catalogue()
+
+
+@cache
+def _air_bits(framing: Framing, frame_bytes: int) -> int:
+    frame = [0x1F] * frame_bytes  # which HDLC stuffs, and no header abbreviates
+    return len(_scheme(framing.name, framing.options).burst([frame], 2, 0))
 
 
 @cache

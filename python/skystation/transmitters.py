@@ -77,7 +77,7 @@ def parse_mode(mode: str | Transmitter) -> Transmitter:
     if not found or (found[1], found[3]) == ("hf", "plain"):
         raise InputError(
             f"unknown mode {mode!r}; use bpskN, fskN, afskN or hfN with N the baud rate "
-            "(as in bpsk1200 or fsk9600-plain), hf, skywave1 to skywave5, or wspr"
+            "(as in bpsk1200 or fsk9600-ax100), hf, skywave1 to skywave5, or wspr"
         )
     modulation, baud = found[1], float(found[2] or HF_BAUD)
     if not MIN_BAUD <= baud <= MAX_BAUD:

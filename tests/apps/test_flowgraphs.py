@@ -224,6 +224,21 @@ def test_the_wspr_receiver_spots_the_beacon(run, n210, tmp_path, monkeypatch):
     assert float(freq_mhz) == pytest.approx(10.140140, abs=1e-6)
 
 
+def test_the_framing_simulation_finds_the_framing(run):
+    simulation = run("framing_simulation", framing="usp")
+    simulation.wait_until("'N0CALL>CQ:' in shown(top.received)")
+    assert simulation.close() == 0
+
+
+def test_a_named_satellite_is_heard_in_a_recording(run, cli):
+    words = "--from", "N0CALL", "--text", "by name", "--out", "pass.sigmf-meta"
+    cli("encode", "--mode", "fsk9600-ax100", *words)
+    described = ROOT / "docs/examples/teamsat.yml"
+    receiver = run("named_satellite", recording=cli.folder / words[-1], transmitters=described)
+    receiver.wait_until("'N0CALL>CQ:by name' in shown(top.received)")
+    assert receiver.close() == 0
+
+
 def test_the_telemetry_simulation_follows_its_slider(run):
     simulation = run("telemetry_simulation")
     simulation.wait_until("top.heard_v == 7.9")

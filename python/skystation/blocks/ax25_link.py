@@ -47,7 +47,7 @@ class ax25_link(MessageBlock):
         inputs = {"data": self._on_data, "frames": self._on_frame, "carrier": self._on_carrier}
         super().__init__(inputs, ["data", "frames", "status"])
         waiting = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
-        access = ChannelAccess(waiting, parse_mode(mode).baud)
+        access = ChannelAccess(waiting, parse_mode(mode).baud, framing=parse_mode(mode).framing)
         settings = LinkSettings(
             modulo=modulo,
             recovery=parse_recovery(recovery),
@@ -57,6 +57,7 @@ class ax25_link(MessageBlock):
             baud=access.baud,
             turnaround_s=waiting.turnaround_s,
             gear=parse_mode(mode).gear,
+            framing=access.framing,
         )
         endpoint = Endpoint(Address.parse(callsign), settings, most_callers=1)
         self._loop = LinkLoop(endpoint, lambda burst: self._publish_burst(burst, access), access)

@@ -46,7 +46,8 @@ class kiss_server(MessageBlock):
         super().__init__(inputs, ["frames", "sent"])
         self._departures: Departures[Outgoing] = Departures()
         settings = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
-        self._access = ChannelAccess(settings, parse_mode(mode).baud, gear=parse_mode(mode).gear)
+        sent = parse_mode(mode)
+        self._access = ChannelAccess(settings, sent.baud, gear=sent.gear, framing=sent.framing)
         self._identifier = Identifier(Address.parse(callsign)) if callsign else None
         self._pass_repaired = pass_repaired
         self._hub = KissHub(host, port, self._access, self._transmit)

@@ -17,7 +17,18 @@ from .repeats import refuse_repeats
 
 COMMANDS = (
     *("demo", "decode", "encode", "receive", "send", "tnc", "link"),
-    *("look", "passes", "track", "decay", "elements", "budget", "study", "station", "doctor"),
+    *(
+        "look",
+        "passes",
+        "track",
+        "decay",
+        "elements",
+        "satellites",
+        "budget",
+        "study",
+        "station",
+        "doctor",
+    ),
     *("identify", "telemetry", "report", "web"),
 )
 

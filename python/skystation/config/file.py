@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The YAML file of defaults. To add a section, give `Config` a field; see yaml_schema.py."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import InputError
@@ -52,6 +52,7 @@ class Config:
     callsign: str | None = setting(value(_callsign), None)
     station: Station | None = setting(_station, None)
     elements: tuple[Path, ...] = setting(several(path), ())
+    transmitters: tuple[Path, ...] = setting(several(path), ())  # SatYAML
     update_elements: str | None = setting(read_element_server, None)  # while the station runs
     rotator: RotatorSettings | None = setting(read_rotator, None)
     beamwidth_deg: float | None = setting(number(0, 360), None)  # by default, 30 on a rotator
@@ -87,7 +88,13 @@ def load_config(file: Path | None = None) -> Config:
     if top is None:
         return Config()
     _check_version(top)
-    return section(Config)(top)
+    config = section(Config)(top)
+    if any(config.transmitters or not one.frequency_hz for one in config.satellites):
+        from .listings import filled_in
+
+        with top.blamed():
+            config = replace(config, satellites=filled_in(config.satellites, config.transmitters))
+    return config
 
 
 def _check_version(top: Entry) -> None:

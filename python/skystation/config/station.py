@@ -43,7 +43,7 @@ class Downlink:
     """An entry under `satellites`. Where passes overlap, the higher priority wins."""
 
     name: str = setting(text)
-    frequency_hz: float = setting(frequency)
+    frequency_hz: float = setting(frequency, 0.0)  # by default, from its listing
     mode: tuple[Transmitter, ...] = setting(_modes, SATELLITE_MODES)
     priority: float = setting(number(-1000, 1000), 0.0)
     min_elevation_deg: float = setting(number(-10, 89.9), 0.0)

@@ -86,7 +86,7 @@ def _update(query: Query, server: str) -> Update:
         return Update(query, None, asked.stat().st_mtime + PAUSE_S)
     asked.touch()
     try:
-        reply = _download(f"{server}?{query.kind.upper()}={query.value}&FORMAT=json")
+        reply = download(f"{server}?{query.kind.upper()}={query.value}&FORMAT=json")
         text = decode_text(reply, "the reply")
         sets = parse_elements(text, "the reply")
         if not text.lstrip().startswith("["):
@@ -116,7 +116,7 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
         """CelesTrak asks that any status but 200 stop a client."""
 
 
-def _download(url: str) -> bytes:
+def download(url: str) -> bytes:
     request = urllib.request.Request(url, headers={"User-Agent": f"gr-skystation/{VERSION}"})
     deadline_s, body = time.monotonic() + _LONGEST_DOWNLOAD_S, bytearray()
     with urllib.request.build_opener(_NoRedirects).open(request, timeout=TIMEOUT_S) as reply:

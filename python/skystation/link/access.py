@@ -8,6 +8,7 @@ import random
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
+from ..framings import Framing
 from ..gears import Gear
 from . import kiss
 from .frames import air_time_s
@@ -70,10 +71,12 @@ class ChannelAccess:
         baud: float,
         seed: int | None = None,
         gear: Gear | None = None,
+        framing: Framing | None = None,
     ) -> None:
         self.settings = settings
         self.baud = baud
         self.gear = gear  # of a skywave mode, for the next burst
+        self.framing = framing
         self.has_carrier = False
         self.sending_until_s = -math.inf
         self._random = random.Random(seed)
@@ -103,5 +106,5 @@ class ChannelAccess:
 
     def occupy(self, frames: list[bytes], now_s: float) -> None:
         """Note that these frames have been handed to the transmitter."""
-        air_s = air_time_s(map(len, frames), self.baud, self.gear)
+        air_s = air_time_s(map(len, frames), self.baud, self.gear, self.framing)
         self.sending_until_s = now_s + self.settings.tx_delay_s + air_s

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
+from ..framings import Framing
 from ..gears import Gear
 from .address import ADDRESS_BYTES, MAX_REPEATERS, Address, parse_path
 
@@ -140,10 +141,17 @@ def _is_inside_character(data: bytes, index: int) -> bool:
     return index < len(data) and data[index] & 0xC0 == 0x80
 
 
-def air_time_s(frame_lengths: Iterable[int], baud: float, gear: Gear | None = None) -> float:
+def air_time_s(
+    frame_lengths: Iterable[int],
+    baud: float,
+    gear: Gear | None = None,
+    framing: Framing | None = None,
+) -> float:
     """How long frames of these lengths take on the air, back to back."""
     if gear:
         return gear.air_time_s(frame_lengths)
+    if framing and framing.kind == "packet":
+        return sum(map(framing.air_bits, frame_lengths)) / baud
     total_bytes = sum(length + _FCS_AND_FLAG_BYTES for length in frame_lengths)
     return 8 * total_bytes * _BIT_STUFFING / baud
 

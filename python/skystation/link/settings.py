@@ -8,8 +8,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..errors import InputError
+from ..framings import Framing
 from ..gears import Gear
 from .frames import DEFAULT_INFO_BYTES, MAX_INFO_BYTES, air_time_s
+
+_LINK_FRAMINGS = "fx25", "il2p", "g3ruh", "plain"
+_LONGEST_HEADER_BYTES = 73  # ten addresses, two control bytes and a PID
 
 
 class Recovery(enum.Enum):
@@ -44,6 +48,7 @@ class LinkSettings:
     buffer_bytes: int = 1 << 20  # unread bytes at which this end says that it is busy
     gear: Gear | None = None  # of a skywave mode, in place of the baud rate
     changes_gear: bool = True  # which an outside TNC cannot
+    framing: Framing | None = None  # whose codes take time on the air too
 
     def __post_init__(self) -> None:
         if self.modulo not in (8, 128):
@@ -56,6 +61,11 @@ class LinkSettings:
             )
         if not 1 <= self.frame_bytes <= MAX_INFO_BYTES:
             raise InputError(f"a frame holds 1 to {MAX_INFO_BYTES} bytes, not {self.frame_bytes}")
+        if self.framing and self.framing.kind == "packet":
+            if self.framing.name not in _LINK_FRAMINGS:
+                raise InputError(f"a link needs AX.25, FX.25 or IL2P, not {self.framing.name}")
+            if self.frame_bytes > (most := self.framing.most_bytes - _LONGEST_HEADER_BYTES):
+                raise InputError(f"a frame of {self.framing.name} holds 1 to {most} bytes")
         for name in ("retries", "baud", "turnaround_s", "burst_s", "idle_s", "buffer_bytes"):
             if not 0 < getattr(self, name) < 1e9:
                 raise InputError(f"{name} must be above zero, not {getattr(self, name)}")
@@ -66,7 +76,7 @@ class LinkSettings:
 
     def air_time_s(self, frame_lengths: Iterable[int]) -> float:
         """How long frames of these lengths take on the air, back to back."""
-        return air_time_s(frame_lengths, self.baud, self.gear)
+        return air_time_s(frame_lengths, self.baud, self.gear, self.framing)
 
     def _widest_window(self, modulo: int) -> int:
         # A receiver that keeps early frames tells them from repeats only within half the modulo.

@@ -32,7 +32,9 @@ class Pace:
 
     def air_s(self, info_lengths: list[int]) -> float:
         lengths = [self._header_bytes + length for length in info_lengths]
-        return air_time_s(lengths, self._settings.baud, self.gear_for(info_lengths))
+        return air_time_s(
+            lengths, self._settings.baud, self.gear_for(info_lengths), self._settings.framing
+        )
 
     def burst_s(self, info_lengths: list[int]) -> float:
         """From handing frames over until the last has reached the other end."""

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from ..config.outputs import OutputSettings
 from ..errors import InputError
 from ..link.frame_files import KissFile, PcapFile
+from .contents import Contents
 from .dispatch import Annotator, Output, Outputs
 from .files import FrameFileOutput, SpotFiles
 from .pictures import Pictures
@@ -19,7 +20,8 @@ def open_outputs(
     settings: OutputSettings, *more: Output, decoders: Mapping[str, str] | None = None
 ) -> Outputs:
     """Refuses at once a file or port that cannot be used. `decoders` is by satellite."""
-    annotators: list[Annotator] = [Pictures(settings.pictures)] if settings.pictures else []
+    annotators: list[Annotator] = [Contents()]
+    annotators += [Pictures(settings.pictures)] if settings.pictures else []
     annotators.append(SpotFiles(settings.all_wspr, settings.call_signs))
     outputs = list(more)
     if settings.telemetry or decoders:

@@ -57,6 +57,19 @@ class Channel:
             for hz, group in groups.items()
         ]
 
+    def inside(self, centre_hz: float | None, half_width_hz: float) -> list[Channel]:
+        """Channels for the transmitters in a recording's band. If its frequency is unknown, or
+        none is in it, they are sought whatever their own."""
+        if self.frequency_hz or not centre_hz:
+            return [self]
+        reach_hz = USUAL_SEARCH_HZ + _MOST_DOPPLER * centre_hz * (not self.path)
+        channels = [
+            replace(one, search_hz=self.search_hz or reach_hz) if one.frequency_hz else one
+            for one in self.by_frequency()
+            if abs((one.frequency_hz or centre_hz) - centre_hz) < half_width_hz
+        ]
+        return channels if any(one.frequency_hz for one in channels) else [self]
+
 
 def tuning_hz(channels: Sequence[Channel]) -> tuple[float, float]:
     """Where to tune a radio for them all, and the least rate, which is 0 on one frequency."""

@@ -93,6 +93,9 @@ class Replay:
         duration_s = math.inf if count is None else count / rate_hz
         form = rate_hz, recording.is_iq, recording.captures
         stream = Stream([self._source], *form, duration_s, recording.antennas)
+        if recording.is_iq:
+            centre_hz = recording.captures[0].centre_hz
+            channels = [part for one in channels for part in one.inside(centre_hz, rate_hz / 2)]
         try:
             self._reception = Reception(stream, [_fitted(one, recording) for one in channels])
         except InputError as error:

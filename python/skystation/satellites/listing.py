@@ -3,13 +3,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from ..errors import InputError
 from ..transmitters import Transmitter
 
 _MOST_NAMED = 6
+SAME_CHANNEL_HZ = 25_000  # a dial may be off by the Doppler shift and a crystal's error
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,21 @@ class Listing:
         """What it answers to. `OSCAR 7 (AO-7)` answers to either half too."""
         names = self.name, *self.other_names, *re.split(r"[()]", self.name), str(self.number or "")
         return set(map(name_key, names)) - {""}
+
+    def first_frequency_hz(self) -> float:
+        for one in self.transmitters:
+            if one.frequency_hz:
+                return one.frequency_hz
+        raise InputError("; ".join(self.unsupported) or f"{self} has no frequency in {self.source}")
+
+    def on(self, frequency_hz: float) -> tuple[Transmitter, ...]:
+        """The transmitters near that frequency, or else all, as if they were on it."""
+        near = [
+            one
+            for one in self.transmitters
+            if abs((one.frequency_hz or frequency_hz) - frequency_hz) <= SAME_CHANNEL_HZ
+        ]
+        return tuple({replace(one, frequency_hz=None): 0 for one in near or self.transmitters})
 
 
 def name_key(name: str) -> str:

@@ -71,7 +71,8 @@ def command(
     """
     from ...reception.replay import Replay, replay_all
 
-    channel = told(channel, transmitter_paths, orbit)
+    known = told(transmitter_paths, orbit)
+    channel, orbit = known.modes(channel), known.orbit(orbit)
     if orbit.is_given:
         channel = replace(channel, path=(orbit.satellite(), orbit.station()))
     elif orbit.place:

@@ -24,11 +24,12 @@ from ...recordings.writing import check_new_recording
 from ...terminal import note
 from ...units import format_hz, format_time
 from ..interrupts import stop_request
-from ..options.common import FILE, TIME, Number
+from ..options.common import FILE, FREQUENCY, TIME, Number
 from ..options.orbit import OrbitChoice, orbit_options
 from ..options.outputs import WITH_PICTURES_HERE, output_options
-from ..options.radio import doppler_path, frequency_option, radio_options
+from ..options.radio import doppler_path, radio_options
 from ..options.reception import channel_options
+from ..options.satellite import told, transmitters_option
 from ..unblocking import unblock_terminal
 
 if TYPE_CHECKING:
@@ -36,8 +37,14 @@ if TYPE_CHECKING:
 
 
 @click.command("receive")
-@frequency_option
+@click.option(
+    "--freq",
+    "centre_hz",
+    type=FREQUENCY,
+    help="The carrier, or WSPR's dial; by default that of --sat.",
+)
 @channel_options
+@transmitters_option
 @radio_options(transmits=False)
 @orbit_options
 @click.option("--duration", "duration_s", type=Number(0, min_open=True), help="Seconds to listen.")
@@ -46,8 +53,9 @@ if TYPE_CHECKING:
 @click.option("--format", "sample_format", help="Of the recording: cs16 is half the size of cf32.")
 @output_options
 def command(
-    centre_hz: float,
+    centre_hz: float | None,
     channel: Channel,
+    transmitter_paths: tuple[Path, ...],
     radio: RadioSettings,
     orbit: OrbitChoice,
     duration_s: float | None,
@@ -59,7 +67,8 @@ def command(
 ) -> None:
     """Decode what a radio hears, until Ctrl-C.
 
-    With --sat or --elements, the satellite's Doppler shift is taken out.
+    With --sat or --elements, the satellite's Doppler shift is taken out. --sat also brings its
+    frequency and modes, from --transmitters or from `satellites update`.
     """
     end_s = until.timestamp() if until else math.inf
     if end_s <= time.time():
@@ -68,7 +77,10 @@ def command(
         raise InputError("--record: stdout carries the frames; name a file or a pipe")
     if record:
         check_new_recording(record, True, sample_format)
-    channel = replace(channel, frequency_hz=centre_hz, path=doppler_path(orbit, time.time()))
+    known = told(transmitter_paths, orbit)
+    centre_hz = known.frequency_hz() if centre_hz is None else centre_hz
+    path = doppler_path(known.orbit(orbit), time.time())
+    channel = replace(known.modes(channel, centre_hz), frequency_hz=centre_hz, path=path)
     should_stop = stop_request()
     unblock_terminal(should_stop)
     from ...reception.live import LiveReception

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,7 +30,8 @@ LEAST_FRAME_BYTES = 16
 class Message:
     """One of `text`, `file` and `image` is set."""
 
-    mode: Transmitter
+    named_mode: Transmitter | None
+    description: Path | None
     source: str | None
     destination: str
     via: str
@@ -45,6 +47,19 @@ class Message:
     def __post_init__(self) -> None:
         if sum(content is not None for content in (self.text, self.file, self.image)) != 1:
             raise InputError("give one of --text, --file and --image")
+
+    @cached_property
+    def mode(self) -> Transmitter:
+        if self.named_mode and not self.description:
+            return self.named_mode
+        if self.named_mode or not self.description:
+            raise InputError("give one of --mode and --transmitters")
+        from ...satellites.satyaml import read_listing
+
+        listing = read_listing(self.description)
+        if not listing.transmitters:
+            raise InputError("; ".join(listing.unsupported))
+        return listing.transmitters[0]
 
     def payload(self) -> Packets | Beacon:
         from ...transmission.payloads import Beacon, Packets
@@ -92,7 +107,13 @@ message_options = option_group(
     "message",
     Message,
     click.option(
-        "--mode", type=MODE, required=True, help="bpskN, fskN, afskN, hf, skywaveN or wspr."
+        "--mode", "named_mode", type=MODE, help="bpskN, fskN, afskN, hf, skywaveN or wspr."
+    ),
+    click.option(
+        "--transmitters",
+        "description",
+        type=FILE,
+        help="Send as this SatYAML file's first transmitter, in place of --mode.",
     ),
     click.option("--from", "source", metavar="CALL", help="Your call sign."),
     click.option("--to", "destination", metavar="CALL", default="CQ", show_default=True),

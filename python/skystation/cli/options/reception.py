@@ -34,7 +34,8 @@ channel_options = option_group(
         default=["auto"],
         show_default=True,
         callback=lambda _context, _option, lists: tuple(dict.fromkeys(chain(*lists))),
-        help="bpskN, fskN, afskN, hf, skywaveN, wspr, or several with commas; -plain unscrambles.",
+        help="bpskN, fskN, afskN, hf, skywaveN or wspr, or several with commas; a suffix such as "
+        "-ax100 names the framing.",
     ),
     click.option(
         "--search",
