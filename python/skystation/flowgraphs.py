@@ -2,6 +2,7 @@
 """What the command line does for a command, for a flowgraph: defaults, checks and plain errors."""
 
 import logging
+import re
 import sys
 from collections.abc import Callable
 from types import TracebackType
@@ -19,6 +20,9 @@ __all__ = ["Setup", "check_radio", "fit_window"]
 
 _log = logging.getLogger(__package__)
 
+_UHD_REFUSAL = re.compile(
+    r"(\S*) is not a valid .*?(subdevice|antenna|time source).*values are: \[(.*)]", re.DOTALL
+)
 _RATE_TOLERANCE = 1e-6
 _LEAST_PLOT_PX = 300, 220
 _FIRST_WINDOW_PX = 1100, 700
@@ -126,6 +130,8 @@ def _usrp_arguments(text: str) -> str:
 def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
     if isinstance(error, RuntimeError) and "No devices found" in str(error):
         error = Failure("the radio was not found; check its power, cable and address")
+    elif isinstance(error, RuntimeError) and (refusal := _UHD_REFUSAL.search(str(error))):
+        error = InputError("the radio has no {1} {0!r}; it has {2}".format(*refusal.groups()))
     elif isinstance(error, ValueError):  # as the C++ blocks raise for a bad parameter
         error = InputError(str(error))
     if not isinstance(error, InputError | Failure | OSError):

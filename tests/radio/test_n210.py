@@ -224,3 +224,18 @@ def test_a_radio_that_is_named_without_its_address_is_claimed_by_it(n210, monkey
     monkeypatch.setattr(uhd, "find", lambda _: find(uhd.device_addr_t(radio)))  # no broadcast
     (held,) = usrp_checks.claim("serial=1")
     assert held is usrp_checks.claim(radio)[0]
+
+
+@pytest.mark.parametrize(
+    ("setter", "name", "message"),
+    [
+        ("set_subdev_spec", "A:A", "the radio has no subdevice 'A:A'; it has A:0"),
+        ("set_antenna", "RX9", "the radio has no antenna 'RX9'; it has TX/RX, RX2, CAL"),
+    ],
+)
+def test_a_flowgraph_for_another_daughterboard_gets_one_line(n210, caplog, setter, name, message):
+    source = uhd.usrp_source(n210(), uhd.stream_args("fc32", channels=[0]))
+    with pytest.raises(RuntimeError) as refusal:
+        getattr(source, setter)(name, 0)
+    flowgraphs._report(RuntimeError, refusal.value, None)
+    assert caplog.messages == [message]
