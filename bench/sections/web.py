@@ -43,10 +43,10 @@ def measure(scratch: Path) -> str:
     with _running(scratch, "web", folder, "--listen", 0) as (server, url):
         first_s = [_visit_s(url + one) for one in pages.values()]
         while b"Reading the older logs" in urllib.request.urlopen(url + "telemetry").read():
-            time.sleep(3)
+            time.sleep(10)
         summing_s = _cpu_s(server)
         later = [[_timed(server, url + one) for _ in range(VISITS)] for one in pages.values()]
-        peak_mb = memory_mb(server, "VmHWM")
+        peak_mb, load = memory_mb(server, "VmHWM"), os.getloadavg()[0]
     rows = [
         (name, *(f"{one:.2f}" for one in (first, *map(statistics.median, zip(*own, strict=True)))))
         for name, first, own in zip(pages, first_s, later, strict=True)
@@ -62,6 +62,7 @@ The folder has {FRAMES:,} frames of 8 telemetry values in {len(passes):,} passes
 {size_mb:.0f} MB in all. Seconds for `skystation web` to answer: at the first visit, while it is
 still summing the telemetry, and then the median of {VISITS}. The summing is done once, and took
 {summing_s:.0f} s of CPU; the server's memory peaked at {peak_mb:.0f} MB.
+The load average was {load:.0f}; the server gives way to other work.
 
 {table(["Page", "First visit", "Later", "Its CPU time"], rows)}
 

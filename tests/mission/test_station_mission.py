@@ -9,8 +9,10 @@ import urllib.request
 
 import numpy as np
 import pytest
+from gnuradio import blocks, gr
 from gnuradio.skystation.logs.folder import StationFolder
 from gnuradio.skystation.logs.trace import BINS, read_trace
+from gnuradio.skystation.reception.spectra import Spectra
 from sample_logs import NOON_S, visitor
 from station_rig import logged, run_in_haste, write_config
 from upload_server import UploadServer
@@ -70,3 +72,21 @@ def test_the_page_comes_and_goes_with_the_station(standin, tmp_path):
         finally:
             station.kill()
         assert "Traceback" not in station.stderr.read()  # which ends when the server does too
+
+
+@pytest.mark.parametrize(("rate_hz", "step_s"), [(48_000, 3), (5e6, 1)])
+def test_a_tone_is_in_its_place_in_each_waterfall(rate_hz, step_s):
+    flowgraph, count = gr.top_block(), round(rate_hz / 1000)
+    period = np.exp(2j * np.pi * 5 * np.arange(count) / count) + 0.01 * (np.arange(count) == 0)
+    source = blocks.head(gr.sizeof_gr_complex, round(6.5 * rate_hz))
+    flowgraph.connect(blocks.vector_source_c(period, True), source)
+    spans = (436_990_000, 437_010_000), (437_003_000, 437_023_000)
+    spectra = Spectra(flowgraph, source, rate_hz, 437e6, spans, step_s)
+    flowgraph.run()
+    rows = spectra.take(100)
+    middles_s = 100 + np.arange(step_s / 2, 6, step_s)
+    assert [row.time_s for index, row in rows if index] == pytest.approx(middles_s, abs=0.1)
+    for _, row in rows:
+        is_top = np.array([*row.levels]) >= max(row.levels) - 2
+        place_hz = np.linspace(row.low_hz, row.high_hz, BINS)[is_top].mean()
+        assert place_hz == pytest.approx(437_005_000, abs=150)

@@ -57,7 +57,7 @@ class Craft:
 def invent_crafts(now_s: float) -> list[Craft]:
     """They pass as they would at any other time: the first is high in the sky now."""
     sets = [
-        ElementSet(99901, now_s, 15.1, 0.001, 97.5, 0, 0, 50, name="DEMOSAT-1"),
+        ElementSet(99901, now_s, 15.1, 0.001, 97.5, 0, 0, 54, name="DEMOSAT-1"),
         ElementSet(99902, now_s, 15.4, 0.001, 51.6, 300, 0, 250, name="DEMOSAT-2"),
         ElementSet(99903, now_s, 14.8, 0.002, 98.0, 40, 0, 45, name="DEMOSAT-3"),
     ]
@@ -157,9 +157,9 @@ def spots(slot_s: int) -> Iterator[Spot]:
 
 def _housekeeping(time_s: float, craft: Craft, random: Any) -> bytes:
     one = craft.satellite.sets[0]
-    turn, days = math.tau * time_s / one.period_s, (time_s - one.epoch_s) / DAY_S
+    turn, days = math.tau * (time_s - one.epoch_s) / one.period_s, (time_s - one.epoch_s) / DAY_S
     sun = math.sin(turn + math.tau * days + 1)
-    battery_v = 7.85 + 0.2 * sun - 0.55 * math.exp(-(((days + 2.3) / 0.35) ** 2))
+    battery_v = 7.85 + 0.2 * sun - 0.6 * math.exp(-(((days + 2.3) / 0.35) ** 2))
     battery_c = 13 + 6 * math.sin(turn + math.tau * days) + random.normal(0, 0.1)
     mode = 0 if battery_v < 7.6 else 1 + (sun > 0.6)
     return struct.pack(
