@@ -183,3 +183,11 @@ def test_commands_are_shown_once_with_their_outcome(cli, folder):
     shown = page.get(f"/passes/{PASS_ID}").text
     assert (shown.count("CQ:reset"), shown.count("CQ:late")) == (1, 0)
     assert "it would go at -40°" in page.get("/frames").text
+
+
+def test_the_least_budget_still_gets_on_with_the_sums(folder):
+    """On a slow computer, looking over a year's files alone took the whole of it."""
+    trends = Trends(StationFolder(folder), Readings({"": LAYOUT}))
+    shares = [trends.catch_up(1e-4) for _ in range(40)]
+    assert shares == sorted(shares)
+    assert shares[-1] == 1

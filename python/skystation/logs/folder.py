@@ -56,11 +56,16 @@ class StationFolder:
 
     def days(self) -> list[str]:
         """Those that have a log, in order."""
-        try:
-            found = map(_DAY_LOG.fullmatch, os.listdir(self.path / "heard"))  # noqa: PTH208
-        except FileNotFoundError:
-            return []
-        return sorted(one[1] for one in found if one)
+        return sorted(self._day_logs())
+
+    def day_stats(self) -> dict[str, os.stat_result]:
+        return {day: entry.stat() for day, entry in sorted(self._day_logs().items())}
+
+    def _day_logs(self) -> dict[str, os.DirEntry[str]]:
+        with suppress(FileNotFoundError), os.scandir(self.path / "heard") as entries:
+            named = ((_DAY_LOG.fullmatch(one.name), one) for one in entries)
+            return {found[1]: one for found, one in named if found and one.is_file()}
+        return {}
 
     def passes(self) -> list[PassRecord]:
         """In order of time. Only the lines that are new since the last call are read."""

@@ -85,14 +85,13 @@ class Trends:
         self._database = _connect(_cache_path(folder, readings) if is_kept else None)
 
     def catch_up(self, budget_s: float = math.inf) -> float:
-        """Reads on in the logs for about this long, and gives the share that is now summed."""
-        deadline_s = time.monotonic() + budget_s
+        """Reads on in the logs for about this much CPU time, and gives the share now summed."""
         with self._lock:
             try:
-                return self._catch_up(deadline_s)
+                return self._catch_up(budget_s)
             except sqlite3.DatabaseError:  # the disk is full, say
                 self._database = _connect(None)
-                return self._catch_up(deadline_s)
+                return self._catch_up(budget_s)
 
     def series(self) -> list[Series]:
         with self._lock:
@@ -118,11 +117,10 @@ class Trends:
         with self._lock:
             return list(map(Point._make, self._database.execute(_POINTS, values)))
 
-    def _catch_up(self, deadline_s: float) -> float:
+    def _catch_up(self, budget_s: float) -> float:
         with self._database as database:
             database.execute("BEGIN IMMEDIATE")  # a report may be at it too
-            logs = {day: self._folder.file(f"heard/{day}.jsonl") for day in self._folder.days()}
-            stats = {day: path.stat() for day, path in logs.items() if path}
+            stats = self._folder.day_stats()
             stamps = {day: f"{one.st_size} {one.st_mtime_ns}" for day, one in stats.items()}
             known = {row[0]: row[1:] for row in database.execute("SELECT * FROM logs")}
             if any(
@@ -132,10 +130,11 @@ class Trends:
                 for table in "logs", "series", "bins":
                     database.execute(f"DELETE FROM {table}")
                 known = {}
-            left = 0
+            left, deadline_s = 0, math.inf
             for day in reversed(stats):
                 read, last_line, stamp = known.get(day, (0, b"", ""))
-                if stamp != stamps[day] and time.monotonic() < deadline_s:
+                if stamp != stamps[day] and time.thread_time() < deadline_s:
+                    deadline_s = min(deadline_s, time.thread_time() + budget_s)
                     read, last_line, is_done = self._read(day, read, last_line, deadline_s)
                     stamp = stamps[day] if is_done else ""
                     database.execute(
@@ -161,7 +160,7 @@ class Trends:
                 read, last_line = read + len(line), line
                 if b'"hex"' in line:
                     yield line
-                if time.monotonic() > deadline_s:
+                if time.thread_time() > deadline_s:
                     is_done = False
                     return
 

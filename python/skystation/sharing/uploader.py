@@ -118,8 +118,7 @@ class Uploader:
                 self._closing.wait(LOOK_S)
 
     def _sizes(self) -> dict[str, int]:
-        paths = {day: self._folder.path / f"heard/{day}.jsonl" for day in self._folder.days()}
-        return {day: path.stat().st_size for day, path in paths.items()}
+        return {day: one.st_size for day, one in self._folder.day_stats().items()}
 
     def _recall(self) -> dict[str, int]:
         if not self._path.exists():

@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 RESTART_S = 30
 NICENESS = 15  # a thirtieth of a core that reception wants too
 _THREADS = 4
-_SLICE_S = 0.04  # of reading old logs, between which pages get their turn
+_SLICE_S = 0.06  # of CPU for reading old logs, between which pages get their turn
 _IDLE_S = 20
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # a page parses thousands of lines, none with a cycle
 
@@ -95,7 +95,7 @@ class Server:
             is_behind = False
             with suppress(OSError):  # the user is tidying
                 is_behind = self._trends.catch_up(_SLICE_S) < 1
-            time.sleep(_SLICE_S / 4 if is_behind else _IDLE_S)
+            time.sleep(_SLICE_S / 6 if is_behind else _IDLE_S)
 
 
 class ServerProcess:

@@ -32,7 +32,7 @@ MOST_SPOTS = 20_000  # of a day, the latest
 _POINTS = 240
 _UNSUMMED_S = 3600  # a shorter history is drawn frame by frame
 _COLOURS = 6
-_FRESHEN_S = 0.1
+_FRESHEN_S = 0.05
 
 
 @dataclass(frozen=True)
