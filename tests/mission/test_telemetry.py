@@ -13,8 +13,12 @@ import pytest
 from gnuradio import gr, skystation
 from gnuradio.skystation import InputError
 from gnuradio.skystation.blocks.running import drain
+from gnuradio.skystation.config.listings import filled_in
+from gnuradio.skystation.config.station import Downlink
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.ports import from_pdu, to_pdu
+from gnuradio.skystation.satellites.directory import Directory
+from gnuradio.skystation.satellites.listing import Listing
 from gnuradio.skystation.telemetry import annotate, load_decoder
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -185,3 +189,11 @@ def test_the_block_gives_text_a_dictionary_and_one_value(tmp_path):
     assert [pmt.to_python(one)["mode"] for one in drain(queues["values"])] == ["nominal"]
     assert [*map(pmt.to_python, drain(queues["value"]))] == [("battery", 6.5)]
     assert len((tmp_path / "values.csv").read_text().splitlines()) == 6
+
+
+def test_auto_takes_the_decoder_from_the_listing(monkeypatch):
+    listings = {"A": Listing("A", 1, decoders=("quetzal1",)), "B": Listing("B", 2)}
+    monkeypatch.setattr(Directory, "find", lambda _, name: listings[name])
+    assert filled_in([Downlink("A", 437e6, telemetry="auto")], ())[0].telemetry == "quetzal1"
+    with pytest.raises(InputError, match="names no decoder"):
+        filled_in([Downlink("B", 437e6, telemetry="auto")], ())

@@ -12,7 +12,21 @@ from .station import SATELLITE_MODES, Downlink
 
 def filled_in(downlinks: Sequence[Downlink], paths: Sequence[Path]) -> tuple[Downlink, ...]:
     directory = Directory(paths)
-    return tuple(_filled_in(one, directory) for one in downlinks)
+    return tuple(_with_decoder(_filled_in(one, directory), directory) for one in downlinks)
+
+
+def _with_decoder(downlink: Downlink, directory: Directory) -> Downlink:
+    if (downlink.telemetry or "").lower() != "auto":
+        return downlink
+    try:
+        decoders = directory.find(downlink.name).decoders
+    except InputError as error:
+        raise InputError(f"satellites: {downlink.name}: telemetry is auto, and {error}") from None
+    if not decoders:
+        raise InputError(
+            f"satellites: {downlink.name}: its listing names no decoder; give a layout"
+        )
+    return replace(downlink, telemetry=decoders[0])
 
 
 def _filled_in(downlink: Downlink, directory: Directory) -> Downlink:
