@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
-SKYSTATION = ROOT / "build/bin/skystation"
+SKYSTATION = Path(os.environ.get("SKYSTATION_BUILD", ROOT / "build"), "bin/skystation")
 
 
 @dataclass(frozen=True)

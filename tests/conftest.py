@@ -3,19 +3,25 @@ import json
 import os
 import signal
 import subprocess
+import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
 
+from lacking import pytest_make_collect_report, pytest_runtest_makereport, skip_unless  # noqa: F401
 from n210.bench import Bench
 from standin.radio import StandIn
 
 ROOT = Path(__file__).resolve().parent.parent
-COMMAND = ROOT / "build/bin/skystation"
+BUILD = Path(os.environ.get("SKYSTATION_BUILD", ROOT / "build"))  # as ctest names it
+COMMAND = BUILD / "bin/skystation"
+PACKAGES = BUILD / "lib/python3/dist-packages"
 
+sys.path.insert(0, str(PACKAGES))
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(PACKAGES), os.getenv("PYTHONPATH")]))
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
-os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(ROOT / "build/standin")
+os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(BUILD / "standin")
 os.environ["GR_SATELLITES_SUBMIT_TLM"] = "0"
 # A run in the background ignores Ctrl-C, and one under `nohup` a hang-up. The commands that we stop
 # would inherit that, but not a handler.
@@ -23,10 +29,13 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 for number in signal.SIGHUP, signal.SIGQUIT:
     if signal.getsignal(number) is signal.SIG_IGN:
         signal.signal(number, lambda *_: None)
-settings.register_profile(
-    "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
-)
-settings.load_profile("seeded")
+with suppress(ImportError):
+    from hypothesis import HealthCheck, settings
+
+    settings.register_profile(
+        "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+    )
+    settings.load_profile("seeded")
 
 
 class Cli:
@@ -57,6 +66,7 @@ def cli(tmp_path):
 
 @pytest.fixture
 def standin(tmp_path):
+    skip_unless((BUILD / "standin").exists(), "SoapySDR's headers")
     return StandIn(tmp_path)
 
 
@@ -70,7 +80,7 @@ def _away_from_the_users_files(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("xdg")
     for kind in "CONFIG", "DATA", "STATE", "CACHE":
         monkeypatch.setenv(f"XDG_{kind}_HOME", str(home / kind.lower()))
-    monkeypatch.setenv("MPLCONFIGDIR", str(ROOT / "build/matplotlib"))
+    monkeypatch.setenv("MPLCONFIGDIR", str(BUILD / "matplotlib"))
 
 
 @pytest.fixture(scope="session")

@@ -16,6 +16,8 @@ import pytest
 from gnuradio.skystation import config
 from markdown_it import MarkdownIt
 
+from conftest import BUILD
+
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/**/*.md")])
 SET_UP = re.compile(r"^(scripts/run|scripts/test|bench/run)\b.*$", re.MULTILINE)
@@ -74,8 +76,7 @@ def test_the_examples_run_in_order(page, tmp_path):
     environment = {
         **os.environ,
         "HOME": str(tmp_path),
-        "PATH": f"{ROOT / 'build/bin'}:{Path(sys.executable).parent}:{os.environ['PATH']}",
-        "PYTHONPATH": str(ROOT / "build/lib/python3/dist-packages"),
+        "PATH": f"{BUILD / 'bin'}:{Path(sys.executable).parent}:{os.environ['PATH']}",
     }
     done = subprocess.run(
         [sys.executable, "-c", program],

@@ -8,11 +8,11 @@ import socket
 import subprocess
 import threading
 from contextlib import ExitStack, suppress
-from pathlib import Path
 
 from link_tools import PATIENCE_S, wait_for
 
-COMMAND = Path(__file__).resolve().parents[2] / "build/bin/skystation"
+from conftest import COMMAND
+
 QUICK = "--persistence", 255, "--tx-delay", 0.1
 
 

@@ -13,6 +13,8 @@ import click
 import numpy
 import pytest
 
+from conftest import BUILD
+
 ROOT = Path(__file__).parents[2]
 PYTHON = "/usr/bin/python3"
 IMPORT = "from gnuradio import skystation; skystation.hdlc_framer(); print(skystation.__file__)"
@@ -49,7 +51,7 @@ def try_out(run, prefix):
 
 
 def test_cmake_install_can_be_moved(run, tmp_path):
-    run("cmake", "--install", ROOT / "build", "--prefix", tmp_path / "first")
+    run("cmake", "--install", BUILD, "--prefix", tmp_path / "first")
     prefix = (tmp_path / "first").rename(tmp_path / "second place")
     assert not [path for path in prefix.rglob("*") if ROOT in path.resolve().parents]
     try_out(run, prefix)
@@ -58,12 +60,12 @@ def test_cmake_install_can_be_moved(run, tmp_path):
 
 
 def test_python_finds_an_installation_in_its_own_prefix(run, tmp_path):
-    run("cmake", "--install", ROOT / "build", "--prefix", tmp_path / ".local")
+    run("cmake", "--install", BUILD, "--prefix", tmp_path / ".local")
     assert run(PYTHON, "-c", IMPORT).startswith(str(tmp_path / ".local"))
 
 
 def test_a_python_that_cannot_see_gnu_radio(run, tmp_path):
-    run("cmake", "--install", ROOT / "build", "--prefix", tmp_path / "prefix")
+    run("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
     run(PYTHON, "-m", "venv", "--without-pip", "venv")
     for library in click, numpy:  # pip would have fetched them
         (tmp_path / library.__name__).symlink_to(Path(library.__file__).parent)
@@ -75,7 +77,7 @@ def test_a_python_that_cannot_see_gnu_radio(run, tmp_path):
 
 
 def test_another_module_links_against_ours(run, tmp_path):
-    run("cmake", "--install", ROOT / "build", "--prefix", tmp_path / "prefix")
+    run("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
     source = Path(__file__).parent / "consumer"
     run("cmake", "-S", source, "-B", "b", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={tmp_path}/prefix")
     run("cmake", "--build", "b")
@@ -84,7 +86,7 @@ def test_another_module_links_against_ours(run, tmp_path):
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")
 def test_the_deb(run, tmp_path):
-    run("cpack", "--config", ROOT / "build/CPackConfig.cmake", "-B", tmp_path)
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
     (package,) = tmp_path.glob("*.deb")
     depends = [one.split()[0] for one in run("dpkg-deb", "-f", package, "Depends").split(",")]
     assert set(depends) >= set((ROOT / "scripts/packages/run.txt").read_text().split())
@@ -102,7 +104,7 @@ def test_the_deb(run, tmp_path):
 def test_the_systemd_unit(tmp_path):
     unit = (ROOT / "packaging/skystation@.service").read_text()
     placed = tmp_path / "skystation@root.service"
-    placed.write_text(unit.replace("ExecStart=", f"ExecStart={ROOT}/build/bin/"))
+    placed.write_text(unit.replace("ExecStart=", f"ExecStart={BUILD}/bin/"))
     done = subprocess.run(["systemd-analyze", "verify", placed], capture_output=True, text=True)
     assert done.returncode == 0
     assert "skystation" not in done.stderr
