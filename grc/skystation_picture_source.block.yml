@@ -19,6 +19,8 @@ templates:
   imports: from gnuradio import skystation
   make: >-
     skystation.picture_source(${path}, ${caption}, ${start_time_s})
+  callbacks:
+  - set_start_time_s(${start_time_s})
 
 documentation: |-
   Gives a 160×128 picture as uncoded bits, again and again, for a BPSK Modulator and the Test Picture Meter.

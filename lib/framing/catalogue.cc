@@ -101,7 +101,7 @@ std::vector<built_in> listed()
         // The text link of the HF lab: a guard and a sync word before every 16 characters.
         {"unchecked", {},
          {{"sync", "0b111111010101100110111011010010 01110001011110010100"},
-          {"preamble", "0b111111010101100110111011010010"}, {"gap_bytes", "0"},
+          {"preamble", "2C8EEC73CD8390E6"}, {"gap_bytes", "0"}, // unlike the sync word at any shift
           {"frame_size", "16"}, {"padding", "20"}, {"contents", "text"}}},
 
         {"custom", {}, {}},

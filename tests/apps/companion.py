@@ -9,7 +9,10 @@ import sys
 import time
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+import pytest
+
+from conftest import PACKAGES, ROOT
+
 ANSWER = "answer: "
 PATIENCE_S = 90
 
@@ -20,7 +23,7 @@ def environment(home):
         "HOME": str(home),
         "XDG_RUNTIME_DIR": str(home),
         "GRC_BLOCKS_PATH": str(ROOT / "grc"),
-        "PYTHONPATH": str(ROOT / "build/lib/python3/dist-packages"),
+        "PYTHONPATH": str(PACKAGES),
         "QT_QPA_PLATFORM": "offscreen",
     }
 
@@ -31,6 +34,37 @@ def grcc(flowgraphs, folder):
     printed = done.stdout[-2000:] + done.stderr
     assert done.returncode == 0, printed
     assert "Error" not in done.stdout and "Traceback" not in done.stderr, printed
+
+
+def runner(flowgraphs):
+    """The fixtures `programs` and `run`, which starts one of these flowgraphs by its name."""
+
+    @pytest.fixture(scope="module")
+    def programs(tmp_path_factory):
+        folder = tmp_path_factory.mktemp("programs")
+        grcc(flowgraphs, folder)
+        return folder
+
+    @pytest.fixture
+    def run(programs, tmp_path):
+        started = []
+
+        def start(name, **options):
+            started.append(Running(programs / f"{name}.py", tmp_path, **options))
+            return started[-1]
+
+        yield start
+        for one in started:
+            one.process.kill()
+            one.process.wait()
+
+    return programs, run
+
+
+def started_in(test_file):
+    """The flowgraphs that a file of tests starts with `run`."""
+    names = re.findall(r'\brun\(\s*"(\w+)"', Path(test_file).read_text())
+    return sorted({ROOT / f"apps/{name}.grc" for name in names})
 
 
 class Running:

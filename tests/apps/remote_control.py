@@ -12,6 +12,7 @@ import re
 import runpy
 import sys
 import time
+import traceback
 from pathlib import Path
 
 import pmt
@@ -36,6 +37,37 @@ def shown(panel):
     return page.toPlainText() if page else panel.qwidget().findChild(QtWidgets.QLabel).text()
 
 
+def table(panel):
+    """The rows of a panel's first table."""
+    found = panel.qwidget().findChild(QtWidgets.QTableWidget)
+    columns = range(found.columnCount())
+    return [[found.item(row, n).text() for n in columns] for row in range(found.rowCount())]
+
+
+def labels(widget):
+    return "\n".join(one.text() for one in widget.findChildren(QtWidgets.QLabel) if one.isVisible())
+
+
+def move_every_control(top):
+    """To each end or choice and back, redrawing everything. Gives the number of controls."""
+    moves = [
+        (one.setValue, one.minimum(), one.maximum(), one.value())
+        for one in top.findChildren(QtWidgets.QSlider)
+    ]
+    for kind in QtWidgets.QComboBox, QtWidgets.QTabWidget:
+        for one in top.findChildren(kind):
+            moves.append((one.setCurrentIndex, *range(one.count()), one.currentIndex()))
+    for one in top.findChildren(QtWidgets.QCheckBox):
+        moves.append((one.setChecked, not one.isChecked(), one.isChecked()))
+    for move, *places in moves:
+        for place in places:
+            move(place)
+        for panel in top.findChildren(QtWidgets.QGroupBox):
+            getattr(panel, "refresh", int)()
+    top.grab()
+    return len(moves)
+
+
 def type_into(widget, keys):
     """Replaces what a widget's line holds. A carriage return is the Enter key."""
     line = widget.findChild(QtWidgets.QLineEdit)
@@ -56,8 +88,12 @@ def freeze(time_s):
 def controlled(flowgraph):
     def answer(top):
         if line := sys.stdin.readline():
-            result = eval(line, {**globals(), "top": top})
-            print(f"{ANSWER}{json.dumps(result)}\n", end="", flush=True)
+            try:
+                result = json.dumps(eval(line, {**globals(), "top": top}))
+            except Exception:  # Qt would go on, and the test wait for ever
+                traceback.print_exc()
+                os._exit(1)
+            print(f"{ANSWER}{result}\n", end="", flush=True)
         else:
             top.orders.setEnabled(False)
             top.close()
@@ -65,7 +101,7 @@ def controlled(flowgraph):
     def make(**options):
         top = flowgraph(**options)
         top.stores = {port: blocks.message_debug() for port in ("frames", "symbols")}
-        if hasattr(top, "constellation"):
+        if hasattr(top, "constellation") and hasattr(top, "receiver"):
             for port, store in top.stores.items():
                 top.msg_connect(top.receiver, port, store, "store")
         top.orders = QtCore.QSocketNotifier(0, QtCore.QSocketNotifier.Read)

@@ -2,13 +2,16 @@
 """The flowgraphs in apps/, compiled by grcc and run against the N210 emulator."""
 
 import re
+import select
+import socket
 import time
 from contextlib import closing
 
 import numpy as np
 import pytest
+import soundfile
 import yaml
-from companion import ROOT, Running, grcc
+from companion import ROOT, runner, started_in
 from gnuradio.skystation.devices.radio.usrp_checks import claim
 from hamlib_daemons import Daemon, wait_until
 
@@ -19,25 +22,7 @@ TRANSMITTERS = [path.stem for path in FLOWGRAPHS if "uhd_usrp_sink" in path.read
 SLOT_S = 1_800_000_000  # an even minute
 
 
-@pytest.fixture(scope="module")
-def programs(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("programs")
-    grcc(FLOWGRAPHS, folder)
-    return folder
-
-
-@pytest.fixture
-def run(programs, tmp_path):
-    started = []
-
-    def start(name, **options):
-        started.append(Running(programs / f"{name}.py", tmp_path, **options))
-        return started[-1]
-
-    yield start
-    for one in started:
-        one.process.kill()
-        one.process.wait()
+programs, run = runner(started_in(__file__))
 
 
 def figures(flowgraph):
@@ -56,6 +41,11 @@ def test_no_default_names_a_radio_or_lets_one_transmit(path):
         for name in empty:
             assert (values[name]["value"], values["setup"][name]) == ("", name)
     assert f"`{path.name}`" in (ROOT / "docs/tasks/flowgraphs.md").read_text()
+
+
+def test_every_flowgraph_is_run_by_a_test():
+    tests = "".join(path.read_text() for path in ROOT.glob("tests/*/test_*.py"))
+    assert [path.stem for path in FLOWGRAPHS if not re.search(rf'["/]{path.stem}[".]', tests)] == []
 
 
 def test_a_transmitter_without_a_call_sign_never_opens_the_radio(run, n210):
@@ -117,6 +107,8 @@ def test_the_simulated_hf_link_carries_text(run):
     link = run("hf_simulation")
     link.wait_until("'came by skywave' in shown(top.received)")
     link.wait_until("heard(top, 'symbols')")
+    link.ask("top.set_snr_db(-20)")
+    link.wait_until("bool(re.search('heard [1-9].*lost [1-9]', shown(top.beacon)))")
     link.ask("top.set_path('white'), top.set_snr_db(30)")
     link.ask("type_into(top.entry.qwidget(), 'typed\\r')")
     link.wait_until("'N0CALL>CQ:typed' in shown(top.received)")
@@ -174,23 +166,29 @@ def test_the_satellite_transmitter_sends_against_the_shift(run, n210, cli, tmp_p
 
 
 def test_the_simulated_pass_is_received(run):
-    link = run("satellite_simulation", at="2008-09-19T02:19:12Z")  # as it rises
-    link.wait_until("'N0CALL>CQ:Greetings' in shown(top.received)")
+    link = run("satellite_simulation", at="2008-09-19T02:19:12Z", cn0=65)  # as it rises
+    link.wait_until("bool(re.search(r'CQ:#\\d+ Greetings', shown(top.received)))")
     seen = figures(link)
     assert seen["Azimuth"] == pytest.approx(5, abs=3)
-    assert link.ask("top.orbit.shift_hz()") == pytest.approx(seen["Doppler"], abs=50)
+    assert link.ask("top.doppler.shift_hz()") == pytest.approx(seen["Doppler"], abs=50)
     assert seen["Doppler"] > 9000  # far outside the receiver's search
     assert link.close() == 0
 
 
 def test_geostationary_pointing_gives_the_published_angles_and_survives_a_slip(run):
     dish = run("geostationary_pointing", geo="0", speed=10)
-    dish.ask("type_into(top._slot_tool_bar, '90W\\r'), type_into(top._place_tool_bar, 'here\\r')")
+    dish.ask("type_into(top._slot_tool_bar, '90W\\r')")
     dish.wait_until("'-215.3 Hz' in shown(top.sky)")
     seen = figures(dish)
     assert (seen["Azimuth"], seen["Elevation"]) == pytest.approx((192.093, 48.690), abs=0.02)
     dish.ask("top.set_heading_deg(90)")
     dish.wait_until("'-46.1 Hz' in shown(top.sky)")
+    assert "'here' is not a station" in dish.ask(
+        "type_into(top._place_tool_bar, 'here\\r') or labels(top)"
+    )
+    dish.wait_until("abs(top.doppler.shift_hz() + 46.1) < 0.1")
+    dish.wait_until("'Azimuth 192.1°' in top.world.qwidget()._space.plotItem.titleLabel.text")
+    assert dish.ask("move_every_control(top)") == 3
     assert dish.close() == 0
     assert "skystation: error: 'here' is not a station" in dish.stderr
 
@@ -216,7 +214,8 @@ def test_the_wspr_receiver_spots_the_beacon(run, n210, tmp_path, monkeypatch):
     monkeypatch.setenv("FROZEN_AT_S", str(SLOT_S - 10))
     radio = n210(board="lf", speed=0, play=sent, play_at=SLOT_S + 1, vanish_at=135)
     receiver = run("wspr_receiver", radio=radio, freq="10.1387M", log="ALL_WSPR.TXT")
-    assert "K1ABC FN42 37" in receiver.wait_until("shown(top.spots)")
+    assert receiver.wait_until("table(top.spots)")[0][-1] == "K1ABC FN42 37"
+    assert " UTC. " in receiver.ask("top.findChild(QtWidgets.QProgressBar).text()")
     assert receiver.close() == 0
     sent.unlink()
     _, _, _, dt_s, freq_mhz, *_ = (tmp_path / "ALL_WSPR.TXT").read_text().split()
@@ -246,3 +245,46 @@ def test_the_telemetry_simulation_follows_its_slider(run):
         "top.set_battery_v(6.5) or 'battery 6.5 V (below 7)' in shown(top.received)"
     )
     assert simulation.close() == 0
+
+
+def test_each_modem_built_from_its_parts_is_heard(run):
+    modems = run("modems_simulation")
+    assert modems.ask("move_every_control(top)") == 1
+    modems.ask("top.set_ebn0_db(20)")
+    for name in "bpsk", "hf", "fsk", "afsk":
+        modems.wait_until(f"bool(re.search('heard [1-9]', shown(top.{name}_beacon)))")
+    assert modems.close() == 0
+
+
+def test_the_simulated_connection_delivers(run):
+    link = run("link_simulation")
+    link.ask("top.set_snr_db(40)")
+    link.wait_until("'Every character of this arrives' in shown(top.east_text)")
+    assert link.close() == 0
+
+
+def test_udp_audio_is_decoded_and_served(run, cli):
+    cli(
+        "encode", "--mode=afsk1200", "--from=N0CALL", "--text=by audio", "--rate=48k", "--out=a.wav"
+    )
+    audio = soundfile.read(cli.folder / "a.wav", dtype="int16")[0]
+    receiver = run("audio_receiver", udp_port=0, kiss_port=0)
+    udp_port, kiss_port = receiver.ask("top.audio.port(), top.kiss.port()")
+    with (
+        socket.create_connection(("127.0.0.1", kiss_port), 90) as client,
+        socket.socket(type=socket.SOCK_DGRAM) as sender,
+    ):
+        while not select.select([client], [], [], 0)[0]:
+            for piece in np.array_split(audio, 40):
+                sender.sendto(piece.tobytes(), ("127.0.0.1", udp_port))
+                time.sleep(0.02)
+        assert b"by audio" in client.recv(999)
+    receiver.wait_until("'N0CALL>CQ:by audio' in shown(top.received)")
+    assert receiver.close() == 0
+
+
+def test_the_spinning_satellite_is_heard_on_two_antennas(run):
+    both = run("two_antenna_simulation")
+    both.wait_until("bool(re.search('heard [1-9]', shown(top.beacon)))")
+    assert both.ask("move_every_control(top)") == 2
+    assert both.close() == 0

@@ -1,13 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import subprocess
 from pathlib import Path
+from subprocess import PIPE
 
 import numpy as np
 import pytest
-from gnuradio.skystation.link.trials import Score, make_text
+from gnuradio import skystation
+from gnuradio.skystation.blocks import framings
+from gnuradio.skystation.blocks.running import drain
+from gnuradio.skystation.link.trials import Score, cut, make_text
 from gnuradio.skystation.pictures.raster import theoretical_ber
-from gnuradio.skystation.studies import unchecked
+from gnuradio.skystation.ports import from_pdu
+from gnuradio.skystation.studies.arrays import array_sink, array_source, run
 from gnuradio.skystation.studies.hf import WAYS, trials
-from gnuradio.skystation.studies.skywave import Skywave
+from gnuradio.skystation.studies.skywave import Skywave, loaded_framer
 from gnuradio.skystation.transmitters import parse_mode
 from PIL import Image
 
@@ -60,16 +67,33 @@ def test_a_dead_path_delivers_nothing(way):
 
 @pytest.mark.parametrize("inverted", [0, 1])
 def test_unchecked_packets_have_30_guard_20_sync_and_128_message_bits(inverted):
-    text = make_text(40, 0)
-    bits = unchecked.packet_bits(text)
-    assert (len(unchecked.GUARD), len(unchecked.SYNC), len(bits)) == (30, 20, 3 * 178)
-    bits[35] ^= 1  # in the sync
-    bits[57] ^= 1  # in the first character, where nothing notices it
-    assert list(unchecked.find_packets(bits ^ inverted)) == [
-        (0, bytes([text[0] ^ 1]) + text[1:16]),
-        (178, text[16:32]),
-        (356, text[32:] + b" " * 8),
+    mode, packets = parse_mode("hf-unchecked"), cut(make_text(48, 0), "unchecked")
+    run(loaded_framer(mode, [packets]), sink := array_sink(np.uint8))
+    bits = sink.values()
+    first = bits.tobytes().index(np.unpackbits(np.frombuffer(packets[0], np.uint8)).tobytes())
+    assert np.packbits(bits[first + 30 + 20 + 128 :][:128]).tobytes() == packets[1]
+    bits[first - 9] ^= 1  # in the sync
+    bits[first + 7] ^= 1  # in the first character, where nothing notices it
+    deframer, heard = framings.block("deframer", mode), skystation.message_queue()
+    soft = np.pad(2 * (bits ^ inverted).astype(np.float32) - 1, 999)
+    run(array_source(soft), deframer, messages=[(deframer, "frames", heard, "in")])
+    assert [from_pdu(pdu)[0] for pdu in drain(heard)] == [b"1" + packets[0][1:], *packets[1:]]
+
+
+def test_the_experiment_runs_between_two_radios(cli, n210):
+    shared = "study", "hf", "--freq=7.1M", "--lengths=100,300", "--repeats=2"
+    command = [cli.path, *shared, "--listen", "--json", "--radio", n210(board="lf")]
+    with subprocess.Popen(command, cwd=cli.folder, stdout=PIPE, stderr=PIPE, text=True) as listener:
+        try:
+            assert any("listening" in line for line in listener.stderr)
+            cli(*shared, "--send", "--from=N0CALL", "--radio", n210(board="lf"))
+            rows = [json.loads(line) for line in listener.communicate(timeout=120)[0].splitlines()]
+        finally:
+            listener.kill()
+    assert [(row["way"], row["characters"], row["texts_intact"]) for row in rows] == [
+        (way, length, 2) for way in ("unchecked", "ui") for length in (100, 300)
     ]
+    assert len((cli.folder / "study-hf/texts.csv").read_text().splitlines()) == 1 + 8
 
 
 def test_the_command_reports_and_plots(cli):
@@ -94,6 +118,10 @@ def test_the_command_copes_with_hearing_nothing(cli):
         (("--channel", "stormy"), "mid-quiet"),
         (("--mode", "fsk9600"), "not an HF mode"),
         (("--lengths", "1.5"), "whole numbers"),
+        (("--send", "--freq", "7M"), "call sign"),
+        (("--listen",), "--freq"),
+        (("--listen", "--freq", "7M", "--snr", "9"), "--snr is for the simulation"),
+        (("--freq", "7M"), "--send or --listen"),
     ],
 )
 def test_bad_options_are_refused(cli, options, cause):

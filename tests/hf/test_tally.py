@@ -46,7 +46,7 @@ def test_damage_losses_and_false_packets_are_counted_exactly(ber, lost_share):
         else:
             arrivals.append((time_s, heard))
             expected += trials.score_piece(piece, heard[: len(piece)])
-    tally = Tally("unchecked", TEXTS[:15], BAUD, start_s=0)
+    tally = Tally("unchecked", TEXTS[:15], BAUD, is_sent_once=True)
     score = total(tally, arrivals)
     score = sum((one.score for one in tally.finish()), score)
     assert (score.frames, score.texts) == (expected.frames, 15)

@@ -24,12 +24,17 @@ class correlator_panel(MessageBlock):
 
     def __init__(self, title: str = "") -> None:
         super().__init__({"slots": self._on_slot, "spots": self._on_spot})
+        # GNU Radio would end this block with its first sender, before the decoder has finished.
+        self.set_msg_handler(pmt.intern("system"), self._on_system)
         self._found: Correlation | None = None
         self._spots: deque[Spot] = deque(maxlen=_MOST_SPOTS)
         self._view = CorrelatorView(title)
 
     def qwidget(self) -> Any:
         return self._view
+
+    def _on_system(self, _: Any) -> None:
+        pass
 
     def _on_slot(self, message: Any) -> None:
         try:

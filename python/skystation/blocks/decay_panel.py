@@ -61,7 +61,6 @@ class _View(Panel):
         self.grid.addLayout(plots, 0, 0, 1, 2)
         captions = "The first and last element sets", "Passes in the day after the last set"
         for column, table in enumerate((self._figures, self._passes)):
-            table.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.Stretch)
             self.grid.addWidget(QtWidgets.QLabel(captions[column]), 1, column)
             self.grid.addWidget(table, 2, column)
         self.grid.setRowStretch(0, 2)
@@ -75,7 +74,7 @@ class _View(Panel):
         )
         self._passes.fill(
             [
-                format_time(round(one.aos_s))[:19].replace("T", " "),
+                format_time(round(one.aos_s))[5:19].replace("T", " "),
                 f"{one.duration_s:.0f}",
                 f"{one.max_elevation_deg:.0f}",
                 f"{one.altitude_km:.0f}",
@@ -135,4 +134,5 @@ class decay_panel(MessageBlock):
         start_s = self._satellite.sets[-1].epoch_s
         place = station_at(as_observer(station), start_s)
         passes = find_passes(self._satellite, place, start_s, start_s + DAY_S, min_elevation_deg)
-        self._view.post(altitude_km, min_elevation_deg, passes)
+        whole = [one for one in passes if not (one.is_cut_at_start or one.is_cut_at_end)]
+        self._view.post(altitude_km, min_elevation_deg, whole)

@@ -10,14 +10,12 @@ from threading import Lock
 from typing import Any
 
 from ..errors import InputError, describe
-from ..files import append_line
 from ..link import trials
 from ..link.address import Address
-from ..link.tally import Outcome, Tally
+from ..link.tally import Outcome, ScoreSheet, Tally
 from ..link.trials import Score
 from ..ports import to_pdu
 from ..transmitters import HF_BAUD, MAX_BAUD, MIN_BAUD
-from ..units import format_time
 from .forgiving import forgiving
 from .look_messages import finite_entry
 from .paced_block import PacedBlock
@@ -26,7 +24,6 @@ from .views.link_meter import LinkView
 _log = logging.getLogger(__name__)
 
 _PORTS = {"ui": "frames", "unchecked": "packets"}
-_CSV_HEADING = "time,way,text,characters,snr_db,ber,cer,fer"
 _PAUSE_S = 0.05  # between texts
 _AIRTIME_MARGIN = 1.02  # for stuffed bits, so that bursts never pile up
 _IDLE_S = 0.2
@@ -59,9 +56,8 @@ class link_meter(PacedBlock):
             raise InputError(f"the baud rate must be from {MIN_BAUD} to {MAX_BAUD:,}")
         self._callsign = str(Address.parse(callsign)) if callsign else ""
         self._texts, self._baud = trials.make_series(lengths, repeats), baud
-        self._csv_path = Path(csv_path) if csv_path else None
-        if self._csv_path and not (self._csv_path.exists() and self._csv_path.stat().st_size):
-            append_line(self._csv_path, _CSV_HEADING)
+        self._sheet = ScoreSheet(Path(csv_path)) if csv_path else None
+        self._latest_text = b""
         self._sent = dict.fromkeys(_PORTS, 0)
         self._snr_db, self._snr_until_s = 0.0, 0.0
         self._lock = Lock()
@@ -89,7 +85,7 @@ class link_meter(PacedBlock):
             self._scores: dict[tuple[str, int], Score] = defaultdict(Score)
             self._recent: deque[Outcome] = deque()
             self._heard_s: float | None = None
-            self._view.post({}, [], "")
+            self._view.post({}, [], "", b"")
 
     def _tick(self) -> float:
         wait_s = self._send_text(self._way) if self._callsign and self._is_sending else _IDLE_S
@@ -97,7 +93,8 @@ class link_meter(PacedBlock):
         return wait_s
 
     def _send_text(self, way: str) -> float:
-        frames = trials.burst(self._texts[self._sent[way] % len(self._texts)], way, self._callsign)
+        self._latest_text = self._texts[self._sent[way] % len(self._texts)]
+        frames = trials.burst(self._latest_text, way, self._callsign)
         self._sent[way] += 1
         for number, frame in enumerate(frames, 1):
             self._publish(_PORTS[way], to_pdu(frame, {"more": number < len(frames)}))
@@ -114,27 +111,22 @@ class link_meter(PacedBlock):
         now_s = time.monotonic()
         is_known = now_s < self._snr_until_s and abs(self._snr_db) < 200
         snr_db = self._snr_db - trials.SNR_BELOW_EBN0_DB if is_known else None
-        way = "unchecked" if len(frame) == trials.PIECE_BYTES["unchecked"] else "ui"
+        way = trials.way_of(frame)
         with self._lock:
             for outcome in self._tallies[way].hear(frame, now_s, snr_db):
                 self._heard_s = now_s
                 self._scores[way, outcome.length] += outcome.score
                 self._recent.append(outcome)
-                if outcome.text_score:
-                    self._record(way, outcome.number, outcome.text_score)
+                self._record(way, outcome)
             excess = sum(len(one.sent) for one in self._recent) - _SHOWN_CHARACTERS
             while excess > 0:
                 excess -= len(self._recent.popleft().sent)
         self._show()
 
-    def _record(self, way: str, number: int, score: Score) -> None:
-        if not self._csv_path:
-            return
-        snr = "" if score.snr_db is None else f"{score.snr_db:.1f}"
-        rates = (f"{rate:.6f}" for rate in (score.ber, score.cer, score.fer))
-        cells = format_time(time.time()), way, str(number + 1), str(score.characters), snr, *rates
+    def _record(self, way: str, outcome: Outcome) -> None:
         try:
-            append_line(self._csv_path, ",".join(cells))
+            if self._sheet:
+                self._sheet.enter(way, outcome)
         except OSError as error:
             _log.error("link_meter: %s", describe(error))
 
@@ -142,10 +134,8 @@ class link_meter(PacedBlock):
         with self._lock:
             scores, recent, heard_s = dict(self._scores), list(self._recent), self._heard_s
         status = [f"Sent {sum(self._sent.values())} texts"] if self._callsign else []
-        if heard_s is None:
-            status.append("Nothing heard")
-        else:
+        if heard_s is not None:
             status.append(f"Counted {sum(one.characters for one in scores.values()):,} characters")
             if (silent_s := time.monotonic() - heard_s) > 3:
                 status.append(f"Nothing heard for {silent_s:.0f} s")
-        self._view.post(scores, recent, ".  ".join(status) + ".")
+        self._view.post(scores, recent, ".  ".join(status or ["Nothing heard"]), self._latest_text)

@@ -30,15 +30,15 @@ class _View(Panel):
         super().__init__(title)
         self._times_ms = np.arange(_SHOWN_SYMBOLS) * 1000 / baud
         short, long = (0, self._times_ms[-1]), (-_HISTORY_S, 0)
-        eye = plot("Eye", "Symbols", "I", xRange=(-1, 1), yRange=(-2, 2))
-        points = plot("Constellation", "I", "Q", xRange=(-2, 2), yRange=(-2, 2))
-        phase = plot("Loop phase", "ms", "Degrees", xRange=short, yRange=(-190, 190))
-        error = plot("Phase error", "ms", "Degrees", xRange=short, yRange=(-95, 95))
-        self._frequency_plot = plot("Loop frequency", "s", "Hz", xRange=long)
-        lock = plot("Lock", "s", xRange=long, yRange=(0, 1.05))
+        eye = plot("Eye, over symbols", xRange=(-1.05, 1.05), yRange=(-1.8, 1.8))
+        points = plot("Constellation", xRange=(-1.8, 1.8), yRange=(-1.8, 1.8))
+        phase = plot("Loop phase, °, over ms", xRange=short, yRange=(-210, 210))
+        error = plot("Phase error, °, over ms", xRange=short, yRange=(-105, 105))
+        self._frequency_plot = plot("Loop frequency, Hz, over s", xRange=long)
+        lock = plot("Lock, over s", xRange=long, yRange=(-0.1, 1.1))
         points.setAspectLocked()
-        for widget, step_deg in (phase, 90), (error, 45):
-            widget.getAxis("left").setTickSpacing(step_deg, step_deg)
+        for widget, step in (eye, 1), (points, 1), (phase, 90), (error, 45), (lock, 0.5):
+            widget.getAxis("left").setTickSpacing(step, step)
         for number, widget in enumerate((eye, points, phase, error, self._frequency_plot, lock)):
             widget.showGrid(True, True, 0.15)
             self.grid.addWidget(widget, number % 2, number // 2)

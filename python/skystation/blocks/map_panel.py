@@ -97,11 +97,8 @@ class _View(Panel):
         _add_shape(space, QtWidgets.QGraphicsEllipseItem(disc), _SEA)
         self._lines = {name: space.plot(pen=pen, antialias=True) for name, pen in _PENS.items()}
         self._ends = dots(space, RED, 11, symbol="t1"), dots(space, BLUE, 11)
-        self._labels = {}
-        for name in "horizon", "azimuth", "elevation":
-            label = pg.TextItem(color=_PENS[name].color(), anchor=(0.5, 0.5), fill="#ffffffb0")
-            space.addItem(label)
-            self._labels[name] = label
+        self._north = pg.TextItem("N", "k", anchor=(0.5, 0.5))
+        space.addItem(self._north)
         return space
 
     def draw(self, latitude_deg: float, longitude_deg: float, satellite_km: Floats) -> None:
@@ -113,9 +110,12 @@ class _View(Panel):
         globe = Globe(latitude_deg, longitude_deg, satellite_km)
         for name, points in globe.lines(self._mask_deg).items():
             self._lines[name].setData(*points, connect="finite")
-        for name, (text, point) in globe.labels().items():
-            self._labels[name].setText(text)
-            self._labels[name].setPos(*point)
+        self._north.setPos(*globe.north)
+        captions = (
+            f'<b style="color: {_PENS[name].color().name()}">{text}</b>'
+            for name, text in globe.captions.items()
+        )
+        self._space.setTitle(", ".join(captions), size="10pt")
         for mark, end_km in zip(self._ends, (globe.station_km, satellite_km), strict=True):
             across, up = globe.project(end_km, is_on_ground=False)
             mark.setData(across[np.isfinite(up)], up[np.isfinite(up)])

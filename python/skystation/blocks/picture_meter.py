@@ -14,7 +14,7 @@ from ..pictures.raster import HEIGHT, WIDTH, Pixels, RowFinder, load_pixels, the
 from .forgiving import forgiving
 from .views.panel import BLUE, ORANGE, RED, Panel, dots, pg, plot, readout
 
-_SETTLING_ROWS = 6  # after a change, while the buffers empty and the loops lock
+_SETTLING_ROWS = 8  # after a change, while the buffers empty and the loops lock
 _LEAST_ROWS = 5  # for a result to stay on the plot
 _MOST_RESULTS = 100
 _SHOWN_DB, _SHOWN_DECADES = (-1, 11), 6
@@ -58,7 +58,9 @@ class _View(Panel):
             frame.addItem(pictures[-1])
             self.grid.addWidget(frame, 0, column)
         self._received, self._cursor = pictures[1], frame.plot(pen=RED)
-        chart = plot("Bit error rate", "Eb/N0, dB", xRange=_SHOWN_DB, yRange=(-_SHOWN_DECADES, 0.2))
+        chart = plot(
+            "Bit error rate", "Eb/N0, dB", xRange=_SHOWN_DB, yRange=(-_SHOWN_DECADES - 0.4, 0.4)
+        )
         chart.getAxis("left").setTicks(
             [[(-n, f"1e-{n}" if n else "1") for n in range(_SHOWN_DECADES + 1)]]
         )
@@ -68,6 +70,8 @@ class _View(Panel):
         theory = np.log10([theoretical_ber(level) for level in levels_db])
         chart.plot(levels_db, theory, pen="k", name="Theory", antialias=True)
         self._marks = dots(chart, BLUE, 8, name="Earlier"), dots(chart, ORANGE, 11, name="Now")
+        for marks in self._marks:
+            marks.setData([0], [1])  # off the plot; the legend takes its colours from a point
         self._figures = readout()
         self.grid.addWidget(chart, 0, 2)
         self.grid.addWidget(self._figures, 1, 0, 1, 3)
@@ -82,7 +86,7 @@ class _View(Panel):
             f"Eb/N0 {now.ebn0_db:.1f} dB: {now.bit_errors:,} of {now.bits:,} bits wrong.  "
             f"BER {now.ber:.2e}; in theory {theoretical_ber(now.ebn0_db):.2e}"
             if now.rows
-            else "Settling"
+            else "Waiting"
         )
 
 
@@ -127,7 +131,7 @@ class picture_meter(gr.sync_block):
             self._pixels[row] = np.packbits(soft > 0).reshape(WIDTH, 3)
             if self._settling_rows:
                 self._settling_rows -= 1
-            else:
+            elif self._finder.has_found_sync or math.isfinite(self._count.stated_ebn0_db):
                 self._score(soft * (2.0 * np.unpackbits(self._sent[row]) - 1))
             self._view.post(self._pixels.copy(), row, list(self._earlier), self._count)
         return len(input_items[0])

@@ -9,8 +9,10 @@ import pmt
 from gnuradio import gr
 
 from ..pictures.raster import load_pixels, picture_bits
+from .forgiving import forgiving
 
 
+@forgiving(start_time_s=(0, 1e11))
 class picture_source(gr.sync_block):
     """Gives a 160×128 picture as uncoded bits, again and again, for `picture_meter`.
 
@@ -21,6 +23,10 @@ class picture_source(gr.sync_block):
     def __init__(self, path: str | Path = "", caption: str = "", start_time_s: float = 0) -> None:
         super().__init__("picture_source", None, [np.uint8])
         self._bits = picture_bits(load_pixels(path, caption))
+        self.set_start_time_s(start_time_s)
+
+    def set_start_time_s(self, start_time_s: float) -> None:
+        """Counts only until the flowgraph starts."""
         self._start_time_s = start_time_s
 
     def work(self, input_items: Any, output_items: Any) -> int:

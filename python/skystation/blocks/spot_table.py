@@ -25,7 +25,6 @@ class _View(Panel):
     def __init__(self, title: str) -> None:
         super().__init__(title)
         self._table, self._countdown = Table(_HEADINGS), QtWidgets.QProgressBar()
-        self._table.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.Stretch)
         self._countdown.setRange(0, SLOT_S)
         self._opened_s = time.time()
         self.grid.addWidget(self._countdown)

@@ -1,12 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recognises the test texts in what a receiver gives, with no other link to their sender."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..files import append_line
+from ..units import format_time
 from .frames import parse
 from .trials import PIECE_BYTES, SIGNATURE, Score, cut, score_piece
 
@@ -31,22 +35,39 @@ class Outcome:
     text_score: Score | None  # if it ends a text that was followed from its start
 
 
-class Tally:
-    """Follows one way's series of texts, which may go round and round.
+class ScoreSheet:
+    """A CSV file that gains a line for each whole text."""
 
-    A piece counts as lost when a later one arrives. Counting begins with the first piece that is
-    heard; or, if it is known when the sender starts, at `start_s`, with the first that is sent.
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        if not (path.exists() and path.stat().st_size):
+            append_line(path, "time,way,text,characters,snr_db,ber,cer,fer")
+
+    def enter(self, way: str, outcome: Outcome) -> None:
+        if score := outcome.text_score:
+            text = format_time(time.time()), way, str(outcome.number + 1), str(outcome.length)
+            snr = "" if score.snr_db is None else f"{score.snr_db:.1f}"
+            rates = (f"{rate:.6f}" for rate in (score.ber, score.cer, score.fer))
+            append_line(self._path, ",".join([*text, snr, *rates]))
+
+
+class Tally:
+    """Follows one way's series of texts. A piece counts as lost when a later one arrives.
+
+    The series goes round and round, and counting begins with the first piece that is heard; but if
+    it `is_sent_once`, all of it counts.
     """
 
     def __init__(
-        self, way: str, texts: Sequence[bytes], baud: float, start_s: float | None = None
+        self, way: str, texts: Sequence[bytes], baud: float, is_sent_once: bool = False
     ) -> None:
         self._way, self._texts = way, texts
         self._pieces = [(n, piece) for n, text in enumerate(texts) for piece in cut(text, way)]
         padded = b"".join(piece.ljust(PIECE_BYTES[way]) for _, piece in self._pieces)
         self._known = np.frombuffer(padded, np.uint8).reshape(len(self._pieces), -1)
         self._piece_s = 8 * sum(map(len, texts)) / len(self._pieces) / baud  # at the least
-        self._next, self._heard_s = 0, start_s
+        self._is_sent_once, self._next, self._counted = is_sent_once, 0, 0
+        self._heard_s = 0.0 if is_sent_once else None
         self._text_score = Score()
 
     def hear(self, frame: bytes, time_s: float, snr_db: float | None = None) -> list[Outcome]:
@@ -60,7 +81,10 @@ class Tally:
         is_nearby = self._heard_s is not None and skipped <= _NEARBY_PIECES
         if wrong_bits > 8 * len(padded) * (_MOST_WRONG_NEARBY if is_nearby else _MOST_WRONG_AFAR):
             return []
-        if (
+        if self._is_sent_once:
+            if self._counted + skipped >= len(self._pieces):
+                return []
+        elif (
             self._heard_s is None
             or skipped * self._piece_s > time_s - self._heard_s + _MOST_DELAY_S
         ):
@@ -72,9 +96,13 @@ class Tally:
         lost = [self._advance(None) for _ in range(skipped)]
         return [*lost, self._advance(padded.tobytes()[: len(sent)], snr_db)]
 
+    @property
+    def is_finished(self) -> bool:
+        return self._is_sent_once and self._counted == len(self._pieces)
+
     def finish(self) -> Iterator[Outcome]:
-        """The rest of the series, as lost."""
-        while self._next:
+        """The rest of a series that is sent once, as lost."""
+        for _ in range(len(self._pieces) - self._counted):
             yield self._advance(None)
 
     def _likeliest(self, padded: NDArray[np.uint8]) -> tuple[int, int]:
@@ -99,6 +127,7 @@ class Tally:
     def _advance(self, heard: bytes | None, snr_db: float | None = None) -> Outcome:
         number, sent = self._pieces[self._next]
         self._next = (self._next + 1) % len(self._pieces)
+        self._counted += 1
         score, length = score_piece(sent, heard), len(self._texts[number])
         if snr_db is not None:
             score = replace(score, snr_sum=10 ** (snr_db / 10), snr_count=1)

@@ -105,6 +105,11 @@ def airtime_s(frames: Sequence[bytes], way: str, baud: float) -> float:
     return (8 * LEAD_FLAGS + sum(8 * len(frame) + _FRAMING_BITS[way] for frame in frames)) / baud
 
 
+def way_of(frame: bytes) -> str:
+    """No UI frame is as short as a packet."""
+    return "unchecked" if len(frame) == PIECE_BYTES["unchecked"] else "ui"
+
+
 def score_piece(sent: bytes, heard: bytes | None) -> Score:
     """Of one packet or frame."""
     if heard is None:

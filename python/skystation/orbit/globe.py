@@ -59,18 +59,16 @@ class Globe:
             name: self.project(points, is_on_ground=False) for name, points in in_space.items()
         }
 
-    def labels(self) -> dict[str, tuple[str, Floats]]:
-        """Under the name of the line that each belongs to, its text and place."""
-        azimuth, elevation = self._azimuth_deg, self._elevation_deg
-        wanted = {
-            "horizon": ("N", 0, 0),
-            "azimuth": (f"azimuth {azimuth:.1f}°", azimuth / 2, 0),
-            "elevation": (f"elevation {elevation:.1f}°", azimuth, elevation / 2),
-        }
-        return {
-            name: (text, self._view[:2] @ self._on_arc(bearing, rise, _LABEL_RADII))
-            for name, (text, bearing, rise) in wanted.items()
-        }
+    @property
+    def north(self) -> Floats:
+        """Where to write N."""
+        return self._view[:2] @ self._on_arc(0, 0, _LABEL_RADII)
+
+    @property
+    def captions(self) -> dict[str, str]:
+        """For the lines of these names."""
+        angles_deg = {"azimuth": self._azimuth_deg, "elevation": self._elevation_deg}
+        return {name: f"{name.title()} {angle:z.1f}°" for name, angle in angles_deg.items()}
 
     def _towards(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
         return unit_vector(azimuth_deg, elevation_deg) @ self._axes

@@ -68,6 +68,7 @@ class RowFinder:
     def __init__(self) -> None:
         self._waiting = np.zeros(_MOST_SLIP, np.float32)
         self._number = -1
+        self.has_found_sync = False
 
     def push(self, symbols: NDArray[np.float32]) -> Iterator[tuple[int, NDArray[np.float32]]]:
         """Each row's number, and its pixels' bits as soft values, positive for 1."""
@@ -76,6 +77,7 @@ class RowFinder:
             signs = np.sign(self._waiting[: ROW_BITS + len(_SYNC) - 1])
             agreement = np.correlate(signs, 2.0 * _SYNC - 1) / len(_SYNC)
             is_found = abs(agreement).max() >= _LEAST_AGREEMENT
+            self.has_found_sync |= bool(is_found)
             start = int(abs(agreement).argmax()) if is_found else _MOST_SLIP
             row = self._waiting[start + len(_SYNC) : start + ROW_BITS] * (1 - 2.0 * _WHITENER)
             row *= -1 if agreement[start] < 0 else 1

@@ -25,7 +25,7 @@ def plot_scores(path: Path, title: str, scores: Mapping[str, Mapping[int, Score]
     with picture(path, 11, 6.5) as figure:
         figure.suptitle(title)
         for axes, (name, label) in zip(figure.subplots(2, 3).flat, _MEASURES.items(), strict=True):
-            for (way, by_length), marker in zip(scores.items(), "os^", strict=True):
+            for (way, by_length), marker in zip(scores.items(), "os^", strict=False):
                 values = np.array([getattr(score, name) for score in by_length.values()], float)
                 axes.plot(list(by_length), values, marker=marker, label=_WAYS[way], clip_on=False)
             axes.set(title=label, xlabel="Characters in the text")

@@ -68,10 +68,10 @@ def draw_globe(axes: Axes, seen: Look, colour: str, mask_deg: float) -> None:
     axes.add_patch(Circle((0, 0), WGS84.radius_km, facecolor=_SEA, edgecolor=_COAST))
     styles = {**_GLOBE_STYLES, "footprint": (colour, "--", 1)}
     for name, points in globe.lines(mask_deg).items():
-        axes.plot(*points, color=styles[name][0], linestyle=styles[name][1], lw=styles[name][2])
-    for name, (text, point) in globe.labels().items():
-        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1}
-        axes.text(*point, text, color=styles[name][0], ha="center", va="center", bbox=box)
+        shade, dashes, width = styles[name]
+        axes.plot(*points, color=shade, linestyle=dashes, lw=width, label=globe.captions.get(name))
+    axes.text(*globe.north, "N", ha="center", va="center")
+    axes.legend(loc="best")
     axes.plot(*globe.project(seen.satellite_km, is_on_ground=False), f"{colour}-", lw=1.2)
     axes.plot(*globe.project(globe.station_km), "k^")
     axes.plot(*globe.project(globe.satellite_km, is_on_ground=False), f"{colour}o")

@@ -27,7 +27,9 @@ class CorrelatorView(Panel):
         super().__init__(title)
         self._found: Correlation | None = None
         self._status = readout("Waiting for the end of a two-minute slot")
-        self._table = Table(("", *HEADINGS))
+        self._table = Table(
+            ["", *(heading.replace(", ", "\n") for heading in HEADINGS)], snug=len(HEADINGS)
+        )
         self._table.itemSelectionChanged.connect(self._draw_chosen)
         self._spectrum = plot("Mean spectrum", "Frequency, Hz", "Over the noise, dB")
         self._spectrum.setMouseEnabled(True, False)
@@ -38,7 +40,6 @@ class CorrelatorView(Panel):
             "The sync sequence's autocorrelation, with bits as ±1", "Lag, symbols"
         )
         self._symbols = Table(_SYMBOL_HEADINGS)
-        self._symbols.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.Stretch)
         tabs = QtWidgets.QTabWidget()
         tabs.addTab(self._balances, "Sync bits")
         tabs.addTab(self._symbols, "Values by symbol")
@@ -51,7 +52,7 @@ class CorrelatorView(Panel):
         self.grid.addWidget(self._sorted, 2, 1)
         self.grid.addWidget(self._surface, 2, 2)
         self.grid.addWidget(tabs, 3, 0, 1, 3)
-        for number, share in enumerate((4, 3, 3)):
+        for number, share in enumerate((5, 3, 3)):
             self.grid.setColumnStretch(number, share)
             self.grid.setRowStretch(number + 1, 1)
 
@@ -88,7 +89,9 @@ class CorrelatorView(Panel):
         self._surface.clear()
         self._symbols.setRowCount(0)
         if chosen := self._chosen():
-            self._spectrum.addLine(x=found.centre_hz + chosen.freq_hz, pen=RED)
+            self._spectrum.addLine(
+                x=found.centre_hz + chosen.freq_hz, z=-1, pen=pg.mkPen(_SHADE, width=9)
+            )
             self._draw_balances(found, chosen)
             self._draw_surface(found, chosen)
 

@@ -12,6 +12,7 @@ from .panel import Panel, Table, fixed_font, readout
 
 _HEADINGS = "Way", "Length", "Intact", "SNR, dB", "BER", "CER", "FER"
 _WAYS = {"unchecked": "No protocol", "ui": "AX.25 UI"}
+_KEY = "The text that arrives. Damage is orange, and losses grey."
 _DAMAGED = '<span style="background: #d55e00; color: white">{}</span>'
 _LOST = '<span style="background: #dddddd; color: #777777">{}</span>'
 
@@ -19,12 +20,11 @@ _LOST = '<span style="background: #dddddd; color: #777777">{}</span>'
 class LinkView(Panel):
     def __init__(self, title: str, clear: Callable[[], None]) -> None:
         super().__init__(title)
-        self._table, self._status = Table(_HEADINGS), readout()
+        self._table, self._status = Table(_HEADINGS, snug=3), readout()
         self._page = QtWidgets.QTextEdit()
         self._page.setReadOnly(True)
         self._page.setFont(fixed_font())
         self._page.setWordWrapMode(QtGui.QTextOption.WrapAnywhere)
-        self._page.setPlaceholderText("The text that arrives. Damage is orange, and losses grey.")
         self._shown: Sequence[Outcome] = []
         button = QtWidgets.QPushButton("Clear")
         button.clicked.connect(lambda: clear())
@@ -36,9 +36,17 @@ class LinkView(Panel):
         self.grid.setColumnStretch(1, 1)
 
     def draw(
-        self, scores: Mapping[tuple[str, int], Score], recent: Sequence[Outcome], status: str
+        self,
+        scores: Mapping[tuple[str, int], Score],
+        recent: Sequence[Outcome],
+        status: str,
+        latest: bytes,
     ) -> None:
         self._status.setText(status)
+        is_sender = bool(latest) and not scores  # and perhaps has no receiver
+        self._table.setVisible(not is_sender)
+        self.grid.setColumnStretch(0, not is_sender)
+        self._page.setPlaceholderText(f"Sent: {latest.decode()}" if is_sender else _KEY)
         if recent == self._shown:
             return
         self._shown = recent

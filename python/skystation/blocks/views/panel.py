@@ -18,6 +18,8 @@ _REDRAW_MS = 200
 _LEAST_PLOT_PX = 200, 160
 
 pg.setConfigOptions(background="w", foreground="k", imageAxisOrder="row-major")
+if "segmentedLineMode" in pg.CONFIG_OPTIONS:  # in 0.13.1 it fails on a thick line of one point
+    pg.setConfigOptions(segmentedLineMode="off")
 
 
 class Panel(QtWidgets.QGroupBox):
@@ -89,7 +91,9 @@ def readout(text: str = "") -> QtWidgets.QLabel:
 
 
 class Table(QtWidgets.QTableWidget):
-    def __init__(self, headings: Sequence[str]) -> None:
+    """The first `snug` columns are as wide as their text, and the others share the rest."""
+
+    def __init__(self, headings: Sequence[str], snug: int = 0) -> None:
         super().__init__(0, len(headings))
         self.setHorizontalHeaderLabels(headings)
         self.setEditTriggers(self.NoEditTriggers)
@@ -98,8 +102,10 @@ class Table(QtWidgets.QTableWidget):
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
         across, down = self.horizontalHeader(), self.verticalHeader()
-        across.setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
-        across.setStretchLastSection(True)
+        for column in range(len(headings)):
+            across.setSectionResizeMode(
+                column, across.ResizeToContents if column < snug else across.Stretch
+            )
         across.setHighlightSections(False)
         down.setMinimumSectionSize(0)
         down.setDefaultSectionSize(self.fontMetrics().height() + 4)

@@ -8,10 +8,12 @@ from pathlib import Path
 
 import click
 
-from ...link.trials import Score, make_text
+from ...config.radio import RadioSettings
+from ...link.trials import Score, burst, make_text
 from ...terminal import emit, note, print_table, progress
 from ...transmitters import Transmitter
 from ..options.common import MODE, Number, json_option, setting
+from ..options.on_air import OnAir, on_air_options
 from ..options.study import numbers, out_option, seed_option
 
 _HEADINGS = ("Way", "Characters", "SNR, dB", "BER", "CER", "FER", "Intact", "bit/s")
@@ -32,6 +34,7 @@ _SHOWN_CHARACTERS = 2000  # in the burst whose constellation and loop are plotte
 @setting("--repeats", "repeats", click.IntRange(1, 1000), 10, "Texts of each length.")
 @seed_option
 @out_option("study-hf")
+@on_air_options
 @json_option
 def command(
     mode: Transmitter,
@@ -41,16 +44,25 @@ def command(
     repeats: int,
     seed: int,
     out: Path,
+    on_air: OnAir,
+    radio: RadioSettings,
     as_json: bool,
 ) -> None:
     """Texts over skywave: unchecked, in UI frames and connected.
 
     All three use the real modem, and meet the same fading at the same SNR.
     """
-    from ...plots.hf import plot_receiver, plot_scores
-    from ...studies.hf import WAYS, trials, ui_frames
+    from ...plots.hf import plot_receiver
+    from ...studies.hf import WAYS, trials
     from ...studies.skywave import Skywave
 
+    if on_air.is_wanted:
+        if heard := on_air.run(radio, mode, lengths, repeats, out):
+            _report(heard, f"Mode {mode.name} between two radios", "radio", out, as_json)
+            note(f"{out}: errors.png, texts.csv")
+        elif on_air.listens:
+            note("none of the texts was heard")
+        return
     path = Skywave(mode, profile.lower(), snr_db, seed)
     out.mkdir(parents=True, exist_ok=True)
     scores: dict[str, dict[int, Score]] = {way: defaultdict(Score) for way in WAYS}
@@ -63,18 +75,26 @@ def command(
                 show(done / (len(WAYS) * repeats * sum(lengths)))
 
     title = f"Mode {mode.name} on the {path.profile} channel at {snr_db:g} dB SNR"
-    rows = [(way, length, score) for way in WAYS for length, score in scores[way].items()]
-    if as_json:
-        for way, length, score in rows:
-            emit({"way": way, "characters": length, "channel": path.profile, **_record(score)})
-    else:
-        print(f"{title}\n")
-        totals = [(way, "all", sum(scores[way].values(), Score())) for way in WAYS]
-        print_table(_HEADINGS, [_cells(*row) for row in (*rows, *totals)])
-    plot_scores(out / "errors.png", title, scores)
-    shown = path.send_frames(ui_frames(make_text(_SHOWN_CHARACTERS, 0)), 0)
+    _report(scores, title, path.profile, out, as_json)
+    shown = path.send_frames(burst(make_text(_SHOWN_CHARACTERS, 0), "ui", "N0CALL"), 0)
     plot_receiver(out / "receiver.png", title, shown.runs)
     note(f"{out}: errors.png, receiver.png")
+
+
+def _report(
+    scores: dict[str, dict[int, Score]], title: str, channel: str, out: Path, as_json: bool
+) -> None:
+    from ...plots.hf import plot_scores
+
+    rows = [(way, length, score) for way in scores for length, score in scores[way].items()]
+    if as_json:
+        for way, length, score in rows:
+            emit({"way": way, "characters": length, "channel": channel, **_record(score)})
+    else:
+        print(f"{title}\n")
+        totals = [(way, "all", sum(scores[way].values(), Score())) for way in scores]
+        print_table(_HEADINGS, [_cells(*row) for row in (*rows, *totals)])
+    plot_scores(out / "errors.png", title, scores)
 
 
 def _record(score: Score) -> dict[str, object]:
