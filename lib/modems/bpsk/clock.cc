@@ -2,6 +2,7 @@
 #include "modems/bpsk/clock.h"
 
 #include "dsp/oscillator.h"
+#include "dsp/vectorised.h"
 
 namespace gr::skystation::bpsk {
 namespace {
@@ -13,6 +14,30 @@ constexpr ptrdiff_t rate_bins = 512;
 constexpr float evidence_kept = 0.8f; // from one window to the next
 constexpr float nominal_rate_llr = 4;
 constexpr double edge_samples = 8; // room to interpolate
+
+//! The magnitude's departure from its mean, times the tone, summed in groups.
+SKYSTATION_VECTORISED
+std::vector<sample> clock_component(const channel& samples, const channel& tone)
+{
+    const auto* parts = reinterpret_cast<const float*>(samples.data());
+    const auto* turn = reinterpret_cast<const float*>(tone.data());
+    float total = 0;
+#pragma omp simd reduction(+ : total)
+    for (size_t n = 0; n < samples.size(); ++n)
+        total += std::abs(parts[2 * n]);
+    const float mean = total / samples.size();
+    std::vector<sample> groups(samples.size() / group_samples);
+    for (size_t group = 0; group < groups.size(); ++group) {
+        float re = 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+        for (size_t n = group * group_samples; n < (group + 1) * group_samples; ++n) {
+            re += (std::abs(parts[2 * n]) - mean) * turn[2 * n];
+            im += (std::abs(parts[2 * n]) - mean) * turn[2 * n + 1];
+        }
+        groups[group] = {re, im};
+    }
+    return groups;
+}
 
 } // namespace
 
@@ -26,12 +51,7 @@ clock_finder::clock_finder(const window_shape& shape)
 
 symbol_grid clock_finder::find(const channel& samples, rate_evidence& evidence)
 {
-    float mean = 0;
-    for (const sample& value : samples)
-        mean += std::abs(value.real()) / d_tone.size();
-    std::vector<sample> groups(d_tone.size() / group_samples);
-    for (size_t n = 0; n < d_tone.size(); ++n)
-        groups[n / group_samples] += (std::abs(samples[n].real()) - mean) * d_tone[n];
+    const std::vector<sample> groups = clock_component(samples, d_tone);
     for (float& gathered : evidence)
         gathered *= evidence_kept;
     const auto line = d_line.find(groups.data(), groups.size(), evidence);

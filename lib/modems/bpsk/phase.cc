@@ -3,6 +3,8 @@
 
 #include "dsp/vectorised.h"
 
+#include <numeric>
+
 namespace gr::skystation::bpsk {
 namespace {
 
@@ -26,18 +28,19 @@ struct estimate {
     return value / std::sqrt(std::norm(value) + 1e-30f);
 }
 
-//! For each value, the sum of those from `nearest` to `reach` away, weighted by a triangle.
-[[gnu::always_inline]] inline groups neighbours(const groups& values, ptrdiff_t nearest,
-                                                ptrdiff_t reach)
+//! For each value, the sum of those up to `reach` away, weighted by a triangle.
+[[gnu::always_inline]] inline groups smoothed(const groups& values, ptrdiff_t reach)
 {
-    groups padded(values.size() + 2 * reach), sums(values.size());
-    std::copy(values.begin(), values.end(), &padded[reach]);
-    for (ptrdiff_t away = nearest; away <= reach; ++away) {
-        const float weight = 1 - away / (reach + 1.0f);
-        const sample *before = &padded[reach - away], *after = &padded[reach + away];
-        for (size_t n = 0; n < sums.size(); ++n)
-            sums[n] += weight * (before[n] + after[n]);
-    }
+    // The triangle is the second difference of a running sum of running sums.
+    const ptrdiff_t count = values.size(), width = reach + 1;
+    std::vector<std::complex<double>> twice(count + 2 * width);
+    std::complex<double> once = 0, running = 0;
+    for (ptrdiff_t n = 0; n + 1 < count + width; ++n)
+        twice[n + width + 1] = running += once += n < count ? values[n] : 0;
+    groups sums(count);
+    for (ptrdiff_t n = 0; n < count; ++n)
+        sums[n] =
+            sample((twice[n] + twice[n + 2 * width] - 2.0 * twice[n + width]) * (1.0 / width));
     return sums;
 }
 
@@ -48,13 +51,18 @@ estimate averaged(const groups& squares, const groups& course, ptrdiff_t reach)
     groups still(squares.size());
     for (size_t n = 0; n < squares.size(); ++n)
         still[n] = squares[n] * std::conj(course[n]);
-    const groups adjacent = neighbours(still, 1, 1), others = neighbours(still, 2, reach);
-    const float adjacent_weight = 2.0f * reach / (reach + 1);
+    const groups sums = smoothed(still, reach);
+    still.insert(still.begin(), 0);
+    still.push_back(0);
+    const float adjacent_weight = reach / (reach + 1.0f);
     estimate result{groups(squares.size()), 0};
+    std::vector<float> fits(squares.size());
     for (size_t n = 0; n < squares.size(); ++n) {
-        result.square[n] = (still[n] + adjacent_weight * adjacent[n] + others[n]) * course[n];
-        result.fit += (still[n] * std::conj(unit(others[n]))).real();
+        const sample others = sums[n] - still[n + 1] - adjacent_weight * (still[n] + still[n + 2]);
+        result.square[n] = sums[n] * course[n];
+        fits[n] = (still[n + 1] * std::conj(unit(others))).real();
     }
+    result.fit = std::reduce(fits.begin(), fits.end());
     return result;
 }
 
@@ -65,10 +73,10 @@ groups course_of(const groups& squares)
     groups turns(squares.size());
     for (size_t n = 1; n < squares.size(); ++n)
         turns[n] = squares[n] * std::conj(squares[n - 1]);
-    const groups others = neighbours(turns, 1, agile_reach);
+    const groups sums = smoothed(turns, agile_reach);
     groups course(squares.size(), 1);
     for (size_t n = 1; n < squares.size(); ++n)
-        course[n] = course[n - 1] * unit(turns[n] + others[n] + 1e-9f); // silence turns by 0
+        course[n] = course[n - 1] * unit(sums[n] + 1e-9f); // silence turns by 0
     return course;
 }
 
@@ -94,12 +102,12 @@ groups follow(const groups& squares, size_t scale)
     return best.square;
 }
 
-//! The unit phasor at half the angle of `square`; of the two, the one nearer to `previous`.
-sample root_near(sample square, sample previous)
+//! The unit phasor at half the angle of `square`, of either sign; 0 in silence.
+[[gnu::always_inline]] inline sample root_of(sample square)
 {
-    const sample turn = square * std::conj(previous * previous);
-    const sample root = previous * (turn + std::sqrt(std::norm(turn)));
-    return std::norm(root) > 1e-20f ? root / std::sqrt(std::norm(root)) : previous;
+    const sample turn = unit(square);
+    return unit(turn.real() > 0 ? sample(1 + turn.real(), turn.imag())
+                                : sample(turn.imag(), std::norm(turn) - turn.real()));
 }
 
 } // namespace
@@ -108,18 +116,26 @@ SKYSTATION_VECTORISED
 groups squares_of(const channel& samples)
 {
     groups squares(samples.size() / group_samples);
-    for (size_t group = 0; group < squares.size(); ++group)
-        for (size_t n = group * group_samples; n < (group + 1) * group_samples; ++n)
-            squares[group] += samples[n] * samples[n];
+    for (size_t group = 0; group < squares.size(); ++group) {
+        const auto* parts = reinterpret_cast<const float4*>(&samples[group * group_samples]);
+        static_assert(group_samples == 4);
+        const float4 sums = times(parts[0], parts[0]) + times(parts[1], parts[1]);
+        squares[group] = {sums[0] + sums[2], sums[1] + sums[3]};
+    }
     return squares;
 }
 
+SKYSTATION_VECTORISED
 void align_phase(channel& samples, size_t scale)
 {
-    const groups squares = follow(squares_of(samples), scale);
-    sample phase = 1;
-    for (size_t group = 0; group < squares.size(); ++group) {
-        phase = root_near(squares[group], phase);
+    groups roots = follow(squares_of(samples), scale);
+    for (sample& root : roots)
+        root = root_of(root);
+    float sign = 1; // keeps the phase continuous
+    for (size_t group = 0; group < roots.size(); ++group) {
+        if (group && (roots[group] * std::conj(roots[group - 1])).real() < 0)
+            sign = -sign;
+        const sample phase = sign * roots[group];
         for (size_t n = group * group_samples; n < (group + 1) * group_samples; ++n)
             samples[n] *= std::conj(phase);
     }

@@ -17,6 +17,7 @@ constexpr double usual_ssb_search_hz = 1300;
 constexpr double usual_search_bauds = 40; // beyond this, slow signals would cost too much
 constexpr double most_search_bauds = 400;
 constexpr double slice_s = 0.005;
+constexpr float carrier_mer = 2.8f;
 constexpr double usual_shift = 0.6;
 constexpr double widest_shift_hz = 12'000; // what an FM channel holds
 constexpr double usual_fm_deviation_hz = 3500;
@@ -90,21 +91,42 @@ private:
     void demodulate(std::vector<dsp::soft_run>& runs)
     {
         d_cutter.drain([&](const auto* window, double start) {
-            window_result result = d_receiver.demodulate(window);
-            if (!result.detections.empty())
-                demodulate_the_rest(window, result);
+            std::vector<detection> weak;
+            if (d_weak_receiver)
+                weak = d_weak_receiver->demodulate(window);
+            window_result result = d_weak_receiver && d_weak_receiver->suffices()
+                                       ? stand_in(weak)
+                                       : demodulate_strong(window);
             d_signal_present = result.signal_at_end;
             if constexpr (!takes_audio)
                 d_front_end.set_signal_present(!result.detections.empty());
             const size_t earlier_runs = runs.size();
             start /= d_samples_per_bit;
             d_joiner.add(std::move(result.detections), start, d_front_end.centre_hz(), runs);
-            if (d_weak_receiver)
-                for (detection& found : d_weak_receiver->demodulate(window))
-                    d_joiner.add_block(std::move(found), start, d_front_end.centre_hz(), runs);
+            for (detection& found : weak)
+                d_joiner.add_block(std::move(found), start, d_front_end.centre_hz(), runs);
             if (runs.size() > earlier_runs)
                 runs.back().more_in_batch = false;
         });
+    }
+
+    //! Keeps one stream of the other detectors unbroken while they rest.
+    static window_result stand_in(const std::vector<detection>& weak)
+    {
+        window_result result;
+        if (!weak.empty()) {
+            result.add(1, weak.front());
+            result.signal_at_end = weak.front().mer.at_end() > carrier_mer;
+        }
+        return result;
+    }
+
+    window_result demodulate_strong(const typename Receiver::input* window)
+    {
+        window_result result = d_receiver.demodulate(window);
+        if (!result.detections.empty())
+            demodulate_the_rest(window, result);
+        return result;
     }
 
     //! Where one burst ends, another may follow from a different transmitter.

@@ -31,6 +31,12 @@ public:
     //! The geometric mean of a cell and its neighbours.
     float around(int cell) const { return std::cbrt(at(cell - 1) * at(cell) * at(cell + 1)); }
     float at_end() const { return around(cells() - 2); }
+    //! The worst figure in the block, or within two cells of it.
+    float worst_near_block(const window_shape& shape) const
+    {
+        return *std::min_element(&d_by_cell[cell_of(shape.block_begin) - 2],
+                                 &d_by_cell[cell_of(shape.block_end) + 2]);
+    }
     //! The best figure in the block, or so near that a frame there may need the block's bits.
     float near_block() const { return d_near_block; }
 

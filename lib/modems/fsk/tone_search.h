@@ -34,6 +34,8 @@ public:
     //! Smoothed; 0 outside the band.
     float amplitude_at(double frequency) const;
     bool stands_out(double frequency) const { return amplitude_at(frequency) > d_least_peak; }
+    //! The power of the strongest peak above the noise, over that of the noise.
+    float peak_snr() const { return std::norm(d_smoothed[d_strongest] / (d_floor + 1e-30f)) - 1; }
     //! Up to two peaks, the stronger first.
     std::vector<double> peaks() const;
     //! The centre of the power above the noise within `reach` of a peak.
@@ -75,6 +77,7 @@ public:
     std::vector<tone_pair> propose(const dsp::sample* window);
     //! For the same window.
     std::optional<band> occupied() const;
+    float peak_snr() const { return d_survey.peak_snr(); }
     bool has_neighbour(const tone_pair& tones) const { return d_survey.leaks_into(tones); }
     //! Whether these tones are a sideband of AFSK on an FM carrier, which is that mode's to hear.
     bool is_afsk_sideband(const dsp::sample* window, const tone_pair& tones);

@@ -13,6 +13,8 @@ public:
 
     //! Takes every window in turn. The soft bits are LLRs.
     std::vector<detection> demodulate(const float* window);
+    //! Whether that left nothing for the detectors of stronger signals to do better.
+    bool suffices() const { return d_suffices; }
 
 private:
     window_shape d_shape;
@@ -20,6 +22,7 @@ private:
     clock_finder d_clock_finder;
     std::vector<float> d_rate_evidence;
     weak_gate d_gate;
+    bool d_suffices = false;
 };
 
 } // namespace gr::skystation::fsk

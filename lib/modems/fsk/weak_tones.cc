@@ -16,9 +16,12 @@ constexpr float usual_rounding_rad = 0.4f; // of BT 0.5, for a shift of 1
 constexpr double most_shift_for_pattern_clock = 1.3;
 constexpr float least_tilt = 0.15f;
 constexpr float least_locked_snr = 0.5f; // noise seldom seems this strong
-constexpr int lock_bits = 1024;          // two searches that agree on the tones are enough
-constexpr int snr_reach = 5;             // chunks on each side
-constexpr float mer_of_noise = 0.6f;     // at `fine_memory`
+constexpr float clean_mer = 4;           // in the worst chunk; errors are then rare
+// The height of MSK in the smoothed spectrum is about 1.3 times its Es/N0.
+constexpr float least_uncoded_peak = 1.5f, most_peak_per_snr = 2;
+constexpr int lock_bits = 1024;      // two searches that agree on the tones are enough
+constexpr int snr_reach = 5;         // chunks on each side
+constexpr float mer_of_noise = 0.6f; // at `fine_memory`
 
 //! Decisions fit the noise too, which makes even noise alone seem a signal.
 float snr_of(float in_phase)
@@ -100,12 +103,15 @@ void weak_tone_receiver::refine(attempt& tried) const
 
 std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
 {
+    const std::vector<tone_pair> guesses =
+        d_search ? d_search->propose(window) : std::vector<tone_pair>{{0, d_range.usual_shift}};
+    const float spectrum_snr = d_search ? d_search->peak_snr() : INFINITY;
+    d_suffices = spectrum_snr < least_uncoded_peak;
     std::optional<attempt> best;
     if (d_model)
         refine(best.emplace(start(window, *d_model)));
     if (d_locked_bits < lock_bits)
-        for (const tone_pair& guess : d_search ? d_search->propose(window)
-                                               : std::vector<tone_pair>{{0, d_range.usual_shift}})
+        for (const tone_pair& guess : guesses)
             if (attempt tried = acquire(window, guess); !best || tried.score > best->score)
                 best = std::move(tried);
     if (!best)
@@ -135,7 +141,13 @@ std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
     if (std::abs(d_model->tilt) < least_tilt || d_search)
         d_model->tilt = 0;
 
-    detection found{coherent.times(), coherent.detect(fine_memory), fit.coherence};
+    const bool is_clean = fit.coherence.worst_near_block(d_shape) > clean_mer;
+    const float least_snr =
+        *std::min_element(&snrs[cell_of(d_shape.block_begin)], &snrs[cell_of(d_shape.block_end)]);
+    d_suffices |= is_clean || (is_data && spectrum_snr < most_peak_per_snr * least_snr &&
+                               least_snr < clean_mer);
+    detection found{coherent.times(), is_clean ? std::move(soft) : coherent.detect(fine_memory),
+                    fit.coherence};
     found.snr =
         *std::max_element(&snrs[cell_of(d_shape.block_begin)], &snrs[cell_of(d_shape.block_end)]);
     found.frequency = coherent.model().tones.centre;

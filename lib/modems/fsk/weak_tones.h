@@ -18,6 +18,8 @@ public:
 
     //! Takes every window in turn. The soft bits are LLRs.
     std::vector<detection> demodulate(const dsp::sample* window);
+    //! Whether that left nothing for the detectors of stronger signals to do better.
+    bool suffices() const { return d_suffices; }
 
 private:
     struct attempt {
@@ -39,6 +41,7 @@ private:
     std::optional<phase_model> d_model; // of the signal in the last window
     int d_locked_bits = 0;              // of data, for which the model has held
     weak_gate d_gate;
+    bool d_suffices = false;
 };
 
 } // namespace gr::skystation::fsk
