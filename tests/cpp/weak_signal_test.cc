@@ -141,6 +141,31 @@ TEST_CASE("a discriminator's audio is followed at 0 dB, and through 400 bits wit
     CHECK(errors_at(12) < 0.002);
 }
 
+TEST_CASE("a discriminator's clicks at 3 dB cost less than 1.5 dB against IQ")
+{
+    const auto bits = chance(4).bytes(9000, 2);
+    std::vector<sample> iq, audio;
+    const auto wide = on_air(fsk::modulator(rate_hz, 9600, 0.5, {{0, 2400}}), bits, 3);
+    dsp::resampler<sample>(rate_hz, rate_hz, 5000, 7500).push(wide.data(), wide.size(), iq);
+    for (size_t n = 1; n < iq.size(); ++n)
+        audio.push_back(std::arg(iq[n] * std::conj(iq[n - 1])));
+    const auto streams = streams_of(*fsk::make_fsk_demodulator(rate_hz, 9600, false, 0, -4), audio);
+    CHECK(errors_in(streams, bits).measured < 2 * bpsk_error_rate(1.5));
+}
+
+TEST_CASE("signals on the edge of the limit do not deafen the receiver to the next")
+{
+    const auto demodulator = fsk::make_fsk_demodulator(rate_hz, 9600, true, 0, 3);
+    std::vector<sample> samples;
+    std::vector<uint8_t> bits;
+    for (double snr_db : {-1, 0, -1, 0, 3}) {
+        bits = chance(samples.size()).bytes(5000, 2);
+        const auto burst = on_air(fsk::modulator(rate_hz, 9600, 0.5, {{0, 2400}}), bits, snr_db);
+        samples.insert(samples.end(), burst.begin(), burst.end());
+    }
+    CHECK(errors_in(streams_of(*demodulator, samples), bits).measured < 0.07);
+}
+
 TEST_CASE("BPSK is followed at -2 dB, with true LLRs")
 {
     for (double baud : {1200, 9600}) {

@@ -2,6 +2,9 @@
 #include "modems/fsk/weak_baseband.h"
 
 #include "modems/fsk/equaliser.h"
+#include "modems/fsk/remodulation.h"
+
+#include <numeric>
 
 namespace gr::skystation::fsk {
 namespace {
@@ -10,7 +13,11 @@ constexpr float opening_of_noise = 1.9f;
 constexpr float opening_bonus = 1;  // makes the equaliser learn from all that stands out from noise
 constexpr float equaliser_gain = 2; // the most by which it improves on the open eye's SNR
 constexpr float clean_opening = 15; // one bit in 20,000 is wrong
-constexpr int snr_reach = 4;        // chunks on each side
+//! Of the audio. Noise seldom seems stronger than the first, and above the second few bits click.
+constexpr float least_remodulated_snr = 0.15f, most_remodulated_snr = 3;
+//! Without a convolutional code, the remodulators for stronger signals reach low enough.
+constexpr float most_remodulated_limit = 0.8f;
+constexpr int snr_reach = 4; // chunks on each side
 
 } // namespace
 
@@ -36,6 +43,9 @@ std::vector<detection> weak_baseband_receiver::demodulate(const float* window)
     if (!d_gate.update(snrs, d_weakest_snr / equaliser_gain, d_shape))
         return {};
     detection found = equalise(levels, clock.times, decided, d_shape);
+    const float block_snr =
+        std::reduce(&snrs[cell_of(d_shape.block_begin)], &snrs[cell_of(d_shape.block_end)]) /
+        cell_of(d_shape.block_bits());
     // The equaliser's own SNR is flattered by wrong decisions, and knows nothing of fades.
     for (float& snr : snrs)
         snr = std::min(llr_scale(snr + 0.02f) / llr_scale(found.snr), 1.0f);
@@ -44,7 +54,14 @@ std::vector<detection> weak_baseband_receiver::demodulate(const float* window)
     found.mer = mer;
     d_suffices = mer.worst_near_block(d_shape) > clean_opening;
     found.detector = weak_gate::first_detector;
-    return {std::move(found)};
+    if (d_weakest_snr > most_remodulated_limit)
+        return {std::move(found)};
+
+    detection coherent = found; // where it is not worth making, its stream must still go on
+    ++coherent.detector;
+    if (block_snr > least_remodulated_snr && block_snr < most_remodulated_snr)
+        coherent.soft = detect_remodulated(window, decided, clock.times, d_shape);
+    return {std::move(found), std::move(coherent)};
 }
 
 } // namespace gr::skystation::fsk

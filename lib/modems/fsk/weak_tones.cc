@@ -110,7 +110,7 @@ std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
     std::optional<attempt> best;
     if (d_model)
         refine(best.emplace(start(window, *d_model)));
-    if (d_locked_bits < lock_bits)
+    if (!d_model || d_locked_bits < lock_bits)
         for (const tone_pair& guess : guesses)
             if (attempt tried = acquire(window, guess); !best || tried.score > best->score)
                 best = std::move(tried);
@@ -132,6 +132,7 @@ std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
     d_rate_evidence = std::move(best->rate_evidence);
     if (!is_open) {
         d_model.reset();
+        d_locked_bits = 0;
         return {};
     }
     d_model = coherent.model();
@@ -148,8 +149,7 @@ std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
                                least_snr < clean_mer);
     detection found{coherent.times(), is_clean ? std::move(soft) : coherent.detect(fine_memory),
                     fit.coherence};
-    found.snr =
-        *std::max_element(&snrs[cell_of(d_shape.block_begin)], &snrs[cell_of(d_shape.block_end)]);
+    found.snr = snrs[cell_of(d_shape.block_middle())];
     found.frequency = coherent.model().tones.centre;
     found.detector = weak_gate::first_detector;
     std::transform(snrs.begin(), snrs.end(), snrs.begin(), llr_per_margin);
