@@ -7,6 +7,10 @@ namespace gr::skystation::framing {
 namespace {
 
 constexpr size_t checked_preamble_bits = 16;
+constexpr size_t long_sync_bits = 32;
+//! With no check, only the sync word can place a frame: a preamble fits in many places. This stands
+//! in for it, and lets 32 bits have one error.
+constexpr double unchecked_lead_bits = 4;
 constexpr size_t spare_symbols = 2 * checked_preamble_bits + line::memory_symbols;
 constexpr size_t least_dropped_symbols = 8192; // at a time
 constexpr size_t most_pending = 256;           // more only come from a stream of sync words
@@ -38,14 +42,28 @@ void packet_finder::push(const dsp::soft_run& run, std::vector<frame>& frames)
     for (size_t n = 0; n < d_searches.size(); ++n) {
         const size_t line = d_plan->lanes[n].line;
         for (const sync_match& match : d_searches[n].search(d_decoded[line], first))
-            for (const auto& [scheme, sync_index] : match.pattern->listeners)
-                d_pending.push_back({&d_plan->schemes[scheme], line, sync_index, match.start,
-                                     match.is_inverted,
-                                     word_evidence_bits(match.pattern->size, match.errors)});
+            note(match, line);
     }
     decode_ready(false, frames);
     if (d_pending.size() > most_pending)
         d_pending.erase(d_pending.begin(), d_pending.end() - most_pending);
+}
+
+void packet_finder::note(const sync_match& match, size_t line)
+{
+    const size_t size = match.pattern->size;
+    for (const auto& [scheme, sync_index] : match.pattern->listeners) {
+        pending packet{&d_plan->schemes[scheme],
+                       line,
+                       sync_index,
+                       match.start,
+                       match.is_inverted,
+                       word_evidence_bits(size, match.errors)};
+        packet.preamble_bits = preamble_bits(packet);
+        if (size >= long_sync_bits ||
+            packet.sync_bits + packet.preamble_bits >= d_plan->least_lead_bits)
+            d_pending.push_back(packet);
+    }
 }
 
 void packet_finder::push(const uint8_t* bits, size_t count, double bit_s,
@@ -119,7 +137,7 @@ bool packet_finder::decode(pending& packet, bool has_ended, std::vector<frame>& 
         };
         const ptrdiff_t end =
             found.used_symbols ? packet.start + found.used_symbols * width : packet.end();
-        doubtful one{packet.framing, std::move(heard), packet.sync_bits + preamble_bits(packet),
+        doubtful one{packet.framing, std::move(heard), packet.preamble_bits,
                      d_timeline.describe({inside(packet.start), inside(end)}), std::move(found)};
         if (!one.found || one.found.checked >= check::repaired)
             d_doubtful.push_back(std::move(one));
@@ -132,8 +150,10 @@ bool packet_finder::decode(pending& packet, bool has_ended, std::vector<frame>& 
 
 std::optional<frame> packet_finder::frame_of(doubtful& packet) const
 {
-    if (!packet.found ||
-        packet.lead_bits + packet.found.evidence_bits < d_plan->least_evidence_bits)
+    const double lead_bits =
+        packet.found.checked == check::unchecked ? unchecked_lead_bits : packet.preamble_bits;
+    const double evidence_bits = lead_bits + packet.heard.sync_bits + packet.found.evidence_bits;
+    if (!packet.found || evidence_bits < d_plan->least_evidence_bits)
         return std::nullopt;
     frame found = packet.place;
     found.data = std::move(packet.found.data);

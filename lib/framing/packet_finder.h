@@ -27,7 +27,7 @@ private:
         size_t line, sync_index;
         ptrdiff_t start;
         bool is_inverted;
-        double sync_bits;
+        double sync_bits, preamble_bits = 0; // of evidence
         size_t wanted_symbols = 1;
 
         ptrdiff_t end() const { return start + wanted_symbols * framing->line_code.width(); }
@@ -36,11 +36,12 @@ private:
     struct doubtful {
         const scheme* framing;
         candidate heard;
-        double lead_bits; // the evidence of preamble and sync word
+        double preamble_bits;
         frame place;
         reading found;
     };
 
+    void note(const sync_match& match, size_t line);
     llrs symbols_of(const pending& packet, ptrdiff_t first, size_t count) const;
     double preamble_bits(const pending& packet) const;
     void decode_ready(bool has_ended, std::vector<frame>& frames);

@@ -158,13 +158,21 @@ reading stages::decode(const llrs& symbols, size_t data_bytes, const data_test& 
         reed_solomon ? decode_word(soft, test) : chase_decode(soft, test, repair_patterns);
     if (found && !reed_solomon && is_periodic(whitened(found.data)))
         return {};
-    if (found && found.checked == check::clean && convolutional) {
-        const bits sent = encode(found.data);
-        const auto agrees = [](uint8_t bit, float llr) { return bit == (llr > 0); };
-        if (!std::equal(sent.begin(), sent.end() - 2 * tail_bits, symbols.begin(), agrees))
-            found.checked = check::corrected;
-    }
+    if (found && found.checked == check::clean && !came_as_sent(found.data, symbols.data()))
+        found.checked = check::corrected;
     return found;
+}
+
+bool stages::came_as_sent(const bytes& data, const float* symbols) const
+{
+    if (!convolutional)
+        return true;
+    // Senders differ in their tails.
+    const size_t block = has_cc11xx_interleaver ? cc11xx_block_symbols : 1;
+    const size_t count = 16 * (data.size() + parity_bytes()) / block * block;
+    const bits sent = encode(data);
+    return std::equal(sent.begin(), sent.begin() + count, symbols,
+                      [](uint8_t bit, float llr) { return bit == (llr > 0); });
 }
 
 reading chase_decode(const llrs& soft, const data_test& test, size_t patterns)
@@ -176,15 +184,14 @@ reading chase_decode(const llrs& soft, const data_test& test, size_t patterns)
         return {hard, check::unchecked};
     if (test.passes(hard))
         return {hard, check::clean, test.evidence_bits};
-    size_t tried = 1;
     for (const auto& errors : patterns ? test_patterns(soft.data(), soft.size(), patterns)
                                        : std::vector<std::vector<size_t>>()) {
         bytes data = hard;
         for (size_t bit : errors)
             data[bit / 8] ^= 0x80 >> bit % 8;
-        ++tried;
         if (test.passes(data))
-            return {data, check::repaired, test.evidence_bits - std::log2(tried), errors.size()};
+            return {data, check::repaired, test.evidence_bits - std::log2(patterns + 1),
+                    errors.size()};
     }
     reading failure;
     failure.is_repairable = !patterns;

@@ -30,6 +30,7 @@ struct search_plan {
     std::vector<lane> lanes;
     size_t longest_span = 0;    //!< of a word, in channel symbols
     double least_evidence_bits; //!< that a frame is there: of preamble, sync word and checks
+    double least_lead_bits;     //!< of preamble and a short sync word, for decoding to be tried
 };
 
 struct sync_match {

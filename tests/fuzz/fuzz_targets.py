@@ -10,13 +10,17 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from gnuradio.skystation.heard import Frame
 from gnuradio.skystation.link import frames, kiss, monitor
 from gnuradio.skystation.orbit import parse_elements, read_track
 from gnuradio.skystation.orbit.catalogue import group_by_satellite
+from gnuradio.skystation.outputs.contents import Contents
 from gnuradio.skystation.pictures.files import built_in_picture
 from gnuradio.skystation.pictures.pieces import Piece
 from gnuradio.skystation.pictures.tiles import cut_picture, tiles_of
 from gnuradio.skystation.recordings import create_recording, open_recording
+from gnuradio.skystation.satellites.satyaml import describe, read_listing
+from gnuradio.skystation.satellites.transports import CONTENTS, TRANSPORTS
 from gnuradio.skystation.text import decode_text
 
 TARGETS = {}  # name: the check, and a function that gives sound inputs to start from
@@ -157,3 +161,16 @@ def picture_tiles(data):
     if piece and (tiles := tiles_of(piece)) is not None:
         assert tiles.shape == (piece.tile_count, 8, 8, 3)
         assert Piece.parse(bytes(piece)) == piece
+
+
+@target(lambda: [(Path(__file__).parents[2] / "docs/examples/teamsat.yml").read_bytes()])
+def satyaml(data):
+    for transmitter in read_listing(_saved("satellite.yml", data)).transmitters:
+        json.dumps(describe(transmitter))
+
+
+@target(lambda: [bytes.fromhex("8aa8c101") + kiss.encode(b"\xc0 and \xdb")])
+def frame_contents(data):
+    annotator = Contents()
+    for contents in *TRANSPORTS, *CONTENTS:
+        json.dumps(annotator.annotate(Frame(data, "mode", contents=contents)).as_json())

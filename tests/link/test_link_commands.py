@@ -38,10 +38,11 @@ def on_tnc(bench, channel, *words):
     return running
 
 
-def test_a_text_and_a_file_cross_our_own_modem(bench, tmp_path):
+@pytest.mark.parametrize("mode", ["fsk9600", "fsk9600-fx25", "fsk9600-il2p"])
+def test_a_text_and_a_file_cross_our_own_modem(bench, tmp_path, mode):
     content = random.Random(1).randbytes(3000)
     (tmp_path / "data.bin").write_bytes(content)
-    there, back, modem = bench.cable(), bench.cable(), ("--mode", "fsk9600", *QUICK)
+    there, back, modem = bench.cable(), bench.cable(), ("--mode", mode, *QUICK)
     listener = bench.on_cables(there, back, *LISTEN, *modem, "--out", "in", "--once", "--json")
     with socket.socket(type=socket.SOCK_DGRAM) as free:
         free.bind(("127.0.0.1", 0))

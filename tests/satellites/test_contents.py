@@ -6,11 +6,17 @@ from gnuradio.skystation.link import kiss
 from gnuradio.skystation.link.settings import LinkSettings
 from gnuradio.skystation.outputs.contents import Contents
 from gnuradio.skystation.satellites import csp
-from gnuradio.skystation.satellites.transports import MAX_PACKET_BYTES, TRANSPORTS, Unpacker
+from gnuradio.skystation.satellites.satyaml import read_listing
+from gnuradio.skystation.satellites.transports import (
+    MAX_PACKET_BYTES,
+    TRANSPORTS,
+    Unpacker,
+    transport_of,
+)
 from gnuradio.skystation.transmitters import parse_mode
 from hypothesis import given
 from hypothesis import strategies as st
-from satellite_tools import channel_bits
+from satellite_tools import FSK, channel_bits, satyaml
 
 from stock_signals import HEADER
 
@@ -49,13 +55,15 @@ def test_packets_come_back_however_frames_cut_them(packets, name, size):
     assert found == packets
 
 
-def test_virtual_channels_keep_their_own_streams():
-    unpacker = Unpacker(TRANSPORTS["TM KISS"])
-    pieces = (0, b"\xc0ab"), (1, b"\xc0xy"), (0, b"c\xc0"), (1, b"z\xc0")
+def test_the_listed_virtual_channels_keep_their_own_streams(tmp_path):
+    transports = {"ours": {"protocol": "TM KISS", "virtual_channels": [0, 1]}}
+    path = satyaml(tmp_path / "tm.yml", FSK | {"transports": ["ours"]}, transports=transports)
+    unpacker = Unpacker(transport_of(read_listing(path).transmitters[0].contents))
+    pieces = (0, b"\xc0ab"), (1, b"\xc0xy"), (2, b"\xc0no\xc0"), (0, b"c\xc0"), (1, b"z\xc0")
     found = [
         unpacker.packets(bytes([0, channel << 1, 0, 0, 0, 0]) + data) for channel, data in pieces
     ]
-    assert found == [[], [], [b"abc"], [b"xyz"]]
+    assert found == [[], [], [], [b"abc"], [b"xyz"]]
 
 
 def test_an_endless_packet_is_dropped_and_the_next_kept():

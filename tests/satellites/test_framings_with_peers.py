@@ -64,6 +64,15 @@ PAIRS = [
 ]
 
 
+def first_message(flowgraph, queue):
+    flowgraph.start()
+    pdu = queue.pop(60)
+    flowgraph.stop()
+    flowgraph.wait()
+    assert pdu is not None
+    return from_pdu(pdu)[0]
+
+
 @needs_gr_satellites
 @pytest.mark.parametrize(("framing", "options", "judge", "arguments"), PAIRS)
 def test_gr_satellites_deframes_our_bits_to_the_same_frame(
@@ -88,12 +97,7 @@ def test_gr_satellites_deframes_our_bits_to_the_same_frame(
         blocks.vector_source_f(symbols.tolist(), True), blocks.throttle(4, 1e5), deframer
     )
     flowgraph.msg_connect(deframer, "out", queue, "in")
-    flowgraph.start()
-    pdu = queue.pop(30)
-    flowgraph.stop()
-    flowgraph.wait()
-    assert pdu is not None
-    theirs = from_pdu(pdu)[0]
+    theirs = first_message(flowgraph, queue)
     assert theirs[: len(ours)] == ours
     assert len(theirs) - len(ours) in (0, 2 * (framing == "ao40-uncoded"))  # 4.4 keeps that CRC
 
@@ -144,6 +148,37 @@ def test_il2p_is_sent_as_in_the_specifications_example():
     )
 
 
+@pytest.mark.parametrize(
+    "rest",
+    ["f3fc", "a5dad8f6ea57373db12ab0de44a820d0" + "1d5a2b38"],
+    ids=["version 0.4 at its lower level", "version 0.6"],
+)
+def test_il2p_is_heard_as_in_the_specifications_examples(rest):
+    sent = "5555f15e48" + "26136d028cfefbe8aa942d6a344335" + "3c699f0c755a38a17f" + rest
+    bits = np.unpackbits(np.frombuffer(bytes.fromhex(sent), np.uint8))
+    ((frame, _),) = heard_by(skystation.packet_deframer("il2p", soft_bits=False), bits)
+    assert frame == bytes.fromhex("968264888aaee4969668908a9465b8cf") + b"012345678"
+
+
+@needs_gr_satellites
+def test_gr_satellites_blocks_take_our_pdus():
+    import satellites
+
+    deframer, to_kiss = (
+        skystation.packet_deframer("ax100", soft_bits=False),
+        satellites.pdu_to_kiss(),
+    )
+    flowgraph, queue = gr.top_block(), skystation.message_queue()
+    flowgraph.connect(
+        blocks.vector_source_b(channel_bits("ax100", {}, b"hi"), True),
+        blocks.throttle(1, 1e4),
+        deframer,
+    )
+    flowgraph.msg_connect(deframer, "frames", to_kiss, "in")
+    flowgraph.msg_connect(to_kiss, "out", queue, "in")
+    assert first_message(flowgraph, queue) == b"\xc0\x00hi\xc0"
+
+
 def test_every_frame_of_the_satellites_recordings_is_heard(shared, tmp_path):
     folder, missed = shared / "recordings/framings", []
     for entry in json.loads((folder / "expected.json").read_text()):
@@ -152,7 +187,7 @@ def test_every_frame_of_the_satellites_recordings_is_heard(shared, tmp_path):
         receiver = skystation.satellite_receiver("", rate, samples.ndim == 2, path)
         heard = {data.hex() for data, _ in heard_by(receiver, samples)}
         missed += [entry["file"]] * (not heard >= set(entry["frames"]))
-    assert set(missed) <= {"aisat.wav", "gomx_1.wav"}
+    assert not missed
 
 
 @pytest.mark.parametrize(

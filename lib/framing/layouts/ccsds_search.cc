@@ -53,17 +53,16 @@ public:
             if (wanted > heard.symbols.size())
                 return is_sure || depth == 1 ? wait_for(wanted) : reading{};
             if (wanted == heard.symbols.size())
-                if (reading found =
-                        search(d_inner.soft_bytes(heard.part(d_start.size(), count), word_bytes),
-                               depth, is_sure))
+                if (reading found = search(heard.part(d_start.size(), count), depth, is_sure))
                     return found;
         }
         return {};
     }
 
 private:
-    reading search(const llrs& soft, size_t depth, bool is_sure) const
+    reading search(const llrs& symbols, size_t depth, bool is_sure) const
     {
+        const llrs soft = d_inner.soft_bytes(symbols, depth * code::longest_word);
         for (bool is_shortened : {false, true})
             for (bool is_scrambled : {true, false})
                 for (bool is_dual : {true, false}) {
@@ -78,17 +77,27 @@ private:
                         continue;
                     if (!is_shortened && is_scrambled)
                         prefer_repetition(outer, soft, found);
-                    found.used_symbols = d_start.size() + d_inner.symbols_for(found.data.size() +
-                                                                              outer.parity_bytes());
-                    found.options = {{"frame_size", std::to_string(found.data.size())},
-                                     {"rs_basis", is_dual ? "dual" : "conventional"}};
-                    if (depth > 1)
-                        found.options["rs_interleaving"] = std::to_string(depth);
-                    if (!outer.whitening)
-                        found.options["scrambler"] = "none";
+                    describe(outer, is_dual, symbols, found);
                     return found;
                 }
         return {};
+    }
+
+    void describe(const stages& outer, bool is_dual, const llrs& symbols, reading& found) const
+    {
+        stages whole = d_inner;
+        whole.reed_solomon = outer.reed_solomon;
+        whole.depth = outer.depth;
+        whole.whitening = outer.whitening;
+        if (!whole.came_as_sent(found.data, symbols.data()))
+            found.checked = check::corrected;
+        found.used_symbols = d_start.size() + whole.symbols_for_data(found.data.size());
+        found.options = {{"frame_size", std::to_string(found.data.size())},
+                         {"rs_basis", is_dual ? "dual" : "conventional"}};
+        if (outer.depth > 1)
+            found.options["rs_interleaving"] = std::to_string(outer.depth);
+        if (!outer.whitening)
+            found.options["scrambler"] = "none";
     }
 
     static void prefer_repetition(stages& outer, const llrs& soft, reading& found)

@@ -37,6 +37,12 @@ bytes scramble(const bytes& data, bool undoes)
     return fec::pack(all);
 }
 
+//! Zeros are a word of every Reed-Solomon code, and what a carrier gives.
+bool is_silence(const bytes& word)
+{
+    return std::all_of(word.begin(), word.end(), std::logical_not());
+}
+
 struct block_size {
     size_t data_bytes, parity_bytes;
 };
@@ -162,7 +168,7 @@ std::vector<hypothesis> layout::hypotheses(const llrs& soft) const
         if (evidence_bits < least_header_bits)
             break;
         const auto found = read_header(scramble({word.begin(), word.begin() + header_bytes}, true));
-        if (!found)
+        if (!found || is_silence(word))
             continue;
         hypothesis one{found->ax25,   blocks_for(found->payload_bytes, true),
                        evidence_bits, word == hard,
@@ -208,7 +214,7 @@ reading layout::decode_rest(const candidate& heard, const hypothesis& tried) con
         const llrs soft = heard.part(at, 8 * (block.data_bytes + block.parity_bytes));
         at += soft.size();
         const auto one = correct(d_codes.at(block.parity_bytes), soft);
-        if (!one || std::all_of(one->word.begin(), one->word.end(), std::logical_not()))
+        if (!one || is_silence(one->word))
             return {};
         if (one->word != fec::pack(soft)) {
             found.checked = check::corrected;

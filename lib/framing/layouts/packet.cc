@@ -43,7 +43,7 @@ private:
     std::optional<length_field> d_length;
     uint8_t d_padding = 0;
     size_t d_header_bytes = 0, d_overhead_bytes = 0;
-    size_t d_most_data_bytes = 0; // header and CRC included, parity not
+    size_t d_least_data_bytes = 0, d_most_data_bytes = 0; // header and CRC included, parity not
 };
 
 packet::packet(settings& keys) : d_start(keys, d_stages), d_crc(read_crc(keys))
@@ -104,8 +104,9 @@ void packet::read_size(settings& keys)
     if (d_length)
         most =
             std::min<long>(most, (1L << 8 * d_length->size) - 1 + d_length->extra - parity_bytes);
-    const long least =
-        std::max(d_overhead_bytes + 1, d_length ? d_length->end() + crc_bytes : d_stages.depth);
+    d_least_data_bytes = std::max({d_overhead_bytes + 1, d_stages.clear_bytes + d_stages.depth,
+                                   d_length ? d_length->end() + crc_bytes : 0});
+    const long least = d_least_data_bytes;
     if (most < least)
         settings::refuse("length_extra",
                          "the length field cannot count the header, CRC and parity");
@@ -124,7 +125,8 @@ bits packet::encode(const bytes& payload) const
             data.resize(std::max(data.size(), field.at));
             data.insert(data.begin() + field.at, field.size, 0);
         }
-        data.resize(std::max<long>(data.size(), field.extra - others));
+        data.resize(std::max<long>(
+            {long(data.size()), long(field.extra - others), long(d_least_data_bytes - crc_bytes)}));
         for (size_t n = 0; n < field.size; ++n)
             data[field.at + n] = (data.size() + others - field.extra) >> field.shift(n) & 0xff;
     } else {
@@ -156,9 +158,7 @@ std::set<size_t> packet::likely_sizes(const llrs& soft) const
         long size = field.extra - d_stages.parity_bytes();
         for (size_t n = 0; n < field.size; ++n)
             size += value[n] << field.shift(n);
-        const size_t least =
-            std::max(d_header_bytes + d_stages.depth, field.end()) + (d_crc ? d_crc->size() : 0);
-        if (is_likely && size >= long(least) && size <= long(d_most_data_bytes))
+        if (is_likely && size >= long(d_least_data_bytes) && size <= long(d_most_data_bytes))
             sizes.insert(size);
     }
     return sizes;

@@ -16,7 +16,7 @@ REPAIR_PATTERNS = 16
 
 
 class ax25_receiver(gr.hier_block2):
-    """A mode's demodulator and the HDLC deframer.
+    """A mode's demodulator and deframer.
 
     `mode` may name several modes, or be `auto` for the common ones. They run side by side, less
     those that the input cannot carry; `modes` lists the ones that do.

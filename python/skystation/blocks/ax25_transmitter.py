@@ -22,7 +22,7 @@ LEAST_LEAD_FLAGS = 8  # the descrambler alone needs three
 
 @forgiving(preamble_s=(0, MAX_PREAMBLE_S))
 class ax25_transmitter(gr.hier_block2):
-    """The HDLC framer and a mode's modulator.
+    """A mode's framer and modulator.
 
     `frames` takes PDUs as `hdlc_framer` does. Only bursts come out, tagged `tx_sob` and `tx_eob`,
     each led by `preamble_s` of flags. A skywave mode for two antennas has two outputs.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..heard import Frame, Heard
 from ..link.monitor import describe
 from ..satellites import csp
-from ..satellites.transports import TRANSPORTS, Unpacker
+from ..satellites.transports import Transport, Unpacker, transport_of
 
 _CSP_VERSIONS = {"csp": 1, "csp2": 2}
 _MOST_STREAMS = 256  # that are remembered between frames
@@ -21,8 +21,8 @@ class Contents:
     def annotate(self, heard: Heard) -> Heard:
         if not isinstance(heard, Frame) or heard.contents in ("ax25", "text"):
             return heard
-        if heard.contents in TRANSPORTS:
-            packets = [one.hex() for one in self._unpacker(heard).packets(heard.data)]
+        if transport := transport_of(heard.contents):
+            packets = [one.hex() for one in self._unpacker(heard, transport).packets(heard.data)]
             return replace(heard, notes={**heard.notes, "packets": packets})
         if "source" in describe(heard.data):
             return replace(heard, contents="ax25")
@@ -34,14 +34,14 @@ class Contents:
     def close(self) -> None:
         pass
 
-    def _unpacker(self, frame: Frame) -> Unpacker:
+    def _unpacker(self, frame: Frame, transport: Transport) -> Unpacker:
         stream = (
             frame.mode,
             frame.contents,
             frame.centre_hz,
             *map(frame.notes.get, ("file", "satellite")),
         )
-        found = self._unpackers.pop(stream, None) or Unpacker(TRANSPORTS[frame.contents])
+        found = self._unpackers.pop(stream, None) or Unpacker(transport)
         if len(self._unpackers) == _MOST_STREAMS:
             del self._unpackers[next(iter(self._unpackers))]
         self._unpackers[stream] = found

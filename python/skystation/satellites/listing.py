@@ -2,6 +2,7 @@
 """What is known of a satellite's radios, and finding it among others."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -50,7 +51,8 @@ class Listing:
 
 def name_key(name: str) -> str:
     """The same whatever the case, the punctuation, or the zeros before a number."""
-    return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"[\W_]", "", name.casefold()))
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"[\W_]", "", folded))
 
 
 def search(listings: Sequence[Listing], wanted: str) -> list[Listing]:

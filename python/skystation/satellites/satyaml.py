@@ -220,9 +220,14 @@ def _contents(entry: Entry, top: dict[str, Entry]) -> str | None:
         transports = _labelled(top["transports"]) if "transports" in top else {}
         if label not in transports:
             raise keys["transports"].error(f"{label[:40]!r} is not under the file's transports")
-        protocol = _required(transports[label], _keys(transports[label]), "protocol")
+        given = _keys(transports[label])
+        protocol = _required(transports[label], given, "protocol")
+        channels = (
+            several(number(0, 7))(given["virtual_channels"]) if "virtual_channels" in given else ()
+        )
+        digits = "".join(str(int(one)) for one in channels)
         try:
-            return _one_of(TRANSPORTS, protocol, "transport")
+            return _one_of(TRANSPORTS, protocol, "transport") + f":{digits}" * bool(digits)
         except _Unsupported as error:
             log.warning("%s, so its frames are not unpacked", error)
     return None

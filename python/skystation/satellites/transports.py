@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What frames hold: CSP packets, and streams of KISS packets that run on from frame to frame."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 from ..link.kiss import END
 
@@ -12,7 +13,7 @@ MAX_PACKET_BYTES = 65_536
 class Transport:
     header_bytes: int = 0  # of each frame, which are not part of the stream
     has_control_byte: bool = False
-    has_virtual_channels: bool = False
+    virtual_channels: Collection[int] | None = None  # those that hold a stream each
 
 
 # By their names in SatYAML.
@@ -20,10 +21,19 @@ TRANSPORTS = {
     "KISS": Transport(has_control_byte=True),
     "KISS no control byte": Transport(),
     "KISS KS-1Q": Transport(3),
-    "TM KISS": Transport(6, has_virtual_channels=True),
-    "TM short KISS": Transport(5, has_virtual_channels=True),
+    "TM KISS": Transport(6, virtual_channels=range(8)),
+    "TM short KISS": Transport(5, virtual_channels=range(8)),
 }
 CONTENTS = ("unknown", "ax25", "csp", "csp2", "text")  # of frames that have no transport
+
+
+def transport_of(contents: str) -> Transport | None:
+    """For a transport's name, which a colon and the digits of its virtual channels may follow."""
+    name, _, digits = contents.partition(":")
+    found = TRANSPORTS.get(name)
+    if found and found.virtual_channels and digits:
+        return replace(found, virtual_channels=tuple(map(int, digits)))
+    return found
 
 
 class Unpacker:
@@ -37,7 +47,9 @@ class Unpacker:
         transport = self._transport
         if len(frame) <= transport.header_bytes:
             return []
-        channel = frame[1] >> 1 & 7 if transport.has_virtual_channels else 0
+        channel = frame[1] >> 1 & 7 if transport.virtual_channels else 0
+        if channel not in (transport.virtual_channels or [0]):
+            return []
         held = self._unfinished.get(channel, b"")
         *whole, rest = ((held or b"") + frame[transport.header_bytes :]).split(END)
         is_lost = len(rest) > MAX_PACKET_BYTES or (held is None and not whole)

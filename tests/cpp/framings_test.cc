@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "framing/any.h"
+#include "framing/packet_finder.h"
+#include "signals.h"
+
+#include <doctest/doctest.h>
+
+using namespace gr::skystation;
+using namespace gr::skystation::framing;
+using testing::chance;
+
+namespace {
+
+llrs noisy(const bits& sent, double snr_db, chance& random, float polarity = 1)
+{
+    const auto deviation = static_cast<float>(std::sqrt(0.5 / dsp::from_db(snr_db)));
+    llrs heard;
+    for (uint8_t bit : sent)
+        heard.push_back(polarity * (2.0f * bit - 1 + deviation * random.gaussian()));
+    return heard;
+}
+
+std::vector<frame> deframe(const finder_factory& make, const llrs& heard, chance& random,
+                           int detectors = 1)
+{
+    deframer receiver(make);
+    std::vector<frame> frames;
+    random.in_pieces(heard.size(), 1 + random.below(3000), [&](size_t at, size_t count) {
+        for (int detector = 0; detector < detectors; ++detector)
+            receiver.push({{&heard[at], &heard[at] + count},
+                           detector,
+                           true,
+                           detector + 1 < detectors,
+                           at * 1e-3,
+                           1e-3},
+                          frames);
+    });
+    receiver.flush(frames);
+    return frames;
+}
+
+//! Some framings put fields of their own into a payload's first 18 bytes.
+bool holds(const frame& found, const bytes& payload)
+{
+    const auto tail = payload.begin() + (payload.size() > 18 ? 18 : payload.size() - 1);
+    return std::search(found.data.begin(), found.data.end(), tail, payload.end()) !=
+           found.data.end();
+}
+
+bytes any_payload(const scheme& framing, chance& random)
+{
+    const size_t most = std::min<size_t>(framing.most_bytes(), 1200),
+                 least = framing.has_hdlc ? 15 : 1;
+    const size_t sizes[] = {least, most, least + random.below(most - least)};
+    return random.bytes(sizes[random.below(3)]);
+}
+
+void check_round_trip(const scheme& framing, unsigned seed)
+{
+    chance random(seed);
+    const std::vector<bytes> sent{any_payload(framing, random), any_payload(framing, random)};
+    bits air = random.bytes(random.below(300), 2);
+    fec::append(air, framing.burst(sent, 8, 1));
+    const float polarity = seed % 2 ? -1e-3f : 40;
+    const auto frames =
+        deframe(finder_for({framing}), noisy(air, 14, random, polarity), random, 1 + seed / 2 % 2);
+    REQUIRE(frames.size() == 2);
+    CHECK((holds(frames[0], sent[0]) && holds(frames[1], sent[1])));
+}
+
+} // namespace
+
+TEST_CASE("every built-in framing gives its payloads back once, in either polarity, however cut")
+{
+    for (const built_in& one : catalogue())
+        for (unsigned seed = 0; seed < 12 && one.name != "custom"; ++seed) {
+            CAPTURE(one.name);
+            CAPTURE(seed);
+            check_round_trip(scheme(one.name), seed);
+        }
+}
+
+TEST_CASE("so does any description that is accepted")
+{
+    const std::map<std::string, std::vector<std::string>> choices{
+        {"length_at", {"0", "1", "5"}},
+        {"length_bytes", {"2"}},
+        {"frame_size", {"40", "200"}},
+        {"header_bytes", {"0", "7"}},
+        {"crc", {"X.25", "CRC-32C"}},
+        {"crc_order", {"little"}},
+        {"reed_solomon", {"CCSDS", "DVB"}},
+        {"rs_interleaving", {"3"}},
+        {"scrambler", {"CCSDS", "PN9"}},
+        {"bit_order", {"LSB"}},
+        {"precoding", {"differential"}},
+        {"convolutional", {"NASA-DSN", "CC11xx"}},
+        {"line_code", {"NRZI", "G3RUH Manchester"}}};
+    size_t accepted = 0;
+    for (unsigned seed = 0; seed < 1000; ++seed) {
+        chance random(seed);
+        description keys{{"sync", "034776C7272895B0"}};
+        std::string written;
+        for (const auto& [key, values] : choices)
+            if (random.below(2))
+                written += key + "=" + (keys[key] = values[random.below(values.size())]) + " ";
+        std::optional<scheme> framing;
+        try {
+            framing.emplace("custom", keys);
+        } catch (const std::invalid_argument&) {
+            continue;
+        }
+        CAPTURE(written);
+        CAPTURE(seed);
+        check_round_trip(*framing, seed);
+        ++accepted;
+    }
+    CHECK(accepted > 200);
+}
+
+TEST_CASE("the search for any framing names the one that was sent")
+{
+    const std::map<std::string, std::string> heard_as{{"beesat9", "mobitex-nx"},
+                                                      {"ao40-crc", "ao40"},
+                                                      {"ao40-crc-short", "ao40-short"},
+                                                      {"fx25", "plain"}};
+    for (const built_in& one : catalogue()) {
+        if (one.name == "custom" || one.name == "unchecked" || one.name == "ccsds-uncoded")
+            continue;
+        CAPTURE(one.name);
+        chance random(1);
+        const scheme framing(one.name);
+        const bytes payload = random.bytes(std::min<size_t>(framing.most_bytes(), 100));
+        const auto frames =
+            deframe(any_framing(), noisy(framing.burst({payload}, 16, 4), 14, random), random);
+        REQUIRE(frames.size() == 1);
+        CHECK(holds(frames[0], payload));
+        CHECK((frames[0].framing == one.name || frames[0].framing == heard_as.at(one.name)));
+    }
+}
+
+TEST_CASE("soft decisions decode half of the frames at these levels, more than hard ones, and none "
+          "wrongly")
+{
+    struct link {
+        std::string name;
+        double snr_db;
+    };
+    for (const auto& [name, snr_db] : {link{"ax100", 3.3},
+                                       {"usp", -1.4},
+                                       {"ccsds", -1.4},
+                                       {"ao40", -1.3},
+                                       {"il2p", 4.4},
+                                       {"ngham", 4.4}}) {
+        CAPTURE(name);
+        chance random(2);
+        const scheme framing(name);
+        const auto make = finder_for({framing});
+        size_t from_soft = 0, from_hard = 0;
+        for (int trial = 0; trial < 40; ++trial) {
+            const bytes payload = random.bytes(90);
+            llrs heard = noisy(framing.burst({payload}, 8, 4), snr_db, random);
+            for (size_t* count : {&from_soft, &from_hard}) {
+                for (const frame& found : deframe(make, heard, random))
+                    CHECK((++*count && holds(found, payload)));
+                for (float& llr : heard)
+                    llr = std::copysign(1.0f, llr);
+            }
+        }
+        CHECK(from_soft >= 20);
+        CHECK(from_soft >= from_hard + 4);
+    }
+}
+
+TEST_CASE("a weak wrong bit under a CRC is repaired and marked")
+{
+    chance random(3);
+    const scheme framing("geoscan");
+    const bytes payload = random.bytes(64);
+    llrs heard = noisy(framing.burst({payload}, 8, 1), 20, random);
+    heard[300] *= -0.1f;
+    const auto frames = deframe(finder_for({framing}), heard, random);
+    REQUIRE(frames.size() == 1);
+    CHECK((frames[0].data == payload && frames[0].checked == check::repaired &&
+           frames[0].repaired_bits == 1));
+}
+
+TEST_CASE("a code completes a frame that the signal's end cut short")
+{
+    chance random(4);
+    const scheme framing("ax100");
+    const bytes payload = random.bytes(100);
+    llrs heard = noisy(framing.burst({payload}, 8, 0), 14, random);
+    heard.resize(heard.size() - 8 * 22); // beyond the code, but for erasures
+    const auto frames = deframe(finder_for({framing}), heard, random);
+    REQUIRE(frames.size() == 1);
+    CHECK((frames[0].data == payload && frames[0].checked == check::corrected));
+}
+
+TEST_CASE("a true sync word followed by silence, a carrier, a tone or NaN gives no frame")
+{
+    chance random(5);
+    const std::vector<llrs> periods{
+        {0}, {1}, {-1}, {1, -1}, {1, 1, -1}, {1, 1, -1, -1}, {1, 1, 1, -1, -1}, {NAN}};
+    for (const built_in& one : catalogue())
+        for (size_t n = 0; n < periods.size() && one.name != "custom"; ++n) {
+            CAPTURE(one.name);
+            CAPTURE(n);
+            const scheme framing(one.name);
+            bits start = framing.preamble_of(8);
+            fec::append(start, framing.sync_bits());
+            llrs heard = noisy(start, 20, random);
+            while (heard.size() < 5000)
+                fec::append(heard, periods[n]);
+            for (const frame& found : deframe(finder_for({framing}), heard, random))
+                CHECK(found.checked == check::unchecked);
+            if (one.name.rfind("ccsds", 0) == 0)
+                CHECK(deframe(any_framing(), heard, random).empty());
+        }
+}
+
+TEST_CASE("in random bits the search finds nothing, and holds few of them")
+{
+    chance random(6);
+    CHECK(deframe(any_framing(), noisy(random.bytes(300'000, 2), 10, random), random).empty());
+
+    packet_finder finder(
+        std::make_shared<search_plan>(std::vector{scheme("ao40"), scheme("lucky7")}, false));
+    duplicate_filter heard;
+    std::vector<frame> frames;
+    for (int run = 0; run < 300; ++run) {
+        finder.push({noisy(random.bytes(1000, 2), 0, random), 0, true, false, run * 1.0, 1e-3},
+                    frames);
+        finder.end_batch(16, heard, frames);
+        CHECK(finder.held_bits() < 16'000);
+    }
+}
