@@ -122,7 +122,9 @@ def test_the_satellite_receiver_corrects_points_and_decodes(run, n210, tmp_path,
     with Daemon("rotctld") as rotator:
         receiver = run(
             "satellite_receiver",
-            radio=n210(play=signal, play_freq=sky.CARRIER_HZ, repeat=1),
+            radio=n210(play=signal, play_freq=sky.CARRIER_HZ - 293e6, ppm=40, repeat=1),
+            ppm=40,
+            converter="293M",
             freq=sky.CARRIER_HZ,
             samp_rate=sky.RATE_HZ,
             mode=sky.MODE,
