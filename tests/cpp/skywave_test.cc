@@ -134,6 +134,34 @@ TEST_CASE("a second antenna that is dead, or the same as the first, does no harm
         CHECK(received(pair, random) == sent);
 }
 
+TEST_CASE("two antennas cancel noise that both hear, 20 dB above the signal")
+{
+    chance random(6);
+    const frames sent{random.bytes(250)};
+    streams heard = faded(burst(sent, 2, scheme::one_antenna), 2, 10, 6);
+    for (size_t n = 0; n < heard[0].size(); ++n) {
+        const dsp::sample noise = 7.8f * dsp::sample(random.gaussian(), random.gaussian());
+        heard[0][n] += noise;
+        heard[1][n] += noise * dsp::sample(0.3f, -0.8f);
+    }
+    CHECK(received(heard, random) == sent);
+}
+
+TEST_CASE("noise gives no block and no carrier")
+{
+    chance random(7);
+    skywave::receiver receiver(rate_hz, 0, 250);
+    std::vector<skywave::heard_block> blocks;
+    for (int step = 0; step < 100; ++step) {
+        skywave::signal noise(1600);
+        random.add_noise(noise, 1);
+        const dsp::sample* antenna = noise.data();
+        receiver.push(&antenna, noise.size(), blocks);
+        CHECK(!receiver.signal_present());
+    }
+    CHECK(blocks.empty());
+}
+
 TEST_CASE("the code makes up for a static crash, and for a recording that ends too soon")
 {
     chance random(5);

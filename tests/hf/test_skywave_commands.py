@@ -31,3 +31,16 @@ def test_two_antennas_are_equalised_jointly(cli, tmp_path, mode, snr_db):
         recording.write(heard / 4)
     records = cli.json("decode", "two.wav", "--mode", mode)
     assert [bytes.fromhex(record["hex"]) for record in records] == frames
+
+
+def test_the_study_compares_antennas(cli, tmp_path):
+    options = "--channel", "mid-disturbed", "--snr", 12, "--repeats", 1, "--out", "study"
+    rows = cli.json("study", "hf", "--antennas", *options)
+    speeds = {row["antennas"]: row["goodput_bit_s"] for row in rows}
+    assert (
+        2500 < speeds["1x1"] < speeds["1x2"] == speeds["2x2 Alamouti"] < speeds["2x2 two streams"]
+    )
+    assert (tmp_path / "study/antennas.png").stat().st_size > 10_000
+    assert (
+        "not an HF mode" in cli("study", "hf", "--antennas", "--mode", "fsk9600", status=2).stderr
+    )

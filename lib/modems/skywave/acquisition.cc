@@ -17,19 +17,35 @@ constexpr std::array<float, most_antennas> detection_thresholds{12.5f, 15.3f};
 constexpr double bin_hz = baud / 2 / preamble_length;
 constexpr int short_run = 32, long_run = 256; // symbols that keep their phase: at 30 Hz, at 2 Hz
 
-//! Takes the preamble off samples, and halves their rate. Gives the inverse of their energy.
+constexpr int pairs = preamble_length / 2;
+
+//! Every `stride`th sample, laid out so that loops over them vectorise.
+struct planes {
+    planes(const signal& samples, size_t first, size_t stride)
+    {
+        for (size_t n = first; n < samples.size(); n += stride) {
+            re.push_back(samples[n].real());
+            im.push_back(samples[n].imag());
+        }
+    }
+
+    std::vector<float> re, im;
+};
+
+//! Adds the samples from `first` on, less half of a preamble, to `sums`. Gives their energy.
 SKYSTATION_VECTORISED
-float despread(const sample* halves, const sample* known, sample* output)
+float despread(const planes& samples, size_t first, const planes& known, float* sums)
 {
+    const float *re = &samples.re[first], *im = &samples.im[first];
+    const float *known_re = known.re.data(), *known_im = known.im.data();
     float energy = 1e-30f;
 #pragma omp simd reduction(+ : energy)
-    for (int n = 0; n < preamble_length / 2; ++n) {
-        const sample a = halves[4 * n], b = halves[4 * n + 2];
-        output[n] = a * std::conj(known[2 * n]) + b * std::conj(known[2 * n + 1]);
-        energy +=
-            a.real() * a.real() + a.imag() * a.imag() + b.real() * b.real() + b.imag() * b.imag();
+    for (int n = 0; n < pairs; ++n) {
+        sums[2 * n] += re[n] * known_re[n] + im[n] * known_im[n];
+        sums[2 * n + 1] += im[n] * known_re[n] - re[n] * known_im[n];
+        energy += re[n] * re[n] + im[n] * im[n];
     }
-    return 1 / energy;
+    return energy;
 }
 
 SKYSTATION_VECTORISED
@@ -53,10 +69,11 @@ correlation correlate(const sample* samples, const sample* known, int count)
     float re = 0, im = 0, variance = 0;
 #pragma omp simd reduction(+ : re, im, variance)
     for (int n = 0; n < count; ++n) {
-        const sample product = samples[n] * std::conj(known[n]);
-        re += product.real();
-        im += product.imag();
-        variance += product.real() * product.real() + product.imag() * product.imag();
+        const float a = samples[n].real(), b = samples[n].imag();
+        const float c = known[n].real(), d = known[n].imag();
+        re += a * c + b * d;
+        im += b * c - a * d;
+        variance += (a * a + b * b) * (c * c + d * d);
     }
     return {{re, im}, variance};
 }
@@ -105,17 +122,26 @@ std::vector<signal> decorrelated(std::vector<signal> antennas)
 void preamble_search::search(front_end& input, arrival first, int count, double reach_hz,
                              std::vector<detection>& found)
 {
-    const std::vector<signal> antennas =
-        decorrelated(input.read(first, count + preamble_length, 2));
+    static const planes known[most_antennas][2] = {{{preamble(0), 0, 2}, {preamble(0), 1, 2}},
+                                                   {{preamble(1), 0, 2}, {preamble(1), 1, 2}}};
+    // Neighbouring symbols are summed, which halves the transform. Each pair is four samples.
+    std::vector<std::vector<planes>> antennas;
+    for (const signal& samples : decorrelated(input.read(first, count + preamble_length, 2)))
+        antennas.push_back({{samples, 0, 4}, {samples, 1, 4}, {samples, 2, 4}, {samples, 3, 4}});
     const int side = std::ceil(reach_hz / bin_hz);
     std::fill_n(d_transform.input(), preamble_length, 0);
     std::vector<float> powers(2 * side + 1);
     for (int half = 0; half < 2 * count; ++half)
         for (int sender = 0; sender < most_antennas; ++sender) {
             std::fill(powers.begin(), powers.end(), 0);
-            for (const signal& samples : antennas) {
-                const float scale =
-                    despread(&samples[half], preamble(sender).data(), d_transform.input());
+            for (const auto& phases : antennas) {
+                std::fill_n(d_transform.input(), pairs, 0);
+                float energy = 0;
+                for (int odd : {0, 1})
+                    energy +=
+                        despread(phases[(half + 2 * odd) % 4], (half + 2 * odd) / 4,
+                                 known[sender][odd], reinterpret_cast<float*>(d_transform.input()));
+                const float scale = 1 / energy;
                 const sample* spectrum = d_transform.execute();
                 add_powers(scale, spectrum + preamble_length - side, powers.data(), side);
                 add_powers(scale, spectrum, &powers[side], side + 1);

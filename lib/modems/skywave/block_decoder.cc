@@ -9,7 +9,8 @@ namespace gr::skystation::skywave {
 namespace {
 
 constexpr int most_turns = 10;
-constexpr float least_progress = 0.04f; // the share of the doubt that a turn must remove
+constexpr float least_progress = 0.04f;    // the share of the doubt that a turn must remove
+constexpr float least_shared_noise = 0.1f; // of its power; taking out less gains under 0.5 dB
 constexpr double snr_width_hz = 3000;
 constexpr size_t most_shown = 1024;
 
@@ -24,6 +25,26 @@ std::vector<soft_symbols> as_symbols(const block_code& code, const std::vector<b
             sent[term.antenna].variances()[term.symbol] += amplitudes[n].variance;
         }
     return sent;
+}
+
+//! Noise on HF mostly comes from outside, and may reach both antennas alike. If the residuals of
+//! the preamble and header show that, takes it out of the second, and says so.
+bool cancel_shared_noise(std::vector<antenna>& antennas)
+{
+    const signal &first = antennas.front().residual, &second = antennas.back().residual;
+    dsp::sample shared = 0;
+    float first_energy = 1e-20f, second_energy = 1e-20f;
+    for (int n = taps; n < preamble_length + header_length; ++n) {
+        shared += second[n] * std::conj(first[n]);
+        first_energy += std::norm(first[n]);
+        second_energy += std::norm(second[n]);
+    }
+    if (antennas.size() == 1 ||
+        std::norm(shared) < least_shared_noise * first_energy * second_energy)
+        return false;
+    for (size_t n = 0; n < first.size(); ++n)
+        antennas[1].samples[n] -= shared / first_energy * antennas[0].samples[n];
+    return true;
 }
 
 signal constellation(const std::vector<belief>& amplitudes)
@@ -45,8 +66,13 @@ decoded_block block_decoder::decode(const block_kind& kind, std::vector<signal> 
         antennas.push_back({std::move(each)});
     soft_decoder decoder(*d_code);
     std::vector<belief> priors(d_code->places.size(), {0, 0.5f}), equalised;
-    d_estimator.start(kind, antennas);
-    d_estimator.refine(as_symbols(*d_code, priors), antennas); // until then, all of it is noise
+    const auto estimate_afresh = [&] {
+        d_estimator.start(kind, antennas);
+        d_estimator.refine(as_symbols(*d_code, priors), antennas);
+    };
+    estimate_afresh();
+    if (cancel_shared_noise(antennas))
+        estimate_afresh();
 
     std::optional<bytes> payload;
     float doubt = INFINITY;

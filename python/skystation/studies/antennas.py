@@ -4,6 +4,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pmt
@@ -25,9 +26,10 @@ from .arrays import array_sink, array_source
 SNR_WIDTH_HZ = 3000
 RATE_HZ = 8000
 TURN_ROUND_S = 0.7  # keying, and waiting for the channel to be clear
-_MISTUNING_HZ = 20
+_MISTUNING_HZ, _SEARCH_HZ = 20, 250
 _CLOCK_ERROR = 30e-6  # so that no path stays on a whole symbol
 _HEADER_BYTES = 16
+_LEAD_FLAGS = 16
 
 Streams = list[NDArray[np.complex64]]
 
@@ -39,8 +41,12 @@ class Arrangement:
     receiving: int
     streams: int = 1
 
-    def gear(self, number: int) -> Gear:
-        return Gear(number, self.sending, self.streams)
+    def modes(self, only: Transmitter | None = None) -> list[Transmitter]:
+        """Its skywave modes, the fastest first; or what it has that is like `only`."""
+        if only and not only.gear:
+            return [only] if self.sending == 1 else []
+        numbers = [only.gear.number] if only and only.gear else range(5, 0, -1)
+        return [parse_mode(Gear(number, self.sending, self.streams).name) for number in numbers]
 
 
 ARRANGEMENTS = (
@@ -80,7 +86,7 @@ class Path:
         for port, source in enumerate(sources):
             mistuning = blocks.rotator_cc(2 * math.pi * _MISTUNING_HZ / rate_hz)
             flowgraph.connect(source, mistuning, (paths, port))
-        (demodulator,) = modems.demodulator(mode, rate_hz, True, 0, antennas=self.antennas)
+        (demodulator,) = modems.demodulator(mode, rate_hz, True, _SEARCH_HZ, antennas=self.antennas)
         for port in range(self.antennas):
             flowgraph.connect((paths, port), (demodulator, port))
         deframer, heard = framings.block("deframer", mode), _native.message_queue()
@@ -122,28 +128,23 @@ class Traffic:
         self.streams = modulate(self._frames, mode)
         self.best_bit_s = 8 * DEFAULT_INFO_BYTES * count * _rate_hz(mode) / len(self.streams[0])
 
-    def over(self, path: Path) -> Delivery:
-        heard = {frame for frame, _ in path.hear(self.streams, self._mode)}
+    def over(self, path: Path, start_s: float = 0) -> Delivery:
+        heard = {frame for frame, _ in path.hear(self.streams, self._mode, start_s)}
         share = len(heard.intersection(self._frames)) / len(self._frames)
         return Delivery(self._mode.name, 1 - share, share * self.best_bit_s)
 
 
-def best_gears(
-    arrangement: Arrangement,
-    path: Path,
-    snrs_db: Sequence[float],
-    seconds: float,
-    numbers: Sequence[int] = (1, 2, 3, 4, 5),
+def best_modes(
+    modes: Sequence[Transmitter], path: Path, snrs_db: Sequence[float], seconds: float
 ) -> Iterator[tuple[float, Delivery]]:
-    """For each SNR from the highest down, what the best of these gears delivers."""
-    modes = [parse_mode(arrangement.gear(number).name) for number in sorted(numbers, reverse=True)]
+    """From the highest SNR down, what the best of the modes delivers. List the fastest first."""
     gears = [Traffic(mode, seconds) for mode in modes]
     for snr_db in sorted(snrs_db, reverse=True):
         tried: list[Delivery] = []
         for traffic in list(gears):
             if any(found.goodput_bit_s >= traffic.best_bit_s for found in tried):
                 break
-            tried.append(traffic.over(replace(path, snr_db=snr_db, antennas=arrangement.receiving)))
+            tried.append(traffic.over(replace(path, snr_db=snr_db)))
             if tried[-1].lost == 1 and len(gears) > 1:
                 gears.remove(traffic)
         yield snr_db, max(reversed(tried), key=lambda found: found.goodput_bit_s)
@@ -153,14 +154,14 @@ def modulate(frames: Sequence[bytes], mode: Transmitter) -> Streams:
     """One burst, for each of the mode's antennas."""
     # Not ax25_transmitter: GNU Radio never frees a hierarchical block with message ports.
     chain = sending_chain(mode, _rate_hz(mode) * (1 + _CLOCK_ERROR), True)
+    chain[0].set_lead_flags(_LEAD_FLAGS)
     for frame in frames:
         chain[0]._post(pmt.intern("frames"), to_pdu(frame, {"more": True}))
     chain[0]._post(pmt.intern("frames"), pmt.PMT_EOF)
     flowgraph = gr.top_block("study")
     sinks = [array_sink(np.complex64) for _ in range(mode.antennas)]
-    flowgraph.connect(*chain, sinks[0])
-    for port, sink in enumerate(sinks[1:], 1):
-        flowgraph.connect((chain[-1], port), sink)
+    for link in *pairwise(chain), *(((chain[-1], port), sink) for port, sink in enumerate(sinks)):
+        flowgraph.connect(*link)
     run_to_end(flowgraph)
     return [sink.values() for sink in sinks]
 

@@ -21,7 +21,7 @@ _SHOWN_CHARACTERS = 2000  # in the burst whose constellation and loop are plotte
 
 
 @click.command("hf")
-@setting("--mode", "mode", MODE, "hf", "hf or hfN.")
+@setting("--mode", "mode", MODE, "hf", "hf or hfN; a skywave mode implies --antennas.")
 @setting(
     "--channel",
     "profile",
@@ -31,7 +31,15 @@ _SHOWN_CHARACTERS = 2000  # in the burst whose constellation and loop are plotte
 )
 @setting("--snr", "snr_db", Number(-10, 60), 12, "The mean, in the signal's width, dB.")
 @setting("--lengths", "lengths", numbers(1, 10_000, int), "500,700,1000,1500,2000", "Of the texts.")
-@setting("--repeats", "repeats", click.IntRange(1, 1000), 10, "Texts of each length.")
+@setting(
+    "--repeats",
+    "repeats",
+    click.IntRange(1, 1000),
+    10,
+    "Texts of each length, or blocks at each SNR.",
+)
+@click.option("--antennas", is_flag=True, help="Compare 1x1, 1x2 and 2x2, against SNR in 3 kHz.")
+@setting("--correlation", "correlation", Number(0, 1), 0, "Of the two antennas at each end.")
 @seed_option
 @out_option("study-hf")
 @on_air_options
@@ -42,6 +50,8 @@ def command(
     snr_db: float,
     lengths: list[int],
     repeats: int,
+    antennas: bool,
+    correlation: float,
     seed: int,
     out: Path,
     on_air: OnAir,
@@ -50,7 +60,8 @@ def command(
 ) -> None:
     """Texts over skywave: unchecked, in UI frames and connected.
 
-    All three use the real modem, and meet the same fading at the same SNR.
+    All three use the real modem, and meet the same fading at the same SNR. With --antennas, it
+    compares one and two antennas at each end instead.
     """
     from ...plots.hf import plot_receiver
     from ...studies.hf import WAYS, trials
@@ -62,6 +73,11 @@ def command(
             note(f"{out}: errors.png, texts.csv")
         elif on_air.listens:
             note("none of the texts was heard")
+        return
+    if antennas or correlation or mode.gear:
+        from ..antenna_study import compare_antennas
+
+        compare_antennas(mode, profile.lower(), snr_db, correlation, repeats, seed, out, as_json)
         return
     path = Skywave(mode, profile.lower(), snr_db, seed)
     out.mkdir(parents=True, exist_ok=True)
