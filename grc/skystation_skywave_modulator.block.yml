@@ -34,11 +34,12 @@ templates:
     ${streams})
   callbacks:
   - set_gear(${gear})
+  - set_streams(${streams})
 
 documentation: |-
   Turns frames into the coded HF bursts of modes skywave1 to skywave5, for one antenna or two.
 
-  Gear 1 works below 0 dB SNR and gear 5 is eleven times as fast. It can change while the flowgraph runs. Two antennas send one stream in Alamouti's code, for reach, or a stream each, which needs two receiving antennas.
+  Gear 1 works below 0 dB SNR and gear 5 is eleven times as fast. Two antennas send one stream in Alamouti's code, for reach, or a stream each, which needs two receiving antennas. Gear and Streams can change while the flowgraph runs.
 
   Input frames: PDUs without an FCS, with the metadata that the HDLC Framer takes. On a burst's first frame, gear and streams overrule the block's own, which is how AX.25 Link changes gear.
 

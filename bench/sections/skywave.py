@@ -58,20 +58,24 @@ def gears() -> str:
     return table(["Mode", "bit/s", "SNR needed, dB"], rows)
 
 
+def saved_db(mode: str, correlation: float = 0, profile: str = PROFILE) -> str:
+    alone_db = needed_db(mode.split("-")[0], 1, 0, profile)
+    return f"{alone_db - needed_db(mode, 2, correlation, profile):.1f}"
+
+
 def second_antenna() -> str:
-    rows = []
-    cases = [(mode, PROFILE) for mode in ("skywave3", "skywave3-alamouti", "hf1600")]
-    for mode, profile in *cases, ("skywave3", "mid-quiet"), ("skywave3-alamouti", "mid-quiet"):
-        alone_db = needed_db(mode.split("-")[0], 1, 0, profile)
-        gains = (f"{alone_db - needed_db(mode, 2, each, profile):.1f}" for each in (0, 0.7))
-        rows.append([f"`{mode}`", f"{parse_mode(mode).antennas}x2", profile, *gains])
-    return table(["Mode", "Antennas", "Channel", "Independent", "Correlation 0.7"], rows)
+    rows = [
+        [f"`{mode}`", f"{parse_mode(mode).antennas}x2", saved_db(mode), saved_db(mode, 0.7)]
+        for mode in ("skywave3", "skywave3-alamouti", "skywave5", "hf1600")
+    ]
+    return table(["Mode", "Antennas", "Independent", "Correlation 0.7"], rows)
 
 
 def goodput() -> str:
     rows, alone_bit_s = [], 0.0
-    for one in antennas.ARRANGEMENTS:
-        cells, traffic = [], antennas.Traffic(one.modes()[0], GOODPUT_S)
+    cases = [(one, one.modes()[0]) for one in antennas.ARRANGEMENTS]
+    for one, mode in *cases, (antennas.ARRANGEMENTS[-1], parse_mode("skywave4-2streams")):
+        cells, traffic = [], antennas.Traffic(mode, GOODPUT_S)
         for correlation in 0, 0.7:
             started_s = time.process_time()
             bit_s = traffic.over(
@@ -80,8 +84,8 @@ def goodput() -> str:
             load = (time.process_time() - started_s) / GOODPUT_S
             alone_bit_s = alone_bit_s or bit_s
             cells += [f"{bit_s:,.0f} ({bit_s / alone_bit_s:.2f})", f"{load:.1%}"]
-        rows.append([one.name, *cells])
-    return table(["Antennas", "Independent", "CPU", "Correlation 0.7", "CPU"], rows)
+        rows.append([f"`{mode.name}`", f"{one.sending}x{one.receiving}", *cells])
+    return table(["Mode", "Antennas", "Independent", "CPU", "Correlation 0.7", "CPU"], rows)
 
 
 def links() -> str:
@@ -100,6 +104,7 @@ def links() -> str:
 
 
 def measure(scratch: Path) -> str:
+    slow = [saved_db(mode, 0, "mid-quiet") for mode in ("skywave3", "skywave3-alamouti")]
     return f"""
 ## The skywave modes
 
@@ -120,7 +125,10 @@ The SNR saved at that loss against one antenna at each end, in dB.
 
 {second_antenna()}
 
-Goodput of gear 5 at 20 dB over {GOODPUT_S:.0f} s, in bit/s and against one antenna. CPU is the
+On `mid-quiet`, whose fades outlast a block, gear 3 on independent paths saves
+{slow[0]} dB as 1x2 and {slow[1]} dB in Alamouti's code.
+
+Goodput at 20 dB over {GOODPUT_S:.0f} s, in bit/s and against one antenna. CPU is the
 share of one core for the receiver and the simulated path together, at 8 kS/s.
 
 {goodput()}

@@ -29,6 +29,7 @@ public:
     }
 
     void set_gear(int gear) override { d_gear = gear; }
+    void set_streams(int streams) override { d_streams = streams; }
     void set_lead_flags(int lead_flags) override { d_lead_flags = lead_flags; }
 
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
@@ -82,8 +83,7 @@ private:
 
     double d_sample_rate_hz;
     bool d_is_iq;
-    int d_streams;
-    std::atomic<int> d_gear, d_lead_flags = 32;
+    std::atomic<int> d_streams, d_gear, d_lead_flags = 32;
     burst_queue d_queue;
     std::optional<skywave::modulator> d_modulator;
     std::vector<skywave::signal> d_samples{1};

@@ -290,3 +290,21 @@ def test_the_spinning_satellite_is_heard_on_two_antennas(run):
     both.wait_until("bool(re.search('heard [1-9]', shown(top.beacon)))")
     assert both.ask("move_every_control(top)") == 2
     assert both.close() == 0
+
+
+def test_text_goes_from_two_radios_to_two_sockets(run, n210):
+    receiver = run("mimo_receiver", radio=n210(board="lf"), freq="7.045M")
+    receiver.ask("top.freq_hz")  # it answers once it runs
+    radios = n210.pair(board="lf")
+    sender = run("mimo_transmitter", radio=radios, freq="7.045M", callsign="n0call", text="Olá")
+    receiver.wait_until("'Olá' in shown(top.received)")
+    assert sender.close() == receiver.close() == 0
+
+
+def test_the_skywave_simulation_changes_gear_and_streams(run):
+    window = run("skywave_simulation", snr="20")
+    window.wait_until("'east camp' in shown(top.received_1x1)")
+    window.ask("(top.set_gear(5), top.set_streams(2))")
+    lines = "len(shown(top.received_2x2).splitlines())"
+    window.wait_until(f"{lines} >= {window.ask(lines) + 3}")
+    assert window.close() == 0

@@ -34,13 +34,21 @@ def test_two_antennas_are_equalised_jointly(cli, tmp_path, mode, snr_db):
 
 
 def test_the_study_compares_antennas(cli, tmp_path):
-    options = "--channel", "mid-disturbed", "--snr", 12, "--repeats", 1, "--out", "study"
+    options = "--channel", "mid-disturbed", "--snr", 20, "--repeats", 1, "--out", "study"
     rows = cli.json("study", "hf", "--antennas", *options)
     speeds = {row["antennas"]: row["goodput_bit_s"] for row in rows}
-    assert (
-        2500 < speeds["1x1"] < speeds["1x2"] == speeds["2x2 Alamouti"] < speeds["2x2 two streams"]
-    )
+    assert speeds["1x1"] == speeds["1x2"] == speeds["2x2 Alamouti"] > 4500
+    assert speeds["2x2 two streams"] == pytest.approx(2 * speeds["1x1"])
     assert (tmp_path / "study/antennas.png").stat().st_size > 10_000
     assert (
         "not an HF mode" in cli("study", "hf", "--antennas", "--mode", "fsk9600", status=2).stderr
     )
+
+
+def test_two_radios_send_a_stream_each(cli, n210):
+    message = "--mode", "skywave5-2streams", "--from", "N0CALL", "--text", "Water"
+    cli("send", *message, "--freq", "7.045M", "--radio", n210.pair(board="lf", speed=0))
+    assert len(set(n210.logged("burst_start_s"))) == 1
+    assert len(n210.logged("burst_samples")) == 2
+    refusal = cli("send", *message, "--freq", "7.045M", "--radio", n210(board="lf"), status=2)
+    assert "two radios" in refusal.stderr

@@ -56,8 +56,9 @@ def test_a_text_and_a_file_cross_our_own_modem(bench, tmp_path, mode):
     assert (tmp_path / file["path"]).read_bytes() == content
 
 
-def test_a_text_crosses_two_stand_in_radios_on_hf(bench, standin, tmp_path):
-    radio = "--radio", standin(air=tmp_path / "air"), "--freq", "14.105M", "--mode", "hf"
+@pytest.mark.parametrize("mode", ["hf", "skywave3"])
+def test_a_text_crosses_two_stand_in_radios_on_hf(bench, standin, tmp_path, mode):
+    radio = "--radio", standin(air=tmp_path / "air"), "--freq", "14.105M", "--mode", mode
     listener = bench.skystation(*LISTEN, *radio, "--once")
     listener.says("radio on 14.105 MHz")
     assert "N0CALL-2 has the text" in bench.skystation(*SEND, *radio, "--text", TEXT).ends().stdout
@@ -152,7 +153,7 @@ def test_a_tnc_on_a_serial_port_and_the_call_sign_from_the_configuration(bench):
         ((*SEND, "--text", "x", "--kiss", 1, "--tx-freq", "7M"), "the TNC sees to"),
         ((*SEND, "--kiss", 1), "something to send"),
         ((*SEND, "--kiss", 1, "--file", "absent"), "absent: No such file"),
-        ((*SEND, "--kiss", 1, "--text", "x", "--to", "N0CALL-1"), "cannot call itself"),
+        ((*SEND[:-1], "N0CALL-1", "--kiss", 1, "--text", "x"), "cannot call itself"),
         ((*SEND, "--kiss", 1, "--text", "x", "--modulo", 8, "--window", 9), "window is 1 to 4"),
         ((*LISTEN, "--kiss", "/dev/null"), "not a serial port"),
         ((*LISTEN, "--kiss", "a:b:c"), "not an address"),

@@ -27,8 +27,9 @@ public:
     static sptr make(double sample_rate_hz, int gear = 1, bool is_iq = true, int antennas = 1,
                      int streams = 1);
 
-    //! For the bursts that follow. A gear that does not exist gives the nearest that does.
+    //! For the bursts that follow. A value that cannot be gives the nearest that can.
     virtual void set_gear(int gear) = 0;
+    virtual void set_streams(int streams) = 0;
     //! The filler before a burst, in the time of HDLC flags at 2000 baud: 4 ms each.
     virtual void set_lead_flags(int lead_flags) = 0;
 };

@@ -13,6 +13,7 @@ const registration skywave([](py::module_& module) {
         .def(py::init(&skywave_modulator::make), "sample_rate_hz"_a, "gear"_a = 1, "is_iq"_a = true,
              "antennas"_a = 1, "streams"_a = 1)
         .def("set_gear", &skywave_modulator::set_gear, "gear"_a)
+        .def("set_streams", &skywave_modulator::set_streams, "streams"_a)
         .def("set_lead_flags", &skywave_modulator::set_lead_flags, "lead_flags"_a);
 
     block_class<skywave_demodulator>(module, "skywave_demodulator", "Coded HF bursts to bits.")

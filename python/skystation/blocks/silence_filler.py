@@ -20,12 +20,13 @@ _MOST_CATCH_UP_S = 1.0
 class silence_filler(gr.basic_block):
     """Passes bursts tagged `tx_sob` and `tx_eob`, with zeros between, at most in real time.
 
-    `keyed` gives true as a burst starts, and false a little after the last has ended.
+    `keyed` gives true as a burst starts, and false a little after the last has ended. The streams
+    of two `antennas` stay in step.
     """
 
-    def __init__(self, sample_rate_hz: float, is_iq: bool = True) -> None:
+    def __init__(self, sample_rate_hz: float, is_iq: bool = True, antennas: int = 1) -> None:
         sample = np.complex64 if is_iq else np.float32
-        super().__init__("silence_filler", [sample], [sample])
+        super().__init__("silence_filler", [sample] * antennas, [sample] * antennas)
         if not 100 <= sample_rate_hz <= 1e9:
             raise InputError(f"the sample rate must be at least 100 Hz, not {sample_rate_hz}")
         self._rate_hz = sample_rate_hz
@@ -46,11 +47,14 @@ class silence_filler(gr.basic_block):
         return self._bursts_sent
 
     def forecast(self, room: int, inputs: int) -> list[int]:
-        return [int(self._is_in_burst)]  # a burst that is late must not get a hole
+        return [int(self._is_in_burst)] * inputs  # a burst that is late must not get a hole
 
     def general_work(self, inputs: Any, outputs: Any) -> int:
-        samples, output = inputs[0], outputs[0][: round(_STEP_S * self._rate_hz)]
-        count = self._pass_burst(samples, output) if len(samples) else self._fill(output)
+        count = min(len(outputs[0]), round(_STEP_S * self._rate_hz))
+        if waiting := min(map(len, inputs)):
+            count = self._pass_burst(inputs, outputs, min(count, waiting))
+        else:
+            self._fill(outputs, count)
         self._given += count
         while self._ends and self._ends[0] <= self._given:
             self._ends.popleft()
@@ -60,23 +64,23 @@ class silence_filler(gr.basic_block):
         time.sleep(max(0, self._due_s - _HEAD_START_S - now_s))
         return count
 
-    def _pass_burst(self, samples: Any, output: Any) -> int:
+    def _pass_burst(self, inputs: Any, outputs: Any, count: int) -> int:
         if self._hang_samples <= 0:
             self.message_port_pub(pmt.intern("keyed"), pmt.PMT_T)
         self._hang_samples = round(_KEY_HANG_S * self._rate_hz)
-        count = min(len(samples), len(output))
-        output[:count] = samples[:count]
+        for samples, output in zip(inputs, outputs, strict=True):
+            output[:count] = samples[:count]
         for tag in sorted(self.get_tags_in_window(0, 0, count), key=lambda tag: tag.offset):
             if str(tag.key) in ("tx_sob", "tx_eob"):
                 self._is_in_burst = str(tag.key) == "tx_sob"
             if str(tag.key) == "tx_eob":
                 self._ends.append(self._given + count + self._hang_samples)
-        self.consume(0, count)
+        self.consume_each(count)
         return count
 
-    def _fill(self, output: Any) -> int:
-        output[:] = 0
-        if 0 < self._hang_samples <= len(output):
+    def _fill(self, outputs: Any, count: int) -> None:
+        for output in outputs:
+            output[:count] = 0
+        if 0 < self._hang_samples <= count:
             self.message_port_pub(pmt.intern("keyed"), pmt.PMT_F)
-        self._hang_samples = max(0, self._hang_samples - len(output))
-        return len(output)
+        self._hang_samples = max(0, self._hang_samples - count)

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, TypeVar
 
+from ..gears import Gear
 from . import kiss
 from .access import ChannelAccess
 from .address import Address
@@ -95,14 +96,14 @@ def _fault(packet: kiss.Packet, shortest_bytes: int) -> str | None:
     return "its command is not known"
 
 
-def next_burst(clients: deque[_AnyClient], baud: float) -> list[Outgoing]:
+def next_burst(clients: deque[_AnyClient], baud: float, gear: Gear | None = None) -> list[Outgoing]:
     """A frame from each client in turn, so that one with many does not hold up the others."""
     burst: list[Outgoing] = []
-    spare_s = _LONGEST_BURST_S
+    spare_s: float = _LONGEST_BURST_S
     while spare_s > 0 and any(client.waiting for client in clients):
         if clients[0].waiting:
             burst.append(clients[0].waiting.popleft())
-            spare_s -= air_time_s([len(burst[-1].frame)], baud)
+            spare_s = _LONGEST_BURST_S - air_time_s((len(one.frame) for one in burst), baud, gear)
         clients.rotate(-1)
     return burst
 

@@ -9,8 +9,9 @@ from typing import Any, Self
 
 from ..blocks.ax25_transmitter import ax25_transmitter
 from ..blocks.push_to_talk import PushToTalk
+from ..blocks.running import connect_antennas
 from ..devices.radio import Radio, open_radio
-from ..errors import Failure
+from ..errors import Failure, InputError
 from ..heard import Frame
 from ..reception.channel import Channel
 from ..reception.flowgraph import Reception
@@ -32,6 +33,8 @@ class Transceiver:
 
     def __init__(self, mode: Transmitter, wiring: Wiring, transmits: bool, repair: bool) -> None:
         wiring.check(transmits)
+        if transmits and mode.antennas > 1 and (wiring.doppler or not wiring.receive_hz):
+            raise InputError(f"{mode.name} needs --freq and two radios, and no satellite")
         self._keyer: PushToTalk | None = None
         self._radio: Radio | None = None
         self._watched: list[Any] = []
@@ -39,12 +42,13 @@ class Transceiver:
         source, self._sink, rate_hz = open_ends(mode, wiring, transmits)
         is_iq = bool(wiring.receive_hz)
         self._transmitter = ax25_transmitter(mode, rate_hz, is_iq) if transmits else None
-        stream = Stream([source], rate_hz, is_iq, [Capture(centre_hz=wiring.receive_hz)])
+        captures, antennas = [Capture(centre_hz=wiring.receive_hz)], source.streams if is_iq else 1
+        stream = Stream([source], rate_hz, is_iq, captures, antennas=antennas)
         channel = Channel((mode,), wiring.receive_hz, repair=repair, path=wiring.doppler)
         self._reception = Reception(stream, [channel])
         self.flowgraph = self._reception.flowgraph
         if transmits:
-            self.flowgraph.connect(self._transmitter, *self._sink)
+            connect_antennas(self.flowgraph, [self._transmitter, *self._sink], mode.antennas)
         if self._keyer:
             self.flowgraph.msg_connect(self._sink[0], "keyed", self._keyer, "keyed")
 
@@ -97,7 +101,12 @@ class Transceiver:
     def _open_radio(self, mode: Transmitter, wiring: Wiring, transmits: bool) -> _Ends:
         transmit_hz = (wiring.transmit_hz or wiring.receive_hz) if transmits else None
         self._radio = radio = open_radio(
-            wiring.radio, receive_hz=wiring.receive_hz, transmit_hz=transmit_hz, modes=[mode]
+            wiring.radio,
+            receive_hz=wiring.receive_hz,
+            transmit_hz=transmit_hz,
+            modes=[mode],
+            streams=wiring.radio.streams,
+            transmit_streams=mode.antennas,
         )
         self._watched.append(radio)
         self.description = f"radio on {format_hz(wiring.receive_hz or 0)}"

@@ -37,8 +37,6 @@ class Packets:
 
     def start_s(self, wanted_s: float | None) -> float | None:
         """When a radio can send it, from the wanted time on; None is at once."""
-        if self.transmitter.antennas > 1:
-            raise InputError(f"{self.transmitter.name} is for `encode` and for flowgraphs")
         return wanted_s
 
     def chain(self, sample_rate_hz: float, start_s: float | None, is_iq: bool = True) -> list[Any]:

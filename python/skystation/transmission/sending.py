@@ -7,6 +7,7 @@ from typing import Any
 
 from gnuradio import gr
 
+from ..blocks.running import connect_antennas
 from ..devices.radio import Radio
 from ..errors import Failure
 
@@ -31,7 +32,7 @@ def transmit(
     if is_stopped:
         raise Failure("stopped before anything was sent")
     flowgraph = gr.top_block("transmission", catch_exceptions=True)
-    flowgraph.connect(*chain, sink)
+    connect_antennas(flowgraph, [*chain, sink], sink.streams)
     flowgraph.start()
     is_sent = False
     try:

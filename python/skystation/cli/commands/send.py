@@ -44,8 +44,11 @@ def command(
     start_s = at.timestamp() if at else None
     _check_start(start_s)
     path = doppler_path(orbit, start_s or time.time())
+    mode = message.mode
+    if path and mode.antennas > 1:
+        raise InputError(f"{mode.name} is for skywave, and is not shifted for a satellite")
     should_stop = stop_request()
-    opened = open_radio(radio, transmit_hz=centre_hz, modes=[message.mode])
+    opened = open_radio(radio, transmit_hz=centre_hz, modes=[mode], transmit_streams=mode.antennas)
     rate_hz = opened.sample_rate_hz
     _check_start(start_s)
     start_s = payload.start_s(start_s)

@@ -106,6 +106,7 @@ class RadioSink(gr.hier_block2):
 
     def __init__(self, port: Port, sample_rate_hz: float, centre_hz: float) -> None:
         super().__init__("radio_sink", _signature(port), no_stream())
+        self.streams = port.streams
         self._port, self._watch = port, _Watch(port)
         off_centre_hz = _tune(port, centre_hz)
         level = port.settings.tx_level or DEFAULT_LEVEL
