@@ -60,6 +60,7 @@ class link_meter(PacedBlock):
         self._latest_text = b""
         self._sent = dict.fromkeys(_PORTS, 0)
         self._snr_db, self._snr_until_s = 0.0, 0.0
+        self._heard_s: float | None = None
         self._lock = Lock()
         self._view = LinkView(title, self.clear)
         self.clear()
@@ -84,8 +85,7 @@ class link_meter(PacedBlock):
             self._tallies = {way: Tally(way, self._texts, self._baud) for way in _PORTS}
             self._scores: dict[tuple[str, int], Score] = defaultdict(Score)
             self._recent: deque[Outcome] = deque()
-            self._heard_s: float | None = None
-            self._view.post({}, [], "", b"")
+        self._show()
 
     def _tick(self) -> float:
         wait_s = self._send_text(self._way) if self._callsign and self._is_sending else _IDLE_S
@@ -138,4 +138,5 @@ class link_meter(PacedBlock):
             status.append(f"Counted {sum(one.characters for one in scores.values()):,} characters")
             if (silent_s := time.monotonic() - heard_s) > 3:
                 status.append(f"Nothing heard for {silent_s:.0f} s")
-        self._view.post(scores, recent, ".  ".join(status or ["Nothing heard"]), self._latest_text)
+        unheard = self._latest_text if heard_s is None else b""
+        self._view.post(scores, recent, ".  ".join(status or ["Nothing heard"]), unheard)

@@ -40,13 +40,13 @@ class LinkView(Panel):
         scores: Mapping[tuple[str, int], Score],
         recent: Sequence[Outcome],
         status: str,
-        latest: bytes,
+        unheard: bytes,
     ) -> None:
         self._status.setText(status)
-        is_sender = bool(latest) and not scores  # and perhaps has no receiver
+        is_sender = bool(unheard)  # so far, and perhaps it has no receiver
         self._table.setVisible(not is_sender)
         self.grid.setColumnStretch(0, not is_sender)
-        self._page.setPlaceholderText(f"Sent: {latest.decode()}" if is_sender else _KEY)
+        self._page.setPlaceholderText(f"Sent: {unheard.decode()}" if is_sender else _KEY)
         if recent == self._shown:
             return
         self._shown = recent
