@@ -34,6 +34,7 @@ outputs:
 - {id: carrier, domain: message, optional: true}
 
 asserts:
+- ${ deviation_hz >= 0 }
 - ${ baud >= 1 }
 - ${ baud / 2 <= min(mark_hz, space_hz) }
 - ${ max(mark_hz, space_hz) < sample_rate_hz / 2 }

@@ -22,6 +22,7 @@ outputs:
 - {domain: stream, dtype: complex, multiplicity: '${ fixed_beams.outputs }'}
 
 asserts:
+- ${ sample_rate_hz > 0 }
 - ${ averaging_s >= 0.01 }
 
 templates:

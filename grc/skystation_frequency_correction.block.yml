@@ -25,6 +25,8 @@ outputs:
 - {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
 
 asserts:
+- ${ sample_rate_hz > 0 }
+- ${ abs(converter_hz) <= 3e11 }
 - ${ abs(ppm) <= 1000 }
 - ${ 0 <= centre_hz <= 3e11 }
 - ${ antennas in (1, 2) }

@@ -27,6 +27,7 @@ outputs:
 - {id: carrier, domain: message, optional: true}
 
 asserts:
+- ${ deviation_hz >= 0 }
 - ${ 1 <= baud <= sample_rate_hz / 1.6 }
 - ${ search_hz >= 0 }
 

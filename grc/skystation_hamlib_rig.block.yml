@@ -17,6 +17,7 @@ inputs:
 - {domain: message, id: look}
 
 asserts:
+- ${ max(abs(converter_hz), abs(tx_converter_hz)) <= 3e11 }
 - ${ downlink_hz == 0 or 1e3 <= downlink_hz <= 3e11 }
 - ${ uplink_hz == 0 or 1e3 <= uplink_hz <= 3e11 }
 - ${ 0 <= dead_band_hz <= 100000 }

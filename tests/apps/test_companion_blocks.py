@@ -59,12 +59,26 @@ def choices(entry):
             yield from ({parameter["id"]: one} for one in others)
 
 
+def count(port, entry, values):
+    """A port's multiplicity, which may be an expression in the parameters."""
+    names = {}
+    for one in entry["parameters"]:
+        value = values[one["id"]] if one["dtype"] == "enum" else str(one.get("default", ""))
+        names[one["id"]] = int(value) if value.isdigit() else value
+        if attributes := one.get("option_attributes"):
+            place = list(map(str, one["options"])).index(value)
+            chosen = {name: options[place] for name, options in attributes.items()}
+            names[one["id"]] = type("Option", (str,), chosen)(value)
+    return int(eval(str(port.get("multiplicity", 1)).strip("${ }"), names))
+
+
 def wiring(name, entry, values, alone=None):
     """A block at the far end of each port, but of the optional outputs only `alone`, if given."""
     blocks, connections = [], []
     for side in "inputs", "outputs":
         streams = 0
-        for number, port in enumerate(entry.get(side, ())):
+        ports = [port for port in entry.get(side, ()) for _ in range(count(port, entry, values))]
+        for number, port in enumerate(ports):
             other = f"{name}_{side}_{number}"
             if port["domain"] == "message":
                 kind = "blocks_message_strobe" if side == "inputs" else "blocks_message_debug"

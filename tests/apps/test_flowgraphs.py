@@ -43,6 +43,15 @@ def test_no_default_names_a_radio_or_lets_one_transmit(path):
     assert f"`{path.name}`" in (ROOT / "docs/tasks/flowgraphs.md").read_text()
 
 
+def test_every_block_is_on_a_canvas():
+    placed = {
+        one["id"] for path in FLOWGRAPHS for one in yaml.safe_load(path.read_bytes())["blocks"]
+    }
+    assert {
+        path.name.removesuffix(".block.yml") for path in ROOT.glob("grc/*.yml")
+    } - placed == set()
+
+
 def test_every_flowgraph_is_run_by_a_test():
     tests = "".join(path.read_text() for path in ROOT.glob("tests/*/test_*.py"))
     assert [path.stem for path in FLOWGRAPHS if not re.search(rf'["/]{path.stem}[".]', tests)] == []

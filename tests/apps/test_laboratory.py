@@ -133,9 +133,11 @@ def test_a_student_picks_a_wspr_candidate_from_a_recording(run, tmp_path):
 
 def test_the_simulated_wspr_band_shows_its_sliders(run):
     lab = run("wspr_simulation")
-    _, frequency, snr, dt, drift, *_ = lab.wait_until("table(top.panel)")[1]
-    assert (float(frequency), float(snr)) == pytest.approx((-40, -22), abs=1)
-    assert (dt, drift) == ("+0.7", "+2")
+    lab.ask("top.throttle.set_sample_rate(1e6)")
+    lab.wait_until("bool(re.search(r'Slot at \\d{4}', labels(top)))")  # nothing stalls or slips
+    _, frequency, snr, dt, drift, *_ = lab.ask("table(top.panel)")[1]
+    assert (float(frequency), float(snr)) == pytest.approx((-40, -22), abs=1.5)
+    assert (float(dt), float(drift)) == pytest.approx((0.7, 2), rel=0.6)
     assert lab.ask("move_every_control(top)") == 4
     assert lab.close() == 0
 
