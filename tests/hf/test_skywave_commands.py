@@ -52,3 +52,15 @@ def test_two_radios_send_a_stream_each(cli, n210):
     assert len(n210.logged("burst_samples")) == 2
     refusal = cli("send", *message, "--freq", "7.045M", "--radio", n210(board="lf"), status=2)
     assert "two radios" in refusal.stderr
+
+
+def test_two_streams_are_received_on_the_two_sockets_of_one_radio(cli, n210, tmp_path):
+    message = "--mode", "skywave4-2streams", "--from", "N0CALL", "--text", "Water"
+    cli("encode", *message, "--rate", "200k", "--format", "cf32", "--out", "sent.sigmf-meta")
+    sent = np.fromfile(tmp_path / "sent.sigmf-data", np.complex64).reshape(-1, 2)
+    for name, gains in ("a", [0.2, 0.1j]), ("b", [0.1, -0.2j]):
+        (sent @ np.array(gains, np.complex64)).tofile(tmp_path / name)
+    radio = n210(board="lf", play=tmp_path / "a", play_b=tmp_path / "b", repeat=1)
+    tuning = "--radio", radio, "--subdevice", "A:A A:B", "--rate", "200k", "--freq", "7.045M"
+    frames = cli.json("receive", "--mode", "skywave1", *tuning, "--duration", 3)
+    assert {(frame["mode"], frame["text"]) for frame in frames} == {("skywave4-2streams", "Water")}
