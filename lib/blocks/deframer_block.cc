@@ -12,13 +12,14 @@ constexpr int most_repair_patterns = 1024;
 
 deframer_block::deframer_block(framing::finder_factory make_finder, double baud,
                                const std::string& mode)
-    : d_deframer(std::move(make_finder)),
+    : d_make_finder(std::move(make_finder)),
+      d_mode(mode),
+      d_deframer(d_make_finder),
       d_knows_time(baud > 0),
       d_untagged_bit_s(baud > 0 ? 1 / baud : 1)
 {
     dsp::require(baud >= 0 && std::isfinite(baud), "the baud rate must be 0 or more");
-    if (!mode.empty())
-        d_label = pmt::dict_add(d_label, pmt::mp("mode"), pmt::mp(mode));
+
     message_port_register_out(keys::frames);
 }
 
@@ -88,35 +89,39 @@ void deframer_block::take(const float* bits, size_t begin, size_t end)
 
 void deframer_block::publish()
 {
-    for (const framing::frame& frame : d_frames) {
-        pmt::pmt_t about = d_label;
-        const auto add = [&](const char* key, const pmt::pmt_t& value) {
-            if (!pmt::is_real(value) || std::isfinite(pmt::to_double(value)))
-                about = pmt::dict_add(about, pmt::mp(key), value);
-        };
-        if (!frame.mode.empty())
-            add("mode", pmt::mp(frame.mode));
-        add("check", pmt::mp(framing::check_names[static_cast<int>(frame.checked)]));
-        add("repaired_bits", pmt::from_long(static_cast<long>(frame.repaired_bits)));
-        if (d_knows_time) {
-            add("offset_s", pmt::from_double(frame.start_s));
-            add("duration_s", pmt::from_double(frame.end_s - frame.start_s));
-            add("baud", pmt::from_double(frame.baud));
-        }
-        if (!frame.framing.empty())
-            add("framing", pmt::mp(frame.framing));
-        pmt::pmt_t options = pmt::make_dict();
-        for (const auto& [key, value] : frame.options)
-            options = pmt::dict_add(options, pmt::mp(key), pmt::mp(value));
-        if (!frame.options.empty())
-            add("options", options);
-        add("time_s", pmt::from_double(d_epoch_s + frame.start_s));
-        add("snr_db", pmt::from_double(frame.snr_db));
-        add("freq_hz", pmt::from_double(frame.freq_hz));
-        message_port_pub(keys::frames,
-                         pmt::cons(about, pmt::init_u8vector(frame.data.size(), frame.data)));
-    }
+    for (const framing::frame& frame : d_frames)
+        message_port_pub(keys::frames, frame_pdu(frame, d_mode, d_knows_time, d_epoch_s));
     d_frames.clear();
+}
+
+pmt::pmt_t frame_pdu(const framing::frame& frame, const std::string& mode, bool knows_time,
+                     double epoch_s)
+{
+    pmt::pmt_t about = pmt::make_dict();
+    const auto add = [&](const char* key, const pmt::pmt_t& value) {
+        if (!pmt::is_real(value) || std::isfinite(pmt::to_double(value)))
+            about = pmt::dict_add(about, pmt::mp(key), value);
+    };
+    if (const std::string& name = frame.mode.empty() ? mode : frame.mode; !name.empty())
+        add("mode", pmt::mp(name));
+    add("check", pmt::mp(framing::check_names[static_cast<int>(frame.checked)]));
+    add("repaired_bits", pmt::from_long(static_cast<long>(frame.repaired_bits)));
+    if (knows_time) {
+        add("offset_s", pmt::from_double(frame.start_s));
+        add("duration_s", pmt::from_double(frame.end_s - frame.start_s));
+        add("baud", pmt::from_double(frame.baud));
+    }
+    if (!frame.framing.empty())
+        add("framing", pmt::mp(frame.framing));
+    pmt::pmt_t options = pmt::make_dict();
+    for (const auto& [key, value] : frame.options)
+        options = pmt::dict_add(options, pmt::mp(key), pmt::mp(value));
+    if (!frame.options.empty())
+        add("options", options);
+    add("time_s", pmt::from_double(epoch_s + frame.start_s));
+    add("snr_db", pmt::from_double(frame.snr_db));
+    add("freq_hz", pmt::from_double(frame.freq_hz));
+    return pmt::cons(about, pmt::init_u8vector(frame.data.size(), frame.data));
 }
 
 framing::frame frame_in(const pmt::pmt_t& pdu)

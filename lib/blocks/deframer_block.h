@@ -15,6 +15,9 @@ public:
     //! Publishes the frames that the end of the stream cut short.
     bool stop() override;
 
+    const std::string& mode() const { return d_mode; }
+    const framing::finder_factory& finder_factory() const { return d_make_finder; }
+
 protected:
     //! `baud` dates bits that carry no tags, unless it is 0. `mode` labels PDUs, unless empty.
     deframer_block(framing::finder_factory make_finder, double baud, const std::string& mode);
@@ -25,14 +28,20 @@ private:
     void take(const float* bits, size_t begin, size_t end);
     void publish();
 
+    framing::finder_factory d_make_finder;
+    std::string d_mode;
     framing::deframer d_deframer;
     bool d_knows_time;
     double d_untagged_bit_s;
-    pmt::pmt_t d_label = pmt::make_dict();
+
     double d_epoch_s = NAN;
     std::optional<soft_run_tag> d_open;
     std::vector<framing::frame> d_frames;
 };
+
+//! `mode` labels it, unless that is empty or the frame names its own.
+pmt::pmt_t frame_pdu(const framing::frame& frame, const std::string& mode, bool knows_time,
+                     double epoch_s);
 
 //! The frame in a PDU that such a block published.
 framing::frame frame_in(const pmt::pmt_t& pdu);

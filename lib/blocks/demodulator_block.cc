@@ -4,31 +4,18 @@
 #include "blocks/soft_run_tag.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
-#include "dsp/vectorised.h"
 
 namespace gr::skystation {
 namespace {
 
-constexpr float largest_value = 1e10f;  // anything above is damage, and its powers would overflow
 constexpr size_t most_per_call = 16384; // stays in the cache
-constexpr double least_jump_s = 20e-6;  // time stamps are often rounded to microseconds
-
-bool is_sane(float value) { return std::abs(value) < largest_value; }
-
-SKYSTATION_VECTORISED
-bool all_sane(const float* values, size_t count)
-{
-    int insane = 0;
-    for (size_t n = 0; n < count; ++n)
-        insane |= !is_sane(values[n]);
-    return !insane;
-}
 
 } // namespace
 
 demodulator_block::demodulator_block(double sample_rate_hz, bool is_iq, double search_hz,
                                      factory make)
     : d_sample_rate_hz(sample_rate_hz),
+      d_clock(sample_rate_hz),
       d_is_iq(is_iq),
       d_search_hz(search_hz),
       d_factory(std::move(make)),
@@ -62,7 +49,10 @@ int demodulator_block::general_work(int room, gr_vector_int& available,
 {
     const size_t common = *std::min_element(available.begin(), available.end());
     if (d_queue.empty() && common) {
-        const size_t count = obey_time_tags(std::min(common, most_per_call));
+        std::vector<tag_t> tags;
+        get_tags_in_window(tags, 0, 0, std::min(common, most_per_call), keys::rx_time);
+        const size_t count =
+            d_clock.obey(tags, nitems_read(0), std::min(common, most_per_call), [&] { restart(); });
         demodulate(inputs, count);
         consume_each(static_cast<int>(count));
     } else if (d_queue.empty() && an_input_has_ended()) {
@@ -71,37 +61,13 @@ int demodulator_block::general_work(int room, gr_vector_int& available,
     return send(static_cast<float*>(outputs[0]), room);
 }
 
-//! Returns how many samples there are before the next `rx_time` tag.
-size_t demodulator_block::obey_time_tags(size_t available)
-{
-    std::vector<tag_t> tags;
-    get_tags_in_window(tags, 0, 0, available, keys::rx_time);
-    for (const tag_t& tag : tags) {
-        if (tag.offset > nitems_read(0))
-            return tag.offset - nitems_read(0);
-        if (const auto time_s = to_seconds(tag.value)) {
-            const double epoch_s = *time_s - tag.offset / d_sample_rate_hz;
-            if (std::abs(epoch_s - d_epoch_s) > least_jump_s + 1 / d_sample_rate_hz)
-                restart();
-            d_epoch_s = epoch_s;
-        }
-    }
-    return available;
-}
-
 void demodulator_block::demodulate(const gr_vector_const_void_star& inputs, size_t count)
 {
     std::array<const dsp::sample*, 2> antennas{};
     std::vector<dsp::soft_run> runs;
     for (size_t n = 0; n < inputs.size(); ++n) {
-        const auto* values = static_cast<const float*>(inputs[n]);
-        const size_t value_count = d_is_iq ? 2 * count : count;
-        if (!all_sane(values, value_count)) {
-            d_cleaned[n].resize(count);
-            auto* cleaned = reinterpret_cast<float*>(d_cleaned[n].data());
-            std::replace_copy_if(values, values + value_count, cleaned, std::not_fn(is_sane), 0.0f);
-            values = cleaned;
-        }
+        const float* values = without_damage(static_cast<const float*>(inputs[n]),
+                                             d_is_iq ? 2 * count : count, d_cleaned[n]);
         if (!d_is_iq && inputs.size() == 1) {
             d_demodulator->push(values, count, runs);
         } else if (!d_is_iq) {
@@ -144,7 +110,7 @@ void demodulator_block::queue(std::vector<dsp::soft_run>& runs)
         show(run.symbols,
              {{"offset_s", run.start_s}, {"snr_db", run.snr_db}, {"freq_hz", run.freq_hz}});
         if (!run.bits.empty())
-            d_queue.push_back({std::move(run), is_utc(d_epoch_s) ? d_epoch_s : NAN});
+            d_queue.push_back({std::move(run), d_clock.utc_epoch_s()});
         else if (!run.more_in_batch && !d_queue.empty())
             d_queue.back().run.more_in_batch = false;
     }
@@ -155,18 +121,24 @@ void demodulator_block::queue(std::vector<dsp::soft_run>& runs)
 void demodulator_block::show(const std::vector<dsp::sample>& symbols,
                              std::initializer_list<std::pair<const char*, double>> about)
 {
-    if (pmt::is_null(message_subscribers(keys::symbols)))
-        return;
+    if (!pmt::is_null(message_subscribers(keys::symbols)))
+        if (const auto pdu = constellation_pdu(symbols, about))
+            message_port_pub(keys::symbols, *pdu);
+}
+
+std::optional<pmt::pmt_t>
+constellation_pdu(const std::vector<dsp::sample>& symbols,
+                  std::initializer_list<std::pair<const char*, double>> about)
+{
     // A display keeps the last PDU, so leave out the silence after a burst, and stubs before it.
     const auto is_loud = [](dsp::sample symbol) { return std::norm(symbol) > 0.4f; };
     const size_t count = symbols.rend() - std::find_if(symbols.rbegin(), symbols.rend(), is_loud);
     if (4 * count <= 3 * symbols.size())
-        return;
+        return {};
     pmt::pmt_t metadata = pmt::make_dict();
     for (const auto& [key, value] : about)
         metadata = pmt::dict_add(metadata, pmt::mp(key), pmt::from_double(value));
-    message_port_pub(keys::symbols,
-                     pmt::cons(metadata, pmt::init_c32vector(count, symbols.data())));
+    return pmt::cons(metadata, pmt::init_c32vector(count, symbols.data()));
 }
 
 void demodulator_block::announce(bool signal_present)

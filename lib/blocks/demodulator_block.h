@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/sample_input.h"
 #include "dsp/llr.h"
 
 #include <array>
@@ -49,7 +50,6 @@ private:
         double epoch_s;
     };
 
-    size_t obey_time_tags(size_t available);
     bool an_input_has_ended() const;
     void demodulate(const gr_vector_const_void_star& inputs, size_t count);
     void restart();
@@ -58,6 +58,7 @@ private:
     int send(float* output, size_t room);
 
     double d_sample_rate_hz;
+    stream_clock d_clock;
     bool d_is_iq;
     double d_search_hz;
     factory d_factory;
@@ -65,7 +66,7 @@ private:
     uint64_t d_first_sample = 0; // of this demodulator
     bool d_holds_samples = false;
     bool d_signal_present = false;
-    double d_epoch_s = NAN; // the tagged time of the stream's sample 0, counted back
+
     std::bitset<dsp::max_detectors> d_interrupted;
     std::atomic<bool> d_is_plain = false;
     dsp::detector_selector d_selector;
@@ -73,6 +74,11 @@ private:
     std::deque<dated_run> d_queue;
     size_t d_sent = 0; // bits of the first run in the queue
 };
+
+//! A PDU for the `symbols` port, unless the symbols are mostly silence.
+std::optional<pmt::pmt_t>
+constellation_pdu(const std::vector<dsp::sample>& symbols,
+                  std::initializer_list<std::pair<const char*, double>> about);
 
 //! The block with the public interface `Block`, for its make() to return.
 template <typename Block>

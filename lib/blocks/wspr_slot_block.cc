@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/wspr_slot_block.h"
 
+#include "blocks/stream_end.h"
 #include "blocks/tags.h"
-
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 
 namespace gr::skystation {
 namespace {
@@ -36,13 +34,13 @@ io_signature::sptr wspr_slot_block::input_of(bool is_iq)
 //! A sink whose input is empty and done is not called again, so one sample is held back.
 void wspr_slot_block::forecast(int, gr_vector_int& required)
 {
-    required[0] = has_all_input() ? 1 : 2;
+    required[0] = items_before_end(*this) ? 1 : 2;
 }
 
 int wspr_slot_block::general_work(int, gr_vector_int& available, gr_vector_const_void_star& inputs,
                                   gr_vector_void_star&)
 {
-    const bool is_last = has_all_input() && unread() == 1;
+    const bool is_last = items_before_end(*this) == 1;
     if (available[0] == 1 && !is_last)
         return 0;
     if (std::isnan(d_epoch_s))
@@ -56,18 +54,6 @@ int wspr_slot_block::general_work(int, gr_vector_int& available, gr_vector_const
         finish();
     consume_each(static_cast<int>(count));
     return 0;
-}
-
-bool wspr_slot_block::has_all_input() const
-{
-    const thread::scoped_lock lock(*detail()->input(0)->mutex());
-    return detail()->input(0)->done();
-}
-
-int wspr_slot_block::unread() const
-{
-    const thread::scoped_lock lock(*detail()->input(0)->mutex());
-    return detail()->input(0)->items_available();
 }
 
 //! Returns how many samples there are before the next `rx_time` tag.

@@ -24,8 +24,6 @@ protected:
     virtual void finish() {}
 
 private:
-    bool has_all_input() const;
-    int unread() const;
     size_t obey_time_tags(size_t available);
     void check_rate_tags(size_t count);
     void cut(bool is_last);

@@ -26,7 +26,7 @@ _CPP_BLOCKS = (
 )
 _PYTHON_BLOCKS = (
     *("ax25_link", "ax25_monitor", "ax25_receiver", "ax25_transmitter", "kiss_server"),
-    "satellite_receiver",
+    *("satellite_receiver", "band_receiver", "signal_monitor"),
     *("circular_doppler", "orbit_doppler", "pointing", "hamlib_rig", "hamlib_rotator"),
     *("frame_sink", "recording_sink", "recording_source", "silence_filler", "udp_audio_source"),
     *("link_meter", "numbered_beacon", "picture_meter", "picture_source", "satellite_channel"),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from .link.monitor import Monitor, describe
+from .text import printable
 from .units import format_time
 from .wspr.spot import Spot
 
@@ -60,6 +61,8 @@ class Frame:
 
     def body(self, monitor: Monitor | None = None) -> str:
         data = self.shown or self.data
+        if self.contents == "text":
+            return printable(data.decode("ascii", "replace"))
         return (monitor or Monitor()).text(data) if self.contents == "ax25" else data.hex(" ")
 
 

@@ -4,6 +4,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from . import gears
 from .errors import InputError
@@ -60,10 +61,8 @@ _NAMED |= {
     name: Transmitter(name, "skywave", gears.BAUD, Framing("skywave")) for name in gears.GEARS
 }
 
-_COMMON = (
-    *("afsk1200", "afsk300", "fsk1200", "fsk2400", "fsk4800", "fsk9600", "fsk19200"),
-    *("bpsk1200", "bpsk2400", "bpsk4800", "bpsk9600", "hf", "skywave1", "wspr"),
-)
+# Whatever a signal turns out to be. Channels and radios leave room for this baud rate.
+ANY = Transmitter(AUTO, AUTO, 19_200, Framing(AUTO))
 
 
 def parse_mode(mode: str | Transmitter) -> Transmitter:
@@ -141,13 +140,11 @@ def parse_packet_mode(mode: str | Transmitter) -> Transmitter:
 
 
 def parse_modes(modes: str | Transmitter | Iterable[Transmitter]) -> tuple[Transmitter, ...]:
-    """What to listen for: one mode, several with commas between, or the common ones for `auto`."""
+    """What to listen for: one mode, several with commas between, or anything for `auto`."""
     if isinstance(modes, Transmitter):
         return (modes,)
     if not isinstance(modes, str):
         return tuple(modes)
     names = modes.lower().replace(",", " ").split() or [modes]
-    if AUTO in names:
-        plain = [f"{name}-plain" for name in _COMMON if name.startswith(("fsk", "bpsk"))]
-        names = [*_COMMON, *plain, *(name for name in names if name != AUTO)]
-    return tuple(dict.fromkeys(map(parse_mode, names)))
+    found = ((ANY, WSPR) if name == AUTO else (parse_mode(name),) for name in names)
+    return tuple(dict.fromkeys(chain.from_iterable(found)))

@@ -74,7 +74,7 @@ def test_auto_names_the_mode(cli, tmp_path, scrambled, form):
 def test_silence_says_what_was_tried(cli, tmp_path):
     done = cli("decode", save_wav(tmp_path / "quiet.wav", np.zeros(RATE_HZ)))
     assert done.stdout == ""
-    assert all(words in done.stderr for words in ("nothing decoded", "bpsk1200", "bpsk9600"))
+    assert all(words in done.stderr for words in ("nothing decoded", "tried auto", "is silent"))
 
 
 def test_stdin_with_nan_samples(cli):

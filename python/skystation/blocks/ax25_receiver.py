@@ -9,8 +9,9 @@ from gnuradio import gr
 from .. import _native
 from ..errors import InputError
 from ..ports import no_stream, sample_stream
-from ..transmitters import Transmitter, parse_modes
+from ..transmitters import ANY, Transmitter, parse_modes
 from . import framings, modems
+from .band_receiver import band_receiver
 
 REPAIR_PATTERNS = 16
 
@@ -18,8 +19,8 @@ REPAIR_PATTERNS = 16
 class ax25_receiver(gr.hier_block2):
     """A mode's demodulator and deframer.
 
-    `mode` may name several modes, or be `auto` for the common ones. They run side by side, less
-    those that the input cannot carry; `modes` lists the ones that do.
+    `mode` may name several modes, which run side by side, less those that the input cannot carry;
+    `modes` lists the ones that do. With `auto` it is a `band_receiver`.
 
     `frames` gives PDUs as `hdlc_deframer` does, and `carrier` gives true or false as a signal
     comes and goes. `symbols` gives PDUs of the constellation, in the bpsk and hf modes. The carrier
@@ -38,12 +39,16 @@ class ax25_receiver(gr.hier_block2):
     ) -> None:
         super().__init__("ax25_receiver", sample_stream(is_iq, antennas), no_stream())
         self._antennas = antennas
+        self._band: Any = None
         for port in "frames", "carrier", "symbols":
             self.message_port_register_hier_out(port)
         self._chains: dict[object, list[Any]] = {}
         self._deframers: dict[Transmitter, Any] = {}
+        if ANY in (modes := parse_modes(mode)):
+            self._listen_to_band(modes, sample_rate_hz, is_iq, search_hz, repair)
+            return
         refusals = []
-        for wanted in parse_modes(mode):
+        for wanted in modes:
             try:
                 self._listen_for(wanted, sample_rate_hz, is_iq, search_hz)
             except InputError as refusal:
@@ -55,9 +60,19 @@ class ax25_receiver(gr.hier_block2):
         self.set_repair(repair)
 
     def set_repair(self, repair: bool) -> None:
+        if self._band:
+            self._band.set_repair(repair)
         for deframer in self._deframers.values():
             if hasattr(deframer, "set_repair_patterns"):
                 deframer.set_repair_patterns(REPAIR_PATTERNS if repair else 0)
+
+    def _listen_to_band(self, *parameters: Any) -> None:
+        if self._antennas > 1:
+            raise InputError("auto takes one antenna; put an Antenna Combiner before it")
+        self._band = band_receiver(*parameters)
+        self.modes = self._band.modes
+        self.connect(self, self._band)
+        self._pass_on([(self._band, port) for port in ("frames", "carrier", "symbols")])
 
     def _listen_for(self, mode: Transmitter, *parameters: float) -> None:
         signal = mode.signal  # a scrambled mode and its plain twin share one
@@ -76,9 +91,12 @@ class ax25_receiver(gr.hier_block2):
         merger = _native.mode_merger(len(senders))
         for sender, port in senders:
             self.msg_connect(sender, port, merger, port)
-        self._outlets = [(merger, "frames"), (merger, "carrier")]
-        self._outlets += [(chain[-1], "symbols") for chain in self._chains.values()]
-        for sender, port in self._outlets:
+        symbols = [(chain[-1], "symbols") for chain in self._chains.values()]
+        self._pass_on([(merger, "frames"), (merger, "carrier"), *symbols])
+
+    def _pass_on(self, outlets: list[tuple[Any, str]]) -> None:
+        self._outlets = outlets
+        for sender, port in outlets:
             self.msg_connect(sender, port, self, port)
 
     def _release(self) -> None:

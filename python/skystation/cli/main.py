@@ -16,7 +16,7 @@ from ..terminal import WarningHandler, report_error
 from .repeats import refuse_repeats
 
 COMMANDS = (
-    *("demo", "decode", "encode", "receive", "send", "tnc", "link"),
+    *("demo", "decode", "scan", "encode", "receive", "send", "tnc", "link"),
     *(
         "look",
         "passes",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..network import CELESTRAK_URL
-from ..transmitters import AUTO, Transmitter, parse_modes
+from ..transmitters import ANY, Transmitter, parse_modes
 from ..yaml_schema import (
     Entry,
     flag,
@@ -24,7 +24,7 @@ from .radio import RadioSettings, read_radio
 from .uplink import Uplink
 
 KEEP_CHOICES = ("all", "decoded", "none")
-SATELLITE_MODES = tuple(one for one in parse_modes(AUTO) if one.modulation not in ("hf", "wspr"))
+SATELLITE_MODES = (ANY,)
 
 
 def _modes(entry: Entry) -> tuple[Transmitter, ...]:

@@ -7,12 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 from .. import _native
-from ..transmitters import Transmitter
+from ..transmitters import ANY, Transmitter
 from .stream import Stream
 
 _LEAST_AVERAGING_S = 0.2  # follows a polarisation that turns once in 2 s
 _AVERAGED_SYMBOLS = 120  # the weights then cost under 0.1 dB where frames decode
 _MOST_AVERAGED_SAMPLES = 2e7  # which take 640 MB
+_SLOWEST_USUAL_BAUD = 300
 _BEAM_COUNT = 6
 _LEVELLING_S = 1
 
@@ -21,7 +22,10 @@ def steered(stream: Stream, transmitters: Sequence[Transmitter]) -> Stream:
     """Their maximal-ratio sum, for each signal in the band."""
     if stream.antennas == 1:
         return stream
-    slowest = min((one.baud for one in transmitters if one.sends_frames), default=math.inf)
+    bauds = (
+        _SLOWEST_USUAL_BAUD if one == ANY else one.baud for one in transmitters if one.sends_frames
+    )
+    slowest = min(bauds, default=math.inf)
     combiner = _combiner(stream, max(_AVERAGED_SYMBOLS / slowest, _LEAST_AVERAGING_S), False)
     return _behind(stream, combiner, 0)
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiving flowgraph: a recording or a radio goes in, frames and spots come out."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,6 +16,7 @@ from ..blocks.modems import equalises_jointly
 from ..blocks.running import drain
 from ..errors import InputError
 from ..heard import Frame, Heard
+from ..signals import Signal
 from . import antennas, frames, spots
 from .channel import Channel
 from .duplicates import BestOfEach
@@ -26,16 +28,19 @@ POLL_S = 0.1
 class Reception:
     """One run of the channels' receivers on a stream, whose chain it connects.
 
-    More blocks, such as a recorder, may be connected in `flowgraph` before `start()`.
+    More blocks, such as a recorder, may be connected in `flowgraph` before `start()`. `signals`
+    keeps the last `most_signals` that were found, decoded or not.
     """
 
-    def __init__(self, stream: Stream, channels: Sequence[Channel]) -> None:
+    def __init__(self, stream: Stream, channels: Sequence[Channel], most_signals: int = 0) -> None:
+        self.signals: deque[Signal] = deque(maxlen=most_signals)
         self.flowgraph = gr.top_block("reception", catch_exceptions=True)
         wanted = [one for channel in channels for one in channel.transmitters]
         inputs = antennas.steered(stream, wanted), antennas.fixed_beams(stream)
         self.listeners = [one for channel in channels for one in _listen(channel, stream, *inputs)]
         may_repeat = _overlap(channels) or (
-            stream.antennas > 1 and len(self.listeners) > len(channels)
+            stream.antennas > 1
+            and sum(one.port != "signals" for one in self.listeners) > len(channels)
         )
         self._best = BestOfEach() if may_repeat else None
         # Those that the input can carry.
@@ -64,7 +69,11 @@ class Reception:
         """What has been heard since the last call."""
         is_last = self.wait(0)
         pairs = zip(self.listeners, self._queues, strict=True)
-        heard = [listener.read(message) for listener, queue in pairs for message in drain(queue)]
+        news = [listener.read(message) for listener, queue in pairs for message in drain(queue)]
+        self.signals += [one for one in news if isinstance(one, Signal)]
+        heard = [
+            frame for one in news if (frame := one.as_frame() if isinstance(one, Signal) else one)
+        ]
         if self._best:
             heard = self._best.take(heard, is_last)
         return sorted(heard, key=lambda one: one.offset_s)
@@ -127,7 +136,7 @@ def _listen(
     return found
 
 
-def _seen(channel: Channel, read: Callable[[Any], Heard], message: Any) -> Heard:
+def _seen(channel: Channel, read: Callable[[Any], Heard | Signal], message: Any) -> Heard | Signal:
     """A frame also says where its satellite was, and the shift that was taken out."""
     heard = read(message)
     if not (channel.path and isinstance(heard, Frame) and heard.time_s and heard.centre_hz):

@@ -1,13 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A channel's receiver of frames."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+import pmt
+
 from .. import _native
 from ..blocks.ax25_receiver import ax25_receiver
+from ..blocks.band_receiver import band_receiver
 from ..heard import Frame
 from ..ports import from_pdu
+from ..satellites.satyaml import describe
+from ..signals import Signal
+from ..transmitters import AUTO, Transmitter, as_found, parse_mode
 from .channel import Channel
 from .stream import Listener, Stream
 
@@ -20,9 +28,13 @@ def listeners(stream: Stream, channel: Channel, second: Stream | None = None) ->
     if not wanted:
         return []
 
+    def centre_hz(offset_s: float) -> float | None:
+        return channel.frequency_hz or stream.centre_hz(offset_s)
+
     def read(pdu: Any) -> Frame:
         data, about = from_pdu(pdu)
         offset_s = max(about["offset_s"], 0)
+        sender, found = _sender(about, wanted)
         return Frame(
             data,
             about["mode"],
@@ -31,20 +43,45 @@ def listeners(stream: Stream, channel: Channel, second: Stream | None = None) ->
             about.get("freq_hz", 0.0),
             about["check"],
             about["repaired_bits"],
-            wanted[about["mode"]].contents if about["mode"] in wanted else "ax25",
+            sender.contents,
             about.get("time_s"),
-            channel.frequency_hz or stream.centre_hz(offset_s),
-            notes=channel.notes,
+            centre_hz(offset_s),
+            notes={**channel.notes, **found},
         )
 
+    def read_signal(message: Any) -> Signal:
+        about = pmt.to_python(message)
+        where = centre_hz(about["offset_s"])
+        return Signal.from_dictionary(about, centre_hz=where, notes=channel.notes)
+
     cut, rate_hz = _cut_out(stream, channel)
-    form = rate_hz, stream.is_iq, channel.search_hz or 0, channel.repair
-    receiver = ax25_receiver(wanted.values(), *form, 2 if second else 1)
-    links = stream.earlier_links
+    form = wanted.values(), rate_hz, stream.is_iq, channel.search_hz or 0, channel.repair
+    receiver: Any = ax25_receiver(*form, 2) if second else band_receiver(*form)
+    chain, links = [*stream.chain, *cut, receiver], stream.earlier_links
     if second:
         way = [*second.chain, *_cut_out(second, channel)[0], (receiver, 1)]
         links = [*links, *second.earlier_links, *pairwise(way)]
-    return [Listener([*stream.chain, *cut, receiver], "frames", read, receiver.modes, links)]
+        return [Listener(chain, "frames", read, receiver.modes, links)]
+    ports = ("frames", read), ("signals", read_signal)
+    return [Listener(chain, port, reader, receiver.modes, links) for port, reader in ports]
+
+
+def _sender(
+    about: Mapping[str, Any], wanted: Mapping[str, Transmitter]
+) -> tuple[Transmitter, dict[str, object]]:
+    """Who sent a frame; and if that had to be found, its description as a key for JSON."""
+    told = wanted.get(about.get("sought_as", about["mode"]))
+    if told and told.framing.name != AUTO:
+        return told, {}
+    if "framing" not in about:  # the signal named its own mode
+        return parse_mode(about["mode"]), {}
+    if not told:
+        told = Transmitter(AUTO, about["modulation"], about["nominal_baud"])
+        told = replace(
+            told, af_carrier_hz=about.get("af_carrier_hz"), deviation_hz=about.get("deviation_hz")
+        )
+    sender = as_found(told, about["framing"], about.get("options", {}))
+    return sender, {"transmitter": describe(sender)}
 
 
 def _cut_out(stream: Stream, channel: Channel) -> tuple[list[Any], float]:

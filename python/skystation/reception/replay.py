@@ -12,13 +12,16 @@ from ..blocks.recording_source import recording_source
 from ..errors import InputError
 from ..heard import Heard
 from ..recordings import Hints, Recording, open_recording
-from ..transmitters import WSPR, Transmitter
+from ..signals import Signal, explain_nothing
+from ..transmitters import ANY, WSPR, Transmitter
 from .channel import Channel
 from .flowgraph import Reception
 from .readings import Readings, assumptions
 from .stream import Stream
 
 log = logging.getLogger(__name__)
+
+_TELLING_SIGNALS = 200  # enough to say what a recording holds
 
 
 def _fitted(channel: Channel, recording: Recording) -> Channel:
@@ -36,16 +39,24 @@ def _fitted(channel: Channel, recording: Recording) -> Channel:
 class Replay:
     """One recording on its way through the receiver. What goes wrong is kept in `error`."""
 
-    def __init__(self, path: str, hints: Hints, channels: Sequence[Channel]) -> None:
-        self.path = path
+    def __init__(
+        self,
+        path: str,
+        hints: Hints,
+        channels: Sequence[Channel],
+        most_signals: int = _TELLING_SIGNALS,
+    ) -> None:
+        self.path, self._most_signals = path, most_signals
         self.heard: deque[Heard] = deque()
         self.transmitters: list[Transmitter] = []
         self.error: Exception | None = None
         self.has_ended = False
         self._hints, self._channels = hints, channels
         self._is_cut_short = False
+        self.signals: deque[Signal] = deque()  # of the reading that was most worth playing
+        self.explanation: list[str] = []  # of what that held, in case nothing is decoded
         try:
-            self._recording = open_recording(path, hints)
+            self.recording = self._recording = open_recording(path, hints)
             self._readings = Readings(self._recording)
             self._start(self._recording, channels)
         except (InputError, OSError) as error:
@@ -70,6 +81,8 @@ class Replay:
             has_ended = self._reception.wait() if wait else self._reception.wait(0)
             self.heard += self._readings.news(self._reception.take())
             self.error, self.has_ended = self._source.error, has_ended
+            if has_ended:
+                self._take_stock()
             if has_ended and not (self.error or self._is_cut_short):
                 self._play_next_reading()
 
@@ -80,6 +93,17 @@ class Replay:
             self._source.finish()
             self._reception.wait(None)
             self.collect(wait=False)
+
+    def _take_stock(self) -> None:
+        signals, recording = self._reception.signals, self._source.recording
+        if self.explanation and not any(one.frames for one in signals):
+            return
+        self.signals, self.recording = signals, recording
+        for listener in self._reception.listeners:
+            if listener.port == "signals":
+                levels = listener.chain[-1]._input_levels()
+                is_blind = ANY in self.transmitters
+                self.explanation = explain_nothing(signals, levels, is_blind, recording.is_iq)
 
     def _play_next_reading(self) -> None:
         while self.has_ended and self._readings.advance():
@@ -97,7 +121,9 @@ class Replay:
             centre_hz = recording.captures[0].centre_hz
             channels = [part for one in channels for part in one.inside(centre_hz, rate_hz / 2)]
         try:
-            self._reception = Reception(stream, [_fitted(one, recording) for one in channels])
+            self._reception = Reception(
+                stream, [_fitted(one, recording) for one in channels], self._most_signals
+            )
         except InputError as error:
             raise InputError(f"{recording.name}: {error}") from error
         self.transmitters = self._reception.transmitters

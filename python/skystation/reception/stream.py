@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..heard import Heard
 from ..recordings import Capture
+from ..signals import Signal
 from ..transmitters import Transmitter
 
 Link = tuple[Any, Any]  # each end is a block, or a block and a port
@@ -42,6 +43,6 @@ class Listener(NamedTuple):
 
     chain: Sequence[Any]
     port: str
-    read: Callable[[Any], Heard]
+    read: Callable[[Any], Heard | Signal]
     transmitters: Sequence[Transmitter]
     earlier_links: Sequence[Link] = ()

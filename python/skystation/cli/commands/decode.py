@@ -3,16 +3,19 @@
 
 from __future__ import annotations
 
+import json
 import sys
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ...config.outputs import OutputSettings
 from ...errors import InputError
+from ...heard import Frame
 from ...outputs import open_outputs
 from ...outputs.printer import Printer
 from ...reception.channel import Channel
@@ -82,18 +85,36 @@ def command(
         return Replay(path, hints, [replace(channel, notes={"file": path, "origin": "replayed"})])
 
     status, files_done = 0, 0
+    descriptions: dict[str, tuple[str, Any]] = {}
     printer.titles_files = len(files) > 1
     outputs = open_outputs(WITH_PICTURES_HERE.changed_by(destinations), printer)
     with outputs, progress("Decoding") as show, closing(replay_all(files, start, jobs)) as replays:
         for replay in replays:
             while replay.heard:
-                outputs.report(replay.heard.popleft())
+                heard = replay.heard.popleft()
+                if isinstance(heard, Frame) and (found := heard.notes.get("transmitter")):
+                    descriptions[repr(found)] = heard.mode, found
+                outputs.report(heard)
             outputs.flush()
             show((files_done + replay.share_done) / len(files))
             if replay.has_ended:
                 files_done += 1
                 status = max(status, _conclude(replay, outputs.take_summary()))
+    _offer(list(descriptions.values()))
     sys.exit(status)
+
+
+def _offer(descriptions: Sequence[tuple[str, Any]]) -> None:
+    """Says how to name the modes that had to be found, unless they are plain AX.25."""
+    listed = [one for one in descriptions if not one[1]["framing"].startswith("AX.25")]
+    if listed:
+        note("# To name what was found, put this in a file and give it to --transmitters:")
+        note("name: found")
+        note("transmitters:")
+    for number, (mode, keys) in enumerate(listed, 1):
+        note(f"  {mode}{f' {number}' * (len(listed) > 1)}:")
+        for key, value in keys.items():
+            note(f"    {key}: {json.dumps(value)}")
 
 
 def _conclude(replay: Replay, summary: str) -> int:
@@ -103,6 +124,8 @@ def _conclude(replay: Replay, summary: str) -> int:
     elif not replay.error:
         tried = ", ".join({one.name: 0 for one in replay.transmitters})
         note(f"{replay.path}: nothing decoded; tried {tried}")
+        for line in replay.explanation:
+            note(f"{replay.path}: {line}")
         for guess in replay.assumptions:
             note(f"{replay.path}: assumed that {guess}")
     return report_error(replay.error) if replay.error else 0

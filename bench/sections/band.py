@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The band receiver's speed, its memory, and its false frames."""
+
+import json
+import re
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+from gnuradio import blocks, gr, skystation
+from gnuradio.skystation.ports import from_pdu
+
+from band_signals import CHANNEL_RATE_HZ, Station, band, burst, turned, white_noise
+from fsk_signals import Samples
+from stock_signals import HEADER
+from tools import SKYSTATION, table
+
+MODES = "fsk9600", "afsk1200", "bpsk1200", "fsk4800", "bpsk9600"
+LOOP_S, LOOPS = 2, 5
+HOUR_S, PIECE_S = 3600, 2
+LOOKS_MIN = 5, 30, 60
+
+
+def measure(scratch: Path) -> str:
+    stations = [Station(MODES[n % 5], (n - 9.5) * 400e3, 22) for n in range(20)]
+    rows = [
+        _speed(scratch, "Twenty transmitters", stations, 10_000_000),
+        _speed(scratch, "Noise", [], 25_000_000),
+    ]
+    sent: set[bytes] = set()
+    frames, heaps_mb = _hour(_coming_and_going(sent), "cf32")
+    heaps = ", ".join(f"{mb:.1f}" for mb in heaps_mb)
+    false_iq = len(_hour(_noise_and_carriers(), "cf32")[0])
+    false_audio = len(_hour((piece.real for piece in _noise_and_carriers()), "f32")[0])
+    return f"""
+## The whole band
+
+`band_receiver` with `auto`, fed {LOOP_S} s of samples {LOOPS} times over. The transmitters use
+{", ".join(MODES)} in turn, at 22 dB Eb/N0, with pauses of 0.1 to 0.4 s.
+The block has one thread, so it keeps up while it takes under 1 s of CPU a second.
+
+{table(["In the band", "MS/s", "Frames heard", "CPU, s a second"], rows)}
+
+An hour at {CHANNEL_RATE_HZ // 1000} kS/s through `skystation decode -`:
+
+- With a burst every {PIECE_S} s, in any of those modes and anywhere in the band, it hears
+  {len(sent & set(frames))} of {len(sent)} frames and {len(set(frames) - sent)} others. Its heap at
+  {", ".join(map(str, LOOKS_MIN))} min is {heaps} MB.
+- With noise and four carriers that wander, come and go, it gives {false_iq} frames from IQ and
+  {false_audio} from audio.
+"""
+
+
+def _speed(scratch: Path, name: str, stations: list[Station], rate_hz: int) -> list[object]:
+    air, sent = band(stations, rate_hz, LOOP_S)
+    air.tofile(path := scratch / "band.cf32")
+    source = blocks.file_source(gr.sizeof_gr_complex, str(path), True)
+    head = blocks.head(gr.sizeof_gr_complex, LOOPS * len(air))
+    receiver, queue = skystation.band_receiver("auto", rate_hz), skystation.message_queue()
+    flowgraph = gr.top_block()
+    flowgraph.connect(source, head, receiver)
+    flowgraph.msg_connect(receiver, "frames", queue, "in")
+    started_s = time.process_time()
+    flowgraph.run()
+    cpu_s = (time.process_time() - started_s) / (LOOPS * LOOP_S)
+    wanted = {frame for frames in sent for frame in frames}
+    heard = sum(from_pdu(pdu)[0] in wanted for pdu in iter(queue.pop, None))
+    return [name, rate_hz // 10**6, f"{heard} of {LOOPS * len(wanted)}", f"{cpu_s:.2f}"]
+
+
+def _hour(pieces: Iterable[Samples], sample_format: str) -> tuple[list[bytes], list[float]]:
+    """The frames, and the heap in MB at each look."""
+    options = "--rate", str(CHANNEL_RATE_HZ), "--format", sample_format, "--json"
+    heaps_mb = []
+    with tempfile.TemporaryFile() as printed:
+        command = [str(SKYSTATION), "decode", "-", *options]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=printed) as process:
+            assert process.stdin
+            for number, piece in enumerate(pieces, 1):
+                process.stdin.write(piece.tobytes())
+                if number * PIECE_S / 60 in LOOKS_MIN:
+                    status = Path(f"/proc/{process.pid}/status").read_text()
+                    heaps_mb += [int(kb) / 1000 for kb in re.findall(r"RssAnon:\s*(\d+)", status)]
+        if process.returncode:
+            raise RuntimeError("decode failed")
+        printed.seek(0)
+        return [bytes.fromhex(json.loads(line).get("hex", "")) for line in printed], heaps_mb
+
+
+def _coming_and_going(sent: set[bytes]) -> Iterator[Samples]:
+    random = np.random.default_rng(2)
+    for _ in range(HOUR_S // PIECE_S):
+        frame = HEADER + random.bytes(44)
+        wave = burst(str(random.choice(MODES)), frame, random.uniform(18, 30))
+        air = white_noise(PIECE_S * CHANNEL_RATE_HZ, random)
+        first = random.integers(len(air) - len(wave))
+        air[first : first + len(wave)] += turned(wave, CHANNEL_RATE_HZ, random.uniform(-15e3, 15e3))
+        sent.add(frame)
+        yield air
+
+
+def _noise_and_carriers() -> Iterator[Samples]:
+    random, count = np.random.default_rng(3), PIECE_S * CHANNEL_RATE_HZ
+    frequencies_hz, phasors = random.uniform(-20e3, 20e3, 4), np.ones(4, complex)
+    amplitudes = np.zeros(4)
+    for _ in range(HOUR_S // PIECE_S):
+        changed = random.random(4) < 0.1
+        amplitudes[changed] = 10 ** random.uniform(-2.5, 1, 4)[changed]
+        air = white_noise(count, random)
+        for n, later_hz in enumerate(frequencies_hz + random.normal(0, 30, 4)):
+            course_hz = np.linspace(frequencies_hz[n], later_hz, count)
+            tone = turned(np.full(count, phasors[n]), CHANNEL_RATE_HZ, course_hz)
+            air += amplitudes[n] * tone
+            frequencies_hz[n], phasors[n] = later_hz, tone[-1]
+        yield air

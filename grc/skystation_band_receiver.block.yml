@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: skystation_band_receiver
+label: Band Receiver
+category: '[Skystation]/Packet'
+flags: [python]
+
+parameters:
+- {id: mode, label: Modes, dtype: string, default: auto}
+- {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
+- id: type
+  label: Input
+  dtype: enum
+  default: complex
+  options: [complex, float]
+  option_labels: [A band of IQ, A receiver's audio]
+  option_attributes: {is_iq: ['True', 'False']}
+- {id: most_signals, label: Most signals, dtype: int, default: '64', hide: part}
+- {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
+- {id: repair, label: Repair, dtype: bool, default: 'True', hide: part}
+
+inputs:
+- {domain: stream, dtype: '${ type }'}
+outputs:
+- {id: frames, domain: message, optional: true}
+- {id: signals, domain: message, optional: true}
+- {id: carrier, domain: message, optional: true}
+- {id: symbols, domain: message, optional: true}
+
+asserts:
+- ${ 100 <= sample_rate_hz <= 250e6 }
+- ${ 1 <= most_signals <= 512 }
+- ${ search_hz >= 0 }
+
+templates:
+  imports: from gnuradio import skystation
+  make: >-
+    skystation.band_receiver(${mode}, ${sample_rate_hz}, ${type.is_iq}, ${search_hz}, ${repair},
+    ${most_signals})
+  callbacks:
+  - set_repair(${repair})
+
+documentation: |-
+  Finds every signal in a band, and gives each one a receiver of its own.
+
+  With auto it finds each signal's modulation, baud rate and framing. Otherwise name modes, with commas between them, and each is tried on every signal whose width fits. Drift, neighbours, carriers and a retuned receiver's steps are dealt with for each signal.
+
+  Search is how far from the centre a signal may lie; 0 is anywhere. Past Most signals at one time, those that have given frames or shown a clock keep their receivers, and a warning is logged.
+
+  Output frames: PDUs as the deframers give them, with freq_hz from the band's centre.
+
+  Output signals: a dictionary for each signal, decoded or not, about 3 s after it ends: offset_s, duration_s, freq_hz, bandwidth_hz, snr_db, frames and, where found, modulation, baud, framing, mode and the text of Morse.
+
+  Outputs carrier and symbols: as the AX.25 Receiver's.
+
+file_format: 1

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "spectrum/excerpt.h"
+
+#include "dsp/power.h"
+
+#include <map>
+
+namespace gr::skystation::spectrum {
+namespace {
+
+using dsp::sample;
+
+constexpr double edge_share = 0.25;     // of a band's width, on each side
+constexpr size_t surrounding_bins = 64; // their mean is then good to 15%
+constexpr float line_level = 10;        // noise passes it in one bin of 20,000
+
+dsp::fft& plan(size_t size, dsp::fft::direction way)
+{
+    thread_local std::map<std::pair<size_t, dsp::fft::direction>, dsp::fft> plans;
+    return plans.try_emplace({size, way}, size, way).first->second;
+}
+
+//! The mean, with what stands far above it cut down.
+float trimmed_mean(const float* powers, size_t count)
+{
+    float mean = INFINITY;
+    for (int pass = 0; pass < 3; ++pass) {
+        float sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (size_t n = 0; n < count; ++n)
+            sum += powers[n] < 4 * mean ? powers[n] : 4 * mean;
+        mean = sum / count;
+    }
+    return mean + 1e-30f;
+}
+
+} // namespace
+
+const sample* transform(const sample* samples, size_t count, size_t size)
+{
+    dsp::fft& forward = plan(size, dsp::fft::direction::forward);
+    std::fill(std::copy_n(samples, count, forward.input()), forward.input() + size, 0);
+    return forward.execute();
+}
+
+void level(series& signal)
+{
+    constexpr size_t block = 64;
+    for (size_t first = 0; first < signal.samples.size(); first += block) {
+        sample* samples = &signal.samples[first];
+        const size_t count = std::min(block, signal.samples.size() - first);
+        const float gain = 1 / std::sqrt(dsp::energy_of(samples, count) / count + 1e-20f);
+        for (size_t n = 0; n < count; ++n)
+            samples[n] *= gain;
+    }
+}
+
+void divide_by_surroundings(std::vector<float>& powers)
+{
+    const size_t blocks = std::max<size_t>(1, 2 * powers.size() / surrounding_bins);
+    const auto start = [&](size_t block) { return powers.size() * block / blocks; };
+    std::vector<float> means;
+    for (size_t n = 0; n < blocks; ++n)
+        means.push_back(trimmed_mean(powers.data() + start(n), start(n + 1) - start(n)));
+    for (size_t n = 0; n < blocks; ++n) {
+        // Never below the block's own mean, or the top of a steep slope would be a line.
+        const float around = (means[n ? n - 1 : 0] + means[n] + means[std::min(n + 1, blocks - 1)]);
+        const float scale = 1 / std::max(around / 3, 0.8f * means[n]);
+        for (size_t bin = start(n), end = start(n + 1); bin < end; ++bin)
+            powers[bin] *= scale;
+    }
+}
+
+excerpt::excerpt(const sample* samples, size_t count, double rate_hz)
+    : d_count(count), d_rate_hz(rate_hz), d_bins(dsp::next_power_of_two(count))
+{
+    // Unit power, so that fourth powers neither overflow nor vanish.
+    const float power = dsp::energy_of(samples, count) / count;
+    const float scale = power > 0 ? 1 / std::sqrt(power) / d_bins.size() : 0;
+    const sample* bins = transform(samples, count, d_bins.size());
+    std::transform(bins, bins + d_bins.size(), d_bins.begin(),
+                   [&](sample bin) { return bin * scale; });
+}
+
+series excerpt::band(double centre_hz, double width_hz, double least_rate_hz) const
+{
+    const size_t size = dsp::next_power_of_two(std::max(least_rate_hz / bin_hz(), 16.0));
+    dsp::fft& inverse = plan(size, dsp::fft::direction::inverse);
+    const auto half = static_cast<float>(width_hz / 2 / bin_hz());
+    const auto edge = static_cast<float>(2 * half * edge_share);
+    const auto reach = std::min<ptrdiff_t>(half + edge / 2, std::min(size, d_bins.size()) / 2 - 1);
+    const ptrdiff_t centre = std::lround(centre_hz / bin_hz());
+    sample* chosen = inverse.input();
+    std::fill_n(chosen, size, 0);
+    for (ptrdiff_t bin = -reach; bin <= reach; ++bin)
+        chosen[bin & (size - 1)] = d_bins[(centre + bin) & (d_bins.size() - 1)] *
+                                   std::min(0.5f + (half - std::abs(bin)) / edge, 1.0f);
+    const sample* samples = inverse.execute();
+    return {{samples, samples + d_count * size / d_bins.size()}, size * bin_hz()};
+}
+
+std::vector<float> excerpt::positive_powers(double cell_hz) const
+{
+    std::vector<float> cells(d_rate_hz / 2 / cell_hz);
+    for (size_t n = 0; n < cells.size(); ++n) {
+        const size_t first = n * cell_hz / bin_hz(), end = (n + 1) * cell_hz / bin_hz();
+        const size_t count = std::max<size_t>(end - first, 1);
+        cells[n] = dsp::energy_of(&d_bins[first], count) / count;
+    }
+    return cells;
+}
+
+void excerpt::clip_positive_lines()
+{
+    std::vector<float> levels(d_bins.size() / 2);
+    for (size_t n = 0; n < levels.size(); ++n)
+        levels[n] = std::norm(d_bins[n]);
+    divide_by_surroundings(levels);
+    for (size_t n = 0; n < levels.size(); ++n)
+        if (levels[n] > line_level)
+            d_bins[n] /= std::sqrt(levels[n]);
+}
+
+} // namespace gr::skystation::spectrum

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/fft.h"
+
+#include <vector>
+
+namespace gr::skystation::spectrum {
+
+//! Takes given carriers out of a stream, by clearing their bins in long overlapping transforms. It
+//! finds each one anew in every transform, so they may wander. It adds no delay: an output appears
+//! once the transforms that cover it are complete.
+class excisor {
+public:
+    //! A signal of this width loses about 1% of its band to each carrier.
+    excisor(double sample_rate_hz, double signal_width_hz);
+
+    void push(const dsp::sample* samples, size_t count, const std::vector<double>& carriers_hz,
+              std::vector<dsp::sample>& output);
+    void flush(const std::vector<double>& carriers_hz, std::vector<dsp::sample>& output);
+
+private:
+    void clean_segment(const std::vector<double>& carriers_hz, std::vector<dsp::sample>& output);
+    void clear(double carrier_hz, dsp::sample* bins) const;
+
+    dsp::fft d_forward, d_inverse;
+    double d_bin_hz;
+    std::vector<float> d_window;
+    std::vector<dsp::sample> d_held;
+    std::vector<dsp::sample> d_tail; // of the last segment; empty before the first
+};
+
+} // namespace gr::skystation::spectrum

@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "spectrum/retuning.h"
+
+#include "dsp/oscillator.h"
+
+#include <numeric>
+
+namespace gr::skystation::spectrum {
+namespace {
+
+using dsp::sample;
+
+constexpr double bpsk_filter_bauds = 1.15, fsk_filter_bauds = 1.5;
+constexpr size_t clock_symbols = 64;    // in a block; three blocks give the clock's phase
+constexpr ptrdiff_t side_symbols = 48;  // compared on each side of a step
+constexpr float least_coherence = 0.5f; // of each side; noise has 0.13
+constexpr double least_step_sigmas = 5.5;
+constexpr double least_step_bauds = 0.018; // the demodulators follow smaller ones
+
+struct symbol {
+    double position; // in samples
+    sample value;
+};
+
+//! The samples where the power of BPSK peaks, or where the symbols of FSK meet.
+std::vector<symbol> sample_symbols(const series& signal, double baud, bool is_fsk)
+{
+    const std::vector<sample>& x = signal.samples;
+    const double spacing = signal.rate_hz / baud;
+    const size_t lag = is_fsk ? std::lround(spacing) : 0, block = clock_symbols * spacing;
+    std::vector<sample> nominal(x.size()), lines(x.size() / block + 3);
+    dsp::oscillate(0, -1 / spacing, 0, nominal.data(), nominal.size());
+    sample step = 0;
+    for (size_t n = 1; n < x.size(); ++n)
+        step += x[n] * std::conj(x[n - 1]);
+    const sample facing = (is_fsk ? -1.0f : 1.0f) * std::polar(1.0f, lag * std::arg(step));
+    for (size_t n = lag; n < x.size(); ++n)
+        lines[1 + n / block] += (x[n] * std::conj(x[n - lag] * facing)).real() * nominal[n];
+
+    std::vector<symbol> symbols;
+    for (double position = spacing; position + spacing + 1 < x.size(); position += spacing) {
+        const sample* near = &lines[static_cast<size_t>(position) / block];
+        const double wanted = -std::arg(near[0] + near[1] + near[2]) / dsp::two_pi * spacing;
+        position += std::remainder(wanted - position, spacing) / 8;
+        const auto before = static_cast<size_t>(position);
+        const auto share = static_cast<float>(position - before);
+        symbols.push_back({position, x[before] + share * (x[before + 1] - x[before])});
+    }
+    return symbols;
+}
+
+//! Phasors whose angle is `fold` times each symbol's turn. With the right `fold`, the data turn
+//! them by whole circles, and only the frequency is left.
+std::vector<sample> folded(const std::vector<float>& turns, float fold)
+{
+    std::vector<float> scaled(turns.size());
+    std::transform(turns.begin(), turns.end(), scaled.begin(),
+                   [&](float one) { return one * fold; });
+    return dsp::phasors(scaled);
+}
+
+float best_fsk_fold(const std::vector<float>& turns)
+{
+    float best = 0, best_sum = 0;
+    for (float fold = 1.1f; fold < 3.2f; fold *= 1.08f) { // indices from 0.4 to 1
+        const std::vector<sample> phasors = folded(turns, fold);
+        float sum = 0;
+        for (auto next = phasors.begin(); phasors.end() - next >= side_symbols;
+             next += side_symbols)
+            sum += std::norm(std::reduce(next, next + side_symbols));
+        if (sum > best_sum)
+            best = fold, best_sum = sum;
+    }
+    return best;
+}
+
+struct tone {
+    double cycles, turns; // per symbol, and at the origin
+};
+
+//! The line in the square of `side_symbols` symbols from `first`, near `cycles`.
+tone fit_square(const std::vector<symbol>& symbols, ptrdiff_t first, ptrdiff_t origin,
+                double cycles)
+{
+    constexpr int steps = 16;
+    tone best{cycles, 0};
+    float highest = 0;
+    for (int step = -steps; step <= steps; ++step) {
+        const double trial = cycles + 1.0 * step / steps / side_symbols;
+        sample sum = 0;
+        for (ptrdiff_t n = first; n < first + side_symbols; ++n)
+            sum += symbols[n].value * symbols[n].value * dsp::phasor(-trial * (n - origin));
+        if (std::norm(sum) > highest)
+            highest = std::norm(sum), best = {trial, std::arg(sum) / dsp::two_pi};
+    }
+    return best;
+}
+
+} // namespace
+
+std::vector<frequency_step> find_steps(const excerpt& input, double centre_hz, modulation kind,
+                                       double baud)
+{
+    const bool is_fsk = kind != modulation::bpsk;
+    const series signal =
+        input.band(centre_hz, (is_fsk ? fsk_filter_bauds : bpsk_filter_bauds) * baud, 4 * baud);
+    const std::vector<symbol> symbols = sample_symbols(signal, baud, is_fsk);
+    const auto count = static_cast<ptrdiff_t>(symbols.size()) - 1;
+    if (count < 3 * side_symbols)
+        return {};
+    std::vector<float> turns(count); // from each symbol to the next
+    for (ptrdiff_t n = 0; n < count; ++n)
+        turns[n] = std::arg(symbols[n + 1].value * std::conj(symbols[n].value)) / dsp::two_pi;
+    const float fold = is_fsk ? best_fsk_fold(turns) : 2;
+    const std::vector<sample> phasors = folded(turns, fold);
+    std::vector<sample> sums(count + 1);
+    std::partial_sum(phasors.begin(), phasors.end(), sums.begin() + 1);
+
+    // What two frequencies that meet at each symbol explain, beyond what one does.
+    const auto left = [&](ptrdiff_t n) { return sums[n] - sums[n - side_symbols]; };
+    const auto right = [&](ptrdiff_t n) { return sums[n + side_symbols] - sums[n]; };
+    const auto size = [](sample value) { return std::sqrt(std::norm(value)); };
+    std::vector<float> gains(count + 1);
+    for (ptrdiff_t n = side_symbols; n + side_symbols <= count; ++n)
+        gains[n] = size(left(n)) + size(right(n)) - size(left(n) + right(n));
+
+    std::vector<frequency_step> steps;
+    for (ptrdiff_t n = side_symbols; n + side_symbols <= count; ++n) {
+        const float* here = &gains[n];
+        if (here[0] <= here[-1] || here[0] < here[1] ||
+            std::max_element(here - side_symbols, here + side_symbols) != here)
+            continue;
+        const double coherence = std::min(size(left(n)), size(right(n))) / side_symbols;
+        const double angle = std::arg(right(n) * std::conj(left(n)));
+        const double sigma = std::sqrt((1 / (coherence * coherence) - 0.999) / side_symbols);
+        double cycles = angle / dsp::two_pi / fold, late = 0; // per symbol, and in symbols
+        if (coherence < least_coherence || std::abs(angle) < least_step_sigmas * sigma ||
+            std::abs(cycles) < least_step_bauds)
+            continue;
+        if (!is_fsk) { // the step is where the carrier's two courses cross
+            const double before = std::arg(left(n)) / dsp::two_pi;
+            const tone one = fit_square(symbols, n - side_symbols, n, before),
+                       other = fit_square(symbols, n + 1, n, before + 2 * cycles);
+            cycles = (other.cycles - one.cycles) / 2;
+            late = std::clamp(std::remainder(one.turns - other.turns, 1) / (2 * cycles + 1e-9),
+                              -side_symbols / 4.0, side_symbols / 4.0);
+        }
+        steps.push_back({symbols[n].position / signal.rate_hz + late / baud, cycles * baud});
+    }
+    std::sort(steps.begin(), steps.end(),
+              [](const auto& one, const auto& other) { return one.time_s < other.time_s; });
+    return steps;
+}
+
+void remove_steps(const std::vector<frequency_step>& steps, series& signal)
+{
+    double offset_hz = 0, turns = 0;
+    for (const frequency_step& step : steps)
+        offset_hz -= step.size_hz * (1 - step.time_s / signal.duration_s());
+    size_t done = 0;
+    const auto turn_until = [&](double time_s) {
+        const size_t end = std::clamp<ptrdiff_t>(std::lround(time_s * signal.rate_hz), done,
+                                                 signal.samples.size());
+        sample* first = signal.samples.data() + done;
+        turns = dsp::mix(first, first, end - done, turns, -offset_hz / signal.rate_hz);
+        done = end;
+    };
+    for (const frequency_step& step : steps) {
+        turn_until(step.time_s);
+        offset_hz += step.size_hz;
+    }
+    turn_until(signal.duration_s());
+}
+
+} // namespace gr::skystation::spectrum
