@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -31,10 +32,13 @@ def measure(scratch: Path) -> str:
         _speed(scratch, "Noise", [], 25_000_000),
     ]
     sent: set[bytes] = set()
-    frames, heaps_mb = _hour(_coming_and_going(sent), "cf32")
+    audio = (piece.real for piece in _noise_and_carriers())
+    hours = _coming_and_going(sent), _noise_and_carriers(), audio
+    with ThreadPoolExecutor() as pool:
+        (frames, heaps_mb), (false_iq, _), (false_audio, _) = pool.map(
+            _hour, hours, ("cf32", "cf32", "f32")
+        )
     heaps = ", ".join(f"{mb:.1f}" for mb in heaps_mb)
-    false_iq = len(_hour(_noise_and_carriers(), "cf32")[0])
-    false_audio = len(_hour((piece.real for piece in _noise_and_carriers()), "f32")[0])
     return f"""
 ## The whole band
 
@@ -49,8 +53,8 @@ An hour at {CHANNEL_RATE_HZ // 1000} kS/s through `skystation decode -`:
 - With a burst every {PIECE_S} s, in any of those modes and anywhere in the band, it hears
   {len(sent & set(frames))} of {len(sent)} frames and {len(set(frames) - sent)} others. Its heap at
   {", ".join(map(str, LOOKS_MIN))} min is {heaps} MB.
-- With noise and four carriers that wander, come and go, it gives {false_iq} frames from IQ and
-  {false_audio} from audio.
+- With noise and four carriers that wander, come and go, it gives {len(false_iq)} frames from IQ and
+  {len(false_audio)} from audio.
 """
 
 
@@ -104,15 +108,20 @@ def _coming_and_going(sent: set[bytes]) -> Iterator[Samples]:
 
 def _noise_and_carriers() -> Iterator[Samples]:
     random, count = np.random.default_rng(3), PIECE_S * CHANNEL_RATE_HZ
-    frequencies_hz, phasors = random.uniform(-20e3, 20e3, 4), np.ones(4, complex)
+    frequencies_hz, turns = random.uniform(-20e3, 20e3, 4), np.zeros(4)
+    times_s = np.arange(1, count + 1) / CHANNEL_RATE_HZ
+    ramp = times_s / (2 * PIECE_S)
     amplitudes = np.zeros(4)
     for _ in range(HOUR_S // PIECE_S):
         changed = random.random(4) < 0.1
         amplitudes[changed] = 10 ** random.uniform(-2.5, 1, 4)[changed]
         air = white_noise(count, random)
         for n, later_hz in enumerate(frequencies_hz + random.normal(0, 30, 4)):
-            course_hz = np.linspace(frequencies_hz[n], later_hz, count)
-            tone = turned(np.full(count, phasors[n]), CHANNEL_RATE_HZ, course_hz)
-            air += amplitudes[n] * tone
-            frequencies_hz[n], phasors[n] = later_hz, tone[-1]
+            course = turns[n] + times_s * (
+                frequencies_hz[n] + (later_hz - frequencies_hz[n]) * ramp
+            )
+            angles = (2 * np.pi * (course - np.rint(course))).astype(np.float32)
+            air.real += amplitudes[n] * np.cos(angles)
+            air.imag += amplitudes[n] * np.sin(angles)
+            frequencies_hz[n], turns[n] = later_hz, course[-1] % 1
         yield air
