@@ -3,9 +3,6 @@
 
 #include "dsp/vectorised.h"
 
-// Every function that returns a vector is inlined, so its calling convention does not matter.
-#pragma GCC diagnostic ignored "-Wpsabi"
-
 namespace gr::skystation::dsp {
 namespace {
 
@@ -33,8 +30,8 @@ using group = float8;
 
 [[gnu::always_inline]] inline group within(float limit, const group& values)
 {
-    const group raised = values > -limit ? values : -limit;
-    return raised < limit ? raised : limit;
+    const group highest = group{} + limit, raised = select(values > -highest, values, -highest);
+    return select(raised < highest, raised, highest);
 }
 
 template <typename Angle>
@@ -63,9 +60,9 @@ template <int order>
     if constexpr (order == 1)
         return im;
     else if constexpr (order == 2)
-        return re < 0 ? -im : im;
+        return select(re < 0, -im, im);
     else
-        return 0.70710678f * ((re < 0 ? -im : im) - (im < 0 ? -re : re));
+        return 0.70710678f * (select(re < 0, -im, im) - select(im < 0, -re, re));
 }
 
 //! The cosine of `order` times that angle: near 1 in lock, and 0 on average in noise.
@@ -75,7 +72,7 @@ template <int order>
     if constexpr (order == 1)
         return within(2, re * scale);
     const group power = re * re + im * im, doubled = (re * re - im * im) / (power + 1e-36f);
-    return order == 2 ? doubled : power > 0 ? 1 - 2 * doubled * doubled : 0;
+    return order == 2 ? doubled : select(power > 0, 1 - 2 * doubled * doubled, group{});
 }
 
 template <int order>
@@ -89,8 +86,8 @@ template <int order>
         group re{in[0], in[2], in[4], in[6], in[8], in[10], in[12], in[14]};
         group im{in[1], in[3], in[5], in[7], in[9], in[11], in[13], in[15]};
         const auto is_sane = re * re + im * im < 1e30f; // false for NaN too
-        re = is_sane ? re : 0;
-        im = is_sane ? im : 0;
+        re = select(is_sane, re, group{});
+        im = select(is_sane, im, group{});
         const float power = sum(re * re + im * im), scale = 1 / std::sqrt(loop.power + 1e-36f);
 
         const group angle = wrap(loop.phase + loop.frequency * group{0, 1, 2, 3, 4, 5, 6, 7});

@@ -1,22 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <cstdint>
-
 //! Compiles a function for AVX2 with FMA and for the baseline; the CPU picks one at load time.
 //! Put it on free functions whose loops the compiler can vectorise.
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12
 #define SKYSTATION_VECTORISED __attribute__((target_clones("arch=x86-64-v3", "default")))
+#elif defined(__aarch64__) // NEON is its baseline; scripts/test-arm64 finds these by their section
+#define SKYSTATION_VECTORISED __attribute__((hot, noinline))
 #else
 #define SKYSTATION_VECTORISED
 #endif
 
 namespace gr::skystation {
 
-//! Short vectors that compile to SIMD on any CPU. They may be read from any array of floats.
+//! Short vectors, this and float8, compile to SIMD on any CPU. They may be read from any array of floats.
 using float4 = float __attribute__((vector_size(16), aligned(4), may_alias));
-using float8 = float __attribute__((vector_size(32), aligned(4), may_alias));
-using int8 = int32_t __attribute__((vector_size(32)));
 
 //! Two complex numbers, each turned by a quarter.
 [[gnu::always_inline]] inline float4 times_j(float4 pairs)
@@ -32,3 +30,9 @@ using int8 = int32_t __attribute__((vector_size(32)));
 }
 
 } // namespace gr::skystation
+
+#ifdef __aarch64__
+#include "dsp/float8_neon.h"
+#else
+#include "dsp/float8.h"
+#endif
