@@ -4,6 +4,7 @@
 import codecs
 import json
 import logging
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,6 +20,22 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What Windows and its editors use for each language, where that is not cp1252.
+_CODE_PAGES = {
+    "cp874": "th",
+    "cp932": "ja",
+    "cp950": "zh_TW zh_HK",
+    "cp936": "zh",
+    "cp949": "ko",
+    "cp1250": "bs cs hr hu pl ro sk sl sq",
+    "cp1251": "be bg mk ru sr uk",
+    "cp1253": "el",
+    "cp1254": "az tr",
+    "cp1255": "he",
+    "cp1256": "ar fa ur",
+    "cp1257": "et lt lv",
+}
+_NOT_WESTERN = re.compile(r"[^\0-\x7f]{3}|[\ufffd\u0192]")  # as other scripts look in cp1252
 
 
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
@@ -39,7 +56,7 @@ def read_text(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> str:
 
 
 def decode_text(data: bytes, name: str) -> str:
-    """UTF-8, -16 or -32, else Windows-1252, with plain line feeds and no byte-order mark."""
+    """UTF-8, -16 or -32, else a code page of Windows, with plain line feeds and no byte-order mark."""
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
@@ -48,11 +65,25 @@ def decode_text(data: bytes, name: str) -> str:
             raise InputError(
                 f"{name}: damaged {encoding.upper()} text; save it as UTF-8"
             ) from error
-        text = data.decode("cp1252", errors="replace")
+        text = _from_code_page(data, name)
     if "\0" in text:
         raise InputError(f"{name}: not a text file")
     # Files joined end to end carry marks in the middle too.
     return re.sub("\r\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+
+
+def _from_code_page(data: bytes, name: str) -> str:
+    """Nothing in a file says which page it is in, so the user's language decides."""
+    language = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_CTYPE", "LANG"))), "")
+    tags = {language[:5], re.split(r"[_.]", language)[0]}
+    page = next((page for page, uses in _CODE_PAGES.items() if tags & set(uses.split())), "cp1252")
+    text = data.decode(page, errors="replace")
+    odd = _NOT_WESTERN.search(text) if page == "cp1252" else re.search(r"[^\0-\x7f]", text)
+    if odd and "\0" not in text:
+        line = text.count("\n", 0, odd.start()) + 1
+        message = "%s: line %d is read as %s; if that garbles it, save the file as UTF-8"
+        logging.getLogger(__name__).warning(message, name, line, page)
+    return text
 
 
 def _encoding(data: bytes) -> str:

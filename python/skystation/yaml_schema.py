@@ -10,7 +10,7 @@ from __future__ import annotations
 import dataclasses
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import MISSING, dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -155,11 +155,8 @@ def parse_yaml(written: str, file: Path) -> Entry | None:
 
     # YAML forbids tabs and knows no other space, but editors and web pages put both in.
     content = re.sub("[\u00a0\u202f]", " ", unfenced(written))
-    content = content.expandtabs(
-        min(map(len, re.findall(r"^ +(?=[^\s#])", content, re.M)), default=2)
-    )
     try:
-        node = yaml.compose(content, yaml.BaseLoader)
+        node = _composed(content)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(
@@ -170,6 +167,20 @@ def parse_yaml(written: str, file: Path) -> Entry | None:
             f"{file}: not YAML; it has control characters or endless nesting"
         ) from None
     return None if node is None or Entry(node, file).is_empty else Entry(node, file)
+
+
+def _composed(content: str) -> Any:
+    """A tab stands for the file's narrowest indent, or else for any that makes sense of it."""
+    import yaml
+
+    narrowest = min(map(len, re.findall(r"^ +(?=[^\s#])", content, re.M)), default=2)
+    try:
+        return yaml.compose(content.expandtabs(narrowest), yaml.BaseLoader)
+    except yaml.MarkedYAMLError:
+        for width in (2, 4, 6, 8) if "\t" in content else ():
+            with suppress(yaml.MarkedYAMLError):
+                return yaml.compose(content.expandtabs(width), yaml.BaseLoader)
+        raise
 
 
 def _children(entry: Entry, known: list[str]) -> dict[str, Entry]:
