@@ -38,7 +38,8 @@ using int8 = int32_t __attribute__((vector_size(32)));
     return roots;
 }
 
-[[gnu::always_inline]] inline float8 select(const int8& where, const float8& chosen, const float8& otherwise)
+[[gnu::always_inline]] inline float8 select(const int8& where, const float8& chosen,
+                                            const float8& otherwise)
 {
     return where ? chosen : otherwise;
 }

@@ -28,7 +28,7 @@ struct [[gnu::may_alias]] float8 {
     float8 operator-() const { return {-low, -high}; }
 };
 
-#define SKYSTATION_BY_HALVES(result, op) \
+#define SKYSTATION_BY_HALVES(result, op)                                                           \
     inline result operator op(float8 a, float8 b) { return {a.low op b.low, a.high op b.high}; }
 SKYSTATION_BY_HALVES(float8, +)
 SKYSTATION_BY_HALVES(float8, -)
@@ -45,7 +45,10 @@ inline float8& operator*=(float8& a, float8 b) { return a = a * b; }
 inline float4 low_half(float8 values) { return values.low; }
 inline float4 high_half(float8 values) { return values.high; }
 inline float8 joined(float4 low, float4 high) { return {low, high}; }
-inline float8 square_roots(float8 values) { return {vsqrtq_f32(values.low), vsqrtq_f32(values.high)}; }
+inline float8 square_roots(float8 values)
+{
+    return {vsqrtq_f32(values.low), vsqrtq_f32(values.high)};
+}
 
 inline float8 select(int8 where, float8 chosen, float8 otherwise)
 {

@@ -28,8 +28,7 @@ size_t convolve(const float* input, int64_t windows, const std::vector<float>& t
         float8 sum = {};
         for (size_t k = 0; k < floats / 8; ++k)
             sum += window[k] * phase[k];
-        const float4 half = low_half(sum) +
-                            high_half(sum);
+        const float4 half = low_half(sum) + high_half(sum);
         const float4 quarter = half + __builtin_shufflevector(half, half, 2, 3, 0, 1);
         output[channels * n + channels - 1] = quarter[1];
         output[channels * n] = channels == 1 ? quarter[0] + quarter[1] : quarter[0];

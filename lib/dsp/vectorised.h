@@ -13,7 +13,8 @@
 
 namespace gr::skystation {
 
-//! Short vectors, this and float8, compile to SIMD on any CPU. They may be read from any array of floats.
+//! Short vectors, this and float8, compile to SIMD on any CPU. They may be read from any array of
+//! floats.
 using float4 = float __attribute__((vector_size(16), aligned(4), may_alias));
 
 //! Two complex numbers, each turned by a quarter.

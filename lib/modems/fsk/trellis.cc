@@ -5,8 +5,8 @@
 
 // One vector holds the eight states. A state's lowest bit is the newest, so state s is reached from
 // s / 2 if the bit that drops out was 0, and from s / 2 + 4 if it was 1.
-#define FROM_ZERO(states) __builtin_shufflevector(states, states, 0, 0, 1, 1, 2, 2, 3, 3)
-#define FROM_ONE(states) __builtin_shufflevector(states, states, 4, 4, 5, 5, 6, 6, 7, 7)
+#define FROM_ZERO(states) shuffle<0, 0, 1, 1, 2, 2, 3, 3>(states, states)
+#define FROM_ONE(states) shuffle<4, 4, 5, 5, 6, 6, 7, 7>(states, states)
 
 namespace gr::skystation::fsk {
 namespace {
@@ -19,13 +19,6 @@ struct margins {
     float8 by_state;
 };
 
-[[gnu::always_inline]] inline void take_roots(float8& values)
-{
-#pragma omp simd
-    for (int s = 0; s < states; ++s)
-        values[s] = std::sqrt(values[s]);
-}
-
 //! Walks back, keeping for each state the least that a path through it loses against the best.
 SKYSTATION_VECTORISED
 std::vector<float> soft_bits(const std::vector<margins>& history, const float8& final_scores)
@@ -36,18 +29,17 @@ std::vector<float> soft_bits(const std::vector<margins>& history, const float8& 
     float8 loss = best - final_scores;
     std::vector<float> soft(history.size());
     for (size_t k = history.size(); k-- > 0;) {
-        const float4 low = __builtin_shufflevector(loss, loss, 0, 1, 2, 3);
-        const float4 high = __builtin_shufflevector(loss, loss, 4, 5, 6, 7);
+        const float4 low = low_half(loss);
+        const float4 high = high_half(loss);
         const float4 least = low < high ? low : high;
         soft[k] = std::min(least[0], least[2]) - std::min(least[1], least[3]);
 
         const float8 margin = history[k].by_state;
-        const float8 via_zero = margin > 0 ? loss + margin : loss;
-        const float8 via_one = margin > 0 ? loss : loss - margin;
-        const float8 to_zero =
-            __builtin_shufflevector(via_zero, via_one, 0, 2, 4, 6, 8, 10, 12, 14);
-        const float8 to_one = __builtin_shufflevector(via_zero, via_one, 1, 3, 5, 7, 9, 11, 13, 15);
-        loss = to_zero < to_one ? to_zero : to_one;
+        const float8 via_zero = select(margin > 0, loss + margin, loss);
+        const float8 via_one = select(margin > 0, loss, loss - margin);
+        const float8 to_zero = shuffle<0, 2, 4, 6, 8, 10, 12, 14>(via_zero, via_one);
+        const float8 to_one = shuffle<1, 3, 5, 7, 9, 11, 13, 15>(via_zero, via_one);
+        loss = select(to_zero < to_one, to_zero, to_one);
     }
     return soft;
 }
@@ -73,23 +65,22 @@ std::vector<float> detect_per_survivor(const std::vector<crossing>& crossings,
         const auto& [raw_re, raw_im] = crossings[k];
         const float4 re4 = raw_re * correction_re - raw_im * correction_im;
         const float4 im4 = raw_re * correction_im + raw_im * correction_re;
-        const float8 re = __builtin_shufflevector(re4, re4, 0, 1, 2, 3, 0, 1, 2, 3);
-        const float8 im = __builtin_shufflevector(im4, im4, 0, 1, 2, 3, 0, 1, 2, 3);
+        const float8 re = joined(re4, re4);
+        const float8 im = joined(im4, im4);
 
         const float8 re0 = FROM_ZERO(reference_re) + re, im0 = FROM_ZERO(reference_im) + im;
         const float8 re1 = FROM_ONE(reference_re) + re, im1 = FROM_ONE(reference_im) + im;
-        float8 length0 = re0 * re0 + im0 * im0, length1 = re1 * re1 + im1 * im1;
-        take_roots(length0);
-        take_roots(length1);
+        const float8 length0 = square_roots(re0 * re0 + im0 * im0);
+        const float8 length1 = square_roots(re1 * re1 + im1 * im1);
         const float8 score0 = FROM_ZERO(base) + length0, score1 = FROM_ONE(base) + length1;
         history[k].by_state = score1 - score0;
 
         const int8 from_one = score1 > score0;
-        const float8 kept_re = from_one ? re1 : re0, kept_im = from_one ? im1 : im0;
+        const float8 kept_re = select(from_one, re1, re0), kept_im = select(from_one, im1, im0);
         reference_re = kept_re * turn_re - kept_im * turn_im;
         reference_im = kept_re * turn_im + kept_im * turn_re;
-        score = from_one ? score1 : score0;
-        base = score - memory * (from_one ? length1 : length0);
+        score = select(from_one, score1, score0);
+        base = score - memory * select(from_one, length1, length0);
         if (k % rebase_interval == 0)
             base -= base[0];
     }
@@ -115,15 +106,14 @@ std::array<float, 8> score_per_survivor(const std::vector<crossing>& crossings,
             const int a = s / 2, b = s / 2 + 2;
             const float8 re0 = reference_re[a] + seen.real(), im0 = reference_im[a] + seen.imag();
             const float8 re1 = reference_re[b] + seen.real(), im1 = reference_im[b] + seen.imag();
-            float8 length0 = re0 * re0 + im0 * im0, length1 = re1 * re1 + im1 * im1;
-            take_roots(length0);
-            take_roots(length1);
+            const float8 length0 = square_roots(re0 * re0 + im0 * im0);
+            const float8 length1 = square_roots(re1 * re1 + im1 * im1);
             const int8 from_one = base[b] + length1 > base[a] + length0;
-            const float8 re = from_one ? re1 : re0, im = from_one ? im1 : im0;
+            const float8 re = select(from_one, re1, re0), im = select(from_one, im1, im0);
             next_re[s] = re * turn_re[s % 2] - im * turn_im[s % 2];
             next_im[s] = re * turn_im[s % 2] + im * turn_re[s % 2];
-            next_base[s] =
-                (from_one ? base[b] : base[a]) + (1 - memory) * (from_one ? length1 : length0);
+            next_base[s] = select(from_one, base[b], base[a]) +
+                           (1 - memory) * select(from_one, length1, length0);
         }
         for (int s = 0; s < 4; ++s)
             base[s] = next_base[s], reference_re[s] = next_re[s], reference_im[s] = next_im[s];
@@ -148,7 +138,7 @@ std::vector<float> detect_through_isi(const std::vector<float>& values,
         const float8 score0 = FROM_ZERO(score), score1 = FROM_ONE(score);
         const float8 error = values[k] - expected;
         history[k].by_state = score1 - score0;
-        score = (score1 > score0 ? score1 : score0) - error * error;
+        score = select(score1 > score0, score1, score0) - error * error;
     }
     return soft_bits(history, score);
 }
