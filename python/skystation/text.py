@@ -56,7 +56,7 @@ def read_text(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> str:
 
 
 def decode_text(data: bytes, name: str) -> str:
-    """UTF-8, -16 or -32, else a code page of Windows, with plain line feeds and no byte-order mark."""
+    """UTF-8, -16 or -32, else a Windows code page; with line feeds and no byte-order mark."""
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
