@@ -47,14 +47,24 @@ def write_bursts(path: Path, bursts: Iterable[tuple[float, Samples]]) -> Path:
 
 
 class Sky:
-    """A station with a satellite that passes 150 km east of its zenith at `peak_s`."""
+    """A station with a satellite that passes 150 km east of its zenith at `peak_s`.
 
-    def __init__(self, folder: Path, peak_s: float) -> None:
+    One that is `ahead_deg` further along the same orbit has the same station.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        peak_s: float,
+        name: str = "TESTSAT",
+        number: int = 99001,
+        ahead_deg: float = 0,
+    ) -> None:
         self.peak_s = peak_s
         fields = {
-            "OBJECT_NAME": "TESTSAT",
+            "OBJECT_NAME": name,
             "OBJECT_ID": "2020-001A",
-            "NORAD_CAT_ID": 99001,
+            "NORAD_CAT_ID": number,
             "EPOCH": f"{datetime.fromtimestamp(peak_s, UTC):%Y-%m-%dT%H:%M:%S.%f}",
             "MEAN_MOTION": 15.2,
             "ECCENTRICITY": 0.0001,
@@ -62,16 +72,14 @@ class Sky:
             "CLASSIFICATION_TYPE": "U",
             **dict.fromkeys(_ZERO_FIELDS, 0),
         }
+        latitude, longitude = wgs84.latlon_of(_satellite(fields).at(_times(peak_s)))
+        fields["MEAN_ANOMALY"] = ahead_deg % 360
         self.elements = folder / "testsat.json"
         self.elements.write_text(json.dumps([fields]))
-        model = Satrec()
-        omm.initialize(model, fields)
-        satellite = EarthSatellite.from_satrec(model, _TIMESCALE)
-        latitude, longitude = wgs84.latlon_of(satellite.at(_times(peak_s)))
         place = latitude.degrees, (longitude.degrees + 180 - 1.35) % 360 - 180
         self.station = "{:.6f},{:.6f}".format(*place)
         self.options = "--elements", self.elements, f"--station={self.station}"
-        self._sight = satellite - wgs84.latlon(*place)
+        self._sight = _satellite(fields) - wgs84.latlon(*place)
 
     def direction_deg(self, time_s: Any) -> tuple[Any, Any]:
         """Azimuth and elevation."""
@@ -92,6 +100,12 @@ class Sky:
                 yield time_s - start_s, samples * np.exp(2j * np.pi * turns)
 
         return write_bursts(path, bursts())
+
+
+def _satellite(fields: dict[str, Any]) -> Any:
+    model = Satrec()
+    omm.initialize(model, fields)
+    return EarthSatellite.from_satrec(model, _TIMESCALE)
 
 
 def _times(times_s: Any) -> Any:

@@ -127,19 +127,24 @@ def test_two_passes_at_once_with_a_command_and_its_answer(cli, standin, tmp_path
 
 
 @pytest.mark.parametrize(
-    ("peak_in_s", "reason"), [(2000, "not in a pass"), (280, "below 80°")], ids=["between", "low"]
+    ("peak_in_s", "frame", "reason"),
+    [(2000, b"\x07", "not in a pass"), (280, b"\x07", "below 80°"), (0, bytes(300), "at most 223")],
+    ids=["between", "low", "long"],
 )
-def test_a_command_never_waits(cli, standin, tmp_path, peak_in_s, reason):
+def test_a_command_never_waits(cli, standin, tmp_path, peak_in_s, frame, reason):
     play = write_bursts(tmp_path / "play.cf32", [(0.2, burst("here"))])
-    downlink = {"record": False, "uplink": UPLINK | {"min_elevation_deg": 80}}
+    downlink = {
+        "record": False,
+        "uplink": UPLINK | {"min_elevation_deg": 80, "mode": "fsk9600-ax100"},
+    }
     sky = Sky(tmp_path, time.time() + peak_in_s)
     config = write_config(tmp_path, sky, standin(play=play, repeat=1), downlink, callsign="N0CALL")
     with running(cli, config) as client:
         if reason != "not in a pass":
             client.wait_for(b"here")
-        client.send(b"\x07")
+        client.send(frame)
         (line,) = eventually(lambda: logged(tmp_path / "kept", "commands.jsonl"))
-    assert (line["outcome"], line["hex"]) == ("refused", "07")
+    assert (line["outcome"], line["hex"]) == ("refused", frame.hex())
     assert reason in line["reason"]
     assert reason in (tmp_path / "err").read_text()
     assert not standin.logged("burst_samples")

@@ -81,6 +81,21 @@ def test_a_recorded_pass_decodes_again(cli, standin, sky, tmp_path):
     ]
 
 
+@pytest.mark.parametrize(("frame_count", "kept"), [(2, 1), (0, 0)])
+def test_a_signal_that_is_not_decoded_keeps_its_recording(
+    standin, sky, tmp_path, frame_count, kept
+):
+    play = sky.signal(
+        tmp_path / "air.cf32", PEAK_S - 20, PEAK_S + np.array([-3, 3, 99])[-1 - frame_count :]
+    )
+    radio = standin(play=play, play_at=PEAK_S - 20, speed=0)
+    downlink = {"min_elevation_deg": float(sky.direction_deg(PEAK_S + 5)[1]), "mode": "afsk1200"}
+    config = write_config(tmp_path, sky, radio, downlink, {"keep": "decoded"})
+    run_in_haste(config, PEAK_S - 60, PEAK_S + 60)
+    (summary,) = logged(tmp_path / "kept", "passes.jsonl")
+    assert (summary["heard"], len(summary["recordings"])) == (0, kept)
+
+
 def test_wspr_before_a_pass(cli, standin, sky, tmp_path):
     cli("encode", "--mode", "wspr", "--text", "K1ABC FN42 37", "--rate", RATE_HZ, "--out", "w.cf32")
     radio = standin(

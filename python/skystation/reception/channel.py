@@ -8,13 +8,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from ..errors import InputError
 from ..transmitters import Transmitter
+from ..units import format_hz
 
 if TYPE_CHECKING:
     from ..orbit import Observer, Target
 
 USUAL_SEARCH_HZ = 20_000.0  # a crystal 45 ppm off at 437 MHz
 USABLE_SHARE = 0.8  # of a radio's rate; its filters droop and alias beyond
+WIDEST_RATE_HZ = 2e6  # unless one is set: every usual radio has it, and every computer keeps up
 
 _MOST_DOPPLER = 26e-6  # 7.8 km/s
 _NARROWEST_HZ = 38_400  # holds an FM channel, with noise beside it to compare it with
@@ -57,25 +60,51 @@ class Channel:
             for hz, group in groups.items()
         ]
 
+    def narrowed(self) -> Channel:
+        """With a search that leaves the rest of the band to other channels, if it has none."""
+        if self.search_hz or not self.frequency_hz:
+            return self
+        shift_hz = 0 if self.path else _MOST_DOPPLER * self.frequency_hz
+        return replace(self, search_hz=USUAL_SEARCH_HZ + shift_hz)
+
     def inside(self, centre_hz: float | None, half_width_hz: float) -> list[Channel]:
         """Channels for the transmitters in a recording's band. If its frequency is unknown, or
         none is in it, they are sought whatever their own."""
+        if self.frequency_hz and not (
+            centre_hz and abs(self.frequency_hz - centre_hz) < half_width_hz
+        ):
+            raise InputError(
+                f"it is not known to hold {format_hz(self.frequency_hz)}; check --freq"
+            )
         if self.frequency_hz or not centre_hz:
-            return [self]
-        reach_hz = USUAL_SEARCH_HZ + _MOST_DOPPLER * centre_hz * (not self.path)
+            return [self.narrowed()]
         channels = [
-            replace(one, search_hz=self.search_hz or reach_hz) if one.frequency_hz else one
+            one.narrowed()
             for one in self.by_frequency()
             if abs((one.frequency_hz or centre_hz) - centre_hz) < half_width_hz
         ]
         return channels if any(one.frequency_hz for one in channels) else [self]
 
 
-def tuning_hz(channels: Sequence[Channel]) -> tuple[float, float]:
-    """Where to tune a radio for them all, and the least rate, which is 0 on one frequency."""
+def middle_hz(channels: Sequence[Channel]) -> float:
+    """Where to tune a radio for them all."""
     if len({one.frequency_hz for one in channels}) == 1:
-        return channels[0].frequency_hz or 0, 0
+        return channels[0].frequency_hz or 0
     edges_hz = [edge_hz for one in channels for edge_hz in one.edges_hz]
-    return round((min(edges_hz) + max(edges_hz)) / 2), (
-        max(edges_hz) - min(edges_hz)
-    ) / USABLE_SHARE
+    return round((min(edges_hz) + max(edges_hz)) / 2)
+
+
+def least_rate_hz(channels: Sequence[Channel], centre_hz: float | None = None) -> float:
+    """Of a radio that is tuned there, or to their middle; 0 if they are all at its centre."""
+    centre_hz = centre_hz or middle_hz(channels)
+    if all(one.frequency_hz in (None, centre_hz) for one in channels):
+        return 0
+    edges_hz = (edge_hz for one in channels if one.frequency_hz for edge_hz in one.edges_hz)
+    return 2 * max(abs(edge_hz - centre_hz) for edge_hz in edges_hz) / USABLE_SHARE
+
+
+def fit_radio(
+    channels: Sequence[Channel], rate_hz: float | None, centre_hz: float | None = None
+) -> bool:
+    """Whether a radio holds them all at that rate, or at one that it would be given for them."""
+    return least_rate_hz(channels, centre_hz) <= (rate_hz or WIDEST_RATE_HZ)

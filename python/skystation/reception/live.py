@@ -12,11 +12,15 @@ from ..errors import Failure
 from ..heard import Heard
 from ..logs.trace import Span, step_s
 from ..recordings import Capture
-from .channel import tuning_hz
+from ..signals import Signal
+from .channel import least_rate_hz
 from .flowgraph import Reception
 from .job import Job
 from .spectra import Spectra
 from .stream import Stream
+
+_MOST_SIGNALS = 100  # that are looked at, of those found in a tenth of a second
+_LEAST_UNKNOWN_SNR_DB = 6  # noise throws up fainter ones in every pass
 
 
 class LiveReception:
@@ -29,8 +33,9 @@ class LiveReception:
         self.source.end_at(job.end_s, job.duration_s)
         captures = [Capture(centre_hz=job.centre_hz)]
         stream = Stream([self.source], rate_hz, True, captures, antennas=job.radio.streams)
-        self._reception = Reception(stream, job.channels)
+        self._reception = Reception(stream, job.channels, _MOST_SIGNALS)
         self.recorder: Any = None
+        self.has_had_signal = False  # decoded or not
         self._job = job
 
     def record(self, path: Path, sample_format: str | None = None) -> None:
@@ -65,12 +70,22 @@ class LiveReception:
                     self.radio.check()
                 except Failure as error:
                     loss = error
-                yield self._reception.take()
+                heard, signals = self._reception.take(), self._reception.signals
+                self.has_had_signal |= any(map(_is_telling, signals))
+                signals.clear()
+                yield heard
         finally:
             self._reception.stop()
             self._reception.wait(None)
         if loss:
             raise loss
+
+
+def _is_telling(signal: Signal) -> bool:
+    """A bare carrier is most likely the station's own."""
+    if signal.modulation:
+        return signal.modulation != "carrier"
+    return signal.snr_db >= _LEAST_UNKNOWN_SNR_DB
 
 
 def _open(job: Job) -> Radio:
@@ -80,7 +95,7 @@ def _open(job: Job) -> Radio:
         receive_hz=job.centre_hz,
         transmit_hz=job.uplink.frequency_hz if job.uplink else None,
         modes=[*modes, job.uplink.mode] if job.uplink else modes,
-        least_rate_hz=tuning_hz(job.channels)[1] if job.channels else 0,
+        least_rate_hz=least_rate_hz(job.channels, job.centre_hz),
         clock_offset_s=job.clock_offset_s,
         streams=job.radio.streams,
     )

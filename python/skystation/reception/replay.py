@@ -36,6 +36,21 @@ def _fitted(channel: Channel, recording: Recording) -> Channel:
     return channel
 
 
+def _inside(
+    channels: Sequence[Channel], centre_hz: float | None, half_width_hz: float
+) -> list[Channel]:
+    """Beside satellites that are in the band, one that is listed outside it is left out."""
+    parts = [part for one in channels for part in one.inside(centre_hz, half_width_hz)]
+    if not any(part.frequency_hz for part in parts):
+        return parts
+    return [
+        part
+        for part in parts
+        if part.frequency_hz
+        or not all(one.frequency_hz and one.sends_frames for one in part.transmitters)
+    ]
+
+
 class Replay:
     """One recording on its way through the receiver. What goes wrong is kept in `error`."""
 
@@ -117,10 +132,9 @@ class Replay:
         duration_s = math.inf if count is None else count / rate_hz
         form = rate_hz, recording.is_iq, recording.captures
         stream = Stream([self._source], *form, duration_s, recording.antennas)
-        if recording.is_iq:
-            centre_hz = recording.captures[0].centre_hz
-            channels = [part for one in channels for part in one.inside(centre_hz, rate_hz / 2)]
         try:
+            if recording.is_iq:
+                channels = _inside(channels, recording.captures[0].centre_hz, rate_hz / 2)
             self._reception = Reception(
                 stream, [_fitted(one, recording) for one in channels], self._most_signals
             )

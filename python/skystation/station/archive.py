@@ -118,11 +118,11 @@ class Archive:
                 return self.folder / "recordings" / (stem + META)
             time_s += 1
 
-    def settle_recording(self, path: Path, has_frames: bool) -> bool:
+    def settle_recording(self, path: Path, had_signal: bool) -> bool:
         """Whether the recording is kept."""
         data = pair_paths(path)[1]
         has_samples = path.exists() and data.exists() and data.stat().st_size > 0
-        is_kept = has_samples and (has_frames or self._storage.keep == "all")
+        is_kept = has_samples and (had_signal or self._storage.keep == "all")
         if not is_kept:
             _remove(path)
         self._prune()

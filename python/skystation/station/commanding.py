@@ -23,7 +23,8 @@ from .worker import Worker
 
 log = logging.getLogger(__name__)
 
-_CODING_ALLOWANCE = 2.5  # times HDLC's air time, for a framing with a rate-1/2 code and parity
+_LATENCY_S = 1  # from here to the antenna, at most
+_PATIENCE_S = 30  # after a burst should have ended, for the radio to say that it has
 _ECHO_S = 2  # after a burst, in which the receiver may still give what it overheard of it
 
 Burst = list[Outgoing]
@@ -36,7 +37,8 @@ class CommandPort:
         self.satellite, self.uplink = satellite, uplink
         self.number: int | None = None  # of the satellite, once it has had a pass
         self.waiting: deque[Burst] = deque()
-        self._access = ChannelAccess(AccessSettings(full_duplex=True), uplink.mode.baud)
+        mode, at_once = uplink.mode, AccessSettings(full_duplex=True)
+        self._access = ChannelAccess(at_once, mode.baud, gear=mode.gear, framing=mode.framing)
         self._hub = KissHub(*uplink.listen, self._access, self._take, is_ax25=False)
         self.name = f"KISS on {uplink.listen[0]}:{self._hub.port}"
         self._hub.start()
@@ -50,6 +52,15 @@ class CommandPort:
     def close(self) -> None:
         self._hub.stop()
 
+    def can_carry(self, one: Outgoing) -> bool:
+        return len(one.frame) <= self.uplink.mode.framing.most_bytes
+
+    def duration_s(self, burst: Burst) -> float:
+        """From being handed over until it has gone."""
+        mode, lengths = self.uplink.mode, [len(one.frame) for one in burst]
+        air_s = air_time_s(lengths, mode.baud, mode.gear, mode.framing)
+        return _LATENCY_S + self.uplink.preamble_s + air_s
+
     def acknowledge(self, burst: Burst) -> None:
         for one in burst:
             if one.acknowledge:
@@ -57,7 +68,8 @@ class CommandPort:
 
     def _take(self, burst: Burst) -> None:
         # Clients are read no faster than their frames could be sent.
-        self._access.occupy([one.frame for one in burst], time.monotonic())
+        if all(map(self.can_carry, burst)):
+            self._access.occupy([one.frame for one in burst], time.monotonic())
         self.waiting.append(burst)
 
 
@@ -70,6 +82,7 @@ class _Link:
     send: Callable[[list[bytes]], None]
     bursts_sent: int = 0
     in_flight: Burst | None = None
+    overdue_s: float = math.inf  # on the monotonic clock
 
 
 class Commander:
@@ -110,9 +123,12 @@ class Commander:
         if not self._link and (port := self._port_of(visit)):
             self._link = _Link(port, visit, worker.send)
         link = self._link
-        if not (link and link.in_flight and bursts_sent > link.bursts_sent):
+        if not link or bursts_sent == link.bursts_sent:
             return []
-        link.bursts_sent, burst, mode = bursts_sent, link.in_flight, link.port.uplink.mode
+        link.bursts_sent = bursts_sent
+        if not link.in_flight:  # it was given up
+            return []
+        burst, mode = link.in_flight, link.port.uplink.mode
         self._conclude(link, "unconfirmed" if damage else "sent", damage)
         if damage:
             return []
@@ -133,6 +149,8 @@ class Commander:
         return isinstance(heard, Frame) and heard.data in frames and time.monotonic() < until_s
 
     def step(self) -> None:
+        if self._link and self._link.in_flight and time.monotonic() > self._link.overdue_s:
+            self._conclude(self._link, "unconfirmed", "the radio never said so")
         for port in self.ports:
             link = self._link if self._link and self._link.port is port else None
             while port.waiting and not (link and link.in_flight):
@@ -142,6 +160,7 @@ class Commander:
                 elif link:
                     self._log(port, burst, "sending")
                     link.in_flight = burst
+                    link.overdue_s = time.monotonic() + port.duration_s(burst) + _PATIENCE_S
                     self._echoes = {one.frame for one in burst}, math.inf
                     link.send([one.frame for one in burst])
 
@@ -154,8 +173,11 @@ class Commander:
                 return f"the transmitter is in use for {self._link.visit.name}"
             return "the station is not in a pass of this satellite, with its transmitter ready"
         uplink, now_s = link.port.uplink, self._now_s()
-        air_s = air_time_s([len(one.frame) for one in burst], uplink.mode.baud)
-        end_s = now_s + uplink.preamble_s + _CODING_ALLOWANCE * air_s
+        if not all(map(link.port.can_carry, burst)):
+            return (
+                f"{uplink.mode.name} carries at most {uplink.mode.framing.most_bytes} bytes a frame"
+            )
+        end_s = now_s + link.port.duration_s(burst)
         seen = look(link.visit.overpass.satellite, self._config.station, [now_s, end_s])
         if (lowest_deg := seen.elevation_deg.min()) < uplink.min_elevation_deg:
             return f"it would go at {lowest_deg:.1f}°, below {uplink.min_elevation_deg:g}°"

@@ -75,6 +75,7 @@ def _receive(order: Order, pipe: Connection, station: _Forward) -> None:
                     status.overflows,
                     _is_recording(live),
                     spectra.take(status.time_s - listened_s) if spectra else (),
+                    live.has_had_signal,
                     sender.state() if sender and listened_s else None,
                 )
             )

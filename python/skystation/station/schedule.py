@@ -12,7 +12,7 @@ from ..config.radio import RadioSettings
 from ..config.station import Downlink, WsprWatch
 from ..orbit import Satellite, Station, find_passes, look
 from ..orbit.earth import Floats
-from ..reception.channel import tuning_hz
+from ..reception.channel import fit_radio
 from ..wspr.bands import SLOT_S
 from .slots import Conflict, Plan, Slot, Visit
 
@@ -23,7 +23,6 @@ LEAST_LEFT_S = 2
 LOOK_BACK_S = 7200  # so that a pass under way keeps its rank when the plan is made again
 WSPR_SIGNAL_S = 116  # of each period, with room for a sender whose clock is late
 LONGEST_WSPR_S = 6 * 3600  # then the plan is made again, with fresh elements
-WIDEST_RATE_HZ = 2e6  # unless one is set: every usual radio has it, and every computer keeps up
 MOST_VISITS = 16  # in a slot
 _BEAM_CHECKS = 60  # in an overlap
 
@@ -41,8 +40,9 @@ class Site:
         radio, *others = {self.radio.changed_by(visit.downlink.radio) for visit in visits}
         if others or len(visits) > MOST_VISITS:
             return False
-        least_rate_hz = tuning_hz([visit.channel(self.station) for visit in visits])[1]
-        fits_the_band = least_rate_hz <= (radio.sample_rate_hz or WIDEST_RATE_HZ)
+        fits_the_band = fit_radio(
+            [one.channel(self.station) for one in visits], radio.sample_rate_hz
+        )
         return fits_the_band and all(self._share_beam(*pair) for pair in combinations(visits, 2))
 
     def _share_beam(self, one: Visit, other: Visit) -> bool:

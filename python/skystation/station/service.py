@@ -172,7 +172,7 @@ class Service:
         recording = None
         if tally.slot.record:
             recording = self.archive.new_recording(tally.slot.name, self.clock.now_s())
-        heard_before = tally.heard
+        heard_before, had_signal = tally.heard, False
         try:
             worker = Worker(self._order(tally.slot, recording))
         except OSError as error:  # out of memory, say
@@ -183,6 +183,7 @@ class Service:
                     worker.finish()
                 if progress := worker.poll(TICK_S):
                     self._take(progress, tally)
+                    had_signal = progress.has_had_signal
                     if progress.uplink and (visit := tally.slot.commanded):
                         for frame in self.commander.follow(visit, worker, *progress.uplink):
                             self._outputs.write(frame)
@@ -191,7 +192,8 @@ class Service:
             worker.close()
             self.commander.close()
             self.progress = None
-        if recording and self.archive.settle_recording(recording, tally.heard > heard_before):
+        had_signal |= tally.heard > heard_before
+        if recording and self.archive.settle_recording(recording, had_signal):
             tally.recordings.append(recording.name)
         return worker.error
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from ..config.radio import RadioSettings
 from ..config.station import Downlink, WsprWatch
 from ..orbit import Pass, Satellite, Station
-from ..reception.channel import Channel, tuning_hz
+from ..reception.channel import Channel, middle_hz
 from ..transmitters import WSPR
 from ..units import format_hz, format_time
 
@@ -69,7 +69,7 @@ class Slot:
         visits = sorted(visits, key=lambda visit: visit.precedence)
         channels = {(id(one.downlink), one.number): one.channel(station) for one in visits}.values()
         span_s = min(one.start_s for one in visits), max(one.end_s for one in visits)
-        centre_hz = tuning_hz([*channels])[0]
+        centre_hz = middle_hz([*channels])
         return cls(*span_s, centre_hz, (*channels,), visits[0].downlink.radio, (*visits,))
 
     @classmethod

@@ -48,6 +48,7 @@ class Progress:
     overflows: int
     is_recording: bool
     spectra: Sequence[tuple[int, Spectrum]] = ()  # each with the index of its waterfall
+    has_had_signal: bool = False
     uplink: tuple[int, str | None] | None = None  # if it is ready, as UplinkSender.state gives
 
 

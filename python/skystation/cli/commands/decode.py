@@ -14,19 +14,19 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ...config.outputs import OutputSettings
-from ...errors import InputError
 from ...heard import Frame
 from ...outputs import open_outputs
 from ...outputs.printer import Printer
 from ...reception.channel import Channel
 from ...recordings import Hints
 from ...terminal import note, progress, report_error
+from ..options.channels import satellite_channels
 from ..options.common import FREQUENCY, TIME, form_option, option_group
 from ..options.correction import converter_option, ppm_option
 from ..options.orbit import OrbitChoice, orbit_options
 from ..options.outputs import WITH_PICTURES_HERE, output_options
 from ..options.reception import channel_options
-from ..options.satellite import told, transmitters_option
+from ..options.satellite import transmitters_option
 
 if TYPE_CHECKING:
     from ...reception.replay import Replay
@@ -66,7 +66,7 @@ def command(
     destinations: OutputSettings,
     jobs: int,
 ) -> None:
-    """Find AX.25 frames and WSPR spots in recordings.
+    """Find frames and WSPR spots in recordings.
 
     A FILE is WAV, SigMF, FLAC, Ogg, .c2, .sdriq or raw samples, or - for stdin. Its header or name
     gives the rate, frequency and time; the options overrule them. With --elements or --sat, the
@@ -74,15 +74,13 @@ def command(
     """
     from ...reception.replay import Replay, replay_all
 
-    known = told(transmitter_paths, orbit)
-    channel, orbit = known.modes(channel), known.orbit(orbit)
-    if orbit.is_given:
-        channel = replace(channel, path=(orbit.satellite(), orbit.station()))
-    elif orbit.place:
-        raise InputError("--station is for Doppler correction; give --elements or --sat too")
+    channels = satellite_channels(channel, transmitter_paths, orbit)
 
     def start(path: str) -> Replay:
-        return Replay(path, hints, [replace(channel, notes={"file": path, "origin": "replayed"})])
+        source = {"file": path, "origin": "replayed"}
+        return Replay(
+            path, hints, [replace(one, notes={**source, **one.notes}) for one in channels]
+        )
 
     status, files_done = 0, 0
     descriptions: dict[str, tuple[str, Any]] = {}

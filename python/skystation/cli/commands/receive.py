@@ -6,7 +6,6 @@ from __future__ import annotations
 import math
 import sys
 import time
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -24,12 +23,13 @@ from ...recordings.writing import check_new_recording
 from ...terminal import note
 from ...units import format_hz, format_time
 from ..interrupts import stop_request
+from ..options.channels import satellite_channels, tuned
 from ..options.common import FILE, FREQUENCY, TIME, Number
 from ..options.orbit import OrbitChoice, orbit_options
 from ..options.outputs import WITH_PICTURES_HERE, output_options
-from ..options.radio import doppler_path, radio_options
+from ..options.radio import radio_options
 from ..options.reception import channel_options
-from ..options.satellite import told, transmitters_option
+from ..options.satellite import transmitters_option
 from ..unblocking import unblock_terminal
 
 if TYPE_CHECKING:
@@ -68,7 +68,8 @@ def command(
     """Decode what a radio hears, until Ctrl-C.
 
     With --sat or --elements, the satellite's Doppler shift is taken out. --sat also brings its
-    frequency and modes, from --transmitters or from `satellites update`.
+    frequency and modes, from --transmitters or from `satellites update`; or write --sat
+    NAME@437.325M/fsk9600. Repeat it to hear several satellites, each with its own Doppler curve.
     """
     end_s = until.timestamp() if until else math.inf
     if end_s <= time.time():
@@ -77,16 +78,14 @@ def command(
         raise InputError("--record: stdout carries the frames; name a file or a pipe")
     if record:
         check_new_recording(record, True, sample_format)
-    known = told(transmitter_paths, orbit)
-    centre_hz = known.frequency_hz() if centre_hz is None else centre_hz
-    path = doppler_path(known.orbit(orbit), time.time())
-    channel = replace(known.modes(channel, centre_hz), frequency_hz=centre_hz, path=path)
+    channels = satellite_channels(channel, transmitter_paths, orbit, centre_hz, time.time())
+    centre_hz, heard_in = tuned(channels, centre_hz, radio.sample_rate_hz)
     should_stop = stop_request()
     unblock_terminal(should_stop)
     from ...reception.live import LiveReception
 
     with open_outputs(WITH_PICTURES_HERE.changed_by(destinations), printer) as outputs:
-        live = LiveReception(Job(radio, centre_hz, (channel,), end_s, duration_s or math.inf))
+        live = LiveReception(Job(radio, centre_hz, heard_in, end_s, duration_s or math.inf))
         if record:
             live.record(record, sample_format)
         rate = f"{live.radio.sample_rate_hz:.10g} S/s"

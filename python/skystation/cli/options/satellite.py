@@ -14,7 +14,6 @@ from ...errors import InputError
 from ...reception.channel import Channel
 from ...terminal import note, warn
 from ...transmitters import Transmitter, with_distinct_names
-from ...units import format_hz
 from .config import current_config
 from .orbit import OrbitChoice
 
@@ -44,15 +43,6 @@ class Told:
     def transmitters(self, on_hz: float | None = None) -> tuple[Transmitter, ...]:
         groups = (one.on(on_hz) if on_hz else one.transmitters for one in self.listings)
         return with_distinct_names(chain.from_iterable(groups))
-
-    def frequency_hz(self) -> float:
-        """The first that is listed; the others are named."""
-        listed = list({one.frequency_hz: 0 for one in self.transmitters() if one.frequency_hz})
-        if not listed:
-            raise InputError(f"which frequency? Give --freq, since {self.why_none}")
-        if others := ", ".join(map(format_hz, listed[1:])):
-            note(f"it also sends on {others}; choose with --freq")
-        return listed[0]
 
     def modes(self, channel: Channel, on_hz: float | None = None) -> Channel:
         """The listed transmitters replace the usual modes. --mode overrules --sat, and adds to
