@@ -9,7 +9,7 @@ import pytest
 
 from simulated_sky import CARRIER_HZ, MODE, RATE_HZ, Sky, burst, write_bursts
 
-OFFSETS_HZ = {"RISING": -50e3, "SETTING": 40e3}
+OFFSETS_HZ = {"RISING": -45e3, "SETTING": 40e3}
 
 
 def two_satellites(folder, now_s):
