@@ -135,7 +135,8 @@ def test_the_simulated_wspr_band_shows_its_sliders(run):
     lab = run("wspr_simulation")
     lab.ask("top.throttle.set_sample_rate(1e6)")
     lab.wait_until("bool(re.search(r'Slot at \\d{4}', labels(top)))")  # nothing stalls or slips
-    _, frequency, snr, dt, drift, *_ = lab.ask("table(top.panel)")[1]
+    strong, (_, frequency, snr, dt, drift, *_), *_ = lab.ask("table(top.panel)")
+    assert strong[3] == "-0.3"
     assert (float(frequency), float(snr)) == pytest.approx((-40, -22), abs=1.5)
     assert (float(dt), float(drift)) == pytest.approx((0.7, 2), rel=0.6)
     assert lab.ask("move_every_control(top)") == 4

@@ -16,6 +16,7 @@ _BALANCE = "(P1 + P3) − (P0 + P2)"
 _SYMBOL_HEADINGS = "Symbol", "Sync bit", "P0", "P1", "P2", "P3", _BALANCE, "Agrees"
 _SHADE = "#ffe2b8"
 _MOST_NUMBERED = 20
+_LEAST_PLOT_PX = 100  # three rows of them must fit a laptop, with room to spare
 
 
 def _db(powers: Any) -> Any:
@@ -44,6 +45,8 @@ class CorrelatorView(Panel):
         tabs.addTab(self._balances, "Sync bits")
         tabs.addTab(self._symbols, "Values by symbol")
         tabs.addTab(self._sequence, "Autocorrelation")
+        for widget in self._spectrum, self._sorted, self._surface, self._balances, self._sequence:
+            widget.setMinimumHeight(_LEAST_PLOT_PX)
         for widget in self._table, tabs:
             widget.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Ignored)
         self.grid.addWidget(self._status, 0, 0, 1, 3)
