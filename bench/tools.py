@@ -32,7 +32,8 @@ class Run:
 
 
 def run(*command: object, check: bool = True, cwd: Path | None = None) -> Run:
-    environment = {**os.environ, "GR_SATELLITES_SUBMIT_TLM": "0"}
+    # GNU Radio logs to stdout, into the middle of a frame.
+    environment = {**os.environ, "GR_SATELLITES_SUBMIT_TLM": "0", "GR_CONF_LOG_LOG_LEVEL": "off"}
     with tempfile.NamedTemporaryFile("r") as usage:
         # GNU time, because a child's own figure for memory starts at its parent's.
         words = ["time", "-q", "-o", usage.name, "-f", "%U %S %M", *map(str, command)]

@@ -182,7 +182,7 @@ void coherent_detector::remove_drift(double drift)
     }
 }
 
-void coherent_detector::level()
+std::vector<float> coherent_detector::level()
 {
     std::vector<float> powers(d_crossings.size() / chunk_bits);
     for (size_t c = 0; c < powers.size(); ++c)
@@ -196,6 +196,7 @@ void coherent_detector::level()
         d_crossings[k].re *= gains[chunk_of(k, gains.size())];
         d_crossings[k].im *= gains[chunk_of(k, gains.size())];
     }
+    return powers;
 }
 
 float coherent_detector::search(const tone_pair& step, float memory)

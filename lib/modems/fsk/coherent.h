@@ -42,7 +42,8 @@ public:
     //! any bit. Returns the score per bit there.
     float search(const tone_pair& step, float memory);
     //! Brings each stretch to unit power, since the noise between bursts can be the louder.
-    void level();
+    //! Returns the power that each chunk had.
+    std::vector<float> level();
     detection result(float memory, const phase_fit& fit) const;
     //! Adds the SNR and the frequency, and brings the bits to the scale of log-likelihood ratios.
     void describe(detection& found, const phase_fit& fit) const;

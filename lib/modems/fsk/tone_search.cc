@@ -55,6 +55,7 @@ void band_survey::measure(const dsp::sample* samples, size_t count)
     const auto lower_third = sorted.begin() + sorted.size() / 3;
     std::nth_element(sorted.begin(), lower_third, sorted.end());
     d_floor = *lower_third;
+    d_noise_density = 2 * d_floor * d_floor / (std::max(averaged, 1.0f) * size * size * d_bin);
     d_least_peak =
         d_floor * std::max(least_peak_over_floor, 1 + noise_peak / std::sqrt(averaged + 1));
     smooth_amplitudes();

@@ -36,6 +36,8 @@ public:
     bool stands_out(double frequency) const { return amplitude_at(frequency) > d_least_peak; }
     //! The power of the strongest peak above the noise, over that of the noise.
     float peak_snr() const { return std::norm(d_smoothed[d_strongest] / (d_floor + 1e-30f)) - 1; }
+    //! The power of the noise in a band of width 1.
+    float noise_density() const { return d_noise_density; }
     //! Up to two peaks, the stronger first.
     std::vector<double> peaks() const;
     //! The centre of the power above the noise within `reach` of a peak.
@@ -65,6 +67,7 @@ private:
     std::vector<float> d_background; // follows d_smoothed down at once, and up slowly
     int d_strongest = 0;             // index of d_smoothed
     float d_floor = 0;
+    float d_noise_density = 0;
     float d_least_peak = 0;
 };
 
@@ -78,6 +81,7 @@ public:
     //! For the same window.
     std::optional<band> occupied() const;
     float peak_snr() const { return d_survey.peak_snr(); }
+    float noise_per_bit() const { return d_survey.noise_density(); }
     bool has_neighbour(const tone_pair& tones) const { return d_survey.leaks_into(tones); }
     //! Whether these tones are a sideband of AFSK on an FM carrier, which is that mode's to hear.
     bool is_afsk_sideband(const dsp::sample* window, const tone_pair& tones);

@@ -18,7 +18,8 @@ constexpr float least_tilt = 0.15f;
 constexpr float least_locked_snr = 0.5f; // noise seldom seems this strong
 constexpr float clean_mer = 4;           // in the worst chunk; errors are then rare
 // The height of MSK in the smoothed spectrum is about 1.3 times its Es/N0.
-constexpr float least_uncoded_peak = 1.5f, most_peak_per_snr = 2;
+constexpr float least_uncoded_peak = 1.5f;
+constexpr float most_noise = 1.7f;   // in a chunk, over its mean: about once in 10,000
 constexpr int lock_bits = 1024;      // two searches that agree on the tones are enough
 constexpr int snr_reach = 5;         // chunks on each side
 constexpr float mer_of_noise = 0.6f; // at `fine_memory`
@@ -66,7 +67,7 @@ weak_tone_receiver::attempt weak_tone_receiver::start(const dsp::sample* window,
                                                 : excursion(sums.contrast()),
                                             evidence);
     attempt tried{{sums, std::move(clock.times), model, d_shape}, std::move(evidence)};
-    tried.coherent.level();
+    tried.powers = tried.coherent.level();
     return tried;
 }
 
@@ -101,16 +102,36 @@ void weak_tone_receiver::refine(attempt& tried) const
     tried.score = tried.coherent.search(fine_shifts, fine_memory);
 }
 
+//! Whether the spectrum shows no other signal, and the decisions leave only noise around the block.
+bool weak_tone_receiver::explains(const attempt& best, const phase_fit& fit,
+                                  const std::vector<tone_pair>& guesses) const
+{
+    const tone_pair& tones = best.coherent.model().tones;
+    const auto is_other = [&](const tone_pair& guess) {
+        return std::abs(guess.centre - tones.centre) > tones.shift / 2 + 0.5;
+    };
+    if (!d_search || fit.changes_per_bit < 0.25f ||
+        std::any_of(guesses.begin(), guesses.end(), is_other))
+        return false;
+    const float noise = most_noise * d_search->noise_per_bit();
+    for (int c = cell_of(d_shape.block_begin) - 2; c < cell_of(d_shape.block_end) + 1; ++c) {
+        const bool is_at_edge = std::min(best.powers[c - 1], best.powers[c + 1]) < noise;
+        const float residue = 1 - fit.in_phase[c] * fit.in_phase[c];
+        if (!is_at_edge && residue * best.powers[c] > noise && residue > 1 / (1 + clean_mer))
+            return false;
+    }
+    return true;
+}
+
 std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
 {
     const std::vector<tone_pair> guesses =
         d_search ? d_search->propose(window) : std::vector<tone_pair>{{0, d_range.usual_shift}};
-    const float spectrum_snr = d_search ? d_search->peak_snr() : INFINITY;
-    d_suffices = spectrum_snr < least_uncoded_peak;
+    d_suffices = d_search && d_search->peak_snr() < least_uncoded_peak;
     std::optional<attempt> best;
     if (d_model)
         refine(best.emplace(start(window, *d_model)));
-    if (!d_model || d_locked_bits < lock_bits)
+    if (!d_model || (d_locked_bits < lock_bits && !(d_locked_bits && d_was_strong)))
         for (const tone_pair& guess : guesses)
             if (attempt tried = acquire(window, guess); !best || tried.score > best->score)
                 best = std::move(tried);
@@ -129,6 +150,7 @@ std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
     const bool goes_on = snrs[cell_of(d_shape.block_end)] > least_locked_snr;
     d_locked_bits =
         is_data && goes_on ? std::min(d_locked_bits + d_shape.block_bits(), lock_bits) : 0;
+    d_was_strong = snrs[cell_of(d_shape.block_end)] > clean_mer;
     d_rate_evidence = std::move(best->rate_evidence);
     if (!is_open) {
         d_model.reset();
@@ -143,10 +165,7 @@ std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
         d_model->tilt = 0;
 
     const bool is_clean = fit.coherence.worst_near_block(d_shape) > clean_mer;
-    const float least_snr =
-        *std::min_element(&snrs[cell_of(d_shape.block_begin)], &snrs[cell_of(d_shape.block_end)]);
-    d_suffices |= is_clean || (is_data && spectrum_snr < most_peak_per_snr * least_snr &&
-                               least_snr < clean_mer);
+    d_suffices = d_suffices || is_clean || explains(*best, fit, guesses);
     detection found{coherent.times(), is_clean ? std::move(soft) : coherent.detect(fine_memory),
                     fit.coherence};
     found.snr = snrs[cell_of(d_shape.block_middle())];

@@ -25,12 +25,15 @@ private:
     struct attempt {
         coherent_detector coherent;
         std::vector<float> rate_evidence;
+        std::vector<float> powers{}; // of the chunks, in the tones' band
         float score = 0;
     };
 
     attempt start(const dsp::sample* window, const phase_model& model);
     attempt acquire(const dsp::sample* window, const tone_pair& guess);
     void refine(attempt& tried) const;
+    bool explains(const attempt& best, const phase_fit& fit,
+                  const std::vector<tone_pair>& guesses) const;
 
     window_shape d_shape;
     double d_weakest_snr, d_samples_per_bit;
@@ -40,6 +43,7 @@ private:
     std::vector<float> d_rate_evidence;
     std::optional<phase_model> d_model; // of the signal in the last window
     int d_locked_bits = 0;              // of data, for which the model has held
+    bool d_was_strong = false;          // then one search is enough
     weak_gate d_gate;
     bool d_suffices = false;
 };
