@@ -7,14 +7,13 @@ import numpy as np
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
+from .. import _native
 from ..blocks import modems
+from ..blocks.ax25_receiver import ax25_receiver
 from ..devices.radio import RadioSettings, open_radio
-from ..heard import Frame
 from ..link.tally import Outcome, Tally
 from ..link.trials import SNR_BELOW_EBN0_DB, airtime_s, burst, way_of
-from ..reception.channel import Channel
-from ..reception.job import Job
-from ..reception.live import LiveReception
+from ..ports import from_pdu
 from ..terminal import note
 from ..transmission.sending import transmit
 from ..transmitters import Transmitter
@@ -25,7 +24,9 @@ from .skywave import loaded_framer, mode_for
 WAYS = "unchecked", "ui"
 
 _SEARCH_HZ = 2000  # 66 ppm at 30 MHz
-_OVERRUN = 1.1  # of the airtime: stuffed bits, and the receiver's delay
+_OVERRUN = 1.1  # of the airtime, for stuffed bits
+_MOST_DELAY_S = 3  # in the receiver
+_POLL_S = 0.1
 
 
 class Trial:
@@ -55,23 +56,34 @@ class Trial:
 
     def listen(self, should_stop: Callable[[], bool]) -> Iterator[tuple[str, Outcome]]:
         """Until the last frame, or its time. If stopped sooner, the rest is not counted as lost."""
-        channel = Channel(tuple(self._modes.values()), self._freq_hz, _SEARCH_HZ, repair=False)
-        live = LiveReception(Job(self._radio, self._freq_hz, (channel,)))
+        modes = tuple(self._modes.values())
+        radio = open_radio(self._radio, receive_hz=self._freq_hz, modes=modes)
+        source = radio.source
+        assert source
+        # Not the band receiver, which misses the second of two framings in one unbroken signal.
+        receiver = ax25_receiver(modes, radio.sample_rate_hz, True, _SEARCH_HZ, repair=False)
+        flowgraph, frames = gr.top_block("study"), _native.message_queue()
+        flowgraph.connect(source, receiver)
+        flowgraph.msg_connect(receiver, "frames", frames, "in")
         tallies = {way: Tally(way, self._texts, self._baud, is_sent_once=True) for way in WAYS}
+        end_s, is_over = np.inf, False
+        flowgraph.start()
         note(f"listening on {format_hz(self._freq_hz)}; start the sender now")
-        end_s = np.inf
-
-        def is_over() -> bool:
-            heard_s = live.source.status().samples / live.radio.sample_rate_hz
-            return tallies["ui"].is_finished or heard_s > end_s
-
-        for batch in live.run(lambda: should_stop() or is_over()):
-            for frame in (one for one in batch if isinstance(one, Frame)):
-                way, snr_db = way_of(frame.data), frame.snr_db - SNR_BELOW_EBN0_DB
-                for outcome in tallies[way].hear(frame.data, frame.offset_s, snr_db):
-                    end_s = min(end_s, frame.offset_s + _OVERRUN * self._total_s)
-                    yield way, outcome
-        if is_over():
+        try:
+            while not (is_over or should_stop()):
+                radio.check()
+                now_s = source.status().samples / radio.sample_rate_hz
+                if (pdu := frames.pop(_POLL_S)) is not None:
+                    frame, about = from_pdu(pdu)
+                    way, snr_db = way_of(frame), about["snr_db"] - SNR_BELOW_EBN0_DB
+                    for outcome in tallies[way].hear(frame, now_s, snr_db):
+                        end_s = min(end_s, now_s + _OVERRUN * self._total_s + _MOST_DELAY_S)
+                        yield way, outcome
+                is_over = tallies["ui"].is_finished or (pdu is None and now_s > end_s)
+        finally:
+            flowgraph.stop()
+            flowgraph.wait()
+        if is_over:
             yield from ((way, outcome) for way in WAYS for outcome in tallies[way].finish())
 
     def _bits(self, way: str, callsign: str) -> NDArray[np.uint8]:
