@@ -61,6 +61,10 @@ class Frame:
 
     def body(self, monitor: Monitor | None = None) -> str:
         data = self.shown or self.data
+        if isinstance(csp := self.notes.get("csp"), dict):
+            ends = "CSP {source}:{source_port}>{destination}:{destination_port}".format_map(csp)
+            mark = " [bad CRC]" * (csp["crc"] == "bad")
+            return f"{ends}{mark} {bytes.fromhex(csp['payload']).hex(' ')}"
         if self.contents == "text":
             return printable(data.decode("ascii", "replace"))
         return (monitor or Monitor()).text(data) if self.contents == "ax25" else data.hex(" ")

@@ -78,6 +78,8 @@ def test_frames_gain_the_keys_of_what_they_hold():
 
     assert keys(b"\xc0\x00hi\xc0", "KISS")["packets"] == [b"hi".hex()]
     assert keys(bytes.fromhex("8aa8c101") + CHECK, "csp")["csp"]["source"] == 5
+    shown = Contents().annotate(Frame(bytes.fromhex("8aa8c101") + CHECK, "mode", contents="csp"))
+    assert shown.body() == "CSP 5:1>10:35 31 32 33 34 35 36 37 38 39"
     assert keys(HEADER + b"hi", "unknown")["text"] == "hi"
     assert not {"csp", "text"} & keys(CHECK, "unknown").keys()
 

@@ -47,7 +47,14 @@ public:
     reading decode(const candidate& heard) const override
     {
         const bool is_sure = heard.sync_bits >= sync_bits_worth_search;
+        // Past the signal's end there are only erasures.
+        const size_t last_heard =
+            heard.symbols.rend() - std::find_if(heard.symbols.rbegin(), heard.symbols.rend(),
+                                                [](float llr) { return llr != 0; });
+        const bool has_ended = 2 * last_heard < heard.symbols.size();
         for (size_t depth : depths) {
+            if (has_ended && last_heard < d_inner.symbols_for(depth * least_word_bytes))
+                break;
             const size_t word_bytes = depth * code::longest_word;
             const size_t count = d_inner.symbols_for(word_bytes), wanted = d_start.size() + count;
             if (wanted > heard.symbols.size())
