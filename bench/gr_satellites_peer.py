@@ -13,6 +13,7 @@ from gnuradio.skystation.transmitters import parse_mode
 from tools import Run, run
 
 LAUNCHER = Path(__file__).with_name("gr_satellites_launcher.py")
+QUIET = "GR_CONF_LOG_LOG_LEVEL=off"  # GNU Radio would log into the middle of a frame's dump
 
 
 def gr_satellites(recording: Path, mode_name: str, *options: object) -> tuple[list[bytes], Run]:
@@ -35,6 +36,6 @@ def gr_satellites(recording: Path, mode_name: str, *options: object) -> tuple[li
         about.samplerate,
         *["--iq"][: about.channels - 1],
     )
-    done = run(sys.executable, LAUNCHER, description, *source, "--hexdump", *options)
+    done = run("env", QUIET, sys.executable, LAUNCHER, description, *source, "--hexdump", *options)
     dumps = re.findall(r"(?:^\w{4}: .*\n)+", done.stdout, re.MULTILINE)
     return [bytes.fromhex(re.sub(r"\w{4}:", "", dump)) for dump in dumps], done
