@@ -16,6 +16,7 @@ constexpr size_t mixed_piece = 256;
 
 constexpr double tuning_s = 0.04;
 constexpr float power_gain = 0.02f;
+constexpr double audio_stop_db = 62; // a tone 40 dB above a weak signal leaves no spur in it
 constexpr double highest_hum_hz = 150;
 
 //! Longer blocks would delay carrier detection.
@@ -67,7 +68,7 @@ tone_front_end::tone_front_end(double sample_rate_hz, double centre_hz, double e
       d_rate_hz(std::max({least_rate_hz, rate_per_edge * edge_hz, 1.5 * (centre_hz + edge_hz)})),
       d_blanker(blanker_block(sample_rate_hz)),
       d_resampler(sample_rate_hz, 2 * d_rate_hz, centre_hz + edge_hz,
-                  2 * d_rate_hz - centre_hz - edge_hz),
+                  2 * d_rate_hz - centre_hz - edge_hz, audio_stop_db),
       d_image_filter(2 * d_rate_hz, d_rate_hz, edge_hz,
                      std::clamp(centre_hz - highest_hum_hz, 1.25 * edge_hz, d_rate_hz - edge_hz),
                      45)
