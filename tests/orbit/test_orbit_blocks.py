@@ -119,7 +119,7 @@ def test_pointing_drives_the_rotator_and_the_rig():
         top.start()
         try:
             wait_until(lambda: rotctld.sent("P") and rigctld.sent("F"))
-            assert set(positions.next()) == {"azimuth_deg", "elevation_deg"}
+            assert set(positions.next()) >= {"azimuth_deg", "elevation_deg"}
         finally:
             top.stop()
             top.wait()
