@@ -317,3 +317,11 @@ def test_the_skywave_simulation_changes_gear_and_streams(run):
     lines = "len(shown(top.received_2x2).splitlines())"
     window.wait_until(f"{lines} >= {window.ask(lines) + 3}")
     assert window.close() == 0
+
+
+def test_each_transmitter_in_the_busy_band_is_found(run):
+    band = run("band_simulation")
+    for mode in "afsk1200", "bpsk1200", "fsk9600":
+        band.wait_until(f"'{mode}: ' in shown(top.found)")
+    assert band.ask("move_every_control(top)") == 2
+    assert band.close() == 0
