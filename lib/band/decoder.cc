@@ -1,7 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band/decoder.h"
 
+#include <numeric>
+
 namespace gr::skystation::band {
+
+namespace {
+
+//! Whether the bits change only at every second or third place, as when they are read at a multiple
+//! of their rate. A whitening sequence that is read so can still be a Reed-Solomon codeword.
+bool is_oversampled(const framing::bytes& data)
+{
+    constexpr size_t least_changes = 64; // chance then never lines them up
+    const auto bit = [&](size_t n) { return data[n / 8] >> (7 - n % 8) & 1; };
+    size_t changes = 0, last = 0, spacing = 0;
+    for (size_t n = 1; n < 8 * data.size() && spacing != 1; ++n)
+        if (bit(n) != bit(n - 1)) {
+            spacing = changes++ ? std::gcd(spacing, n - last) : 0;
+            last = n;
+        }
+    return changes >= least_changes && spacing > 1;
+}
+
+} // namespace
 
 decoder::decoder(waveform wanted, const input& samples)
     : d_wanted(std::move(wanted)),
@@ -70,8 +91,9 @@ void decoder::gather(size_t framing, std::vector<framing::frame>& frames, harves
 {
     const std::string& sought = d_wanted.framings[framing].mode;
     for (const framing::frame& found : frames)
-        results.frames.push_back({found, mode_of(found, sought), sought, d_wanted.modulation,
-                                  d_wanted.baud, d_wanted.tones});
+        if (!d_wanted.make_for_hdlc || !is_oversampled(found.data)) // that has a guessed rate
+            results.frames.push_back({found, mode_of(found, sought), sought, d_wanted.modulation,
+                                      d_wanted.baud, d_wanted.tones});
     frames.clear();
 }
 

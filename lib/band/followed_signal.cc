@@ -129,9 +129,11 @@ lines_in_band followed_signal::lines(const spectrum::track& signal, const spectr
             band.time_s() - tone.last_s > line_memory_s ||
             tone.level * d_source.bin_hz() < harmless_line * signal.level * signal.width_hz)
             continue;
+        const bool is_steady =
+            tone.breaks == 0 && tone.looks * band.look_s() > (tone.last_s - tone.first_s) / 2;
         if (tone.is_foreign)
             found.foreign_hz.push_back(offset_hz);
-        if (tone.is_foreign || tone.looks * band.look_s() > least_line_s)
+        if (tone.is_foreign || (is_steady && tone.looks * band.look_s() > least_line_s))
             found.all_hz.push_back(offset_hz);
     }
     return found;

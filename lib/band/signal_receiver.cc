@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band/signal_receiver.h"
 
-#include "dsp/oscillator.h"
 #include "spectrum/retuning.h"
 
 #include <utility>
@@ -39,7 +38,7 @@ constexpr double guess_spread = 0.6; // of the logarithm of a width in bauds; fa
 constexpr double description_pause_s = 10; // where classifying only serves to say what is there
 // A signal that has given nothing for this long gets only the likeliest attempt, most of the time.
 constexpr double patience_s = 8, trying_hard_s = 2, trying_cycle_s = 10;
-constexpr double guessing_s = 5; // after this long with no clock, a width alone is not tried
+constexpr double guessing_s = 5; // with no clock and no pause, after which it is taken for noise
 
 const estimate bell_202{spectrum::modulation::afsk, 1200, 0, false, 1700};
 
@@ -207,8 +206,10 @@ void signal_receiver::review(const interval& stretch, harvest& results)
 void signal_receiver::choose(const std::vector<estimate>& ranked, std::vector<waveform>& wanted)
 {
     const decoder* running = d_attempts.proven();
+    const bool is_common =
+        !ranked.empty() && ranked[0].has_clock && std::fmod(ranked[0].baud, 1200) == 0;
     for (const waveform& guess : d_rules.guesses)
-        if (!running &&
+        if (!running && !is_common &&
             (!d_rules.is_iq ||
              (!d_is_whole && std::abs(std::log(d_width_hz / guess.baud)) < guess_spread)))
             wanted.push_back(guess);
@@ -262,7 +263,8 @@ std::vector<estimate> signal_receiver::classify(const interval& stretch)
             one.score += heard_lately_bonus;
     }
     spectrum::rank(ranked);
-    if (d_rules.is_iq && stretch.end_s - d_last_clock_s > guessing_s)
+    const bool is_unending = !d_present.empty() && d_present[0].duration_s() > guessing_s;
+    if (d_rules.is_iq && is_unending && stretch.end_s - d_last_clock_s > guessing_s)
         return {};
     return ranked;
 }
@@ -308,19 +310,8 @@ void signal_receiver::try_without_steps(const waveform& wanted, const interval& 
     spectrum::series signal = copy({from_s, stretch.end_s + margin / 4}, likeliest_excision());
     if (signal.duration_s() * wanted.baud < shortest_frame_symbols)
         return;
-    const spectrum::excerpt input(signal.samples.data(), signal.samples.size(), signal.rate_hz);
-    const auto steps = spectrum::find_steps(input, centre_hz, *kind, wanted.baud);
-    if (steps.empty())
+    if (!spectrum::remove_steps(signal, d_rules.is_iq, centre_hz, *kind, wanted.baud))
         return;
-    if (!d_rules.is_iq) { // only its positive frequencies can be moved
-        signal =
-            input.band(centre_hz, std::min(2.5 * wanted.baud, 1.75 * centre_hz), signal.rate_hz);
-        dsp::mix(signal.samples.data(), signal.samples.data(), signal.samples.size(), 0,
-                 centre_hz / signal.rate_hz);
-    }
-    spectrum::remove_steps(steps, signal);
-    for (size_t n = 0; !d_rules.is_iq && n < signal.samples.size(); ++n)
-        signal.samples[n].imag(0);
     const size_t first = results.frames.size();
     d_attempts.try_once(wanted, signal.samples, from_s, d_rules.repair_patterns, results);
     note_frames(results, first);

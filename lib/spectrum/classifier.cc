@@ -15,7 +15,8 @@ constexpr double rate_widths = 3.2;   // keeps products of the filtered signal c
 constexpr double lag_widths = 0.85;   // about a symbol, which shows FSK's clock best
 
 // The width of FSK with an index from 0.5 to 0.8, or of BPSK, in bauds, from weak to strong.
-constexpr double usual_width = 1.0, width_spread = 0.25; // the spread of its logarithm
+constexpr double usual_bpsk_width = 1.1, usual_fsk_width = 0.88;
+constexpr double width_spread = 0.25; // the spread of its logarithm
 constexpr double least_width = 0.55, most_width = 3.3;
 constexpr float wide_fsk_prior = -6, common_rate_prior = 4;
 constexpr float right_kind = 2, wrong_kind = -5;
@@ -30,7 +31,8 @@ constexpr float afsk_prior = 5; // its tones also pass for the clock of FSK, but
 
 float width_prior(modulation kind, double width_bauds)
 {
-    const double sigmas = std::log(width_bauds / usual_width) / width_spread;
+    const double usual = kind == modulation::bpsk ? usual_bpsk_width : usual_fsk_width;
+    const double sigmas = std::log(width_bauds / usual) / width_spread;
     const auto prior = static_cast<float>(-sigmas * sigmas / 2);
     return kind == modulation::fsk && sigmas > 0 ? std::max(prior, wide_fsk_prior) : prior;
 }

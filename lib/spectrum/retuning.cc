@@ -17,6 +17,10 @@ constexpr float least_coherence = 0.5f; // of each side; noise has 0.13
 constexpr double least_step_sigmas = 5.5;
 constexpr double least_step_bauds = 0.018; // the demodulators follow smaller ones
 
+struct frequency_step {
+    double time_s, size_hz;
+};
+
 struct symbol {
     double position; // in samples
     sample value;
@@ -96,8 +100,6 @@ tone fit_square(const std::vector<symbol>& symbols, ptrdiff_t first, ptrdiff_t o
     return best;
 }
 
-} // namespace
-
 std::vector<frequency_step> find_steps(const excerpt& input, double centre_hz, modulation kind,
                                        double baud)
 {
@@ -152,7 +154,8 @@ std::vector<frequency_step> find_steps(const excerpt& input, double centre_hz, m
     return steps;
 }
 
-void remove_steps(const std::vector<frequency_step>& steps, series& signal)
+//! It keeps the mean frequency.
+void undo(const std::vector<frequency_step>& steps, series& signal)
 {
     double offset_hz = 0, turns = 0;
     for (const frequency_step& step : steps)
@@ -170,6 +173,25 @@ void remove_steps(const std::vector<frequency_step>& steps, series& signal)
         offset_hz += step.size_hz;
     }
     turn_until(signal.duration_s());
+}
+
+} // namespace
+
+bool remove_steps(series& signal, bool is_iq, double centre_hz, modulation kind, double baud)
+{
+    const excerpt input(signal.samples.data(), signal.samples.size(), signal.rate_hz);
+    const std::vector<frequency_step> steps = find_steps(input, centre_hz, kind, baud);
+    if (steps.empty())
+        return false;
+    if (!is_iq) { // only its positive frequencies can be moved
+        signal = input.band(centre_hz, std::min(2.5 * baud, 1.75 * centre_hz), signal.rate_hz);
+        sample* all = signal.samples.data();
+        dsp::mix(all, all, signal.samples.size(), 0, centre_hz / signal.rate_hz);
+    }
+    undo(steps, signal);
+    for (size_t n = 0; !is_iq && n < signal.samples.size(); ++n)
+        signal.samples[n].imag(0);
+    return true;
 }
 
 } // namespace gr::skystation::spectrum

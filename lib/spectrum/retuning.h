@@ -6,16 +6,9 @@
 //! A receiver that is retuned for Doppler makes steps in frequency, which throw a demodulator.
 namespace gr::skystation::spectrum {
 
-struct frequency_step {
-    double time_s, size_hz;
-};
-
-//! The steps in BPSK or narrow FSK near `centre_hz`, in order of time. They show from about 7 dB
-//! Es/N0, and from a fiftieth to a quarter of the baud rate.
-std::vector<frequency_step> find_steps(const excerpt& input, double centre_hz, modulation kind,
-                                       double baud);
-
-//! Takes them out with no jump in phase, and keeps the mean frequency.
-void remove_steps(const std::vector<frequency_step>& steps, series& signal);
+//! Takes the steps out of BPSK or narrow FSK near `centre_hz`, with no jump in phase, and says
+//! whether it found any. They show from about 7 dB Es/N0, and from a fiftieth to a quarter of the
+//! baud rate. Of audio, only that signal's band is left.
+bool remove_steps(series& signal, bool is_iq, double centre_hz, modulation kind, double baud);
 
 } // namespace gr::skystation::spectrum

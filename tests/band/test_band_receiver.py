@@ -219,6 +219,11 @@ def test_impossible_settings_name_their_cause(arguments, cause):
         skystation.band_receiver(*arguments)
 
 
+def test_a_signal_read_at_twice_its_rate_gives_no_frame(shared):
+    heard = hear(*soundfile.read(shared / "recordings/framings/astrocast_9k6.wav"))
+    assert [about["mode"] for _, about in heard.pdus] == ["fsk9600-ccsds-rs"] * 2
+
+
 def test_an_off_air_beacon_is_read(shared):
     samples, rate_hz = soundfile.read(shared / "recordings/more/cw_goliat.wav")
     assert any("GOLIAT" in (one.text or "") for one in hear(samples[:, 0], rate_hz).signals)
