@@ -211,7 +211,10 @@ void receiver::listen_to(const track& signal, results& found)
         one.receiver->describe(report);
     }
     if (signal.has_ended) {
-        d_survey.add(std::move(report));
+        const bool is_passband = d_settings.search_hz && report.baud == 0 &&
+                                 report.bandwidth_hz > 2 * d_settings.search_hz;
+        if (!is_passband)
+            d_survey.add(std::move(report));
         d_entries.erase(signal.id);
     }
 }

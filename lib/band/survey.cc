@@ -10,6 +10,9 @@ constexpr double settling_s = 3; // a carrier that goes with a signal ends this 
 constexpr double longest_audio_pause_s = 0.3;
 constexpr size_t remembered_reports = 256;
 constexpr double least_carrier_s = 0.5, least_unknown_s = 0.15;
+// With no clock to show for it, anything weaker is as likely a filter's ripple or, if its width
+// times its length is small, a peak of the noise.
+constexpr double least_unknown_db = -2, least_blip_db = 5, few_cells = 500;
 constexpr double window_noise_bins = 1.5; // the Hann window's noise bandwidth
 constexpr double shared_time = 0.6, shared_width = 0.5;
 constexpr double sidelobe_db = 12, sidelobe_widths = 4;
@@ -72,7 +75,10 @@ void signal_report::add(const heard_frame& heard)
 
 void survey::add(signal_report report)
 {
-    if (report.baud > 0 || report.when.duration_s() > least_unknown_s)
+    const double duration_s = report.when.duration_s();
+    const double least_db =
+        report.bandwidth_hz * duration_s < few_cells ? least_blip_db : least_unknown_db;
+    if (report.baud > 0 || (duration_s > least_unknown_s && report.snr_db > least_db))
         d_waiting.push_back(std::move(report));
 }
 

@@ -84,5 +84,12 @@ def test_auto_finds_a_mode_and_its_description_names_it(cli, mode):
         )
 
 
+def test_a_channels_filter_is_no_signal(cli):
+    save(cli.folder / "noise.wav", white_noise(1_000_000, np.random.default_rng(1)), 250_000)
+    assert (
+        "only noise" in cli("decode", "noise.wav", "--mode", "afsk1200", "--search", "20k").stderr
+    )
+
+
 def test_a_pipe_cannot_be_drawn(cli):
     assert "needs a file" in cli("scan", "-", "--plot", "air.png", status=2).stderr
