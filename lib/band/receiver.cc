@@ -158,13 +158,18 @@ void receiver::listen_to_whole(bool is_last, results& found)
     d_unheard.erase(d_unheard.begin(), next);
 
     lines_in_band lines;
-    for (const spectrum::carrier& tone : d_tracker.carriers())
-        if (tone.is_foreign && tone.last_s - tone.first_s > least_line_s) {
-            lines.foreign_hz.push_back(tone.frequency_hz);
+    for (const spectrum::carrier& tone : d_tracker.carriers()) {
+        const bool is_steady = tone.is_foreign && tone.alone_s > least_line_s;
+        const auto add_to = [&](std::vector<double>& list) {
+            list.push_back(tone.frequency_hz);
             if (!d_settings.is_iq)
-                lines.foreign_hz.push_back(-tone.frequency_hz);
-        }
-    lines.all_hz = lines.foreign_hz;
+                list.push_back(-tone.frequency_hz);
+        };
+        if (is_steady)
+            add_to(lines.foreign_hz);
+        if (is_steady || tone.breaks > 1)
+            add_to(lines.all_hz);
+    }
     harvest heard;
     d_whole->update(
         {{0, end / d_settings.sample_rate_hz}, d_settings.sample_rate_hz, std::move(lines)}, heard);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band/signal_receiver.h"
 
+#include "dsp/power.h"
 #include "spectrum/retuning.h"
 
 #include <utility>
@@ -26,6 +27,8 @@ constexpr double shortest_frame_symbols = 160;
 constexpr double margin_s = 0.12, margin_symbols = 500;
 constexpr double audio_lead_s = 0.5; // a burst may begin well before it is noticed
 constexpr double excision_margin_s = 0.15;
+constexpr float keyed_residue =
+    0.05f; // audio that is all keyed tones, but for this share, is Morse
 constexpr double longest_frame_s = 4.5;
 constexpr double most_retuned_baud = 5000; // faster demodulators follow the steps on their own
 constexpr double most_excised_rate_hz = 2.5e6;
@@ -41,6 +44,11 @@ constexpr double patience_s = 8, trying_hard_s = 2, trying_cycle_s = 10;
 constexpr double guessing_s = 5; // with no clock and no pause, after which it is taken for noise
 
 const estimate bell_202{spectrum::modulation::afsk, 1200, 0, false, 1700};
+
+float energy(const spectrum::series& signal)
+{
+    return dsp::energy_of(signal.samples.data(), signal.samples.size());
+}
 
 double margin_for(double baud) { return margin_s + margin_symbols / baud; }
 
@@ -224,9 +232,11 @@ void signal_receiver::choose(const std::vector<estimate>& ranked, std::vector<wa
         if (running && running->wanted().is_like(one))
             return;
         // A strong signal that has given nothing may be of the other modulation after all.
-        const bool is_second_thought = !running && !d_may_hide_clock && d_fruitless_s > 0 &&
-                                       ranked[0].has_clock && found.baud == ranked[0].baud;
-        const bool is_founded = !d_rules.is_iq || found.has_clock || (!running && d_may_hide_clock);
+        const bool is_second_thought = d_rules.is_iq && !running && !d_may_hide_clock &&
+                                       d_fruitless_s > 0 && ranked[0].has_clock &&
+                                       found.baud == ranked[0].baud;
+        const bool is_founded = d_rules.is_iq ? found.has_clock || (!running && d_may_hide_clock)
+                                              : tries_hard() || std::fmod(found.baud, 300) == 0;
         if (n < (tries_hard() || d_is_whole ? most_likely : 1) &&
             ((is_founded && behind < margin) || is_second_thought)) {
             if (std::none_of(wanted.begin(), wanted.end(),
@@ -243,10 +253,13 @@ void signal_receiver::choose(const std::vector<estimate>& ranked, std::vector<wa
 
 std::vector<estimate> signal_receiver::classify(const interval& stretch)
 {
-    const bool is_excised = d_rules.is_iq && !d_lines.foreign_hz.empty();
+    if (d_is_whole && d_lines.all_hz.size() > d_lines.foreign_hz.size() &&
+        energy(copy(stretch, excision::all)) <
+            keyed_residue * energy(copy(stretch, excision::none)))
+        return {};
     spectrum::series signal =
         copy({stretch.begin_s - (d_rules.is_iq ? 0 : audio_overlap_s), stretch.end_s},
-             is_excised ? excision::foreign : excision::none);
+             likeliest_excision());
     if (d_rules.is_iq)
         spectrum::keep_the_burst(signal);
     signal.samples.resize(
@@ -282,7 +295,7 @@ void signal_receiver::try_all_ways(const waveform& wanted, const interval& stret
     }
     if (!d_lines.foreign_hz.empty())
         d_attempts.ask(wanted, excision::foreign, from_s, stretch.end_s + margin);
-    if (d_lines.all_hz.size() > d_lines.foreign_hz.size() && tries_hard())
+    if (d_lines.all_hz.size() > d_lines.foreign_hz.size() && !d_is_whole && tries_hard())
         d_attempts.ask(wanted, excision::all, from_s, stretch.end_s + margin);
     run(results);
     const bool is_explained =

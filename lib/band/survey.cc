@@ -15,6 +15,7 @@ constexpr double least_carrier_s = 0.5, least_unknown_s = 0.15;
 constexpr double least_unknown_db = -2, least_blip_db = 5, few_cells = 500;
 constexpr double window_noise_bins = 1.5; // the Hann window's noise bandwidth
 constexpr double shared_time = 0.6, shared_width = 0.5;
+constexpr double shared_with_packets = 0.2;
 constexpr double sidelobe_db = 12, sidelobe_widths = 4;
 constexpr double morse_sidebands_hz = 400;
 constexpr double unseen_marks_s = 0.6; // a weak dot or two may follow the last line that was seen
@@ -34,7 +35,8 @@ bool explains(const signal_report& whole, const signal_report& part)
                             std::max(whole.when.begin_s, part.when.begin_s);
     const double apart_hz = std::abs(whole.freq_hz - part.freq_hz);
     if (!part.text.empty() && whole.frames > 0) // the preambles of packets are keyed lines too
-        return shared_s > 0 && (whole.is_audio || whole.band().holds(part.freq_hz));
+        return shared_s > shared_with_packets * part.when.duration_s() &&
+               (whole.is_audio || whole.band().holds(part.freq_hz));
     if (whole.is_audio && part.is_audio)
         return part.frames == 0 && shared_s > -longest_audio_pause_s &&
                std::tuple(whole.frames > 0, whole.when.duration_s(), part.baud) >
