@@ -61,7 +61,8 @@ def sensitivity(scratch: Path, mode: str) -> Iterator[tuple[object, ...]]:
         for receiver, frames, done in contestants(path, mode, form == "IQ"):
             shares = [len(set(level) & set(frames)) / len(level) for level in sent]
             half_db, wrong = half_point_db(LEVELS_DB, shares), len(set(frames).difference(*sent))
-            yield f"{mode}, {form}", receiver, f"{half_db:.1f}", wrong, f"{done.cpu_s:.1f}"
+            half = "not within these levels" if np.isnan(half_db) else f"{half_db:.1f}"
+            yield f"{mode}, {form}", receiver, half, wrong, f"{done.cpu_s:.1f}"
 
 
 def contestants(path: Path, mode: str, is_iq: bool) -> Iterator[tuple[str, list[bytes], Run]]:

@@ -38,6 +38,7 @@ def test_a_file_arrives_whole_in_each_format(cli, name):
 )
 def test_a_refusal_names_its_cause_and_leaves_the_old_file(cli, options, cause):
     (cli.folder / "sent.wav").write_text("old")
-    done = cli(*SEND, "--mode", "bpsk1200", "--out", "sent.wav", *options, status=2)
+    mode = [] if "--mode" in options else ["--mode", "bpsk1200"]
+    done = cli(*SEND, *mode, "--out", "sent.wav", *options, status=2)
     assert cause in done.stderr
     assert [path.read_text() for path in cli.folder.iterdir()] == ["old"]
