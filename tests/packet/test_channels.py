@@ -24,6 +24,15 @@ def test_a_frame_in_two_channels_goes_to_the_nearer():
     assert [one.notes for one in Reception(stream, channels).run()] == [{"channel": -300}]
 
 
+@pytest.mark.parametrize("mode", [MODE, "auto"])
+@pytest.mark.parametrize("silence_s", [0, 0.2])
+def test_a_recording_that_is_cut_close_to_its_burst(mode, silence_s):
+    air = np.pad(burst("brief"), (0, round(silence_s * RATE_HZ)))
+    stream = Stream([blocks.vector_source_c(air)], RATE_HZ, True, duration_s=len(air) / RATE_HZ)
+    heard = Reception(stream, [Channel(parse_modes(mode))]).run()
+    assert [one.as_json()["text"] for one in heard] == ["brief"]
+
+
 def test_each_channel_hears_its_own_transmitter():
     offsets_hz = {"low": -80e3, "high": 55e3}
     air = np.random.default_rng(1).normal(0, 0.003, (RATE_HZ, 2)).view(complex).ravel()

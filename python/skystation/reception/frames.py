@@ -19,6 +19,7 @@ from ..transmitters import AUTO, Transmitter, as_found, parse_mode
 from .channel import Channel
 from .stream import Listener, Stream
 
+_SHORTEST_SURVEY_S = 0.25  # a recording cut closer around one burst shows no noise to find it in
 _LEAST_DECIMATION = 3  # below it, cutting the channel out costs more than it saves
 
 
@@ -56,11 +57,13 @@ def listeners(stream: Stream, channel: Channel, second: Stream | None = None) ->
 
     cut, rate_hz = _cut_out(stream, channel)
     form = wanted.values(), rate_hz, stream.is_iq, channel.search_hz or 0, channel.repair
-    receiver: Any = ax25_receiver(*form, 2) if second else band_receiver(*form)
+    is_plain = second or stream.duration_s < _SHORTEST_SURVEY_S
+    receiver: Any = ax25_receiver(*form, 2 if second else 1) if is_plain else band_receiver(*form)
     chain, links = [*stream.chain, *cut, receiver], stream.earlier_links
     if second:
         way = [*second.chain, *_cut_out(second, channel)[0], (receiver, 1)]
         links = [*links, *second.earlier_links, *pairwise(way)]
+    if is_plain:
         return [Listener(chain, "frames", read, receiver.modes, links)]
     ports = ("frames", read), ("signals", read_signal)
     return [Listener(chain, port, reader, receiver.modes, links) for port, reader in ports]
