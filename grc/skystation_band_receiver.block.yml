@@ -50,6 +50,8 @@ documentation: |-
 
   Output signals: a dictionary for each signal, decoded or not, about 3 s after it ends: offset_s, duration_s, freq_hz, bandwidth_hz, snr_db, frames and, where found, modulation, baud, framing, mode and the text of Morse.
 
-  Outputs carrier and symbols: as the AX.25 Receiver's.
+  Output carrier: true or false as signals come and go.
+
+  Output symbols: PDUs of the constellation of each BPSK signal.
 
 file_format: 1

@@ -21,6 +21,8 @@ documentation: |-
 
   The line has its start, its frequency from the centre, its SNR, what it is, and its frames or its Morse text.
 
+  Input signals: the dictionaries of a Band Receiver's signals output.
+
   Output text: a PDU of UTF-8 for each line, for a Text Panel.
 
 file_format: 1

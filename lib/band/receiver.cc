@@ -16,10 +16,15 @@ constexpr double least_rate_bauds = 3, least_baud_bins = 6;
 constexpr double doubtful_baud_bins =
     10; // its tones may pass for carriers, so it is sought both ways
 
-constexpr double settling_looks = 1.5; // before a track's width is trusted
+constexpr double narrow_input_hz = 250e3; // up to here, so is one that is unscrambled
+
+constexpr double first_long_look = 2.5; // looks; the third is one
+constexpr double settling_looks = 1.5;  // before a track's width is trusted
 constexpr double widest_signal_hz = 1.5e6;
 constexpr double most_total_rate_hz = 12e6; // of all cuts; it bounds the CPU time and the memory
 constexpr double promising_s = 3;           // for a signal to show a clock or a frame
+constexpr double fm_sidebands_hz =
+    10e3; // those of AFSK, which carry its frames too, lie within this
 constexpr double least_line_s = 1;
 constexpr size_t remembered_frames = 512, remembered_estimates = 8;
 
@@ -61,6 +66,7 @@ receiver::receiver(settings wanted)
     for (const waveform& one : d_settings.told) {
         const bool is_only_whole = !d_settings.is_iq || needs_whole_input(one, d_spectrogram);
         if (is_only_whole || one.is_for_fading() ||
+            (one.may_be_all_lines() && d_settings.sample_rate_hz <= narrow_input_hz) ||
             one.baud < doubtful_baud_bins * d_spectrogram.bin_hz())
             whole.push_back(one);
         if (!is_only_whole)
@@ -89,7 +95,10 @@ void receiver::flush(results& found)
     d_blanker.flush(d_blanked);
     analyse(d_blanked.data(), d_blanked.size(), found);
     const std::vector<dsp::sample> silence(d_spectrogram.hop());
-    while (d_tracker.time_s() * d_settings.sample_rate_hz < d_sample_count)
+    // What is there from the start shows only in a long look, which a short stream has not had.
+    const double end_s =
+        std::max(d_sample_count / d_settings.sample_rate_hz, first_long_look * d_tracker.look_s());
+    while (d_tracker.time_s() < end_s)
         analyse(silence.data(), silence.size(), found);
     d_tracker.finish();
     look(true, found);
@@ -261,7 +270,9 @@ void receiver::admit(harvest& found, entry* source, results& all)
 {
     for (heard_frame& heard : found.frames) {
         const framing::frame& frame = heard.frame;
-        const double width_hz = source ? source->report.bandwidth_hz : heard.baud;
+        const double width_hz =
+            std::max(source ? source->report.bandwidth_hz : heard.baud,
+                     heard.modulation == "afsk" && heard.baud > 600 ? fm_sidebands_hz : 0);
         if (std::any_of(d_recent.rbegin(), d_recent.rend(), [&](const auto& recent) {
                 const auto& [other, other_width_hz] = recent;
                 const double apart_hz = std::abs(other.freq_hz - frame.freq_hz);

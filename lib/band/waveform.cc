@@ -18,6 +18,12 @@ constexpr double same_baud = 0.01;
 constexpr double hf_baud = 200e3 / 30;
 const std::string any_suffix = "-auto";
 
+bool ends_with(const std::string& text, const std::string& end)
+{
+    return text.size() >= end.size() &&
+           text.compare(text.size() - end.size(), end.size(), end) == 0;
+}
+
 bool is_near(double baud, double other) { return std::abs(baud / other - 1) < same_baud; }
 
 //! The usual tones for the rate and the band, or else a shift that the demodulator can correct.
@@ -84,6 +90,13 @@ bool waveform::may_have_width(double width_hz) const
 
 bool waveform::is_for_fading() const { return modulation == "hf" || modulation == "skywave"; }
 
+bool waveform::may_be_all_lines() const
+{
+    return modulation == "afsk" ||
+           std::any_of(framings.begin(), framings.end(),
+                       [](const deframing& one) { return ends_with(one.mode, "-plain"); });
+}
+
 std::optional<modulation> waveform::stepped_as(bool is_iq) const
 {
     if (modulation == "bpsk")
@@ -95,7 +108,10 @@ std::optional<modulation> waveform::stepped_as(bool is_iq) const
 
 bool waveform::is_like(const waveform& other) const
 {
+    const std::string &mode = framings[0].mode, &other_mode = other.framings[0].mode;
+    const bool are_both_blind = ends_with(mode, any_suffix) && ends_with(other_mode, any_suffix);
     return modulation == other.modulation && is_near(baud, other.baud) &&
+           (are_both_blind || mode == other_mode) &&
            (!tones || !other.tones ||
             std::abs(tones->centre_hz() - other.tones->centre_hz()) < baud / 4);
 }

@@ -32,6 +32,8 @@ struct waveform {
     bool may_have_width(double width_hz) const;
     //! Whether it is made for skywave, and so finds its way through fades that would end a track.
     bool is_for_fading() const;
+    //! Whether it is unscrambled, so that a run of one byte looks like a few carriers.
+    bool may_be_all_lines() const;
     //! How it bears a retuned receiver's steps, if they harm it.
     std::optional<spectrum::modulation> stepped_as(bool is_iq) const;
     bool is_like(const waveform& other) const;

@@ -31,6 +31,7 @@ band::waveform waveform_of(const band_receiver::mode& wanted)
                             return pattern->make_demodulator(rate_hz, search_hz);
                         },
                         {}};
+    dsp::require(!wanted.deframers.empty(), "a mode needs a deframer");
     for (const block_sptr& block : wanted.deframers) {
         const auto deframer = std::dynamic_pointer_cast<deframer_block>(block);
         dsp::require(deframer != nullptr, "a mode's deframers must be ours");

@@ -152,6 +152,11 @@ def test_auto_finds_other_kinds_of_signal(sender, ebn0_db, mode):
     ]
 
 
+def test_two_named_framings_may_share_a_baud_rate():
+    air, sent = band([Station("fsk9600", 3000, 15)], 48_000, 1)
+    assert hear(air, 48_000, "fsk9600-usp,fsk9600").frames == sent[0]
+
+
 def test_a_long_drift_is_followed():
     station = Station("bpsk1200", 3000, 12, drift_hz_s=-220, frame_bytes=200)
     air, sent = band([station], 48_000, 14)

@@ -17,6 +17,7 @@ from ..blocks.running import drain
 from ..errors import InputError
 from ..heard import Frame, Heard
 from ..signals import Signal
+from ..transmitters import ANY, parse_modes
 from . import antennas, frames, spots
 from .channel import Channel
 from .duplicates import BestOfEach
@@ -124,6 +125,8 @@ def _listen(
 
     joint = [one for one in channel.transmitters if stream.antennas > 1 and equalises_jointly(one)]
     rest = [one for one in channel.transmitters if one not in joint]
+    if stream.antennas > 1 and ANY in rest:  # no one beam separates two streams
+        joint += parse_modes("hf,skywave1")
     found, refusals = [], []
     for wanted, streams in (joint, antennas.apart(stream)), (rest, [steered]):
         try:
