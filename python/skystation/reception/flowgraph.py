@@ -39,10 +39,11 @@ class Reception:
         wanted = [one for channel in channels for one in channel.transmitters]
         inputs = antennas.steered(stream, wanted), antennas.fixed_beams(stream)
         self.listeners = [one for channel in channels for one in _listen(channel, stream, *inputs)]
-        may_repeat = _overlap(channels) or (
-            stream.antennas > 1
-            and sum(one.port != "signals" for one in self.listeners) > len(channels)
+        hearers = sum(
+            one.port == "frames" or (one.port == "spots" and stream.antennas > 1)
+            for one in self.listeners
         )
+        may_repeat = _overlap(channels) or hearers > len(channels)
         self._best = BestOfEach() if may_repeat else None
         # Those that the input can carry.
         self.transmitters = [*{sender: 0 for one in self.listeners for sender in one.transmitters}]
