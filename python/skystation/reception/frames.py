@@ -2,7 +2,6 @@
 """A channel's receiver of frames."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -12,19 +11,14 @@ import pmt
 from .. import _native
 from ..blocks.ax25_receiver import ax25_receiver
 from ..blocks.band_receiver import band_receiver
-from ..errors import InputError
 from ..heard import Frame
 from ..ports import from_pdu
 from ..satellites.satyaml import describe
 from ..signals import Signal
-from ..transmitters import ANY, AUTO, Transmitter, as_found, parse_mode, parse_modes
+from ..transmitters import AUTO, Transmitter, as_found, parse_mode
 from .channel import Channel
 from .stream import Listener, Stream
 
-# A recording that is cut this close around a burst may show no noise to find it in, so it also
-# gets plain receivers: for `auto`, those of the usual modes whose frames are so brief.
-_SHORTEST_SURVEY_S = 0.25
-_BRIEF_MODES = "afsk1200 fsk2400 fsk4800 fsk9600 fsk19200 bpsk1200 bpsk2400 bpsk4800 bpsk9600"
 _LEAST_DECIMATION = 3  # below it, cutting the channel out costs more than it saves
 
 
@@ -62,21 +56,14 @@ def listeners(stream: Stream, channel: Channel, second: Stream | None = None) ->
 
     cut, rate_hz = _cut_out(stream, channel)
     form = wanted.values(), rate_hz, stream.is_iq, channel.search_hz or 0, channel.repair
-    chain, links = [*stream.chain, *cut], stream.earlier_links
+    receiver: Any = ax25_receiver(*form, 2) if second else band_receiver(*form)
+    chain, links = [*stream.chain, *cut, receiver], stream.earlier_links
     if second:
-        joint = ax25_receiver(*form, 2)
-        way = [*second.chain, *_cut_out(second, channel)[0], (joint, 1)]
+        way = [*second.chain, *_cut_out(second, channel)[0], (receiver, 1)]
         links = [*links, *second.earlier_links, *pairwise(way)]
-        return [Listener([*chain, joint], "frames", read, joint.modes, links)]
-    band = band_receiver(*form)
+        return [Listener(chain, "frames", read, receiver.modes, links)]
     ports = ("frames", read), ("signals", read_signal)
-    found = [Listener([*chain, band], port, reader, band.modes, links) for port, reader in ports]
-    if stream.duration_s < _SHORTEST_SURVEY_S:
-        guesses = parse_modes(_BRIEF_MODES) if ANY in band.modes else ()
-        with suppress(InputError):  # the rate is too low for any of the guesses
-            plain = ax25_receiver([*(one for one in band.modes if one != ANY), *guesses], *form[1:])
-            found.append(Listener([*chain, plain], "frames", read, (), links))
-    return found
+    return [Listener(chain, port, reader, receiver.modes, links) for port, reader in ports]
 
 
 def _sender(
