@@ -112,7 +112,7 @@ def false_frames_in_noise(scratch: Path) -> str:
                 file.write(0.1 * (iq if channels == 2 else fm_audio(hiss, RATE_HZ)))
         frames, done = decode(path, modes)
         rows.append((form, len(frames), f"{done.cpu_s / (60 * NOISE_MINUTES):.1%}"))
-    return f"""{NOISE_MINUTES} minutes of noise, with the twelve FSK and AFSK modes of `auto`
+    return f"""{NOISE_MINUTES} minutes of noise, with twelve FSK and AFSK modes
 listening at once:
 
 {table(("Noise", "Frames", "Share of one core"), rows)}"""
