@@ -61,9 +61,14 @@ class Daemon:
         self._process.wait()
 
     def ask(self, command):
-        with socket.create_connection((HOST, self._port)) as link:
-            link.sendall(f"{command}\n".encode())
-            return link.recv(1000).decode()
+        """Tries again if the daemon hangs up, as it may when another client leaves."""
+
+        def answer():
+            with suppress(ConnectionError), socket.create_connection((HOST, self._port)) as link:
+                link.sendall(f"{command}\n".encode())
+                return link.recv(1000).decode()
+
+        return wait_until(answer)
 
     def sent(self, letter):
         """The numbers of each command with this letter."""
