@@ -112,7 +112,12 @@ def test_the_systemd_unit(tmp_path):
 
 def test_pip_and_apt_are_asked_for_the_same_libraries():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    debian_names = {"pillow": "pil", "pyyaml": "yaml", "python-dateutil": "dateutil"}
+    debian_names = {
+        "pillow": "pil",
+        "pyyaml": "yaml",
+        "pyzmq": "zmq",
+        "python-dateutil": "dateutil",
+    }
     names = [re.split("[<>=]", one)[0] for one in project["dependencies"]]
     wanted = {f"python3-{debian_names.get(name, name)}" for name in names}
     listed = (ROOT / "scripts/packages/run.txt").read_text().split()
