@@ -12,6 +12,7 @@ import pytest
 from lacking import pytest_make_collect_report, pytest_runtest_makereport, skip_unless  # noqa: F401
 from n210.bench import Bench
 from standin.radio import StandIn
+from web_service import WebService
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("SKYSTATION_BUILD", ROOT / "build"))  # as ctest names it
@@ -73,6 +74,13 @@ def standin(tmp_path):
 @pytest.fixture
 def n210(tmp_path):
     return Bench(tmp_path)
+
+
+@pytest.fixture
+def web_service(monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+    with WebService() as service:
+        yield service
 
 
 @pytest.fixture(autouse=True)

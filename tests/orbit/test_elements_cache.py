@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
 import os
+import socket
 import time
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from threading import Thread
 
 import pytest
 from gnuradio.skystation import Failure, InputError
@@ -15,28 +14,11 @@ from test_element_sets import OMM
 GOOD = json.dumps([OMM, OMM | {"OBJECT_NAME": "ISS (ZARYA)", "NORAD_CAT_ID": 25544}])
 
 
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.asked.append(self.path)
-        status, body = self.server.reply
-        self.send_response(status)
-        self.send_header("Location", "/elsewhere")
-        self.end_headers()
-        self.wfile.write(body.encode())
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setenv("no_proxy", "*")
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.asked, server.reply = [], (200, GOOD)
-        server.url = f"http://127.0.0.1:{server.server_port}/gp.php"
-        Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server
-        server.shutdown()
+def server(web_service):
+    web_service.url += "/gp.php"
+    web_service.reply = 200, GOOD
+    return web_service
 
 
 def let_pass(hours):
@@ -88,10 +70,9 @@ def test_a_bad_reply_stops_it_and_replaces_nothing(server, status, body, cause):
 
 
 def test_a_server_that_was_never_reached_may_be_asked_again_at_once(server):
-    closed = HTTPServer(("127.0.0.1", 0), Handler, bind_and_activate=False)
-    with closed, pytest.raises(Failure, match="cannot reach"):
-        closed.server_bind()
-        list(update((), f"http://127.0.0.1:{closed.server_port}/gp.php"))
+    with socket.socket() as closed, pytest.raises(Failure, match="cannot reach"):
+        closed.bind(("127.0.0.1", 0))
+        list(update((), f"http://127.0.0.1:{closed.getsockname()[1]}/gp.php"))
     assert next(update((), server.url)).sets == 2
 
 

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
 import os
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from threading import Thread
 
 import numpy as np
 import pytest
@@ -52,30 +50,13 @@ TRANSMITTERS = [
 ]
 
 
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.asked.append(self.path)
-        status, body = self.server.replies[self.path]
-        self.send_response(status)
-        self.end_headers()
-        self.wfile.write(body.encode())
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setenv("no_proxy", "*")
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.asked, server.url = [], f"http://127.0.0.1:{server.server_port}"
-        server.replies = {
-            "/api/satellites/?format=json": (200, json.dumps(SATELLITES)),
-            "/api/transmitters/?format=json": (200, json.dumps(TRANSMITTERS)),
-        }
-        Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server
-        server.shutdown()
+def server(web_service):
+    web_service.replies = {
+        "/api/satellites/?format=json": (200, json.dumps(SATELLITES)),
+        "/api/transmitters/?format=json": (200, json.dumps(TRANSMITTERS)),
+    }
+    return web_service
 
 
 def encode(cli, mode, *more):

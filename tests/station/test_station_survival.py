@@ -9,7 +9,6 @@ import signal
 import subprocess
 import time
 from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
@@ -118,21 +117,12 @@ def test_it_outlives_a_lost_rotator(station, tmp_path):
     assert "rotctld" in logged(tmp_path / "kept", "passes.jsonl")[0]["problems"][0]
 
 
-def test_it_refreshes_its_elements(station, tmp_path, monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-
-    class Mirror(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.send_response(200)
-            self.end_headers()
-            self.wfile.write((tmp_path / "testsat.json").read_bytes() + b"\n")
-
+def test_it_refreshes_its_elements(station, tmp_path, web_service):
+    web_service.reply = 200, (tmp_path / "testsat.json").read_text() + "\n"
     cached = cache_folder() / "group-amateur.json"
     cached.parent.mkdir(parents=True)
     cached.write_bytes((tmp_path / "testsat.json").read_bytes())
-    server = HTTPServer(("127.0.0.1", 0), Mirror)
-    with server, station(elements=None, update_elements=f"http://127.0.0.1:{server.server_port}/"):
-        server.handle_request()
+    with station(elements=None, update_elements=web_service.url):
         await_message(tmp_path, "fetched 1 element sets")
     assert cached.read_text().endswith("\n")
 

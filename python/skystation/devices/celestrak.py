@@ -6,24 +6,20 @@ import http.client
 import re
 import time
 import urllib.error
-import urllib.request
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from .._build_info import VERSION
 from ..errors import Failure, InputError
 from ..files import atomic_write
 from ..network import CELESTRAK_URL
 from ..orbit.cache import cache_folder
 from ..orbit.catalogue import parse_elements
 from ..orbit.tle import parse_number
-from ..text import MAX_TEXT_BYTES, decode_text
+from ..text import decode_text
+from .web_service import download
 
 PAUSE_S = 2 * 3600
-TIMEOUT_S = 30
-_LONGEST_DOWNLOAD_S = 300
 
 
 @dataclass(frozen=True)
@@ -109,21 +105,3 @@ def _failure(query: Query, cause: str) -> Failure:
     return Failure(
         f"{query}: {cause}; the cache is unchanged, and it may be asked again in 2 hours"
     )
-
-
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    def redirect_request(self, *_: Any) -> None:
-        """CelesTrak asks that any status but 200 stop a client."""
-
-
-def download(url: str) -> bytes:
-    request = urllib.request.Request(url, headers={"User-Agent": f"gr-skystation/{VERSION}"})
-    deadline_s, body = time.monotonic() + _LONGEST_DOWNLOAD_S, bytearray()
-    with urllib.request.build_opener(_NoRedirects).open(request, timeout=TIMEOUT_S) as reply:
-        if reply.status != 200:
-            raise ValueError(f"the server answered {reply.status} {reply.reason}")
-        while chunk := reply.read1(1 << 20):
-            body += chunk
-            if len(body) > MAX_TEXT_BYTES or time.monotonic() > deadline_s:
-                raise ValueError("the reply is too long or too slow")
-    return bytes(body)

@@ -13,7 +13,8 @@ from ..files import atomic_write
 from ..satellites.listing import Listing
 from ..satellites.satnogs import cache_file, cache_text, parse_listings
 from ..text import decode_text
-from .celestrak import PAUSE_S, download
+from .celestrak import PAUSE_S
+from .web_service import download
 
 
 def update(server: str) -> tuple[list[Listing] | None, float]:

@@ -3,15 +3,13 @@
 
 import http.client
 import urllib.error
-import urllib.request
 from collections.abc import Mapping
-from typing import Any
 from urllib.parse import urlencode
 
 from .._build_info import VERSION
+from ..devices.web_service import request
 
 SOFTWARE = f"gr-skystation-{VERSION}"
-TIMEOUT_S = 30
 _MOST_BYTES = 16_000_000  # the whole listing fits, should a server ignore our filter
 
 
@@ -27,20 +25,12 @@ class Refusal(Exception):
     """The server will not take this one."""
 
 
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    def redirect_request(self, *_: Any) -> None:
-        """A redirected POST becomes a GET, whose success would mean nothing."""
-
-
 def ask(url: str, form: Mapping[str, object] | None = None) -> tuple[int, str]:
     """The status and body of a reply in the 200s. With a form it is a POST."""
     body = None if form is None else urlencode(form).encode()
-    request = urllib.request.Request(url, body, {"User-Agent": SOFTWARE})
     try:
         try:
-            with urllib.request.build_opener(_NoRedirects).open(
-                request, timeout=TIMEOUT_S
-            ) as reply:
+            with request(url, body) as reply:
                 return reply.status, reply.read(_MOST_BYTES).decode(errors="replace")
         except urllib.error.HTTPError as error:
             with error:
