@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing/hdlc_finder.h"
+#include "framing/scheme.h"
 #include "modems/bpsk/demodulator.h"
 #include "modems/modulator.h"
 #include "signals.h"
@@ -28,19 +29,17 @@ struct burst {
 //! Adds the burst at its Eb/N0 above noise of unit power.
 void add(const burst& sent, std::vector<sample>& air)
 {
-    framing::burst_builder bits(sent.scrambled);
-    bits.add_flags(lead_flags);
-    bits.add_frame(sent.frame);
-    bits.add_flags(4);
+    const fec::bits bits =
+        framing::scheme(sent.scrambled ? "g3ruh" : "plain").burst({sent.frame}, lead_flags, 4);
     std::vector<sample> signal;
     bpsk::modulator modulator(rate_hz, baud * (1 + sent.clock_error), 0.35, sent.carrier_hz);
-    modulator.push(bits.bits().data(), bits.bits().size(), signal);
+    modulator.push(bits.data(), bits.size(), signal);
     modulator.finish(signal);
     double energy = 0;
     for (const sample& value : signal)
         energy += std::norm(value);
     const auto gain =
-        static_cast<float>(std::sqrt(dsp::from_db(sent.ebn0_db) * bits.bits().size() / energy));
+        static_cast<float>(std::sqrt(dsp::from_db(sent.ebn0_db) * bits.size() / energy));
     const auto first = static_cast<size_t>(sent.start_s * rate_hz);
     air.resize(std::max(air.size(), first + signal.size()));
     for (size_t n = 0; n < signal.size(); ++n)

@@ -2,6 +2,7 @@
 #include "dsp/oscillator.h"
 #include "dsp/resampler.h"
 #include "framing/hdlc_finder.h"
+#include "framing/scheme.h"
 #include "modems/fsk/demodulator.h"
 #include "modems/fsk/tones.h"
 #include "modems/modulator.h"
@@ -23,10 +24,7 @@ struct modem {
 
     std::vector<sample> send(const bytes& frame) const
     {
-        framing::burst_builder bits(!tones);
-        bits.add_flags(16);
-        bits.add_frame(frame);
-        bits.add_flags(2);
+        const fec::bits bits = framing::scheme(tones ? "plain" : "g3ruh").burst({frame}, 16, 2);
         std::vector<fsk::swing> chain;
         if (tones)
             chain.push_back({tones->centre_hz(), tones->shift_hz() / 2});
@@ -34,7 +32,7 @@ struct modem {
             chain.push_back({0, tones ? 3000 : 0.3 * baud});
         fsk::modulator modulator(rate_hz, baud, tones ? 1.5 : 0.5, chain);
         std::vector<sample> samples;
-        modulator.push(bits.bits().data(), bits.bits().size(), samples);
+        modulator.push(bits.data(), bits.size(), samples);
         modulator.finish(samples);
         return samples;
     }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/crc.h"
 #include "framing/hdlc_finder.h"
+#include "framing/scheme.h"
 #include "signals.h"
 
 #include <doctest/doctest.h>
@@ -27,15 +28,17 @@ bytes addressed_frame(chance& random, size_t payload_bytes)
     return frame;
 }
 
-bytes burst_of(const frame_list& frames, bool scrambled)
+bytes burst_of(const frame_list& frames, bool scrambled, size_t tail_flags = 1)
 {
-    framing::burst_builder burst(scrambled);
-    burst.add_flags(lead_flags);
+    // The scheme's own bursts have two flags between frames, and refuse frames that are too long.
+    const framing::scheme hdlc(scrambled ? "g3ruh" : "plain");
+    fec::bits sent = hdlc.preamble_of(lead_flags - 1);
     for (const bytes& frame : frames) {
-        burst.add_frame(frame);
-        burst.add_flags(1);
+        fec::append(sent, hdlc.preamble_of(1));
+        fec::append(sent, framing::stuffed(frame));
     }
-    return burst.bits();
+    fec::append(sent, hdlc.preamble_of(tail_flags));
+    return hdlc.line_code.encode(sent);
 }
 
 dsp::soft_run softened(const bytes& bits, chance& random, float noise = 0.1f)
@@ -137,11 +140,7 @@ TEST_CASE("weak wrong bits are repaired and counted, unless repair is off")
         const bool scrambled = seed & 1;
         const size_t errors = 1 + seed / 2 % 2;
         const bytes frame = addressed_frame(random, 80);
-        framing::burst_builder burst(scrambled);
-        burst.add_flags(lead_flags);
-        burst.add_frame(frame);
-        burst.add_flags(4);
-        dsp::soft_run run = softened(burst.bits(), random);
+        dsp::soft_run run = softened(burst_of({frame}, scrambled, 4), random);
         for (size_t n = 0; n < errors; ++n)
             run.bits[8 * lead_flags + 350 * n + random.below(300)] *= -0.05f;
 

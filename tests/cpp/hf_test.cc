@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing/hdlc_finder.h"
+#include "framing/scheme.h"
 #include "modems/hf/demodulator.h"
 #include "modems/hf/watterson.h"
 #include "modems/modulator.h"
@@ -14,13 +15,10 @@ namespace {
 
 std::vector<sample> burst_of(const framing::bytes& frame, double rate_hz, double baud)
 {
-    framing::burst_builder burst(true);
-    burst.add_flags(64);
-    burst.add_frame(frame);
-    burst.add_flags(4);
+    const fec::bits bits = framing::scheme("g3ruh").burst({frame}, 64, 4);
     std::vector<sample> samples;
     bpsk::modulator modulator(rate_hz, baud, hf::rolloff, 0);
-    modulator.push(burst.bits().data(), burst.bits().size(), samples);
+    modulator.push(bits.data(), bits.size(), samples);
     modulator.finish(samples);
     return samples;
 }

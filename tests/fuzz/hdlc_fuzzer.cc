@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Runs of LLRs from several detectors. Some hold true frames, which chance would never make.
-#include "framing/hdlc.h"
 #include "framing/hdlc_finder.h"
+#include "framing/scheme.h"
 
 #include <cstdlib>
 #include <fuzzer/FuzzedDataProvider.h>
@@ -18,18 +18,17 @@ std::vector<float> any_llrs(FuzzedDataProvider& input)
 
 std::vector<float> damaged_burst(FuzzedDataProvider& input, bool scrambled)
 {
-    framing::burst_builder burst(scrambled);
-    burst.add_flags(input.ConsumeIntegralInRange(1, 8));
     auto data = input.ConsumeBytes<uint8_t>(input.ConsumeIntegral<uint8_t>());
     data.resize(std::max(data.size(), input.ConsumeIntegralInRange<size_t>(
                                           framing::min_frame_bytes, framing::max_frame_bytes) >>
                                           input.ConsumeIntegralInRange(0, 6)),
                 'A' << 1);
     data.resize(std::max(data.size(), framing::min_frame_bytes));
-    burst.add_frame(data);
-    burst.add_flags(input.ConsumeIntegralInRange(1, 3));
+    const size_t lead_flags = input.ConsumeIntegralInRange(1, 8);
+    const size_t tail_flags = input.ConsumeIntegralInRange(1, 3);
     std::vector<float> llrs;
-    for (uint8_t bit : burst.bits())
+    for (uint8_t bit :
+         framing::scheme(scrambled ? "g3ruh" : "plain").burst({data}, lead_flags, tail_flags))
         llrs.push_back(bit ? 100 : -100);
     for (int flaws = input.ConsumeIntegralInRange(0, 5); flaws > 0; --flaws)
         llrs[input.ConsumeIntegralInRange<size_t>(0, llrs.size() - 1)] =
