@@ -8,25 +8,6 @@ namespace gr::skystation::fec {
 
 // NRZI sends a 0 as a change of level. G3RUH then scrambles with 1 + x^12 + x^17.
 
-//! Data bits to channel bits, from a state of all zeros.
-class line_encoder {
-public:
-    explicit line_encoder(bool scrambled) : d_scrambled(scrambled) {}
-
-    uint8_t encode(bool bit)
-    {
-        d_level ^= !bit;
-        const uint8_t sent = d_scrambled ? (d_level ^ d_sent >> 11 ^ d_sent >> 16) & 1 : d_level;
-        d_sent = d_sent << 1 | sent;
-        return sent;
-    }
-
-private:
-    bool d_scrambled;
-    uint8_t d_level = 0;
-    uint32_t d_sent = 0;
-};
-
 //! Channel bits to data bits, a word at a time.
 class line_decoder {
 public:

@@ -13,6 +13,8 @@ constexpr size_t stride_bits = bit_string::word_bits - flag_bits; // leaves room
 //! Marks each position at which five ones begin.
 uint64_t five_ones(uint64_t word) { return word & word >> 1 & word >> 2 & word >> 3 & word >> 4; }
 
+bool is_shifted_printable(uint8_t byte) { return byte % 2 == 0 && byte >= 2 * ' '; }
+
 //! Drops the zero after every five ones. Fails where that bit is a one, or is missing.
 bool unstuff(const bit_string& bits, bit_range range, bit_string& data)
 {
@@ -62,15 +64,17 @@ std::optional<bytes> read_frame(const bit_string& bits, bit_range between_flags)
 
 bool has_call_signs(const bytes& frame)
 {
-    const auto shifted_printable = [](uint8_t byte) { return byte % 2 == 0 && byte >= 2 * ' '; };
-    return std::all_of(&frame[0], &frame[6], shifted_printable) &&
-           std::all_of(&frame[7], &frame[13], shifted_printable);
+    return std::all_of(&frame[0], &frame[6], is_shifted_printable) &&
+           std::all_of(&frame[7], &frame[13], is_shifted_printable);
 }
 
-void burst_builder::add_flags(size_t count)
+bool may_be_call_sign(const bit_string& bits, size_t position)
 {
-    for (size_t n = 0; n < count * flag_bits; ++n)
-        d_bits.push_back(d_line.encode(hdlc_flag >> n % flag_bits & 1));
+    const uint64_t word = bits.from(position);
+    size_t misfits = 0;
+    for (size_t n = 0; n < 6; ++n)
+        misfits += !is_shifted_printable(word >> 8 * n & 0xff);
+    return misfits <= 2;
 }
 
 fec::bits stuffed(const bytes& frame)
@@ -91,12 +95,6 @@ fec::bits stuffed(const bytes& frame)
         }
     }
     return sent;
-}
-
-void burst_builder::add_frame(const bytes& frame)
-{
-    for (uint8_t bit : stuffed(frame))
-        d_bits.push_back(d_line.encode(bit));
 }
 
 } // namespace gr::skystation::framing

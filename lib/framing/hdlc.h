@@ -26,22 +26,10 @@ std::optional<bytes> read_frame(const bit_string& bits, bit_range between_flags)
 //! Whether both call signs are shifted printable characters, as 7 in a million random frames' are.
 bool has_call_signs(const bytes& frame);
 
+//! Whether one begins here, but for a few errors. Six in seven random places are ruled out.
+bool may_be_call_sign(const bit_string& bits, size_t position);
+
 //! The frame and its FCS, lowest bit first, with a zero after every five ones.
 fec::bits stuffed(const bytes& frame);
-
-//! Builds the channel bits of one burst, one to a byte.
-class burst_builder {
-public:
-    explicit burst_builder(bool scrambled) : d_line(scrambled) {}
-
-    void add_flags(size_t count);
-    //! Adds the frame and its FCS, stuffed, without flags.
-    void add_frame(const bytes& frame);
-    const std::vector<uint8_t>& bits() const { return d_bits; }
-
-private:
-    fec::line_encoder d_line;
-    std::vector<uint8_t> d_bits;
-};
 
 } // namespace gr::skystation::framing

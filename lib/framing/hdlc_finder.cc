@@ -99,6 +99,9 @@ void hdlc_finder::note_suspects(size_t closing)
         const size_t opening = d_flags[n].position, length = closing - opening;
         if (length < min_frame_bits || length > max_frame_bits)
             continue;
+        // A clear signal of another protocol is full of chance flags.
+        if (!d_flags[n].is_certain && !may_be_call_sign(d_decoded, opening + flag_bits))
+            continue;
         suspect where{{opening, closing + flag_bits}, {}, d_flags[n].is_certain};
         if (n + 1 < d_flags.size())
             where.must_hold = {d_flags[n + 1].position, d_flags.back().position + 1};
@@ -111,7 +114,6 @@ void hdlc_finder::note_suspects(size_t closing)
 std::optional<frame> hdlc_finder::repair(const suspect& where, size_t patterns)
 {
     auto mended = chase_decode(d_decoded, d_llrs.data(), where, d_line.error_spread(), patterns);
-    // A clear signal of another protocol is full of chance flags: ask for a second sign of AX.25.
     if (!mended || !(where.opens_for_certain || has_call_signs(mended->data)))
         return std::nullopt;
     frame found = d_timeline.describe(mended->bits);

@@ -152,6 +152,24 @@ TEST_CASE("weak wrong bits are repaired and counted, unless repair is off")
     }
 }
 
+TEST_CASE("a frame after a lone flag is repaired wherever the error lies, its call signs included")
+{
+    chance random(5);
+    const bytes frame = addressed_frame(random, 40);
+    for (bool scrambled : {false, true}) {
+        bytes bits = framing::scheme(scrambled ? "g3ruh" : "plain").burst({frame}, 4, 4);
+        size_t repaired = 0;
+        for (size_t place = 32; place < 32 + 100; ++place) {
+            dsp::soft_run run = softened(bits, random);
+            run.bits[place] *= -0.05f;
+            run.bits[3] *= -1; // spoils the flags before the last
+            run.bits[scrambled ? 1 : 19] *= -1;
+            repaired += data_of(deframe(run, scrambled)) == frame_list{frame};
+        }
+        CHECK(repaired >= 90);
+    }
+}
+
 TEST_CASE("a transmission that two detectors hear is reported once")
 {
     chance random(2);
