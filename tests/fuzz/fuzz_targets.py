@@ -47,7 +47,7 @@ def _play(path):
     recording = open_recording(path)
     firsts = [capture.first_sample for capture in recording.captures]
     assert firsts == sorted({0, *firsts})
-    for reading in filter(None, (recording, recording.also, recording.otherwise)):
+    for reading in filter(None, (recording, recording.second_channel, recording.other_reading)):
         assert all(np.isfinite(chunk).all() for chunk in reading.chunks())
 
 

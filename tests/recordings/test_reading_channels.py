@@ -52,7 +52,9 @@ def test_both_radios_of_a_stereo_file_are_offered(tmp_path, left, right):
     recording = stereo(tmp_path, left, right)
     assert not recording.is_iq
     np.testing.assert_allclose(np.concatenate([*recording.chunks()]), left, atol=1e-6)
-    np.testing.assert_allclose(np.concatenate([*recording.also.chunks()]), right, atol=1e-6)
+    np.testing.assert_allclose(
+        np.concatenate([*recording.second_channel.chunks()]), right, atol=1e-6
+    )
 
 
 @pytest.mark.parametrize("offset_hz", [40, -300, 1700, 8770])
@@ -65,20 +67,20 @@ def test_iq_is_not_doubted(tmp_path, signal, offset_hz):
     iq = signal * turning(offset_hz) + hiss(1) + 1j * hiss(2) + 0.05
     recording = stereo(tmp_path, iq.real, 1.1 * iq.imag + 0.08 * iq.real)
     assert recording.is_iq
-    assert recording.otherwise is None
+    assert recording.other_reading is None
     assert recording.assumptions == ("the two channels are I and Q (--audio)",)
 
 
 def test_what_could_be_either_is_offered_both_ways(tmp_path):
     recording = stereo(tmp_path, 0.3 * symbols(1, 1200) + hiss(1, 0.1), hiss(2, 0.1))
     assert recording.is_iq
-    assert not recording.otherwise.is_iq
+    assert not recording.other_reading.is_iq
 
 
 def test_a_copy_is_heard_once_and_a_side_can_be_chosen(tmp_path):
-    assert stereo(tmp_path, afsk(1), -0.5 * afsk(1)).also is None
+    assert stereo(tmp_path, afsk(1), -0.5 * afsk(1)).second_channel is None
     right = stereo(tmp_path, afsk(1), afsk(2), audio_channel=2)
-    assert (right.is_iq, right.also) == (False, None)
+    assert (right.is_iq, right.second_channel) == (False, None)
     np.testing.assert_allclose(np.concatenate([*right.chunks()]), afsk(2), atol=1e-6)
     with pytest.raises(InputError, match="no channel 3"):
         stereo(tmp_path, afsk(1), afsk(2), audio_channel=3)

@@ -15,15 +15,15 @@ class Readings:
 
     def __init__(self, recording: Recording) -> None:
         self.current = recording
-        self._otherwise = recording.otherwise
+        self._other_reading = recording.other_reading
         self._has_heard = False
         self._offsets_s: dict[int, list[float]] = defaultdict(list)  # in the channel before
 
     def advance(self) -> bool:
         """Moves to the next reading that is worth playing, if there is one."""
-        following = self.current.also
+        following = self.current.second_channel
         if not (following or self._has_heard):
-            following, self._otherwise = self._otherwise, None
+            following, self._other_reading = self._other_reading, None
         self.current = following or self.current
         return following is not None
 
@@ -32,7 +32,7 @@ class Readings:
         for one in heard:
             self._has_heard = True
             key = hash(one.data if isinstance(one, Frame) else one.message)
-            if self.current.also:
+            if self.current.second_channel:
                 self._offsets_s[key].append(one.offset_s)
             elif any(abs(one.offset_s - at) < _SAME_TIME_S for at in self._offsets_s.get(key, ())):
                 continue

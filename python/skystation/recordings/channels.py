@@ -42,11 +42,11 @@ def with_channels(blank: Recording, contents: Contents, hints: Hints, is_pipe: b
         chosen, other, guess = iq, audio, "the two channels are I and Q (--audio)"
     else:
         chosen, other, guess = audio, iq, "the two channels are audio (--iq)"
-    if is_pipe and chosen.also:
+    if is_pipe and chosen.second_channel:
         log.warning("%s: only one channel of a pipe is heard; --audio-channel chooses it", name)
-        chosen = replace(chosen, also=None)
+        chosen = replace(chosen, second_channel=None)
     if is_guess and verdict.is_doubtful and not is_pipe:
-        return replace(chosen, otherwise=other)
+        return replace(chosen, other_reading=other)
     return replace(chosen, assumptions=(guess,) * is_guess + chosen.assumptions)
 
 
@@ -64,9 +64,9 @@ def _ruling(name: str, channels: int, hints: Hints) -> bool | None:
 
 
 def _as_audio(blank: Recording, contents: Contents, channels: Sequence[int]) -> Recording:
-    also = _as_audio(blank, contents, channels[1:]) if channels[1:] else None
+    second_channel = _as_audio(blank, contents, channels[1:]) if channels[1:] else None
     chunks = partial(_columns, blank.name, contents, channels[0])
-    return replace(blank, is_iq=False, chunks=chunks, also=also)
+    return replace(blank, is_iq=False, chunks=chunks, second_channel=second_channel)
 
 
 def _as_iq(blank: Recording, contents: Contents, swap_iq: bool, antennas: int = 1) -> Recording:

@@ -31,8 +31,8 @@ def corrected(recording: Recording, hints: Hints) -> Recording:
     recording = replace(
         recording,
         captures=tuple(replace(capture, centre_hz=hz) for capture, hz in captures),
-        also=recording.also and corrected(recording.also, hints),
-        otherwise=recording.otherwise and corrected(recording.otherwise, hints),
+        second_channel=recording.second_channel and corrected(recording.second_channel, hints),
+        other_reading=recording.other_reading and corrected(recording.other_reading, hints),
     )
     if not recording.is_iq:
         return recording

@@ -68,9 +68,9 @@ class Recording:
     `sample_count` is None.
 
     With two `antennas`, `chunks()` gives the first and `antenna_chunks()` a column for each.
-    `also` is the file's other audio channel, if that holds something else. `otherwise` is another
-    way to read it, worth trying if this one gives nothing. `assumptions` are the guesses that
-    were made, each with the option that overrules it.
+    `second_channel` is there if stereo audio holds something else on the right. `other_reading` is
+    worth trying if this one gives nothing. `assumptions` are the guesses that were made, each with
+    the option that overrules it.
     """
 
     name: str
@@ -81,8 +81,8 @@ class Recording:
     chunks: Callable[[], Iterator[Samples]] = field(repr=False)
     antennas: int = 1
     antenna_chunks: Callable[[], Iterator[Samples]] | None = field(default=None, repr=False)
-    also: "Recording | None" = field(default=None, repr=False)
-    otherwise: "Recording | None" = field(default=None, repr=False)
+    second_channel: "Recording | None" = field(default=None, repr=False)
+    other_reading: "Recording | None" = field(default=None, repr=False)
     assumptions: tuple[str, ...] = ()
 
 
