@@ -143,6 +143,7 @@ def test_truncated_compressed_files_end(tmp_path, name, caplog):
     path = tmp_path / name
     soundfile.write(path, noise_iq(100_000).real, 48000)
     whole = soundfile.read(path)[0]
+    assert len(read(path)[1]) == len(whole) and not caplog.text
     os.truncate(path, path.stat().st_size // 2)
     samples = read(path)[1]
     assert 15_000 < len(samples) < 51_000

@@ -2,9 +2,10 @@
 """FLAC, Ogg and the other formats that libsndfile decodes."""
 
 import logging
+import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from typing import IO, Any
 
 from ..errors import InputError
@@ -16,7 +17,8 @@ log = logging.getLogger(__name__)
 
 _MAGIC = (b"fLaC", b"OggS", b"FORM", b".snd", b"caff", b"riff", b"ID3\x02", b"ID3\x03", b"ID3\x04")
 _READ_SAMPLES = 8192  # a failed read loses its samples, so keep it short
-_UNKNOWN_SAMPLES = 1 << 62  # libsndfile's length for an Ogg file with no last page
+_UNKNOWN_SAMPLES = 1 << 62  # libsndfile's length where a file gives none
+_LONGEST_OGG_PAGE_BYTES = 65_307
 
 
 def is_compressed(head: bytes) -> bool:
@@ -28,15 +30,27 @@ def read_compressed(source: Source) -> Contents:
 
     def chunks(_every: int) -> Iterator[Interleaved]:
         with _opened(source, spool) as file:
-            yield from _read_to_end(source.name, file)
+            yield from _read_to_end(source.name, file, lacks_end)
 
     with _opened(source, spool) as file:
+        is_ogg = file.format == "OGG"
         count = file.frames if 0 < file.frames < _UNKNOWN_SAMPLES else None
         contents = Contents(file.channels, chunks, count, float(file.samplerate))
-        try:
-            return apply_label(contents, file.comment)
-        except UnicodeError:
-            return contents
+        with suppress(UnicodeError):
+            contents = apply_label(contents, file.comment)
+    lacks_end = is_ogg and not _has_last_ogg_page(source, spool)
+    return contents
+
+
+def _has_last_ogg_page(source: Source, spool: IO[bytes] | None) -> bool:
+    """Some versions of libsndfile take whatever page comes last for the end."""
+    with nullcontext(spool) if spool else source.path.open("rb") as file:
+        file.seek(max(file.seek(0, os.SEEK_END) - _LONGEST_OGG_PAGE_BYTES, 0))
+        _, _, page = file.read().rpartition(b"OggS\0")
+    # After the flags come 20 bytes, the count of segments, and their sizes.
+    if len(page) < 22 or not page[0] & 4:
+        return False
+    return len(page) >= 22 + page[21] + sum(page[22 : 22 + page[21]])
 
 
 def _spooled(source: Source) -> IO[bytes]:
@@ -70,7 +84,7 @@ def _opened(source: Source, spool: IO[bytes] | None) -> Iterator[Any]:
         yield file
 
 
-def _read_to_end(name: str, file: Any) -> Iterator[Interleaved]:
+def _read_to_end(name: str, file: Any, lacks_end: bool) -> Iterator[Interleaved]:
     """Ends at the first empty read: the length in the header cannot be trusted."""
     count = 0
     try:
@@ -80,6 +94,6 @@ def _read_to_end(name: str, file: Any) -> Iterator[Interleaved]:
     except RuntimeError:
         pass
     else:
-        if count >= file.frames or (file.frames >= _UNKNOWN_SAMPLES and file.format != "OGG"):
+        if not lacks_end and (count >= file.frames or file.frames >= _UNKNOWN_SAMPLES):
             return
     log.warning("%s: is cut short or damaged after %.1f s", name, count / file.samplerate)
