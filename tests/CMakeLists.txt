@@ -37,6 +37,7 @@ if(SOAPY_FOUND)
 endif()
 # Tests preload these, under the real SoapySDR drivers.
 add_library(clock_step MODULE stubs/clock_step.cc)
+target_link_libraries(clock_step PRIVATE ${CMAKE_DL_LIBS})
 pkg_check_modules(DONGLES QUIET libhackrf librtlsdr)
 if(DONGLES_FOUND)
     add_library(dongles MODULE stubs/hackrf.cc stubs/rtlsdr.cc)

@@ -17,6 +17,7 @@ from web_service import WebService
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("SKYSTATION_BUILD", ROOT / "build"))  # as ctest names it
 COMMAND = BUILD / "bin/skystation"
+USERS_PATH = f"{Path(sys.executable).parent}:/usr/local/bin:/usr/bin:/bin"
 PACKAGES = BUILD / "lib/python3/dist-packages"
 
 sys.path.insert(0, str(PACKAGES))

@@ -4,6 +4,8 @@
 import os
 import re
 import shutil
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -13,7 +15,7 @@ TOOLS = (
     *("chromedriver", "time", "unshare"),
     *("grcc", "rigctld", "rotctld", "systemd-analyze", "tshark", "wsprd", "wsprsim", "xvfb-run"),
 )
-MODULES = "ephem", "hypothesis", "markdown_it", "satellites", "selenium", "skyfield"
+MODULES = "ephem", "hypothesis", "markdown_it", "pyqtgraph", "satellites", "selenium", "skyfield"
 
 IS_ALLOWED = not os.environ.get("SKYSTATION_HAS_TOOLS")
 _NO_MODULE = re.compile(r"No module named '(\w+)")
@@ -26,6 +28,11 @@ _NO_TOOL = re.compile(
 def skip_unless(is_there, what):
     if not is_there:
         (pytest.skip if IS_ALLOWED else pytest.fail)(f"needs {what}")
+
+
+def needs_companion():
+    """That of this interpreter's GNU Radio. The system's may be another's."""
+    skip_unless(Path(sys.executable).with_name("gnuradio-companion").exists(), "Companion")
 
 
 def _skip_if_lacking(report):

@@ -7,11 +7,13 @@ import re
 import subprocess
 import sys
 import time
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 from conftest import PACKAGES, ROOT
+from lacking import skip_unless
 
 ANSWER = "answer: "
 PATIENCE_S = 90
@@ -29,6 +31,7 @@ def environment(home):
 
 
 def grcc(flowgraphs, folder):
+    skip_unless(find_spec("gnuradio.qtgui"), "gr-qtgui")
     command = ["grcc", "--output", folder, *flowgraphs]
     done = subprocess.run(command, env=environment(folder), capture_output=True, text=True)
     printed = done.stdout[-2000:] + done.stderr

@@ -165,7 +165,7 @@ def test_the_doppler_shift_is_corrected_both_ways(bench, standin):
     [satellite] = load_satellites(elements)
 
     def shift_hz(place):
-        return float(look(satellite, Station(*place), time.time()).doppler_hz(70e6))
+        return look(satellite, Station(*place), time.time()).doppler_hz(70e6).item()
 
     # Where the shift is greatest, it changes least.
     place = max(itertools.product(range(-80, 81, 20), range(-180, 180, 20)), key=shift_hz)

@@ -7,6 +7,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
+from lacking import skip_unless
 from standin.radio import Logging
 
 
@@ -20,6 +21,15 @@ def _emulator():
         stdout=subprocess.PIPE,
         text=True,
     )
+
+
+def _is_found(arguments):
+    from gnuradio import uhd
+
+    try:
+        return bool(uhd.find(uhd.device_addr_t(arguments)))
+    except RuntimeError:
+        return False
 
 
 class Bench(Logging):
@@ -36,7 +46,9 @@ class Bench(Logging):
         """Two radios joined by a MIMO cable, with a recording for each."""
         first = self._start({**options, "play": play})
         second = self._start({**options, "play": play_b, "mimo": first})
-        return f"type=usrp2,addr0={first},addr1={second}"
+        arguments = f"type=usrp2,addr0={first},addr1={second}"
+        skip_unless(_is_found(arguments), "a UHD that takes `type` with two addresses, unlike 4.10")
+        return arguments
 
     def _start(self, options):
         order = json.dumps({"log": self.log_path, **options}, default=str)

@@ -57,7 +57,7 @@ class Motherboard:
         old firmware, since UHD would give each only 20 ms."""
         _, letter, sequence = struct.unpack_from(">III", message)
         actions = {"a": bytes, "r": self._access, "h": self._write_i2c, "i": self._read_i2c}
-        action = actions.get(chr(letter))
+        action = actions.get(chr(letter)) if letter < 128 else None  # else another model's search
         head = struct.pack(">III", _FIRMWARE_VERSION, letter & ~32 if action else 32, sequence)
         body = action(message[12:]) if action else b""
         self._control.send((head + body).ljust(_MESSAGE_BYTES, b"\0"))

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -13,10 +14,13 @@ import click
 import numpy
 import pytest
 
-from conftest import BUILD
+from conftest import BUILD, USERS_PATH
+from lacking import needs_companion
 
 ROOT = Path(__file__).parents[2]
-PYTHON = "/usr/bin/python3"
+PYTHON = sys.executable
+IS_CONDA = Path(sys.prefix, "conda-meta").is_dir()
+ACTIVATED = "CONDA_PREFIX", "CC", "CXX", "CXXFLAGS", "LDFLAGS", "CMAKE_PREFIX_PATH"
 IMPORT = "from gnuradio import skystation; skystation.hdlc_framer(); print(skystation.__file__)"
 
 pytestmark = pytest.mark.timeout(1800)
@@ -25,7 +29,8 @@ pytestmark = pytest.mark.timeout(1800)
 @pytest.fixture
 def run(tmp_path):
     """Runs a command as a new user would."""
-    bare = {"PATH": "/usr/local/bin:/usr/bin:/bin", "HOME": str(tmp_path)}
+    bare = {"PATH": USERS_PATH, "HOME": str(tmp_path)}
+    bare |= {name: os.environ[name] for name in ACTIVATED if IS_CONDA and name in os.environ}
 
     def run(*command, env=bare):
         words = list(map(str, command))
@@ -40,6 +45,7 @@ def try_out(run, prefix):
     """The demo runs, and once the copy is linked, Companion compiles a flowgraph with it."""
     command = prefix / "bin/skystation"
     run(command, "demo", "--out", "demo")
+    needs_companion()
     findings = map(json.loads, run(command, "doctor", "--link", "--json").splitlines())
     by_subject = {finding["subject"]: finding for finding in findings}
     assert str(prefix) in by_subject["Blocks"]["detail"]
@@ -81,9 +87,10 @@ def test_another_module_links_against_ours(run, tmp_path):
     source = Path(__file__).parent / "consumer"
     run("cmake", "-S", source, "-B", "b", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={tmp_path}/prefix")
     run("cmake", "--build", "b")
-    assert run("b/consumer") == "42\n"
+    assert run("b/consumer").splitlines()[-1] == "42"  # GNU Radio may log before it
 
 
+@pytest.mark.skipif(IS_CONDA, reason="needs the system's GNU Radio")
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")
 def test_the_deb(run, tmp_path):
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)

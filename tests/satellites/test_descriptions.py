@@ -47,7 +47,7 @@ def test_what_cannot_be_received_is_named_and_the_rest_is_heard(cli):
 
 
 def test_gr_satellites_own_files_are_read_unchanged():
-    folder = Path(pytest.importorskip("satellites").__file__).with_name("satyaml")
+    folder = Path(pytest.importorskip("satellites.satyaml").__file__).parent
     listings = read_listings([folder])
     assert len(listings) == len(list(folder.glob("*.yml")))
     usable = sum(len(one.transmitters) for one in listings)

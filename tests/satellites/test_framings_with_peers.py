@@ -162,11 +162,11 @@ def test_il2p_is_heard_as_in_the_specifications_examples(rest):
 
 @needs_gr_satellites
 def test_gr_satellites_blocks_take_our_pdus():
-    import satellites
+    from satellites.pdu_to_kiss import pdu_to_kiss
 
     deframer, to_kiss = (
         skystation.packet_deframer("ax100", soft_bits=False),
-        satellites.pdu_to_kiss(),
+        pdu_to_kiss(),
     )
     flowgraph, queue = gr.top_block(), skystation.message_queue()
     flowgraph.connect(

@@ -1,7 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Names the stand-in radio, and reads its log. README.md lists its arguments."""
 
+import subprocess
+import sys
 import time
+from functools import cache
+from importlib.util import find_spec
+
+from lacking import skip_unless
+
+_FIND = """from gnuradio import uhd
+raise SystemExit(not uhd.find(uhd.device_addr_t("type=soapy,driver=standin")))"""
+
+
+@cache
+def _is_reached_by(driver):
+    if driver == "uhd":
+        return not subprocess.run([sys.executable, "-c", _FIND], capture_output=True).returncode
+    return find_spec("gnuradio.soapy") is not None
 
 
 class Logging:
@@ -23,6 +39,7 @@ class StandIn(Logging):
 
     def __call__(self, driver="uhd", **arguments):
         """A value for --radio. It always names the device, so nothing searches the network."""
+        skip_unless(_is_reached_by(driver), "uhd-soapysdr" if driver == "uhd" else "gr-soapy")
         pairs = {"driver": "standin", "log": self.log_path, **arguments}
         prefix = "type=soapy," if driver == "uhd" else "soapy:"
         return prefix + ",".join(f"{name}={value}" for name, value in pairs.items())

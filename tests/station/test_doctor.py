@@ -15,6 +15,8 @@ from gnuradio.skystation.doctor.hearing import check_radio
 from gnuradio.skystation.doctor.site import check_site
 from station_rig import write_config
 
+from conftest import USERS_PATH
+from lacking import needs_companion
 from simulated_sky import Sky
 
 
@@ -25,10 +27,11 @@ def troubles(findings):
 @pytest.fixture
 def new_user(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
-    monkeypatch.setenv("PATH", "/usr/bin:/bin")
+    monkeypatch.setenv("PATH", USERS_PATH)
 
 
 def test_a_sound_installation(cli, standin, new_user):
+    needs_companion()
     findings = cli.json("doctor", "--link", "--freq", "437M", "--radio", standin(speed=0))
     sound = {one["subject"] for one in findings if one["verdict"] == "ok"}
     assert sound >= {"GNU Radio", "Blocks", "Libraries", "Companion", "Radio"}

@@ -56,7 +56,9 @@ class _View(Panel):
         self._error.setData(self._times_ms, np.degrees(error_rad))
         times_s, frequency_hz, lock = history.T
         self._frequency.setData(times_s - times_s[-1], frequency_hz)
-        self._frequency_plot.setYRange(frequency_hz.min() - 10, frequency_hz.max() + 10)
+        self._frequency_plot.setYRange(
+            float(frequency_hz.min()) - 10, float(frequency_hz.max()) + 10
+        )
         self._lock.setData(times_s - times_s[-1], lock)
         snr = "not locked" if snr_db is None else f"Eb/N0 {snr_db:4.1f} dB"
         self._figures.setText(

@@ -107,7 +107,7 @@ class CorrelatorView(Panel):
         self._spectrum.plot(freqs_hz, _db(found.mean[in_band]), pen="#cccccc", clear=True)
         self._spectrum.plot(freqs_hz, levels_db, pen=BLUE, antialias=True)
         self._spectrum.addLine(y=0, pen=GREEN)
-        self._spectrum.setYRange(-2, max(1.25 * levels_db.max(), 4))
+        self._spectrum.setYRange(-2, max(1.25 * float(levels_db.max()), 4))
         for number, one in enumerate(found.candidates[:_MOST_NUMBERED], 1):
             label = pg.TextItem(str(number), "k", anchor=(0.5, 1))
             peak_hz = found.centre_hz + one.peak_hz

@@ -90,6 +90,10 @@ def _open_port(settings: RadioSettings, transmits: bool, streams: int) -> Port:
     except (InputError, Failure):
         raise
     except DRIVER_ERRORS as error:
+        if 'key "type" not found' in str(error):  # UHD 4.10
+            raise Failure(
+                "this UHD takes no `type` beside addr0 and addr1; leave it out"
+            ) from error
         cause = "" if "No devices found" in str(error) else f" ({_one_line(error)})"
         raise Failure(f"no radio answers to {settings.device!r}{cause}; {module.ADVICE}") from error
 
