@@ -146,20 +146,20 @@ TEST_CASE("soft decisions decode half of the frames at these levels, more than h
         std::string name;
         double snr_db;
     };
-    for (const auto& [name, snr_db] : {link{"ax100", 3.3},
-                                       {"usp", -1.4},
-                                       {"ccsds", -1.4},
-                                       {"ao40", -1.3},
-                                       {"il2p", 4.4},
-                                       {"ngham", 4.4}}) {
-        CAPTURE(name);
+    for (const link& tried : {link{"ax100", 3.3},
+                              {"usp", -1.4},
+                              {"ccsds", -1.4},
+                              {"ao40", -1.3},
+                              {"il2p", 4.4},
+                              {"ngham", 4.4}}) {
+        CAPTURE(tried.name);
         chance random(2);
-        const scheme framing(name);
+        const scheme framing(tried.name);
         const auto make = finder_for({framing});
         size_t from_soft = 0, from_hard = 0;
         for (int trial = 0; trial < 40; ++trial) {
             const bytes payload = random.bytes(90);
-            llrs heard = noisy(framing.burst({payload}, 8, 4), snr_db, random);
+            llrs heard = noisy(framing.burst({payload}, 8, 4), tried.snr_db, random);
             for (size_t* count : {&from_soft, &from_hard}) {
                 for (const frame& found : deframe(make, heard, random))
                     CHECK((++*count && holds(found, payload)));
