@@ -9,6 +9,7 @@ from gnuradio.skystation.link.address import Address
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.link.kiss_clients import Client, Identifier, next_burst
 from gnuradio.skystation.link.monitor import Monitor
+from gnuradio.skystation.transmitters import parse_mode
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -71,9 +72,17 @@ def test_a_busy_client_takes_turns_with_a_quiet_one():
     busy, quiet, short = Client(channel(), print), Client(channel(), print), FRAME[:20]
     busy.feed(kiss.encode(FRAME) * 100)
     quiet.feed(kiss.encode(short))
-    burst = next_burst(deque([busy, quiet]), 1200)
+    burst = next_burst(deque([busy, quiet]), channel())
     assert [one.frame for one in burst[:3]] == [FRAME, short, FRAME]
     assert len(burst) == 21
+
+
+def test_parity_counts_towards_the_length_of_a_burst():
+    access = ChannelAccess(AccessSettings(), 1200, framing=parse_mode("afsk1200-fx25").framing)
+    client = Client(access, print)
+    client.feed(kiss.encode(FRAME) * 100)
+    # With its parity and tag, FX.25 takes at least 152 bytes for this frame.
+    assert 10 < len(next_burst(deque([client]), access)) <= 20 * 1200 // (8 * 152) + 1
 
 
 def test_the_station_identifies_every_ten_minutes_of_sending():

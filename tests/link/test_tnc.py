@@ -79,6 +79,17 @@ def test_kissutil_receives_and_sends_and_sets_the_tx_delay(bench, tmp_path, mode
     assert "N0CALL-5>APRS,WIDE1-1:>heard" in tnc.stop().stdout
 
 
+@pytest.mark.parametrize("mode", ["afsk1200-fx25", "bpsk1200-il2p", "skywave4"])
+def test_two_of_them_carry_a_frame_in_a_coded_mode(bench, mode):
+    there, back = bench.cable(), bench.cable()
+    words = "tnc", "--mode", mode, "--listen", 0, "--from", "N0CALL"
+    sender, hearer = bench.on_cables(back, there, *words), bench.on_cables(there, back, *words)
+    client = KissClient(kiss_port(sender))
+    kiss_port(hearer)
+    client.send(HELLO)
+    hearer.prints(f"{mode} .*N0CALL>CQ:hello")
+
+
 def test_a_frame_waits_while_another_station_is_heard(bench, tmp_path):
     heard, sent = bench.cable(), bench.cable()
     tnc = bench.on_cables(heard, sent, "tnc", "--listen", 0, "--from", "N0CALL", *QUICK)

@@ -158,7 +158,7 @@ class KissHub:
             await asyncio.sleep(_POLL_S)  # also lets frames written together share a burst
             while not self._access.request(time.monotonic()):
                 await asyncio.sleep(min(_POLL_S, self._access.deadline_s - time.monotonic()))
-            if burst := next_burst(self._clients, self._access.baud, self._access.gear):
+            if burst := next_burst(self._clients, self._access):
                 self._transmit(burst)
             if not any(client.waiting for client in self._clients):
                 self._has_frames.clear()

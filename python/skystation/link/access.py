@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
@@ -104,7 +105,10 @@ class ChannelAccess:
             return False
         return True
 
+    def air_time_s(self, frames: Iterable[bytes]) -> float:
+        """Without the flags that lead a burst."""
+        return air_time_s(map(len, frames), self.baud, self.gear, self.framing)
+
     def occupy(self, frames: list[bytes], now_s: float) -> None:
         """Note that these frames have been handed to the transmitter."""
-        air_s = air_time_s(map(len, frames), self.baud, self.gear, self.framing)
-        self.sending_until_s = now_s + self.settings.tx_delay_s + air_s
+        self.sending_until_s = now_s + self.settings.tx_delay_s + self.air_time_s(frames)

@@ -11,11 +11,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, TypeVar
 
-from ..gears import Gear
 from . import kiss
 from .access import ChannelAccess
 from .address import Address
-from .frames import air_time_s, parse, ui_frame
+from .frames import parse, ui_frame
 
 log = logging.getLogger(__name__)
 
@@ -96,14 +95,14 @@ def _fault(packet: kiss.Packet, shortest_bytes: int) -> str | None:
     return "its command is not known"
 
 
-def next_burst(clients: deque[_AnyClient], baud: float, gear: Gear | None = None) -> list[Outgoing]:
+def next_burst(clients: deque[_AnyClient], access: ChannelAccess) -> list[Outgoing]:
     """A frame from each client in turn, so that one with many does not hold up the others."""
     burst: list[Outgoing] = []
     spare_s: float = _LONGEST_BURST_S
     while spare_s > 0 and any(client.waiting for client in clients):
         if clients[0].waiting:
             burst.append(clients[0].waiting.popleft())
-            spare_s = _LONGEST_BURST_S - air_time_s((len(one.frame) for one in burst), baud, gear)
+            spare_s = _LONGEST_BURST_S - access.air_time_s(one.frame for one in burst)
         clients.rotate(-1)
     return burst
 
