@@ -11,7 +11,7 @@ from gnuradio.skystation.link.endpoint import Endpoint
 from gnuradio.skystation.link.parcels import Parcel, ParcelKind
 from gnuradio.skystation.link.settings import LinkSettings, Recovery
 from gnuradio.skystation.link.simulation import simulate_transfer
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 MOST_EVENTS = 20_000
@@ -123,6 +123,7 @@ def assert_only_prefixes_were_read(caller, listener):
 
 @settings(max_examples=40)
 @given(link_settings, link_settings, seeds, st.sampled_from([0, 0.1]), st.sampled_from([0.1, 4]))
+@example(*(LinkSettings(modulo=n, frame_bytes=4) for n in (128, 8)), 0, 0, 4)  # SABME refused twice
 def test_everything_arrives_despite_losses_and_repeats(first, second, seed, loss, delay_s):
     caller, listener = converse(first, second, seed, loss, 0.1 * (first.modulo == 8), delay_s)
     (calling, sent, got_back), (called, sent_back, got) = *caller.streams, *listener.streams

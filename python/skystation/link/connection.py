@@ -58,6 +58,7 @@ class Connection:
         self._wants_close = False
         self._has_traffic = False
         self._offers_left = 0
+        self._unanswered_sabmes = 0
         self._has_offered = self._was_rejected = self._predates_xid = False
 
     @property
@@ -191,8 +192,10 @@ class Connection:
             if may_offer and not self._predates_xid:
                 self._offers_left = self._settings.retries
         elif has_called and (frame.kind is Kind.FRMR or (frame.kind is Kind.DM and frame.poll)):
-            if self.modulo == 128:
-                self._set_modulo(8)
+            if self._unanswered_sabmes:  # on a slow path, each gets its own refusal
+                self._unanswered_sabmes -= 1
+                if self.modulo == 128:
+                    self._set_modulo(8)
             elif not (self._predates_xid and frame.kind is Kind.FRMR):
                 self._end(Ending.REFUSED)
 
@@ -265,6 +268,7 @@ class Connection:
         if self.state is State.CONNECTING:
             if failed_tries > retries and self.modulo == 128:
                 self._set_modulo(8)  # some old stations ignore SABME
+                self._unanswered_sabmes = 0
                 self._flow.timer.tries = max(0, retries - 2)
             elif failed_tries > retries:
                 self._end(Ending.NO_ANSWER)
@@ -293,6 +297,7 @@ class Connection:
             return []
         call = Kind.SABME if self.modulo == 128 else Kind.SABM
         kind = call if self.state is State.CONNECTING else Kind.DISC
+        self._unanswered_sabmes += kind is Kind.SABME
         return [replace(self._blank, kind=kind, poll=True)]
 
 
