@@ -16,6 +16,7 @@ from gnuradio.skystation.blocks.running import drain
 from gnuradio.skystation.config.listings import filled_in
 from gnuradio.skystation.config.station import Downlink
 from gnuradio.skystation.link.frames import ui_frame
+from gnuradio.skystation.logs.records import Logged
 from gnuradio.skystation.ports import from_pdu, to_pdu
 from gnuradio.skystation.satellites.directory import Directory
 from gnuradio.skystation.satellites.listing import Listing
@@ -168,6 +169,12 @@ def test_old_logs_are_exported_and_plotted(cli):
     late = cli.json(*export, "--sat=oursat", "--since=2026-03-01T12:02:30")
     assert ["telemetry" in one for one in late] == [True, False]
     assert "try battery" in cli(*export, "--field=batery", status=2).stderr
+
+
+def test_a_log_whose_numbers_became_text_reads_the_same():
+    logged = Logged({"repaired_bits": "0", "number": "70101", "snr_db": "12,5", "freq_hz": "n/a"})
+    assert (logged.check, logged.catalogue_number) == ("clean", 70101)
+    assert (logged.number("snr_db"), logged.number("freq_hz")) == (12.5, None)
 
 
 def test_the_block_gives_text_a_dictionary_and_one_value(tmp_path):

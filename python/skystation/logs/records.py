@@ -4,6 +4,7 @@
 import json
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
@@ -14,6 +15,7 @@ from ..errors import InputError
 from ..link.frames import parse
 from ..link.monitor import Monitor
 from ..text import json_lines, read_text, unfenced
+from ..units import parse_decimal
 
 _LATEST_S = 7_258_118_400  # 2200
 _DECODER = json.JSONDecoder(parse_constant=lambda _: None)  # NaN is no JSON
@@ -28,7 +30,11 @@ class Record:
     keys: dict[str, Any]
 
     def number(self, key: str) -> float | None:
-        return as_number(self.keys.get(key))
+        """Also from text, as a spreadsheet's export has it."""
+        if isinstance(found := self.keys.get(key), str):
+            with suppress(InputError):
+                found = parse_decimal(found)
+        return as_number(found)
 
     def text(self, key: str) -> str:
         found = self.keys.get(key)
@@ -79,7 +85,7 @@ class Logged(Record):
 
     @property
     def check(self) -> str:
-        return "repaired" if self.keys.get("repaired_bits") else self.text("check") or "clean"
+        return "repaired" if self.number("repaired_bits") else self.text("check") or "clean"
 
     @property
     def received_hz(self) -> float | None:
