@@ -49,7 +49,7 @@ def command(
     as_json: bool,
     as_csv: bool,
 ) -> None:
-    """Show how an orbit has decayed, find manoeuvres, and forecast re-entry.
+    """Show an orbit's decay and manoeuvres, and forecast re-entry.
 
     A FILE holds a history of element sets, as TLE or OMM, in any order.
     """

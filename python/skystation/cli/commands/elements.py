@@ -47,7 +47,7 @@ def update(
     server: str,
     as_json: bool,
 ) -> None:
-    """Refresh the cache from CelesTrak, so that --sat needs no --elements.
+    """Fetch sets from CelesTrak, so that --sat needs no --elements.
 
     With no option it refreshes all that it fetched before, or at first the amateur group. It asks
     for nothing twice within two hours.
@@ -72,7 +72,7 @@ def update(
 def list_satellites(
     element_files: tuple[Path, ...], wanted: tuple[str, ...], as_json: bool
 ) -> None:
-    """Show the satellites in the cache or in a file, and the age of their elements."""
+    """Show the sets in the cache or in a file, and their ages."""
     rows, now_s = [], time.time()
     for satellite in OrbitChoice(element_files, wanted).satellites():
         name, number, days = satellite.name, satellite.number, satellite.age_days(now_s)

@@ -25,9 +25,9 @@ from ..options.plot import plot_option
 def command(
     measured: CurveChoice, orbit: OrbitChoice, out: Path, plot: Path | None, as_json: bool
 ) -> None:
-    """Mend an element set from measured Doppler, adjusting only what the passes determine.
+    """Mend an element set from measured Doppler.
 
-    A CURVE is as for `identify`.
+    Only what the passes determine is adjusted. A CURVE is as for `identify`.
     """
     from ...orbit.fitting import fit_elements
     from ...orbit.writing import write_elements

@@ -37,7 +37,7 @@ def command(
     start: datetime | None,
     sample_format: str | None,
 ) -> None:
-    """Turn text, a file, a picture or a WSPR message into a recording.
+    """Make a recording of text, a file, a picture or WSPR.
 
     WAV, FLAC and Ogg get audio for a transmitter's input, and the other formats IQ, as do mode
     hf and the modes for two antennas; --iq and --audio overrule that.

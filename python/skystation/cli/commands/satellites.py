@@ -26,7 +26,7 @@ def command() -> None:
 @click.option("--server", metavar="URL", default=SATNOGS_URL, help="A mirror of SatNOGS DB.")
 @json_option
 def update(server: str, as_json: bool) -> None:
-    """Refresh the cache from SatNOGS DB, so that --sat brings a frequency and a mode.
+    """Fetch SatNOGS DB, so that --sat brings a frequency and a mode.
 
     The listings are Libre Space Foundation's and its contributors', under CC BY-SA 4.0. It does not
     fetch them twice within two hours.
@@ -52,7 +52,7 @@ def update(server: str, as_json: bool) -> None:
 def list_transmitters(
     words: tuple[str, ...], transmitter_paths: tuple[Path, ...], as_json: bool
 ) -> None:
-    """Show the transmitters in the cache and in SatYAML files, or those that a word fits."""
+    """Show the known transmitters, or those that a word fits."""
     known = Directory(transmitter_paths or current_config().transmitters).all()
     if not known:
         raise InputError(

@@ -51,7 +51,7 @@ def command(
     out: Path,
     as_json: bool,
 ) -> None:
-    """A picture through a pass: without Doppler, with it, and compensated.
+    """A picture without Doppler shift, with it, and compensated.
 
     The compensated receiver has a predicted curve that is a second late, and its own loops.
     """

@@ -40,7 +40,7 @@ def command(
     out: Path,
     as_json: bool,
 ) -> None:
-    """SNR and sync correlation in one WSPR slot, beside the full decoder's spots."""
+    """SNR and sync correlation in one WSPR slot, beside its spots."""
     from ...plots import wspr as plots
     from ...studies.wspr_slot import read_slot
 

@@ -33,9 +33,9 @@ def command(
     hosts: tuple[str, ...],
     telemetry: str | None,
 ) -> None:
-    """Serve a station's folder as a web page, whether the station runs or not.
+    """Serve a station's folder as a web page.
 
-    FOLDER is by default the configuration's.
+    The station need not be running. FOLDER is by default the configuration's.
     """
     from ...web.server import Served, Server, listen, url_of
 
