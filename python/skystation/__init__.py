@@ -14,14 +14,8 @@ _CPP_BLOCKS = (
     *("afsk_demodulator", "afsk_modulator", "bpsk_demodulator", "bpsk_modulator"),
     *("fsk_demodulator", "fsk_modulator", "hf_demodulator", "wspr_modulator", "wspr_receiver"),
     *("skywave_deframer", "skywave_demodulator", "skywave_modulator"),
-    *(
-        "antenna_combiner",
-        "costas_loop",
-        "doppler_rotator",
-        "frequency_correction",
-        "watterson_channel",
-    ),
-    *("power_agc", "wspr_correlator"),
+    *("antenna_combiner", "costas_loop", "doppler_rotator", "frequency_correction"),
+    *("power_agc", "watterson_channel", "wspr_correlator"),
     *("hdlc_deframer", "hdlc_framer", "packet_deframer", "packet_framer", "message_queue"),
 )
 _PYTHON_BLOCKS = (
@@ -30,14 +24,8 @@ _PYTHON_BLOCKS = (
     *("circular_doppler", "orbit_doppler", "pointing", "hamlib_rig", "hamlib_rotator"),
     *("frame_sink", "recording_sink", "recording_source", "silence_filler", "udp_audio_source"),
     *("link_meter", "numbered_beacon", "picture_meter", "picture_source", "satellite_channel"),
-    *(
-        "correlator_panel",
-        "decay_panel",
-        "loop_panel",
-        "map_panel",
-        "spot_table",
-        "waterfall_panel",
-    ),
+    *("correlator_panel", "decay_panel", "loop_panel", "map_panel"),
+    *("spot_table", "waterfall_panel"),
     *("sky_panel", "text_entry", "text_panel", "text_to_frames", "wspr_encoder", "wspr_log"),
     "telemetry_decoder",
 )

@@ -39,10 +39,6 @@ class UploadServer(ThreadingHTTPServer):
     def handle_error(self, *_):
         """A client that was killed is no fault of ours."""
 
-    def wait_for_frames(self, count):
-        with self.changed:
-            assert self.changed.wait_for(lambda: len(self.frames) >= count, 120)
-
 
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):

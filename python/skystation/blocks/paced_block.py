@@ -2,6 +2,7 @@
 """Message blocks that act by the clock."""
 
 import time
+from abc import abstractmethod
 from threading import Event, Thread
 
 from .message_block import MessageBlock
@@ -14,9 +15,9 @@ class PacedBlock(MessageBlock):
 
     _thread: Thread | None = None
 
+    @abstractmethod
     def _tick(self) -> float:
         """Acts, and gives the seconds from this turn to the next."""
-        raise NotImplementedError
 
     def start(self) -> bool:
         self._is_stopping = Event()

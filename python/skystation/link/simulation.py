@@ -34,7 +34,6 @@ Channel = Callable[[Burst], tuple[list[bytes], float] | tuple[list[bytes], float
 class Outcome:
     received: Parcel | None = None  # as the listener checked and kept it
     failure: str | None = None  # as the sender reports it; None once it has the receipt
-    arrival_s: float | None = None  # from the first call until the listener had it all
     duration_s: float = 0.0  # until the link was closed
     bursts: list[Burst] = field(default_factory=list)
     frames_heard: int = 0
@@ -53,7 +52,7 @@ def simulate_transfer(parcel: Parcel, channel: Channel, settings: LinkSettings) 
     outcome, now_s = Outcome(), 0.0
 
     def keep(arrived: Parcel) -> None:
-        outcome.received, outcome.arrival_s = arrived, now_s
+        outcome.received = arrived
 
     speaker, hearer, silent_turns = caller, listener, 0
     while sender.link.state is not State.DISCONNECTED:

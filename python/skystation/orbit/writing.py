@@ -13,8 +13,6 @@ from .earth import DAY_S
 from .elements import ElementSet
 from .tle import ALPHA5
 
-SUFFIXES = (".tle", ".txt", ".json")
-
 
 def write_elements(path: Path, elements: ElementSet) -> None:
     atomic_write(path, as_omm(elements) if path.suffix.lower() == ".json" else as_tle(elements))

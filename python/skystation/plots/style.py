@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..files import atomic_path
@@ -30,3 +31,19 @@ def picture(path: Path, width_in: float = 9, height_in: float = 5) -> Iterator[F
         path.parent.mkdir(parents=True, exist_ok=True)
         with atomic_path(path) as draft:
             figure.savefig(draft)
+
+
+def label_above(axes: Axes, text: str, point: tuple[float, float], label_x: float) -> None:
+    """Upright text over the plot, with a line to its point."""
+    axes.annotate(
+        text,
+        point,
+        (label_x, 1.03),
+        textcoords=("data", "axes fraction"),
+        rotation=90,
+        ha="center",
+        va="bottom",
+        fontsize=8,
+        annotation_clip=False,
+        arrowprops={"arrowstyle": "-", "color": "0.6", "relpos": (0.5, 0), "lw": 0.6},
+    )

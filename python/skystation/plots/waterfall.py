@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..recordings import Recording
 from ..signals import Signal
-from .style import picture
+from .style import label_above, picture
 
 _COLUMNS, _MOST_ROWS = 1024, 600
 _MOST_SPECTRA_PER_ROW = 24  # more would only cost time
@@ -50,18 +50,8 @@ def plot_waterfall(path: Path, recording: Recording, signals: Sequence[Signal]) 
         for one, place, label_place in zip(
             labelled, places, _spread(places, low, high), strict=True
         ):
-            axes.annotate(
-                f"{one.text or one.label}"[:_LONGEST_LABEL] + f", {one.snr_db:.0f} dB",
-                (place, one.offset_s),
-                (label_place, 1.03),
-                textcoords=("data", "axes fraction"),
-                rotation=90,
-                ha="center",
-                va="bottom",
-                fontsize=8,
-                annotation_clip=False,
-                arrowprops={"arrowstyle": "-", "color": "0.6", "relpos": (0.5, 0), "lw": 0.6},
-            )
+            text = f"{one.text or one.label}"[:_LONGEST_LABEL] + f", {one.snr_db:.0f} dB"
+            label_above(axes, text, (place, one.offset_s), label_place)
 
 
 def _middle_hz(signal: Signal, recording: Recording) -> float:

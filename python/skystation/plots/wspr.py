@@ -11,7 +11,7 @@ from ..budgets.radio import to_db
 from ..wspr.bands import START_IN_SLOT_S, SYMBOL_COUNT, SYMBOL_S
 from ..wspr.correlation import BAND_EDGE_HZ, LEAST_PEAK_DB, Array, Correlation
 from ..wspr.spot import Spot
-from .style import picture
+from .style import label_above, picture
 
 _FREQUENCY = "From the band's centre, Hz"
 _COLUMNS = 3
@@ -87,15 +87,5 @@ def plot_waterfall(path: Path, title: str, found: Correlation, spots: Sequence[S
             ends_s = start_s, start_s + SYMBOL_COUNT * SYMBOL_S
             axes.plot((first_hz, first_hz + spot.drift_hz), ends_s, "w_", markersize=12)
             label_hz = max(first_hz, label_hz + _LABEL_WIDTH_HZ)
-            axes.annotate(
-                f"{spot.message}, {spot.snr_db:.0f} dB",
-                (first_hz, start_s),
-                (label_hz, 1.03),
-                textcoords=("data", "axes fraction"),
-                rotation=90,
-                ha="center",
-                va="bottom",
-                fontsize=8,
-                annotation_clip=False,
-                arrowprops={"arrowstyle": "-", "color": "0.6", "relpos": (0.5, 0)},
-            )
+            text = f"{spot.message}, {spot.snr_db:.0f} dB"
+            label_above(axes, text, (first_hz, start_s), label_hz)

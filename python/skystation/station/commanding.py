@@ -14,7 +14,6 @@ from ..config.uplink import Uplink
 from ..errors import InputError
 from ..heard import Frame, Heard
 from ..link.access import AccessSettings, ChannelAccess
-from ..link.frames import air_time_s
 from ..link.kiss_clients import Outgoing
 from ..orbit import look
 from ..units import format_time
@@ -57,8 +56,7 @@ class CommandPort:
 
     def duration_s(self, burst: Burst) -> float:
         """From being handed over until it has gone."""
-        mode, lengths = self.uplink.mode, [len(one.frame) for one in burst]
-        air_s = air_time_s(lengths, mode.baud, mode.gear, mode.framing)
+        air_s = self._access.air_time_s(one.frame for one in burst)
         return _LATENCY_S + self.uplink.preamble_s + air_s
 
     def acknowledge(self, burst: Burst) -> None:

@@ -15,7 +15,6 @@ from ..link.access import AccessSettings, ChannelAccess
 from ..link.address import Address
 from ..link.departures import Departures
 from ..link.endpoint import Endpoint
-from ..link.frames import air_time_s
 from ..link.loop import LinkLoop
 from ..link.settings import LinkSettings
 from ..transmitters import Transmitter
@@ -123,7 +122,7 @@ class LinkSession:
         self._loop.hear(frame, snr_db)
 
     def _send(self, burst: list[bytes]) -> None:
-        air_s = 0 if self._modem.tnc else air_time_s(map(len, burst), self._access.baud)
+        air_s = 0 if self._modem.tnc else self._access.air_time_s(burst)
         self._departures.expect(burst, time.monotonic() + air_s)
         self._transmit(burst)
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the displays share: a frame that redraws at its own pace, plots and tables."""
 
+from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -42,8 +43,9 @@ class Panel(QtWidgets.QGroupBox):
         if self._latest:
             self.draw(*self._latest.pop())
 
+    @abstractmethod
     def draw(self, *state: Any) -> None:
-        raise NotImplementedError
+        """Shows that state, on the window's thread."""
 
 
 def plot(title: str, x_label: str = "", y_label: str = "", **ranges: tuple[float, float]) -> Any:
