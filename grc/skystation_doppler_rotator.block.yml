@@ -15,12 +15,14 @@ parameters:
 - {id: start_time_s, label: Start (s), dtype: real, default: '0'}
 - {id: times_s, label: Times (s), dtype: real_vector, default: '[0, 600]'}
 - {id: shifts_hz, label: Shifts (Hz), dtype: real_vector, default: '[10e3, -10e3]'}
-- id: setter
+- id: at_end
   label: After the curve
   dtype: enum
-  default: set_curve
-  options: [set_curve, set_repeating_curve]
+  default: hold
+  options: [hold, repeat]
   option_labels: [Stay level, Repeat]
+  option_attributes:
+    setter: [set_curve, set_repeating_curve]
   hide: part
 - id: remove_spike
   label: Remove DC spike
@@ -44,9 +46,9 @@ templates:
   imports: from gnuradio import skystation
   make: |-
     skystation.doppler_rotator(${sample_rate_hz}, '${direction}', ${start_time_s}, ${remove_spike})
-    self.${id}.${setter}(${times_s}, ${shifts_hz})
+    self.${id}.${at_end.setter}(${times_s}, ${shifts_hz})
   callbacks:
-  - ${setter}(${times_s}, ${shifts_hz})
+  - ${at_end.setter}(${times_s}, ${shifts_hz})
 
 documentation: |-
   Takes a Doppler shift out of complex samples, or puts one in, with continuous phase. To follow a satellite's elements, use Orbit Doppler instead.
