@@ -26,6 +26,7 @@ def environment(home):
         "XDG_RUNTIME_DIR": str(home),
         "GRC_BLOCKS_PATH": str(ROOT / "grc"),
         "PYTHONPATH": str(PACKAGES),
+        "PYTHONFAULTHANDLER": "1",
         "QT_QPA_PLATFORM": "offscreen",
     }
 
@@ -113,5 +114,7 @@ class Running:
     def close(self):
         """Closes the window, and gives the exit status."""
         self.process.communicate(timeout=PATIENCE_S)
-        assert "Traceback" not in self.stderr, self.stderr
+        assert not re.search("Traceback|RuntimeWarning|Fatal Python error", self.stderr), (
+            self.stderr
+        )
         return self.process.returncode

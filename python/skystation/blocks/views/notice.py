@@ -6,6 +6,7 @@ import logging
 from PyQt5 import QtCore, QtWidgets
 
 from ...text import printable
+from .teardown import keep_application
 
 _SHOWN_MS = 15_000
 
@@ -15,6 +16,7 @@ class Notice(QtWidgets.QLabel):
 
     def __init__(self, logger: logging.Logger) -> None:
         super().__init__()
+        keep_application()
         self.setTextFormat(QtCore.Qt.TextFormat.PlainText)
         self.setWordWrap(True)
         self.setStyleSheet("background: #fde3d4; color: #7a2100; padding: 6px")

@@ -10,6 +10,8 @@ from PyQt5 import QtCore, QtGui, QtWidgets
 # isort: split
 import pyqtgraph  # takes whichever Qt was imported first
 
+from .teardown import keep_application
+
 pg = pyqtgraph
 
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#8a8a8a"
@@ -28,6 +30,7 @@ class Panel(QtWidgets.QGroupBox):
 
     def __init__(self, title: str) -> None:
         super().__init__(title)
+        keep_application()
         self.grid = QtWidgets.QGridLayout(self)
         self.grid.setContentsMargins(4, 4, 4, 4)
         self._latest: list[Any] = []
