@@ -32,4 +32,12 @@ constexpr std::chrono::seconds grace(6); // a silent radio is noticed after thre
 
 void soften_driver_failure() { std::set_terminate(explain_and_exit); }
 
+void keep_listener(const basic_block_sptr& driver, const basic_block_sptr& listener)
+{
+    // A handler is the only thing that another maker's block will own for us.
+    const pmt::pmt_t port = pmt::mp("keeps " + listener->symbol_name());
+    driver->message_port_register_in(port);
+    driver->set_msg_handler(port, [listener](const pmt::pmt_t&) {});
+}
+
 } // namespace gr::skystation

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """UHD's own driver for the N210, on the emulator."""
 
+import gc
 import time
 from contextlib import contextmanager
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import blocks, gr, uhd
 from gnuradio.skystation import Failure, InputError, ax25_transmitter, flowgraphs
@@ -91,6 +93,16 @@ def test_a_wbx_is_tuned_and_set_each_way(n210):
     for name, values in expected.items():
         assert (*n210.logged(f"rx_{name}"), *n210.logged(f"tx_{name}")) == values
     assert (n210.logged("rx_antenna"), n210.logged("opened")) == (["TX/RX"], [1])
+
+
+def test_a_report_that_comes_after_the_flowgraph_has_gone_finds_its_listener(n210):
+    """gr-uhd's thread would throw, and end the process."""
+    with sending(n210()) as (sink, transmitter, until_sent):
+        driver, listener = sink._port.block, sink._reports.alias()
+    del sink, transmitter, until_sent
+    gc.collect()
+    assert listener in str(driver.message_subscribers(pmt.intern("async_msgs")))
+    driver.message_port_pub(pmt.intern("async_msgs"), pmt.PMT_NIL)
 
 
 def test_a_rate_is_rounded_by_the_driver_and_read_back(n210, caplog):

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "blocks/channel_filter.h"
+#include "blocks/driver_failure.h"
 #include "blocks/radio_intake.h"
 #include "blocks/radio_outlet.h"
 #include "dsp/numbers.h"
@@ -60,6 +61,7 @@ const registration radio([](py::module_& module) {
     block_class<radio_outlet>(module, "_radio_outlet", "Scales, holds and pads a radio's bursts.")
         .def(py::init(&radio_outlet::make), "radio"_a, "level"_a)
         .def("report", &radio_outlet::report);
+    module.def("_keep_listener", &keep_listener, "driver"_a, "listener"_a);
 
     block_class<channel_filter>(module, "channel_filter", "Cuts a channel out of a radio's band.")
         .def(py::init(&channel_filter::make), "sample_rate_hz"_a, "offset_hz"_a, "width_hz"_a)

@@ -119,6 +119,7 @@ class RadioSink(gr.hier_block2):
         self._reports = _native.message_queue()
         if port.clock != "none":
             self.msg_connect(port.block, "async_msgs", self._reports, "in")
+            _native._keep_listener(port.block.to_basic_block(), self._reports.to_basic_block())
         self._forgotten: Counter[str] = Counter()
         self.events: Counter[str] = Counter()  # as gr-uhd names them: underflow, time_error ...
         self._progress, self._progress_s = (0, 0), time.monotonic()
