@@ -16,6 +16,7 @@ parameters:
   option_attributes: {is_iq: ['True', 'False']}
 - {id: antennas, label: Antennas, dtype: int, default: '1'}
 - {id: streams, label: Streams, dtype: int, default: '1', hide: "${ 'all' if antennas * streams == 1 else 'none' }"}
+- {id: schedule_ahead_s, label: Schedule ahead (s), dtype: real, default: '0', hide: "${ 'none' if schedule_ahead_s else 'part' }"}
 
 inputs:
 - {id: frames, domain: message}
@@ -26,12 +27,13 @@ asserts:
 - ${ sample_rate_hz >= (3000 if type == 'complex' else 6000) }
 - ${ 1 <= gear <= 5 }
 - ${ 1 <= streams <= antennas <= 2 }
+- ${ 0 <= schedule_ahead_s <= 60 }
 
 templates:
   imports: from gnuradio import skystation
   make: >-
     skystation.skywave_modulator(${sample_rate_hz}, ${gear}, ${type.is_iq}, ${antennas},
-    ${streams})
+    ${streams}, ${schedule_ahead_s})
   callbacks:
   - set_gear(${gear})
   - set_streams(${streams})
@@ -45,6 +47,6 @@ documentation: |-
 
   Output: IQ, or audio from 300 to 2700 Hz for an SSB transmitter, with peaks of 1. Nothing leaves between bursts.
 
-  Tags: tx_sob, tx_time (if the PDU had one) and tx_eob on each output, as a USRP Sink takes them.
+  Tags: tx_sob, tx_time (if the PDU had one) and tx_eob on each output, as a USRP Sink takes them. With Schedule ahead above 0, every burst gets a tx_time that far ahead of the computer's clock, so that two radios start together. Set the sink's Sync to PC Clock for that.
 
 file_format: 1

@@ -13,14 +13,19 @@ namespace {
 constexpr int top_gear = skywave::gears.size();
 constexpr double flag_s = 8 / skywave::baud;
 constexpr int most_lead_flags = 60 / flag_s;
+constexpr double most_ahead_s = 60;
+// A radio refuses a burst that is due before the last has ended.
+constexpr double least_pause_s = 0.01;
 
 class skywave_modulator_impl : public skywave_modulator {
 public:
-    skywave_modulator_impl(double sample_rate_hz, int gear, bool is_iq, int antennas, int streams)
+    skywave_modulator_impl(double sample_rate_hz, int gear, bool is_iq, int antennas, int streams,
+                           double schedule_ahead_s)
         : sync_block(
               "skywave_modulator", io_signature::make(0, 0, 0),
               io_signature::make(antennas, antennas, is_iq ? sizeof(gr_complex) : sizeof(float))),
           d_sample_rate_hz(sample_rate_hz),
+          d_schedule_ahead_s(schedule_ahead_s),
           d_is_iq(is_iq),
           d_streams(streams),
           d_gear(gear),
@@ -54,6 +59,7 @@ public:
                                [](dsp::sample value) { return value.real(); });
         }
         d_sent += count;
+        d_free_s += count / d_sample_rate_hz;
         if (d_sent == d_samples[0].size() && d_modulator->has_ended()) {
             tag_outputs(count - 1, keys::tx_eob, pmt::PMT_T);
             d_modulator.reset();
@@ -71,8 +77,13 @@ private:
             skywave::pack(next.frames, next.setting("gear", d_gear, 1, top_gear), sending),
             flag_s * next.setting("lead_flags", d_lead_flags, 0, most_lead_flags));
         tag_outputs(0, keys::tx_sob, pmt::PMT_T);
-        if (const pmt::pmt_t when = next.tx_time())
+        pmt::pmt_t when = next.tx_time();
+        if (!when && d_schedule_ahead_s > 0)
+            when = from_seconds(std::max(now_s() + d_schedule_ahead_s, d_free_s + least_pause_s));
+        if (when) {
             tag_outputs(0, keys::tx_time, when);
+            d_free_s = *to_seconds(when);
+        }
     }
 
     void tag_outputs(size_t offset, const pmt::pmt_t& key, const pmt::pmt_t& value)
@@ -81,7 +92,8 @@ private:
             add_item_tag(port, nitems_written(port) + offset, key, value);
     }
 
-    double d_sample_rate_hz;
+    double d_sample_rate_hz, d_schedule_ahead_s;
+    double d_free_s = 0; // when the latest timed burst has been sent
     bool d_is_iq;
     std::atomic<int> d_streams, d_gear, d_lead_flags = 32;
     burst_queue d_queue;
@@ -93,14 +105,16 @@ private:
 } // namespace
 
 skywave_modulator::sptr skywave_modulator::make(double sample_rate_hz, int gear, bool is_iq,
-                                                int antennas, int streams)
+                                                int antennas, int streams, double schedule_ahead_s)
 {
     skywave::check_sample_rate(sample_rate_hz, is_iq ? 0 : skywave::audio_centre_hz);
     dsp::require(gear >= 1 && gear <= top_gear, "the gear must be from 1 to 5");
     dsp::require(antennas == 1 || antennas == 2, "there can be one antenna or two");
     dsp::require(streams >= 1 && streams <= antennas, "there can be one stream, or one an antenna");
+    dsp::require(schedule_ahead_s >= 0 && schedule_ahead_s <= most_ahead_s,
+                 "bursts can be scheduled 0 to 60 s ahead");
     return gnuradio::make_block_sptr<skywave_modulator_impl>(sample_rate_hz, gear, is_iq, antennas,
-                                                             streams);
+                                                             streams, schedule_ahead_s);
 }
 
 } // namespace gr::skystation

@@ -305,8 +305,12 @@ def test_text_goes_from_two_radios_to_two_sockets(run, n210):
     receiver = run("mimo_receiver", radio=n210(board="lf"), freq="7.045M")
     receiver.ask("top.freq_hz")  # it answers once it runs
     radios = n210.pair(board="lf")
-    sender = run("mimo_transmitter", radio=radios, freq="7.045M", callsign="n0call", text="Olá")
+    sender = run(
+        "mimo_transmitter", radio=radios, freq="7.045M", callsign="n0call", text="Olá", ahead=3
+    )
     receiver.wait_until("'Olá' in shown(top.received)")
+    first_s, second_s = n210.logged("burst_start_s")
+    assert first_s == pytest.approx(second_s, abs=1e-6)
     assert sender.close() == receiver.close() == 0
 
 

@@ -1,12 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The coded HF modes, and two antennas."""
 
+import time
+
 import numpy as np
+import pmt
 import pytest
 import skywave_reference
-from gnuradio import gr, skystation
+from gnuradio import blocks, gr, skystation
 from gnuradio.skystation.gears import GEARS
 from gnuradio.skystation.link.frames import ui_frame
+from gnuradio.skystation.ports import to_pdu
 from gnuradio.skystation.studies.antennas import RATE_HZ, Path, Traffic, modulate
 from gnuradio.skystation.studies.arrays import array_sink, array_source
 from gnuradio.skystation.transmitters import parse_mode
@@ -83,11 +87,35 @@ def test_the_channel_has_the_correlation_asked_for_at_both_ends(correlation):
     assert np.abs(measured - np.kron(ends, ends) / 2).max() < 0.04
 
 
+def test_scheduled_bursts_start_together_and_never_overlap():
+    modulator = skystation.skywave_modulator(8000, 3, antennas=2, schedule_ahead_s=30)
+    flowgraph, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in range(2)]
+    for port, sink in enumerate(sinks):
+        flowgraph.connect((modulator, port), sink)
+    for message in *(to_pdu(frame, {}) for frame in FRAMES), pmt.PMT_EOF:
+        modulator._post(pmt.intern("frames"), message)
+    before_s = time.time()
+    flowgraph.run()
+    one, other = (
+        [
+            (tag.offset, sum(pmt.to_python(tag.value)))
+            for tag in sink.tags()
+            if str(tag.key) == "tx_time"
+        ]
+        for sink in sinks
+    )
+    assert one == other
+    (_, first_s), (samples, second_s) = one
+    assert before_s + 30 <= first_s <= time.time() + 30
+    assert second_s > first_s + samples / 8000
+
+
 @pytest.mark.parametrize(
     ("block", "arguments", "cause"),
     [
         ("skywave_modulator", (8000, 6), "gear"),
         ("skywave_modulator", (8000, 1, True, 1, 2), "stream"),
+        ("skywave_modulator", (8000, 1, True, 2, 1, -1), "ahead"),
         ("skywave_modulator", (5000, 1, False), "sample rate"),
         ("skywave_demodulator", (float("nan"),), "sample rate"),
         ("skywave_demodulator", (8000, True, 250, 3), "antenna"),

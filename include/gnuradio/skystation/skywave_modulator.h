@@ -23,9 +23,11 @@ public:
      * \param is_iq complex outputs if true; otherwise audio for an SSB transmitter, about 1500 Hz
      * \param antennas the count of outputs, 1 or 2
      * \param streams for two antennas: 1 in Alamouti's code, or 2 for twice the speed
+     * \param schedule_ahead_s if above 0, a burst with no `tx_time` gets one this far ahead of the
+     *        computer's clock, so that two radios start it together
      */
     static sptr make(double sample_rate_hz, int gear = 1, bool is_iq = true, int antennas = 1,
-                     int streams = 1);
+                     int streams = 1, double schedule_ahead_s = 0);
 
     //! For the bursts that follow. A value that cannot be gives the nearest that can.
     virtual void set_gear(int gear) = 0;

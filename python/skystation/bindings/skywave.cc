@@ -11,7 +11,7 @@ namespace {
 const registration skywave([](py::module_& module) {
     block_class<skywave_modulator>(module, "skywave_modulator", "Frames to coded HF bursts.")
         .def(py::init(&skywave_modulator::make), "sample_rate_hz"_a, "gear"_a = 1, "is_iq"_a = true,
-             "antennas"_a = 1, "streams"_a = 1)
+             "antennas"_a = 1, "streams"_a = 1, "schedule_ahead_s"_a = 0)
         .def("set_gear", &skywave_modulator::set_gear, "gear"_a)
         .def("set_streams", &skywave_modulator::set_streams, "streams"_a)
         .def("set_lead_flags", &skywave_modulator::set_lead_flags, "lead_flags"_a);
