@@ -7,6 +7,7 @@
 #include <atomic>
 #include <future>
 #include <gnuradio/skystation/wspr_receiver.h>
+#include <malloc.h>
 #include <map>
 
 namespace gr::skystation {
@@ -57,6 +58,9 @@ private:
                 std::exchange(before, {}).wait();
             if (!d_is_stopping)
                 decode(slot, dial_hz);
+#ifdef __GLIBC__
+            malloc_trim(0); // or each thread's arena would keep a slot's worth of memory
+#endif
         };
         d_jobs.push_back(std::async(std::launch::async, std::move(job)));
     }

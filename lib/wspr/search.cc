@@ -18,7 +18,7 @@ constexpr double place_hz = 1.5;
 struct grid {
     size_t hop;      // samples between starts
     size_t fft_size; // sets the step in frequency
-    double drift_step_hz;
+    float drift_step_hz;
     int drift_steps; // on each side of zero
 
     constexpr size_t starts() const
@@ -38,7 +38,7 @@ struct grid {
     //! Where the lowest frequency lies in a spectrum whose middle bin is 0 Hz.
     constexpr size_t first_bin() const { return (fft_size - freqs()) / 2; }
     constexpr double freq_hz(size_t freq) const { return (freq - freqs() / 2.0) * bin_hz(); }
-    constexpr double drift_hz(int step) const { return step * drift_step_hz; }
+    constexpr float drift_hz(int step) const { return step * drift_step_hz; }
     //! The same, for a drifting signal at this point of its transmission.
     size_t first_bin(int step, double symbol) const
     {
@@ -49,7 +49,7 @@ struct grid {
 //! For each start and frequency, the best score of any drift.
 struct score_map {
     explicit score_map(const grid& axes)
-        : axes(axes), scores(axes.starts() * axes.freqs()), drifts(scores.size())
+        : axes(axes), scores(axes.starts() * axes.freqs()), drifts_hz(scores.size())
     {
     }
 
@@ -71,15 +71,14 @@ struct score_map {
             if (scores[n] < least_score || !is_peak(n / freqs, n % freqs))
                 continue;
             const double dt_s = earliest_dt_s + n / freqs * axes.hop / slot_rate_hz;
-            const track where{dt_s, axes.freq_hz(n % freqs), axes.drift_hz(drifts[n])};
+            const track where{dt_s, axes.freq_hz(n % freqs), drifts_hz[n]};
             found.push_back({where, scores[n], are_coherent});
         }
         return found;
     }
 
     grid axes;
-    std::vector<float> scores;
-    std::vector<int> drifts;
+    std::vector<float> scores, drifts_hz;
 };
 
 //! The best few at each frequency: a signal or a carrier also scores at wrong starts.
@@ -100,22 +99,39 @@ std::vector<candidate> thin_out(std::vector<candidate> all, size_t most)
     return kept;
 }
 
-//! Adds up the rows that start at `offsets`, scales the sums, and keeps those that beat `best`.
+//! One drift's way through a table of spectra.
+struct line {
+    float drift_hz;
+    std::vector<size_t> offsets; //!< of the lowest frequency, in each row that counts
+    std::vector<float> scales;   //!< for each frequency
+};
+
+//! Sums the table along each line, and keeps the best for each frequency. The lines run close
+//! together, so a chunk of frequencies stays in the cache for all of them.
 SKYSTATION_VECTORISED
-void keep_best_sums(const float* table, const std::vector<size_t>& offsets, const float* scales,
-                    size_t count, int drift, float* best, int* best_drifts)
+void keep_best_sums(const float* table, const std::vector<line>& lines, size_t count, float* best,
+                    float* best_drifts_hz)
 {
     for (size_t first = 0; first < count; first += chunk) {
-        float8 sums[chunk / 8] = {};
-        for (size_t offset : offsets)
-            for (size_t v = 0; v < chunk / 8; ++v)
-                sums[v] += reinterpret_cast<const float8*>(table + offset + first)[v];
-        const auto* sum = reinterpret_cast<const float*>(sums);
-#pragma omp simd
-        for (size_t n = first; n < first + chunk; ++n) {
-            const float score = sum[n - first] * scales[n];
-            best_drifts[n] += (drift - best_drifts[n]) * (score > best[n]);
-            best[n] = score > best[n] ? score : best[n];
+        auto* scores = reinterpret_cast<float8*>(best + first);
+        auto* drifts = reinterpret_cast<float8*>(best_drifts_hz + first);
+        for (const line& one : lines) {
+            const auto* row = reinterpret_cast<const float8*>(table + one.offsets[0] + first);
+            float8 sums[] = {row[0], row[1], row[2], row[3]};
+            static_assert(sizeof sums == chunk * sizeof(float));
+            for (size_t k = 1; k < one.offsets.size(); ++k) {
+                row = reinterpret_cast<const float8*>(table + one.offsets[k] + first);
+                for (size_t v = 0; v < std::size(sums); ++v)
+                    sums[v] += row[v];
+            }
+            const auto* scales = reinterpret_cast<const float8*>(&one.scales[first]);
+            const float8 drift_hz = float8{} + one.drift_hz;
+            for (size_t v = 0; v < std::size(sums); ++v) {
+                const float8 score = sums[v] * scales[v];
+                const int8 is_better = score > scores[v];
+                drifts[v] = select(is_better, drift_hz, drifts[v]);
+                scores[v] = select(is_better, score, scores[v]);
+            }
         }
     }
 }
@@ -187,20 +203,36 @@ constexpr size_t starts_per_job = 8;
 constexpr float least_phase_score = 46; // noise averages 1 a piece
 constexpr size_t most_by_phase = 50;
 
-//! The conjugate of the average transmission, with unit power.
-const std::vector<sample>& pilot()
+//! The conjugate of the average transmission, with unit power: as it is, and half a bin lower.
+//! Two transforms that fit the cache are quicker than one of twice the size.
+const std::array<std::vector<sample>, 2>& pilots()
 {
-    static const auto waveform = [] {
-        std::vector<sample> all(piece_count * piece_samples);
-        for (size_t n = 0; n < all.size(); ++n) {
-            const size_t k = n / samples_per_symbol;
+    static const auto waveforms = [] {
+        std::array<std::vector<sample>, 2> both;
+        for (size_t n = 0; n < piece_count * piece_samples; ++n) {
+            sample mean = 0;
             for (int bit : {0, 1})
-                all[n] += std::sqrt(0.5f) *
-                          dsp::phasor(-cycles_per_symbol(tone_of(k, bit)) * n / samples_per_symbol);
+                mean += std::sqrt(0.5f) *
+                        dsp::phasor(-cycles_per_symbol(tone_of(n / samples_per_symbol, bit)) * n /
+                                    samples_per_symbol);
+            both[0].push_back(mean);
+            both[1].push_back(mean * dsp::phasor(-0.5 * n / piece_samples));
         }
-        return all;
+        return both;
     }();
-    return waveform;
+    return waveforms;
+}
+
+//! As centred_powers(), for a transform whose even and odd bins are apart.
+SKYSTATION_VECTORISED
+void merged_powers(const sample* even, const sample* odd, float* powers)
+{
+    constexpr size_t half = piece_samples / 2;
+    for (size_t from : {half, size_t{0}})
+        for (size_t n = from; n < from + half; ++n) {
+            *powers++ = std::norm(even[n]);
+            *powers++ = std::norm(odd[n]);
+        }
 }
 
 //! Scores are relative to the noise, or to whatever lies higher at a frequency at every start.
@@ -224,28 +256,27 @@ std::vector<float> phase_scales(const slot& band)
     return scales;
 }
 
-void score_by_phase(const slot& band, const std::vector<float>& scales, size_t first_start,
+constexpr size_t piece_width = phase_grid.fft_size + row_gap;
+
+void score_by_phase(const slot& band, const std::vector<line>& lines, size_t first_start,
                     score_map& map)
 {
-    constexpr size_t width = phase_grid.fft_size + row_gap, freqs = phase_grid.freqs();
-    dsp::fft transform(phase_grid.fft_size);
-    std::vector<float> powers(piece_count * width);
-    std::vector<size_t> offsets(piece_count);
+    constexpr size_t freqs = phase_grid.freqs();
+    dsp::fft even(piece_samples), odd(piece_samples);
+    std::vector<float> powers(piece_count * piece_width);
     const size_t end = std::min(first_start + starts_per_job, phase_grid.starts());
     for (size_t start = first_start; start < end; ++start) {
         const sample* samples = band.weighted() + phase_grid.first_sample(start);
         for (size_t piece = 0; piece < piece_count; ++piece) {
-            volk_32fc_x2_multiply_32fc_u(transform.input(), samples + piece * piece_samples,
-                                         &pilot()[piece * piece_samples], piece_samples);
-            centred_powers(transform.execute(), transform.size(), &powers[piece * width]);
+            const size_t first = piece * piece_samples;
+            volk_32fc_x2_multiply_32fc_u(even.input(), samples + first, &pilots()[0][first],
+                                         piece_samples);
+            volk_32fc_x2_multiply_32fc_u(odd.input(), samples + first, &pilots()[1][first],
+                                         piece_samples);
+            merged_powers(even.execute(), odd.execute(), &powers[piece * piece_width]);
         }
-        for (int drift = -phase_grid.drift_steps; drift <= phase_grid.drift_steps; ++drift) {
-            for (size_t piece = 0; piece < piece_count; ++piece)
-                offsets[piece] =
-                    piece * width + phase_grid.first_bin(drift, (piece + 0.5) * piece_symbols);
-            keep_best_sums(powers.data(), offsets, scales.data(), freqs, drift,
-                           &map.scores[start * freqs], &map.drifts[start * freqs]);
-        }
+        keep_best_sums(powers.data(), lines, freqs, &map.scores[start * freqs],
+                       &map.drifts_hz[start * freqs]);
     }
 }
 
@@ -255,26 +286,34 @@ std::vector<candidate> search_by_power(const slot& band)
 {
     constexpr size_t freqs = power_grid.freqs();
     const tone_balances table(band);
-    score_map map(power_grid);
-    std::vector<size_t> offsets(symbol_count);
+    std::vector<line> lines;
     for (int drift = -power_grid.drift_steps; drift <= power_grid.drift_steps; ++drift) {
-        const std::vector<float> scales = power_scales(table, drift);
+        line& one =
+            lines.emplace_back(line{power_grid.drift_hz(drift), {}, power_scales(table, drift)});
         for (size_t k = 0; k < symbol_count; ++k)
-            offsets[k] = (2 * k * table.frames_per_symbol + sync_bit(k)) * table.width +
-                         power_grid.first_bin(drift, k + 0.5);
-        for (size_t start = 0; start < power_grid.starts(); ++start)
-            keep_best_sums(&table.signed_rows[2 * start * table.width], offsets, scales.data(),
-                           freqs, drift, &map.scores[start * freqs], &map.drifts[start * freqs]);
+            one.offsets.push_back((2 * k * table.frames_per_symbol + sync_bit(k)) * table.width +
+                                  power_grid.first_bin(drift, k + 0.5));
     }
+    score_map map(power_grid);
+    for (size_t start = 0; start < power_grid.starts(); ++start)
+        keep_best_sums(&table.signed_rows[2 * start * table.width], lines, freqs,
+                       &map.scores[start * freqs], &map.drifts_hz[start * freqs]);
     return thin_out(map.peaks(least_power_score, false), most_by_power);
 }
 
 std::vector<candidate> search_by_phase(const slot& band, unsigned threads)
 {
     const std::vector<float> scales = phase_scales(band);
+    std::vector<line> lines;
+    for (int drift = -phase_grid.drift_steps; drift <= phase_grid.drift_steps; ++drift) {
+        line& one = lines.emplace_back(line{phase_grid.drift_hz(drift), {}, scales});
+        for (size_t piece = 0; piece < piece_count; ++piece)
+            one.offsets.push_back(piece * piece_width +
+                                  phase_grid.first_bin(drift, (piece + 0.5) * piece_symbols));
+    }
     score_map map(phase_grid);
     in_parallel((phase_grid.starts() - 1) / starts_per_job + 1, threads,
-                [&](size_t job) { score_by_phase(band, scales, job * starts_per_job, map); });
+                [&](size_t job) { score_by_phase(band, lines, job * starts_per_job, map); });
     return thin_out(map.peaks(least_phase_score, true), most_by_phase);
 }
 
