@@ -10,8 +10,15 @@ namespace {
 using dsp::sample;
 
 struct planes {
+    explicit planes(size_t count) : re(count), im(count) {}
+
     std::vector<float> re, im;
 };
+
+float4& four_at(std::vector<float>& values, size_t first)
+{
+    return *reinterpret_cast<float4*>(&values[first]);
+}
 
 //! The samples, mixed down by each tone, summed up to each of `points` that lie `step` apart.
 SKYSTATION_VECTORISED
@@ -54,25 +61,42 @@ std::vector<both_tones> mix_and_sum(const sample* samples, double step, size_t p
     return on_grid;
 }
 
+struct four_bits {
+    float4 low_re, low_im, high_re, high_im;
+};
+
+//! The correlations over the bits that are centred on four points from `first` on.
+[[gnu::always_inline]] inline four_bits bits_at(const std::vector<both_tones>& sums, size_t first)
+{
+    const auto bit = [&](size_t n) {
+        return sums[first + n + 2].parts - sums[first + n - 2].parts;
+    };
+    const float4 a = bit(0), b = bit(1), c = bit(2), d = bit(3);
+    const float4 low_ab = __builtin_shufflevector(a, b, 0, 4, 1, 5),
+                 low_cd = __builtin_shufflevector(c, d, 0, 4, 1, 5);
+    const float4 high_ab = __builtin_shufflevector(a, b, 2, 6, 3, 7),
+                 high_cd = __builtin_shufflevector(c, d, 2, 6, 3, 7);
+    return {__builtin_shufflevector(low_ab, low_cd, 0, 1, 4, 5),
+            __builtin_shufflevector(low_ab, low_cd, 2, 3, 6, 7),
+            __builtin_shufflevector(high_ab, high_cd, 0, 1, 4, 5),
+            __builtin_shufflevector(high_ab, high_cd, 2, 3, 6, 7)};
+}
+
 //! The correlation over the bit that is centred on each point.
 SKYSTATION_VECTORISED
 std::array<planes, 2> whole_bits(const std::vector<both_tones>& sums, const sample* spins)
 {
     const size_t points = sums.size();
-    const std::vector<float> zeros(points);
-    std::array<planes, 2> bits{{{zeros, zeros}, {zeros, zeros}}};
-    const auto* parts = reinterpret_cast<const float*>(sums.data());
-    const auto* spin = reinterpret_cast<const float*>(spins);
-    float *low_re = bits[0].re.data(), *low_im = bits[0].im.data();
-    float *high_re = bits[1].re.data(), *high_im = bits[1].im.data();
-#pragma omp simd
-    for (size_t j = 2; j < points - 2; ++j) {
-        const auto part = [&](size_t n) { return parts[4 * j + 8 + n] - parts[4 * j - 8 + n]; };
-        const float c = spin[2 * j], s = spin[2 * j + 1];
-        low_re[j] = part(0) * c + part(1) * s;
-        low_im[j] = part(1) * c - part(0) * s;
-        high_re[j] = part(2) * c - part(3) * s;
-        high_im[j] = part(3) * c + part(2) * s;
+    std::array<planes, 2> bits{planes(points), planes(points)};
+    for (size_t j = 2; j + 6 <= points; j += 4) {
+        const auto [low_re, low_im, high_re, high_im] = bits_at(sums, j);
+        const auto* spin = reinterpret_cast<const float4*>(spins + j);
+        const float4 c = __builtin_shufflevector(spin[0], spin[1], 0, 2, 4, 6);
+        const float4 s = __builtin_shufflevector(spin[0], spin[1], 1, 3, 5, 7);
+        four_at(bits[0].re, j) = low_re * c + low_im * s;
+        four_at(bits[0].im, j) = low_im * c - low_re * s;
+        four_at(bits[1].re, j) = high_re * c - high_im * s;
+        four_at(bits[1].im, j) = high_im * c + high_re * s;
     }
     return bits;
 }
@@ -81,12 +105,11 @@ SKYSTATION_VECTORISED
 std::vector<float> contrast_of(const std::vector<both_tones>& sums)
 {
     std::vector<float> contrast(sums.size());
-    const auto* parts = reinterpret_cast<const float*>(sums.data());
-#pragma omp simd
-    for (size_t j = 2; j < sums.size() - 2; ++j) {
-        const auto part = [&](size_t n) { return parts[4 * j + 8 + n] - parts[4 * j - 8 + n]; };
-        contrast[j] = std::sqrt(part(2) * part(2) + part(3) * part(3)) -
-                      std::sqrt(part(0) * part(0) + part(1) * part(1));
+    for (size_t j = 2; j + 6 <= sums.size(); j += 4) {
+        const auto [low_re, low_im, high_re, high_im] = bits_at(sums, j);
+        const float8 lengths = square_roots(
+            joined(low_re * low_re + low_im * low_im, high_re * high_re + high_im * high_im));
+        four_at(contrast, j) = high_half(lengths) - low_half(lengths);
     }
     return contrast;
 }

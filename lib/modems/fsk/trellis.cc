@@ -44,6 +44,20 @@ std::vector<float> soft_bits(const std::vector<margins>& history, const float8& 
     return soft;
 }
 
+//! Without each shape's own bias.
+SKYSTATION_VECTORISED
+std::vector<crossing> corrected(std::vector<crossing> crossings, const phase_steps& steps)
+{
+    float4 re, im;
+    for (int shape = 0; shape < 4; ++shape) {
+        re[shape] = steps.isi_correction[shape].real();
+        im[shape] = steps.isi_correction[shape].imag();
+    }
+    for (crossing& one : crossings)
+        one = {one.re * re - one.im * im, one.re * im + one.im * re};
+    return crossings;
+}
+
 } // namespace
 
 SKYSTATION_VECTORISED
@@ -51,22 +65,17 @@ std::vector<float> detect_per_survivor(const std::vector<crossing>& crossings,
                                        const phase_steps& steps, float memory)
 {
     float8 turn_re, turn_im;
-    float4 correction_re, correction_im;
     for (int s = 0; s < states; ++s) {
         turn_re[s] = memory * steps.across_bit[s % 2].real();
         turn_im[s] = memory * steps.across_bit[s % 2].imag();
-        correction_re[s % 4] = steps.isi_correction[s % 4].real();
-        correction_im[s % 4] = steps.isi_correction[s % 4].imag();
     }
     // A branch scores what it adds to the length of its path's reference.
     float8 score = {}, base = {}, reference_re = {}, reference_im = {};
+    const std::vector<crossing> unbiased = corrected(crossings, steps);
     std::vector<margins> history(crossings.size());
     for (size_t k = 0; k < crossings.size(); ++k) {
-        const auto& [raw_re, raw_im] = crossings[k];
-        const float4 re4 = raw_re * correction_re - raw_im * correction_im;
-        const float4 im4 = raw_re * correction_im + raw_im * correction_re;
-        const float8 re = joined(re4, re4);
-        const float8 im = joined(im4, im4);
+        const float8 re = joined(unbiased[k].re, unbiased[k].re);
+        const float8 im = joined(unbiased[k].im, unbiased[k].im);
 
         const float8 re0 = FROM_ZERO(reference_re) + re, im0 = FROM_ZERO(reference_im) + im;
         const float8 re1 = FROM_ONE(reference_re) + re, im1 = FROM_ONE(reference_im) + im;
@@ -87,7 +96,8 @@ std::vector<float> detect_per_survivor(const std::vector<crossing>& crossings,
     return soft_bits(history, score);
 }
 
-// Here a vector holds the eight guesses, and four states are enough to tell them apart.
+// Here a vector holds the eight guesses, and four states are enough to tell them apart. Scoring the
+// reference's power would spare the roots, but loses strong frames after a long preamble.
 SKYSTATION_VECTORISED
 std::array<float, 8> score_per_survivor(const std::vector<crossing>& crossings,
                                         const phase_steps& steps, const step_guesses& guesses,
@@ -98,11 +108,11 @@ std::array<float, 8> score_per_survivor(const std::vector<crossing>& crossings,
         turn_re[n % 2][n / 2] = memory * guesses[n / 2][n % 2].real();
         turn_im[n % 2][n / 2] = memory * guesses[n / 2][n % 2].imag();
     }
-    for (size_t k = 0; k < crossings.size(); ++k) {
+    for (const crossing& shapes : corrected(crossings, steps)) {
         float8 next_base[4], next_re[4], next_im[4];
 #pragma GCC unroll 4
         for (int s = 0; s < 4; ++s) {
-            const dsp::sample seen = crossings[k][s] * steps.isi_correction[s];
+            const dsp::sample seen = shapes[s];
             const int a = s / 2, b = s / 2 + 2;
             const float8 re0 = reference_re[a] + seen.real(), im0 = reference_im[a] + seen.imag();
             const float8 re1 = reference_re[b] + seen.real(), im1 = reference_im[b] + seen.imag();
