@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/reed_solomon.h"
 
+#include <algorithm>
+
 namespace gr::skystation::fec {
 namespace {
 
@@ -77,6 +79,16 @@ void reed_solomon::multiply(polynomial& product, uint8_t root) const
         product.terms[n] ^= times(root, product.terms[n - 1]);
 }
 
+//! The divisor is a factor, and its constant term is 1.
+reed_solomon::polynomial reed_solomon::quotient(polynomial of, const polynomial& divisor) const
+{
+    of.degree -= divisor.degree;
+    for (size_t n = 1; n <= of.degree; ++n)
+        for (size_t k = 1; k <= std::min(n, divisor.degree); ++k)
+            of.terms[n] ^= times(divisor.terms[k], of.terms[n - k]);
+    return of;
+}
+
 uint8_t reed_solomon::evaluate(const polynomial& of, unsigned log_x) const
 {
     uint8_t sum = 0;
@@ -123,19 +135,21 @@ size_t reed_solomon::fewest_errors(const syndromes& found) const
 std::optional<size_t> reed_solomon::correct(bytes& word, const syndromes& found,
                                             const std::vector<size_t>& erasures) const
 {
-    polynomial locator;
+    polynomial of_erasures;
     for (size_t index : erasures)
-        multiply(locator, root(power_of(index, word.size())));
-    locator = berlekamp_massey(found, locator);
+        multiply(of_erasures, root(power_of(index, word.size())));
+    const polynomial locator = berlekamp_massey(found, of_erasures);
     if (2 * locator.degree > d_parity_bytes + erasures.size())
         return std::nullopt;
 
     const auto log_inverse = [&](size_t index) {
         return d_log[root(255 - power_of(index, word.size()))];
     };
-    std::vector<size_t> errata; // Chien's search
+    const polynomial of_errors = quotient(locator, of_erasures);
+    std::vector<size_t> errata = erasures; // Chien's search finds the others
     for (size_t index = 0; index < word.size() && errata.size() < locator.degree; ++index)
-        if (!evaluate(locator, log_inverse(index)))
+        if (!evaluate(of_errors, log_inverse(index)) &&
+            std::find(erasures.begin(), erasures.end(), index) == erasures.end())
             errata.push_back(index);
     if (errata.size() < locator.degree)
         return std::nullopt;

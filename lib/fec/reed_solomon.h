@@ -52,6 +52,7 @@ private:
     uint8_t root(size_t power) const { return d_exp[power * d_kind.step % 255]; }
     size_t power_of(size_t index, size_t length) const;
     void multiply(polynomial& product, uint8_t root) const;
+    polynomial quotient(polynomial of, const polynomial& divisor) const;
     uint8_t evaluate(const polynomial& of, unsigned log_x) const;
     polynomial berlekamp_massey(const syndromes& found, polynomial locator) const;
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace gr::skystation::framing {
 namespace {
@@ -36,6 +37,16 @@ error_model::error_model(const fec::llrs& heard) : d_hard(fec::pack(heard))
         sum += d_magnitudes.emplace_back(std::abs(llr));
     for (float& magnitude : d_magnitudes)
         magnitude = static_cast<float>(magnitude / sum * heard.size());
+    for (size_t scale = 0; scale < mean_llrs.size(); ++scale) {
+        double odds = 1; // a product, as logarithms are dear
+        for (size_t n = 0; n < d_magnitudes.size(); n += 1 + is_pair(n)) {
+            if (const float llr = mean_llrs[scale] * d_magnitudes[n]; llr < negligible_llr)
+                odds *= 1 + (is_pair(n) ? 3 : 1) * std::exp(-llr);
+            if (odds > 1e300)
+                d_no_error_nats[scale] += std::log(std::exchange(odds, 1));
+        }
+        d_no_error_nats[scale] += std::log(odds);
+    }
 }
 
 //! Differential decoding and trellis detectors doubt two neighbours for one reason, and equally.
@@ -58,13 +69,8 @@ double error_model::surprise_bits(const fec::bytes& word) const
 {
     const double contradicted = discrepancy(word);
     double least_nats = INFINITY;
-    for (float mean_llr : mean_llrs) {
-        double nats = mean_llr * contradicted;
-        for (size_t n = 0; n < d_magnitudes.size(); n += 1 + is_pair(n))
-            if (const float llr = mean_llr * d_magnitudes[n]; llr < negligible_llr)
-                nats += std::log1p((is_pair(n) ? 3 : 1) * std::exp(-llr));
-        least_nats = std::min(least_nats, nats);
-    }
+    for (size_t scale = 0; scale < mean_llrs.size(); ++scale)
+        least_nats = std::min(least_nats, d_no_error_nats[scale] + mean_llrs[scale] * contradicted);
     return least_nats / std::log(2) + std::log2(mean_llrs.size());
 }
 

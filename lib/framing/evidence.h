@@ -41,7 +41,8 @@ private:
     static constexpr std::array<float, 4> mean_llrs{3, 6, 12, 24}; // the scales tried
 
     fec::bytes d_hard;
-    std::vector<float> d_magnitudes; // of mean 1
+    std::vector<float> d_magnitudes;                        // of mean 1
+    std::array<double, mean_llrs.size()> d_no_error_nats{}; // the surprise of d_hard, at each scale
 };
 
 } // namespace gr::skystation::framing
