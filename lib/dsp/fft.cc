@@ -31,4 +31,13 @@ size_t next_power_of_two(double count)
     return power;
 }
 
+size_t next_fast_size(double count)
+{
+    const size_t eighth = next_power_of_two(std::max(count, 8.0)) / 8;
+    for (size_t eighths : {4, 5, 6})
+        if (static_cast<double>(eighths * eighth) >= count)
+            return eighths * eighth;
+    return 8 * eighth;
+}
+
 } // namespace gr::skystation::dsp

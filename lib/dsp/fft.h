@@ -31,5 +31,18 @@ private:
 
 //! The smallest power of two that is at least `count`.
 size_t next_power_of_two(double count);
+//! The smallest size of at least `count` that is 4, 5 or 6 times a power of two.
+size_t next_fast_size(double count);
+
+//! Where a bin lies in a transform; negative ones count from its end.
+inline size_t wrapped(ptrdiff_t bin, size_t size)
+{
+    const auto count = static_cast<ptrdiff_t>(size);
+    while (bin < 0)
+        bin += count;
+    while (bin >= count)
+        bin -= count;
+    return bin;
+}
 
 } // namespace gr::skystation::dsp

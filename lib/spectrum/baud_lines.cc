@@ -43,7 +43,7 @@ float baud_line::evidence() const
 std::vector<baud_line> baud_lines(const series& waveform, double lowest, double highest,
                                   double shift_hz)
 {
-    const size_t count = waveform.samples.size(), size = dsp::next_power_of_two(count);
+    const size_t count = waveform.samples.size(), size = dsp::next_fast_size(count);
     lowest = std::max(lowest, least_symbols / waveform.duration_s());
     if (!(lowest < highest))
         return {};
@@ -58,8 +58,8 @@ std::vector<baud_line> baud_lines(const series& waveform, double lowest, double 
     const double spread = dsp::pi * count / size;
     const auto noise_of_two = static_cast<float>(2 + 2 * std::sin(spread) / spread);
     for (size_t n = 0; n < strengths.size(); ++n) {
-        const sample here = bins[(first + n) & (size - 1)],
-                     next = bins[(first + n + 1) & (size - 1)];
+        const sample here = bins[dsp::wrapped(first + n, size)],
+                     next = bins[dsp::wrapped(first + n + 1, size)];
         strengths[n] = std::norm(here) + 1e-30f;
         between[n] = std::max(std::norm(here + turn * next) / noise_of_two / strengths[n], 1.0f);
     }

@@ -72,7 +72,7 @@ void divide_by_surroundings(std::vector<float>& powers)
 }
 
 excerpt::excerpt(const sample* samples, size_t count, double rate_hz)
-    : d_count(count), d_rate_hz(rate_hz), d_bins(dsp::next_power_of_two(count))
+    : d_count(count), d_rate_hz(rate_hz), d_bins(dsp::next_fast_size(count))
 {
     // Unit power, so that fourth powers neither overflow nor vanish.
     const float power = dsp::energy_of(samples, count) / count;
@@ -84,7 +84,7 @@ excerpt::excerpt(const sample* samples, size_t count, double rate_hz)
 
 series excerpt::band(double centre_hz, double width_hz, double least_rate_hz) const
 {
-    const size_t size = dsp::next_power_of_two(std::max(least_rate_hz / bin_hz(), 16.0));
+    const size_t size = dsp::next_fast_size(std::max(least_rate_hz / bin_hz(), 16.0));
     dsp::fft& inverse = plan(size, dsp::fft::direction::inverse);
     const auto half = static_cast<float>(width_hz / 2 / bin_hz());
     const auto edge = static_cast<float>(2 * half * edge_share);
@@ -93,8 +93,8 @@ series excerpt::band(double centre_hz, double width_hz, double least_rate_hz) co
     sample* chosen = inverse.input();
     std::fill_n(chosen, size, 0);
     for (ptrdiff_t bin = -reach; bin <= reach; ++bin)
-        chosen[bin & (size - 1)] = d_bins[(centre + bin) & (d_bins.size() - 1)] *
-                                   std::min(0.5f + (half - std::abs(bin)) / edge, 1.0f);
+        chosen[dsp::wrapped(bin, size)] = d_bins[dsp::wrapped(centre + bin, d_bins.size())] *
+                                          std::min(0.5f + (half - std::abs(bin)) / edge, 1.0f);
     const sample* samples = inverse.execute();
     return {{samples, samples + d_count * size / d_bins.size()}, size * bin_hz()};
 }
@@ -108,6 +108,19 @@ std::vector<float> excerpt::positive_powers(double cell_hz) const
         cells[n] = dsp::energy_of(&d_bins[first], count) / count;
     }
     return cells;
+}
+
+float excerpt::share_near(const std::vector<double>& lines_hz, double reach_hz) const
+{
+    std::vector<bool> is_near(d_bins.size());
+    float near = 0;
+    for (double hz : lines_hz)
+        for (ptrdiff_t bin = (hz - reach_hz) / bin_hz(); bin < (hz + reach_hz) / bin_hz(); ++bin)
+            if (const size_t n = dsp::wrapped(bin, d_bins.size()); !is_near[n]) {
+                is_near[n] = true;
+                near += std::norm(d_bins[n]);
+            }
+    return near / (dsp::energy_of(d_bins.data(), d_bins.size()) + 1e-30f);
 }
 
 void excerpt::clip_positive_lines()

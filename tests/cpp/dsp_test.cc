@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/fft.h"
 // Each fast kernel beside a plain twin.
 #include "dsp/carrier_loop.h"
 #include "dsp/curve_rotator.h"
