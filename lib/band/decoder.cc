@@ -29,6 +29,8 @@ decoder::decoder(waveform wanted, const input& samples)
       d_start_s(samples.start_s),
       d_demodulator(d_wanted.make_demodulator(samples.rate_hz, samples.search_hz))
 {
+    if (samples.search_hz)
+        d_demodulator->expect_no_spike();
     if (samples.excised_width_hz)
         d_excisor.emplace(samples.rate_hz, *samples.excised_width_hz);
     for (const waveform::deframing& one : d_wanted.framings)

@@ -26,8 +26,8 @@ class decoder {
 public:
     struct input {
         double rate_hz;
-        std::optional<double> search_hz;
-        double start_s; //!< of the first sample
+        std::optional<double> search_hz; //!< given where the signal was cut out around its centre
+        double start_s;                  //!< of the first sample
         //! Of the signal, if carriers are to be taken out.
         std::optional<double> excised_width_hz;
     };

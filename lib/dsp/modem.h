@@ -51,6 +51,8 @@ public:
     }
     //! The stream ends here: appends all that was held back. Nothing is pushed afterwards.
     virtual void flush(std::vector<soft_run>& runs) = 0;
+    //! The input is tuned to the signal, so a line at 0 Hz is its own and no radio's spike.
+    virtual void expect_no_spike() {}
     //! Whether the latest samples hold a signal, for carrier detection.
     virtual bool signal_present() const = 0;
 };

@@ -6,12 +6,14 @@
 
 #include <array>
 #include <numeric>
+#include <utility>
 
 namespace gr::skystation::dsp {
 namespace {
 
 constexpr double memory_s = 2;
 constexpr double piece_s = 0.001;
+constexpr float checks_per_memory = 16;
 constexpr size_t lanes = 16;         // a piece is a multiple of this
 constexpr float largest_mean = 1e6f; // anything above is damage
 
@@ -69,6 +71,10 @@ void spike_remover::measure(const sample* piece)
     d_pieces = std::min(d_pieces + 1, d_most_pieces);
     if (d_is_measuring)
         d_spike += left / d_pieces;
+    // Subtracting a spike that has gone makes a carrier, which may pass for a signal for ever.
+    d_left += (left - d_left) * (checks_per_memory / std::max(d_most_pieces, checks_per_memory));
+    if (!d_is_measuring && std::abs(d_spike + d_left) < std::abs(d_spike) / 4)
+        d_spike += std::exchange(d_left, 0);
 }
 
 } // namespace gr::skystation::dsp

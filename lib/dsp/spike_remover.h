@@ -15,7 +15,7 @@ public:
 
     //! `output` may be `input`.
     void remove(const sample* input, sample* output, size_t count);
-    //! While false, the spike is taken to stay as it was.
+    //! While false, the spike is taken to stay as it was, unless the input shows it to have gone.
     void set_measuring(bool is_measuring) { d_is_measuring = is_measuring; }
 
 private:
@@ -27,6 +27,7 @@ private:
     float d_pieces = 0; // that d_spike is the mean of
     sample d_spike = 0;
     bool d_is_measuring = true;
+    sample d_left = 0; // the output's recent mean
 };
 
 } // namespace gr::skystation::dsp

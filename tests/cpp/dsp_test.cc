@@ -231,3 +231,29 @@ TEST_CASE("a spike is removed, however the samples are cut, and all else stays")
     CHECK(largest_difference(whole, cut) < 1e-6);
     CHECK(whole.back() == 0.0f);
 }
+
+TEST_CASE("a spike that is held stays under a signal's own line, but not once it has gone")
+{
+    constexpr size_t second = 48'000;
+    dsp::spike_remover remover(second);
+    const auto left_of = [&](sample line, size_t count) {
+        std::vector<sample> samples = tone(0.125, count);
+        for (sample& value : samples)
+            value += line;
+        remover.remove(samples.data(), samples.data(), count);
+        return std::reduce(samples.end() - 800, samples.end()) / 800.0f;
+    };
+    CHECK(std::abs(left_of(2, second / 10)) < 0.01);
+    remover.set_measuring(false);
+    CHECK(std::abs(left_of({2, 1}, 5 * second) - sample(0, 1)) < 0.01);
+    CHECK(std::abs(left_of(0, second)) < 0.01);
+}
+
+TEST_CASE("a fast size is the least that will do, and bins wrap around it")
+{
+    for (auto [count, size] :
+         {std::pair{1, 4}, {16, 16}, {17, 20}, {21, 24}, {25, 32}, {18351, 20480}})
+        CHECK(dsp::next_fast_size(count) == size);
+    CHECK(dsp::wrapped(-1, 20) == 19);
+    CHECK(dsp::wrapped(45, 20) == 5);
+}

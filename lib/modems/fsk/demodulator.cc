@@ -71,6 +71,12 @@ public:
         demodulate(runs);
     }
 
+    void expect_no_spike() override
+    {
+        if constexpr (!takes_audio)
+            d_front_end.expect_no_spike();
+    }
+
     bool signal_present() const override { return d_signal_present; }
 
 private:

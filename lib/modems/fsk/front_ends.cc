@@ -37,7 +37,14 @@ void iq_front_end::clean(std::vector<sample>& output)
     const size_t first = output.size();
     d_blanker.push(d_decimated.data(), d_decimated.size(), output);
     d_decimated.clear();
-    d_spike.remove(output.data() + first, output.data() + first, output.size() - first);
+    if (d_spike)
+        d_spike->remove(output.data() + first, output.data() + first, output.size() - first);
+}
+
+void iq_front_end::set_signal_present(bool is_present)
+{
+    if (d_spike)
+        d_spike->set_measuring(!is_present);
 }
 
 void iq_front_end::push(const input* samples, size_t count, std::vector<sample>& output)

@@ -9,7 +9,7 @@
 
 //! A front end turns the input into what a receiver hears. Each adds no delay, and has
 //! `rate_hz()` for its output, `centre_hz()` for the input frequency that comes out as zero,
-//! `push()` and `flush()`. Those for IQ are told `set_signal_present()`.
+//! `push()` and `flush()`. Those for IQ are told `set_signal_present()` and `expect_no_spike()`.
 namespace gr::skystation::fsk {
 
 //! IQ to IQ at a rate that just holds ±`edge_hz`, without clicks or a radio's spike at 0 Hz.
@@ -24,7 +24,8 @@ public:
     void push(const input* samples, size_t count, std::vector<dsp::sample>& output);
     void flush(std::vector<dsp::sample>& output);
     //! A signal may have a line of its own at 0 Hz, so the spike is measured only between signals.
-    void set_signal_present(bool is_present) { d_spike.set_measuring(!is_present); }
+    void set_signal_present(bool is_present);
+    void expect_no_spike() { d_spike.reset(); }
 
 private:
     void clean(std::vector<dsp::sample>& output);
@@ -33,7 +34,7 @@ private:
     double d_rate_hz;
     std::vector<dsp::sample> d_decimated;
     dsp::blanker<dsp::sample> d_blanker;
-    dsp::spike_remover d_spike;
+    std::optional<dsp::spike_remover> d_spike;
 };
 
 //! A discriminator's audio to the grid.
@@ -91,6 +92,7 @@ public:
     void push(const input* samples, size_t count, std::vector<typename Audio::output>& output);
     void flush(std::vector<typename Audio::output>& output);
     void set_signal_present(bool is_present);
+    void expect_no_spike() { d_band.expect_no_spike(); }
 
 private:
     void drain(std::vector<typename Audio::output>& output);
