@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modems/fsk/weak_tones.h"
 
+#include <numeric>
+
 namespace gr::skystation::fsk {
 namespace {
 
@@ -19,10 +21,11 @@ constexpr float least_locked_snr = 0.5f; // noise seldom seems this strong
 constexpr float clean_mer = 4;           // in the worst chunk; errors are then rare
 // The height of MSK in the smoothed spectrum is about 1.3 times its Es/N0.
 constexpr float least_uncoded_peak = 1.5f;
-constexpr float most_noise = 1.7f;   // in a chunk, over its mean: about once in 10,000
-constexpr int lock_bits = 1024;      // two searches that agree on the tones are enough
-constexpr int snr_reach = 5;         // chunks on each side
-constexpr float mer_of_noise = 0.6f; // at `fine_memory`
+constexpr float most_noise = 1.7f;          // in a chunk, over its mean: about once in 10,000
+constexpr int lock_bits = 1024;             // two searches that agree on the tones are enough
+constexpr int snr_reach = 5;                // chunks on each side
+constexpr float least_share_of_peak = 0.6f; // of the SNR, where the signal is
+constexpr float mer_of_noise = 0.6f;        // at `fine_memory`
 
 //! Decisions fit the noise too, which makes even noise alone seem a signal.
 float snr_of(float in_phase)
@@ -37,6 +40,18 @@ float llr_per_margin(float snr)
 {
     const float lowered = llr_scale(snr * snr / (snr + mer_of_noise)) + 0.02f;
     return 2 * std::sqrt(lowered * (1 + lowered));
+}
+
+//! Of the signal, however little of the block it fills: smoothing mixes its ends with the noise.
+float snr_in_block(const std::vector<float>& snrs, const window_shape& shape)
+{
+    const auto begin = snrs.begin() + cell_of(shape.block_begin) - snr_reach;
+    const auto end =
+        snrs.begin() + std::min<int>(cell_of(shape.block_end) + snr_reach, snrs.size());
+    const float least = least_share_of_peak * *std::max_element(begin, end);
+    std::vector<float> within;
+    std::copy_if(begin, end, std::back_inserter(within), [&](float snr) { return snr >= least; });
+    return std::reduce(within.begin(), within.end()) / within.size();
 }
 
 } // namespace
@@ -168,7 +183,7 @@ std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
     d_suffices = d_suffices || is_clean || explains(*best, fit, guesses);
     detection found{coherent.times(), is_clean ? std::move(soft) : coherent.detect(fine_memory),
                     fit.coherence};
-    found.snr = snrs[cell_of(d_shape.block_middle())];
+    found.snr = snr_in_block(snrs, d_shape);
     found.frequency = coherent.model().tones.centre;
     found.detector = weak_gate::first_detector;
     std::transform(snrs.begin(), snrs.end(), snrs.begin(), llr_per_margin);
