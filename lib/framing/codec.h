@@ -41,6 +41,8 @@ struct reading {
     description options{};      //!< those that had to be searched for
     size_t wanted_symbols = 0;  //!< call again with exactly so many
     bool is_repairable = false; //!< worth a call with Chase patterns
+    //! Bits so weak pass their check by chance more often than they come without an error.
+    bool is_suspect = false;
 
     explicit operator bool() const { return !data.empty(); }
 };

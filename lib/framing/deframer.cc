@@ -7,13 +7,6 @@ namespace {
 constexpr size_t remembered_frames = 256; // on a file, one mode can be seconds ahead of another
 constexpr double same_baud_ratio = 0.1;   // each clock may be 4% off
 
-bool overlap(const frame& one, const frame& other)
-{
-    const double shared_s = std::min(one.end_s, other.end_s) - std::max(one.start_s, other.start_s);
-    return !std::isnan(other.start_s) &&
-           shared_s > std::min(one.end_s - one.start_s, other.end_s - other.start_s) / 2;
-}
-
 bool are_apart(const frame& one, const frame& other)
 {
     return std::abs(one.freq_hz - other.freq_hz) > one.baud ||
@@ -21,6 +14,13 @@ bool are_apart(const frame& one, const frame& other)
 }
 
 } // namespace
+
+bool overlap(const frame& one, const frame& other)
+{
+    const double shared_s = std::min(one.end_s, other.end_s) - std::max(one.start_s, other.start_s);
+    return !std::isnan(other.start_s) &&
+           shared_s > std::min(one.end_s - one.start_s, other.end_s - other.start_s) / 2;
+}
 
 bool duplicate_filter::was_heard(const frame& candidate) const
 {
@@ -39,6 +39,12 @@ bool duplicate_filter::admit(const frame& found)
         d_recent.pop_front();
     d_recent.push_back(found);
     return true;
+}
+
+bool duplicate_filter::knows(const std::string& framing) const
+{
+    return std::any_of(d_recent.begin(), d_recent.end(),
+                       [&](const frame& heard) { return heard.framing == framing; });
 }
 
 finder& deframer::finder_for(int detector)

@@ -29,6 +29,9 @@ struct frame {
     description options{}; //!< the keys that it needs beside its name
 };
 
+//! In time, for most of the shorter one: FX.25's block outlasts the frame inside it.
+bool overlap(const frame& one, const frame& other);
+
 //! Knows a transmission again, whichever detector or mode hears it.
 class duplicate_filter {
 public:
@@ -37,6 +40,8 @@ public:
     bool was_heard(const frame& candidate) const;
     //! Remembers the frame, unless it was heard.
     bool admit(const frame& found);
+    //! Whether a recent frame had this framing.
+    bool knows(const std::string& framing) const;
 
 private:
     std::deque<frame> d_recent;

@@ -7,7 +7,6 @@ namespace gr::skystation::framing {
 namespace {
 
 constexpr size_t checked_preamble_bits = 16;
-constexpr size_t long_sync_bits = 32;
 //! With no check, only the sync word can place a frame: a preamble fits in many places. This stands
 //! in for it, and lets 32 bits have one error.
 constexpr double unchecked_lead_bits = 4;
@@ -15,6 +14,17 @@ constexpr size_t spare_symbols = 2 * checked_preamble_bits + line::memory_symbol
 constexpr size_t least_dropped_symbols = 8192; // at a time
 constexpr size_t most_pending = 256;           // more only come from a stream of sync words
 constexpr float largest_llr = 1e15f;           // its square is finite
+
+//! Nearly every transmitter begins with alternating bits. So a sync word that begins with more of
+//! them than chance gives is partly preamble, and that evidence must not count twice.
+double preamble_bits_in(const search_plan::pattern& sync)
+{
+    constexpr double by_chance = 4;
+    size_t count = 1;
+    while (count < sync.size && (sync.word ^ sync.word >> 1) >> (sync.size - 1 - count) & 1)
+        ++count;
+    return std::max(0.0, count - by_chance);
+}
 
 } // namespace
 
@@ -59,10 +69,28 @@ void packet_finder::note(const sync_match& match, size_t line)
                        match.start,
                        match.is_inverted,
                        word_evidence_bits(size, match.errors)};
-        packet.preamble_bits = preamble_bits(packet);
-        if (size >= long_sync_bits ||
-            packet.sync_bits + packet.preamble_bits >= d_plan->least_lead_bits)
+        packet.preamble_bits =
+            std::max(0.0, preamble_bits(packet) - preamble_bits_in(*match.pattern));
+        // Where a strong code still works, a true sync word has many errors.
+        if (packet.framing->weakest_snr_db < block_code_snr_db ||
+            packet.sync_bits + packet.preamble_bits >= d_plan->least_lead_bits) {
+            note_rivals(packet);
             d_pending.push_back(packet);
+        }
+    }
+}
+
+//! A Reed-Solomon code is cyclic, and CCSDS's randomiser is one of its words. So a chance match a
+//! few bytes from a true sync word gives a wrong frame, which only the true word gives away.
+void packet_finder::note_rivals(pending& latest)
+{
+    for (pending& other : d_pending) {
+        const ptrdiff_t apart = std::abs(latest.start - other.start);
+        if (other.framing != latest.framing || other.sync_bits == latest.sync_bits ||
+            apart % (8 * latest.framing->line_code.width()))
+            continue;
+        pending& weaker = other.sync_bits < latest.sync_bits ? other : latest;
+        weaker.to_better_match = std::min(weaker.to_better_match, apart);
     }
 }
 
@@ -137,9 +165,12 @@ bool packet_finder::decode(pending& packet, bool has_ended, std::vector<frame>& 
         };
         const ptrdiff_t end =
             found.used_symbols ? packet.start + found.used_symbols * width : packet.end();
+        if (found.checked == check::corrected && packet.to_better_match < (end - packet.start) / 4)
+            return true;
         doubtful one{packet.framing, std::move(heard), packet.preamble_bits,
                      d_timeline.describe({inside(packet.start), inside(end)}), std::move(found)};
-        if (!one.found || one.found.checked >= check::repaired)
+        if (!one.found || one.found.checked >= check::repaired ||
+            (d_plan->is_blind && one.found.is_suspect))
             d_doubtful.push_back(std::move(one));
         else if (auto verified = frame_of(one))
             frames.push_back(std::move(*verified));
@@ -169,9 +200,13 @@ void packet_finder::end_batch(size_t patterns, duplicate_filter& heard, std::vec
 {
     for (doubtful& packet : d_doubtful) {
         if (heard.was_heard(packet.place) ||
-            (!patterns && packet.found.checked != check::unchecked))
+            (!patterns && packet.found.checked != check::unchecked && !packet.found.is_suspect))
             continue;
         packet.heard.repair_patterns = patterns;
+        // Unlike framings share sync words, and a search would take one's frames for another's.
+        if (d_plan->is_blind && (!packet.found || packet.found.is_suspect) &&
+            !heard.knows(packet.framing->name))
+            continue;
         if (!packet.found)
             packet.found = packet.framing->packets->decode(packet.heard);
         if (auto found = frame_of(packet); found && heard.admit(*found))

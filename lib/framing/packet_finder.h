@@ -29,6 +29,7 @@ private:
         bool is_inverted;
         double sync_bits, preamble_bits = 0; // of evidence
         size_t wanted_symbols = 1;
+        ptrdiff_t to_better_match = PTRDIFF_MAX; // the nearest that is whole bytes away
 
         ptrdiff_t end() const { return start + wanted_symbols * framing->line_code.width(); }
     };
@@ -42,6 +43,7 @@ private:
     };
 
     void note(const sync_match& match, size_t line);
+    void note_rivals(pending& latest);
     llrs symbols_of(const pending& packet, ptrdiff_t first, size_t count) const;
     double preamble_bits(const pending& packet) const;
     void decode_ready(bool has_ended, std::vector<frame>& frames);

@@ -136,8 +136,9 @@ reading stages::decode_word(const llrs& soft, const data_test& test) const
     fec::append(word, found->word);
     // The code is cyclic: a word followed by zeros is one too. Those are the mark of a wrong
     // length.
-    const bool is_too_long =
-        hard.back() && std::all_of(word.end() - depth, word.end(), std::logical_not());
+    const auto zeros = std::find_if(word.rbegin(), word.rend(), [](uint8_t byte) { return byte; });
+    const bool is_too_long = static_cast<size_t>(zeros - word.rbegin()) >= depth &&
+                             !std::equal(word.rbegin(), zeros, hard.rbegin());
     const double evidence_bits = found->evidence_bits + test.evidence_bits;
     if (is_too_long || is_periodic(whitened(word)))
         return {};
@@ -182,8 +183,11 @@ reading chase_decode(const llrs& soft, const data_test& test, size_t patterns)
     const bytes hard = fec::pack(soft);
     if (!test.passes)
         return {hard, check::unchecked};
-    if (test.passes(hard))
-        return {hard, check::clean, test.evidence_bits};
+    if (test.passes(hard)) {
+        reading found{hard, check::clean, test.evidence_bits};
+        found.is_suspect = error_model(soft).surprise_bits(hard) > test.evidence_bits;
+        return found;
+    }
     for (const auto& errors : patterns ? test_patterns(soft.data(), soft.size(), patterns)
                                        : std::vector<std::vector<size_t>>()) {
         bytes data = hard;

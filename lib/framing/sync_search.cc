@@ -13,7 +13,7 @@ constexpr double hard_test_bits = 8.8;
 constexpr double told_soft_test_bits = 8, blind_soft_test_bits = 12;
 // An hour at 9600 baud has 2^26 positions and polarities. Most framings give far more than this.
 constexpr double told_evidence_bits = 30, blind_evidence_bits = 38;
-// Without the preamble's help, a search would spend most of its time on short sync words.
+// Without the preamble's help, a search would spend most of its time on chance matches.
 constexpr double blind_lead_bits = 19;
 
 search_plan::pattern pattern_of(const bits& symbols, bool is_blind)
@@ -54,6 +54,7 @@ size_t next_near(const uint64_t* windows, size_t n, size_t count,
 
 search_plan::search_plan(const std::vector<scheme>& all, bool is_blind)
     : schemes(all),
+      is_blind(is_blind),
       least_evidence_bits(is_blind ? blind_evidence_bits : told_evidence_bits),
       least_lead_bits(is_blind ? blind_lead_bits : 0)
 {

@@ -26,11 +26,12 @@ struct search_plan {
     search_plan(const std::vector<scheme>& all, bool is_blind);
 
     std::vector<scheme> schemes;
+    bool is_blind;
     std::vector<line> lines;
     std::vector<lane> lanes;
     size_t longest_span = 0;    //!< of a word, in channel symbols
     double least_evidence_bits; //!< that a frame is there: of preamble, sync word and checks
-    double least_lead_bits;     //!< of preamble and a short sync word, for decoding to be tried
+    double least_lead_bits;     //!< of preamble and sync word, for decoding to be tried
 };
 
 struct sync_match {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/reed_solomon.h"
 #include "framing/any.h"
 #include "framing/packet_finder.h"
 #include "signals.h"
@@ -172,6 +173,29 @@ TEST_CASE("soft decisions decode half of the frames at these levels, more than h
     }
 }
 
+TEST_CASE("a slip of the carrier's phase near the sync word gives no inverted frame")
+{
+    for (const char* name : {"ccsds", "ccsds-rs"}) {
+        CAPTURE(name);
+        chance random(7);
+        const scheme framing(name);
+        const bytes payload = random.bytes(223);
+        const bits sent = framing.burst({payload}, 8, 4);
+        // Under the inner code, 32 bits come before the sync word.
+        const size_t block_start = 64 + (framing.name == "ccsds" ? 128 : 32);
+        for (const finder_factory& make : {finder_for({framing}), any_framing()})
+            for (int offset : {-7, 8, 20, 60, 120}) {
+                CAPTURE(offset);
+                llrs heard = noisy(sent, 10, random);
+                REQUIRE(deframe(make, heard, random).size() == 1);
+                std::transform(heard.begin() + block_start + offset, heard.end(),
+                               heard.begin() + block_start + offset, std::negate<>());
+                for (const frame& found : deframe(make, heard, random))
+                    CHECK(found.data == payload);
+            }
+    }
+}
+
 TEST_CASE("a weak wrong bit under a CRC is repaired and marked")
 {
     chance random(3);
@@ -183,6 +207,96 @@ TEST_CASE("a weak wrong bit under a CRC is repaired and marked")
     REQUIRE(frames.size() == 1);
     CHECK((frames[0].data == payload && frames[0].checked == check::repaired &&
            frames[0].repaired_bits == 1));
+}
+
+TEST_CASE("the search does not take any transmitter's preamble for half of a sync word")
+{
+    const scheme framing("fossasat"); // 55551212
+    chance random(1);
+    const auto found_by = [&](const finder_factory& make, size_t sync_errors) {
+        llrs heard = noisy(framing.burst({random.bytes(40)}, 8, 4), 20, random);
+        for (size_t n = 0; n < sync_errors; ++n)
+            heard[8 * 8 + 18 + 3 * n] *= -0.1f;
+        return deframe(make, heard, random).size();
+    };
+    CHECK(found_by(any_framing(), 1) == 1);
+    CHECK(found_by(any_framing(), 4) == 0);
+    CHECK(found_by(finder_for({framing}), 4) == 1);
+}
+
+TEST_CASE("the search repairs only frames of a framing that it has heard whole")
+{
+    chance random(3);
+    const bits sent = scheme("geoscan").burst({random.bytes(64)}, 8, 200);
+    const llrs whole = noisy(sent, 20, random);
+    llrs damaged = whole, heard;
+    damaged[300] *= -0.1f;
+    for (const llrs& burst : {damaged, whole, damaged})
+        fec::append(heard, burst);
+    const auto frames = deframe(any_framing(), heard, random);
+    REQUIRE(frames.size() == 2);
+    CHECK((frames[0].checked == check::clean && frames[1].checked == check::repaired));
+}
+
+TEST_CASE("the search takes no new framing from bits too weak to have come without an error")
+{
+    chance random(3);
+    const scheme framing("geoscan");
+    llrs heard = noisy(framing.burst({random.bytes(64)}, 8, 4), 20, random);
+    for (size_t n = 100; n < 600; n += 10)
+        heard[n] *= 0.01f;
+    CHECK(deframe(any_framing(), heard, random).empty());
+    CHECK(deframe(finder_for({framing}), heard, random).size() == 1);
+}
+
+TEST_CASE("a length that is too long gives no frame, whatever byte is heard last")
+{
+    const scheme framing("ax100");
+    chance random(5);
+    const bytes payload = random.bytes(100);
+    bytes longer = payload; // as if the parity and 10 zeros were its own
+    fec::append(longer, fec::reed_solomon(fec::reed_solomon::ccsds, 32).parity_of(payload));
+    longer.resize(110);
+    llrs heard = noisy(framing.burst({longer}, 8, 0), 20, random);
+    CHECK(deframe(finder_for({framing}), heard, random).size() == 1);
+    for (size_t n = heard.size() - 80; n < heard.size() - 8; n += 8)
+        heard[n] *= -1;
+    CHECK(deframe(finder_for({framing}), heard, random).empty());
+}
+
+TEST_CASE("a chance sync word some bytes from the true one gives no shifted CCSDS frame")
+{
+    const scheme framing("ccsds-rs");
+    for (int shift_bytes : {-9, -5, 5, 9}) {
+        CAPTURE(shift_bytes);
+        chance random(4);
+        const bytes payload = random.bytes(223);
+        llrs heard = noisy(framing.burst({payload}, 20, 20), 20, random);
+        const auto sync = heard.begin() + 8 * 20, rival = sync + 8 * shift_bytes;
+        std::copy_n(sync, 32, rival);
+        rival[7] *= -0.1f;
+        for (const finder_factory& make : {finder_for({framing}), any_framing()}) {
+            const auto frames = deframe(make, heard, random);
+            REQUIRE(frames.size() == 1);
+            CHECK(frames[0].data == payload);
+        }
+    }
+}
+
+TEST_CASE("a doubtful correction of Mobitex's control bytes, which no CRC covers, is a repair")
+{
+    const scheme framing("mobitex");
+    chance random(2);
+    const bits sent = framing.burst({random.bytes(36)}, 8, 4);
+    const auto check_with = [&](std::vector<float> scales) {
+        llrs heard = noisy(sent, 40, random);
+        for (size_t n = 0; n < scales.size(); ++n)
+            heard[8 * 8 + 16 + n] *= scales[n];
+        return deframe(finder_for({framing}), heard, random).at(0).checked;
+    };
+    CHECK(check_with({}) == check::clean);
+    CHECK(check_with({-0.1f}) == check::corrected);
+    CHECK(check_with({-1, 0.3f, 0.3f}) == check::repaired);
 }
 
 TEST_CASE("a code completes a frame that the signal's end cut short")

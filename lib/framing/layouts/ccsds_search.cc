@@ -60,15 +60,16 @@ public:
             if (wanted > heard.symbols.size())
                 return is_sure || depth == 1 ? wait_for(wanted) : reading{};
             if (wanted == heard.symbols.size())
-                if (reading found = search(heard.part(d_start.size(), count), depth, is_sure))
+                if (reading found = search(heard, depth, is_sure))
                     return found;
         }
         return {};
     }
 
 private:
-    reading search(const llrs& symbols, size_t depth, bool is_sure) const
+    reading search(const candidate& heard, size_t depth, bool is_sure) const
     {
+        const llrs symbols = heard.part(d_start.size(), heard.symbols.size() - d_start.size());
         const llrs soft = d_inner.soft_bytes(symbols, depth * code::longest_word);
         for (bool is_shortened : {false, true})
             for (bool is_scrambled : {true, false})
@@ -84,26 +85,34 @@ private:
                         continue;
                     if (!is_shortened && is_scrambled)
                         prefer_repetition(outer, soft, found);
-                    describe(outer, is_dual, symbols, found);
+                    const stages whole = around_inner(outer);
+                    if (d_start.has_slipped(whole, found.data, heard.symbols))
+                        return {};
+                    describe(whole, is_dual, symbols, found);
                     return found;
                 }
         return {};
     }
 
-    void describe(const stages& outer, bool is_dual, const llrs& symbols, reading& found) const
+    stages around_inner(const stages& outer) const
     {
         stages whole = d_inner;
         whole.reed_solomon = outer.reed_solomon;
         whole.depth = outer.depth;
         whole.whitening = outer.whitening;
+        return whole;
+    }
+
+    void describe(const stages& whole, bool is_dual, const llrs& symbols, reading& found) const
+    {
         if (!whole.came_as_sent(found.data, symbols.data()))
             found.checked = check::corrected;
         found.used_symbols = d_start.size() + whole.symbols_for_data(found.data.size());
         found.options = {{"frame_size", std::to_string(found.data.size())},
                          {"rs_basis", is_dual ? "dual" : "conventional"}};
-        if (outer.depth > 1)
-            found.options["rs_interleaving"] = std::to_string(outer.depth);
-        if (!outer.whitening)
+        if (whole.depth > 1)
+            found.options["rs_interleaving"] = std::to_string(whole.depth);
+        if (!whole.whitening)
             found.options["scrambler"] = "none";
     }
 

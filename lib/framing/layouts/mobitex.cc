@@ -15,6 +15,7 @@ constexpr size_t block_bits = block_words * word_bits, most_blocks = 32;
 constexpr size_t least_whole_words = 4;
 constexpr double block_evidence_bits = 16; // its CRC's; the gate pays for trying 32 blocks
 constexpr size_t callsign_patterns = 64;
+constexpr float least_control_margin = 1.2f; // with hard bits, a single error leaves 1
 
 struct block {
     bytes data;
@@ -42,6 +43,23 @@ block decode_block(const float* heard)
     found.is_whole = damaged.empty();
     found.data.resize(block_bytes);
     return found;
+}
+
+//! By how many bits of the word's mean strength this value beats the next likeliest.
+float margin_of(unsigned value, const llrs& word)
+{
+    const auto score = [&](unsigned one) {
+        float sum = 0;
+        for (size_t bit = 0; bit < word_bits; ++bit)
+            sum += (hamming.encode(one) >> (word_bits - 1 - bit) & 1) * word[bit];
+        return sum;
+    };
+    float second = -INFINITY, strength = 0;
+    for (unsigned other = 0; other < 256; ++other)
+        second = other == value ? second : std::max(second, score(other));
+    for (float llr : word)
+        strength += std::abs(llr) / word_bits;
+    return (score(value) - second) / strength;
 }
 
 class mobitex : public codec {
@@ -98,7 +116,9 @@ public:
         const size_t first = d_sync.size() + control_bits + (d_has_callsign ? callsign_bits : 0);
         if (heard.symbols.size() < first)
             return wait_for(first);
-        reading found{{control_byte(heard, 0), control_byte(heard, 1)}};
+        reading found;
+        read_control_byte(heard, 0, found);
+        read_control_byte(heard, 1, found);
         const size_t count = d_fixed_blocks ? d_fixed_blocks
                              : d_is_nx      ? found.data[0] % most_blocks + 1
                                             : found.data[1];
@@ -131,11 +151,19 @@ public:
     }
 
 private:
-    uint8_t control_byte(const candidate& heard, size_t n) const
+    //! No CRC covers it, so a correction is only a repair unless no other value comes near.
+    void read_control_byte(const candidate& heard, size_t n, reading& found) const
     {
         llrs word = heard.part(d_sync.size() + 8 * n, 8);
         fec::append(word, heard.part(d_sync.size() + 16 + 4 * n, 4));
-        return static_cast<uint8_t>(hamming.decode(word.data()));
+        const unsigned value = hamming.decode(word.data());
+        found.data.push_back(static_cast<uint8_t>(value));
+        const uint64_t errors = hamming.encode(value) ^ fec::word_of(word.data(), word_bits);
+        if (!errors)
+            return;
+        const bool is_sure = margin_of(value, word) > least_control_margin;
+        found.checked = std::max(found.checked, is_sure ? check::corrected : check::repaired);
+        found.repaired_bits += is_sure ? 0 : __builtin_popcountll(errors);
     }
 
     void insert_callsign(const llrs& soft, reading& found) const
@@ -148,7 +176,7 @@ private:
                                         : reading{fec::pack(soft), check::unchecked};
         found.data.insert(found.data.begin() + 2, callsign.data.begin(), callsign.data.end());
         found.checked = std::max(found.checked, callsign.checked);
-        found.repaired_bits = callsign.repaired_bits;
+        found.repaired_bits += callsign.repaired_bits;
     }
 
     bits d_sync;

@@ -193,6 +193,9 @@ reading packet::decode_block(const candidate& heard, size_t data_bytes) const
     reading found =
         d_stages.decode(heard.part(d_start.size(), d_stages.symbols_for_data(data_bytes)),
                         data_bytes, test_of(d_crc), heard.repair_patterns);
+    if (found && d_stages.reed_solomon && !d_crc &&
+        d_start.has_slipped(d_stages, found.data, heard.symbols))
+        return {};
     if (found)
         found.data = {found.data.begin() + d_header_bytes,
                       found.data.end() - (d_crc ? d_crc->size() : 0)};

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "framing/packet_start.h"
+
+#include <utility>
+
+namespace gr::skystation::framing {
+namespace {
+
+constexpr size_t margin_bits = 32;
+// In symbols of typical strength. Noise gives the first to one weak frame in 100,000, and a burst
+// of interference seldom gives the second.
+constexpr float least_slip_gain = 4, least_slip_gain_per_symbol = 1 / 3.f;
+
+} // namespace
+
+packet_start::packet_start(settings& keys, stages& block) : d_sync(read_sync(keys))
+{
+    block.convolutional = read_convolutional(keys);
+    block.is_precoded = keys.choice<bool>("precoding", {{"none", false}, {"differential", true}});
+    block.has_cc11xx_interleaver =
+        block.convolutional && block.convolutional->taps == fec::cc11xx_code.taps;
+    d_is_coded = !block.has_cc11xx_interleaver && (block.convolutional || block.is_precoded);
+    d_known = d_sync;
+    if (block.has_cc11xx_interleaver)
+        block.tail_bits = 8;
+    if (!d_is_coded)
+        return;
+    // What came before the precoder only sets the polarity; the code remembers it for 6 bits.
+    stages precoder;
+    precoder.is_precoded = block.is_precoded;
+    const bits precoded = precoder.encode_inner(d_sync);
+    d_known = block.encode_inner(d_sync);
+    const size_t count = std::min<size_t>(d_known.size() - (block.convolutional ? 12 : 0), 64);
+    d_known.erase(d_known.begin(), d_known.end() - count);
+    block.history = static_cast<unsigned>(fec::word_of(&precoded.back() - 7, 8));
+}
+
+bits packet_start::before(stages block, const bytes& data) const
+{
+    bits sent = d_sync;
+    if (d_is_coded) {
+        // Receivers that decode without pause need some code on each side.
+        block.tail_bits = margin_bits;
+        sent.insert(sent.begin(), margin_bits, 0);
+        const unsigned history = std::exchange(block.history, 0);
+        sent = block.encode_inner(sent);
+        block.history = history;
+    }
+    fec::append(sent, block.encode(data));
+    return sent;
+}
+
+bool packet_start::has_slipped(const stages& block, const bytes& data, const llrs& symbols) const
+{
+    if (block.is_precoded ||
+        data.size() + block.parity_bytes() != block.depth * fec::reed_solomon::longest_word)
+        return false;
+    bytes inverse_data(data.size());
+    std::transform(data.begin(), data.end(), inverse_data.begin(), std::bit_not<>());
+    bits as_decoded = d_known, inverse = d_known;
+    fec::append(as_decoded, block.encode(data));
+    fec::append(inverse, block.encode(inverse_data));
+
+    float typical = 0;
+    for (float llr : symbols)
+        typical += std::abs(llr) / symbols.size();
+    const auto fit = [&](const bits& sent, size_t n) {
+        return std::clamp(symbols[n] / typical, -1.f, 1.f) * (sent[n] ? 0.5f : -0.5f);
+    };
+    float gain = 0; // of the inverse with a slip before symbol n, over what was decoded
+    for (size_t n = 0; n < inverse.size(); ++n)
+        gain -= fit(inverse, n) + fit(as_decoded, n);
+    for (size_t n = 0; n < inverse.size(); gain += 2 * fit(inverse, n++))
+        if (gain > std::max(least_slip_gain,
+                            least_slip_gain_per_symbol * std::abs(float(n) - float(size()))))
+            return true;
+    return false;
+}
+
+} // namespace gr::skystation::framing
