@@ -7,8 +7,9 @@ namespace gr::skystation::band {
 namespace {
 
 constexpr double lease_after_frame_s = 20;
-//! One whose time is up waits this long to be asked again, which keeps a long frame whole.
-constexpr double longest_pause_s = 1.2;
+//! One whose time is up waits this long to be asked again, which keeps a long frame whole. So
+//! it exceeds the time from one review to the next.
+constexpr double longest_pause_s = 2.3;
 constexpr double handover_symbols = 200; // for a new demodulator to settle in
 
 } // namespace
@@ -57,7 +58,9 @@ void attempts::run(const lines_in_band& lines, size_t repair_patterns, harvest& 
             one->position = end;
             if (results.frames.size() > earlier) {
                 one->last_frame_s = results.frames.back().frame.end_s;
-                one->until_s = std::max(one->until_s, one->last_frame_s + lease_after_frame_s);
+                for (size_t n = earlier; n < results.frames.size(); ++n)
+                    if (const framing::frame& found = results.frames[n].frame; d_found.admit(found))
+                        one->until_s = std::max(one->until_s, found.end_s + lease_after_frame_s);
                 const std::string& framing = results.frames.back().frame.framing;
                 if (one->chain.wanted().make_for_hdlc && (framing == "plain" || framing == "g3ruh"))
                     drop_depth(*one, lines, results);

@@ -23,7 +23,7 @@ struct lines_in_band {
 };
 
 //! The decoders that read one tape. Each runs for as long as it is asked to, and on while it finds
-//! frames.
+//! frames that no other has found before it.
 class attempts {
 public:
     attempts(const tape& source, std::optional<double> search_hz, double width_hz)
@@ -60,6 +60,7 @@ private:
     std::optional<double> d_search_hz;
     double d_width_hz;
     std::list<attempt> d_running;
+    framing::duplicate_filter d_found;
 };
 
 } // namespace gr::skystation::band
