@@ -27,8 +27,8 @@ constexpr double shortest_frame_symbols = 160;
 constexpr double margin_s = 0.12, margin_symbols = 500;
 constexpr double audio_lead_s = 0.5; // a burst may begin well before it is noticed
 constexpr double excision_margin_s = 0.15;
-constexpr float keyed_residue =
-    0.05f; // audio that is all keyed tones, but for this share, is Morse
+constexpr float keyed_residue = 0.05f; // of the power, beside the tones of Morse
+constexpr double keyed_reach_hz = 250;
 constexpr double longest_frame_s = 4.5;
 constexpr double most_retuned_baud = 5000; // faster demodulators follow the steps on their own
 constexpr double most_excised_rate_hz = 2.5e6;
@@ -216,8 +216,10 @@ void signal_receiver::choose(const std::vector<estimate>& ranked, std::vector<wa
     const decoder* running = d_attempts.proven();
     const bool is_common =
         !ranked.empty() && ranked[0].has_clock && std::fmod(ranked[0].baud, 1200) == 0;
+    // A guess reaches back over the stretch before, so it can wait for a second one with no clock.
+    const bool was_common = std::exchange(d_was_common, is_common);
     for (const waveform& guess : d_rules.guesses)
-        if (!running && !is_common &&
+        if (!running && !is_common && (d_rules.is_iq || !was_common) &&
             (!d_rules.is_iq ||
              (!d_is_whole && std::abs(std::log(d_width_hz / guess.baud)) < guess_spread)))
             wanted.push_back(guess);
@@ -235,8 +237,10 @@ void signal_receiver::choose(const std::vector<estimate>& ranked, std::vector<wa
         const bool is_second_thought = d_rules.is_iq && !running && !d_may_hide_clock &&
                                        d_fruitless_s > 0 && ranked[0].has_clock &&
                                        found.baud == ranked[0].baud;
-        const bool is_founded = d_rules.is_iq ? found.has_clock || (!running && d_may_hide_clock)
-                                              : tries_hard() || std::fmod(found.baud, 300) == 0;
+        const bool is_worth_guess =
+            d_rules.is_iq ? !running && d_may_hide_clock : !(is_common && was_common);
+        const bool is_founded = (found.has_clock || is_worth_guess) &&
+                                (d_rules.is_iq || tries_hard() || std::fmod(found.baud, 300) == 0);
         if (n < (tries_hard() || d_is_whole ? most_likely : 1) &&
             ((is_founded && behind < margin) || is_second_thought)) {
             if (std::none_of(wanted.begin(), wanted.end(),
@@ -253,10 +257,6 @@ void signal_receiver::choose(const std::vector<estimate>& ranked, std::vector<wa
 
 std::vector<estimate> signal_receiver::classify(const interval& stretch)
 {
-    if (d_is_whole && d_lines.all_hz.size() > d_lines.foreign_hz.size() &&
-        energy(copy(stretch, excision::all)) <
-            keyed_residue * energy(copy(stretch, excision::none)))
-        return {};
     spectrum::series signal =
         copy({stretch.begin_s - (d_rules.is_iq ? 0 : audio_overlap_s), stretch.end_s},
              likeliest_excision());
@@ -267,6 +267,8 @@ std::vector<estimate> signal_receiver::classify(const interval& stretch)
     if (signal.samples.size() < shortest_burst_symbols)
         return {};
     spectrum::excerpt input(signal.samples.data(), signal.samples.size(), signal.rate_hz);
+    if (d_is_whole && is_all_keyed(stretch, input))
+        return {};
     std::vector<estimate> ranked = d_rules.is_iq ? spectrum::classify_iq(input, d_width_hz)
                                                  : spectrum::classify_audio(std::move(input));
     for (estimate& one : ranked) {
@@ -280,6 +282,15 @@ std::vector<estimate> signal_receiver::classify(const interval& stretch)
     if (d_rules.is_iq && is_unending && stretch.end_s - d_last_clock_s > guessing_s)
         return {};
     return ranked;
+}
+
+//! As Morse is. The spectrum at hand rules out most stretches, which spares cutting the tones out.
+bool signal_receiver::is_all_keyed(const interval& stretch, const spectrum::excerpt& input) const
+{
+    return d_lines.all_hz.size() > d_lines.foreign_hz.size() &&
+           input.share_near(d_lines.all_hz, keyed_reach_hz) > 0.5f &&
+           energy(copy(stretch, excision::all)) <
+               keyed_residue * energy(copy(stretch, excision::none));
 }
 
 void signal_receiver::try_all_ways(const waveform& wanted, const interval& stretch,

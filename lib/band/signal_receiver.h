@@ -63,6 +63,7 @@ private:
     std::optional<interval> next_review(bool is_last);
     void review(const interval& stretch, harvest& results);
     std::vector<spectrum::estimate> classify(const interval& stretch);
+    bool is_all_keyed(const interval& stretch, const spectrum::excerpt& input) const;
     void choose(const std::vector<spectrum::estimate>& ranked, std::vector<waveform>& wanted);
     void try_all_ways(const waveform& wanted, const interval& stretch, harvest& results);
     void try_without_steps(const waveform& wanted, const interval& stretch, harvest& results);
@@ -84,6 +85,7 @@ private:
     double d_next_description_s = 0;
     double d_fruitless_s = 0; // of reviews since the last frame
     bool d_has_begun = false, d_may_hide_clock = false, d_is_usual_gap = false;
+    bool d_was_common = false; // whether the last review found the clock of a common rate
     std::vector<spectrum::estimate> d_long_shots; // left for the end
     std::vector<sighting> d_sightings;
 };
