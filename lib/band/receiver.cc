@@ -23,8 +23,9 @@ constexpr double settling_looks = 1.5;  // before a track's width is trusted
 constexpr double widest_signal_hz = 1.5e6;
 constexpr double most_total_rate_hz = 12e6; // of all cuts; it bounds the CPU time and the memory
 constexpr double promising_s = 3;           // for a signal to show a clock or a frame
-constexpr double fm_sidebands_hz =
-    10e3; // those of AFSK, which carry its frames too, lie within this
+// Each tone of wide FSK, and each sideband of AFSK, may carry the frames on its own.
+constexpr double most_shift_bauds = 2.2;
+constexpr double widest_fsk_bauds = 2.9, most_usual_fsk_baud = 9600;
 constexpr double least_line_s = 1;
 constexpr size_t remembered_frames = 512, remembered_estimates = 8;
 
@@ -32,6 +33,15 @@ bool needs_whole_input(const waveform& wanted, const spectrum::spectrogram& sour
 {
     return source.sample_rate_hz() < least_rate_bauds * wanted.baud ||
            wanted.baud < least_baud_bins * source.bin_hz();
+}
+
+double widest_fsk_hz(const std::vector<waveform>& told)
+{
+    double baud = most_usual_fsk_baud;
+    for (const waveform& one : told)
+        if (one.modulation == "fsk")
+            baud = std::max(baud, one.baud);
+    return widest_fsk_bauds * baud;
 }
 
 //! How much a signal deserves a receiver.
@@ -60,7 +70,7 @@ receiver::receiver(settings wanted)
               d_settings.guesses},
       d_blanker(static_cast<size_t>(std::clamp(click_s * d_settings.sample_rate_hz, 32.0, 2048.0))),
       d_spectrogram(d_settings.sample_rate_hz, d_settings.is_iq),
-      d_tracker(d_spectrogram, d_settings.is_iq)
+      d_tracker(d_spectrogram, d_settings.is_iq, widest_fsk_hz(d_settings.told))
 {
     std::vector<waveform> whole;
     for (const waveform& one : d_settings.told) {
@@ -127,11 +137,12 @@ void receiver::look(bool is_last, results& found)
     const size_t earlier = found.frames.size();
     if (d_whole)
         listen_to_whole(is_last, found);
-    // The widest first, as one of FM's sidebands may carry the same frames.
+    // The widest first, as one of FM's sidebands may carry the same frames; but last those groups
+    // that may be two neighbours, whose own tracks would place their frames better.
+    const auto rank = [](const track& one) { return one.may_be_neighbours() ? 0 : one.width_hz; };
     std::vector<track> tracks = d_tracker.tracks();
-    std::stable_sort(tracks.begin(), tracks.end(), [](const track& one, const track& other) {
-        return one.width_hz > other.width_hz;
-    });
+    std::stable_sort(tracks.begin(), tracks.end(),
+                     [&](const track& one, const track& other) { return rank(one) > rank(other); });
     for (const track& signal : tracks)
         if (is_wanted(signal) || d_entries.count(signal.id))
             listen_to(signal, found);
@@ -270,15 +281,13 @@ void receiver::admit(harvest& found, entry* source, results& all)
 {
     for (heard_frame& heard : found.frames) {
         const framing::frame& frame = heard.frame;
-        const double width_hz =
-            std::max(source ? source->report.bandwidth_hz : heard.baud,
-                     heard.modulation == "afsk" && heard.baud > 600 ? fm_sidebands_hz : 0);
+        const double width_hz = std::max({source ? source->report.bandwidth_hz : 0,
+                                          spectrum::fm_channel_hz, most_shift_bauds * heard.baud});
         if (std::any_of(d_recent.rbegin(), d_recent.rend(), [&](const auto& recent) {
                 const auto& [other, other_width_hz] = recent;
                 const double apart_hz = std::abs(other.freq_hz - frame.freq_hz);
                 const bool is_doubtful = frame.checked >= framing::check::repaired;
-                return std::min(other.end_s, frame.end_s) - std::max(other.start_s, frame.start_s) >
-                           (frame.end_s - frame.start_s) / 2 &&
+                return framing::overlap(other, frame) &&
                        (other.data == frame.data ? apart_hz < std::max(width_hz, other_width_hz)
                                                  : is_doubtful && apart_hz < frame.baud / 2);
             }))

@@ -25,6 +25,8 @@ constexpr float strong_edge = 0.06f, weak_edge = 0.4f;
 constexpr double edge_sigmas = 2.5;
 constexpr float least_valley = 0.7f; // of a hump's level, between it and a stronger one
 constexpr float like_levels = 6;     // the greatest ratio within a group
+// Beyond one channel, two humps are more often neighbours. Those of FSK are level, and close.
+constexpr float tone_levels = 2.2f, most_tone_gap_widths = 3;
 
 double independent(double averages, double bins) { return averages * (bins + 0.94) / 1.94; }
 
@@ -214,7 +216,7 @@ std::vector<hump> find_humps(const std::vector<float>& powers, const std::vector
 }
 
 // The nearest two merge first, so that each of two neighbours finds its own other half.
-void add_groups(std::vector<hump>& humps, double widest_bins)
+void add_groups(std::vector<hump>& humps, double channel_bins, double widest_bins)
 {
     const auto low = [](const hump& one) { return one.centre_bin - one.width_bins / 2; };
     const auto high = [](const hump& one) { return one.centre_bin + one.width_bins / 2; };
@@ -229,7 +231,12 @@ void add_groups(std::vector<hump>& humps, double widest_bins)
                  b < clusters.size() && high(clusters[b]) - low(clusters[a]) <= widest_bins; ++b) {
                 const auto [weaker, stronger] = std::minmax(clusters[a].level, clusters[b].level);
                 const double gap = low(clusters[b]) - high(clusters[a]);
-                if (stronger < like_levels * weaker && gap < least_gap)
+                const double narrower = std::min(clusters[a].width_bins, clusters[b].width_bins);
+                const bool are_alike =
+                    high(clusters[b]) - low(clusters[a]) <= channel_bins
+                        ? stronger < like_levels * weaker
+                        : stronger < tone_levels * weaker && gap < most_tone_gap_widths * narrower;
+                if (are_alike && gap < least_gap)
                     first = a, last = b, least_gap = gap;
             }
         if (first == last)

@@ -29,7 +29,7 @@ std::vector<hump> find_humps(const std::vector<float>& powers, const std::vector
                              double averages);
 
 //! Adds a hump for each cluster of like ones that may be a single signal, such as the two tones of
-//! wide FSK or the sidebands of FM.
-void add_groups(std::vector<hump>& humps, double widest_bins);
+//! wide FSK or the sidebands of FM. One wider than a channel must be more alike.
+void add_groups(std::vector<hump>& humps, double channel_bins, double widest_bins);
 
 } // namespace gr::skystation::spectrum

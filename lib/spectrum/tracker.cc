@@ -7,9 +7,8 @@
 namespace gr::skystation::spectrum {
 namespace {
 
-constexpr double usual_look_s = 0.064;   // about the shortest packet at 9600 baud
-constexpr size_t looks_per_sum = 3;      // a long look is two such sums, so it overlaps the last
-constexpr double widest_group_hz = 16e3; // an FM channel
+constexpr double usual_look_s = 0.064; // about the shortest packet at 9600 baud
+constexpr size_t looks_per_sum = 3;    // a long look is two such sums, so it overlaps the last
 
 // A hump fits a track within these, which cover one signal's width from weak to strong.
 constexpr double most_offset_widths = 0.3, most_width_ratio = 1.9;
@@ -48,9 +47,10 @@ void add(const std::vector<float>& powers, float scale, std::vector<float>& sums
 
 } // namespace
 
-tracker::tracker(const spectrogram& source, bool finds_tracks)
+tracker::tracker(const spectrogram& source, bool finds_tracks, double widest_group_hz)
     : d_source(source),
       d_finds_tracks(finds_tracks),
+      d_widest_group_hz(widest_group_hz),
       d_rows_per_look(std::max(1L, std::lround(usual_look_s / source.row_s()))),
       d_averages(d_rows_per_look * source.blocks_per_row()),
       d_long_sum(source.row_bins()),
@@ -131,12 +131,12 @@ void tracker::take_long_look(std::vector<line>& lines, std::vector<hump>& humps)
 
 void tracker::follow(std::vector<hump> humps, bool is_long_look)
 {
-    add_groups(humps, widest_group_hz / d_source.bin_hz());
+    add_groups(humps, fm_channel_hz / d_source.bin_hz(), d_widest_group_hz / d_source.bin_hz());
     for (const hump& found : humps) {
         const span band = span_around(d_source.frequency_hz(found.centre_bin),
                                       found.width_bins * d_source.bin_hz());
         const float level = is_long_look ? found.level : level_in(d_looks.back(), band);
-        if (track* signal = match(band)) {
+        if (track* signal = match(band, found.is_group)) {
             // A long look lags, so it moves only what short ones do not see.
             if (!is_long_look || d_time_s - signal->matched_s > 1.5 * look_s()) {
                 const double gain =
@@ -156,11 +156,13 @@ void tracker::follow(std::vector<hump> humps, bool is_long_look)
 }
 
 //! The oldest that fits, so that a twin starves.
-track* tracker::match(const span& band)
+track* tracker::match(const span& band, bool is_group)
 {
+    const bool may_be_neighbours = is_group && band.width_hz() > fm_channel_hz;
     for (track& signal : d_tracks) {
         const double ratio = band.width_hz() / signal.first_width_hz;
-        if (std::abs(band.centre_hz() - signal.centre_hz) <
+        if (signal.may_be_neighbours() == may_be_neighbours &&
+            std::abs(band.centre_hz() - signal.centre_hz) <
                 most_offset_widths * std::max(band.width_hz(), signal.width_hz) &&
             ratio < most_width_ratio && ratio > 1 / most_width_ratio)
             return &signal;

@@ -7,6 +7,8 @@
 
 namespace gr::skystation::spectrum {
 
+constexpr double fm_channel_hz = 16e3;
+
 //! A modulated signal, or a run of bursts on one frequency, followed through time.
 struct track {
     uint64_t id;
@@ -25,6 +27,8 @@ struct track {
     bool has_ended = false;
 
     span band() const { return span_around(centre_hz, width_hz); }
+    //! A group wider than a channel is wide FSK, or else signals that need tracks of their own.
+    bool may_be_neighbours() const { return is_group && first_width_hz > fm_channel_hz; }
     //! Over its life, within its own width.
     double snr_db() const { return dsp::to_db(std::max(level_sum / looks - 1, 0.01)); }
 };
@@ -35,8 +39,9 @@ struct track {
 //! takes a long one, which shows weak and unending signals against the noise floor.
 class tracker {
 public:
-    //! With `finds_tracks` false, it follows only carriers.
-    tracker(const spectrogram& source, bool finds_tracks);
+    //! With `finds_tracks` false, it follows only carriers. Like humps within `widest_group_hz`
+    //! also get a track together.
+    tracker(const spectrogram& source, bool finds_tracks, double widest_group_hz);
 
     //! Call it after each new row. Returns whether it took a look.
     bool update();
@@ -53,7 +58,7 @@ private:
     void take_long_look(std::vector<line>& lines, std::vector<hump>& humps);
     void bound_floor(const std::vector<float>& look, const std::vector<line>& lines);
     void follow(std::vector<hump> humps, bool is_long_look);
-    track* match(const span& band);
+    track* match(const span& band, bool is_group);
     bool is_key_clicks(const track& signal) const;
     bool is_part_of_another(const span& band, float level) const;
     void open(const span& band, float level, bool is_group);
@@ -64,6 +69,7 @@ private:
 
     const spectrogram& d_source;
     bool d_finds_tracks;
+    double d_widest_group_hz;
     size_t d_rows_per_look;
     double d_averages; // in a look
     double d_time_s = 0;

@@ -8,6 +8,7 @@ import pytest
 import soundfile
 from band_tools import all_of, hear
 from gnuradio import skystation
+from gnuradio.skystation import _native
 from scipy import signal
 
 from band_signals import CHANNEL_RATE_HZ, Station, band, morse, turned, white_noise
@@ -155,6 +156,53 @@ def test_auto_finds_other_kinds_of_signal(sender, ebn0_db, mode):
 def test_two_named_framings_may_share_a_baud_rate():
     air, sent = band([Station("fsk9600", 3000, 15)], 48_000, 1)
     assert hear(air, 48_000, "fsk9600-usp,fsk9600").frames == sent[0]
+
+
+@pytest.mark.parametrize("ebn0_db", [8, 13])
+def test_a_short_coded_frame_after_a_long_preamble_is_heard_at_its_snr(ebn0_db):
+    """The preamble has a line at the very centre of its cut, where a radio's spike would be."""
+    random, scheme = np.random.default_rng(1), _native.framing_scheme("ax100", {})
+    sent = [random.bytes(20) for _ in range(40)]
+    bursts = [
+        Sender("fsk9600", deviation_hz=3000, offset_hz=random.uniform(-3000, 3000)).modulated(
+            np.array(scheme.burst([list(frame)], 300, 4), np.uint8), ebn0_db
+        )
+        for frame in sent
+    ]
+    heard = hear(in_noise(bursts, 70_000), 48_000, "fsk9600-ax100")
+    assert heard.frames == sent
+    assert [about["snr_db"] for _, about in heard.pdus] == pytest.approx([ebn0_db] * 40, abs=2.5)
+
+
+@pytest.mark.parametrize(("baud", "shift"), [(9600, 1.3), (9600, 1.6), (9600, 2), (19_200, 1.6)])
+def test_the_two_humps_of_wide_fsk_are_one_signal(baud, shift):
+    sender = Sender(f"fsk{baud}", 5 * baud, baud / 2 * shift, offset_hz=900, lead_flags=12)
+    sent = [frame[:40] for frame in 2 * FRAMES]
+    air = in_noise([sender.burst(frame, 14) for frame in sent], 50_000)
+    assert hear(air, sender.rate_hz, sender.mode).frames == sent
+
+
+def test_two_like_neighbours_keep_their_own_tracks():
+    air, sent = band([Station("afsk1200", hz, 32) for hz in (-6250, 6250)], 96_000, 8)
+    assert sorted(hear(air, 96_000).frames) == all_of(sent)
+
+
+@pytest.mark.parametrize("mode", ["afsk1200-fx25", "auto"])
+def test_the_sidebands_of_wide_fm_repeat_no_frame(mode):
+    scheme, sent = _native.framing_scheme("fx25", {}), [frame[:22] for frame in FRAMES]
+    bits = (np.array(scheme.burst([list(frame)], 90, 4), np.uint8) for frame in sent)
+    air = in_noise(
+        [Sender("afsk1200", deviation_hz=4500).modulated(one, 25) for one in bits], 90_000
+    )
+    assert hear(air, 48_000, mode).frames == sent
+
+
+def test_a_frame_longer_than_a_review_is_heard_when_its_own_lines_pass_for_carriers():
+    """With a shift of 1 the tones are lines, and a second of preamble is nothing else."""
+    bits = _native.framing_scheme("ccsds", {}).burst([list(FRAMES[0])], 150, 4)
+    burst = Sender("fsk1200", deviation_hz=600).modulated(np.array(bits, np.uint8), 12)
+    [frame] = hear(in_noise([burst], 60_000), 48_000, "fsk1200-ccsds").frames
+    assert frame.startswith(FRAMES[0])
 
 
 def test_a_long_drift_is_followed():
