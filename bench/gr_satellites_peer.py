@@ -8,7 +8,7 @@ from pathlib import Path
 import soundfile
 import yaml
 from gnuradio.skystation.satellites.satyaml import describe
-from gnuradio.skystation.transmitters import parse_mode
+from gnuradio.skystation.transmitters import Transmitter, parse_mode
 
 from tools import Run, run
 
@@ -16,9 +16,8 @@ LAUNCHER = Path(__file__).with_name("gr_satellites_launcher.py")
 QUIET = "GR_CONF_LOG_LOG_LEVEL=off"  # GNU Radio would log into the middle of a frame's dump
 
 
-def gr_satellites(recording: Path, mode_name: str, *options: object) -> tuple[list[bytes], Run]:
-    """The frames that it finds, and what that cost."""
-    mode, about = parse_mode(mode_name), soundfile.info(recording)
+def satyaml(recording: Path, mode: Transmitter) -> Path:
+    """Describes the recording's satellite in a file beside it."""
     downlink = {
         "frequency": 437e6,
         "data": ["any"],
@@ -29,6 +28,14 @@ def gr_satellites(recording: Path, mode_name: str, *options: object) -> tuple[li
     satellite = {"name": "Bench", "norad": 1, "data": {"any": "unknown"}}
     description = recording.with_suffix(".yml")
     description.write_text(yaml.safe_dump({**satellite, "transmitters": {"down": downlink}}))
+    return description
+
+
+def gr_satellites(
+    recording: Path, mode: str | Transmitter, *options: object
+) -> tuple[list[bytes], Run]:
+    """The frames that it finds, and what that cost."""
+    description, about = satyaml(recording, parse_mode(mode)), soundfile.info(recording)
     source = (
         "--wavfile",
         recording,

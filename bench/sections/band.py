@@ -22,7 +22,6 @@ from tools import SKYSTATION, table
 MODES = "fsk9600", "afsk1200", "bpsk1200", "fsk4800", "bpsk9600"
 LOOP_S, LOOPS = 2, 5
 HOUR_S, PIECE_S = 3600, 2
-LOOKS_MIN = 5, 30, 60
 
 
 def measure(scratch: Path) -> str:
@@ -38,7 +37,8 @@ def measure(scratch: Path) -> str:
         (frames, heaps_mb), (false_iq, _), (false_audio, _) = pool.map(
             _hour, hours, ("cf32", "cf32", "f32")
         )
-    heaps = ", ".join(f"{mb:.1f}" for mb in heaps_mb)
+    quarters = np.reshape(heaps_mb, (4, -1))
+    heaps = ", ".join(f"{mb:.0f}" for mb in np.median(quarters, axis=1))
     return f"""
 ## The whole band
 
@@ -51,8 +51,8 @@ The block has one thread, so it keeps up while it takes under 1 s of CPU a secon
 An hour at {CHANNEL_RATE_HZ // 1000} kS/s through `skystation decode -`:
 
 - With a burst every {PIECE_S} s, in any of those modes and anywhere in the band, it hears
-  {len(sent & set(frames))} of {len(sent)} frames and {len(set(frames) - sent)} others. Its heap at
-  {", ".join(map(str, LOOKS_MIN))} min is {heaps} MB.
+  {len(sent & set(frames))} of {len(sent)} frames and {len(set(frames) - sent)} others.
+  The median of its heap in each quarter of the hour is {heaps} MB.
 - With noise and four carriers that wander, come and go, it gives {len(false_iq)} frames from IQ and
   {len(false_audio)} from audio.
 """
@@ -76,7 +76,7 @@ def _speed(scratch: Path, name: str, stations: list[Station], rate_hz: int) -> l
 
 
 def _hour(pieces: Iterable[Samples], sample_format: str) -> tuple[list[bytes], list[float]]:
-    """The frames, and the heap in MB at each look."""
+    """The frames, and the heap in MB at each minute."""
     options = "--rate", str(CHANNEL_RATE_HZ), "--format", sample_format, "--json"
     heaps_mb = []
     with tempfile.TemporaryFile() as printed:
@@ -85,7 +85,7 @@ def _hour(pieces: Iterable[Samples], sample_format: str) -> tuple[list[bytes], l
             assert process.stdin
             for number, piece in enumerate(pieces, 1):
                 process.stdin.write(piece.tobytes())
-                if number * PIECE_S / 60 in LOOKS_MIN:
+                if number * PIECE_S % 60 == 0:
                     status = Path(f"/proc/{process.pid}/status").read_text()
                     heaps_mb += [int(kb) / 1000 for kb in re.findall(r"RssAnon:\s*(\d+)", status)]
         if process.returncode:

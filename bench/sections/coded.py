@@ -2,14 +2,16 @@
 """Error-correcting framings beside gr-satellites."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from gnuradio.skystation import _native
-from gnuradio.skystation.transmitters import parse_mode
+from gnuradio.skystation.framings import described
+from gnuradio.skystation.transmitters import Transmitter, parse_mode
 
 from fsk_signals import Samples, Sender, fm_audio, in_noise, save
-from gr_satellites_peer import gr_satellites
+from gr_satellites_peer import gr_satellites, satyaml
 from stock_signals import HEADER, bpsk
 from tools import Run, half_point_db, skystation, table
 
@@ -34,14 +36,23 @@ at 48 kS/s and {OFFSET_HZ} Hz off. Each has one frame, of 223 bytes for CCSDS an
 after 50 bytes of preamble, or 150 for BPSK. Our framer makes the bits, and SciPy modulates them.
 FSK has {DEVIATION_HZ} Hz of deviation and a BT of 0.5, and its audio comes from the discriminator
 of a 12.5 kHz channel. Es/N0 is that of the radio signal's channel symbols. gr-satellites has its
-loops narrowed for these signals.
+loops narrowed for these signals. CCSDS has differential precoding, without which it finds only one
+polarity.
 
 {table(headings, rows)}"""
 
 
+def transmitter(mode: str) -> Transmitter:
+    named = parse_mode(mode)
+    if named.framing.name != "ccsds":
+        return named
+    return replace(named, framing=described("ccsds", {"precoding": "differential"}))
+
+
 def burst(mode: str, frame: bytes, level_db: float) -> Samples:
     is_fsk = mode.startswith("fsk")
-    scheme = _native.framing_scheme(parse_mode(mode).framing.name, {})
+    framing = transmitter(mode).framing
+    scheme = _native.framing_scheme(framing.name, dict(framing.options))
     bits = np.array(scheme.burst([list(frame)], 50 if is_fsk else 150, 4), np.uint8)
     if is_fsk:
         sender = Sender(mode, deviation_hz=DEVIATION_HZ, offset_hz=OFFSET_HZ, clock_error=1e-4)
@@ -66,8 +77,9 @@ def sensitivity(scratch: Path, mode: str) -> Iterator[tuple[object, ...]]:
 
 
 def contestants(path: Path, mode: str, is_iq: bool) -> Iterator[tuple[str, list[bytes], Run]]:
-    done = skystation("decode", path, "--mode", mode)
+    sender = transmitter(mode)
+    done = skystation("decode", path, "--transmitters", satyaml(path, sender))
     yield "skystation", [bytes.fromhex(record["hex"]) for record in done.records()], done
-    modulation = parse_mode(mode).modulation
+    modulation = sender.modulation
     deviation = ("--deviation", DEVIATION_HZ) * (is_iq and modulation == "fsk")
-    yield "gr-satellites", *gr_satellites(path, mode, *PEER_TUNING[modulation], *deviation)
+    yield "gr-satellites", *gr_satellites(path, sender, *PEER_TUNING[modulation], *deviation)
