@@ -90,13 +90,13 @@ void attempts::try_once(const waveform& wanted, const std::vector<dsp::sample>& 
     once.flush({}, results);
 }
 
-const decoder* attempts::proven() const
+const waveform* attempts::proven() const
 {
     const attempt* latest = nullptr;
     for (const attempt& one : d_running)
         if (one.last_frame_s > (latest ? latest->last_frame_s : -INFINITY))
             latest = &one;
-    return latest ? &latest->chain : nullptr;
+    return latest ? &latest->chain.wanted() : nullptr;
 }
 
 const decoder* attempts::find(const waveform& wanted) const

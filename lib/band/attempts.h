@@ -39,8 +39,8 @@ public:
     void try_once(const waveform& wanted, const std::vector<dsp::sample>& samples, double start_s,
                   size_t repair_patterns, harvest& results) const;
 
-    //! The one that last found a frame, while it is still running.
-    const decoder* proven() const;
+    //! That of the one that last found a frame, while it is still running.
+    const waveform* proven() const;
     const decoder* find(const waveform& wanted) const;
     bool signal_present() const;
 

@@ -33,17 +33,9 @@ constexpr double longest_frame_s = 4.5;
 constexpr double most_retuned_baud = 5000; // faster demodulators follow the steps on their own
 constexpr double most_excised_rate_hz = 2.5e6;
 
-// Estimates that score within a margin of the best are tried at once, or else at the end.
-constexpr float likely_margin = 5, audio_margin = 12, long_shot_margin = 16;
-constexpr size_t most_likely = 4, most_long_shots = 3;
 constexpr float heard_lately_bonus = 4;
-constexpr double guess_spread = 0.6; // of the logarithm of a width in bauds; fading narrows it
 constexpr double description_pause_s = 10; // where classifying only serves to say what is there
-// A signal that has given nothing for this long gets only the likeliest attempt, most of the time.
-constexpr double patience_s = 8, trying_hard_s = 2, trying_cycle_s = 10;
 constexpr double guessing_s = 5; // with no clock and no pause, after which it is taken for noise
-
-const estimate bell_202{spectrum::modulation::afsk, 1200, 0, false, 1700};
 
 float energy(const spectrum::series& signal)
 {
@@ -51,11 +43,6 @@ float energy(const spectrum::series& signal)
 }
 
 double margin_for(double baud) { return margin_s + margin_symbols / baud; }
-
-bool are_alike(const estimate& one, const estimate& other)
-{
-    return one.kind == other.kind && std::abs(one.baud / other.baud - 1) < 0.01;
-}
 
 } // namespace
 
@@ -68,6 +55,7 @@ signal_receiver::signal_receiver(const policy& rules, std::vector<waveform> told
       d_tape(rate_hz, start_s),
       d_attempts(d_tape, width_hz ? std::optional(search_widths * *width_hz) : std::nullopt,
                  d_width_hz),
+      d_chooser(rules.guesses),
       d_reviewed_s(start_s),
       d_last_clock_s(start_s)
 {
@@ -103,7 +91,7 @@ void signal_receiver::finish(harvest& results)
     while (const std::optional<interval> stretch = next_review(true))
         review(*stretch, results);
     flush();
-    for (const estimate& found : d_long_shots)
+    for (const estimate& found : d_chooser.long_shots())
         if (!has_frames()) {
             for (excision lines : {excision::none, likeliest_excision()})
                 d_attempts.ask(waveform_for(found, d_rules.is_iq), lines, 0, INFINITY);
@@ -131,7 +119,8 @@ void signal_receiver::note_frames(harvest& results, size_t first)
                  frames.end());
     for (size_t n = first; n < frames.size(); ++n)
         d_explained.push_back({frames[n].frame.start_s, frames[n].frame.end_s});
-    d_fruitless_s = frames.size() > first ? 0 : d_fruitless_s;
+    if (frames.size() > first)
+        d_chooser.note_frame();
     std::sort(
         d_explained.begin(), d_explained.end(),
         [](const interval& one, const interval& other) { return one.begin_s < other.begin_s; });
@@ -140,13 +129,13 @@ void signal_receiver::note_frames(harvest& results, size_t first)
 //! The next stretch that has the signal but no frame, once no attempt is about to explain it.
 std::optional<interval> signal_receiver::next_review(bool is_last)
 {
-    const decoder* running = d_attempts.proven();
-    const double baud = running ? running->wanted().baud : d_told.empty() ? 0 : d_told[0].baud;
+    const waveform* proven = d_attempts.proven();
+    const double baud = proven ? proven->baud : d_told.empty() ? 0 : d_told[0].baud;
     const double wait_s =
         std::max(baud ? margin_for(baud) : 0, d_lines.foreign_hz.empty() ? 0 : excision_margin_s);
     const double settled_s = d_tape.end_s() - (is_last ? 0 : wait_s);
     const double longest_s =
-        running         ? patient_review_s
+        proven          ? patient_review_s
         : d_rules.is_iq ? std::clamp(review_symbols / d_width_hz, least_review_s, most_review_s)
                         : audio_review_s;
     for (;;) {
@@ -172,7 +161,7 @@ std::optional<interval> signal_receiver::next_review(bool is_last)
         d_reviewed_s = stretch.end_s;
         const double least_s =
             baud ? shortest_frame_symbols / baud : shortest_burst_symbols / d_width_hz;
-        d_is_usual_gap = meets_frame && running &&
+        d_is_usual_gap = meets_frame && proven &&
                          d_explained[0].begin_s - d_last_frame_s <
                              std::max(usual_gap_s, usual_gap_symbols / baud);
         if (stretch.duration_s() > least_s)
@@ -182,9 +171,10 @@ std::optional<interval> signal_receiver::next_review(bool is_last)
 
 void signal_receiver::review(const interval& stretch, harvest& results)
 {
+    const waveform* proven = d_attempts.proven();
     std::vector<waveform> wanted = d_told;
-    if (const decoder* running = d_attempts.proven(); running && d_told.empty())
-        wanted.push_back(running->wanted());
+    if (proven && d_told.empty())
+        wanted.push_back(*proven);
     const bool is_of_use =
         d_rules.is_blind || (d_rules.describes && stretch.begin_s >= d_next_description_s);
     std::vector<estimate> ranked;
@@ -196,9 +186,12 @@ void signal_receiver::review(const interval& stretch, harvest& results)
             (is_described ? description_pause_s : std::min(stretch.end_s / 30, 2.0)) -
             audio_review_s;
     }
-    if (d_rules.is_blind)
-        choose(ranked, wanted);
-    d_fruitless_s += ranked.empty() && d_told.empty() ? 0 : stretch.duration_s();
+    if (d_rules.is_blind && !d_rules.is_iq)
+        d_chooser.add_for_audio(ranked, proven, wanted);
+    else if (d_rules.is_blind && !d_is_whole)
+        d_chooser.add_for_cut(ranked, proven, d_width_hz, d_may_hide_clock, wanted);
+    if (!ranked.empty() || !d_told.empty())
+        d_chooser.note_review(stretch.duration_s());
     for (const waveform& one : wanted)
         try_all_ways(one, stretch, results);
 
@@ -207,51 +200,6 @@ void signal_receiver::review(const interval& stretch, harvest& results)
         const decoder* chain = d_attempts.find(waveform_for(seen.found, d_rules.is_iq));
         if (std::isnan(seen.found.snr_db) && chain && chain->last_signal())
             seen.found.snr_db = chain->last_signal()->snr_db;
-    }
-}
-
-//! Adds the likeliest, and keeps the next ones for the end.
-void signal_receiver::choose(const std::vector<estimate>& ranked, std::vector<waveform>& wanted)
-{
-    const decoder* running = d_attempts.proven();
-    const bool is_common =
-        !ranked.empty() && ranked[0].has_clock && std::fmod(ranked[0].baud, 1200) == 0;
-    // A guess reaches back over the stretch before, so it can wait for a second one with no clock.
-    const bool was_common = std::exchange(d_was_common, is_common);
-    for (const waveform& guess : d_rules.guesses)
-        if (!running && !is_common && (d_rules.is_iq || !was_common) &&
-            (!d_rules.is_iq ||
-             (!d_is_whole && std::abs(std::log(d_width_hz / guess.baud)) < guess_spread)))
-            wanted.push_back(guess);
-    // Flags make a comb of lines in audio, among which the clock of the commonest mode is lost.
-    if (!d_rules.is_iq && !running && !ranked.empty())
-        wanted.push_back(waveform_for(bell_202, false));
-    const float margin = d_rules.is_iq ? likely_margin : audio_margin;
-    for (size_t n = 0; n < ranked.size(); ++n) {
-        const estimate& found = ranked[n];
-        const float behind = ranked[0].score - found.score;
-        const waveform one = waveform_for(found, d_rules.is_iq);
-        if (running && running->wanted().is_like(one))
-            return;
-        // A strong signal that has given nothing may be of the other modulation after all.
-        const bool is_second_thought = d_rules.is_iq && !running && !d_may_hide_clock &&
-                                       d_fruitless_s > 0 && ranked[0].has_clock &&
-                                       found.baud == ranked[0].baud;
-        const bool is_worth_guess =
-            d_rules.is_iq ? !running && d_may_hide_clock : !(is_common && was_common);
-        const bool is_founded = (found.has_clock || is_worth_guess) &&
-                                (d_rules.is_iq || tries_hard() || std::fmod(found.baud, 300) == 0);
-        if (n < (tries_hard() || d_is_whole ? most_likely : 1) &&
-            ((is_founded && behind < margin) || is_second_thought)) {
-            if (std::none_of(wanted.begin(), wanted.end(),
-                             [&](const waveform& other) { return other.is_like(one); }))
-                wanted.push_back(one);
-        } else if (behind < long_shot_margin && d_long_shots.size() < most_long_shots &&
-                   ranked[0].has_clock && !d_is_whole &&
-                   std::none_of(d_long_shots.begin(), d_long_shots.end(),
-                                [&](const estimate& other) { return are_alike(other, found); })) {
-            d_long_shots.push_back(found);
-        }
     }
 }
 
@@ -274,7 +222,7 @@ std::vector<estimate> signal_receiver::classify(const interval& stretch)
     for (estimate& one : ranked) {
         d_last_clock_s = one.has_clock ? stretch.end_s : d_last_clock_s;
         if (std::any_of(d_rules.heard_lately.begin(), d_rules.heard_lately.end(),
-                        [&](const estimate& heard) { return are_alike(heard, one); }))
+                        [&](const estimate& heard) { return heard.is_like(one); }))
             one.score += heard_lately_bonus;
     }
     spectrum::rank(ranked);
@@ -306,7 +254,7 @@ void signal_receiver::try_all_ways(const waveform& wanted, const interval& stret
     }
     if (!d_lines.foreign_hz.empty())
         d_attempts.ask(wanted, excision::foreign, from_s, stretch.end_s + margin);
-    if (d_lines.all_hz.size() > d_lines.foreign_hz.size() && !d_is_whole && tries_hard())
+    if (d_lines.all_hz.size() > d_lines.foreign_hz.size() && !d_is_whole && d_chooser.tries_hard())
         d_attempts.ask(wanted, excision::all, from_s, stretch.end_s + margin);
     run(results);
     const bool is_explained =
@@ -314,7 +262,8 @@ void signal_receiver::try_all_ways(const waveform& wanted, const interval& stret
             return frame.begin_s < stretch.end_s - 0.01 && frame.end_s > stretch.end_s - margin &&
                    frame.begin_s < stretch.begin_s + margin;
         });
-    if (!is_explained && (tries_hard() || !d_told.empty()) && wanted.baud < most_retuned_baud)
+    if (!is_explained && (d_chooser.tries_hard() || !d_told.empty()) &&
+        wanted.baud < most_retuned_baud)
         try_without_steps(wanted, stretch, results);
 }
 
@@ -356,11 +305,6 @@ spectrum::series signal_receiver::copy(const interval& stretch, excision lines) 
     excisor.flush(d_lines.of(lines), cleaned);
     return {{cleaned.begin() + (first - before), cleaned.begin() + (end - before)},
             d_tape.rate_hz()};
-}
-
-bool signal_receiver::tries_hard() const
-{
-    return d_fruitless_s < patience_s || std::fmod(d_fruitless_s, trying_cycle_s) < trying_hard_s;
 }
 
 excision signal_receiver::likeliest_excision() const

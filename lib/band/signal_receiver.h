@@ -2,6 +2,7 @@
 #pragma once
 
 #include "band/attempts.h"
+#include "band/chooser.h"
 
 namespace gr::skystation::band {
 
@@ -64,12 +65,10 @@ private:
     void review(const interval& stretch, harvest& results);
     std::vector<spectrum::estimate> classify(const interval& stretch);
     bool is_all_keyed(const interval& stretch, const spectrum::excerpt& input) const;
-    void choose(const std::vector<spectrum::estimate>& ranked, std::vector<waveform>& wanted);
     void try_all_ways(const waveform& wanted, const interval& stretch, harvest& results);
     void try_without_steps(const waveform& wanted, const interval& stretch, harvest& results);
     spectrum::series copy(const interval& stretch, excision lines) const;
     excision likeliest_excision() const;
-    bool tries_hard() const;
 
     const policy& d_rules;
     std::vector<waveform> d_told;
@@ -77,16 +76,14 @@ private:
     double d_width_hz;
     tape d_tape;
     attempts d_attempts;
+    chooser d_chooser;
     lines_in_band d_lines;
     framing::duplicate_filter d_heard;
     std::vector<interval> d_present, d_explained;    // since the last review
     double d_reviewed_s, d_last_frame_s = -INFINITY; // up to where; the end of the last before that
     double d_last_clock_s;                           // when a review last found one
     double d_next_description_s = 0;
-    double d_fruitless_s = 0; // of reviews since the last frame
     bool d_has_begun = false, d_may_hide_clock = false, d_is_usual_gap = false;
-    bool d_was_common = false; // whether the last review found the clock of a common rate
-    std::vector<spectrum::estimate> d_long_shots; // left for the end
     std::vector<sighting> d_sightings;
 };
 

@@ -196,17 +196,23 @@ std::optional<frame> packet_finder::frame_of(doubtful& packet) const
     return found;
 }
 
+bool packet_finder::deserves_last_try(const doubtful& packet, bool repairs,
+                                      const duplicate_filter& heard) const
+{
+    const reading& found = packet.found;
+    const bool needs_repair = found.checked != check::unchecked && !found.is_suspect;
+    // Unlike framings share sync words, and a search would take one's frames for another's.
+    const bool may_be_anothers = d_plan->is_blind && (!found || found.is_suspect);
+    return (repairs || !needs_repair) && !heard.was_heard(packet.place) &&
+           (!may_be_anothers || heard.knows(packet.framing->name));
+}
+
 void packet_finder::end_batch(size_t patterns, duplicate_filter& heard, std::vector<frame>& frames)
 {
     for (doubtful& packet : d_doubtful) {
-        if (heard.was_heard(packet.place) ||
-            (!patterns && packet.found.checked != check::unchecked && !packet.found.is_suspect))
+        if (!deserves_last_try(packet, patterns > 0, heard))
             continue;
         packet.heard.repair_patterns = patterns;
-        // Unlike framings share sync words, and a search would take one's frames for another's.
-        if (d_plan->is_blind && (!packet.found || packet.found.is_suspect) &&
-            !heard.knows(packet.framing->name))
-            continue;
         if (!packet.found)
             packet.found = packet.framing->packets->decode(packet.heard);
         if (auto found = frame_of(packet); found && heard.admit(*found))

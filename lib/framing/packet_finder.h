@@ -49,6 +49,8 @@ private:
     void decode_ready(bool has_ended, std::vector<frame>& frames);
     bool decode(pending& packet, bool has_ended, std::vector<frame>& frames);
     std::optional<frame> frame_of(doubtful& packet) const;
+    bool deserves_last_try(const doubtful& packet, bool repairs,
+                           const duplicate_filter& heard) const;
     void forget();
 
     std::shared_ptr<const search_plan> d_plan;

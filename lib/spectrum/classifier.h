@@ -17,6 +17,11 @@ struct estimate {
     bool has_clock;      //!< if not, the rate is only a guess from the width
     double audio_hz = 0; //!< the centre of AFSK's tones, or of BPSK in audio
     float snr_db = NAN;  //!< in its own width, where the audio shows that
+
+    bool is_like(const estimate& other) const
+    {
+        return kind == other.kind && std::abs(baud / other.baud - 1) < 0.01;
+    }
 };
 
 //! FSK and BPSK in a band of this width around `centre_hz`.

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/fft.h"
 // Each fast kernel beside a plain twin.
 #include "dsp/carrier_loop.h"
 #include "dsp/curve_rotator.h"
 #include "dsp/decimator.h"
+#include "dsp/fft.h"
 #include "dsp/oscillator.h"
 #include "dsp/power.h"
 #include "dsp/spike_remover.h"
