@@ -9,6 +9,33 @@ namespace {
 
 constexpr int most_phase_bits = 10; // rounding to these phases leaves spurs 60 dB down, or more
 
+//! Each sum waits on its own last step, so several together take hardly longer than one.
+template <size_t Count>
+[[gnu::always_inline]] inline void dot_products(const float* input, const std::vector<float>& taps,
+                                                int phase_bits, const int64_t* places,
+                                                size_t channels, float* output)
+{
+    const size_t floats = taps.size() >> phase_bits;
+    const float8 *windows[Count], *phases[Count];
+    for (size_t n = 0; n < Count; ++n) {
+        windows[n] = reinterpret_cast<const float8*>(input + (places[n] >> phase_bits) * channels);
+        phases[n] =
+            reinterpret_cast<const float8*>(&taps[(places[n] & ((1 << phase_bits) - 1)) * floats]);
+    }
+    float8 sums[Count] = {};
+    for (size_t k = 0; k < floats / 8; ++k)
+#pragma GCC unroll 4
+        for (size_t n = 0; n < Count; ++n)
+            sums[n] += windows[n][k] * phases[n][k];
+#pragma GCC unroll 4
+    for (size_t n = 0; n < Count; ++n) {
+        const float4 half = low_half(sums[n]) + high_half(sums[n]);
+        const float4 quarter = half + __builtin_shufflevector(half, half, 2, 3, 0, 1);
+        output[channels * n + channels - 1] = quarter[1];
+        output[channels * n] = channels == 1 ? quarter[0] + quarter[1] : quarter[0];
+    }
+}
+
 //! Output n lies `origin` + n·`step` phases into the input. Gives the outputs from n = `first` on
 //! whose windows start below `windows`, and returns their count.
 SKYSTATION_VECTORISED
@@ -16,24 +43,23 @@ size_t convolve(const float* input, int64_t windows, const std::vector<float>& t
                 int64_t origin, double offset, double step, int64_t first, size_t channels,
                 float* output, size_t most)
 {
-    const size_t floats = taps.size() >> phase_bits;
-    for (size_t n = 0; n < most; ++n) {
-        const auto place = origin + static_cast<int64_t>(int64_t(first + n) * step + offset);
-        if (place >> phase_bits >= windows)
-            return n;
-        const auto* window =
-            reinterpret_cast<const float8*>(input + (place >> phase_bits) * channels);
-        const auto* phase =
-            reinterpret_cast<const float8*>(&taps[(place & ((1 << phase_bits) - 1)) * floats]);
-        float8 sum = {};
-        for (size_t k = 0; k < floats / 8; ++k)
-            sum += window[k] * phase[k];
-        const float4 half = low_half(sum) + high_half(sum);
-        const float4 quarter = half + __builtin_shufflevector(half, half, 2, 3, 0, 1);
-        output[channels * n + channels - 1] = quarter[1];
-        output[channels * n] = channels == 1 ? quarter[0] + quarter[1] : quarter[0];
+    constexpr size_t group = 4;
+    for (size_t n = 0;; n += group, output += channels * group) {
+        int64_t places[group];
+        for (size_t k = 0; k < group; ++k)
+            places[k] = origin + static_cast<int64_t>(int64_t(first + n + k) * step + offset);
+        const auto is_due = [&](size_t k) {
+            return n + k < most && places[k] >> phase_bits < windows;
+        };
+        if (!is_due(group - 1)) {
+            size_t k = 0;
+            for (; is_due(k); ++k)
+                dot_products<1>(input, taps, phase_bits, places + k, channels,
+                                output + channels * k);
+            return n + k;
+        }
+        dot_products<group>(input, taps, phase_bits, places, channels, output);
     }
-    return most;
 }
 
 } // namespace

@@ -10,6 +10,9 @@ namespace {
 constexpr int grade_by_power = 7, grade_by_phase = 4; // paths that forgive each search's errors
 constexpr double least_first_evidence = 4;
 constexpr double least_evidence = 20;
+// After one polish. Most of the phase search's chance peaks stay below it, and signals that go on
+// to decode reach 20.
+constexpr double least_coherent_evidence = 14;
 constexpr double hopeful_share = 0.7; // of the best evidence, before settling
 constexpr float clear_score = 6;
 constexpr double wrong_clock_evidence = 6; // it is rare, and one more thing to fit to the noise
@@ -57,7 +60,10 @@ std::optional<decoded> attempt(const slot& band, const candidate& found)
     refinement guess(near, found.where, found.is_coherent ? grade_by_phase : grade_by_power);
     if (guess.evidence() < least_first_evidence)
         return std::nullopt;
-    guess.settle();
+    guess.polish();
+    if (found.is_coherent && guess.evidence() < least_coherent_evidence)
+        return std::nullopt;
+    guess.settle_grade();
     if (guess.path().grade <= grade_by_phase + 1)
         consider(&refinement::assume_steady, 0, guess);
     else if (!found.is_coherent && found.score > clear_score)

@@ -97,6 +97,11 @@ bool refinement::try_grade(int grade)
 void refinement::settle()
 {
     polish();
+    settle_grade();
+}
+
+void refinement::settle_grade()
+{
     measure();
     const int direction = try_grade(d_path.grade - 1) ? -1 : 1;
     while (try_grade(d_path.grade + direction)) {

@@ -13,6 +13,8 @@ public:
 
     //! Climbs to the best track nearby, and on through calmer or rougher paths while they fit.
     void settle();
+    //! The second half of that, for a track that has been polished.
+    void settle_grade();
     //! Jumps to the track nearby on which the phase of the whole transmission adds up best.
     void assume_steady();
     //! Jumps to the best of the tracks whose symbols are up to 1.2% too short or too long.
