@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing/sync_search.h"
 
+#include "dsp/power.h"
 #include "dsp/vectorised.h"
 #include "framing/evidence.h"
+
+#include <optional>
 
 namespace gr::skystation::framing {
 namespace {
@@ -25,7 +28,10 @@ search_plan::pattern pattern_of(const bits& symbols, bool is_blind)
     // Noise reaches a squared correlation c less often than (1 - c)^(size / 2).
     const double soft_bits = (is_blind ? blind_soft_test_bits : told_soft_test_bits) + size / 8.0;
     const auto correlation = static_cast<float>(1 - std::exp2(-2 * soft_bits / size));
-    return {fec::word_of(symbols.data(), size), size, most_errors, correlation, {}};
+    llrs signs;
+    for (uint8_t bit : symbols)
+        signs.push_back(bit ? 1 : -1);
+    return {fec::word_of(symbols.data(), size), size, signs, most_errors, correlation, {}};
 }
 
 //! The first item that `matches`, which is added if there is none.
@@ -48,6 +54,28 @@ size_t next_near(const uint64_t* windows, size_t n, size_t count,
         if (__builtin_popcountll((windows[n] ^ word) & mask) - least_far > far_range)
             break;
     return n;
+}
+
+//! The second test, of the word that would start here.
+std::optional<sync_match> soft_match(const llrs& soft, ptrdiff_t start, ptrdiff_t step,
+                                     const search_plan::pattern& sought)
+{
+    const size_t size = sought.size, missed = start < 0 ? (step - 1 - start) / step : 0;
+    const size_t count = size - missed;
+    const float *heard = &soft[start + missed * step], *signs = &sought.signs[missed];
+    std::array<float, 64> gathered;
+    if (step > 1) {
+        for (size_t n = 0; n < count; ++n)
+            gathered[n] = heard[n * step];
+        heard = gathered.data();
+    }
+    const float sum = dsp::dot(heard, signs, count);
+    if (!(sum * sum > sought.least_correlation * dsp::energy_of(heard, count) * size))
+        return std::nullopt;
+    size_t errors = 0;
+    for (size_t n = 0; n < count; ++n)
+        errors += heard[n] * signs[n] < 0;
+    return sync_match{&sought, start, sum < 0, (sum < 0 ? count - errors : errors) + missed / 2};
 }
 
 } // namespace
@@ -90,21 +118,9 @@ std::vector<sync_match> sync_search::search(const llrs& soft, size_t first)
 
     std::vector<sync_match> matches;
     for (const search_plan::pattern& sought : d_lane->patterns)
-        for (size_t n = 0; (n = next_near(windows, n, count, sought)) < count; ++n) {
-            float sum = 0, power = 0;
-            size_t errors = 0, held = 0;
-            for (; held < sought.size && held * step <= first + n; ++held) {
-                const float agreement = soft[first + n - held * step] *
-                                        (static_cast<float>(sought.word >> held & 1) * 2 - 1);
-                sum += agreement;
-                power += agreement * agreement;
-                errors += agreement < 0;
-            }
-            if (sum * sum > sought.least_correlation * power * sought.size)
-                matches.push_back(
-                    {&sought, static_cast<ptrdiff_t>(first + n - (sought.size - 1) * step), sum < 0,
-                     (sum < 0 ? held - errors : errors) + (sought.size - held) / 2});
-        }
+        for (size_t n = 0; (n = next_near(windows, n, count, sought)) < count; ++n)
+            if (auto match = soft_match(soft, first + n - (sought.size - 1) * step, step, sought))
+                matches.push_back(*match);
     d_windows.erase(d_windows.begin(), d_windows.end() - step);
     return matches;
 }

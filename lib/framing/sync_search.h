@@ -13,6 +13,7 @@ struct search_plan {
     struct pattern {
         uint64_t word;
         size_t size;
+        llrs signs;              //!< the word again, as -1 and 1
         int most_errors;         //!< in the first test, on hard bits
         float least_correlation; //!< in the second: normalised, and squared
         std::vector<listener> listeners;
