@@ -9,33 +9,6 @@ namespace {
 
 constexpr int most_phase_bits = 10; // rounding to these phases leaves spurs 60 dB down, or more
 
-//! Each sum waits on its own last step, so several together take hardly longer than one.
-template <size_t Count>
-[[gnu::always_inline]] inline void dot_products(const float* input, const std::vector<float>& taps,
-                                                int phase_bits, const int64_t* places,
-                                                size_t channels, float* output)
-{
-    const size_t floats = taps.size() >> phase_bits;
-    const float8 *windows[Count], *phases[Count];
-    for (size_t n = 0; n < Count; ++n) {
-        windows[n] = reinterpret_cast<const float8*>(input + (places[n] >> phase_bits) * channels);
-        phases[n] =
-            reinterpret_cast<const float8*>(&taps[(places[n] & ((1 << phase_bits) - 1)) * floats]);
-    }
-    float8 sums[Count] = {};
-    for (size_t k = 0; k < floats / 8; ++k)
-#pragma GCC unroll 4
-        for (size_t n = 0; n < Count; ++n)
-            sums[n] += windows[n][k] * phases[n][k];
-#pragma GCC unroll 4
-    for (size_t n = 0; n < Count; ++n) {
-        const float4 half = low_half(sums[n]) + high_half(sums[n]);
-        const float4 quarter = half + __builtin_shufflevector(half, half, 2, 3, 0, 1);
-        output[channels * n + channels - 1] = quarter[1];
-        output[channels * n] = channels == 1 ? quarter[0] + quarter[1] : quarter[0];
-    }
-}
-
 //! Output n lies `origin` + n·`step` phases into the input. Gives the outputs from n = `first` on
 //! whose windows start below `windows`, and returns their count.
 SKYSTATION_VECTORISED
@@ -43,23 +16,40 @@ size_t convolve(const float* input, int64_t windows, const std::vector<float>& t
                 int64_t origin, double offset, double step, int64_t first, size_t channels,
                 float* output, size_t most)
 {
-    constexpr size_t group = 4;
-    for (size_t n = 0;; n += group, output += channels * group) {
-        int64_t places[group];
-        for (size_t k = 0; k < group; ++k)
-            places[k] = origin + static_cast<int64_t>(int64_t(first + n + k) * step + offset);
-        const auto is_due = [&](size_t k) {
-            return n + k < most && places[k] >> phase_bits < windows;
-        };
-        if (!is_due(group - 1)) {
-            size_t k = 0;
-            for (; is_due(k); ++k)
-                dot_products<1>(input, taps, phase_bits, places + k, channels,
-                                output + channels * k);
-            return n + k;
+    constexpr size_t group = 4; // each sum waits on its own last step, so four take little longer
+    const size_t floats = taps.size() >> phase_bits;
+    const auto place_of = [&](size_t n) {
+        return origin + static_cast<int64_t>(int64_t(first + n) * step + offset);
+    };
+    size_t count = most;
+    while (count && place_of(count - 1) >> phase_bits >= windows)
+        --count;
+    for (size_t n = 0; n < count; n += group) {
+        // The last output is repeated to fill a group, so that every one is rounded alike.
+        const auto index = [&](size_t k) { return std::min(n + k, count - 1); };
+        const float8 *window[group], *phase[group];
+#pragma GCC unroll 4
+        for (size_t k = 0; k < group; ++k) {
+            const int64_t place = place_of(index(k));
+            window[k] = reinterpret_cast<const float8*>(input + (place >> phase_bits) * channels);
+            phase[k] =
+                reinterpret_cast<const float8*>(&taps[(place & ((1 << phase_bits) - 1)) * floats]);
         }
-        dot_products<group>(input, taps, phase_bits, places, channels, output);
+        float8 sums[group] = {};
+        for (size_t v = 0; v < floats / 8; ++v)
+#pragma GCC unroll 4
+            for (size_t k = 0; k < group; ++k)
+                sums[k] += window[k][v] * phase[k][v];
+#pragma GCC unroll 4
+        for (size_t k = 0; k < group; ++k) {
+            const float4 half = low_half(sums[k]) + high_half(sums[k]);
+            const float4 quarter = half + __builtin_shufflevector(half, half, 2, 3, 0, 1);
+            float* parts = output + channels * index(k);
+            parts[channels - 1] = quarter[1];
+            parts[0] = channels == 1 ? quarter[0] + quarter[1] : quarter[0];
+        }
     }
+    return count;
 }
 
 } // namespace
