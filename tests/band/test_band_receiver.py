@@ -158,20 +158,30 @@ def test_two_named_framings_may_share_a_baud_rate():
     assert hear(air, 48_000, "fsk9600-usp,fsk9600").frames == sent[0]
 
 
-@pytest.mark.parametrize("ebn0_db", [8, 13])
-def test_a_short_coded_frame_after_a_long_preamble_is_heard_at_its_snr(ebn0_db):
-    """The preamble has a line at the very centre of its cut, where a radio's spike would be."""
+def short_coded_frames(ebn0_db, deviation_hz, preamble_bytes):
+    """The SNR at which each of them is heard."""
     random, scheme = np.random.default_rng(1), _native.framing_scheme("ax100", {})
     sent = [random.bytes(20) for _ in range(40)]
     bursts = [
-        Sender("fsk9600", deviation_hz=3000, offset_hz=random.uniform(-3000, 3000)).modulated(
-            np.array(scheme.burst([list(frame)], 300, 4), np.uint8), ebn0_db
+        Sender("fsk9600", 48_000, deviation_hz, offset_hz=random.uniform(-3000, 3000)).modulated(
+            np.array(scheme.burst([list(frame)], preamble_bytes, 4), np.uint8), ebn0_db
         )
         for frame in sent
     ]
     heard = hear(in_noise(bursts, 70_000), 48_000, "fsk9600-ax100")
     assert heard.frames == sent
-    assert [about["snr_db"] for _, about in heard.pdus] == pytest.approx([ebn0_db] * 40, abs=2.5)
+    return [about["snr_db"] for _, about in heard.pdus]
+
+
+@pytest.mark.parametrize("ebn0_db", [8, 13])
+def test_a_short_coded_frame_after_a_long_preamble_is_heard_at_its_snr(ebn0_db):
+    """The preamble has a line at the very centre of its cut, where a radio's spike would be."""
+    assert short_coded_frames(ebn0_db, 3000, 300) == pytest.approx([ebn0_db] * 40, abs=2.5)
+
+
+@pytest.mark.parametrize("deviation_hz", [2400, 4800])
+def test_the_snr_of_a_strong_coded_frame_is_not_that_of_a_rough_model(deviation_hz):
+    assert np.median(short_coded_frames(25, deviation_hz, 50)) == pytest.approx(25, abs=1)
 
 
 @pytest.mark.parametrize(("baud", "shift"), [(9600, 1.3), (9600, 1.6), (9600, 2), (19_200, 1.6)])
@@ -182,9 +192,12 @@ def test_the_two_humps_of_wide_fsk_are_one_signal(baud, shift):
     assert hear(air, sender.rate_hz, sender.mode).frames == sent
 
 
-def test_two_like_neighbours_keep_their_own_tracks():
-    air, sent = band([Station("afsk1200", hz, 32) for hz in (-6250, 6250)], 96_000, 8)
-    assert sorted(hear(air, 96_000).frames) == all_of(sent)
+@pytest.mark.parametrize("mode", ["afsk1200", "auto"])
+def test_two_like_neighbours_keep_their_own_tracks_and_frequencies(mode):
+    air, sent = band([Station("afsk1200", hz, 32) for hz in (-6250, 6250)], 96_000, 9)
+    heard = hear(air, 96_000, mode)
+    assert sorted(heard.frames) == all_of(sent)
+    assert all(abs(about["freq_hz"]) == pytest.approx(6250, abs=150) for _, about in heard.pdus)
 
 
 @pytest.mark.parametrize("mode", ["afsk1200-fx25", "auto"])

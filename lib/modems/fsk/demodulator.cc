@@ -107,10 +107,12 @@ private:
             if constexpr (!takes_audio)
                 d_front_end.set_signal_present(!result.detections.empty());
             const size_t earlier_runs = runs.size();
+            const double centre_hz = d_front_end.centre_hz(
+                (start + d_shape.block_middle() * d_samples_per_bit) / d_front_end.rate_hz());
             start /= d_samples_per_bit;
-            d_joiner.add(std::move(result.detections), start, d_front_end.centre_hz(), runs);
+            d_joiner.add(std::move(result.detections), start, centre_hz, runs);
             for (detection& found : weak)
-                d_joiner.add_block(std::move(found), start, d_front_end.centre_hz(), runs);
+                d_joiner.add_block(std::move(found), start, centre_hz, runs);
             if (runs.size() > earlier_runs)
                 runs.back().more_in_batch = false;
         });

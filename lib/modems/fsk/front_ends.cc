@@ -131,6 +131,15 @@ void fm_front_end<Audio>::set_signal_present(bool is_present)
     d_band.set_signal_present(is_present);
 }
 
+template <class Audio>
+double fm_front_end<Audio>::centre_hz(double time_s)
+{
+    const double piece = time_s * d_band.rate_hz() / d_piece;
+    for (; d_tunings_hz.size() > 1 && d_forgotten_pieces + 1 <= piece; ++d_forgotten_pieces)
+        d_tunings_hz.pop_front();
+    return d_tunings_hz.empty() ? 0 : d_tunings_hz.front();
+}
+
 //! A signal that is being heard comes first, then a new one, then the strongest. Between signals
 //! the receiver stays where it was.
 template <class Audio>
@@ -177,6 +186,7 @@ void fm_front_end<Audio>::drain(std::vector<typename Audio::output>& output)
     for (; static_cast<size_t>(d_held.end() - next) >= d_piece; next += d_piece) {
         std::vector<sample> piece(next, next + d_piece), channel;
         tune(piece);
+        d_tunings_hz.push_back(d_carrier_hz);
         d_turns = dsp::mix(piece.data(), piece.data(), d_piece, d_turns,
                            -d_carrier_hz / d_band.rate_hz());
         d_channel.push(piece.data(), piece.size(), channel);

@@ -7,9 +7,12 @@
 #include "dsp/spike_remover.h"
 #include "modems/fsk/tone_search.h"
 
+#include <deque>
+
 //! A front end turns the input into what a receiver hears. Each adds no delay, and has
-//! `rate_hz()` for its output, `centre_hz()` for the input frequency that comes out as zero,
-//! `push()` and `flush()`. Those for IQ are told `set_signal_present()` and `expect_no_spike()`.
+//! `rate_hz()` for its output, `centre_hz()` for the input frequency that came out as zero at some
+//! time, `push()` and `flush()`. Those for IQ are told `set_signal_present()` and
+//! `expect_no_spike()`.
 namespace gr::skystation::fsk {
 
 //! IQ to IQ at a rate that just holds ±`edge_hz`, without clicks or a radio's spike at 0 Hz.
@@ -20,7 +23,7 @@ public:
     iq_front_end(double sample_rate_hz, double edge_hz, double least_rate_hz);
 
     double rate_hz() const { return d_rate_hz; }
-    double centre_hz() const { return 0; }
+    double centre_hz(double) const { return 0; }
     void push(const input* samples, size_t count, std::vector<dsp::sample>& output);
     void flush(std::vector<dsp::sample>& output);
     //! A signal may have a line of its own at 0 Hz, so the spike is measured only between signals.
@@ -46,7 +49,7 @@ public:
     baseband_front_end(double sample_rate_hz, double baud, bool is_subaudio);
 
     double rate_hz() const { return d_rate_hz; }
-    double centre_hz() const { return 0; }
+    double centre_hz(double) const { return 0; }
 
 private:
     double d_rate_hz;
@@ -61,7 +64,7 @@ public:
     tone_front_end(double sample_rate_hz, double centre_hz, double edge_hz, double least_rate_hz);
 
     double rate_hz() const { return d_rate_hz; }
-    double centre_hz() const { return d_centre_hz; }
+    double centre_hz(double) const { return d_centre_hz; }
     void push(const input* audio, size_t count, std::vector<dsp::sample>& output);
     void flush(std::vector<dsp::sample>& output);
 
@@ -88,7 +91,8 @@ public:
     fm_front_end(double sample_rate_hz, double reach_hz, double width_hz, Audio audio);
 
     double rate_hz() const { return d_audio.rate_hz(); }
-    double centre_hz() const { return d_carrier_hz; }
+    //! It may have tuned to another station since. Earlier times are forgotten.
+    double centre_hz(double time_s);
     void push(const input* samples, size_t count, std::vector<typename Audio::output>& output);
     void flush(std::vector<typename Audio::output>& output);
     void set_signal_present(bool is_present);
@@ -106,6 +110,8 @@ private:
     size_t d_piece; // samples between tunings
     band_survey d_survey;
     double d_carrier_hz = 0;
+    std::deque<double> d_tunings_hz; // of each piece, after those forgotten
+    uint64_t d_forgotten_pieces = 0;
     bool d_signal_present = false;
     double d_turns = 0; // of the mixer
     dsp::resampler<dsp::sample> d_channel;

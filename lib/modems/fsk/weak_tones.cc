@@ -54,6 +54,14 @@ float snr_in_block(const std::vector<float>& snrs, const window_shape& shape)
     return std::reduce(within.begin(), within.end()) / within.size();
 }
 
+//! In a strong signal, the errors of a rough model outweigh the noise. So the model is first fitted
+//! to the signal alone.
+float strong_snr(coherent_detector coherent, const std::vector<float>& soft)
+{
+    coherent.learn(soft, middle_memory);
+    return coherent.learn(soft, middle_memory).snr;
+}
+
 } // namespace
 
 weak_tone_receiver::weak_tone_receiver(const window_shape& shape, double weakest_snr,
@@ -143,10 +151,11 @@ std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
     const std::vector<tone_pair> guesses =
         d_search ? d_search->propose(window) : std::vector<tone_pair>{{0, d_range.usual_shift}};
     d_suffices = d_search && d_search->peak_snr() < least_uncoded_peak;
+    const bool was_locked = d_locked_bits == lock_bits;
     std::optional<attempt> best;
     if (d_model)
         refine(best.emplace(start(window, *d_model)));
-    if (!d_model || (d_locked_bits < lock_bits && !(d_locked_bits && d_was_strong)))
+    if (!d_model || (!was_locked && !(d_locked_bits && d_was_strong)))
         for (const tone_pair& guess : guesses)
             if (attempt tried = acquire(window, guess); !best || tried.score > best->score)
                 best = std::move(tried);
@@ -184,6 +193,8 @@ std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
     detection found{coherent.times(), is_clean ? std::move(soft) : coherent.detect(fine_memory),
                     fit.coherence};
     found.snr = snr_in_block(snrs, d_shape);
+    if (found.snr > clean_mer && !(is_clean && was_locked))
+        found.snr = std::max(found.snr, strong_snr(coherent, found.soft));
     found.frequency = coherent.model().tones.centre;
     found.detector = weak_gate::first_detector;
     std::transform(snrs.begin(), snrs.end(), snrs.begin(), llr_per_margin);
