@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -40,6 +41,11 @@ with suppress(ImportError):
     settings.load_profile("seeded")
 
 
+def without_retries(stderr):
+    """GNU Radio logs an error, and tries again, when another thread takes a new buffer's place."""
+    return re.sub(r"(?m)^gr::vmcircbuf :error: shmat .*\n", "", stderr)
+
+
 class Cli:
     """Runs the built command in a folder of its own."""
 
@@ -51,7 +57,7 @@ class Cli:
     def __call__(self, *arguments, status=0, stdin=b""):
         command = [COMMAND, *map(str, arguments)]
         done = subprocess.run(command, input=stdin, capture_output=True, cwd=self.folder)
-        done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
+        done.stdout, done.stderr = done.stdout.decode(), without_retries(done.stderr.decode())
         assert status in (done.returncode, None), done.stderr
         assert "Traceback" not in done.stderr
         return done

@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 
 from link_tools import PATIENCE_S, wait_for
 
-from conftest import COMMAND
+from conftest import COMMAND, without_retries
 
 QUICK = "--persistence", 255, "--tx-delay", 0.1
 
@@ -32,7 +32,7 @@ class Running:
 
     @property
     def stderr(self):
-        return self._paths[1].read_text(errors="replace")
+        return without_retries(self._paths[1].read_text(errors="replace"))
 
     @property
     def records(self):

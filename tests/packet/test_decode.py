@@ -16,6 +16,7 @@ from gnuradio.skystation.reception.replay import Replay, replay_all
 from gnuradio.skystation.recordings import Hints
 from gnuradio.skystation.transmitters import parse_modes
 
+from conftest import without_retries
 from stock_signals import HEADER, bpsk, channel_bits, noise
 
 RATE_HZ = 48_000
@@ -126,7 +127,7 @@ def test_a_reader_that_has_gone_ends_it_quietly(cli, recording):
     command = [cli.path, "decode", recording, "--mode", "bpsk9600"]
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
-    assert done.stderr == b""
+    assert without_retries(done.stderr.decode()) == ""
 
 
 def test_every_off_air_bpsk_frame(cli, shared):
