@@ -11,8 +11,9 @@
 namespace gr::skystation {
 
 //! Beyond arithmetic, < and >, use these functions on it: on ARM it is no built-in vector.
-using float8 = float __attribute__((vector_size(32), aligned(4), may_alias));
+using float8 [[gnu::aligned(4), gnu::may_alias]] = float __attribute__((vector_size(32)));
 using int8 = int32_t __attribute__((vector_size(32)));
+static_assert(alignof(float8) == alignof(float));
 
 [[gnu::always_inline]] inline float4 low_half(const float8& values)
 {

@@ -15,7 +15,8 @@ namespace gr::skystation {
 
 //! Short vectors, this and float8, compile to SIMD on any CPU. They may be read from any array of
 //! floats.
-using float4 = float __attribute__((vector_size(16), aligned(4), may_alias));
+using float4 [[gnu::aligned(4), gnu::may_alias]] = float __attribute__((vector_size(16)));
+static_assert(alignof(float4) == alignof(float)); // clang ignores the attribute after the `=`
 
 //! Two complex numbers, each turned by a quarter.
 [[gnu::always_inline]] inline float4 times_j(float4 pairs)

@@ -8,7 +8,7 @@ namespace gr::skystation::skywave {
 namespace {
 
 using dsp::sample;
-using floats = float __attribute__((vector_size(32), aligned(4), may_alias));
+using floats [[gnu::aligned(4), gnu::may_alias]] = float __attribute__((vector_size(32)));
 
 constexpr size_t lanes = 8;
 constexpr float least_gain = 1e-5f; // of the estimate of an amplitude that has faded away
