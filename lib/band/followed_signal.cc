@@ -57,6 +57,7 @@ followed_signal::followed_signal(const policy& rules, const std::vector<waveform
                  signal.width_hz),
       d_present{signal.first_s, signal.last_s}
 {
+    note_course();
 }
 
 void followed_signal::update(const spectrum::track& signal, const spectrum::tracker& band,
@@ -65,12 +66,10 @@ void followed_signal::update(const spectrum::track& signal, const spectrum::trac
     const span passed = passband(signal, band);
     const double stray_hz = signal.centre_hz - d_cutter.centre_hz();
     const double beyond_hz = std::max(std::abs(stray_hz) - dead_band_widths * signal.width_hz, 0.0);
-    d_course.push_back({d_next_block * d_source.block_s(), d_cutter.centre_hz()});
-    if (d_course.front().first < d_course.back().first - course_s)
-        d_course.pop_front();
     for (; d_next_block < d_source.block_count(); ++d_next_block)
         d_cutter.cut(d_next_block, passed, std::copysign(beyond_hz, stray_hz) / slewing_s,
                      d_receiver.input());
+    note_course();
 
     if (!signal.is_part) {
         if (signal.last_s > d_present.end_s + 1.5 * band.look_s())
@@ -139,20 +138,33 @@ lines_in_band followed_signal::lines(const spectrum::track& signal, const spectr
     return found;
 }
 
+void followed_signal::note_course()
+{
+    d_course.push_back({d_next_block * d_source.block_s(), d_cutter.centre_hz()});
+    if (d_course.front().time_s < d_course.back().time_s - course_s)
+        d_course.pop_front();
+}
+
+float followed_signal::centre_hz_at(double time_s) const
+{
+    const auto later = std::find_if(d_course.begin(), d_course.end(),
+                                    [&](const waypoint& one) { return one.time_s > time_s; });
+    if (later == d_course.begin() || later == d_course.end())
+        return (later == d_course.end() ? d_course.back() : d_course.front()).centre_hz;
+    const waypoint& earlier = later[-1];
+    const double share = (time_s - earlier.time_s) / (later->time_s - earlier.time_s);
+    return earlier.centre_hz + share * (later->centre_hz - earlier.centre_hz);
+}
+
 //! Moves what was found from the cut's frequencies to the band's.
 void followed_signal::place(harvest& found, harvest& results)
 {
-    const auto centre_at = [&](double time_s) {
-        const auto later = std::find_if(d_course.begin() + 1, d_course.end(),
-                                        [&](const auto& point) { return point.first > time_s; });
-        return static_cast<float>(later[-1].second);
-    };
     for (heard_frame& heard : found.frames) {
-        heard.frame.freq_hz += centre_at((heard.frame.start_s + heard.frame.end_s) / 2);
+        heard.frame.freq_hz += centre_hz_at((heard.frame.start_s + heard.frame.end_s) / 2);
         results.frames.push_back(std::move(heard));
     }
     for (dsp::soft_run& run : found.constellations) {
-        run.freq_hz += centre_at(run.start_s);
+        run.freq_hz += centre_hz_at(run.start_s);
         results.constellations.push_back(std::move(run));
     }
     constexpr size_t most_votes = 16;

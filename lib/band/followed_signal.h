@@ -24,16 +24,22 @@ public:
     void describe(signal_report& report) const;
 
 private:
+    struct waypoint {
+        double time_s, centre_hz;
+    };
+
     spectrum::span passband(const spectrum::track& signal, const spectrum::tracker& band) const;
     lines_in_band lines(const spectrum::track& signal, const spectrum::tracker& band,
                         const spectrum::span& passed) const;
+    void note_course();
+    float centre_hz_at(double time_s) const;
     void place(harvest& found, harvest& results);
 
     const spectrum::spectrogram& d_source;
     spectrum::cutter d_cutter;
     int64_t d_next_block;
     signal_receiver d_receiver;
-    std::deque<std::pair<double, double>> d_course; // times, and the cut's centre from each on
+    std::deque<waypoint> d_course; // of the cut's centre, which slews evenly between them
     interval d_present;
     std::vector<spectrum::estimate> d_votes; // each with the sum of its scores
 };

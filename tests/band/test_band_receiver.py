@@ -13,7 +13,7 @@ from scipy import signal
 
 from band_signals import CHANNEL_RATE_HZ, Station, band, morse, turned, white_noise
 from fsk_signals import Sender, fm_audio, in_noise
-from stock_signals import HEADER
+from stock_signals import HEADER, bpsk, channel_bits
 
 FRAMES = [HEADER + np.random.default_rng(n).bytes(60) for n in range(4)]
 CROWD = [
@@ -216,6 +216,17 @@ def test_a_frame_longer_than_a_review_is_heard_when_its_own_lines_pass_for_carri
     burst = Sender("fsk1200", deviation_hz=600).modulated(np.array(bits, np.uint8), 12)
     [frame] = hear(in_noise([burst], 60_000), 48_000, "fsk1200-ccsds").frames
     assert frame.startswith(FRAMES[0])
+
+
+def test_a_frame_has_its_own_frequency_while_the_cut_slews():
+    offsets_hz = [-2500, 2500] * 4
+    bursts = (bpsk(channel_bits([FRAMES[0] + bytes([n])], lead_flags=200), 5) for n in range(8))
+    shifted = [
+        2 * burst * np.exp(2j * np.pi * hz / 48_000 * np.arange(len(burst)))
+        for burst, hz in zip(bursts, offsets_hz, strict=True)
+    ]
+    heard = hear(in_noise(shifted, 2000), 48_000, "bpsk9600")
+    assert [about["freq_hz"] for _, about in heard.pdus] == pytest.approx(offsets_hz, abs=15)
 
 
 def test_a_long_drift_is_followed():
