@@ -35,7 +35,7 @@ using group = float8;
 }
 
 template <typename Angle>
-[[gnu::always_inline]] inline Angle wrap(const Angle& angle)
+[[gnu::always_inline]] inline Angle wrap(Angle angle)
 {
     constexpr float rounder = 12582912; // adding 1.5·2²³ drops a float's fraction
     return angle - turn * ((angle * (1 / turn) + rounder) - rounder);

@@ -14,7 +14,7 @@
 namespace gr::skystation {
 
 //! Short vectors, this and float8, compile to SIMD on any CPU. They may be read from any array of
-//! floats.
+//! floats, but not through `auto*` or a reference, where clang takes them for aligned.
 using float4 [[gnu::aligned(4), gnu::may_alias]] = float __attribute__((vector_size(16)));
 static_assert(alignof(float4) == alignof(float)); // clang ignores the attribute after the `=`
 

@@ -113,10 +113,10 @@ void keep_best_sums(const float* table, const std::vector<line>& lines, size_t c
                     float* best_drifts_hz)
 {
     for (size_t first = 0; first < count; first += chunk) {
-        auto* scores = reinterpret_cast<float8*>(best + first);
-        auto* drifts = reinterpret_cast<float8*>(best_drifts_hz + first);
+        float8* scores = reinterpret_cast<float8*>(best + first);
+        float8* drifts = reinterpret_cast<float8*>(best_drifts_hz + first);
         for (const line& one : lines) {
-            const auto* row = reinterpret_cast<const float8*>(table + one.offsets[0] + first);
+            const float8* row = reinterpret_cast<const float8*>(table + one.offsets[0] + first);
             float8 sums[] = {row[0], row[1], row[2], row[3]};
             static_assert(sizeof sums == chunk * sizeof(float));
             for (size_t k = 1; k < one.offsets.size(); ++k) {
@@ -124,7 +124,7 @@ void keep_best_sums(const float* table, const std::vector<line>& lines, size_t c
                 for (size_t v = 0; v < std::size(sums); ++v)
                     sums[v] += row[v];
             }
-            const auto* scales = reinterpret_cast<const float8*>(&one.scales[first]);
+            const float8* scales = reinterpret_cast<const float8*>(&one.scales[first]);
             const float8 drift_hz = float8{} + one.drift_hz;
             for (size_t v = 0; v < std::size(sums); ++v) {
                 const float8 score = sums[v] * scales[v];

@@ -117,7 +117,7 @@ groups squares_of(const channel& samples)
 {
     groups squares(samples.size() / group_samples);
     for (size_t group = 0; group < squares.size(); ++group) {
-        const auto* parts = reinterpret_cast<const float4*>(&samples[group * group_samples]);
+        const float4* parts = reinterpret_cast<const float4*>(&samples[group * group_samples]);
         static_assert(group_samples == 4);
         const float4 sums = times(parts[0], parts[0]) + times(parts[1], parts[1]);
         squares[group] = {sums[0] + sums[2], sums[1] + sums[3]};

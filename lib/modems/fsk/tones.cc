@@ -15,9 +15,9 @@ struct planes {
     std::vector<float> re, im;
 };
 
-float4& four_at(std::vector<float>& values, size_t first)
+[[gnu::always_inline]] inline void store(float4 values, float* place)
 {
-    return *reinterpret_cast<float4*>(&values[first]);
+    *reinterpret_cast<float4*>(place) = values;
 }
 
 //! The samples, mixed down by each tone, summed up to each of `points` that lie `step` apart.
@@ -90,13 +90,13 @@ std::array<planes, 2> whole_bits(const std::vector<both_tones>& sums, const samp
     std::array<planes, 2> bits{planes(points), planes(points)};
     for (size_t j = 2; j + 6 <= points; j += 4) {
         const auto [low_re, low_im, high_re, high_im] = bits_at(sums, j);
-        const auto* spin = reinterpret_cast<const float4*>(spins + j);
+        const float4* spin = reinterpret_cast<const float4*>(spins + j);
         const float4 c = __builtin_shufflevector(spin[0], spin[1], 0, 2, 4, 6);
         const float4 s = __builtin_shufflevector(spin[0], spin[1], 1, 3, 5, 7);
-        four_at(bits[0].re, j) = low_re * c + low_im * s;
-        four_at(bits[0].im, j) = low_im * c - low_re * s;
-        four_at(bits[1].re, j) = high_re * c - high_im * s;
-        four_at(bits[1].im, j) = high_im * c + high_re * s;
+        store(low_re * c + low_im * s, &bits[0].re[j]);
+        store(low_im * c - low_re * s, &bits[0].im[j]);
+        store(high_re * c - high_im * s, &bits[1].re[j]);
+        store(high_im * c + high_re * s, &bits[1].im[j]);
     }
     return bits;
 }
@@ -109,7 +109,7 @@ std::vector<float> contrast_of(const std::vector<both_tones>& sums)
         const auto [low_re, low_im, high_re, high_im] = bits_at(sums, j);
         const float8 lengths = square_roots(
             joined(low_re * low_re + low_im * low_im, high_re * high_re + high_im * high_im));
-        four_at(contrast, j) = high_half(lengths) - low_half(lengths);
+        store(high_half(lengths) - low_half(lengths), &contrast[j]);
     }
     return contrast;
 }
