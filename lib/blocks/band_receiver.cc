@@ -13,7 +13,7 @@
 namespace gr::skystation {
 namespace {
 
-constexpr size_t most_per_call = 16384; // stays in the cache
+constexpr size_t most_per_call = 1 << 16; // each call wakes the source, which may be in Python
 constexpr double lowest_rate_hz = 100, highest_rate_hz = 250e6;
 constexpr int highest_signal_limit = 512;
 constexpr double warning_interval_s = 60;

@@ -7,7 +7,7 @@
 namespace gr::skystation {
 namespace {
 
-constexpr size_t most_per_call = 16384; // stays in the cache
+constexpr size_t most_per_call = 1 << 16; // each call wakes the source, which may be in Python
 constexpr double least_jump_s = 1e-3;
 constexpr double most_clock_error_s = 1; // a sound card gains this much in a few hours
 constexpr double latest_time_s = 1e11;
