@@ -98,7 +98,8 @@ class Receiver:
     def _hear(self, first, count, converter):
         """1 is a sine that fills the converter's range. Without a mixer, half of it is an image."""
         noise = _NOISE[self._random.integers(_NOISE_SAMPLES) :][:count]
-        heard = noise * np.float32(self._options.noise / 2**0.5)
+        signs = 1 - 2 * self._random.integers(2, size=count, dtype=np.int8)  # whiten the table
+        heard = noise * signs * np.float32(self._options.noise / 2**0.5)
         centre_hz = self._centre_hz(converter)
         if self._recording is not None:
             self._add_recording(heard, converter.rate_hz, centre_hz)

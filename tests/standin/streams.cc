@@ -106,9 +106,15 @@ int receiver::read(sample* samples, size_t count, int& flags, long long& time_ns
     return static_cast<int>(count);
 }
 
+//! A table is quick, but its spectrum has bumps that would pass for signals. Fresh signs whiten it.
 void receiver::add_noise(sample* samples, size_t count)
 {
-    std::copy_n(&d_noise[d_random() % noise_samples], count, samples);
+    const sample* table = &d_noise[d_random() % noise_samples];
+    uint64_t signs = 0;
+    for (size_t n = 0; n < count; ++n) {
+        signs = n % 64 ? signs >> 1 : d_random();
+        samples[n] = table[n] * (1 - 2 * static_cast<float>(signs & 1));
+    }
 }
 
 void receiver::add_file(sample* samples, size_t count, double start_s)

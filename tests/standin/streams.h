@@ -46,7 +46,7 @@ private:
     std::atomic<bool> d_is_active{false};
     tick d_first = 0, d_next = 0;
     std::vector<sample> d_noise, d_played;
-    std::minstd_rand d_random;
+    std::mt19937_64 d_random;
     std::ifstream d_file;
     tick d_file_samples = 0;
 };
