@@ -24,6 +24,8 @@ bool overlap(const frame& one, const frame& other)
 
 bool duplicate_filter::was_heard(const frame& candidate) const
 {
+    if (!(candidate.start_s <= d_latest_end_s)) // also where it has no time
+        return false;
     const bool is_verified = !candidate.data.empty() && candidate.checked < check::repaired;
     return std::any_of(d_recent.rbegin(), d_recent.rend(), [&](const frame& heard) {
         return overlap(heard, candidate) &&
@@ -38,6 +40,7 @@ bool duplicate_filter::admit(const frame& found)
     if (d_recent.size() == remembered_frames)
         d_recent.pop_front();
     d_recent.push_back(found);
+    d_latest_end_s = std::max(d_latest_end_s, found.end_s);
     return true;
 }
 

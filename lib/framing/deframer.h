@@ -45,6 +45,7 @@ public:
 
 private:
     std::deque<frame> d_recent;
+    double d_latest_end_s = -INFINITY; // spares most frames the search
 };
 
 //! Each Chase pattern tried passes a wrong frame about once in 32,768.
