@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import soundfile
-from gnuradio.skystation.transmitters import parse_mode
+from gnuradio.skystation.modes.transmitters import parse_mode
 
 from fsk_signals import save, tilted
 from tools import Run, run

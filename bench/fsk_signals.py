@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import soundfile
-from gnuradio.skystation.transmitters import parse_mode
+from gnuradio.skystation.modes.transmitters import parse_mode
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 

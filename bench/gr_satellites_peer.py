@@ -7,8 +7,8 @@ from pathlib import Path
 
 import soundfile
 import yaml
+from gnuradio.skystation.modes.transmitters import Transmitter, parse_mode
 from gnuradio.skystation.satellites.satyaml import describe
-from gnuradio.skystation.transmitters import Transmitter, parse_mode
 
 from tools import Run, run
 

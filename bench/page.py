@@ -7,7 +7,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-from gnuradio.skystation.files import atomic_write
+from gnuradio.skystation.base.files import atomic_write
 
 from tools import ROOT
 

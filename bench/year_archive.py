@@ -5,9 +5,9 @@ import json
 from pathlib import Path
 
 import numpy as np
+from gnuradio.skystation.base.units import format_time
+from gnuradio.skystation.lab.studies.demo_station import DemoStation
 from gnuradio.skystation.logs.folder import StationFolder, day_of
-from gnuradio.skystation.studies.demo_station import DemoStation
-from gnuradio.skystation.units import format_time
 
 PASSES_A_DAY = 12
 BUSIEST = 6000  # frames in one pass: ten a second

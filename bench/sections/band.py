@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, gr, skystation
-from gnuradio.skystation.ports import from_pdu
+from gnuradio.skystation.base.ports import from_pdu
 
 from band_signals import CHANNEL_RATE_HZ, Station, band, burst, turned, white_noise
 from fsk_signals import Samples

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio.skystation import _native
-from gnuradio.skystation.framings import described
-from gnuradio.skystation.transmitters import Transmitter, parse_mode
+from gnuradio.skystation.modes.framings import described
+from gnuradio.skystation.modes.transmitters import Transmitter, parse_mode
 
 from fsk_signals import Samples, Sender, fm_audio, in_noise, save
 from gr_satellites_peer import gr_satellites, satyaml

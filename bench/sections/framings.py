@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr, skystation
 from gnuradio.skystation import _native
-from gnuradio.skystation.ports import from_pdu
+from gnuradio.skystation.base.ports import from_pdu
 from numpy.typing import NDArray
 
 from tools import half_point_db, table

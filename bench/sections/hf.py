@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 from gnuradio import skystation
 from gnuradio.skystation.blocks import modems
+from gnuradio.skystation.lab.studies.arrays import array_source, run, transform
+from gnuradio.skystation.lab.studies.doppler import PictureDownlink
+from gnuradio.skystation.lab.studies.hf import trials
+from gnuradio.skystation.lab.studies.skywave import Skywave
 from gnuradio.skystation.link.trials import Score
+from gnuradio.skystation.modes.transmitters import parse_mode
 from gnuradio.skystation.orbit.circular import CircularPass
-from gnuradio.skystation.pictures.files import built_in_picture
-from gnuradio.skystation.pictures.raster import theoretical_ber
-from gnuradio.skystation.studies.arrays import array_source, run, transform
-from gnuradio.skystation.studies.doppler import PictureDownlink
-from gnuradio.skystation.studies.hf import trials
-from gnuradio.skystation.studies.skywave import Skywave
-from gnuradio.skystation.transmitters import parse_mode
+from gnuradio.skystation.products.pictures.files import built_in_picture
+from gnuradio.skystation.products.pictures.raster import theoretical_ber
 from scipy.special import erfcinv
 
 import tools

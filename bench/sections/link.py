@@ -16,9 +16,9 @@ from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.link.parcels import Parcel, ParcelKind
 from gnuradio.skystation.link.settings import LinkSettings, Recovery
 from gnuradio.skystation.link.simulation import Burst, simulate_transfer
+from gnuradio.skystation.modes.transmitters import Transmitter, parse_mode
 from gnuradio.skystation.transmission.payloads import Packets
 from gnuradio.skystation.transmission.rendering import Recorder
-from gnuradio.skystation.transmitters import Transmitter, parse_mode
 from numpy.typing import NDArray
 
 from stock_signals import noise

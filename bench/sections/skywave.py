@@ -7,12 +7,12 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from gnuradio.skystation.gears import GEARS, LONGEST_BLOCK_S
+from gnuradio.skystation.lab.studies import antennas
 from gnuradio.skystation.link.parcels import Parcel, ParcelKind
 from gnuradio.skystation.link.settings import LinkSettings
 from gnuradio.skystation.link.simulation import simulate_transfer
-from gnuradio.skystation.studies import antennas
-from gnuradio.skystation.transmitters import parse_mode
+from gnuradio.skystation.modes.gears import GEARS, LONGEST_BLOCK_S
+from gnuradio.skystation.modes.transmitters import parse_mode
 
 from tools import table
 

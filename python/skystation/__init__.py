@@ -8,7 +8,7 @@ Blocks load on first use, so that work on orbits or recordings does not wait for
 from importlib import import_module
 from typing import Any
 
-from .errors import Failure, InputError
+from .base.errors import Failure, InputError
 
 _CPP_BLOCKS = (
     *("afsk_demodulator", "afsk_modulator", "bpsk_demodulator", "bpsk_modulator"),
@@ -18,20 +18,26 @@ _CPP_BLOCKS = (
     *("power_agc", "watterson_channel", "wspr_correlator"),
     *("hdlc_deframer", "hdlc_framer", "packet_deframer", "packet_framer", "message_queue"),
 )
-_PYTHON_BLOCKS = (
-    *("ax25_link", "ax25_monitor", "ax25_receiver", "ax25_transmitter", "kiss_server"),
-    *("satellite_receiver", "band_receiver", "signal_monitor"),
-    *("circular_doppler", "orbit_doppler", "pointing", "hamlib_rig", "hamlib_rotator"),
-    *("frame_sink", "recording_sink", "recording_source", "silence_filler", "udp_audio_source"),
-    *("link_meter", "numbered_beacon", "picture_meter", "picture_source", "satellite_channel"),
-    *("correlator_panel", "decay_panel", "loop_panel", "map_panel"),
-    *("spot_table", "waterfall_panel"),
-    *("sky_panel", "text_entry", "text_panel", "text_to_frames", "wspr_encoder", "wspr_log"),
-    "telemetry_decoder",
-)
+_PYTHON_BLOCKS = {
+    "channels": "picture_source satellite_channel",
+    "displays": """correlator_panel decay_panel loop_panel map_panel picture_meter sky_panel
+        spot_table text_entry text_panel waterfall_panel""",
+    "link": "ax25_link kiss_server link_meter",
+    "orbits": "circular_doppler hamlib_rig hamlib_rotator orbit_doppler pointing",
+    "packet": """ax25_monitor ax25_receiver ax25_transmitter band_receiver numbered_beacon
+        satellite_receiver signal_monitor telemetry_decoder text_to_frames""",
+    "radio": "silence_filler udp_audio_source",
+    "recordings": "frame_sink recording_sink recording_source",
+    "wspr": "wspr_encoder wspr_log",
+}
+_MODULES = {
+    name: f"blocks.{folder}.{name}"
+    for folder, names in _PYTHON_BLOCKS.items()
+    for name in names.split()
+}
 
 __all__ = ["Failure", "InputError"]
-__all__ += [*_CPP_BLOCKS, *_PYTHON_BLOCKS]
+__all__ += [*_CPP_BLOCKS, *_MODULES]
 
 
 def __getattr__(name: str) -> Any:
@@ -39,8 +45,8 @@ def __getattr__(name: str) -> Any:
         return import_module(f"{__name__}._loading").load_native()
     if name in _CPP_BLOCKS:
         return getattr(__getattr__("_native"), name)
-    if name in _PYTHON_BLOCKS:
-        return getattr(import_module(f"{__name__}.blocks.{name}"), name)
+    if name in _MODULES:
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

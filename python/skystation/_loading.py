@@ -6,7 +6,7 @@ from pathlib import Path
 from types import ModuleType
 
 from ._build_info import GNURADIO_VERSION
-from .errors import Failure
+from .base.errors import Failure
 
 PACKAGE = Path(__file__).parent  # not resolved: a build tree is made of links
 # Opens the code of another Python process, as the launcher opens this one's.

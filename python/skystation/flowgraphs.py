@@ -8,13 +8,13 @@ from collections.abc import Callable
 from types import TracebackType
 from typing import Any
 
+from .base.errors import Failure, InputError
+from .base.terminal import WarningHandler, report_error
+from .base.units import format_hz, parse_hz
 from .config.file import load_config
 from .config.radio import parse_device
 from .devices.radio import usrp_checks
 from .devices.radio.port import check_frequency
-from .errors import Failure, InputError
-from .terminal import WarningHandler, report_error
-from .units import format_hz, parse_hz
 
 __all__ = ["Setup", "check_radio", "fit_window"]
 
@@ -75,7 +75,7 @@ def fit_window(flowgraph: Any) -> None:
     """
     from PyQt5.QtWidgets import QWidget
 
-    from .blocks.views.notice import Notice
+    from .blocks.displays.views.notice import Notice
 
     flowgraph.top_scroll_layout.addWidget(Notice(_log))
 

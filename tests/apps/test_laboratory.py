@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 from companion import runner, started_in
-from gnuradio.skystation.pictures.raster import theoretical_ber
+from gnuradio.skystation.products.pictures.raster import theoretical_ber
 
 import wspr_signals as signals
 

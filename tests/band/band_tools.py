@@ -4,8 +4,8 @@ from dataclasses import dataclass
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, skystation
-from gnuradio.skystation.ports import from_pdu
-from gnuradio.skystation.signals import Signal
+from gnuradio.skystation.base.ports import from_pdu
+from gnuradio.skystation.results.signals import Signal
 
 
 @dataclass

@@ -38,7 +38,8 @@ def test_a_huge_picture_is_not_copied(tmp_path, name, most_mb):
     picture.paste("blue", (0, 2000, 8192, 3900))
     picture.save(tmp_path / name, compress_level=1)
     script = (
-        "import re, sys, pathlib; from gnuradio.skystation.pictures.files import read_picture\n"
+        "import re, sys, pathlib\n"
+        "from gnuradio.skystation.products.pictures.files import read_picture\n"
         "kb = lambda: int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
         "before, picture = kb(), read_picture(pathlib.Path(sys.argv[1]))\n"
         "print((kb() - before) // 1000, *picture.size, *picture.getpixel((2047, 974)))"

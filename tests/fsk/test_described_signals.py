@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, skystation
 from gnuradio.skystation import _native
+from gnuradio.skystation.base.ports import from_pdu
 from gnuradio.skystation.blocks import modems
-from gnuradio.skystation.ports import from_pdu
-from gnuradio.skystation.transmitters import parse_mode
+from gnuradio.skystation.modes.transmitters import parse_mode
 from scipy import signal
 
 from fsk_signals import Sender, in_noise

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, skystation
-from gnuradio.skystation.ports import from_pdu
+from gnuradio.skystation.base.ports import from_pdu
 from scipy import signal
 
 from fsk_signals import Sender, fm_audio, in_noise, tilted

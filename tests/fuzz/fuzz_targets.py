@@ -10,18 +10,18 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from gnuradio.skystation.heard import Frame
+from gnuradio.skystation.base.text import decode_text
 from gnuradio.skystation.link import frames, kiss, monitor
 from gnuradio.skystation.orbit import parse_elements, read_track
 from gnuradio.skystation.orbit.catalogue import group_by_satellite
 from gnuradio.skystation.outputs.contents import Contents
-from gnuradio.skystation.pictures.files import built_in_picture
-from gnuradio.skystation.pictures.pieces import Piece
-from gnuradio.skystation.pictures.tiles import cut_picture, tiles_of
+from gnuradio.skystation.products.pictures.files import built_in_picture
+from gnuradio.skystation.products.pictures.pieces import Piece
+from gnuradio.skystation.products.pictures.tiles import cut_picture, tiles_of
 from gnuradio.skystation.recordings import create_recording, open_recording
+from gnuradio.skystation.results.heard import Frame
 from gnuradio.skystation.satellites.satyaml import describe, read_listing
 from gnuradio.skystation.satellites.transports import CONTENTS, TRANSPORTS
-from gnuradio.skystation.text import decode_text
 
 TARGETS = {}  # name: the check, and a function that gives sound inputs to start from
 

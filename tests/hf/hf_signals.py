@@ -4,10 +4,10 @@
 import numpy as np
 from gnuradio import skystation
 from gnuradio.filter import firdes
+from gnuradio.skystation.base.ports import from_pdu
 from gnuradio.skystation.blocks import modems
-from gnuradio.skystation.ports import from_pdu
-from gnuradio.skystation.studies.arrays import array_source, run
-from gnuradio.skystation.transmitters import parse_mode
+from gnuradio.skystation.lab.studies.arrays import array_source, run
+from gnuradio.skystation.modes.transmitters import parse_mode
 from scipy.signal import upfirdn
 
 from stock_signals import HEADER, channel_bits, noise

@@ -5,7 +5,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, skystation
-from gnuradio.skystation.studies.arrays import array_source, run
+from gnuradio.skystation.lab.studies.arrays import array_source, run
 from hf_signals import (
     BAUD,
     RATE_HZ,

@@ -6,10 +6,10 @@ import pytest
 import soundfile
 from gnuradio.skystation import InputError
 from gnuradio.skystation.link.address import Address
-from gnuradio.skystation.pictures.album import Album
-from gnuradio.skystation.pictures.files import built_in_picture, read_picture
-from gnuradio.skystation.pictures.pieces import LOSSLESS, Piece
-from gnuradio.skystation.pictures.tiles import cut_picture, tiles_of, to_tiles
+from gnuradio.skystation.products.pictures.album import Album
+from gnuradio.skystation.products.pictures.files import built_in_picture, read_picture
+from gnuradio.skystation.products.pictures.pieces import LOSSLESS, Piece
+from gnuradio.skystation.products.pictures.tiles import cut_picture, tiles_of, to_tiles
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image

@@ -8,12 +8,12 @@ import pmt
 import pytest
 import skywave_reference
 from gnuradio import blocks, gr, skystation
-from gnuradio.skystation.gears import GEARS
+from gnuradio.skystation.base.ports import to_pdu
+from gnuradio.skystation.lab.studies.antennas import RATE_HZ, Path, Traffic, modulate
+from gnuradio.skystation.lab.studies.arrays import array_sink, array_source
 from gnuradio.skystation.link.frames import ui_frame
-from gnuradio.skystation.ports import to_pdu
-from gnuradio.skystation.studies.antennas import RATE_HZ, Path, Traffic, modulate
-from gnuradio.skystation.studies.arrays import array_sink, array_source
-from gnuradio.skystation.transmitters import parse_mode
+from gnuradio.skystation.modes.gears import GEARS
+from gnuradio.skystation.modes.transmitters import parse_mode
 from scipy import signal
 
 FRAMES = [ui_frame("N0CALL", "CQ", text) for text in (b"Water needed", b"at the east camp")]

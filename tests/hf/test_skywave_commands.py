@@ -3,10 +3,10 @@
 
 import numpy as np
 import pytest
+from gnuradio.skystation.lab.studies.antennas import RATE_HZ, modulate
 from gnuradio.skystation.link.frames import ui_frame
+from gnuradio.skystation.modes.transmitters import parse_mode
 from gnuradio.skystation.recordings import create_recording
-from gnuradio.skystation.studies.antennas import RATE_HZ, modulate
-from gnuradio.skystation.transmitters import parse_mode
 
 
 @pytest.mark.parametrize(

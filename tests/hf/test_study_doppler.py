@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 from gnuradio import skystation
 from gnuradio.skystation import orbit
+from gnuradio.skystation.lab.studies.arrays import transform
+from gnuradio.skystation.lab.studies.doppler import PictureDownlink
 from gnuradio.skystation.orbit.circular import CircularPass
-from gnuradio.skystation.pictures.files import built_in_picture
-from gnuradio.skystation.pictures.raster import theoretical_ber
-from gnuradio.skystation.studies.arrays import transform
-from gnuradio.skystation.studies.doppler import PictureDownlink
+from gnuradio.skystation.products.pictures.files import built_in_picture
+from gnuradio.skystation.products.pictures.raster import theoretical_ber
 from PIL import Image
 
 from conftest import ROOT

@@ -7,15 +7,15 @@ from subprocess import PIPE
 import numpy as np
 import pytest
 from gnuradio import skystation
+from gnuradio.skystation.base.ports import from_pdu
 from gnuradio.skystation.blocks import framings
 from gnuradio.skystation.blocks.running import drain
+from gnuradio.skystation.lab.studies.arrays import array_sink, array_source, run
+from gnuradio.skystation.lab.studies.hf import WAYS, trials
+from gnuradio.skystation.lab.studies.skywave import Skywave, loaded_framer
 from gnuradio.skystation.link.trials import Score, cut, make_text
-from gnuradio.skystation.pictures.raster import theoretical_ber
-from gnuradio.skystation.ports import from_pdu
-from gnuradio.skystation.studies.arrays import array_sink, array_source, run
-from gnuradio.skystation.studies.hf import WAYS, trials
-from gnuradio.skystation.studies.skywave import Skywave, loaded_framer
-from gnuradio.skystation.transmitters import parse_mode
+from gnuradio.skystation.modes.transmitters import parse_mode
+from gnuradio.skystation.products.pictures.raster import theoretical_ber
 from PIL import Image
 
 LENGTHS = 500, 700, 1000, 1500, 2000

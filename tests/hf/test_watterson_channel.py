@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 from gnuradio import skystation
-from gnuradio.skystation.studies.arrays import transform
+from gnuradio.skystation.lab.studies.arrays import transform
 from scipy.signal import welch
 
 RATE_HZ = 2000

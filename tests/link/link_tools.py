@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 import pmt
 from gnuradio import gr, skystation
+from gnuradio.skystation.base.ports import from_pdu
 from gnuradio.skystation.link import kiss
-from gnuradio.skystation.ports import from_pdu
 
 PATIENCE_S = 60  # reached only by a test that fails
 

@@ -9,7 +9,7 @@ from gnuradio.skystation.link.address import Address
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.link.kiss_clients import Client, Identifier, next_burst
 from gnuradio.skystation.link.monitor import Monitor
-from gnuradio.skystation.transmitters import parse_mode
+from gnuradio.skystation.modes.transmitters import parse_mode
 from hypothesis import given
 from hypothesis import strategies as st
 

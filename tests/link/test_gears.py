@@ -4,11 +4,11 @@
 import random
 
 import pytest
-from gnuradio.skystation.gears import GEARS
+from gnuradio.skystation.lab.studies.antennas import Path
 from gnuradio.skystation.link.parcels import Parcel, ParcelKind
 from gnuradio.skystation.link.settings import LinkSettings
 from gnuradio.skystation.link.simulation import simulate_transfer
-from gnuradio.skystation.studies.antennas import Path
+from gnuradio.skystation.modes.gears import GEARS
 
 
 def transfer(mode, size, channel, **settings):

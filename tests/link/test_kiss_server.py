@@ -5,9 +5,9 @@ import socket
 import pmt
 import pytest
 from gnuradio import gr, skystation
+from gnuradio.skystation.base.ports import to_pdu
 from gnuradio.skystation.link import kiss
 from gnuradio.skystation.link.frames import ui_frame
-from gnuradio.skystation.ports import to_pdu
 from link_tools import KissClient, Tap, alone, post, running, wait_for
 
 HELLO = ui_frame("N0CALL", "CQ", b"hello \xc0\xdb")

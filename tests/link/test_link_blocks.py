@@ -6,10 +6,10 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, skystation
+from gnuradio.skystation.base.ports import to_pdu
 from gnuradio.skystation.link import kiss
 from gnuradio.skystation.link.frames import parse, ui_frame
 from gnuradio.skystation.link.lines import LONGEST_LINE, TextStream, printable_lines
-from gnuradio.skystation.ports import to_pdu
 from hypothesis import given
 from hypothesis import strategies as st
 from link_tools import Tap, alone, post, running, wait_for

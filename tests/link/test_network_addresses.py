@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import pytest
 from gnuradio.skystation import InputError
-from gnuradio.skystation.network import parse_endpoint
+from gnuradio.skystation.base.network import parse_endpoint
 
 
 @pytest.mark.parametrize(

@@ -4,14 +4,14 @@
 import json
 import struct
 
+from gnuradio.skystation.base.units import format_time, parse_time
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.link.monitor import describe
 from gnuradio.skystation.logs.folder import StationFolder
 from gnuradio.skystation.logs.readings import Readings
 from gnuradio.skystation.logs.trends import Trends
-from gnuradio.skystation.units import format_time, parse_time
-from gnuradio.skystation.web.app import make_app
-from gnuradio.skystation.web.site import Site
+from gnuradio.skystation.station.web.app import make_app
+from gnuradio.skystation.station.web.site import Site
 
 from conftest import ROOT
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import yaml
 from gnuradio.skystation import InputError
+from gnuradio.skystation.base.units import LIGHT_KM_S, format_time
 from gnuradio.skystation.orbit import Satellite, Station, find_passes, look, parse_elements
 from gnuradio.skystation.orbit.curves import Curve, into_curves, read_measurements
 from gnuradio.skystation.orbit.epochs import at_epoch
@@ -14,8 +15,7 @@ from gnuradio.skystation.orbit.fitting import fit_elements
 from gnuradio.skystation.orbit.identify import identify
 from gnuradio.skystation.orbit.residuals import residual
 from gnuradio.skystation.orbit.writing import as_omm, as_tle
-from gnuradio.skystation.station.own_elements import refit, with_own_elements
-from gnuradio.skystation.units import LIGHT_KM_S, format_time
+from gnuradio.skystation.station.service.own_elements import refit, with_own_elements
 from orbit_samples import EPOCH_S, made_up, skyfield_look, unix
 from sample_logs import add
 from sgp4.io import verify_checksum

@@ -10,8 +10,8 @@ from gnuradio.skystation import InputError
 from gnuradio.skystation._loading import USE_THIS_COPY
 from gnuradio.skystation.config.file import load_config
 from gnuradio.skystation.orbit.observers import locator_of, parse_station
-from gnuradio.skystation.sharing import destinations, uploader, uploaders
-from gnuradio.skystation.sharing.asking import Outage, Refusal
+from gnuradio.skystation.station.sharing import destinations, uploader, uploaders
+from gnuradio.skystation.station.sharing.asking import Outage, Refusal
 from sample_logs import add, frame, spot
 from upload_server import UploadServer
 
@@ -145,7 +145,7 @@ def test_kill_9_loses_none_and_repeats_one(tmp_path, server):
     code = (
         f"{USE_THIS_COPY}from pathlib import Path\n"
         "from gnuradio.skystation.config.file import load_config\n"
-        "from gnuradio.skystation.sharing import uploaders\n"
+        "from gnuradio.skystation.station.sharing import uploaders\n"
         "uploaders(load_config(Path('c.yaml')), Path())[0].catch_up()"
     )
     server.before_answer = lambda: len(server.frames) == 3 and (process.kill(), process.wait())

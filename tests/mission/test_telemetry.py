@@ -12,15 +12,15 @@ import pmt
 import pytest
 from gnuradio import gr, skystation
 from gnuradio.skystation import InputError
+from gnuradio.skystation.base.ports import from_pdu, to_pdu
 from gnuradio.skystation.blocks.running import drain
 from gnuradio.skystation.config.listings import filled_in
 from gnuradio.skystation.config.station import Downlink
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.logs.records import Logged
-from gnuradio.skystation.ports import from_pdu, to_pdu
+from gnuradio.skystation.products.telemetry import annotate, load_decoder
 from gnuradio.skystation.satellites.directory import Directory
 from gnuradio.skystation.satellites.listing import Listing
-from gnuradio.skystation.telemetry import annotate, load_decoder
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sample_logs import LAYOUT, add, frame, power

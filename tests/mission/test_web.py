@@ -9,12 +9,12 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
+from gnuradio.skystation.base.units import format_time
 from gnuradio.skystation.logs.folder import StationFolder
 from gnuradio.skystation.logs.readings import Readings
 from gnuradio.skystation.logs.trends import Trends
 from gnuradio.skystation.recordings import create_recording
-from gnuradio.skystation.units import format_time
-from gnuradio.skystation.web.report import html_report
+from gnuradio.skystation.station.web.report import html_report
 from PIL import Image
 from sample_logs import LAYOUT, NOON_S, PASS_ID, add, frame, overpass, power, spot, visitor
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from gnuradio.skystation.base.units import format_time
 from gnuradio.skystation.orbit import ElementSet, Satellite, analyse_decay, load_satellites
 from gnuradio.skystation.orbit.atmosphere import density_kg_m3
-from gnuradio.skystation.units import format_time
 from orbit_samples import EPOCH_S, TUBSAT_FILE
 from PIL import Image
 

@@ -3,7 +3,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, skystation
-from gnuradio.skystation.ports import from_pdu, to_pdu
+from gnuradio.skystation.base.ports import from_pdu, to_pdu
 from hamlib_daemons import Daemon, wait_until
 from orbit_samples import (
     EPOCH_S,

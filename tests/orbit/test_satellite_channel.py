@@ -2,8 +2,8 @@
 import numpy as np
 import pytest
 from gnuradio import skystation
+from gnuradio.skystation.lab.studies.arrays import transform
 from gnuradio.skystation.orbit import Station, find_passes, load_satellites, look
-from gnuradio.skystation.studies.arrays import transform
 from orbit_samples import TUBSAT_FILE
 
 RATE_HZ, CARRIER_HZ = 100, 1e6

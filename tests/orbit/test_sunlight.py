@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 
 import ephem
 import numpy as np
+from gnuradio.skystation.base.units import parse_time
 from gnuradio.skystation.orbit.writing import as_tle
-from gnuradio.skystation.units import parse_time
 from orbit_samples import made_up
 from sgp4.api import Satrec
 

@@ -8,10 +8,10 @@ import pytest
 from gnuradio import gr, skystation, zeromq
 from gnuradio.skystation import Failure
 from gnuradio.skystation.config.outputs import OutputSettings
-from gnuradio.skystation.heard import Frame
 from gnuradio.skystation.outputs import open_outputs
 from gnuradio.skystation.outputs.kiss_feed import KissFeed
 from gnuradio.skystation.outputs.publisher import Publisher
+from gnuradio.skystation.results.heard import Frame
 
 from standin.radio import eventually
 

@@ -2,12 +2,13 @@
 from threading import Event
 
 import pytest
-from gnuradio.skystation import Failure, lane
+from gnuradio.skystation import Failure
+from gnuradio.skystation.base import lane
 from gnuradio.skystation.config.outputs import OutputSettings
-from gnuradio.skystation.heard import Frame
 from gnuradio.skystation.link import kiss
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.outputs import dispatch, open_outputs
+from gnuradio.skystation.results.heard import Frame
 
 from standin.radio import eventually
 

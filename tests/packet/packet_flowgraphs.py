@@ -4,7 +4,7 @@
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, skystation
-from gnuradio.skystation.ports import from_pdu
+from gnuradio.skystation.base.ports import from_pdu
 
 
 def tag(offset, key, value):

@@ -4,11 +4,11 @@
 import numpy as np
 import pytest
 from gnuradio import blocks
+from gnuradio.skystation.modes.transmitters import parse_modes
 from gnuradio.skystation.reception.channel import Channel
 from gnuradio.skystation.reception.flowgraph import Reception
 from gnuradio.skystation.reception.stream import Stream
 from gnuradio.skystation.recordings import Capture
-from gnuradio.skystation.transmitters import parse_modes
 
 from simulated_sky import CARRIER_HZ, MODE, RATE_HZ, burst
 

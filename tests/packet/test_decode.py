@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio.skystation.link import kiss
+from gnuradio.skystation.modes.transmitters import parse_modes
 from gnuradio.skystation.reception.channel import Channel
 from gnuradio.skystation.reception.replay import Replay, replay_all
 from gnuradio.skystation.recordings import Hints
-from gnuradio.skystation.transmitters import parse_modes
 
 from conftest import without_retries
 from stock_signals import HEADER, bpsk, channel_bits, noise

@@ -5,7 +5,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import skystation
-from gnuradio.skystation.ports import to_pdu
+from gnuradio.skystation.base.ports import to_pdu
 from packet_flowgraphs import tag, through
 
 RATE_HZ = 8000

@@ -3,7 +3,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, digital, gr, skystation
-from gnuradio.skystation.ports import from_pdu, to_pdu
+from gnuradio.skystation.base.ports import from_pdu, to_pdu
 from packet_flowgraphs import frames_from, source_of, tag
 
 from stock_signals import HEADER, bits_through, bpsk, channel_bits, noise

@@ -8,9 +8,9 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from gnuradio.skystation.base.units import format_time
 from gnuradio.skystation.link import kiss
 from gnuradio.skystation.link.frames import ui_frame
-from gnuradio.skystation.units import format_time
 from link_tools import KissClient
 from live_commands import Bench
 

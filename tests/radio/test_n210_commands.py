@@ -6,7 +6,7 @@ import signal
 
 import numpy as np
 import pytest
-from gnuradio.skystation.units import parse_time
+from gnuradio.skystation.base.units import parse_time
 from live_commands import Bench
 
 from simulated_sky import MODE, burst, write_bursts

@@ -5,7 +5,7 @@ import pytest
 from gnuradio.skystation import Failure, InputError
 from gnuradio.skystation.config.radio import parse_device
 from gnuradio.skystation.devices.radio import RadioSettings, open_radio
-from gnuradio.skystation.transmitters import parse_modes
+from gnuradio.skystation.modes.transmitters import parse_modes
 
 both_drivers = pytest.mark.parametrize("driver", ["uhd", "soapy"])
 

@@ -9,10 +9,10 @@ import pytest
 from gnuradio.skystation import ax25_transmitter
 from gnuradio.skystation.devices.radio import RadioSettings, open_radio
 from gnuradio.skystation.link.frames import ui_frame
+from gnuradio.skystation.modes.transmitters import parse_modes
 from gnuradio.skystation.reception.channel import Channel
 from gnuradio.skystation.reception.flowgraph import Reception
 from gnuradio.skystation.reception.stream import Stream
-from gnuradio.skystation.transmitters import parse_modes
 
 from standin.radio import eventually
 

@@ -9,8 +9,8 @@ import time
 
 import numpy as np
 import pytest
+from gnuradio.skystation.base.units import format_time, parse_time
 from gnuradio.skystation.recordings import open_recording
-from gnuradio.skystation.units import format_time, parse_time
 
 from simulated_sky import MODE, RATE_HZ, Sky, burst, write_bursts
 from standin.radio import eventually

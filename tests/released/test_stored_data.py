@@ -9,8 +9,8 @@ from gnuradio.skystation.config.file import load_config
 from gnuradio.skystation.config.station import Storage
 from gnuradio.skystation.orbit import load_satellites
 from gnuradio.skystation.orbit.cache import cache_folder
-from gnuradio.skystation.station.archive import Archive
-from gnuradio.skystation.station.planner import Planner
+from gnuradio.skystation.station.service.archive import Archive
+from gnuradio.skystation.station.service.planner import Planner
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import numpy as np
 import yaml
 from gnuradio import blocks, gr, skystation
 from gnuradio.skystation import _native
-from gnuradio.skystation.ports import from_pdu
+from gnuradio.skystation.base.ports import from_pdu
 
 FSK = {"frequency": 437e6, "modulation": "FSK", "baudrate": 9600, "framing": "AX100 ASM+Golay"}
 

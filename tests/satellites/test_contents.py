@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import pytest
 from gnuradio.skystation import InputError
-from gnuradio.skystation.heard import Frame
 from gnuradio.skystation.link import kiss
 from gnuradio.skystation.link.settings import LinkSettings
+from gnuradio.skystation.modes.transmitters import parse_mode
 from gnuradio.skystation.outputs.contents import Contents
+from gnuradio.skystation.results.heard import Frame
 from gnuradio.skystation.satellites import csp
 from gnuradio.skystation.satellites.satyaml import read_listing
 from gnuradio.skystation.satellites.transports import (
@@ -13,7 +14,6 @@ from gnuradio.skystation.satellites.transports import (
     Unpacker,
     transport_of,
 )
-from gnuradio.skystation.transmitters import parse_mode
 from hypothesis import given
 from hypothesis import strategies as st
 from satellite_tools import FSK, channel_bits, satyaml

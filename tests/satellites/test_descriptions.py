@@ -3,9 +3,10 @@ from pathlib import Path
 
 import pytest
 from gnuradio import skystation
-from gnuradio.skystation import InputError, framings
+from gnuradio.skystation import InputError
+from gnuradio.skystation.modes import framings
+from gnuradio.skystation.modes.transmitters import as_found, parse_mode
 from gnuradio.skystation.satellites.satyaml import describe, read_listing, read_listings
-from gnuradio.skystation.transmitters import as_found, parse_mode
 from satellite_tools import FSK, channel_bits, heard_by, satyaml
 
 from conftest import ROOT

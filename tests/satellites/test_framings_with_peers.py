@@ -9,7 +9,7 @@ import pmt
 import pytest
 import soundfile
 from gnuradio import blocks, gr, skystation
-from gnuradio.skystation.ports import from_pdu
+from gnuradio.skystation.base.ports import from_pdu
 from satellite_tools import channel_bits, heard_by, satyaml
 
 from direwolf_peer import atest

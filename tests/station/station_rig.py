@@ -6,7 +6,7 @@ import time
 
 import yaml
 from gnuradio.skystation.config.file import load_config
-from gnuradio.skystation.station.service import Clock, Service
+from gnuradio.skystation.station.service.supervisor import Clock, Service
 
 from simulated_sky import CARRIER_HZ, MODE
 

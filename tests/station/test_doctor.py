@@ -8,11 +8,11 @@ import time
 import pytest
 from gnuradio import gr
 from gnuradio.skystation import Failure, _loading
+from gnuradio.skystation.cli.doctor import companion, computer, software
+from gnuradio.skystation.cli.doctor.hearing import check_radio
+from gnuradio.skystation.cli.doctor.site import check_site
 from gnuradio.skystation.config.file import load_config
 from gnuradio.skystation.devices.radio import RadioSettings
-from gnuradio.skystation.doctor import companion, computer, software
-from gnuradio.skystation.doctor.hearing import check_radio
-from gnuradio.skystation.doctor.site import check_site
 from station_rig import write_config
 
 from conftest import USERS_PATH

@@ -4,7 +4,7 @@ import json
 import pytest
 from gnuradio.skystation import Failure
 from gnuradio.skystation.config.station import Storage
-from gnuradio.skystation.station.archive import Archive
+from gnuradio.skystation.station.service.archive import Archive
 
 
 def record(archive, name, time_s, size_bytes=1000, has_frames=True):

@@ -5,12 +5,12 @@ import signal
 
 import numpy as np
 import pytest
+from gnuradio.skystation.base.units import parse_time
 from gnuradio.skystation.devices.radio import RadioSettings
+from gnuradio.skystation.modes.transmitters import parse_modes
 from gnuradio.skystation.reception.channel import Channel
 from gnuradio.skystation.reception.job import Job
-from gnuradio.skystation.station import worker
-from gnuradio.skystation.transmitters import parse_modes
-from gnuradio.skystation.units import parse_time
+from gnuradio.skystation.station.service import worker
 from hamlib_daemons import Daemon
 from station_rig import logged, run_in_haste, write_config
 

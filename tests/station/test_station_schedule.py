@@ -9,9 +9,9 @@ from gnuradio.skystation.config.file import Config, load_config
 from gnuradio.skystation.config.radio import RadioSettings
 from gnuradio.skystation.config.station import Downlink, WsprWatch
 from gnuradio.skystation.orbit import Satellite, Station, find_passes, load_satellites
-from gnuradio.skystation.station import schedule
-from gnuradio.skystation.station.planner import Planner
-from gnuradio.skystation.station.schedule import TURNAROUND_S, Site, wspr_slot
+from gnuradio.skystation.station.service import schedule
+from gnuradio.skystation.station.service.planner import Planner
+from gnuradio.skystation.station.service.schedule import TURNAROUND_S, Site, wspr_slot
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

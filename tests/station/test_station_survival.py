@@ -12,9 +12,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
+from gnuradio.skystation.base.units import parse_time
 from gnuradio.skystation.orbit.cache import cache_folder
 from gnuradio.skystation.recordings import open_recording
-from gnuradio.skystation.units import parse_time
 from hamlib_daemons import Daemon
 from station_rig import logged, write_config
 

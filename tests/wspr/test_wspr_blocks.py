@@ -10,7 +10,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, skystation
-from gnuradio.skystation.blocks import wspr_encoder
+from gnuradio.skystation.blocks.wspr import wspr_encoder
 from gnuradio.skystation.wspr.logbook import Logbook
 from gnuradio.skystation.wspr.spot import Spot
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio.skystation import InputError
+from gnuradio.skystation.base.units import format_time, parse_time
 from gnuradio.skystation.recordings import create_recording
-from gnuradio.skystation.units import format_time, parse_time
 from gnuradio.skystation.wspr.bands import Band, find_bands
 from PIL import Image
 

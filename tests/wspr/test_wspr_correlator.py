@@ -4,7 +4,7 @@ import pmt
 import pytest
 from gnuradio import skystation
 from gnuradio.skystation.blocks.running import drain
-from gnuradio.skystation.studies.arrays import array_source, run
+from gnuradio.skystation.lab.studies.arrays import array_source, run
 from gnuradio.skystation.wspr.correlation import Correlation
 
 import wspr_signals as signals

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Python and hierarchical blocks, one to a module."""
+"""Python and hierarchical blocks, one to a module, in folders by Companion's categories."""

@@ -9,9 +9,9 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+from ..base.ports import to_pdu
 from ..link.access import ChannelAccess
-from ..ports import to_pdu
-from .ax25_transmitter import LEAST_LEAD_FLAGS
+from .packet.ax25_transmitter import LEAST_LEAD_FLAGS
 
 _log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@
 import math
 from dataclasses import dataclass
 
-from ..errors import InputError
-from ..units import LIGHT_KM_S
+from ..base.errors import InputError
+from ..base.units import LIGHT_KM_S
 from .radio import BOLTZMANN_DBM_HZ_K, EARTH_KM, REFERENCE_K, free_space_loss_db, from_db, to_db
 
 # ITU-R P.372 gives each median noise factor, in dB above kT0B, as c − d·log(MHz).

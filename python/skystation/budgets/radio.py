@@ -3,7 +3,7 @@
 
 import math
 
-from ..units import LIGHT_KM_S
+from ..base.units import LIGHT_KM_S
 
 EARTH_KM = 6371.0
 BOLTZMANN_DBM_HZ_K = 10 * math.log10(1.380649e-23) + 30

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import click
 
+from ..base.errors import InputError
+from ..base.terminal import emit, note, print_table, progress
 from ..blocks.modems import equalises_jointly
-from ..errors import InputError
-from ..gears import LONGEST_BLOCK_S
-from ..plots.antennas import plot_goodput
-from ..studies import antennas
-from ..terminal import emit, note, print_table, progress
-from ..transmitters import Transmitter, parse_mode
+from ..lab.plots.antennas import plot_goodput
+from ..lab.studies import antennas
+from ..modes.gears import LONGEST_BLOCK_S
+from ..modes.transmitters import Transmitter, parse_mode
 
 SNRS_DB = [-8.0, -4.0, 0.0, 4.0, 8.0, 12.0, 16.0, 20.0]
 

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from .._build_info import VERSION
-from ..terminal import WarningHandler, report_error
+from ..base.terminal import WarningHandler, report_error
 from .repeats import refuse_repeats
 
 COMMANDS = (

@@ -15,12 +15,12 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
+from ..base.text import printable
+from ..base.units import format_hz
 from ..orbit import look
-from ..station.archive import free_gb
-from ..station.service import Service
-from ..station.slots import Slot
-from ..text import printable
-from ..units import format_hz
+from ..station.service.archive import free_gb
+from ..station.service.slots import Slot
+from ..station.service.supervisor import Service
 
 REFRESH_S = 0.5
 SLOTS_SHOWN = 4

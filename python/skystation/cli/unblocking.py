@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ..lane import Lane
+from ..base.lane import Lane
 
 _PATIENCE_S = 1
 

@@ -3,9 +3,9 @@
 
 from dataclasses import dataclass
 
-from ..errors import InputError
-from ..units import format_hz, parse_hz
-from ..yaml_schema import number, value
+from ..base.errors import InputError
+from ..base.units import format_hz, parse_hz
+from ..base.yaml_schema import number, value
 
 MOST_PPM = 1000  # ten times the worst crystal in a cheap receiver
 MOST_CONVERTER_HZ = 300e9

@@ -4,12 +4,22 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..errors import InputError
-from ..files import user_folder
+from ..base.errors import InputError
+from ..base.files import user_folder
+from ..base.units import parse_decimal
+from ..base.yaml_schema import (
+    Entry,
+    number,
+    path,
+    read_yaml,
+    section,
+    setting,
+    several,
+    text,
+    value,
+)
 from ..orbit.angles import parse_latitude, parse_longitude
 from ..orbit.observers import Station, parse_station
-from ..units import parse_decimal
-from ..yaml_schema import Entry, number, path, read_yaml, section, setting, several, text, value
 from .hamlib import RigSettings, RotatorSettings, read_rig, read_rotator
 from .mission import ShareSettings, WebSettings, read_share, read_web
 from .outputs import OutputSettings

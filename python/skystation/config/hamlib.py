@@ -5,11 +5,11 @@ import math
 import re
 from dataclasses import dataclass
 
-from ..errors import InputError
-from ..network import LOOPBACK, RIGCTLD_PORT, ROTCTLD_PORT, parse_endpoint
+from ..base.errors import InputError
+from ..base.network import LOOPBACK, RIGCTLD_PORT, ROTCTLD_PORT, parse_endpoint
+from ..base.units import parse_decimal
+from ..base.yaml_schema import Entry, number, section, setting, value
 from ..orbit.rotation import Limits, Pose
-from ..units import parse_decimal
-from ..yaml_schema import Entry, number, section, setting, value
 from .correction import Correction, read_converter, read_ppm
 
 Address = tuple[str, int]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import InputError
+from ..base.errors import InputError
 from ..satellites.directory import Directory
 from .station import SATELLITE_MODES, Downlink
 

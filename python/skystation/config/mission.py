@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from urllib.parse import urlsplit
 
-from ..errors import InputError
-from ..network import LOOPBACK, parse_endpoint
-from ..units import parse_time
-from ..yaml_schema import Entry, Reader, flag, path, section, setting, several, text, value
+from ..base.errors import InputError
+from ..base.network import LOOPBACK, parse_endpoint
+from ..base.units import parse_time
+from ..base.yaml_schema import Entry, Reader, flag, path, section, setting, several, text, value
 
 WEB_PORT = 8437
 SATNOGS_URL = "https://db.satnogs.org"
@@ -61,7 +61,7 @@ read_share = section(ShareSettings)
 
 def read_telemetry(entry: Entry) -> str:
     """A decoder's name, or a layout's path. It is loaded only by the commands that need it."""
-    from ..telemetry import is_file_name
+    from ..products.telemetry import is_file_name
 
     is_file = is_file_name(text(entry)) or path(entry).is_file()
     return str(path(entry).absolute()) if is_file else text(entry)

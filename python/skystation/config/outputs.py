@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Self
 
-from ..yaml_schema import endpoint, flag, path, setting
+from ..base.yaml_schema import endpoint, flag, path, setting
 from .mission import read_telemetry
 
 KISS_FEED_PORT, ZMQ_PORT = 8100, 5555  # gr-satellites'

@@ -6,9 +6,9 @@ from __future__ import annotations
 import re
 from dataclasses import asdict, dataclass, replace
 
-from ..errors import InputError
-from ..units import parse_hz
-from ..yaml_schema import flag, number, section, setting, text, value
+from ..base.errors import InputError
+from ..base.units import parse_hz
+from ..base.yaml_schema import flag, number, section, setting, text, value
 from .correction import Correction, read_converter, read_ppm
 
 REFERENCES = ("internal", "external", "gpsdo", "mimo")

@@ -4,10 +4,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import InputError
-from ..network import CELESTRAK_URL
-from ..transmitters import ANY, Transmitter, parse_modes
-from ..yaml_schema import (
+from ..base.errors import InputError
+from ..base.network import CELESTRAK_URL
+from ..base.yaml_schema import (
     Entry,
     flag,
     frequency,
@@ -19,6 +18,7 @@ from ..yaml_schema import (
     text,
     value,
 )
+from ..modes.transmitters import ANY, Transmitter, parse_modes
 from .mission import read_telemetry
 from .radio import RadioSettings, read_radio
 from .uplink import Uplink

@@ -3,10 +3,10 @@
 
 from dataclasses import dataclass
 
+from ..base.network import LOOPBACK
+from ..base.yaml_schema import endpoint, frequency, number, setting, value
 from ..link import kiss
-from ..network import LOOPBACK
-from ..transmitters import Transmitter, parse_packet_mode
-from ..yaml_schema import endpoint, frequency, number, setting, value
+from ..modes.transmitters import Transmitter, parse_packet_mode
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import Failure, InputError
-from ..files import atomic_write
-from ..network import CELESTRAK_URL
+from ..base.errors import Failure, InputError
+from ..base.files import atomic_write
+from ..base.network import CELESTRAK_URL
+from ..base.text import decode_text
 from ..orbit.cache import cache_folder
 from ..orbit.catalogue import parse_elements
 from ..orbit.tle import parse_number
-from ..text import decode_text
 from .web_service import download
 
 PAUSE_S = 2 * 3600

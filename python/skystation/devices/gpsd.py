@@ -11,8 +11,8 @@ from contextlib import closing
 from threading import Thread
 from typing import Any
 
-from ..errors import Failure
-from ..network import parse_endpoint
+from ..base.errors import Failure
+from ..base.network import parse_endpoint
 from ..orbit import WGS84, Earth, MovingStation, Station
 from ..orbit.earth import Floats
 from ..orbit.observers import Whereabouts

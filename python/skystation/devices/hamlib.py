@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import astuple
 from typing import BinaryIO, Self
 
-from ..errors import Failure, InputError
+from ..base.errors import Failure, InputError
 from ..orbit.rotation import Limits, Pose
 
 TIMEOUT_S = 3.0

@@ -15,7 +15,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 
 from .._loading import USE_THIS_COPY
-from ..errors import Failure
+from ..base.errors import Failure
 from .hamlib import Rig
 
 LEASE_S = 3.0  # of silence from the program; well above a busy computer's pauses

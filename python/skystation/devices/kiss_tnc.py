@@ -11,10 +11,10 @@ import tty
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..errors import Failure, InputError
+from ..base.errors import Failure, InputError
+from ..base.network import parse_endpoint
 from ..link import kiss
 from ..link.access import AccessSettings
-from ..network import parse_endpoint
 
 _POLL_S = 0.1
 _PATIENCE_S = 10.0

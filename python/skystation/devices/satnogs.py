@@ -8,11 +8,11 @@ import re
 import time
 import urllib.error
 
-from ..errors import Failure, InputError
-from ..files import atomic_write
+from ..base.errors import Failure, InputError
+from ..base.files import atomic_write
+from ..base.text import decode_text
 from ..satellites.listing import Listing
 from ..satellites.satnogs import cache_file, cache_text, parse_listings
-from ..text import decode_text
 from .celestrak import PAUSE_S
 from .web_service import download
 

@@ -10,10 +10,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..base.errors import Failure
+from ..base.units import LIGHT_KM_S
 from ..config.hamlib import RigSettings, RotatorSettings
-from ..errors import Failure
 from ..orbit.rotation import Limits, Plan, Pose, SkyPath, plan_rotation
-from ..units import LIGHT_KM_S
 from .hamlib import Refused, Rig, Rotator
 from .lag import NOTABLE_ERROR_DEG, Lag
 

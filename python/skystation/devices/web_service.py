@@ -7,7 +7,7 @@ from http.client import HTTPResponse
 from typing import Any
 
 from .._build_info import VERSION
-from ..text import MAX_TEXT_BYTES
+from ..base.text import MAX_TEXT_BYTES
 
 _TIMEOUT_S = 30
 _LONGEST_DOWNLOAD_S = 300

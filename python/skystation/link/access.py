@@ -8,9 +8,9 @@ import random
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from ..errors import InputError
-from ..framings import Framing
-from ..gears import Gear
+from ..base.errors import InputError
+from ..modes.framings import Framing
+from ..modes.gears import Gear
 from . import kiss
 from .frames import air_time_s
 

@@ -6,7 +6,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 ADDRESS_BYTES = 7
 MAX_REPEATERS = 8

@@ -7,7 +7,7 @@ import math
 from collections import deque
 from dataclasses import replace
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .address import Address
 from .connection import Connection, Ending, State
 from .frames import Frame, Kind, parse

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from ..gears import Gear
+from ..modes.gears import Gear
 from .frames import PID_SEGMENT, PID_TEXT, Frame, Kind
 from .negotiation import Reject, Terms
 from .settings import LinkSettings

@@ -12,7 +12,7 @@ from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import Self
 
-from ..errors import Failure, InputError
+from ..base.errors import Failure, InputError
 from . import kiss
 
 _PCAP_HEADER = struct.Struct("<IHHiIII")

@@ -7,9 +7,9 @@ import enum
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from ..errors import InputError
-from ..framings import Framing
-from ..gears import Gear
+from ..base.errors import InputError
+from ..modes.framings import Framing
+from ..modes.gears import Gear
 from .address import ADDRESS_BYTES, MAX_REPEATERS, Address, parse_path
 
 PID_TEXT = 0xF0  # no layer 3

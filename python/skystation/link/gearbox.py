@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..gears import Gear
+from ..modes.gears import Gear
 
 # The SNR in 3 kHz at which about a tenth of the blocks are lost on two fading paths, as measured on
 # the other station's answers. Those come in gear 1, whose mean power is the highest.

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ..errors import Failure, InputError
+from ..base.errors import Failure, InputError
 
 _LONGEST_NAME_BYTES, _LONGEST_SUFFIX = 255, 12
 _PLAIN_MARKS = " ._-+,=@()"

@@ -4,7 +4,7 @@
 import codecs
 import io
 
-from ..text import printable
+from ..base.text import printable
 
 LONGEST_LINE = 4096
 

@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from ..text import printable
+from ..base.text import printable
 from .address import Address
 from .frames import PID_TEXT, Frame, Kind, parse
 

@@ -12,7 +12,7 @@ import hashlib
 import struct
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 MAGIC = b"\0SKY"
 MAX_PARCEL_BYTES = 16 << 20

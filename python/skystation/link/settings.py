@@ -7,9 +7,9 @@ import enum
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..errors import InputError
-from ..framings import Framing
-from ..gears import Gear
+from ..base.errors import InputError
+from ..modes.framings import Framing
+from ..modes.gears import Gear
 from .frames import DEFAULT_INFO_BYTES, MAX_INFO_BYTES, air_time_s
 
 _LINK_FRAMINGS = "fx25", "il2p", "g3ruh", "plain"

@@ -6,7 +6,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..gears import Gear
+from ..modes.gears import Gear
 from .address import Address
 from .connection import State
 from .endpoint import Endpoint

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..files import append_line
-from ..units import format_time
+from ..base.files import append_line
+from ..base.units import format_time
 from .frames import parse
 from .trials import PIECE_BYTES, SIGNATURE, Score, cut, score_piece
 

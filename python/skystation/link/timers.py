@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import math
 
-from ..gears import LONGEST_BLOCK_S, Gear
+from ..modes.gears import LONGEST_BLOCK_S, Gear
 from .address import ADDRESS_BYTES
 from .frames import air_time_s
 from .gearbox import Gearbox

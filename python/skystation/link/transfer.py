@@ -6,7 +6,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
-from ..errors import Failure
+from ..base.errors import Failure
 from .connection import Connection
 from .parcels import DamagedParcelError, Parcel, ParcelKind, ParcelReader
 

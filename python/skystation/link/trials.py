@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .frames import DEFAULT_INFO_BYTES, ui_frame
 
 LENGTHS, REPEATS = (500, 700, 1000, 1500, 2000), 10

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from threading import Lock
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .records import Logged, PassRecord, Record, parse_lines
 
 PASSES, STATUS, PLAN = "passes.jsonl", "status.json", "plan.json"

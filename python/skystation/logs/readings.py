@@ -4,8 +4,8 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from ..telemetry import Decoder, Reading, annotate, load_decoder
-from ..telemetry.tables import csv_line
+from ..products.telemetry import Decoder, Reading, annotate, load_decoder
+from ..products.telemetry.tables import csv_line
 from .records import Logged, Record
 
 _LEADING = "time", "satellite", "kind", "check"

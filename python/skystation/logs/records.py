@@ -11,11 +11,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..base.errors import InputError
+from ..base.text import json_lines, read_text, unfenced
+from ..base.units import parse_decimal
 from ..link.frames import parse
 from ..link.monitor import Monitor
-from ..text import json_lines, read_text, unfenced
-from ..units import parse_decimal
 
 _LATEST_S = 7_258_118_400  # 2200
 _DECODER = json.JSONDecoder(parse_constant=lambda _: None)  # NaN is no JSON

@@ -18,8 +18,8 @@ from pathlib import Path
 from threading import Lock
 from typing import NamedTuple
 
-from ..files import user_folder
-from ..telemetry import Reading, Value
+from ..base.files import user_folder
+from ..products.telemetry import Reading, Value
 from .folder import StationFolder
 from .readings import Readings
 from .records import Logged, as_number, parse_lines

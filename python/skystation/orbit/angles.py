@@ -3,8 +3,8 @@
 
 import re
 
-from ..errors import InputError
-from ..units import parse_decimal
+from ..base.errors import InputError
+from ..base.units import parse_decimal
 
 _ANGLE = re.compile(
     r"([NSEW]?) ?([-+]?[\d.,]+(?:E-?\d+)?) ?"

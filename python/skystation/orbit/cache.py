@@ -5,9 +5,9 @@ import logging
 import os
 from pathlib import Path
 
-from ..errors import InputError
-from ..files import user_folder
-from ..text import read_text
+from ..base.errors import InputError
+from ..base.files import user_folder
+from ..base.text import read_text
 from .catalogue import group_by_satellite, parse_elements, read_satellites
 from .targets import Satellite
 

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
-from ..errors import InputError
-from ..text import read_text, unfenced
+from ..base.errors import InputError
+from ..base.text import read_text, unfenced
 from .elements import ElementSet
 from .omm import omm_reader, parse_omm
 from .targets import Satellite

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError
-from ..units import LIGHT_KM_S
+from ..base.errors import InputError
+from ..base.units import LIGHT_KM_S
 
 _EARTH_KM = 6378.0
 _MU_KM3_S2 = 398_600.5

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..text import json_lines, read_text, unfenced
-from ..units import parse_decimal, parse_hz, parse_time
+from ..base.errors import InputError
+from ..base.text import json_lines, read_text, unfenced
+from ..base.units import parse_decimal, parse_hz, parse_time
 from .earth import Floats
 
 PASS_GAP_S = 1200  # longer than any silence within a low orbit's pass

@@ -4,7 +4,7 @@
 import math
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .earth import DAY_S, GRAVITY_KM3_S2, WGS84
 
 _FIRST_EPOCH_S, _LAST_EPOCH_S = -410_227_200, 7_258_118_400  # 1957 and 2200

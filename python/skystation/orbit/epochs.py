@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .earth import DAY_S, GRAVITY_KM3_S2
 from .elements import ElementSet
 from .propagation import Propagator

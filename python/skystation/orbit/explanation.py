@@ -3,7 +3,7 @@
 
 from typing import NamedTuple
 
-from ..units import format_time
+from ..base.units import format_time
 from .elements import ElementSet
 
 

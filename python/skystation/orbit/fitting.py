@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .curves import Curve
 from .earth import DAY_S, Floats
 from .elements import ElementSet

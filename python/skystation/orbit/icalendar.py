@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 
-from ..text import printable
+from ..base.text import printable
 from .observers import Station
 from .passes import Pass
 

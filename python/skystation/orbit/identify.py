@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .curves import Curve
 from .observers import Station
 from .residuals import Agreement, residual, without_outliers

@@ -3,7 +3,7 @@
 
 from xml.etree import ElementTree
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 
 def parse_xml(text: str) -> ElementTree.Element:

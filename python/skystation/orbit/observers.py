@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..errors import InputError
-from ..units import parse_decimal
+from ..base.errors import InputError
+from ..base.units import parse_decimal
 from .angles import parse_latitude, parse_longitude
 from .earth import WGS84, Earth, Floats
 

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from ..errors import InputError
-from ..units import parse_decimal, parse_time
+from ..base.errors import InputError
+from ..base.units import parse_decimal, parse_time
 from .elements import ElementSet, check_theory
 from .markup import parse_xml
 from .tle import parse_number, parse_tle

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .arcs import Arcs, Nodes, Points
 from .earth import DAY_S, WGS84, Flags, Floats, Indices, direction_deg, fix_to_earth, local_axes
 from .observers import Station

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..units import LIGHT_KM_S
+from ..base.units import LIGHT_KM_S
 from .earth import WGS84, Earth, Floats, as_times, direction_deg, local_axes
 from .observers import Observer, Whereabouts
 from .rotation import SkyPath

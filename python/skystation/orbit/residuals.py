@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from ..units import LIGHT_KM_S
+from ..base.units import LIGHT_KM_S
 from .curves import Curve
 from .earth import Floats, as_times, fix_to_earth
 from .elements import ElementSet

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .earth import Floats
 
 _OVER_THE_TOP_DEG = 45  # above this elevation, such a plan stops following in azimuth

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..units import format_time
+from ..base.errors import InputError
+from ..base.units import format_time
 from .earth import DAY_S, WGS84, Floats, as_times, fix_to_earth
 from .elements import ElementSet
 from .propagation import LONGEST_REACH_S, Propagator

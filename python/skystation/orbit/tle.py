@@ -5,7 +5,7 @@ import calendar
 import re
 from collections.abc import Iterator
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .earth import DAY_S
 from .elements import ElementSet, check_theory
 

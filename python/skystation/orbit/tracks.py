@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..text import MAX_TEXT_BYTES, decode_text, read_bytes
-from ..units import format_time, parse_decimal, parse_time
+from ..base.errors import InputError
+from ..base.text import MAX_TEXT_BYTES, decode_text, read_bytes
+from ..base.units import format_time, parse_decimal, parse_time
 from .angles import parse_latitude, parse_longitude
 from .earth import WGS84, Earth, Floats, local_axes
 from .markup import parse_xml

@@ -6,9 +6,9 @@ import re
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ..errors import InputError
-from ..files import atomic_write
-from ..text import printable
+from ..base.errors import InputError
+from ..base.files import atomic_write
+from ..base.text import printable
 from .earth import DAY_S
 from .elements import ElementSet
 from .tle import ALPHA5

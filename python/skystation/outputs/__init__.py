@@ -4,8 +4,8 @@
 from collections.abc import Mapping
 from contextlib import ExitStack
 
+from ..base.errors import InputError
 from ..config.outputs import OutputSettings
-from ..errors import InputError
 from ..link.frame_files import KissFile, PcapFile
 from .contents import Contents
 from .dispatch import Annotator, Output, Outputs

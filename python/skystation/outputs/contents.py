@@ -3,8 +3,8 @@
 
 from dataclasses import replace
 
-from ..heard import Frame, Heard
 from ..link.monitor import describe
+from ..results.heard import Frame, Heard
 from ..satellites import csp
 from ..satellites.transports import Transport, Unpacker, transport_of
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Protocol, Self
 
-from ..errors import Failure, describe
-from ..heard import Frame, Heard
-from ..lane import Lane
+from ..base.errors import Failure, describe
+from ..base.lane import Lane
+from ..results.heard import Frame, Heard
 
 _log = logging.getLogger(__name__)
 

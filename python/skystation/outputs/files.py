@@ -3,9 +3,9 @@
 
 from pathlib import Path
 
-from ..errors import Failure
-from ..heard import Frame, Heard
+from ..base.errors import Failure
 from ..link.frame_files import FrameFile, PcapFile
+from ..results.heard import Frame, Heard
 from ..wspr.logbook import Logbook
 from ..wspr.spot import Spot
 

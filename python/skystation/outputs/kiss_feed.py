@@ -4,11 +4,11 @@
 import logging
 import math
 
-from ..blocks.kiss_hub import KissHub
-from ..heard import Frame, Heard
+from ..base.terminal import note
+from ..blocks.link.kiss_hub import KissHub
 from ..link.access import AccessSettings, ChannelAccess
 from ..link.kiss_clients import Outgoing
-from ..terminal import note
+from ..results.heard import Frame, Heard
 
 _log = logging.getLogger(__name__)
 

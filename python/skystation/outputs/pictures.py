@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..heard import Frame, Heard
+from ..base.terminal import note
 from ..link.frames import Kind, parse
-from ..pictures.pieces import MAGIC, Piece
-from ..terminal import note
+from ..products.pictures.pieces import MAGIC, Piece
+from ..results.heard import Frame, Heard
 
 if TYPE_CHECKING:
-    from ..pictures.album import Album
+    from ..products.pictures.album import Album
 
 
 class Pictures:
@@ -29,7 +29,7 @@ class Pictures:
         frame = parse(heard.data)
         if not frame or frame.kind is not Kind.UI or not (piece := Piece.parse(frame.info)):
             return heard
-        from ..pictures.album import Album
+        from ..products.pictures.album import Album
 
         self._album = self._album or Album(self._folder)
         picture = self._album.add(frame.source, piece)

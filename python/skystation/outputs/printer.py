@@ -3,10 +3,10 @@
 
 from dataclasses import dataclass, field
 
-from ..heard import Frame, Heard
+from ..base.terminal import emit, note
+from ..base.text import printable
 from ..link.monitor import Monitor
-from ..terminal import emit, note
-from ..text import printable
+from ..results.heard import Frame, Heard
 
 
 @dataclass(eq=False)
@@ -45,7 +45,7 @@ class Printer:
 def _telemetry(frame: Frame) -> str:
     """A second line, if the frame went through a decoder."""
     if "telemetry" in frame.notes:
-        from ..telemetry import Reading
+        from ..products.telemetry import Reading
 
         return f"\n    {reading.as_text()}" if (reading := Reading.from_json(frame.notes)) else ""
     error = frame.notes.get("telemetry_error")

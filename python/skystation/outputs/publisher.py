@@ -4,10 +4,10 @@
 import socket
 from typing import Any
 
-from ..errors import Failure
-from ..heard import Frame, Heard
-from ..network import resolve
-from ..terminal import note
+from ..base.errors import Failure
+from ..base.network import resolve
+from ..base.terminal import note
+from ..results.heard import Frame, Heard
 
 _LINGER_MS = 1000
 
@@ -38,7 +38,7 @@ class Publisher:
     def write(self, heard: Heard) -> None:
         import pmt
 
-        from ..ports import to_pdu
+        from ..base.ports import to_pdu
 
         if isinstance(heard, Frame) and heard.is_passed_on(self._keeps_repaired):
             # Text from the air stays out of the metadata, since a PMT symbol is never freed.

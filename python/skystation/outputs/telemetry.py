@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ..heard import Frame, Heard
+from ..base.units import format_time
 from ..logs.readings import Readings
 from ..logs.records import Record
-from ..telemetry import Reading, annotate
-from ..telemetry.tables import ValueLog
-from ..units import format_time
+from ..products.telemetry import Reading, annotate
+from ..products.telemetry.tables import ValueLog
+from ..results.heard import Frame, Heard
 
 
 class Telemetry:

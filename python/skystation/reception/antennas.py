@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from .. import _native
-from ..transmitters import ANY, Transmitter
+from ..modes.transmitters import ANY, Transmitter
 from .stream import Stream
 
 _LEAST_AVERAGING_S = 0.2  # follows a polarisation that turns once in 2 s

@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
-from ..transmitters import Transmitter
-from ..units import format_hz
+from ..base.errors import InputError
+from ..base.units import format_hz
+from ..modes.transmitters import Transmitter
 
 if TYPE_CHECKING:
     from ..orbit import Observer, Target

@@ -4,7 +4,7 @@
 import time
 from collections import deque
 
-from ..heard import Frame, Heard
+from ..results.heard import Frame, Heard
 
 _FRAME_WAIT_S, _SPOT_WAIT_S = 1, 15  # for the other receivers to reach it
 _SAME_START_S = 0.02  # receivers agree on it far better

@@ -12,12 +12,12 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _native
+from ..base.errors import InputError
 from ..blocks.modems import equalises_jointly
 from ..blocks.running import drain
-from ..errors import InputError
-from ..heard import Frame, Heard
-from ..signals import Signal
-from ..transmitters import ANY, parse_modes
+from ..modes.transmitters import ANY, parse_modes
+from ..results.heard import Frame, Heard
+from ..results.signals import Signal
 from . import antennas, frames, spots
 from .channel import Channel
 from .duplicates import BestOfEach
@@ -101,7 +101,7 @@ class Reception:
 def _without_doppler(stream: Stream, channel: Channel) -> Stream:
     if not channel.path:
         return stream
-    from ..blocks.orbit_doppler import orbit_doppler
+    from ..blocks.orbits.orbit_doppler import orbit_doppler
 
     start, rate_hz = stream.captures[0].start, stream.sample_rate_hz
     start_s, carrier_hz = start.timestamp() if start else None, channel.frequency_hz or 0

@@ -9,13 +9,13 @@ from typing import Any
 import pmt
 
 from .. import _native
-from ..blocks.ax25_receiver import ax25_receiver
-from ..blocks.band_receiver import band_receiver
-from ..heard import Frame
-from ..ports import from_pdu
+from ..base.ports import from_pdu
+from ..blocks.packet.ax25_receiver import ax25_receiver
+from ..blocks.packet.band_receiver import band_receiver
+from ..modes.transmitters import AUTO, Transmitter, as_found, parse_mode
+from ..results.heard import Frame
+from ..results.signals import Signal
 from ..satellites.satyaml import describe
-from ..signals import Signal
-from ..transmitters import AUTO, Transmitter, as_found, parse_mode
 from .channel import Channel
 from .stream import Listener, Stream
 

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..blocks.recording_sink import recording_sink
+from ..base.errors import Failure
+from ..blocks.recordings.recording_sink import recording_sink
 from ..devices.radio import Radio, open_radio
-from ..errors import Failure
-from ..heard import Heard
 from ..logs.trace import Span, step_s
 from ..recordings import Capture
-from ..signals import Signal
+from ..results.heard import Heard
+from ..results.signals import Signal
 from .channel import least_rate_hz
 from .flowgraph import Reception
 from .job import Job

@@ -4,8 +4,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from ..heard import Frame, Heard
 from ..recordings import Recording
+from ..results.heard import Frame, Heard
 
 _SAME_TIME_S = 0.2  # radios and their filters differ by far less, and a repeat comes later
 

@@ -8,12 +8,12 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ..blocks.recording_source import recording_source
-from ..errors import InputError
-from ..heard import Heard
+from ..base.errors import InputError
+from ..blocks.recordings.recording_source import recording_source
+from ..modes.transmitters import ANY, WSPR, Transmitter
 from ..recordings import Hints, Recording, open_recording
-from ..signals import Signal, explain_nothing
-from ..transmitters import ANY, WSPR, Transmitter
+from ..results.heard import Heard
+from ..results.signals import Signal, explain_nothing
 from .channel import Channel
 from .flowgraph import Reception
 from .readings import Readings, assumptions

@@ -8,7 +8,7 @@ from typing import Any
 import pmt
 
 from .. import _native
-from ..errors import InputError
+from ..base.errors import InputError
 from ..wspr.bands import SHORTEST_USEFUL_S, SLOT_S, find_bands
 from ..wspr.spot import Spot
 from .channel import Channel

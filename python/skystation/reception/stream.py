@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..heard import Heard
+from ..modes.transmitters import Transmitter
 from ..recordings import Capture
-from ..signals import Signal
-from ..transmitters import Transmitter
+from ..results.heard import Heard
+from ..results.signals import Signal
 
 Link = tuple[Any, Any]  # each end is a block, or a block and a port
 

@@ -9,7 +9,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .model import CHUNK_SAMPLES, Contents, Hints, Interleaved, Recording, Samples
 from .stereo import judge
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from typing import IO, Any
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .label import apply_label
 from .model import Contents, Interleaved
 from .streams import Source

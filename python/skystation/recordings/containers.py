@@ -12,8 +12,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..errors import InputError
-from ..files import atomic_write
+from ..base.errors import InputError
+from ..base.files import atomic_write
 from . import raw, wav
 from .encodings import Encoding
 from .label import make_label

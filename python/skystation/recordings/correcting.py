@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .model import Hints, Recording, Samples
 
 Chunks = Callable[[], Iterator[Samples]]

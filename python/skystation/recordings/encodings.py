@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .model import Interleaved
 
 _NAME = re.compile(r"(?P<shape>[cr]?)(?P<kind>[fisu])(?P<bits>8|16|32|64)(?:_(?P<order>le|be))?")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 Interleaved = NDArray[np.float32]  # one row per instant, one column per channel
 Samples = NDArray[Any]  # complex64 for IQ, float32 for audio

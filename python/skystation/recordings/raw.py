@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .encodings import Encoding
 from .model import Capture, Contents, Interleaved
 from .names import hints_from_name

@@ -7,8 +7,8 @@ from dataclasses import replace
 from datetime import UTC
 from pathlib import Path
 
-from ..errors import InputError
-from ..units import format_time
+from ..base.errors import InputError
+from ..base.units import format_time
 from .captures import own_first_capture, settled_captures
 from .channels import with_channels
 from .compressed import is_compressed, read_compressed

@@ -11,9 +11,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..text import decode_text, read_text
-from ..units import parse_time
+from ..base.errors import InputError
+from ..base.text import decode_text, read_text
+from ..base.units import parse_time
 from .encodings import Encoding, find_encoding
 from .model import Capture, Contents, Interleaved
 from .streams import ByteStream, Source, decode_spans, find_source

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .encodings import Encoding
 from .model import CHUNK_SAMPLES, Interleaved
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import chain
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .encodings import Encoding
 from .label import apply_label
 from .model import Capture, Contents, Interleaved

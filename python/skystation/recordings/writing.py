@@ -14,8 +14,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..errors import Failure, InputError
-from ..files import atomic_path
+from ..base.errors import Failure, InputError
+from ..base.files import atomic_path
 from .containers import C2, Compressed, Container, Layout, Raw, SigMF, Wav
 from .encodings import Encoding, find_encoding, parse_encoding
 from .model import Capture, Samples, check_rate

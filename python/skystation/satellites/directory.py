@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .listing import Listing, find_listing, search
 from .satnogs import SOURCE, cached_listings
 from .satyaml import read_listings

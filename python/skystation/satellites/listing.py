@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
-from ..errors import InputError
-from ..transmitters import Transmitter
+from ..base.errors import InputError
+from ..modes.transmitters import Transmitter
 
 _MOST_NAMED = 6
 SAME_CHANNEL_HZ = 25_000  # a dial may be off by the Doppler shift and a crystal's error

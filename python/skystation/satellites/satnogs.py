@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..files import user_folder
-from ..framings import AUTO, described
-from ..text import read_text
-from ..transmitters import MAX_BAUD, MIN_BAUD, Transmitter, transmitter_for
-from ..units import format_hz
+from ..base.errors import InputError
+from ..base.files import user_folder
+from ..base.text import read_text
+from ..base.units import format_hz
+from ..modes.framings import AUTO, described
+from ..modes.transmitters import MAX_BAUD, MIN_BAUD, Transmitter, transmitter_for
 from .listing import Listing
 
 SOURCE = "SatNOGS DB"

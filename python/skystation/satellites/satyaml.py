@@ -8,11 +8,17 @@ from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from .. import framings
-from ..errors import InputError
-from ..transmitters import MAX_BAUD, MIN_BAUD, Transmitter, transmitter_for, with_distinct_names
-from ..units import parse_hz
-from ..yaml_schema import Entry, number, read_yaml, several, text, value
+from ..base.errors import InputError
+from ..base.units import parse_hz
+from ..base.yaml_schema import Entry, number, read_yaml, several, text, value
+from ..modes import framings
+from ..modes.transmitters import (
+    MAX_BAUD,
+    MIN_BAUD,
+    Transmitter,
+    transmitter_for,
+    with_distinct_names,
+)
 from .listing import Listing, name_key
 from .transports import CONTENTS, TRANSPORTS
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _native
-from ..blocks.ax25_transmitter import ax25_transmitter
-from ..blocks.wspr_encoder import wspr_encoder
-from ..errors import InputError
-from ..transmitters import Transmitter
-from ..units import format_time
+from ..base.errors import InputError
+from ..base.units import format_time
+from ..blocks.packet.ax25_transmitter import ax25_transmitter
+from ..blocks.wspr.wspr_encoder import wspr_encoder
+from ..modes.transmitters import Transmitter
 from ..wspr.bands import (
     CENTRE_ABOVE_DIAL_HZ,
     SLOT_S,

@@ -7,9 +7,9 @@ from typing import Any
 
 from gnuradio import gr
 
+from ..base.errors import Failure
 from ..blocks.running import connect_antennas
 from ..devices.radio import Radio
-from ..errors import Failure
 
 POLL_S = 0.05
 WARM_UP_S = 2  # before a timed start, for the flowgraph to get going

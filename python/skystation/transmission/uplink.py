@@ -6,8 +6,8 @@ from typing import Self
 
 from gnuradio import gr
 
-from ..blocks.ax25_transmitter import ax25_transmitter
-from ..blocks.orbit_doppler import orbit_doppler
+from ..blocks.orbits.orbit_doppler import orbit_doppler
+from ..blocks.packet.ax25_transmitter import ax25_transmitter
 from ..config.uplink import Uplink
 from ..devices.radio import Radio
 from ..orbit import Observer, Target

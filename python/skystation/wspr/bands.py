@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..errors import InputError
-from ..units import format_hz
+from ..base.errors import InputError
+from ..base.units import format_hz
 
 SLOT_S = 120
 START_IN_SLOT_S = 1

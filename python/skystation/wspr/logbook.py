@@ -6,9 +6,9 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import InputError, describe
-from ..files import append_line, atomic_write
-from ..text import decode_text, read_bytes
+from ..base.errors import InputError, describe
+from ..base.files import append_line, atomic_write
+from ..base.text import decode_text, read_bytes
 from .spot import Spot
 
 MAX_TABLE_BYTES = 8_000_000  # ten times a table with all 32,768 hashes

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from datetime import UTC, datetime
 from typing import Any, ClassVar, Self
 
-from ..units import format_time
+from ..base.units import format_time
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@
 from importlib import import_module
 from typing import Any
 
-from ...transmitters import Transmitter
+from ...modes.transmitters import Transmitter
 
 
 def block(role: str, transmitter: Transmitter) -> Any:

@@ -4,7 +4,7 @@
 from typing import Any
 
 from ... import _native
-from ...transmitters import Transmitter
+from ...modes.transmitters import Transmitter
 
 
 def deframer(transmitter: Transmitter) -> Any:

@@ -4,9 +4,9 @@
 from typing import Any
 
 from ... import _native
-from ...errors import InputError
-from ...framings import AUTO
-from ...transmitters import Transmitter
+from ...base.errors import InputError
+from ...modes.framings import AUTO
+from ...modes.transmitters import Transmitter
 
 
 def deframer(transmitter: Transmitter) -> Any:

@@ -4,8 +4,8 @@
 from importlib import import_module
 from typing import Any
 
-from ...errors import InputError
-from ...transmitters import Transmitter, parse_packet_mode
+from ...base.errors import InputError
+from ...modes.transmitters import Transmitter, parse_packet_mode
 
 
 def chain(role: str, mode: Transmitter, *parameters: Any) -> list[Any]:

@@ -4,7 +4,7 @@
 from typing import Any
 
 from ... import _native
-from ...transmitters import Transmitter
+from ...modes.transmitters import Transmitter
 
 LEAST_FM_BAUD = 600
 USUAL_FM_DEVIATION_HZ = 3000

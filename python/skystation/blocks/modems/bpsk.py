@@ -4,7 +4,7 @@
 from typing import Any
 
 from ... import _native
-from ...transmitters import Transmitter
+from ...modes.transmitters import Transmitter
 
 ROLLOFF = 0.35
 SSB_CENTRE_HZ = 1500.0

@@ -4,7 +4,7 @@
 from typing import Any
 
 from ... import _native
-from ...transmitters import Transmitter
+from ...modes.transmitters import Transmitter
 
 DEVIATION_PER_BAUD = 3000 / 9600
 SUBAUDIO_DEVIATION_HZ = 500  # as for a CTCSS tone

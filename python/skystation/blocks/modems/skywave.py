@@ -4,7 +4,7 @@
 from typing import Any
 
 from ... import _native
-from ...transmitters import Transmitter
+from ...modes.transmitters import Transmitter
 
 IQ_SEARCH_HZ = 500.0  # 17 ppm at 30 MHz
 AUDIO_SEARCH_HZ = 250.0  # further out, the radio's filter cuts the signal

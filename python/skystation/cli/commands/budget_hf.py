@@ -3,9 +3,9 @@
 
 import click
 
+from ...base.errors import InputError
+from ...base.terminal import emit
 from ...budgets.hf import DIPOLE_OHM, MAN_MADE_NOISE, HfLink, SkywavePath, hf_budget
-from ...errors import InputError
-from ...terminal import emit
 from ..options.budget import GAIN, LOSS, POWER
 from ..options.common import FREQUENCY, Number, Parsed, json_option, option_group, setting
 

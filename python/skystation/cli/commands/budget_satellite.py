@@ -8,13 +8,13 @@ import click
 import numpy as np
 from click.core import ParameterSource
 
+from ...base.errors import InputError
+from ...base.terminal import emit, print_table
+from ...base.units import format_time
 from ...budgets.satellite import SatelliteLink, satellite_budget
-from ...errors import InputError
 from ...orbit import find_passes, look
 from ...orbit.circular import CircularPass
 from ...orbit.earth import DAY_S, Floats
-from ...terminal import emit, print_table
-from ...units import format_time
 from ..options.budget import GAIN, LOSS, POWER, circular_pass_options
 from ..options.common import FREQUENCY, TIME, Number, json_option, option_group, setting
 from ..options.orbit import OrbitChoice, orbit_options

@@ -10,14 +10,14 @@ from pathlib import Path
 
 import click
 
-from ...errors import InputError
+from ...base.errors import InputError
+from ...base.terminal import emit, print_table
+from ...base.text import printable
+from ...base.units import format_time
 from ...orbit import Decay, Satellite, analyse_decay
 from ...orbit.coverage import coverage_km2, overhead_pass_s
 from ...orbit.explanation import explain
 from ...orbit.reentry import HORIZON_YEARS
-from ...terminal import emit, print_table
-from ...text import printable
-from ...units import format_time
 from ..options.common import FILE, TIME, json_option
 from ..options.orbit import OrbitChoice, sat_option
 from ..options.plot import plot_option
@@ -67,7 +67,7 @@ def command(
             print(end="\n" * bool(count))
             _print_report(decay, explains)
         if plot:
-            from ...plots.decay import plot_decay
+            from ...lab.plots.decay import plot_decay
 
             plot_decay(plot, decay)
 

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ...base.terminal import note, progress, report_error
 from ...config.outputs import OutputSettings
-from ...heard import Frame
 from ...outputs import open_outputs
 from ...outputs.printer import Printer
 from ...reception.channel import Channel
 from ...recordings import Hints
-from ...terminal import note, progress, report_error
+from ...results.heard import Frame
 from ..options.channels import satellite_channels
 from ..options.common import FREQUENCY, TIME, form_option, option_group
 from ..options.correction import converter_option, ppm_option

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import click
 
+from ...base.errors import Failure
+from ...base.terminal import emit, note
+from ...base.units import format_time
 from ...config.mission import WebSettings
-from ...errors import Failure
-from ...terminal import emit, note
-from ...units import format_time
 from ..interrupts import stop_request
 from ..options.common import json_option
 from ..options.study import out_option
@@ -26,8 +26,8 @@ def command(out: Path, web: tuple[str, int] | None, as_json: bool) -> None:
     if web:
         _show_station(web)
         return
-    from ...plots.demo import plot_waterfalls
-    from ...studies.demo import MODE, DemoPass
+    from ...lab.plots.demo import plot_waterfalls
+    from ...lab.studies.demo import MODE, DemoPass
 
     out.mkdir(parents=True, exist_ok=True)
     demo = DemoPass()
@@ -50,8 +50,8 @@ def command(out: Path, web: tuple[str, int] | None, as_json: bool) -> None:
 
 
 def _show_station(address: tuple[str, int]) -> None:
-    from ...studies.demo_station import DemoStation
-    from ...web.server import Served, ServerProcess
+    from ...lab.studies.demo_station import DemoStation
+    from ...station.web.server import Served, ServerProcess
 
     should_stop = stop_request()
     with tempfile.TemporaryDirectory(prefix="skystation-demo-") as name:

@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
-from ...doctor.companion import check_companion, link_for_companion
-from ...doctor.computer import check_computer
-from ...doctor.finding import Finding
-from ...doctor.software import check_software
-from ...errors import InputError
-from ...terminal import emit, note
-from ...text import printable
+from ...base.errors import InputError
+from ...base.terminal import emit, note
+from ...base.text import printable
+from ..doctor.companion import check_companion, link_for_companion
+from ..doctor.computer import check_computer
+from ..doctor.finding import Finding
+from ..doctor.software import check_software
 from ..options.common import FREQUENCY, Number, json_option
 from ..options.config import config_option, current_config
 
@@ -60,8 +60,8 @@ def _examine(centre_hz: float | None, radio: dict[str, Any]) -> Iterator[Finding
     if any(finding.verdict == "fault" for finding in software):
         return  # the other checks need what is broken
     from ...devices.radio import RadioSettings
-    from ...doctor.hearing import check_radio
-    from ...doctor.site import check_site
+    from ..doctor.hearing import check_radio
+    from ..doctor.site import check_site
 
     try:
         config = current_config()

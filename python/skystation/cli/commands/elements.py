@@ -6,10 +6,10 @@ from pathlib import Path
 
 import click
 
+from ...base.network import CELESTRAK_URL
+from ...base.terminal import emit, print_table
+from ...base.units import format_time
 from ...devices import celestrak
-from ...network import CELESTRAK_URL
-from ...terminal import emit, print_table
-from ...units import format_time
 from ..options.common import Parsed, json_option
 from ..options.config import config_option
 from ..options.orbit import OrbitChoice, elements_option, sat_option

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import click
 
-from ...errors import InputError
-from ...terminal import emit, note, warn
-from ...text import printable
-from ...units import format_hz, format_time
+from ...base.errors import InputError
+from ...base.terminal import emit, note, warn
+from ...base.text import printable
+from ...base.units import format_hz, format_time
 from ..options.common import FILE, json_option
 from ..options.curves import CurveChoice, curve_options
 from ..options.orbit import OrbitChoice, orbit_options
@@ -68,6 +68,6 @@ def command(
     if not after.is_close:
         warn("the fit is poor; look at --plot for another transmitter or a wrong clock")
     if plot:
-        from ...plots.residuals import plot_residuals
+        from ...lab.plots.residuals import plot_residuals
 
         plot_residuals(plot, [("Mended", after), ("Given", fit.before)])

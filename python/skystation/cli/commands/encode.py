@@ -7,10 +7,10 @@ from pathlib import Path
 
 import click
 
+from ...base.terminal import note
+from ...modes.transmitters import Transmitter
 from ...recordings import create_recording
 from ...recordings.raw import C2_RATE_HZ
-from ...terminal import note
-from ...transmitters import Transmitter
 from ..options.common import FREQUENCY, TIME, form_option
 from ..options.message import Message, message_options
 

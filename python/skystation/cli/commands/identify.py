@@ -6,9 +6,9 @@ from pathlib import Path
 
 import click
 
+from ...base.terminal import emit, note, print_table, warn
+from ...base.units import format_hz
 from ...orbit.identify import MOST_AHEAD_S, Candidate, identify
-from ...terminal import emit, note, print_table, warn
-from ...units import format_hz
 from ..options.common import json_option
 from ..options.curves import CurveChoice, curve_options
 from ..options.orbit import OrbitChoice, orbit_options
@@ -42,7 +42,7 @@ def command(measured: CurveChoice, orbit: OrbitChoice, plot: Path | None, as_jso
         note(f"{len(satellites) - len(ranked)} more were below the horizon")
     _give_verdict(ranked)
     if plot:
-        from ...plots.residuals import plot_residuals
+        from ...lab.plots.residuals import plot_residuals
 
         plot_residuals(
             plot, [(one.satellite.name, one.agreement) for one in ranked[:_MOST_PLOTTED]]

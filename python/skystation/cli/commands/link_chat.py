@@ -8,12 +8,12 @@ from functools import partial
 
 import click
 
-from ...errors import Failure
+from ...base.errors import Failure
+from ...base.terminal import note
 from ...link.address import Address
 from ...link.connection import Connection, Ending, State
 from ...link.lines import TextStream, printable_lines
-from ...terminal import note
-from ...transceiver.link_session import LinkSession
+from ...transmission.transceiver.link_session import LinkSession
 from ..interrupts import until_interrupted
 from ..options.link import session_options, via_option
 from ..options.modem import ADDRESS

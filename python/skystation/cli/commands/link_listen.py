@@ -9,16 +9,16 @@ from pathlib import Path
 
 import click
 
-from ...errors import Failure
+from ...base.errors import Failure
+from ...base.terminal import emit, note, warn
+from ...base.text import printable
+from ...base.units import format_time
 from ...link.callers import Caller
 from ...link.connection import Connection
 from ...link.inbox import Inbox
 from ...link.lines import printable_lines
 from ...link.parcels import Parcel, ParcelKind
-from ...terminal import emit, note, warn
-from ...text import printable
-from ...transceiver.link_session import LinkSession
-from ...units import format_time
+from ...transmission.transceiver.link_session import LinkSession
 from ..interrupts import until_interrupted
 from ..options.common import FOLDER, json_option
 from ..options.link import session_options

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import click
 
-from ...errors import Failure, InputError
+from ...base.errors import Failure, InputError
+from ...base.terminal import emit, progress
+from ...base.text import printable, read_bytes
 from ...link.address import Address
 from ...link.parcels import MAX_PARCEL_BYTES, Parcel, ParcelKind
 from ...link.transfer import Sender
-from ...terminal import emit, progress
-from ...text import printable, read_bytes
-from ...transceiver.link_session import LinkSession
+from ...transmission.transceiver.link_session import LinkSession
 from ..interrupts import until_interrupted
 from ..options.common import FILE, json_option
 from ..options.link import session_options, via_option

@@ -10,14 +10,14 @@ from pathlib import Path
 import click
 import numpy as np
 
+from ...base.errors import InputError
+from ...base.terminal import emit, note, print_table
+from ...base.units import format_time
 from ...devices.gpsd import Gpsd
-from ...errors import InputError
 from ...orbit import WGS84, Earth, Look, Observer, Station, Target, look
 from ...orbit.earth import Floats
 from ...orbit.targets import GEOSTATIONARY_RADIUS_KM
 from ...orbit.tracks import Track
-from ...terminal import emit, note, print_table
-from ...units import format_time
 from ..options.common import FREQUENCY, TIME, Number, json_option
 from ..options.motion import Motion, choose_target, geo_option, motion_options
 from ..options.orbit import OrbitChoice, orbit_options
@@ -110,7 +110,7 @@ def command(
     elif geo_deg is not None and ranges["elevation_deg"].min() < 0:
         note(f"{target.name} is below the horizon for part of the way")
     if plot:
-        from ...plots.sky import plot_looks
+        from ...lab.plots.sky import plot_looks
 
         plot_looks(plot, [(target.name, _smooth(times_s, target, observer, earth))], frequency_hz)
 

@@ -10,15 +10,15 @@ from pathlib import Path
 
 import click
 
-from ...errors import InputError
+from ...base.errors import InputError
+from ...base.terminal import emit, note, print_table
+from ...base.text import csv_cell
+from ...base.units import format_time
 from ...orbit import Pass, find_passes
 from ...orbit.icalendar import as_calendar
 from ...orbit.passes import MAX_SPAN_DAYS
 from ...orbit.sunlight import Spans, sunlit_spans_s
 from ...orbit.watch import look_through
-from ...terminal import emit, note, print_table
-from ...text import csv_cell
-from ...units import format_time
 from ..options.common import FREQUENCY, TIME, Number, json_option, setting
 from ..options.orbit import OrbitChoice, mask_option, orbit_options
 from ..options.plot import plot_option
@@ -71,7 +71,7 @@ def command(
     if not passes:
         note(f"no pass above {min_elevation_deg:g}° in {hours:g} hours from {format_time(start)}")
     elif plot:
-        from ...plots.sky import plot_looks
+        from ...lab.plots.sky import plot_looks
 
         if len(passes) > _MOST_PLOTTED:
             note(f"{plot} shows the first {_MOST_PLOTTED} passes")

@@ -12,16 +12,16 @@ from typing import TYPE_CHECKING
 
 import click
 
+from ...base.errors import InputError
+from ...base.terminal import note
+from ...base.units import format_hz, format_time
 from ...config.outputs import OutputSettings
 from ...devices.radio import RadioSettings
-from ...errors import InputError
 from ...outputs import Outputs, open_outputs
 from ...outputs.printer import Printer
 from ...reception.channel import Channel
 from ...reception.job import Job
 from ...recordings.writing import check_new_recording
-from ...terminal import note
-from ...units import format_hz, format_time
 from ..interrupts import stop_request
 from ..options.channels import satellite_channels, tuned
 from ..options.common import FILE, FREQUENCY, TIME, Number

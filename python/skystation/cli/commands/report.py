@@ -8,13 +8,13 @@ from pathlib import Path
 
 import click
 
-from ...files import atomic_write
+from ...base.files import atomic_write
+from ...base.terminal import emit, note, print_table
+from ...base.text import printable
 from ...logs.commands import Command, commands_in, read_commands
 from ...logs.folder import StationFolder
 from ...logs.records import PassRecord
 from ...logs.summary import Totals, by_satellite
-from ...terminal import emit, note, print_table
-from ...text import printable
 from ..options.common import FILE, FOLDER, json_option
 from ..options.logs import (
     Selection,
@@ -65,7 +65,7 @@ def command(
     elif chosen and not html:
         _print(chosen, commands)
     if html:
-        from ...web.report import html_report
+        from ...station.web.report import html_report
 
         atomic_write(html, html_report(logs, chosen_readings(telemetry), chosen))
         note(f"{html}: {Totals.of(chosen).as_text()}")

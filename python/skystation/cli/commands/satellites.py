@@ -5,13 +5,13 @@ from pathlib import Path
 
 import click
 
+from ...base.errors import InputError
+from ...base.terminal import emit, note, print_table
+from ...base.units import format_hz, format_time
 from ...config.mission import SATNOGS_URL
-from ...errors import InputError
 from ...satellites.directory import Directory
 from ...satellites.listing import Listing, name_key, search
 from ...satellites.satnogs import cache_file
-from ...terminal import emit, note, print_table
-from ...units import format_hz, format_time
 from ..options.common import json_option
 from ..options.config import config_option, current_config
 from ..options.satellite import transmitters_option

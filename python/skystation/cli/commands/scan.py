@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ...errors import InputError
+from ...base.errors import InputError
+from ...base.terminal import emit, note, print_table, progress, warn
+from ...modes.transmitters import ANY
 from ...reception.channel import Channel
 from ...recordings import Hints
-from ...terminal import emit, note, print_table, progress, warn
-from ...transmitters import ANY
 from ..options.common import json_option
 from ..options.plot import plot_option
 from .decode import hint_options
 
 if TYPE_CHECKING:
-    from ...signals import Signal
+    from ...results.signals import Signal
 
 MOST_KEPT_SIGNALS = 100_000
 _HEADINGS = "Signal", "From, s", "For, s", "Frequency, Hz", "Width, Hz", "SNR, dB", "Frames"
@@ -58,7 +58,7 @@ def command(file: str, hints: Hints, plot: Path | None, as_json: bool) -> None:
     for line in () if signals else replay.explanation:
         note(f"{file}: {line}")
     if plot:
-        from ...plots.waterfall import plot_waterfall
+        from ...lab.plots.waterfall import plot_waterfall
 
         plot_waterfall(plot, replay.recording, signals)
 

@@ -6,10 +6,10 @@ from datetime import datetime
 
 import click
 
+from ...base.errors import InputError
+from ...base.terminal import note
+from ...base.units import format_hz, format_time
 from ...devices.radio import RadioSettings, open_radio
-from ...errors import InputError
-from ...terminal import note
-from ...units import format_hz, format_time
 from ..interrupts import stop_request
 from ..options.common import TIME
 from ..options.message import Message, message_options
@@ -37,7 +37,7 @@ def command(
 
     With --sat or --elements, the signal is shifted so that the satellite hears it on --freq.
     """
-    from ...blocks.orbit_doppler import orbit_doppler
+    from ...blocks.orbits.orbit_doppler import orbit_doppler
     from ...transmission.sending import transmit
 
     payload = message.payload()

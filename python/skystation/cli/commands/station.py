@@ -12,12 +12,12 @@ from typing import Any
 
 import click
 
+from ...base.errors import InputError
+from ...base.terminal import emit, note, print_table
+from ...base.units import format_hz, format_time, parse_time
 from ...config.mission import WebSettings
 from ...config.outputs import OutputSettings
-from ...errors import InputError
 from ...outputs.printer import Printer
-from ...terminal import emit, note, print_table
-from ...units import format_hz, format_time, parse_time
 from ..interrupts import stop_request
 from ..options.common import TIME, Number
 from ..options.config import config_option, current_config
@@ -56,7 +56,7 @@ def command(
         return
     if start or hours or lost:
         raise InputError("--start, --hours and --lost are for --plan")
-    from ...station.service import Service
+    from ...station.service.supervisor import Service
     from ..station_display import live_display
 
     logging.getLogger("gnuradio.skystation.station").setLevel(logging.INFO)
@@ -67,7 +67,7 @@ def command(
     with ExitStack() as running:
         chores = [running.enter_context(live_display(service))] if sys.stderr.isatty() else []
         if web or config.web:
-            from ...web.server import Served, ServerProcess
+            from ...station.web.server import Served, ServerProcess
 
             usual = config.web or WebSettings()
             settings = replace(usual, address=web or usual.address)
@@ -97,7 +97,7 @@ def _span_s(
 
 
 def _print_plan(start_s: float, span_s: float, as_json: bool, shows_lost: bool) -> None:
-    from ...station.planner import Planner
+    from ...station.service.planner import Planner
 
     plan = Planner(current_config()).plan(start_s, span_s)
     records = [record for slot in plan.slots for record in slot.as_json()]

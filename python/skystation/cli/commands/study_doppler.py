@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 
 import click
 
+from ...base.terminal import emit, note, print_table, progress
+from ...base.units import format_hz
 from ...orbit.circular import CircularPass
-from ...terminal import emit, note, print_table, progress
-from ...units import format_hz
 from ..options.budget import circular_pass_options
 from ..options.common import FILE, FREQUENCY, Number, json_option, setting
 from ..options.study import numbers, out_option, seed_option
 
 if TYPE_CHECKING:
-    from ...studies.doppler import Received
+    from ...lab.studies.doppler import Received
 
 _ELEVATIONS_DEG = 11.4, 30.3, 50.9, 90
 _CURVE_STEP_S = 60
@@ -55,9 +55,9 @@ def command(
 
     The compensated receiver has a predicted curve that is a second late, and its own loops.
     """
-    from ...pictures.raster import load_pixels
-    from ...plots.doppler import plot_ber, plot_curves, plot_pictures
-    from ...studies.doppler import FIXED_SHIFT_WAYS, WAYS, PictureDownlink
+    from ...lab.plots.doppler import plot_ber, plot_curves, plot_pictures
+    from ...lab.studies.doppler import FIXED_SHIFT_WAYS, WAYS, PictureDownlink
+    from ...products.pictures.raster import load_pixels
 
     pixels = load_pixels(image)
     link = PictureDownlink(pixels, circular, freq_hz, mask_deg)
@@ -144,7 +144,7 @@ def _fixed_bers(fixed: Mapping[float, Sequence[Received]]) -> Table:
 
 
 def _bers(rows: Sequence[Sequence[Received]]) -> Table:
-    from ...pictures.raster import theoretical_ber
+    from ...products.pictures.raster import theoretical_ber
 
     return [
         {"ebn0_db": row[0].ebn0_db, "theory_ber": theoretical_ber(row[0].ebn0_db)}

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import click
 
+from ...base.terminal import emit, note, print_table, progress
 from ...config.radio import RadioSettings
 from ...link.trials import Score, burst, make_text
-from ...terminal import emit, note, print_table, progress
-from ...transmitters import Transmitter
+from ...modes.transmitters import Transmitter
 from ..options.common import MODE, Number, json_option, setting
 from ..options.on_air import OnAir, on_air_options
 from ..options.study import numbers, out_option, seed_option
@@ -63,9 +63,9 @@ def command(
     All three use the real modem, and meet the same fading at the same SNR. With --antennas, it
     compares one and two antennas at each end instead.
     """
-    from ...plots.hf import plot_receiver
-    from ...studies.hf import WAYS, trials
-    from ...studies.skywave import Skywave
+    from ...lab.plots.hf import plot_receiver
+    from ...lab.studies.hf import WAYS, trials
+    from ...lab.studies.skywave import Skywave
 
     if on_air.is_wanted:
         if heard := on_air.run(radio, mode, lengths, repeats, out):
@@ -100,7 +100,7 @@ def command(
 def _report(
     scores: dict[str, dict[int, Score]], title: str, channel: str, out: Path, as_json: bool
 ) -> None:
-    from ...plots.hf import plot_scores
+    from ...lab.plots.hf import plot_scores
 
     rows = [(way, length, score) for way in scores for length, score in scores[way].items()]
     if as_json:

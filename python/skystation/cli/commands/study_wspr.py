@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
+from ...base.terminal import emit, note, print_table
+from ...base.text import printable
+from ...base.units import format_time
 from ...recordings import Hints, open_recording
-from ...terminal import emit, note, print_table
-from ...text import printable
-from ...units import format_time
 from ...wspr.correlation import HEADINGS, Candidate
 from ...wspr.spot import Spot
 from ..options.common import FREQUENCY, json_option, setting
@@ -41,8 +41,8 @@ def command(
     as_json: bool,
 ) -> None:
     """SNR and sync correlation in one WSPR slot, beside its spots."""
-    from ...plots import wspr as plots
-    from ...studies.wspr_slot import read_slot
+    from ...lab.plots import wspr as plots
+    from ...lab.studies.wspr_slot import read_slot
 
     recording = open_recording(file, hints)
     slot = read_slot(recording, slot_number, dials_hz)
@@ -77,7 +77,7 @@ def command(
 def _sums(
     bits: int, rate_hz: float, points: int, from_hz: float, to_hz: float
 ) -> list[tuple[str, str, float]]:
-    from ...studies.wspr import adc_snr_db, bandwidth_change_db, fft_gain_db
+    from ...lab.studies.wspr import adc_snr_db, bandwidth_change_db, fft_gain_db
 
     from_adc_hz = min(from_hz, rate_hz / 2)
     whole_band_db, gain_db = adc_snr_db(bits, rate_hz, rate_hz / 2), fft_gain_db(points)

@@ -12,13 +12,13 @@ from pathlib import Path
 
 import click
 
-from ...errors import InputError
+from ...base.errors import InputError
+from ...base.terminal import emit, note
+from ...base.text import printable
 from ...logs.folder import StationFolder
 from ...logs.readings import Readings, columns_of, csv_lines
 from ...logs.records import Logged, read_lines
-from ...telemetry import Reading
-from ...terminal import emit, note
-from ...text import printable
+from ...products.telemetry import Reading
 from ..options.common import json_option
 from ..options.logs import (
     Selection,
@@ -67,7 +67,7 @@ def command(
         for frame, found in source.frames():
             _print(frame, found, as_json)
     if plot:
-        from ...plots.telemetry import plot_telemetry
+        from ...lab.plots.telemetry import plot_telemetry
 
         if left_out := plot_telemetry(plot, source.decoded()):
             note(f"{plot} leaves out {left_out} more values; choose with --field")

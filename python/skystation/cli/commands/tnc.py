@@ -7,16 +7,16 @@ from typing import Any
 
 import click
 
+from ...base.network import LOOPBACK
+from ...base.terminal import note
 from ...config.outputs import OutputSettings
-from ...heard import Frame
 from ...link import kiss
 from ...link.address import Address
-from ...network import LOOPBACK
+from ...modes.transmitters import Transmitter
 from ...outputs import open_outputs
 from ...outputs.printer import Printer
-from ...terminal import note
-from ...transceiver.wiring import HostPort, Wiring
-from ...transmitters import Transmitter
+from ...results.heard import Frame
+from ...transmission.transceiver.wiring import HostPort, Wiring
 from ..interrupts import stop_request
 from ..options.common import endpoint_type, setting
 from ..options.modem import ADDRESS, modem_options, own_address
@@ -59,9 +59,9 @@ def command(
         callsign = own_address(callsign)
     wiring.check(transmits=bool(callsign))
     from ... import _native
-    from ...blocks.kiss_server import kiss_server
-    from ...ports import from_pdu
-    from ...transceiver.modem import Transceiver
+    from ...base.ports import from_pdu
+    from ...blocks.link.kiss_server import kiss_server
+    from ...transmission.transceiver.modem import Transceiver
 
     should_stop, (host, port) = stop_request(), listen
     unblock_terminal(should_stop)

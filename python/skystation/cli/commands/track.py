@@ -9,6 +9,10 @@ from typing import Any
 
 import click
 
+from ...base.errors import Failure, InputError
+from ...base.network import RIGCTLD_PORT, ROTCTLD_PORT
+from ...base.terminal import emit, note
+from ...base.units import format_time
 from ...config.hamlib import (
     Address,
     RigSettings,
@@ -19,13 +23,9 @@ from ...config.hamlib import (
 )
 from ...devices.following import Clock, Follower, rehearsal_clock
 from ...devices.steering import doppler_ratio
-from ...errors import Failure, InputError
-from ...network import RIGCTLD_PORT, ROTCTLD_PORT
 from ...orbit import Geostationary, Look, Station, look
 from ...orbit.rotation import Pose
 from ...orbit.watch import Watch
-from ...terminal import emit, note
-from ...units import format_time
 from ..interrupts import until_interrupted
 from ..options.common import FREQUENCY, TIME, Number, Parsed, json_option, option_group
 from ..options.config import current_config

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
+from ...base.terminal import note
 from ...config.mission import WEB_PORT, WebSettings
-from ...terminal import note
 from ..interrupts import until_interrupted
 from ..options.common import FOLDER
 from ..options.config import current_config
@@ -37,7 +37,7 @@ def command(
 
     The station need not be running. FOLDER is by default the configuration's.
     """
-    from ...web.server import Served, Server, listen, url_of
+    from ...station.web.server import Served, Server, listen, url_of
 
     usual = current_config().web or WebSettings()
     settings = WebSettings(address or usual.address, usual.hosts + hosts)

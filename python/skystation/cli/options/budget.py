@@ -4,7 +4,7 @@
 import math
 import re
 
-from ...errors import InputError
+from ...base.errors import InputError
 from ...orbit.circular import HIGHEST_KM, LOWEST_KM, CircularPass
 from .common import Number, Parsed, option_group, setting
 

@@ -5,11 +5,11 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from ...errors import InputError
+from ...base.errors import InputError
+from ...base.terminal import note
+from ...base.units import format_hz, parse_hz
+from ...modes.transmitters import parse_modes
 from ...reception.channel import WIDEST_RATE_HZ, Channel, fit_radio, middle_hz
-from ...terminal import note
-from ...transmitters import parse_modes
-from ...units import format_hz, parse_hz
 from .orbit import OrbitChoice
 from .radio import doppler_path
 from .satellite import told

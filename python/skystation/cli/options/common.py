@@ -10,10 +10,10 @@ from typing import Any
 
 import click
 
-from ...errors import InputError
-from ...network import parse_endpoint
-from ...transmitters import parse_mode, parse_modes
-from ...units import parse_hz, parse_time
+from ...base.errors import InputError
+from ...base.network import parse_endpoint
+from ...base.units import parse_hz, parse_time
+from ...modes.transmitters import parse_mode, parse_modes
 
 Decorator = Callable[[Callable[..., Any]], Any]
 

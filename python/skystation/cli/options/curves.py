@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ...errors import InputError
-from ...terminal import note, warn
-from ...units import format_hz
+from ...base.errors import InputError
+from ...base.terminal import note, warn
+from ...base.units import format_hz
 from .common import FREQUENCY, option_group
 from .logs import since_option, until_option
 

@@ -3,12 +3,12 @@
 
 import click
 
+from ...base.terminal import note
 from ...link.address import Address, parse_path
 from ...link.frames import MAX_INFO_BYTES
 from ...link.monitor import Monitor
 from ...link.settings import LinkSettings, Recovery
-from ...terminal import note
-from ...transceiver.link_session import LinkSession, Modem
+from ...transmission.transceiver.link_session import LinkSession, Modem
 from .common import Parsed, option_group, setting, stacked
 from .modem import ADDRESS, modem_options, own_address
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ...errors import InputError
-from ...files import user_folder
+from ...base.errors import InputError
+from ...base.files import user_folder
 from .common import TIME, Number, option_group, stacked
 from .config import config_option, current_config
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ...errors import InputError
+from ...base.errors import InputError
+from ...base.terminal import note
+from ...base.text import read_bytes
 from ...link.frames import MAX_INFO_BYTES, split_text, ui_frame
-from ...pictures.pieces import LOSSLESS, MAX_SIDE_PIXELS
-from ...terminal import note
-from ...text import read_bytes
-from ...transmitters import Transmitter
+from ...modes.transmitters import Transmitter
+from ...products.pictures.pieces import LOSSLESS, MAX_SIDE_PIXELS
 from .common import FILE, MODE, Number, option_group, setting
 from .wspr import compose, tone_option
 
@@ -93,8 +93,8 @@ class Message:
 
 
 def _picture_payloads(path: Path, frame_bytes: int, quality: int, max_side: int) -> list[bytes]:
-    from ...pictures.files import read_picture
-    from ...pictures.tiles import cut_picture
+    from ...products.pictures.files import read_picture
+    from ...products.pictures.tiles import cut_picture
 
     picture = read_picture(path)
     if max(picture.size) > max_side:

@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
-from ...errors import InputError
+from ...base.errors import InputError
+from ...base.network import GQRX_PORT, RIGCTLD_PORT
 from ...link.access import LONGEST_DELAY_S, AccessSettings
 from ...link.address import Address
-from ...network import GQRX_PORT, RIGCTLD_PORT
-from ...transceiver.wiring import Wiring
-from ...transmitters import parse_packet_mode
+from ...modes.transmitters import parse_packet_mode
+from ...transmission.transceiver.wiring import Wiring
 from .common import FREQUENCY, Number, Parsed, endpoint_type, option_group, setting, stacked
 from .config import current_config
 from .orbit import OrbitChoice, orbit_options

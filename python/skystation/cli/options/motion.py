@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
+from ...base.errors import InputError
 from ...devices.gpsd import GPSD_PORT, Gpsd, parse_gpsd
-from ...errors import InputError
 from ...orbit import Geostationary, MovingStation, Observer, Target
 from ...orbit.angles import parse_longitude
 from ...orbit.observers import MAX_SPEED_M_S

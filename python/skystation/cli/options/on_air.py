@@ -9,12 +9,12 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
+from ...base.errors import InputError
 from ...config.radio import RadioSettings
-from ...errors import InputError
 from ...link.address import Address
 from ...link.tally import ScoreSheet
 from ...link.trials import Score, make_series
-from ...transmitters import Transmitter
+from ...modes.transmitters import Transmitter
 from ..interrupts import stop_request
 from .common import FREQUENCY, option_group, stacked
 from .config import current_config
@@ -51,7 +51,7 @@ class OnAir:
             raise InputError("give the frequency with --freq")
         if simulated := _given(*_SIMULATED):
             raise InputError(f"{simulated[0]} is for the simulation; leave it out on a radio")
-        from ...studies.hf_on_air import Trial
+        from ...lab.studies.hf_on_air import Trial
 
         trial = Trial(radio, self.freq_hz, mode, make_series(lengths, repeats))
         if self.sends:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ...errors import InputError
+from ...base.errors import InputError
 from .common import FILE, Number, Parsed, option_group, setting
 from .config import config_option, current_config
 

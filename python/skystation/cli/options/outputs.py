@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from ...base.network import LOOPBACK
 from ...config.outputs import KISS_FEED_PORT, ZMQ_PORT, OutputSettings
-from ...network import LOOPBACK
 from ...outputs.printer import Printer
 from .common import FILE, FOLDER, Decorator, endpoint_type, json_option, option_group, stacked
 

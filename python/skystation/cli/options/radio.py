@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
+from ...base.terminal import warn
 from ...config.radio import DEFAULT_LEVEL, EXAMPLES, REFERENCES, RadioSettings
 from ...orbit import Satellite, Station, look
-from ...terminal import warn
 from .common import FREQUENCY, OFFSET, Decorator, Number
 from .config import config_option, current_config
 from .correction import converter_option, ppm_option, tx_converter_option

@@ -6,8 +6,8 @@ from itertools import chain
 
 import click
 
+from ...modes.transmitters import WSPR, Transmitter
 from ...reception.channel import Channel
-from ...transmitters import WSPR, Transmitter
 from .common import FREQUENCY, MODES, option_group
 from .wspr import dial_option
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ...errors import InputError
+from ...base.errors import InputError
+from ...base.terminal import note, warn
+from ...modes.transmitters import Transmitter, with_distinct_names
 from ...reception.channel import Channel
-from ...terminal import note, warn
-from ...transmitters import Transmitter, with_distinct_names
 from .config import current_config
 from .orbit import OrbitChoice
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from ...errors import InputError
+from ...base.errors import InputError
 from .common import FOLDER, Decorator, Parsed, setting
 
 _MOST_VALUES = 50

@@ -5,8 +5,8 @@ import re
 
 import click
 
-from ...errors import InputError
-from ...terminal import warn
+from ...base.errors import InputError
+from ...base.terminal import warn
 from ...wspr.bands import CENTRE_ABOVE_DIAL_HZ
 from .common import FREQUENCY
 
@@ -31,7 +31,7 @@ tone_option = click.option(
 
 def compose(text: str | None, source: str | None) -> list[str]:
     """The messages in --text, which has commas between them and may leave the call to --from."""
-    from ...blocks.wspr_encoder import encode_messages
+    from ...blocks.wspr.wspr_encoder import encode_messages
 
     if text is None:
         raise InputError("WSPR carries no files or pictures; give --text 'K1ABC FN42 37'")

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 
 import click
 
-from ...errors import InputError
+from ...base.errors import InputError
 from .common import Parsed
 
 

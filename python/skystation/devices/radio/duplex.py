@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ...base.errors import Failure, InputError
 from ...config.radio import EXAMPLES, RadioSettings, parse_device
-from ...errors import Failure, InputError
-from ...transmitters import Transmitter
+from ...modes.transmitters import Transmitter
 from .port import DRIVER_ERRORS, Port
 
 if TYPE_CHECKING:

@@ -13,9 +13,9 @@ import pmt
 from gnuradio import gr
 
 from ... import _native
+from ...base.errors import Failure
+from ...base.ports import no_stream
 from ...config.radio import DEFAULT_LEVEL
-from ...errors import Failure
-from ...ports import no_stream
 from .port import Port
 
 log = logging.getLogger(__name__)

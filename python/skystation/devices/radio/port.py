@@ -7,9 +7,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
+from ...base.errors import InputError
+from ...base.units import format_hz
 from ...config.radio import RadioSettings
-from ...errors import InputError
-from ...units import format_hz
 
 log = logging.getLogger(__name__)
 

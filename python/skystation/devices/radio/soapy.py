@@ -5,8 +5,8 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from ...base.errors import InputError
 from ...config.radio import RadioSettings
-from ...errors import InputError
 from .port import CLEAN_RATES_HZ, Port, Span, check_frequency, choose
 
 os.environ.setdefault("SOAPY_SDR_LOG_LEVEL", "WARNING")

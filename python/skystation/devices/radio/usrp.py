@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pmt
 
+from ...base.errors import Failure, InputError
 from ...config.radio import RadioSettings, argument_values
-from ...errors import Failure, InputError
 from . import usrp_checks as checks
 from .port import CLEAN_RATES_HZ, DRIVER_ERRORS, Port, Span, check_frequency, choose
 

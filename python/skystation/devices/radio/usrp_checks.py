@@ -10,8 +10,8 @@ from contextlib import suppress
 from typing import Any
 from weakref import WeakValueDictionary
 
+from ...base.errors import Failure
 from ...config.radio import argument_values
-from ...errors import Failure
 from .port import DRIVER_ERRORS, Span
 
 LOCK_WAIT_S = 2

@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A KISS TNC on TCP."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import pmt
+
+from ...base.network import LOOPBACK
+from ...base.ports import to_pdu
+from ...link import kiss
+from ...link.access import LONGEST_DELAY_S, AccessSettings, ChannelAccess
+from ...link.address import Address
+from ...link.departures import Departures
+from ...link.kiss_clients import Identifier, Outgoing
+from ...modes.transmitters import Transmitter, parse_mode
+from ..forgiving import forgiving
+from ..message_block import MessageBlock, is_repaired
+from .kiss_hub import KissHub
+
+
+@forgiving(tx_delay_s=(0, LONGEST_DELAY_S), persistence=(0, 255), slot_s=(0, LONGEST_DELAY_S))
+class kiss_server(MessageBlock):
+    """Frames into `frames` go to every client. Theirs leave `frames` when the channel is clear.
+
+    `carrier` takes the receiver's true and false. Clients may change the last four settings.
+    With a `callsign`, an ID frame is added whenever ten minutes of sending would pass without it.
+    Each frame leaves `sent`, and is acknowledged if its client asked, when its burst is over.
+    """
+
+    def __init__(
+        self,
+        mode: str | Transmitter,
+        port: int = kiss.TCP_PORT,
+        host: str = LOOPBACK,
+        callsign: str = "",
+        pass_repaired: bool = False,
+        tx_delay_s: float = AccessSettings.tx_delay_s,
+        persistence: int = AccessSettings.persistence,
+        slot_s: float = AccessSettings.slot_s,
+        full_duplex: bool = False,
+    ) -> None:
+        inputs = {"frames": self._on_frame, "carrier": self._on_carrier}
+        super().__init__(inputs, ["frames", "sent"])
+        self._departures: Departures[Outgoing] = Departures()
+        settings = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
+        sent = parse_mode(mode)
+        self._access = ChannelAccess(settings, sent.baud, gear=sent.gear, framing=sent.framing)
+        self._identifier = Identifier(Address.parse(callsign)) if callsign else None
+        self._pass_repaired = pass_repaired
+        self._hub = KissHub(host, port, self._access, self._transmit)
+
+    def port(self) -> int:
+        """The TCP port, which the system chose if 0 was asked for."""
+        return self._hub.port
+
+    def confirm_by(self, bursts_sent: Callable[[], int]) -> None:
+        """Has a burst count as over when this count rises, not when its air time has passed."""
+        self._departures = Departures(bursts_sent)
+
+    def set_pass_repaired(self, pass_repaired: bool) -> None:
+        self._pass_repaired = pass_repaired
+
+    def set_tx_delay_s(self, tx_delay_s: float) -> None:
+        self._access.settings = replace(self._access.settings, tx_delay_s=tx_delay_s)
+
+    def set_persistence(self, persistence: int) -> None:
+        self._access.settings = replace(self._access.settings, persistence=persistence)
+
+    def set_slot_s(self, slot_s: float) -> None:
+        self._access.settings = replace(self._access.settings, slot_s=slot_s)
+
+    def set_full_duplex(self, full_duplex: bool) -> None:
+        self._access.settings = replace(self._access.settings, full_duplex=full_duplex)
+
+    def start(self) -> bool:
+        self._is_watching = False
+        self._hub.start()
+        return True
+
+    def stop(self) -> bool:
+        super().stop()
+        self._hub.stop()
+        return True
+
+    def _on_frame(self, pdu: Any) -> None:
+        if (frame := self._bytes_of(pdu)) and (self._pass_repaired or not is_repaired(pdu)):
+            self._hub.broadcast(frame)
+
+    def _on_carrier(self, is_present: Any) -> None:
+        self._access.has_carrier = pmt.eq(is_present, pmt.PMT_T)
+
+    def _transmit(self, burst: list[Outgoing]) -> None:
+        frames = [one.frame for one in burst]
+        if self._identifier:
+            frames = self._identifier.signed(frames, time.monotonic())
+        self._access.occupy(frames, time.monotonic())
+        signature = map(Outgoing, frames[len(burst) :])
+        self._departures.expect([*burst, *signature], self._access.sending_until_s)
+        self._publish_burst(frames, self._access)
+        if not self._is_watching:
+            self._hub.every_moment(self._tell_of_departures)
+
+    def _tell_of_departures(self) -> bool:
+        for frame, acknowledge in self._departures.take(time.monotonic()):
+            self._publish("sent", to_pdu(frame))
+            if acknowledge:
+                acknowledge()
+        self._is_watching = bool(self._departures)
+        return not self._is_watching

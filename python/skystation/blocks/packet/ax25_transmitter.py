@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""AX.25 frames to samples."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from ...base.errors import InputError
+from ...base.ports import no_stream, sample_stream, to_pdu
+from ...modes.transmitters import Transmitter, parse_mode
+from .. import framings, modems
+from ..forgiving import forgiving
+from ..running import connect_antennas
+
+PREAMBLE_S = 0.25
+MAX_PREAMBLE_S = 60
+LEAST_LEAD_FLAGS = 8  # the descrambler alone needs three
+
+
+@forgiving(preamble_s=(0, MAX_PREAMBLE_S))
+class ax25_transmitter(gr.hier_block2):
+    """A mode's framer and modulator.
+
+    `frames` takes PDUs as `hdlc_framer` does. Only bursts come out, tagged `tx_sob` and `tx_eob`,
+    each led by `preamble_s` of flags. A skywave mode for two antennas has two outputs.
+    """
+
+    def __init__(
+        self,
+        mode: str | Transmitter,
+        sample_rate_hz: float,
+        is_iq: bool = True,
+        preamble_s: float = PREAMBLE_S,
+    ) -> None:
+        self._mode = parse_mode(mode)
+        super().__init__("ax25_transmitter", no_stream(), sample_stream(is_iq, self._mode.antennas))
+        self._chain = sending_chain(self._mode, sample_rate_hz, is_iq)
+        self._framer = self._chain[0]
+        self.set_preamble_s(preamble_s)
+        connect_antennas(self, [*self._chain, self], self._mode.antennas)
+        self.message_port_register_hier_in("frames")
+        self.msg_connect(self, "frames", self._framer, "frames")
+
+    def set_preamble_s(self, preamble_s: float) -> None:
+        if not 0 <= preamble_s <= MAX_PREAMBLE_S:
+            raise InputError(f"the preamble must last from 0 to {MAX_PREAMBLE_S} s")
+        flags = math.ceil(preamble_s * self._mode.baud / 8)
+        self._framer.set_lead_flags(min(max(flags, LEAST_LEAD_FLAGS), 1_000_000))
+
+    def send(self, frame: bytes, metadata: Mapping[str, object] | None = None) -> None:
+        """Queue a frame from Python, as a message to `frames` would."""
+        self._framer._post(pmt.intern("frames"), to_pdu(frame, metadata))
+
+    def finish(self) -> None:
+        """End the stream once the queued frames have left."""
+        self._framer._post(pmt.intern("frames"), pmt.PMT_EOF)
+
+
+def sending_chain(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> list[Any]:
+    """The blocks inside, of which the first takes the frames."""
+    chain = modems.chain("modulator", mode, sample_rate_hz, is_iq)
+    framer = framings.block("framer", mode)
+    return [framer, *chain] if framer else chain

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Frames to named values."""
+
+import logging
+import time
+from pathlib import Path
+from typing import Any
+
+import pmt
+
+from ...base.errors import describe
+from ...base.ports import to_pdu
+from ...base.units import format_time
+from ...products.telemetry import Reading, annotate, load_decoder
+from ...products.telemetry.tables import ValueLog
+from ..message_block import MessageBlock, is_repaired, metadata_entry
+
+_log = logging.getLogger(__name__)
+
+
+class telemetry_decoder(MessageBlock):
+    """Decodes each PDU into `frames` by a layout (a path or a dictionary) or a decoder's name.
+
+    `values` gives a dictionary, `text` a line of UTF-8, and `value` the pair of `value_name` and
+    its number. A frame that does not fit, or was repaired, gives only text.
+    """
+
+    def __init__(self, layout: object, value_name: str = "", csv_path: str | Path = "") -> None:
+        super().__init__({"frames": self._on_frame}, ["values", "value", "text"])
+        self._decoder, self._name = load_decoder(str(layout)), value_name
+        self._log = ValueLog(Path(csv_path)) if csv_path else None
+
+    def set_value_name(self, value_name: str) -> None:
+        self._name = value_name
+
+    def _on_frame(self, pdu: Any) -> None:
+        if not (data := self._bytes_of(pdu)):
+            return
+        keys = annotate(self._decoder, data)
+        reading = Reading.from_json(keys)
+        line = reading.as_text() if reading else f"no telemetry: {keys['telemetry_error']}"
+        self._publish("text", to_pdu(f"{line}{'  (repaired)' * is_repaired(pdu)}\n".encode()))
+        if reading and not is_repaired(pdu):
+            self._report(reading, pmt.to_python(metadata_entry(pdu, "time_s")) or time.time())
+
+    def _report(self, reading: Reading, time_s: float) -> None:
+        values = pmt.make_dict()
+        for name, found in reversed(reading.values.items()):
+            is_huge = isinstance(found, int) and not -(2**63) <= found < 2**63
+            values = pmt.dict_add(
+                values, pmt.intern(name), pmt.to_pmt(float(found or 0) if is_huge else found)
+            )
+        self._publish("values", values)
+        if isinstance(chosen := reading.values.get(self._name), int | float):
+            self._publish("value", pmt.cons(pmt.intern(self._name), pmt.from_double(chosen)))
+        try:
+            if self._log:
+                self._log.add(format_time(time_s), "", reading)
+        except OSError as error:
+            _log.warning("%s; a frame's values were not written", describe(error))

@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Framings as data. The built-in ones and the meaning of their keys are in `lib/framing`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from ..base.errors import InputError
+
+AUTO = "auto"
+MAX_HDLC_BYTES = 4096
+_HDLC_NAMES = {"g3ruh": True, "plain": False}
+_WEAKEST_OF_ALL_DB = -4.0
+
+
+@dataclass(frozen=True)
+class Framing:
+    """How frames lie in the channel's bits. `kind` names a module of `blocks.framings`."""
+
+    kind: str = "hdlc"
+    scrambled: bool = False  # G3RUH, for the kind hdlc
+    name: str = ""  # for the kind packet: a built-in framing, or auto for any
+    options: tuple[tuple[str, str], ...] = ()  # the keys that change it
+
+    @property
+    def contents(self) -> str:
+        """What its frames usually hold."""
+        return "unknown" if self.name == AUTO else self._fact("contents", "ax25")
+
+    @property
+    def most_bytes(self) -> int:
+        return self._fact("most_bytes", MAX_HDLC_BYTES)
+
+    @property
+    def symbols_per_bit(self) -> int:
+        """Two with Manchester code."""
+        return self._fact("symbols_per_bit", 1)
+
+    @property
+    def weakest_snr_db(self) -> float | None:
+        """The Es/N0 of a signal that is still worth following; None for HDLC."""
+        return _WEAKEST_OF_ALL_DB if self.name == AUTO else self._fact("weakest_snr_db", None)
+
+    @property
+    def sync_bits(self) -> tuple[int, ...]:
+        """The channel bits that begin every packet, in one polarity; none if they vary."""
+        return tuple(self._fact("sync_bits", ()))
+
+    def air_bits(self, frame_bytes: int) -> int:
+        """That a frame of this length takes in a burst, at the most, for the kind packet."""
+        return _air_bits(self, min(max(frame_bytes, 1), self.most_bytes))
+
+    def _fact(self, name: str, otherwise: Any) -> Any:
+        is_described = self.kind == "packet" and self.name != AUTO
+        return getattr(_scheme(self.name, self.options), name) if is_described else otherwise
+
+
+def described(name: str, options: Mapping[str, object] | None = None) -> Framing:
+    """A built-in framing, by our name or gr-satellites', with these keys changed.
+
+    The message of an InputError begins with the key at fault and a colon.
+    """
+    keys = tuple(sorted((key, str(value)) for key, value in (options or {}).items()))
+    if name.lower() == AUTO:
+        if keys:
+            raise InputError(f"{keys[0][0]}: the framing auto takes no keys")
+        return Framing("packet", name=AUTO)
+    if keys or name not in _HDLC_NAMES:  # plain AX.25 should not wait for GNU Radio to load
+        name = _scheme(name, keys).name
+    if name in _HDLC_NAMES and "line_code" not in dict(keys):
+        return Framing(scrambled=_HDLC_NAMES[name])
+    return Framing("packet", name=name, options=keys)
+
+
+@cache
+def catalogue() -> dict[str, tuple[list[str], dict[str, str]]]:
+    """By name, each built-in framing's names in SatYAML, and its keys."""
+    from .. import _native
+
+    return _native.framing_catalogue()
+
+
+@cache
+def _air_bits(framing: Framing, frame_bytes: int) -> int:
+    frame = [0x1F] * frame_bytes  # which HDLC stuffs, and no header abbreviates
+    return len(_scheme(framing.name, framing.options).burst([frame], 2, 0))
+
+
+@cache
+def _scheme(name: str, options: tuple[tuple[str, str], ...]) -> Any:
+    from .. import _native
+
+    def printable(text: str) -> str:
+        return text.encode("ascii", "replace").decode()
+
+    try:
+        return _native.framing_scheme(
+            printable(name), {printable(k): printable(v) for k, v in options}
+        )
+    except ValueError as error:
+        raise InputError(str(error)) from None

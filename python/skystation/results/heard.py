@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a receiver heard: frames and spots."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ..base.text import printable
+from ..base.units import format_time
+from ..link.monitor import Monitor, describe
+from ..wspr.spot import Spot
+
+# A frame passed its check as it came; or did once a code had corrected it; or did once bits had
+# been changed by trial, which now and then passes a wrong one; or has no check.
+Check = Literal["clean", "corrected", "repaired", "unchecked"]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A frame, without its check bytes, and how it arrived."""
+
+    data: bytes
+    mode: str
+    offset_s: float = 0  # from the first sample
+    snr_db: float = 0  # Eb/N0
+    freq_offset_hz: float = 0  # from the channel's centre, after any Doppler correction
+    check: Check = "clean"
+    repaired_bits: int = 0
+    contents: str = "ax25"
+    time_s: float | None = None
+    centre_hz: float | None = None
+    is_sent: bool = False  # by us, not heard
+    shown: bytes | None = None  # to people, in place of data that means nothing to them
+    notes: Mapping[str, object] = field(default_factory=dict)  # more keys for JSON
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            **self.notes,
+            **({} if self.time_s is None else {"time": format_time(self.time_s)}),
+            "offset_s": round(self.offset_s, 4),
+            "mode": self.mode,
+            "snr_db": round(self.snr_db, 1),
+            "freq_hz": round((self.centre_hz or 0) + self.freq_offset_hz, 1),
+            "freq_offset_hz": round(self.freq_offset_hz, 1),
+            "check": self.check,
+            "repaired_bits": self.repaired_bits,
+            **(describe(self.data) if self.contents == "ax25" else {}),
+            "hex": self.data.hex(),
+        }
+
+    def as_text(self, monitor: Monitor | None = None) -> str:
+        """One line. A monitor that has seen the earlier frames knows each link's modulo."""
+        when = f"{self.offset_s:9.3f} s" if self.time_s is None else format_time(self.time_s)
+        signal = f"{self.snr_db:4.1f} dB {self.freq_offset_hz:+6.0f} Hz"
+        marks = {"repaired": f" [repaired {self.repaired_bits}]", "unchecked": " [unchecked]"}
+        return f"{when:<11} {self.mode} {signal}{marks.get(self.check, '')}  {self.body(monitor)}"
+
+    def is_passed_on(self, keeps_repaired: bool) -> bool:
+        """Whether programs that take every frame for telemetry may have it."""
+        return not self.is_sent and (keeps_repaired or self.check != "repaired")
+
+    def body(self, monitor: Monitor | None = None) -> str:
+        data = self.shown or self.data
+        if isinstance(csp := self.notes.get("csp"), dict):
+            ends = "CSP {source}:{source_port}>{destination}:{destination_port}".format_map(csp)
+            mark = " [bad CRC]" * (csp["crc"] == "bad")
+            return f"{ends}{mark} {bytes.fromhex(csp['payload']).hex(' ')}"
+        if self.contents == "text":
+            return printable(data.decode("ascii", "replace"))
+        return (monitor or Monitor()).text(data) if self.contents == "ax25" else data.hex(" ")
+
+
+Heard = Frame | Spot

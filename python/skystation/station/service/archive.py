@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the station keeps: its logs, which only grow, and its recordings."""
+
+import errno
+import fcntl
+import json
+import logging
+import os
+import re
+import shutil
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from ...base.errors import Failure, InputError, describe
+from ...base.files import append_line, user_folder
+from ...config.station import Storage
+from ...recordings.sigmf import DATA, META, pair_paths
+
+log = logging.getLogger(__name__)
+
+FORMAT_VERSION = 1
+GB = 1e9
+MOST_WAITING_LINES = 100_000
+RETRY_S = 2
+
+_OWN_RECORDING = re.compile(r"\d{8}T\d{6}Z_.*")
+
+
+def storage_folder(storage: Storage) -> Path:
+    return storage.folder or user_folder("data")
+
+
+def free_gb(folder: Path) -> float:
+    """On the disk that holds the folder, or would."""
+    folder = folder.absolute()
+    return (
+        shutil.disk_usage(next(one for one in (folder, *folder.parents) if one.exists())).free / GB
+    )
+
+
+class Archive:
+    """One station's folder. Lines that the disk refuses wait in memory until it takes them."""
+
+    def __init__(self, storage: Storage) -> None:
+        self.folder = storage_folder(storage)
+        self._storage = storage
+        self._waiting: dict[Path, list[str]] = defaultdict(list)
+        self._retry_at_s: float | None = None  # set while the disk refuses
+        try:
+            for name in "heard", "recordings":
+                (self.folder / name).mkdir(parents=True, exist_ok=True)
+            self._lock = os.open(self.folder, os.O_RDONLY)  # needs no room on the disk
+        except OSError as error:
+            kind = Failure if error.errno == errno.ENOSPC else InputError
+            raise kind(f"cannot keep the station's files: {describe(error)}") from error
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            os.close(self._lock)
+            raise Failure(f"another station is using {self.folder}; stop it first") from None
+
+    @property
+    def lines_waiting(self) -> int:
+        return sum(map(len, self._waiting.values()))
+
+    def log_heard(self, records: Iterable[Mapping[str, object]], time_s: float) -> None:
+        self._add(self.folder / f"heard/{datetime.fromtimestamp(time_s, UTC):%F}.jsonl", records)
+
+    def log_pass(self, record: Mapping[str, object]) -> None:
+        self._add(self.folder / "passes.jsonl", [record])
+
+    def log_command(self, record: Mapping[str, object]) -> None:
+        self._add(self.folder / "commands.jsonl", [record])
+
+    def flush(self) -> None:
+        if self._retry_at_s is not None and time.monotonic() < self._retry_at_s:
+            return
+        try:
+            for path, lines in list(self._waiting.items()):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                append_line(path, "\n".join(lines))
+                del self._waiting[path]
+        except OSError as error:
+            if self._retry_at_s is None:
+                log.warning("%s: %s; the log waits in memory", path, error.strerror)
+            self._retry_at_s = time.monotonic() + RETRY_S
+        else:
+            if self._retry_at_s is not None:
+                log.info("the disk takes the log again")
+            self._retry_at_s = None
+
+    def close(self) -> None:
+        self._retry_at_s = self._retry_at_s and 0
+        self.flush()
+        os.close(self._lock)
+        if self.lines_waiting:
+            raise Failure(f"{self.folder}: {self.lines_waiting} lines of the log were not written")
+
+    def new_recording(self, name: str, time_s: float) -> Path | None:
+        """Where to record, unless recordings are not wanted or there is no room."""
+        if self._storage.keep == "none":
+            return None
+        if free_gb(self.folder) <= self._storage.min_free_gb:
+            log.warning(
+                "%s has under %g GB free; not recording", self.folder, self._storage.min_free_gb
+            )
+            return None
+        with suppress(OSError):  # the user may have cleared it away
+            (self.folder / "recordings").mkdir(parents=True, exist_ok=True)
+        label = re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:40]
+        while True:
+            stem = f"{datetime.fromtimestamp(time_s, UTC):%Y%m%dT%H%M%S}Z_{label}"
+            if not (self.folder / "recordings" / (stem + DATA)).exists():
+                return self.folder / "recordings" / (stem + META)
+            time_s += 1
+
+    def settle_recording(self, path: Path, had_signal: bool) -> bool:
+        """Whether the recording is kept."""
+        data = pair_paths(path)[1]
+        has_samples = path.exists() and data.exists() and data.stat().st_size > 0
+        is_kept = has_samples and (had_signal or self._storage.keep == "all")
+        if not is_kept:
+            _remove(path)
+        self._prune()
+        return is_kept
+
+    def _add(self, path: Path, records: Iterable[Mapping[str, object]]) -> None:
+        for record in records:
+            if self.lines_waiting < MOST_WAITING_LINES:
+                self._waiting[path].append(json.dumps({"format": FORMAT_VERSION, **record}))
+        self.flush()
+
+    def _prune(self) -> None:
+        """Removes the oldest of the station's own recordings, but never the newest."""
+        if self._storage.max_recordings_gb is None:
+            return
+        with suppress(FileNotFoundError):  # the user is tidying too
+            found = sorted((self.folder / "recordings").glob(f"*{DATA}"))
+            sizes = {one: one.stat().st_size for one in found if _OWN_RECORDING.match(one.name)}
+            excess = sum(sizes.values()) - self._storage.max_recordings_gb * GB
+            for path in list(sizes)[:-1]:
+                if excess > 0:
+                    excess -= sizes[path]
+                    _remove(path)
+                    log.info("removed %s to stay within max_recordings_gb", path.stem)
+
+
+def _remove(recording: Path) -> None:
+    for path in pair_paths(recording):
+        with suppress(OSError):
+            path.unlink()
