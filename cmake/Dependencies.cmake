@@ -3,6 +3,7 @@
 if(NOT TARGET Volk::volk)
     find_package(Volk REQUIRED)
 endif()
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)

@@ -7,7 +7,7 @@ list(REMOVE_ITEM core_sources ${block_sources})
 add_library(skystation-core STATIC ${core_sources})
 target_include_directories(skystation-core PUBLIC .)
 target_link_libraries(skystation-core
-    PUBLIC Volk::volk ${FFTW_THREADS_LIBRARY} PkgConfig::FFTW Threads::Threads)
+    PUBLIC Eigen3::Eigen Volk::volk ${FFTW_THREADS_LIBRARY} PkgConfig::FFTW Threads::Threads)
 # GCC exports vectorised functions whatever their visibility, and two copies of one would clash.
 target_link_options(skystation-core
     INTERFACE $<$<PLATFORM_ID:Linux>:LINKER:--exclude-libs,libskystation-core.a>)

@@ -16,10 +16,14 @@ from .finding import Finding, installing, try_python
 
 _LIBRARIES = {
     "dateutil": "python3-dateutil",
+    "icalendar": "python3-icalendar",
     "matplotlib": "python3-matplotlib",
     "PIL": "python3-pil",
+    "platformdirs": "python3-platformdirs",
+    "requests": "python3-requests",
     "rich": "python3-rich",
     "scipy": "python3-scipy",
+    "serial": "python3-serial",
     "sgp4": "python3-sgp4",
     "soundfile": "python3-soundfile",
     "flask": "python3-flask",
@@ -29,6 +33,7 @@ _LIBRARIES = {
 _CONDA_NAMES = {  # where it is not Debian's without the prefix
     "python3-dateutil": "python-dateutil",
     "python3-pil": "pillow",
+    "python3-serial": "pyserial",
     "python3-soundfile": "pysoundfile",
     "python3-yaml": "pyyaml",
 }
