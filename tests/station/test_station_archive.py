@@ -61,3 +61,39 @@ def test_only_our_oldest_recordings_make_way(tmp_path, limit_gb, left):
 @pytest.mark.parametrize("storage", [{"keep": "none"}, {"min_free_gb": 1e6}])
 def test_no_recording_is_started(tmp_path, storage):
     assert Archive(Storage(tmp_path, **storage)).new_recording("A", 0) is None
+
+
+def test_pending_frames_stay_until_the_disk_has_taken_the_settled_ones(tmp_path):
+    archive = Archive(Storage(tmp_path))
+    archive.log_pending([{"hex": "01"}, {"hex": "02"}])
+    pending, day = tmp_path / "heard/pending.jsonl", tmp_path / "heard/1970-01-01.jsonl"
+    day.mkdir()  # the disk now refuses that log
+    archive.log_heard([{"hex": "01"}], 0)
+    archive.replace_pending([{"hex": "02"}])
+    archive.log_pending([{"hex": "03"}])
+    assert [json.loads(line)["hex"] for line in pending.read_text().splitlines()] == ["01", "02"]
+    day.rmdir()
+    archive.close()
+    assert [json.loads(line)["hex"] for line in pending.read_text().splitlines()] == ["02", "03"]
+    assert json.loads(day.read_text())["hex"] == "01"
+
+
+def test_a_command_that_the_disk_refuses_is_not_kept_for_later(tmp_path):
+    archive = Archive(Storage(tmp_path))
+    (tmp_path / "commands.jsonl").mkdir()
+    assert not archive.log_command_now([{"hex": "01"}])
+    (tmp_path / "commands.jsonl").rmdir()
+    assert archive.log_command_now([{"hex": "02"}])
+    archive.close()
+    assert json.loads((tmp_path / "commands.jsonl").read_text())["hex"] == "02"
+
+
+def test_a_pass_that_was_cut_off_is_logged_once_at_the_next_start(tmp_path):
+    archive = Archive(Storage(tmp_path))
+    so_far = {"start": "a", "planned_end": "b", "problems": ["no radio"], "recordings": []}
+    archive.checkpoint([so_far])
+    archive.close()
+    for _ in range(2):
+        Archive(Storage(tmp_path)).close()
+    first, second = json.loads((tmp_path / "passes.jsonl").read_text())["problems"]
+    assert (first, "cut off" in second) == ("no radio", True)

@@ -14,6 +14,8 @@ from ..base.errors import InputError
 from .records import Logged, PassRecord, Record, parse_lines
 
 PASSES, STATUS, PLAN = "passes.jsonl", "status.json", "plan.json"
+PENDING = "heard/pending.jsonl"  # frames whose satellite is not yet settled
+ATTENDING = "attending.json"  # how far the passes under way had come, in case they are cut off
 EARLY_S, LATE_S = 15, 35  # the radio starts before a pass, and may overrun it
 LOGGED_WITHIN_S = 600  # of being heard, so it may be in the next day's log
 _TAIL_BYTES = 1 << 19

@@ -12,11 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
-from ..base.text import json_lines, read_text, unfenced
+from ..base.text import json_lines, read_text
 from ..base.units import parse_decimal
 from ..link.frames import parse
 from ..link.monitor import Monitor
 
+CUT_OFF = "the station was cut off, as by a kill or a power cut"
 _LATEST_S = 7_258_118_400  # 2200
 _DECODER = json.JSONDecoder(parse_constant=lambda _: None)  # NaN is no JSON
 
@@ -88,6 +89,11 @@ class Logged(Record):
         return "repaired" if self.number("repaired_bits") else self.text("check") or "clean"
 
     @property
+    def may_be_telemetry(self) -> bool:
+        """Bytes that no check vouches for, or that may be anyone's, must not become values."""
+        return not self.is_spot and self.check != "unchecked" and "unnamed" not in self.keys
+
+    @property
     def received_hz(self) -> float | None:
         """Before Doppler correction, if the log says what that was."""
         freq_hz, doppler_hz = self.number("freq_hz"), self.number("doppler_hz")
@@ -152,6 +158,17 @@ class PassRecord(Record):
         return PassRecord(keys)
 
 
+def cut_off(attending: Record) -> list[dict[str, Any]]:
+    """The records of the passes that were under way when a station died."""
+    passes = (PassRecord(one) for one in attending.items("passes") if isinstance(one, dict))
+    return [
+        one.keys | {"problems": [*one.items("problems"), CUT_OFF]}
+        if "planned_end" in one.keys
+        else one.keys
+        for one in passes
+    ]
+
+
 def parse_lines(lines: Iterable[bytes]) -> Iterator[dict[str, Any]]:
     """Passes over what is not a JSON object, such as the half line that a power cut left."""
     for line in lines:
@@ -165,7 +182,7 @@ def parse_lines(lines: Iterable[bytes]) -> Iterator[dict[str, Any]]:
 
 def read_lines(path: Path) -> Iterator[Logged]:
     """A file of JSON lines that a user saved, perhaps in another encoding."""
-    text = unfenced(read_text(path))
+    text = read_text(path)
     if text.strip() and "{" not in text[:10_000]:
         raise InputError(f"{path}: no JSON lines; give what `decode --json` printed, or a folder")
     return map(Logged, json_lines(text, str(path)))

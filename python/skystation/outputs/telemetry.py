@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..base.units import format_time
 from ..logs.readings import Readings
-from ..logs.records import Record
+from ..logs.records import Logged
 from ..products.telemetry import Reading, annotate
 from ..products.telemetry.tables import ValueLog
 from ..results.heard import Frame, Heard
@@ -22,7 +22,8 @@ class Telemetry:
     def annotate(self, heard: Heard) -> Heard:
         if not isinstance(heard, Frame) or heard.is_sent:
             return heard
-        if decoder := self._readings.decoder(Record({**heard.notes})):
+        about = Logged({**heard.notes, "check": heard.check})
+        if about.may_be_telemetry and (decoder := self._readings.decoder(about)):
             return replace(heard, notes={**heard.notes, **annotate(decoder, heard.data)})
         return heard
 

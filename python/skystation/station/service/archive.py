@@ -5,19 +5,23 @@ import errno
 import fcntl
 import json
 import logging
+import math
 import os
 import re
 import shutil
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 from ...base.errors import Failure, InputError, describe
-from ...base.files import append_line, user_folder
+from ...base.files import append_line, atomic_write, user_folder
 from ...config.station import Storage
+from ...logs.commands import COMMANDS
+from ...logs.folder import ATTENDING, PASSES, PENDING, StationFolder
+from ...logs.records import cut_off
 from ...recordings.sigmf import DATA, META, pair_paths
 
 log = logging.getLogger(__name__)
@@ -26,6 +30,7 @@ FORMAT_VERSION = 1
 GB = 1e9
 MOST_WAITING_LINES = 100_000
 RETRY_S = 2
+CHECKPOINT_S = 10
 
 _OWN_RECORDING = re.compile(r"\d{8}T\d{6}Z_.*")
 
@@ -50,6 +55,8 @@ class Archive:
         self._storage = storage
         self._waiting: dict[Path, list[str]] = defaultdict(list)
         self._retry_at_s: float | None = None  # set while the disk refuses
+        self._next_pending: list[str] | None = None  # all of that file, once the disk takes it
+        self._checkpoint_s, self._checkpoint_news = -math.inf, ""
         try:
             for name in "heard", "recordings":
                 (self.folder / name).mkdir(parents=True, exist_ok=True)
@@ -62,6 +69,7 @@ class Archive:
         except BlockingIOError:
             os.close(self._lock)
             raise Failure(f"another station is using {self.folder}; stop it first") from None
+        self._log_passes_cut_off()
 
     @property
     def lines_waiting(self) -> int:
@@ -71,10 +79,44 @@ class Archive:
         self._add(self.folder / f"heard/{datetime.fromtimestamp(time_s, UTC):%F}.jsonl", records)
 
     def log_pass(self, record: Mapping[str, object]) -> None:
-        self._add(self.folder / "passes.jsonl", [record])
+        self._drop_checkpoint()
+        self._add(self.folder / PASSES, [record])
+
+    def checkpoint(self, records: Sequence[Mapping[str, object]]) -> None:
+        """Keeps what `log_pass` would be given if the station stopped now, in case it is killed."""
+        news = repr([(one["start"], one["problems"], one["recordings"]) for one in records])
+        if news != self._checkpoint_news or time.monotonic() > self._checkpoint_s + CHECKPOINT_S:
+            self._checkpoint_s, self._checkpoint_news = time.monotonic(), news
+            with suppress(OSError):  # the pass can still be rebuilt from its frames
+                atomic_write(self.folder / ATTENDING, _line({"passes": records}) + "\n")
+
+    def log_pending(self, records: Iterable[Mapping[str, object]]) -> None:
+        """Keeps frames whose satellite is not yet settled."""
+        if self._next_pending is None:
+            self._add(self.folder / PENDING, records)
+        else:
+            room = max(MOST_WAITING_LINES - len(self._next_pending), 0)
+            self._next_pending += [_line(one) for one in records][:room]
+            self.flush()
+
+    def replace_pending(self, records: Iterable[Mapping[str, object]]) -> None:
+        """Leaves only these pending, but not before the settled frames are on the disk."""
+        self._waiting.pop(self.folder / PENDING, None)
+        self._next_pending = [_line(one) for one in records]
+        self.flush()
 
     def log_command(self, record: Mapping[str, object]) -> None:
-        self._add(self.folder / "commands.jsonl", [record])
+        self._add(self.folder / COMMANDS, [record])
+
+    def log_command_now(self, records: Iterable[Mapping[str, object]]) -> bool:
+        """Whether the disk took them. If it did not, they are forgotten."""
+        path = self.folder / COMMANDS
+        try:
+            append_line(path, "\n".join([*self._waiting.get(path, ()), *map(_line, records)]))
+        except OSError:
+            return False
+        self._waiting.pop(path, None)
+        return True
 
     def flush(self) -> None:
         if self._retry_at_s is not None and time.monotonic() < self._retry_at_s:
@@ -84,6 +126,13 @@ class Archive:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 append_line(path, "\n".join(lines))
                 del self._waiting[path]
+            if self._next_pending is not None:
+                path = self.folder / PENDING
+                if self._next_pending:
+                    atomic_write(path, "\n".join(self._next_pending) + "\n")
+                else:
+                    path.unlink(missing_ok=True)
+                self._next_pending = None
         except OSError as error:
             if self._retry_at_s is None:
                 log.warning("%s: %s; the log waits in memory", path, error.strerror)
@@ -131,8 +180,17 @@ class Archive:
     def _add(self, path: Path, records: Iterable[Mapping[str, object]]) -> None:
         for record in records:
             if self.lines_waiting < MOST_WAITING_LINES:
-                self._waiting[path].append(json.dumps({"format": FORMAT_VERSION, **record}))
+                self._waiting[path].append(_line(record))
         self.flush()
+
+    def _log_passes_cut_off(self) -> None:
+        for record in cut_off(StationFolder(self.folder).document(ATTENDING)):
+            self.log_pass(record)
+
+    def _drop_checkpoint(self) -> None:
+        self._checkpoint_news = ""
+        with suppress(OSError):
+            (self.folder / ATTENDING).unlink()
 
     def _prune(self) -> None:
         """Removes the oldest of the station's own recordings, but never the newest."""
@@ -147,6 +205,10 @@ class Archive:
                     excess -= sizes[path]
                     _remove(path)
                     log.info("removed %s to stay within max_recordings_gb", path.stem)
+
+
+def _line(record: Mapping[str, object]) -> str:
+    return json.dumps({"format": FORMAT_VERSION, **record})
 
 
 def _remove(recording: Path) -> None:

@@ -33,7 +33,8 @@ class Tally:
         records = [
             {
                 **planned,
-                "heard": self.heard_from[planned.get("number")],
+                "heard": self.heard_from[planned["number"]] if "number" in planned else self.heard,
+                "unnamed": self.heard_from[None] if planned.keys() & {"number", "watch"} else 0,
                 "listened_s": round(self.listened_s, 1),
                 "overflows": self.overflows,
                 "recordings": self.recordings,
