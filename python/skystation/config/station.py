@@ -25,6 +25,7 @@ from .uplink import Uplink
 
 KEEP_CHOICES = ("all", "decoded", "none")
 SATELLITE_MODES = (ANY,)
+EVERY_SATELLITE = "all"  # in place of a name
 
 
 def _modes(entry: Entry) -> tuple[Transmitter, ...]:
@@ -48,11 +49,24 @@ class Downlink:
     priority: float = setting(number(-1000, 1000), 0.0)
     min_elevation_deg: float = setting(number(-10, 89.9), 0.0)
     search_hz: float = setting(frequency, 20_000.0)  # a crystal 45 ppm off at 437 MHz
-    record: bool = setting(flag, True)
+    record: bool | None = setting(flag, None)  # by default a pass is recorded, and `all` is not
     fit_elements: bool = setting(flag, False)
     telemetry: str | None = setting(read_telemetry, None)
     radio: RadioSettings = setting(read_radio, RadioSettings())
     uplink: Uplink | None = setting(section(Uplink), None)
+
+    def __post_init__(self) -> None:
+        if self.is_all and not self.frequency_hz:
+            raise InputError("`all` needs the middle of the band; give it `frequency_hz`")
+        if self.is_all and (self.uplink or self.telemetry or self.fit_elements):
+            raise InputError(
+                "`uplink`, `telemetry` and `fit_elements` are for one satellite, not for `all`"
+            )
+
+    @property
+    def is_all(self) -> bool:
+        """Whether it stands for every satellite in a band, between the passes of the others."""
+        return self.name.lower() == EVERY_SATELLITE
 
 
 @dataclass(frozen=True)

@@ -218,3 +218,9 @@ def _likely_modulo(body: bytes) -> int:
         return 128 if is_extended and len(body) > 1 else 8
     is_extended = len(body) > 2 and body[2] == PID_TEXT and body[1] not in _COMMON_PIDS
     return 128 if is_extended else 8
+
+
+def transmitting_station(data: bytes) -> str:
+    """The last repeater that has passed the frame on, or else its source; empty if not AX.25."""
+    frame = parse(data)
+    return str((frame.source, *frame.path)[frame.repeated]) if frame else ""

@@ -23,11 +23,12 @@ def open_outputs(
     annotators: list[Annotator] = [Contents()]
     annotators += [Pictures(settings.pictures)] if settings.pictures else []
     annotators.append(SpotFiles(settings.all_wspr, settings.call_signs))
+    interpreters: list[Annotator] = []
     outputs = list(more)
     if settings.telemetry or decoders:
         from .telemetry import Telemetry, TelemetryCsv
 
-        annotators.append(Telemetry(settings.telemetry, decoders or {}))
+        interpreters.append(Telemetry(settings.telemetry, decoders or {}))
         if settings.telemetry_csv:
             outputs.append(TelemetryCsv(settings.telemetry_csv, settings.keep_repaired))
     elif settings.telemetry_csv:
@@ -45,4 +46,4 @@ def open_outputs(
         if settings.zmq_pub:
             outputs.append(Publisher(*settings.zmq_pub, settings.keep_repaired))
         opened.pop_all()
-    return Outputs(annotators, outputs)
+    return Outputs(annotators, outputs, interpreters)

@@ -11,6 +11,7 @@ from typing import Protocol, Self
 from ..base.errors import Failure, describe
 from ..base.lane import Lane
 from ..results.heard import Frame, Heard
+from .senders import Senders
 
 _log = logging.getLogger(__name__)
 
@@ -26,7 +27,11 @@ class Annotator(Protocol):
 
 
 class Output(Protocol):
-    """`write` runs on a thread of its own, and may block or raise."""
+    """`write` runs on a thread of its own, and may block or raise.
+
+    A live frame comes at once, with its satellite `provisional`, unless the output has a true
+    `awaits_verdict`. Then it comes once that is settled.
+    """
 
     name: str
 
@@ -38,10 +43,17 @@ class Output(Protocol):
 class Outputs:
     """A context manager, which raises Failure at its end if anything was not written."""
 
-    def __init__(self, annotators: Sequence[Annotator], outputs: Sequence[Output]) -> None:
-        self._annotators = annotators
+    def __init__(
+        self,
+        annotators: Sequence[Annotator],
+        outputs: Sequence[Output],
+        interpreters: Sequence[Annotator] = (),
+    ) -> None:
+        """What the `interpreters` add depends on whose frame it is."""
+        self._annotators, self._interpreters = annotators, interpreters
         self._lanes = {one: Lane(one.write, partial(_warn, one.name)) for one in outputs}
         self._tally: Counter[str] = Counter()
+        self._senders = Senders()
 
     def __enter__(self) -> Self:
         return self
@@ -53,38 +65,57 @@ class Outputs:
                 output.close()
             if waiting + lane.lost and not isinstance(lane.error, BrokenPipeError):
                 losses.append(f"{output.name}: {waiting + lane.lost} results were not written")
-        for annotator in self._annotators:
+        for annotator in *self._annotators, *self._interpreters:
             annotator.close()
         if losses:
             raise Failure("; ".join(losses))
 
     def annotate(self, heard: Heard) -> Heard:
+        """Call it once for each result, since annotators remember."""
         for annotator in self._annotators:
             heard = annotator.annotate(heard)
         return heard
 
+    def interpret(self, heard: Heard) -> Heard:
+        for interpreter in self._interpreters:
+            heard = interpreter.annotate(heard)
+        return heard
+
     def write(self, heard: Heard) -> None:
         self._tally[f"{heard.mode} {'frame' if isinstance(heard, Frame) else 'spot'}"] += 1
-        for lane in self._lanes.values():
-            lane.put(heard)
+        self._put(heard, awaiting=False)
+        if not heard.notes.get("provisional"):
+            self.write_settled(heard)
+
+    def write_settled(self, heard: Heard) -> None:
+        """The final form of a frame that was written as provisional."""
+        self._senders.count(heard.notes)
+        self._put(heard, awaiting=True)
 
     def report(self, heard: Heard) -> None:
         """Annotates and writes. Raises BrokenPipeError once nobody is left to write for."""
-        self._check_readers()
-        self.write(self.annotate(heard))
+        self.check_readers()
+        self.write(self.interpret(self.annotate(heard)))
 
     def flush(self) -> None:
         """Waits for the slowest, as a recording can afford to."""
         for lane in self._lanes.values():
             lane.flush()
-        self._check_readers()
+        self.check_readers()
 
     def take_summary(self) -> str:
         """Such as `3 bpsk1200 frames`, for all since the last call; empty if there was nothing."""
         tally, self._tally = self._tally, Counter()
-        return ", ".join(f"{n} {kind}{'s' * (n != 1)}" for kind, n in tally.most_common())
+        senders, self._senders = self._senders, Senders()
+        kinds = ", ".join(f"{n} {kind}{'s' * (n != 1)}" for kind, n in tally.most_common())
+        return f"{kinds} ({senders})" if senders.is_mixed else kinds
 
-    def _check_readers(self) -> None:
+    def _put(self, heard: Heard, awaiting: bool) -> None:
+        for output, lane in self._lanes.items():
+            if getattr(output, "awaits_verdict", False) == awaiting:
+                lane.put(heard)
+
+    def check_readers(self) -> None:
         if all(isinstance(lane.error, BrokenPipeError) for lane in self._lanes.values()):
             raise BrokenPipeError(errno.EPIPE, "nothing reads the results")
 

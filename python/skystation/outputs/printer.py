@@ -16,6 +16,7 @@ class Printer:
     as_json: bool = False
     as_wsprd: bool = False
     titles_files: bool = False
+    awaits_verdict: bool = False
     name: str = "stdout"
     _monitor: Monitor = field(default_factory=Monitor)
     _title: object = None

@@ -14,6 +14,7 @@ from ..modes.transmitters import Transmitter
 
 if TYPE_CHECKING:
     from ..orbit import Observer, Target
+    from ..orbit.attribution import Sky
 
 USUAL_SEARCH_HZ = 20_000.0  # a crystal 45 ppm off at 437 MHz
 USABLE_SHARE = 0.8  # of a radio's rate; its filters droop and alias beyond
@@ -34,6 +35,12 @@ class Channel:
     repair: bool = True
     path: tuple[Target, Observer] | None = None  # whose Doppler shift to take out
     notes: Mapping[str, object] = field(default_factory=dict)  # for all that is heard in it
+    sky: Sky | None = None  # among whose objects to name its frames
+
+    @property
+    def names_any(self) -> bool:
+        """Whether it takes every satellite in its sky, and follows none."""
+        return bool(self.sky) and "number" not in self.notes
 
     @property
     def width_hz(self) -> float | None:

@@ -53,11 +53,16 @@ class Frame:
         when = f"{self.offset_s:9.3f} s" if self.time_s is None else format_time(self.time_s)
         signal = f"{self.snr_db:4.1f} dB {self.freq_offset_hz:+6.0f} Hz"
         marks = {"repaired": f" [repaired {self.repaired_bits}]", "unchecked": " [unchecked]"}
-        return f"{when:<11} {self.mode} {signal}{marks.get(self.check, '')}  {self.body(monitor)}"
+        mark = marks.get(self.check, "")
+        if sender := "unnamed" if "unnamed" in self.notes else self.notes.get("satellite"):
+            mark += f" [{printable(str(sender))}]"
+        return f"{when:<11} {self.mode} {signal}{mark}  {self.body(monitor)}"
 
     def is_passed_on(self, keeps_repaired: bool) -> bool:
         """Whether programs that take every frame for telemetry may have it."""
-        return not self.is_sent and (keeps_repaired or self.check != "repaired")
+        if self.is_sent or self.check == "unchecked" or self.notes.get("ruled_out"):
+            return False
+        return keeps_repaired or self.check != "repaired"
 
     def body(self, monitor: Monitor | None = None) -> str:
         data = self.shown or self.data

@@ -24,6 +24,14 @@ class Directory:
         numbers = {one.number for one in self.described} - {None}
         return [*self.described, *(one for one in self.cached if one.number not in numbers)]
 
+    def downlinks_hz(self) -> dict[int, list[float]]:
+        """By catalogue number."""
+        return {
+            listing.number: [one.frequency_hz for one in listing.transmitters if one.frequency_hz]
+            for listing in self.all()
+            if listing.number
+        }
+
     def find(self, wanted: str) -> Listing:
         """By name, part of a name, or number."""
         if search(self.described, wanted) or (self.described and not search(self.cached, wanted)):

@@ -34,6 +34,8 @@ from ..unblocking import unblock_terminal
 
 if TYPE_CHECKING:
     from ...reception.live import LiveReception
+    from ...reception.naming import Case, Namer
+    from ...results.heard import Heard
 
 
 @click.command("receive")
@@ -70,6 +72,7 @@ def command(
     With --sat or --elements, the satellite's Doppler shift is taken out. --sat also brings its
     frequency and modes, from --transmitters or from `satellites update`; or write --sat
     NAME@437.325M/fsk9600. Repeat it to hear several satellites, each with its own Doppler curve.
+    --sat all names every satellite that passes through the band.
     """
     end_s = until.timestamp() if until else math.inf
     if end_s <= time.time():
@@ -83,7 +86,10 @@ def command(
     should_stop = stop_request()
     unblock_terminal(should_stop)
     from ...reception.live import LiveReception
+    from ...reception.naming import namer_for
 
+    namer = namer_for(heard_in)
+    printer.awaits_verdict = printer.as_json and heard_in[0].names_any
     with open_outputs(WITH_PICTURES_HERE.changed_by(destinations), printer) as outputs:
         live = LiveReception(Job(radio, centre_hz, heard_in, end_s, duration_s or math.inf))
         if record:
@@ -93,10 +99,25 @@ def command(
         try:
             for batch in live.run(should_stop):
                 for heard in batch:
-                    outputs.report(heard)
+                    _report(heard, outputs, namer)
+                if namer:
+                    _settle(namer.settle(live.source.status().time_s), outputs)
         finally:
+            if namer:
+                _settle(namer.settle(), outputs)
             note(_summary(live, outputs))
     sys.exit(1 if live.recorder and live.recorder.error else 0)
+
+
+def _report(heard: Heard, outputs: Outputs, namer: Namer | None) -> None:
+    outputs.check_readers()
+    heard = outputs.annotate(heard)
+    outputs.write(outputs.interpret(namer.name(heard).named if namer else heard))
+
+
+def _settle(cases: list[Case], outputs: Outputs) -> None:
+    for case in cases:
+        outputs.write_settled(outputs.interpret(case.named))
 
 
 def _summary(live: LiveReception, outputs: Outputs) -> str:

@@ -1,18 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The channels that `--sat`, given any number of times, stands for."""
 
+from __future__ import annotations
+
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...base.errors import InputError
 from ...base.terminal import note
 from ...base.units import format_hz, parse_hz
+from ...config.station import EVERY_SATELLITE
 from ...modes.transmitters import parse_modes
 from ...reception.channel import WIDEST_RATE_HZ, Channel, fit_radio, middle_hz
+from .config import current_config
 from .orbit import OrbitChoice
 from .radio import doppler_path
 from .satellite import told
+
+if TYPE_CHECKING:
+    from ...orbit.attribution import Sky
 
 MOST_SATELLITES = 16
 
@@ -26,6 +35,7 @@ def satellite_channels(
 ) -> list[Channel]:
     """One for each `--sat NAME[@FREQ[/MODE]]`, with its transmitters and its Doppler curve.
 
+    `--sat all` is one channel with no curve, whose frames are named among all the element sets.
     A lone satellite is taken to be on `on_hz`. With `now_s`, one that cannot be heard is warned of.
     """
     if len(orbit.wanted) > MOST_SATELLITES:
@@ -33,6 +43,10 @@ def satellite_channels(
     if orbit.place and not orbit.is_given:
         raise InputError("--station is for Doppler correction; give --elements or --sat too")
     entries = list(dict.fromkeys(orbit.wanted)) or [""]
+    if EVERY_SATELLITE in map(str.lower, entries):
+        if len(entries) > 1:
+            raise InputError("--sat all takes in every satellite; give no other --sat beside it")
+        return [replace(channel, sky=_sky(orbit, paths or current_config().transmitters))]
     on_hz = on_hz if len(entries) == 1 else None
     return [_channel(entry, channel, paths, orbit, on_hz, now_s) for entry in entries]
 
@@ -44,6 +58,8 @@ def tuned(
     downlinks = [one.by_frequency() for one in channels]
     for channel, (first, *_) in zip(channels, downlinks, strict=True):
         if not (first.frequency_hz or centre_hz):
+            if channel.names_any:
+                raise InputError("--sat all needs the middle of the band; give --freq")
             name = channel.notes.get("satellite", "NAME")
             raise InputError(
                 f"which frequency? Give --freq or --sat '{name}@437.325M', or name a satellite "
@@ -70,6 +86,14 @@ def tuned(
     return centre_hz, (placed[0][0],) if is_alone else tuple(taken)
 
 
+def _sky(orbit: OrbitChoice, listings: Sequence[Path] | None = None) -> Sky:
+    from ...orbit.attribution import Sky
+    from ...satellites.directory import Directory
+
+    listed_hz = {} if listings is None else Directory(listings).downlinks_hz()
+    return Sky(orbit.catalogue(), orbit.station(), listed_hz)
+
+
 def _channel(
     entry: str,
     usual: Channel,
@@ -91,7 +115,7 @@ def _channel(
         path = doppler_path(orbit, now_s) if now_s else (orbit.satellite(), orbit.station())
         assert path
         notes = {"satellite": path[0].name, "number": path[0].number}
-        return replace(channel, path=path, notes=notes)
+        return replace(channel, path=path, notes=notes, sky=_sky(orbit))
     if len(known.listings) == 1:
         (listing,) = known.listings
         return replace(channel, notes={"satellite": listing.name, "number": listing.number})

@@ -30,11 +30,21 @@ class OrbitChoice:
         """Whether the command line names a satellite or a file of them."""
         return bool(self.element_files or self.wanted)
 
+    def catalogue(self) -> list[Satellite]:
+        """All that the elements hold. A large file takes seconds, so a command reads it once."""
+        from ...orbit import load_satellites
+
+        paths = self.element_files or current_config().elements
+        read = click.get_current_context().meta.setdefault("skystation.elements", {})
+        if paths not in read:
+            read[paths] = load_satellites(*paths)
+        return list(read[paths])
+
     def satellites(self) -> list[Satellite]:
         """Those named by --sat, or else all."""
-        from ...orbit import find_satellite, load_satellites
+        from ...orbit import find_satellite
 
-        known = load_satellites(*(self.element_files or current_config().elements))
+        known = self.catalogue()
         return list(dict.fromkeys(find_satellite(known, name) for name in self.wanted)) or known
 
     def satellite(self) -> Satellite:

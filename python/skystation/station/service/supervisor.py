@@ -217,7 +217,7 @@ class Service:
         tally.listened_s += progress.listened_s - (before.listened_s if before else 0)
         tally.overflows += progress.overflows - (before.overflows if before else 0)
         news = (heard for heard in progress.heard if not self.commander.is_echo(heard))
-        batch = [self._outputs.annotate(heard) for heard in news]
+        batch = [self._outputs.interpret(self._outputs.annotate(heard)) for heard in news]
         tally.heard_from.update(heard.notes.get("number") for heard in batch)
         self.archive.log_heard([heard.as_json() for heard in batch], self.clock.now_s())
         for heard in batch:
