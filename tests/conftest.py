@@ -3,13 +3,13 @@ import json
 import os
 import re
 import signal
-import subprocess
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
 
+from forking import Forker
 from lacking import pytest_make_collect_report, pytest_runtest_makereport, skip_unless  # noqa: F401
 from n210.bench import Bench
 from standin.radio import StandIn
@@ -23,7 +23,9 @@ PACKAGES = BUILD / "lib/python3/dist-packages"
 
 sys.path.insert(0, str(PACKAGES))
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(PACKAGES), os.getenv("PYTHONPATH")]))
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Every command would compile our modules again.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["MPLCONFIGDIR"] = str(BUILD / "matplotlib")
 os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(BUILD / "standin")
 os.environ["GR_SATELLITES_SUBMIT_TLM"] = "0"
 # A run in the background ignores Ctrl-C, and one under `nohup` a hang-up. The commands that we stop
@@ -51,12 +53,12 @@ class Cli:
 
     path = COMMAND
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, forker):
+        self.folder, self._forker = folder, forker
 
     def __call__(self, *arguments, status=0, stdin=b""):
         command = [COMMAND, *map(str, arguments)]
-        done = subprocess.run(command, input=stdin, capture_output=True, cwd=self.folder)
+        done = self._forker.run(command, stdin, self.folder)
         done.stdout, done.stderr = done.stdout.decode(), without_retries(done.stderr.decode())
         assert status in (done.returncode, None), done.stderr
         assert "Traceback" not in done.stderr
@@ -67,9 +69,15 @@ class Cli:
         return [json.loads(line) for line in printed.splitlines()]
 
 
+@pytest.fixture(scope="session")
+def _forker():
+    with closing(Forker()) as forker:
+        yield forker
+
+
 @pytest.fixture
-def cli(tmp_path):
-    return Cli(tmp_path)
+def cli(tmp_path, _forker):
+    return Cli(tmp_path, _forker)
 
 
 @pytest.fixture
@@ -95,7 +103,6 @@ def _away_from_the_users_files(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("xdg")
     for kind in "CONFIG", "DATA", "STATE", "CACHE":
         monkeypatch.setenv(f"XDG_{kind}_HOME", str(home / kind.lower()))
-    monkeypatch.setenv("MPLCONFIGDIR", str(BUILD / "matplotlib"))
 
 
 @pytest.fixture(scope="session")
