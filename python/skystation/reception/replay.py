@@ -29,9 +29,12 @@ def _fitted(channel: Channel, recording: Recording) -> Channel:
     if channel.path and not recording.is_iq:
         log.warning("%s: is audio, so it is decoded without Doppler correction", recording.name)
         return replace(channel, path=None)
-    if channel.path and recording.captures[0].start is None:
+    needs_doppler = channel.path or channel.names_any
+    if needs_doppler and not recording.is_iq:
+        raise InputError("--sat all goes by Doppler shift, which audio has lost; give it IQ")
+    if needs_doppler and recording.captures[0].start is None:
         raise InputError("Doppler correction needs the time of the first sample; give --start")
-    if channel.path and not recording.captures[0].centre_hz:
+    if needs_doppler and not recording.captures[0].centre_hz:
         raise InputError("Doppler correction needs the radio frequency; give --freq")
     return channel
 
@@ -94,7 +97,7 @@ class Replay:
         """Adds to `heard`."""
         if not self.has_ended:
             has_ended = self._reception.wait() if wait else self._reception.wait(0)
-            self.heard += self._readings.news(self._reception.take())
+            self.heard += self._named(self._readings.news(self._reception.take()), has_ended)
             self.error, self.has_ended = self._source.error, has_ended
             if has_ended:
                 self._take_stock()
@@ -108,6 +111,14 @@ class Replay:
             self._source.finish()
             self._reception.wait(None)
             self.collect(wait=False)
+
+    def _named(self, news: Iterable[Heard], is_last: bool) -> Iterable[Heard]:
+        """A stream with no known end may be live, so its frames cannot wait for hindsight."""
+        if not self._namer:
+            return news
+        if self._source.recording.sample_count is None:
+            return self._namer.at_once(news)
+        return self._namer.in_hindsight(news, is_last)
 
     def _take_stock(self) -> None:
         signals, recording = self._reception.signals, self._source.recording
@@ -140,7 +151,11 @@ class Replay:
             )
         except InputError as error:
             raise InputError(f"{recording.name}: {error}") from error
-        self.transmitters = self._reception.transmitters
+        self.transmitters, self._namer = self._reception.transmitters, None
+        if any(one.sky for one in channels):
+            from .naming import namer_for
+
+            self._namer = namer_for(channels)
         self._reception.start()
 
 
