@@ -95,8 +95,6 @@ class pointing(PacedBlock):
             self._clock = rehearsal_clock(self._start_s, self._time_factor)
         return super().start()
 
-    stop = PacedBlock.stop  # a released name of this class
-
     def _under_way(self, station: Observer | str) -> Observer:
         observer = as_observer(station)
         if isinstance(observer, Station) and self._motion[0]:
