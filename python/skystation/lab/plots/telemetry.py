@@ -55,15 +55,16 @@ class _Panel:
 
 def plot_telemetry(path: Path, pairs: Iterable[tuple[Logged, Reading]]) -> int:
     """Gives how many values had no room. Repaired frames are left out, and alarms are red."""
-    panels: dict[tuple[str, str], _Panel] = {}
+    panels: dict[tuple[str, str, str], _Panel] = {}
     is_dated = None
     for frame, reading in pairs:
         is_dated = not math.isnan(frame.time_s) if is_dated is None else is_dated
         time_s = frame.time_s if is_dated else frame.number("offset_s")
         if frame.check != "repaired" and time_s is not None and not math.isnan(time_s):
             for name, found in reading.values.items():
-                if (key := (frame.satellite, name)) not in panels:
-                    panels[key] = _Panel(" ".join(key).strip(), str(reading.units.get(name, "")))
+                if (key := (frame.satellite, reading.kind, name)) not in panels:
+                    title = " ".join(filter(None, key))
+                    panels[key] = _Panel(title, str(reading.units.get(name, "")))
                 panels[key].add(time_s, found, name in reading.alarms)
     drawn = [one for one in panels.values() if one.points and len(one.states) <= _MOST_STATES]
     if not drawn:
