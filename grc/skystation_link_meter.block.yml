@@ -13,6 +13,7 @@ parameters:
   options: [ui, unchecked]
   option_labels: [AX.25 UI frames, No protocol]
 - {id: is_sending, label: Sending, dtype: bool, default: 'True'}
+- {id: is_loopback, label: Hears itself, dtype: bool, default: 'False'}
 - {id: baud, label: Baud, dtype: real, default: 200e3 / 30, hide: part}
 - {id: lengths, label: Lengths, dtype: int_vector, default: '[500, 700, 1000, 1500, 2000]', hide: part}
 - {id: repeats, label: Repeats, dtype: int, default: '10', hide: part}
@@ -36,7 +37,8 @@ templates:
   make: |-
     <% win = 'self._%s_win' % id %>\
     skystation.link_meter(${callsign}, ${way}, is_sending=${is_sending}, baud=${baud},
-        lengths=${lengths}, repeats=${repeats}, csv_path=${csv_path}, title=${title})
+        lengths=${lengths}, repeats=${repeats}, csv_path=${csv_path}, title=${title},
+        is_loopback=${is_loopback})
     ${win} = self.${id}.qwidget()
     ${gui_hint() % win}
   callbacks:
@@ -46,7 +48,9 @@ templates:
 documentation: |-
   Sends test texts, recognises those that arrive, and shows their SNR and their bit, character and frame error rates, with the damage marked. The two ends may be on different computers.
 
-  With a call sign in Send as, it sends texts of the given Lengths, Repeats times each, round and round, as fast as Baud allows. A meter that listens needs the same Lengths and Repeats. It counts from the first frame that it recognises, and counts a frame as lost when a later one arrives. Each whole text adds a line to the CSV file.
+  With a call sign in Send as, it sends texts of the given Lengths, Repeats times each, round and round, as fast as Baud allows. A meter that listens needs the same Lengths and Repeats. Each whole text adds a line to the CSV file.
+
+  Set Hears itself when the meter's own texts come back to it. It then counts every text that it sends, and one that has not arrived a few seconds after its end is lost. Otherwise it counts from the first frame that it recognises, and a frame is lost when a later one arrives. In AX.25, a short frame with the text's number goes before each text, and gets through when the long ones do not.
 
   Output frames: with the way AX.25 UI frames, PDUs for an HDLC framer.
 

@@ -61,3 +61,35 @@ def test_an_outage_is_lost_but_a_late_start_a_repeat_and_a_restart_are_not():
     again = [(air[60][0] + time_s, frame) for time_s, frame in air[:10]]
     score = total(Tally("ui", TEXTS, BAUD), air[41:60] + air[59:60] + again)
     assert (score.frames, score.frame_errors) == (29, 0)
+
+
+def test_headings_show_the_loss_of_texts_of_which_nothing_arrives():
+    headings = [(2.0 * number, trials.heading(number, "N0CALL")) for number in (3, 4, 4, 8, 999)]
+    score = total(Tally("ui", TEXTS, BAUD), headings)
+    assert (score.texts, score.texts_intact, score.characters, score.fer) == (5, 0, 5700, 1)
+
+
+def test_headings_cost_a_clean_series_nothing():
+    frames = [
+        frame
+        for number, text in enumerate(TEXTS)
+        for frame in (trials.heading(number, "N0CALL"), *trials.burst(text, "ui", "N0CALL"))
+    ]
+    score = total(Tally("ui", TEXTS, BAUD), enumerate(frames * 2))
+    assert (score.texts, score.texts_intact, score.frame_errors) == (100, 100, 0)
+
+
+@pytest.mark.parametrize("way", ["ui", "unchecked"])
+def test_a_sender_counts_each_of_its_texts_once_however_late_it_arrives(way):
+    def arrival(number):
+        return [(0, frame) for frame in trials.burst(TEXTS[number % 50], way, "N0CALL")]
+
+    tally = Tally(way, TEXTS, BAUD)
+    tally.skip(48)
+    tally.expect(52)  # into the next round
+    assert total(tally, arrival(47)) == Score()
+    lost = sum((one.score for one in tally.give_up(51)), Score())
+    assert (lost.texts, lost.characters, lost.ber) == (3, 4000, 0.5)
+    assert total(tally, arrival(50)) == Score()
+    assert total(tally, arrival(51)).texts_intact == 1
+    assert tally.give_up(52) == []

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recognises the test texts in what a receiver gives, with no other link to their sender."""
 
+import re
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from ..base.files import append_line
 from ..base.units import format_time
 from .frames import parse
-from .trials import PIECE_BYTES, SIGNATURE, Score, cut, score_piece
+from .trials import HEADING, PIECE_BYTES, SIGNATURE, Score, cut, score_piece
 
 # Shares of a piece's bits that may be wrong. Noise comes no nearer than a third to any packet, and
 # one packet seldom nearer than a tenth to another.
@@ -20,6 +21,7 @@ _MOST_WRONG_NEARBY, _MOST_WRONG_AFAR = 0.25, 0.08
 _NEARBY_PIECES = 8
 _MOST_WRONG_SIGNATURE_BITS = 4
 _MOST_DELAY_S = 5  # by which one piece may be held up more than another
+_HEADING = re.compile(re.escape(HEADING) + rb"(\d{1,7})")
 _ONES = np.array([value.bit_count() for value in range(256)], np.uint8)
 
 
@@ -52,10 +54,10 @@ class ScoreSheet:
 
 
 class Tally:
-    """Follows one way's series of texts. A piece counts as lost when a later one arrives.
+    """Follows one way's series of texts. A later piece or heading shows a piece to be lost.
 
-    The series goes round and round, and counting begins with the first piece that is heard; but if
-    it `is_sent_once`, all of it counts.
+    The series goes round and round, and counting begins with the first piece that is heard. But
+    once the tally knows what was sent, by `expect` or because it `is_sent_once`, all of that counts.
     """
 
     def __init__(
@@ -66,14 +68,35 @@ class Tally:
         padded = b"".join(piece.ljust(PIECE_BYTES[way]) for _, piece in self._pieces)
         self._known = np.frombuffer(padded, np.uint8).reshape(len(self._pieces), -1)
         self._piece_s = 8 * sum(map(len, texts)) / len(self._pieces) / baud  # at the least
-        self._is_sent_once, self._next, self._counted = is_sent_once, 0, 0
-        self._heard_s = 0.0 if is_sent_once else None
+        self._starts = np.cumsum([0, *(len(cut(text, way)) for text in texts)]).tolist()
+        self._next = self._counted = 0
+        self._expected: int | None = None  # pieces
+        self._heard_s: float | None = None
         self._text_score = Score()
+        if is_sent_once:
+            self.expect(len(texts))
+
+    def expect(self, texts: int) -> None:
+        """So many texts have been sent in all, from the start of the series."""
+        self._expected = self._pieces_in(texts)
+        self._heard_s = self._heard_s or 0.0
+
+    def skip(self, texts: int) -> None:
+        """So many texts have been sent in all, and none of them is to count."""
+        self.expect(texts)
+        self._counted = self._pieces_in(texts)
+        self._next, self._text_score = self._counted % len(self._pieces), Score()
+
+    def give_up(self, texts: int, snr_db: float | None = None) -> list[Outcome]:
+        """What is still missing of the first so many texts that were sent, as lost."""
+        return self._lose(self._pieces_in(texts) - self._counted, snr_db)
 
     def hear(self, frame: bytes, time_s: float, snr_db: float | None = None) -> list[Outcome]:
         """The pieces that this frame shows to be lost, then its own; none if it is not of ours."""
         if (content := self._content(frame)) is None:
             return []
+        if heading := _HEADING.fullmatch(content):
+            return self._hear_heading(int(heading[1]) - 1, time_s, snr_db)
         padded = np.frombuffer(content.ljust(PIECE_BYTES[self._way]), np.uint8)
         skipped, wrong_bits = self._likeliest(padded)
         place = (self._next + skipped) % len(self._pieces)
@@ -81,29 +104,50 @@ class Tally:
         is_nearby = self._heard_s is not None and skipped <= _NEARBY_PIECES
         if wrong_bits > 8 * len(padded) * (_MOST_WRONG_NEARBY if is_nearby else _MOST_WRONG_AFAR):
             return []
-        if self._is_sent_once:
-            if self._counted + skipped >= len(self._pieces):
-                return []
+        # The short ends of texts are too alike to start from.
+        is_distinct = len(sent) >= min(16, len(self._texts[self._pieces[place][0]]))
+        if (missed := self._missed_before(place, time_s, is_distinct)) is None:
+            return []
+        return [*self._lose(missed), self._advance(padded.tobytes()[: len(sent)], snr_db)]
+
+    @property
+    def is_finished(self) -> bool:
+        return self._counted == self._expected
+
+    def finish(self) -> list[Outcome]:
+        """The rest of a series that is sent once, as lost."""
+        return self.give_up(len(self._texts))
+
+    def _pieces_in(self, texts: int) -> int:
+        rounds, rest = divmod(texts, len(self._texts))
+        return int(rounds * len(self._pieces) + self._starts[rest])
+
+    def _hear_heading(self, number: int, time_s: float, snr_db: float | None) -> list[Outcome]:
+        if not 0 <= number < len(self._texts):
+            return []
+        return self._lose(self._missed_before(self._starts[number], time_s, True) or 0, snr_db)
+
+    def _missed_before(self, place: int, time_s: float, may_start: bool) -> int | None:
+        """How many pieces were lost, if the sender has reached this place. None if it has not."""
+        skipped = (place - self._next) % len(self._pieces)
+        if self._expected is not None:
+            if self._counted + skipped >= self._expected:
+                return None
         elif (
             self._heard_s is None
             or skipped * self._piece_s > time_s - self._heard_s + _MOST_DELAY_S
         ):
             is_repeat = self._heard_s is not None and skipped >= len(self._pieces) - _NEARBY_PIECES
-            if is_repeat or len(sent) < min(16, len(self._texts[self._pieces[place][0]])):
-                return []  # the short ends of texts are too alike to start from
+            if is_repeat or not may_start:
+                return None
             self._next, skipped, self._text_score = place, 0, Score()  # a sender that is new to us
         self._heard_s = time_s
-        lost = [self._advance(None) for _ in range(skipped)]
-        return [*lost, self._advance(padded.tobytes()[: len(sent)], snr_db)]
+        return skipped
 
-    @property
-    def is_finished(self) -> bool:
-        return self._is_sent_once and self._counted == len(self._pieces)
-
-    def finish(self) -> Iterator[Outcome]:
-        """The rest of a series that is sent once, as lost."""
-        for _ in range(len(self._pieces) - self._counted):
-            yield self._advance(None)
+    def _lose(self, pieces: int, snr_db: float | None = None) -> list[Outcome]:
+        """The SNR is the present one, so only the pieces of the last few seconds are given it."""
+        ages_s = self._piece_s * np.arange(pieces)[::-1]
+        return [self._advance(None, snr_db if age_s < _MOST_DELAY_S else None) for age_s in ages_s]
 
     def _likeliest(self, padded: NDArray[np.uint8]) -> tuple[int, int]:
         """How many pieces ahead the best match lies, and by how many bits it differs."""

@@ -19,6 +19,7 @@ PIECE_BYTES = {"unchecked": 16, "ui": DEFAULT_INFO_BYTES}  # of text, in a packe
 _FRAMING_BITS = {"unchecked": 30 + 20, "ui": 16 + 16}  # guard and sync; FCS and two flags
 SNR_BELOW_EBN0_DB = 10 * np.log10(1.5)  # the signal is 1.5 times as wide as its baud rate
 SIGNATURE = b"DE: "  # opens a packet that holds the sender's call sign
+HEADING = b"#"  # opens a UI frame that holds a text's number
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,15 @@ def burst(text: bytes, way: str, callsign: str) -> list[bytes]:
     return [
         piece.ljust(PIECE_BYTES[way]) for piece in (SIGNATURE + callsign.encode(), *cut(text, way))
     ]
+
+
+def heading(number: int, callsign: str) -> bytes:
+    """A UI frame with the number of the text that follows, counted from 0 but written from 1.
+
+    It is a twelfth as long as the text's frames, so it arrives when they do not, and shows their
+    loss to a listener.
+    """
+    return ui_frame(callsign, "TEST", HEADING + b"%d" % (number + 1))
 
 
 def airtime_s(frames: Sequence[bytes], way: str, baud: float) -> float:

@@ -8,9 +8,10 @@ from PyQt5 import QtGui, QtWidgets
 
 from ....link.tally import Outcome
 from ....link.trials import Score
-from .panel import Panel, Table, fixed_font, readout
+from .fonts import fixed_font
+from .panel import Panel, Table, readout
 
-_HEADINGS = "Way", "Length", "Intact", "SNR, dB", "BER", "CER", "FER"
+_HEADINGS = "Way", "Length", "Intact", "SNR (dB)", "BER", "CER", "FER"
 _WAYS = {"unchecked": "No protocol", "ui": "AX.25 UI"}
 _KEY = "The text that arrives. Damage is orange, and losses grey."
 _DAMAGED = '<span style="background: #d55e00; color: white">{}</span>'
@@ -20,7 +21,7 @@ _LOST = '<span style="background: #dddddd; color: #777777">{}</span>'
 class LinkView(Panel):
     def __init__(self, title: str, clear: Callable[[], None]) -> None:
         super().__init__(title)
-        self._table, self._status = Table(_HEADINGS, snug=3), readout()
+        self._table, self._status = Table(_HEADINGS, snug=4), readout()
         self._page = QtWidgets.QTextEdit()
         self._page.setReadOnly(True)
         self._page.setFont(fixed_font())
@@ -41,8 +42,10 @@ class LinkView(Panel):
         recent: Sequence[Outcome],
         status: str,
         unheard: bytes,
+        is_stale: bool,
     ) -> None:
         self._status.setText(status)
+        self._table.setEnabled(not is_stale)
         is_sender = bool(unheard)  # so far, and perhaps it has no receiver
         self._table.setVisible(not is_sender)
         self.grid.setColumnStretch(0, not is_sender)
