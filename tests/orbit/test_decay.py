@@ -142,3 +142,10 @@ def test_the_reentry_of_genesat(shared, days_left):
     reentry = analyse_decay(Satellite(known)).reentry
     assert abs(reentry.time_s - end_s) < 0.2 * days_left * DAY_S
     assert reentry.earliest_s < end_s < reentry.latest_s
+
+
+def test_the_example_histories_need_no_file(cli):
+    found = {one["name"]: one for one in cli.json("decay", "--example")}
+    assert found["LAPAN-TUBSAT"]["decay_km"] == pytest.approx(22.086, abs=1e-3)
+    assert found["GENESAT-1"]["reentry"].startswith("2010-08-04")
+    assert len(found["ISS (ZARYA)"]["manoeuvres"]) == 5

@@ -2,11 +2,15 @@
 """Finding false element sets and manoeuvres in a history of heights."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .earth import DAY_S, Flags, Floats
+
+# Three real histories, for teaching. CREDITS.txt, beside the file, says where they are from.
+EXAMPLE_HISTORIES = Path(__file__).with_name("histories") / "examples.tle"
 
 _FEWEST_SETS = 6
 _NEIGHBOURS = 3  # on each side; so three false sets in a row are still seen as false

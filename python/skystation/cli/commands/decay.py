@@ -17,6 +17,7 @@ from ...base.units import format_time
 from ...orbit import Decay, Satellite, analyse_decay
 from ...orbit.coverage import coverage_km2, overhead_pass_s
 from ...orbit.explanation import explain
+from ...orbit.history import EXAMPLE_HISTORIES
 from ...orbit.reentry import HORIZON_YEARS
 from ..options.common import FILE, TIME, json_option
 from ..options.orbit import OrbitChoice, sat_option
@@ -33,7 +34,10 @@ _FIGURES = {
 
 
 @click.command("decay")
-@click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True)
+@click.argument("files", metavar="[FILE...]", type=FILE, nargs=-1)
+@click.option(
+    "--example", is_flag=True, help="Read the histories of LAPAN-TUBSAT, GeneSat-1 and ISS."
+)
 @sat_option
 @click.option("--until", type=TIME, help="Use only the sets up to this time.")
 @click.option("--explain", "explains", is_flag=True, help="Explain the last set, field by field.")
@@ -42,6 +46,7 @@ _FIGURES = {
 @click.option("--csv", "as_csv", is_flag=True, help="A row for each set, for a spreadsheet.")
 def command(
     files: tuple[Path, ...],
+    example: bool,
     wanted: tuple[str, ...],
     until: datetime | None,
     explains: bool,
@@ -53,6 +58,10 @@ def command(
 
     A FILE holds a history of element sets, as TLE or OMM, in any order.
     """
+    if example:
+        files += (EXAMPLE_HISTORIES,)
+    if not files:
+        raise InputError("give a FILE of element sets, or --example for three real histories")
     if as_csv and (as_json or explains):
         raise InputError("--csv goes with neither --json nor --explain")
     satellites = _up_to(OrbitChoice(files, wanted).satellites(), until)
