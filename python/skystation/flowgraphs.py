@@ -15,8 +15,9 @@ from .config.file import load_config
 from .config.radio import parse_device
 from .devices.radio import usrp_checks
 from .devices.radio.port import check_frequency
+from .orbit.history import EXAMPLE_HISTORIES
 
-__all__ = ["Setup", "check_radio", "fit_window"]
+__all__ = ["EXAMPLE_HISTORIES", "Setup", "check_radio", "fit_window"]
 
 _log = logging.getLogger(__package__)
 
@@ -24,8 +25,6 @@ _UHD_REFUSAL = re.compile(
     r"(\S*) is not a valid .*?(subdevice|antenna|time source).*values are: \[(.*)]", re.DOTALL
 )
 _RATE_TOLERANCE = 1e-6
-_LEAST_PLOT_PX = 300, 220
-_FIRST_WINDOW_PX = 1100, 700
 
 
 class Setup:
@@ -68,27 +67,15 @@ def check_radio(usrp: Any, sample_rate_hz: float, freq_hz: float) -> None:
 
 
 def fit_window(flowgraph: Any) -> None:
-    """Lets plots shrink to fit a laptop, and gives a new window room for them.
+    """Lets plots shrink to fit a laptop, and has the text grow with the window, for a projector.
 
-    Spare height goes to the displays, which span several rows, and not to the controls. Warnings
-    appear at the window's foot.
+    Warnings appear at the window's foot.
     """
-    from PyQt5.QtWidgets import QWidget
-
     from .blocks.displays.views.notice import Notice
+    from .blocks.displays.views.window import lay_out
 
     flowgraph.top_scroll_layout.addWidget(Notice(_log))
-
-    for widget in flowgraph.findChildren(QWidget):
-        if widget.inherits("DisplayForm"):
-            widget.setMinimumSize(*_LEAST_PLOT_PX)
-    grid = flowgraph.top_grid_layout
-    for index in range(grid.count()):
-        row, _, row_span, _ = grid.getItemPosition(index)
-        if row_span == 1:
-            grid.setRowStretch(row, 0)
-    if not flowgraph.settings.contains("geometry"):
-        flowgraph.resize(*_FIRST_WINDOW_PX)
+    lay_out(flowgraph)
 
 
 def _given(text: str, default: Callable[[], str | None], name: str, example: str) -> str:

@@ -7,8 +7,10 @@ import re
 import subprocess
 import sys
 import time
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -31,10 +33,20 @@ def environment(home):
     }
 
 
+@cache
+def _companions_home():
+    return TemporaryDirectory()
+
+
+def companions_environment():
+    """With one home for all the tests, as reading the blocks into its cache takes seconds."""
+    return environment(_companions_home().name)
+
+
 def grcc(flowgraphs, folder):
     skip_unless(find_spec("gnuradio.qtgui"), "gr-qtgui")
     command = ["grcc", "--output", folder, *flowgraphs]
-    done = subprocess.run(command, env=environment(folder), capture_output=True, text=True)
+    done = subprocess.run(command, env=companions_environment(), capture_output=True, text=True)
     printed = done.stdout[-2000:] + done.stderr
     assert done.returncode == 0, printed
     assert "Error" not in done.stdout and "Traceback" not in done.stderr, printed
@@ -54,7 +66,7 @@ def runner(flowgraphs):
         started = []
 
         def start(name, **options):
-            started.append(Running(programs / f"{name}.py", tmp_path, **options))
+            started.append(Running(programs / f"{name}.py", tmp_path, is_prebuilt=True, **options))
             return started[-1]
 
         yield start
@@ -74,7 +86,8 @@ def started_in(test_file):
 class Running:
     """A compiled flowgraph under remote_control.py, with its keyword arguments as options."""
 
-    def __init__(self, program, folder, **options):
+    def __init__(self, program, folder, *, is_prebuilt=False, **options):
+        self._is_prebuilt, self._has_answered = is_prebuilt, False
         words = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
         self._stderr_path = folder / f"{program.stem}.stderr"
         with self._stderr_path.open("w") as errors:
@@ -101,6 +114,7 @@ class Running:
         print(expression, file=self.process.stdin, flush=True)
         for line in self.process.stdout:
             if ANSWER in line:
+                self._has_answered = True
                 return json.loads(line.partition(ANSWER)[2])
         raise AssertionError(f"the flowgraph ended: {self.stderr}")
 
@@ -112,7 +126,9 @@ class Running:
         return answer
 
     def close(self):
-        """Closes the window, and gives the exit status."""
+        """Closes the window, and gives the exit status. A window of ours must be fit to project."""
+        if self._has_answered and self._is_prebuilt:
+            assert self.ask("window_faults(top)") == []
         self.process.communicate(timeout=PATIENCE_S)
         assert not re.search("Traceback|RuntimeWarning|Fatal Python error", self.stderr), (
             self.stderr

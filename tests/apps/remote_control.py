@@ -17,7 +17,7 @@ from pathlib import Path
 
 import pmt
 from gnuradio import blocks, uhd
-from PyQt5 import QtCore, QtTest, QtWidgets
+from PyQt5 import QtCore, QtGui, QtTest, QtWidgets
 
 ANSWER = "answer: "
 OUR_OWN = r"type=soapy,driver=standin|type=usrp2(,addr\d?=127\.[\d.]+)+,?$"
@@ -68,6 +68,38 @@ def move_every_control(top):
     return len(moves)
 
 
+def window_faults(top):
+    """What makes the window unfit for a laptop or a projector."""
+    faults, heights_px = [], []
+    for size in (1100, 700), (1920, 1040):
+        top.resize(*size)
+        for _ in range(4):  # each layout asks the one around it in turn
+            QtWidgets.QApplication.sendPostedEvents()
+        least = top.top_widget.minimumSizeHint()
+        if least.boundedTo(top.top_scroll.size()) != least:
+            faults.append(f"needs {least.width()}×{least.height()} in a window of {size}")
+        for slider in top.findChildren(QtWidgets.QSlider):
+            if slider.width() < size[0] / 6:
+                faults.append(f"a slider of {slider.width()} px in a window of {size}")
+        heights_px.append(_text_heights_px(top))
+    small, large = heights_px
+    faults += [f"{one} does not grow" for one in small if large[one] < 1.3 * small[one]]
+    for view in top.findChildren(QtWidgets.QGraphicsView):
+        axes = view.getAxis("left"), view.getAxis("bottom")
+        if any(axis.isVisibleTo(axis.parentItem()) and not axis.labelText for axis in axes):
+            faults.append(f"an axis of {view.plotItem.titleLabel.text!r} has no label")
+    return faults
+
+
+def _text_heights_px(top):
+    kinds = QtWidgets.QLabel, QtWidgets.QAbstractScrollArea, QtWidgets.QLineEdit
+    heights_px = {one: one.fontMetrics().height() for one in top.findChildren(kinds)}
+    for view in top.findChildren(QtWidgets.QGraphicsView):
+        axis = view.getAxis("bottom")
+        heights_px[axis] = QtGui.QFontMetrics(axis.label.font()).height()
+    return heights_px
+
+
 def type_into(widget, keys):
     """Replaces what a widget's line holds. A carriage return is the Enter key."""
     line = widget.findChild(QtWidgets.QLineEdit)
@@ -79,6 +111,15 @@ def heard(top, port):
     """The metadata of the PDUs that have left this port of the flowgraph's receiver."""
     store = top.stores[port]
     return [pmt.to_python(pmt.car(store.get_message(n))) for n in range(store.num_messages())]
+
+
+def hasten(top, factor=5):
+    """Has a simulation send and play faster. A slow computer only lets the bursts queue up."""
+    for block in vars(top).values():
+        if type(block).__name__ == "silence_filler":
+            block._rate_hz *= factor
+        elif type(block).__name__ in ("link_meter", "numbered_beacon"):
+            block._tick = lambda tick=block._tick: tick() / factor
 
 
 def freeze(time_s):

@@ -4,6 +4,8 @@
 import re
 import select
 import socket
+import subprocess
+import sys
 import time
 from contextlib import closing
 
@@ -11,11 +13,12 @@ import numpy as np
 import pytest
 import soundfile
 import yaml
-from companion import ROOT, runner, started_in
+from companion import ROOT, companions_environment, runner, started_in
 from gnuradio.skystation.devices.radio.usrp_checks import claim
 from hamlib_daemons import Daemon, wait_until
 
 import simulated_sky as sky
+from lacking import needs_companion
 
 FLOWGRAPHS = sorted(ROOT.glob("apps/*.grc"))
 TRANSMITTERS = [path.stem for path in FLOWGRAPHS if "uhd_usrp_sink" in path.read_text()]
@@ -41,6 +44,26 @@ def test_no_default_names_a_radio_or_lets_one_transmit(path):
         for name in empty:
             assert (values[name]["value"], values["setup"][name]) == ("", name)
     assert f"`{path.name}`" in (ROOT / "docs/tasks/flowgraphs.md").read_text()
+
+
+def canvas_faults(*flowgraphs):
+    needs_companion()
+    command = ["xvfb-run", "-a", sys.executable, ROOT / "scripts/canvas.py", *flowgraphs]
+    done = subprocess.run(command, env=companions_environment(), capture_output=True, text=True)
+    assert done.returncode == bool(done.stdout) and "Traceback" not in done.stderr, done.stderr
+    return done.stdout.splitlines()
+
+
+def test_the_signals_path_is_first_and_whole_on_one_screen(tmp_path):
+    """docs/tasks/flowgraphs.md says how to lay a flowgraph out. The spoilt one shows each fault."""
+    spoilt = yaml.safe_load((ROOT / "apps/wspr_lab.grc").read_bytes())
+    places = {one["name"]: one["states"] for one in spoilt["blocks"]}
+    places["panel"]["coordinate"] = [1550, 8]
+    places["wav"]["coordinate"] = places["correlator"]["coordinate"]
+    (tmp_path / "spoilt.grc").write_text(yaml.safe_dump(spoilt))
+    faults = canvas_faults(*FLOWGRAPHS, tmp_path / "spoilt.grc")
+    assert [one for one in faults if not one.startswith("spoilt")] == []
+    assert re.search("panel reaches.*wav must lie below.*overlap", " ".join(faults))
 
 
 def test_every_block_is_on_a_canvas():
@@ -114,6 +137,7 @@ def test_text_goes_from_the_hf_transmitter_to_the_receiver(run, n210, tmp_path):
 
 def test_the_simulated_hf_link_carries_text(run):
     link = run("hf_simulation")
+    link.ask("hasten(top, 3)")
     link.wait_until("'came by skywave' in shown(top.received)")
     link.wait_until("heard(top, 'symbols')")
     link.ask("top.set_snr_db(-20)")
@@ -316,6 +340,7 @@ def test_text_goes_from_two_radios_to_two_sockets(run, n210):
 
 def test_the_skywave_simulation_changes_gear_and_streams(run):
     window = run("skywave_simulation", snr="20")
+    window.ask("hasten(top, 3)")
     window.wait_until("'east camp' in shown(top.received_1x1)")
     window.ask("(top.set_gear(5), top.set_streams(2))")
     lines = "len(shown(top.received_2x2).splitlines())"
@@ -325,6 +350,7 @@ def test_the_skywave_simulation_changes_gear_and_streams(run):
 
 def test_each_transmitter_in_the_busy_band_is_found(run):
     band = run("band_simulation")
+    band.ask("hasten(top, 3)")
     for mode in "afsk1200", "bpsk1200", "fsk9600":
         band.wait_until(f"'{mode}: ' in shown(top.found)")
     assert band.ask("move_every_control(top)") == 2

@@ -59,6 +59,16 @@ def test_the_doppler_curves_are_wider_for_higher_passes(run):
     assert curves.close() == 0
 
 
+def test_the_close_up_shows_a_step_of_46_hz(run):
+    dish = run("geostationary_pointing", speed=10, heading=90)
+    peak = "int(top.close_up._rows[0].argmax()) - 256"
+    bins = dish.wait_until(f"-100 < (bins := {peak}) < -25 and bins")
+    assert bins * 750 / 512 == pytest.approx(-46.1, abs=10)
+    width_px = dish.ask("top.close_up.qwidget()._plot.getViewBox().width()")
+    assert -bins / 512 * width_px > 12
+    assert dish.close() == 0
+
+
 def test_pointing_drives_the_rotator_behind_an_n210(run, n210):
     dish = run(
         "pointing_lab_n210",
@@ -80,6 +90,7 @@ def scores(path):
 
 def test_the_opened_up_receiver_is_within_1_db_of_theory(run, tmp_path):
     lab = run("hf_lab", snr=4, csv="texts.csv")
+    lab.ask("hasten(top)")
     lab.wait_until("len(open('texts.csv').readlines()) > 5")
     texts = scores(tmp_path / "texts.csv")
     lengths = [int(text["characters"]) for text in texts]
@@ -88,13 +99,26 @@ def test_the_opened_up_receiver_is_within_1_db_of_theory(run, tmp_path):
     ebn0_db = 4 + 10 * np.log10(1.5)
     assert theoretical_ber(ebn0_db + 0.5) < ber < theoretical_ber(ebn0_db - 1)
     assert np.mean([float(text["snr_db"]) for text in texts]) == pytest.approx(4, abs=0.7)
-    noise_db = float(re.search(r"noise +(\S+) dBFS", lab.ask("labels(top)"))[1])
+    noise_db = float(lab.wait_until(r"re.findall(r'noise +(\S+) dBFS', labels(top))")[0])
     assert noise_db == pytest.approx(20 * np.log10(0.68) - 4, abs=1)
-    assert "background-color:#d55e00" in lab.ask("top.findChild(QtWidgets.QTextEdit).toHtml()")
+    lab.wait_until("'background-color:#d55e00' in top.findChild(QtWidgets.QTextEdit).toHtml()")
 
-    lab.ask("top.set_snr_db(20), top.set_way('ui'), top.set_offset_hz(400), top.set_start_hz(400)")
+    lab.ask("top.set_way('ui')")
+    row = lab.wait_until("[row for row in table(top.meter) if row[:2] == ['AX.25 UI', 'all']]")[0]
+    assert row[2].startswith("0/") and float(row[-1]) > 0.7
+
+    lab.ask("top.set_snr_db(20), top.set_offset_hz(400), top.set_start_hz(400)")
     lab.wait_until("re.search(',ui,.*,0.000000$', open('texts.csv').read(), re.M) is not None")
     assert lab.ask("move_every_control(top)") == 8
+    assert lab.close() == 0
+
+
+def test_texts_count_as_lost_while_the_loop_is_unlocked(run):
+    lab = run("hf_lab", snr=20)
+    lab.ask("hasten(top), top.set_offset_hz(600), top.meter.clear()")
+    (total, *_) = lab.wait_until("'1.000' in sum(table(top.meter), []) and table(top.meter)")
+    assert total[0] == "No protocol" and re.fullmatch(r"0/[1-9]\d*", total[2])
+    assert float(total[4]) > 0.4
     assert lab.close() == 0
 
 
@@ -139,6 +163,10 @@ def test_the_simulated_wspr_band_shows_its_sliders(run):
     assert strong[3] == "-0.3"
     assert (float(frequency), float(snr)) == pytest.approx((-40, -22), abs=1.5)
     assert (float(dt), float(drift)) == pytest.approx((0.7, 2), rel=0.6)
+    lab.ask("top.throttle.set_sample_rate(30 * 375)")
+    lab.wait_until(
+        "[row[-1] for row in table(top.panel)[:2]] == ['N0XYZ EM10 30', 'K1ABC FN42 37']"
+    )
     assert lab.ask("move_every_control(top)") == 4
     assert lab.close() == 0
 
@@ -163,8 +191,15 @@ def test_the_wspr_correlator_listens_on_an_n210(run, n210, tmp_path, cli, monkey
 
 def test_decay_costs_pass_time_and_coverage(run):
     lab = run("decay_lab")
-    figures = {row[0]: row[1:] for row in lab.wait_until("table(top.panel)")}
-    assert figures["Height, km"] == ["632.591", "628.613", "400.000"]
-    assert figures["Overhead pass, s"] == ["788.7", "785.8", "605.0"]
-    assert lab.ask("move_every_control(top)") == 2
-    assert lab.close() == 0
+    view = "top.panel.qwidget()"
+    assert lab.wait_until("table(top.panel)")[0] == ["Height (km)", "632.591", "610.505", "400.000"]
+    lab.ask(f"{view}._picker.setValue(1), {view}.refresh()")  # the study's second set
+    figures = {row[0]: row[1:] for row in lab.ask("table(top.panel)")}
+    assert figures["Height (km)"] == ["632.591", "628.613", "400.000"]
+    assert figures["Overhead pass (s)"] == ["788.7", "785.8", "605.0"]
+    assert lab.ask(f"{view}._passes.item(2, 0).text()") == "09-19 02:19:08"  # it prints 02:19:12
+    lab.ask(f"{view}._names.setCurrentText('GENESAT-1'), {view}.refresh()")
+    assert lab.ask("table(top.panel)")[0][1:3] == ["416.493", "152.899"]
+    assert lab.ask(f"{view}._picker.maximum()") > 200
+    assert lab.ask("move_every_control(top)") == 4
+    assert (lab.close(), "warning" in lab.stderr) == (0, False)

@@ -13,7 +13,7 @@ from lacking import skip_unless
 # So many new wrappers are sure to move PyQt's table of them. A map's few do so by chance.
 PROGRAM = """
 from gnuradio import skystation
-from gnuradio.skystation.blocks.views.notice import Notice
+from gnuradio.skystation.blocks.displays.views.notice import Notice
 from PyQt5 import QtCore, QtWidgets
 import logging
 

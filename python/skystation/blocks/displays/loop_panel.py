@@ -11,7 +11,7 @@ from gnuradio import gr
 
 from ...base.errors import InputError
 from ...base.ports import to_pdu
-from .views.panel import BLUE, GREEN, ORANGE, Panel, dots, plot, readout
+from .views.panel import BLUE, GREEN, RED, Panel, dots, line, plot, readout
 
 _STEP = 64  # symbols; short enough that a fade or a burst's end spoils few of them
 _SHOWN_SYMBOLS = 8 * _STEP
@@ -30,21 +30,26 @@ class _View(Panel):
         super().__init__(title)
         self._times_ms = np.arange(_SHOWN_SYMBOLS) * 1000 / baud
         short, long = (0, self._times_ms[-1]), (-_HISTORY_S, 0)
-        eye = plot("Eye, over symbols", xRange=(-1.05, 1.05), yRange=(-1.8, 1.8))
-        points = plot("Constellation", xRange=(-1.8, 1.8), yRange=(-1.8, 1.8))
-        phase = plot("Loop phase, °, over ms", xRange=short, yRange=(-210, 210))
-        error = plot("Phase error, °, over ms", xRange=short, yRange=(-105, 105))
-        self._frequency_plot = plot("Loop frequency, Hz, over s", xRange=long)
-        lock = plot("Lock, over s", xRange=long, yRange=(-0.1, 1.1))
+        eye = plot(
+            "Eye diagram", "Time (symbols)", "Amplitude", xRange=(-1.1, 1.1), yRange=(-1.8, 1.8)
+        )
+        points = plot(
+            "Constellation", "In-phase", "Quadrature", xRange=(-1.8, 1.8), yRange=(-1.8, 1.8)
+        )
+        phase = plot("Loop phase", "Time (ms)", "Phase (°)", xRange=short, yRange=(-250, 250))
+        error = plot("Phase error", "Time (ms)", "Error (°)", xRange=short, yRange=(-125, 125))
+        self._frequency_plot = plot("Loop frequency", "Time (s)", "Offset (Hz)", xRange=long)
+        lock = plot("Lock detector", "Time (s)", "Lock", xRange=long, yRange=(-0.2, 1.2))
         points.setAspectLocked()
-        for widget, step in (eye, 1), (points, 1), (phase, 90), (error, 45), (lock, 0.5):
+        for widget, step in (eye, 1), (points, 1), (phase, 180), (error, 90), (lock, 0.5):
             widget.getAxis("left").setTickSpacing(step, step)
         for number, widget in enumerate((eye, points, phase, error, self._frequency_plot, lock)):
             widget.showGrid(True, True, 0.15)
             self.grid.addWidget(widget, number % 2, number // 2)
         self._eye, self._points = eye.plot(pen=f"{BLUE}50"), dots(points, BLUE)
-        self._phase, self._error = phase.plot(pen=ORANGE), error.plot(pen=ORANGE)
-        self._frequency, self._lock = self._frequency_plot.plot(pen=GREEN), lock.plot(pen=GREEN)
+        self._phase, self._error = phase.plot(pen=line(RED)), error.plot(pen=RED)
+        self._frequency = self._frequency_plot.plot(pen=line(GREEN))
+        self._lock = lock.plot(pen=line(GREEN))
         self._figures = readout()
         self.grid.addWidget(self._figures, 2, 0, 1, 3)
 

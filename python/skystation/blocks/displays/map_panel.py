@@ -69,7 +69,7 @@ class _View(Panel):
     def __init__(self, title: str, mask_deg: float) -> None:
         super().__init__(title)
         self._mask_deg = mask_deg
-        chart = plot("", "Longitude, °", "Latitude, °", xRange=(-180, 180), yRange=(-90, 90))
+        chart = plot("", "Longitude (°)", "Latitude (°)", xRange=(-180, 180), yRange=(-90, 90))
         chart.getViewBox().setBackgroundColor(_SEA)
         chart.setMouseEnabled(True, True)
         chart.setLimits(xMin=-180, xMax=180, yMin=-90, yMax=90)
@@ -115,7 +115,7 @@ class _View(Panel):
             f'<b style="color: {_PENS[name].color().name()}">{text}</b>'
             for name, text in globe.captions.items()
         )
-        self._space.setTitle(", ".join(captions), size="10pt")
+        self._space.set_title(", ".join(captions))
         for mark, end_km in zip(self._ends, (globe.station_km, satellite_km), strict=True):
             across, up = globe.project(end_km, is_on_ground=False)
             mark.setData(across[np.isfinite(up)], up[np.isfinite(up)])

@@ -19,7 +19,7 @@ from ...products.pictures.raster import (
     theoretical_ber,
 )
 from ..forgiving import forgiving
-from .views.panel import BLUE, ORANGE, RED, Panel, dots, pg, plot, readout
+from .views.panel import BLUE, ORANGE, RED, Panel, dots, line, pg, plot, readout
 
 _SETTLING_ROWS = 8  # after a change, while the buffers empty and the loops lock
 _LEAST_ROWS = 5  # for a result to stay on the plot
@@ -66,7 +66,11 @@ class _View(Panel):
             self.grid.addWidget(frame, 0, column)
         self._received, self._cursor = pictures[1], frame.plot(pen=RED)
         chart = plot(
-            "Bit error rate", "Eb/N0, dB", xRange=_SHOWN_DB, yRange=(-_SHOWN_DECADES - 0.4, 0.4)
+            "Bit error rate",
+            "Eb/N0 (dB)",
+            "BER",
+            xRange=_SHOWN_DB,
+            yRange=(-_SHOWN_DECADES - 0.4, 0.4),
         )
         chart.getAxis("left").setTicks(
             [[(-n, f"1e-{n}" if n else "1") for n in range(_SHOWN_DECADES + 1)]]
@@ -75,7 +79,7 @@ class _View(Panel):
         chart.addLegend(offset=(4, -4), verSpacing=-6)
         levels_db = np.linspace(*_SHOWN_DB)
         theory = np.log10([theoretical_ber(level) for level in levels_db])
-        chart.plot(levels_db, theory, pen="k", name="Theory", antialias=True)
+        chart.plot(levels_db, theory, pen=line("k"), name="Theory", antialias=True)
         self._marks = dots(chart, BLUE, 8, name="Earlier"), dots(chart, ORANGE, 11, name="Now")
         for marks in self._marks:
             marks.setData([0], [1])  # off the plot; the legend takes its colours from a point

@@ -10,11 +10,11 @@ from PyQt5 import QtCore, QtGui, QtWidgets
 from ...base.units import format_time
 from ..message_block import MessageBlock
 from ..orbits.look_messages import finite_entry
+from .views.fonts import fixed_font
 
 _MOST_TRAIL_POINTS = 2000
 _TRAIL_STEP = 0.004  # of the chart's radius
 _TRAIL_BREAK = 0.3  # a longer step is another satellite
-_MARGIN_PX = 18
 _SATELLITE_COLOUR = QtGui.QColor("#d55e00")
 _LATEST_S = 2.5e11  # a later time has no date
 _READINGS = {
@@ -41,7 +41,7 @@ def _on_chart(azimuth_deg: float, elevation_deg: float, horizon: float = 1) -> Q
 class _Chart(QtWidgets.QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumSize(180, 180)
+        self.setMinimumSize(150, 150)
         self._trail: deque[QtCore.QPointF] = deque(maxlen=_MOST_TRAIL_POINTS)
         self._place: QtCore.QPointF | None = None
         self._is_up = False
@@ -56,7 +56,8 @@ class _Chart(QtWidgets.QWidget):
         self.update()
 
     def paintEvent(self, _: Any) -> None:
-        radius = min(self.width(), self.height()) / 2 - _MARGIN_PX
+        radius = min(self.width(), self.height()) / 2 - self.fontMetrics().height()
+        mark_px = self.fontMetrics().height() / 3
         with QtGui.QPainter(self) as painter:
             painter.setRenderHint(QtGui.QPainter.Antialiasing)
             painter.translate(self.width() / 2, self.height() / 2)
@@ -66,13 +67,13 @@ class _Chart(QtWidgets.QWidget):
                 painter.setPen(QtGui.QPen(_SATELLITE_COLOUR, 2))
                 painter.drawPolyline(to_pixels.map(QtGui.QPolygonF(self._trail)))
                 painter.setBrush(_SATELLITE_COLOUR if self._is_up else QtCore.Qt.BrushStyle.NoBrush)
-                painter.drawEllipse(to_pixels.map(self._place), 5, 5)
+                painter.drawEllipse(to_pixels.map(self._place), mark_px, mark_px)
 
     def _draw_grid(self, painter: QtGui.QPainter, radius: float) -> None:
-        zenith = QtCore.QPointF()
+        zenith, margin_px = QtCore.QPointF(), self.fontMetrics().height()
         for quarter, letter in enumerate("NESW"):
-            box = QtCore.QRectF(0, 0, _MARGIN_PX, _MARGIN_PX)
-            box.moveCenter(_on_chart(90 * quarter, 0, radius + _MARGIN_PX / 2))
+            box = QtCore.QRectF(0, 0, margin_px, margin_px)
+            box.moveCenter(_on_chart(90 * quarter, 0, radius + margin_px / 2))
             painter.drawText(box, QtCore.Qt.AlignmentFlag.AlignCenter, letter)
         painter.setPen(self.palette().mid().color())
         painter.setBrush(self.palette().base())
@@ -80,6 +81,7 @@ class _Chart(QtWidgets.QWidget):
             painter.drawEllipse(zenith, radius * third / 3, radius * third / 3)
         for quarter in range(4):
             painter.drawLine(zenith, _on_chart(90 * quarter, 0, radius))
+        painter.setPen(self.palette().text().color())
         for elevation_deg in 30, 60:
             painter.drawText(_on_chart(135, elevation_deg, radius), f"{elevation_deg}°")
 
@@ -90,7 +92,7 @@ class _View(QtWidgets.QGroupBox):
     def __init__(self, title: str) -> None:
         super().__init__(title)
         self._chart, self._figures = _Chart(), QtWidgets.QLabel()
-        self._figures.setFont(QtGui.QFontDatabase.systemFont(QtGui.QFontDatabase.FixedFont))
+        self._figures.setFont(fixed_font())
         row = QtWidgets.QHBoxLayout(self)
         row.addWidget(self._chart, stretch=1)
         row.addWidget(self._figures)

@@ -15,7 +15,7 @@ from ..message_block import MessageBlock
 from ..wspr.wspr_log import read_spot
 from .views.panel import Panel, Table
 
-_HEADINGS = "UTC", "SNR, dB", "DT, s", "Frequency, Hz", "Drift, Hz", "Spread, Hz", "Message"
+_HEADINGS = "UTC", "SNR (dB)", "DT (s)", "Frequency (Hz)", "Drift (Hz)", "Spread (Hz)", "Message"
 _MOST_SPOTS = 500
 _DECODED_AT_S = 118
 _LATEST_JOINING_S = 10  # a slot that began longer ago than this has lost much of its signal

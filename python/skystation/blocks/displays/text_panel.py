@@ -8,6 +8,7 @@ from PyQt5 import QtCore, QtGui, QtWidgets
 
 from ...link.lines import TextStream, printable_lines
 from ..message_block import MessageBlock
+from .views.fonts import fixed_font
 
 _MOST_LINES = 2000
 
@@ -21,7 +22,7 @@ class _View(QtWidgets.QGroupBox):
         self._page.setReadOnly(True)
         self._page.setMaximumBlockCount(_MOST_LINES)
         self._page.setUndoRedoEnabled(False)
-        self._page.setFont(QtGui.QFontDatabase.systemFont(QtGui.QFontDatabase.FixedFont))
+        self._page.setFont(fixed_font())
         QtWidgets.QVBoxLayout(self).addWidget(self._page)
         self.arrived.connect(self._append)
 

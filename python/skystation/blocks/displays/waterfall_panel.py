@@ -26,7 +26,7 @@ class _View(Panel):
     def __init__(self, title: str, rate_hz: float, span_s: float, has_levels: bool) -> None:
         super().__init__(title)
         self._rate_hz, self._span_s = rate_hz, span_s
-        self._plot = plot("", y_label="Seconds ago", yRange=(0, span_s))
+        self._plot = plot("", y_label="Time ago (s)", yRange=(0, span_s))
         self._plot.invertY()
         self._image = image(self._plot)
         self._levels = readout()
@@ -39,8 +39,8 @@ class _View(Panel):
         is_far = abs(centre_hz) > 10 * self._rate_hz
         left = (centre_hz * (not is_far) - self._rate_hz / 2) / unit_hz
         width = self._rate_hz / unit_hz
-        label = f"{unit} from {format_hz(centre_hz)}" if is_far else f"Frequency, {unit}"
-        self._plot.setLabel("bottom", label)
+        label = f"Offset from {format_hz(centre_hz)}" if is_far else "Frequency"
+        self._plot.setLabel("bottom", f"{label} ({unit})")
         self._plot.setXRange(left, left + width, padding=0)
         rows_db = 10 * np.log10(rows + _LEAST_POWER)
         heard_db = rows_db[rows.any(axis=1)]

@@ -3,11 +3,12 @@
 
 import os
 import re
+from collections.abc import Sequence
 
 from ...base.errors import InputError
 from ...base.units import parse_time
 from ...config.file import load_config
-from ...orbit import Observer, Target, find_satellite, load_satellites, parse_station
+from ...orbit import Observer, Satellite, Target, find_satellite, load_satellites, parse_station
 from ...orbit.angles import parse_longitude
 from ...orbit.catalogue import group_by_satellite, parse_elements
 from ...orbit.targets import Geostationary
@@ -24,11 +25,14 @@ def as_target(elements: Elements, sat: str | int) -> Target:
         return elements
     if slot := re.fullmatch(r"geo\s+([-+]?[\d.,]+\s*°?\s*[ew]?)", str(sat).strip(), re.I):
         return Geostationary(parse_longitude(slot[1]))
+    return find_satellite(as_satellites(elements), sat)
+
+
+def as_satellites(elements: str | os.PathLike[str]) -> Sequence[Satellite]:
+    """All those in a file, in the sets themselves, or with neither in the user's own elements."""
     if isinstance(elements, str) and ("\n" in elements.strip() or elements.startswith(("{", "[{"))):
-        return find_satellite(group_by_satellite(parse_elements(elements, "the elements")), sat)
-    return find_satellite(
-        load_satellites(*([elements] if elements else load_config().elements)), sat
-    )
+        return group_by_satellite(parse_elements(elements, "the elements"))
+    return load_satellites(*([elements] if elements else load_config().elements))
 
 
 def as_observer(station: Observer | str) -> Observer:

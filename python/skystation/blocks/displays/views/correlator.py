@@ -10,7 +10,7 @@ from PyQt5 import QtWidgets
 from ....base.units import format_time
 from ....wspr.correlation import BAND_EDGE_HZ, HEADINGS, LEAST_PEAK_DB, Candidate, Correlation
 from ....wspr.spot import Spot
-from .panel import BLUE, GREEN, RED, Panel, Table, dots, image, pg, plot, readout
+from .panel import BLUE, GREEN, RED, Panel, Table, dots, image, line, pg, plot, readout
 
 _BALANCE = "(P1 + P3) − (P0 + P2)"
 _SYMBOL_HEADINGS = "Symbol", "Sync bit", "P0", "P1", "P2", "P3", _BALANCE, "Agrees"
@@ -32,14 +32,14 @@ class CorrelatorView(Panel):
             ["", *(heading.replace(", ", "\n") for heading in HEADINGS)], snug=len(HEADINGS)
         )
         self._table.itemSelectionChanged.connect(self._draw_chosen)
-        self._spectrum = plot("Mean spectrum", "Frequency, Hz", "Over the noise, dB")
-        self._spectrum.setMouseEnabled(True, False)
-        self._sorted = plot("Sorted spectrum", "Share of the bins, %", "Over the noise, dB")
-        self._balances = plot(f"{_BALANCE}, shaded where the sync bit is 1", "Symbol")
-        self._surface = plot("Sync over start and drift", "DT, s", "Drift, Hz")
-        self._sequence = plot(
-            "The sync sequence's autocorrelation, with bits as ±1", "Lag, symbols"
+        self._spectrum = plot(
+            "Mean spectrum, relative to the noise", "Frequency (Hz)", "Level (dB)"
         )
+        self._spectrum.setMouseEnabled(True, False)
+        self._sorted = plot("Sorted spectrum", "Share of the bins (%)", "Level (dB)")
+        self._balances = plot("Tone balance, shaded where the sync bit is 1", "Symbol", "Balance")
+        self._surface = plot("Sync search", "Start, DT (s)", "Drift (Hz)")
+        self._sequence = plot("Autocorrelation of the sync sequence", "Lag (symbols)", "Sum")
         self._symbols = Table(_SYMBOL_HEADINGS)
         tabs = QtWidgets.QTabWidget()
         tabs.addTab(self._balances, "Sync bits")
@@ -105,7 +105,7 @@ class CorrelatorView(Panel):
             _db(found.smoothed[in_band]),
         )
         self._spectrum.plot(freqs_hz, _db(found.mean[in_band]), pen="#cccccc", clear=True)
-        self._spectrum.plot(freqs_hz, levels_db, pen=BLUE, antialias=True)
+        self._spectrum.plot(freqs_hz, levels_db, pen=line(BLUE), antialias=True)
         self._spectrum.addLine(y=0, pen=GREEN)
         self._spectrum.setYRange(-2, max(1.25 * float(levels_db.max()), 4))
         for number, one in enumerate(found.candidates[:_MOST_NUMBERED], 1):
@@ -116,7 +116,7 @@ class CorrelatorView(Panel):
 
     def _draw_sorted(self, found: Correlation) -> None:
         levels_db = np.sort(_db(found.smoothed[abs(found.freqs_hz) <= BAND_EDGE_HZ]))
-        pen = pg.mkPen(BLUE, width=2)
+        pen = line(BLUE)
         self._sorted.plot(np.linspace(0, 100, len(levels_db)), levels_db, pen=pen, clear=True)
         self._sorted.setYRange(-1.5, 4)
         levels = (

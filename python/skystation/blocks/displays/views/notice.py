@@ -3,7 +3,7 @@
 
 import logging
 
-from PyQt5 import QtCore, QtWidgets
+from PyQt5 import QtCore, QtGui, QtWidgets
 
 from ....base.text import printable
 from .teardown import keep_application
@@ -19,7 +19,13 @@ class Notice(QtWidgets.QLabel):
         keep_application()
         self.setTextFormat(QtCore.Qt.TextFormat.PlainText)
         self.setWordWrap(True)
-        self.setStyleSheet("background: #fde3d4; color: #7a2100; padding: 6px")
+        # A style sheet would stop the text from growing with the window.
+        colours = self.palette()
+        colours.setColor(colours.Window, QtGui.QColor("#fde3d4"))
+        colours.setColor(colours.WindowText, QtGui.QColor("#7a2100"))
+        self.setPalette(colours)
+        self.setAutoFillBackground(True)
+        self.setMargin(6)
         self.hide()
         self._timer = QtCore.QTimer(self)
         self._timer.setSingleShot(True)

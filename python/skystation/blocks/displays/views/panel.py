@@ -5,11 +5,12 @@ from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from PyQt5 import QtCore, QtGui, QtWidgets
+from PyQt5 import QtCore, QtWidgets
 
 # isort: split
 import pyqtgraph  # takes whichever Qt was imported first
 
+from .fonts import fixed_font
 from .teardown import keep_application
 
 pg = pyqtgraph
@@ -18,7 +19,7 @@ BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#8
 COLOUR_MAP = pg.colormap.get("viridis")
 
 _REDRAW_MS = 200
-_LEAST_PLOT_PX = 200, 160
+_LEAST_PLOT_PX = 200, 120
 
 pg.setConfigOptions(background="w", foreground="k", imageAxisOrder="row-major")
 if "segmentedLineMode" in pg.CONFIG_OPTIONS:  # in 0.13.1 it fails on a thick line of one point
@@ -51,15 +52,46 @@ class Panel(QtWidgets.QGroupBox):
         """Shows that state, on the window's thread."""
 
 
+class _Plot(pyqtgraph.PlotWidget):
+    """Its text follows the window's font, which pyqtgraph's would not."""
+
+    def changeEvent(self, event: QtCore.QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QtCore.QEvent.Type.FontChange:
+            self.follow_font()
+
+    def set_title(self, title: str) -> None:
+        self.setTitle(title, size=f"{self.font().pointSizeF():.1f}pt")
+        self.plotItem.titleLabel.setMaximumHeight(height := 1.6 * self.fontMetrics().height())
+        self.plotItem.layout.setRowFixedHeight(0, height)
+        self.plotItem.titleLabel.setMinimumWidth(0)
+
+    def follow_font(self) -> None:
+        font, chart = self.font(), self.plotItem
+        for item in self.scene().items():
+            if isinstance(item, QtWidgets.QGraphicsTextItem):
+                item.setFont(font)
+        for side in "bottom", "left":
+            chart.getAxis(side).setTickFont(font)
+            chart.getAxis(side).showLabel(bool(chart.getAxis(side).labelText))
+        if chart.titleLabel.isVisible():
+            self.set_title(chart.titleLabel.text)
+        if chart.legend:
+            for _, label in chart.legend.items:
+                label.setText(label.text, size=f"{font.pointSizeF():.1f}pt")
+            chart.legend.updateSize()
+
+
 def plot(title: str, x_label: str = "", y_label: str = "", **ranges: tuple[float, float]) -> Any:
     """`xRange` and `yRange` fix an axis; otherwise it follows the data."""
-    widget = pg.PlotWidget(enableMenu=False)
+    widget = _Plot(enableMenu=False)
     widget.setMinimumSize(*_LEAST_PLOT_PX)
     widget.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Ignored)
     widget.setMouseEnabled(False, False)
     widget.hideButtons()
-    widget.plotItem.layout.setContentsMargins(2, 4, 12, 2)
-    widget.setTitle(title or None, size="10pt")
+    widget.plotItem.layout.setContentsMargins(2, 2, 12, 4)
+    if title:
+        widget.set_title(title)
     for side, label in ("bottom", x_label), ("left", y_label):
         widget.getAxis(side).enableAutoSIPrefix(False)
         if label:
@@ -67,6 +99,11 @@ def plot(title: str, x_label: str = "", y_label: str = "", **ranges: tuple[float
     if ranges:
         widget.setRange(**ranges, padding=0)
     return widget
+
+
+def line(colour: str) -> Any:
+    """A pen that shows on a projector. It is slow on thousands of noisy points."""
+    return pg.mkPen(colour, width=2)
 
 
 def dots(widget: Any, colour: str, size: float = 3, **more: Any) -> Any:
@@ -80,10 +117,6 @@ def image(widget: Any) -> Any:
     item.setLookupTable(COLOUR_MAP.getLookupTable(nPts=256))
     widget.addItem(item)
     return item
-
-
-def fixed_font() -> QtGui.QFont:
-    return QtGui.QFontDatabase.systemFont(QtGui.QFontDatabase.FixedFont)
 
 
 def readout(text: str = "") -> QtWidgets.QLabel:
@@ -113,8 +146,16 @@ class Table(QtWidgets.QTableWidget):
             )
         across.setHighlightSections(False)
         down.setMinimumSectionSize(0)
-        down.setDefaultSectionSize(self.fontMetrics().height() + 4)
         down.hide()
+        self._fit_rows()
+
+    def changeEvent(self, event: Any) -> None:
+        super().changeEvent(event)
+        if event.type() == QtCore.QEvent.Type.FontChange:
+            self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
 
     def fill(self, rows: Iterable[Sequence[str]]) -> None:
         rows = list(rows)
