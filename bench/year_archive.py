@@ -8,6 +8,7 @@ import numpy as np
 from gnuradio.skystation.base.units import format_time
 from gnuradio.skystation.lab.studies.demo_station import DemoStation
 from gnuradio.skystation.logs.folder import StationFolder, day_of
+from gnuradio.skystation.logs.records import PassRecord
 
 PASSES_A_DAY = 12
 BUSIEST = 6000  # frames in one pass: ten a second
@@ -47,4 +48,4 @@ def write_archive(folder: Path, now_s: float, frames: int, days: int = 365) -> s
     (folder / "passes.jsonl").write_text(
         "".join(json.dumps(one) + "\n" for one in records) + recent
     )
-    return StationFolder(folder).passes()[len(records) - 1].id
+    return PassRecord(records[-1]).id

@@ -2,16 +2,18 @@
 """Small station folders, written as the first release wrote them."""
 
 import json
+import re
 import struct
+import time
 
 from gnuradio.skystation.base.units import format_time, parse_time
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.link.monitor import describe
 from gnuradio.skystation.logs.folder import StationFolder
 from gnuradio.skystation.logs.readings import Readings
-from gnuradio.skystation.logs.trends import Trends
 from gnuradio.skystation.station.web.app import make_app
 from gnuradio.skystation.station.web.site import Site
+from markupsafe import Markup
 
 from conftest import ROOT
 
@@ -53,10 +55,36 @@ def add(folder, *records):
     return folder
 
 
-def visitor(folder, decoders=None, **options):
+def visitor(folder, decoders=None, place=None, **options):
     """A client of the page, with no server between."""
-    logs, readings = StationFolder(folder, is_confined=True), Readings(decoders)
-    (trends := Trends(logs, readings)).catch_up()
-    app = make_app(Site(logs, readings, trends), **options)
+    site = Site(StationFolder(folder, is_confined=True), Readings(decoders), place)
+    site.catch_up()
+    app = make_app(site, **options)
     app.testing = True
     return app.test_client()
+
+
+def unnamed(after_s, info=b"hello", reason="its frequency is steady", **more):
+    keys = frame(after_s, info, unnamed=reason, **more)
+    return {key: keys[key] for key in keys if key not in OURS}
+
+
+def write_lines(path, *records):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("".join(json.dumps(one) + "\n" for one in records))
+
+
+def post_status(folder, after_s, *active, age_s=0, **more):
+    """As a running station would, that long after noon."""
+    times = {"written": format_time(time.time() - age_s), "time": format_time(NOON_S + after_s)}
+    write_lines(folder / "status.json", {"running": True, "active": active, **times, **more})
+
+
+def words_of(reply, card_id=None):
+    """What a page, or one card of it, says."""
+    html = reply if isinstance(reply, str) else reply.text
+    if card_id:
+        html = re.search(rf'id="{card_id}"[^>]*>(.*?)</section>', html, re.S)[1]
+    return Markup(
+        re.sub(r"<style>.*</style>", "", html, flags=re.S).replace("><", "> <")
+    ).striptags()

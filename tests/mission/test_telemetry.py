@@ -18,7 +18,9 @@ from gnuradio.skystation.config.listings import filled_in
 from gnuradio.skystation.config.station import Downlink
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.logs.records import Logged
+from gnuradio.skystation.outputs.telemetry import Telemetry
 from gnuradio.skystation.products.telemetry import annotate, load_decoder
+from gnuradio.skystation.results.heard import Frame
 from gnuradio.skystation.satellites.directory import Directory
 from gnuradio.skystation.satellites.listing import Listing
 from hypothesis import given, settings
@@ -183,19 +185,28 @@ def test_the_block_gives_text_a_dictionary_and_one_value(tmp_path):
     flowgraph = gr.top_block()
     for port, queue in queues.items():
         flowgraph.msg_connect(block, port, queue, "in")
-    for data, about in (power(6500), {}), (power(9), {"repaired_bits": 1}), (b"?", {}):
+    doubtful = (power(9), {"repaired_bits": 1}), (b"?", {}), (power(9), {"check": "unchecked"})
+    for data, about in (power(6500), {}), *doubtful:
         block._post(pmt.intern("frames"), to_pdu(ui_frame("N0CALL", "CQ", data), about))
     flowgraph.start()
     lines = []
-    eventually(lambda: lines.extend(drain(queues["text"])) or len(lines) == 3)
+    eventually(lambda: lines.extend(drain(queues["text"])) or len(lines) == 4)
     flowgraph.stop()
     flowgraph.wait()
-    first, repaired, misfit = (from_pdu(one)[0].decode() for one in lines)
+    first, repaired, misfit, unchecked = (from_pdu(one)[0].decode() for one in lines)
     assert "battery 6.5 V (below 7)" in first
+    assert unchecked == "no telemetry: no check vouches for it\n"
     assert (repaired[-11:], misfit[:13]) == ("(repaired)\n", "no telemetry:")
     assert [pmt.to_python(one)["mode"] for one in drain(queues["values"])] == ["nominal"]
     assert [*map(pmt.to_python, drain(queues["value"]))] == [("battery", 6.5)]
     assert len((tmp_path / "values.csv").read_text().splitlines()) == 6
+
+
+def test_a_live_frame_that_is_unchecked_or_unnamed_gets_no_values():
+    annotator, data = Telemetry(str(LAYOUT), {}), ui_frame("N0CALL", "CQ", power(7900))
+    heard = {}, {"check": "unchecked"}, {"notes": {"unnamed": "it is from the ground"}}
+    found = [annotator.annotate(Frame(data, "fsk9600", **keys)).notes for keys in heard]
+    assert ["telemetry" in notes for notes in found] == [True, False, False]
 
 
 def test_auto_takes_the_decoder_from_the_listing(monkeypatch):

@@ -4,7 +4,7 @@
 import io
 import json
 import re
-import time
+import tarfile
 from datetime import UTC, datetime
 
 import numpy as np
@@ -12,11 +12,25 @@ import pytest
 from gnuradio.skystation.base.units import format_time
 from gnuradio.skystation.logs.folder import StationFolder
 from gnuradio.skystation.logs.readings import Readings
-from gnuradio.skystation.logs.trends import Trends
-from gnuradio.skystation.recordings import create_recording
+from gnuradio.skystation.orbit import Station
+from gnuradio.skystation.recordings import create_recording, open_recording
 from gnuradio.skystation.station.web.report import html_report
+from gnuradio.skystation.station.web.site import Site
 from PIL import Image
-from sample_logs import LAYOUT, NOON_S, PASS_ID, add, frame, overpass, power, spot, visitor
+from sample_logs import (
+    LAYOUT,
+    NOON_S,
+    PASS_ID,
+    add,
+    frame,
+    overpass,
+    post_status,
+    power,
+    spot,
+    visitor,
+    words_of,
+    write_lines,
+)
 
 PAGES = "/", "/passes", "/telemetry", "/frames", "/wspr"
 
@@ -70,7 +84,12 @@ def test_an_old_pass_gets_its_waterfall_from_its_recording(tmp_path):
     ) as recording:
         recording.write(samples.astype(np.complex64))
     page = visitor(folder)
-    assert "/files/recordings/a.sigmf-data" in page.get(f"/passes/{PASS_ID}").text
+    assert "/recordings/a.sigmf" in page.get(f"/passes/{PASS_ID}").text
+    (tmp_path / "saved.sigmf").write_bytes(page.get("/recordings/a.sigmf").data)
+    with tarfile.open(tmp_path / "saved.sigmf") as archive:
+        halves = {name: archive.extractfile(name).read() for name in archive.getnames()}
+    assert halves == {f"a/{one.name}": one.read_bytes() for one in path.parent.iterdir()}
+    assert open_recording(tmp_path / "saved.sigmf").sample_count == len(samples)
     shades = np.array(Image.open(io.BytesIO(page.get(f"/passes/{PASS_ID}/waterfall.png").data)))
     row, column = np.unravel_index(shades.argmax(), shades.shape)
     assert 0.5 - row / len(shades) == pytest.approx(13_000 / 52_724, abs=0.01)
@@ -103,7 +122,7 @@ def test_nothing_else_is_served_and_nothing_is_changed(folder):
     for name in *names, "station.yaml", "heard/../station.yaml", "heard/%00", "heard":
         assert page.get(f"/files/{name}").status_code == 404
     assert page.get("/static/../app.py").status_code == 404
-    assert page.get("/frames?day=../../private").status_code == 404
+    assert page.get("/frames?day=../../private").status_code == 400
     assert not any("private" in page.get(address).text for address in PAGES)
     assert {page.open("/", method=verb).status_code for verb in ("POST", "PUT", "DELETE")} == {405}
     assert {path: path.stat().st_mtime_ns for path in folder.rglob("*")} == before
@@ -124,49 +143,11 @@ def test_no_damaged_line_breaks_a_page_or_the_report(folder, wrong):
     with (folder / "passes.jsonl").open("a") as log:
         for at, key in enumerate(overpass()):
             log.write(json.dumps(overpass(at + 1) | {key: wrong}) + "\n")
-    page, logs = visitor(folder), StationFolder(folder)
-    for address in *PAGES, *(f"/passes/{one.id}" for one in logs.passes()):
+    page, site = visitor(folder), Site(StationFolder(folder), Readings())
+    site.catch_up()
+    for address in *PAGES, *(f"/passes/{one.id}" for one in site.history.passes()):
         assert page.get(address).status_code == 200
-    assert html_report(logs, Readings(), logs.passes()).encode()
-
-
-def test_a_station_that_died_is_not_shown_as_running(folder):
-    page = visitor(folder)
-    for age_s, words in (1, "Receiving"), (100, "Not running"):
-        times = {"written": format_time(time.time() - age_s), "time": format_time(NOON_S + 9000)}
-        status = {"running": True, "active": [overpass(8900)], **times}
-        (folder / "status.json").write_text(json.dumps(status))
-        assert words in page.get("/").text
-
-
-def test_sums_follow_the_logs_however_they_change(folder):
-    def battery():
-        trends = Trends(StationFolder(folder), Readings({"": LAYOUT}))
-        assert trends.catch_up() == 1
-        (series,) = (one for one in trends.series() if one.name == "battery")
-        (point,) = trends.points(series, NOON_S - 1e7, NOON_S + 1e7, 1)
-        return series.value, point.low, round(point.mean, 6), point.high, point.has_alarm
-
-    assert battery() == (7.3, 6.9, 7.1, 7.3, True)
-    add(folder, frame(500, power(7700)), frame(501, power(60_000), repaired_bits=1))
-    assert battery() == (7.7, 6.9, 7.2, 7.7, True)
-    (folder / "heard/2026-03-01.jsonl").unlink()
-    add(folder, *(frame(n, power(8000)) for n in range(20)))
-    assert battery() == (8, 8, 8, 8, False)
-
-
-def test_the_report_joins_a_pass_that_a_restart_split(cli, folder):
-    add(
-        folder,
-        overpass(heard=3, recordings=["b.sigmf-meta"]),
-        overpass(9000, satellite="\x1b[2J", number=2),
-    )
-    assert [one["heard"] for one in cli.json("report", folder, "--sat=99001")] == [8, 0]
-    printed = cli("report", folder, "--since=2026-03-01T13:00").stdout
-    assert "2026-03-01 14:00:00 OURSAT: the radio was lost" in printed
-    assert "12:00:00" not in printed
-    assert "\x1b" not in printed
-    assert "not a station's folder" in cli("report", folder / "heard", status=2).stderr
+    assert html_report(site, site.history.passes()).encode()
 
 
 def test_commands_are_shown_once_with_their_outcome(cli, folder):
@@ -178,16 +159,113 @@ def test_commands_are_shown_once_with_their_outcome(cli, folder):
     late = line(3000, "refused", b"late", reason="it would go at -40°")
     (folder / "commands.jsonl").write_text("".join([*lines, late]))
     outcomes = [one["commands"] for one in cli.json("report", folder)]
-    assert outcomes == [{"sent": 1, "sending": 1}, {}]
+    assert outcomes == [{"sent": 1, "sending": 1}, {}, {}]
     page = visitor(folder)
     shown = page.get(f"/passes/{PASS_ID}").text
     assert (shown.count("CQ:reset"), shown.count("CQ:late")) == (1, 0)
     assert "it would go at -40°" in page.get("/frames").text
 
 
-def test_the_least_budget_still_gets_on_with_the_sums(folder):
-    """On a slow computer, looking over a year's files alone took the whole of it."""
-    trends = Trends(StationFolder(folder), Readings({"": LAYOUT}))
-    shares = [trends.catch_up(1e-4) for _ in range(40)]
-    assert shares == sorted(shares)
-    assert shares[-1] == 1
+@pytest.mark.parametrize(
+    ("options", "request_keys", "is_shown"),
+    [
+        ({}, {}, True),
+        ({"is_public": True}, {}, False),
+        ({"names": ["ground.example"]}, {}, False),
+        ({}, {"headers": {"X-Forwarded-For": "192.0.2.7"}}, False),
+        ({}, {"environ_base": {"REMOTE_ADDR": "192.0.2.7"}}, False),
+    ],
+)
+def test_the_bytes_of_commands_stay_on_this_computer(cli, folder, options, request_keys, is_shown):
+    echo = frame(400, b"secret")
+    sent = {key: echo[key] for key in ("satellite", "hex")}
+    write_lines(
+        add(folder, echo) / "commands.jsonl", sent | {"time": frame(9)["time"], "outcome": "sent"}
+    )
+    post_status(folder, 500, overpass())
+    page, spellings = visitor(folder, **options), ("secret", b"secret".hex(), b"secret".hex(" "))
+    pages = "/", "/frames", f"/frame?time={echo['time']}", f"/passes/{PASS_ID}"
+    files = "/files/commands.jsonl", "/files/heard/2026-03-01.jsonl", "/frames.jsonl"
+    for address in *pages, *files, f"/passes/{PASS_ID}/frames.jsonl":
+        text = page.get(address, **request_keys).text
+        assert any(one in text for one in spellings) == is_shown, address
+    site = Site(StationFolder(folder), Readings())
+    report = html_report(site, site.history.passes())
+    assert ("22 bytes to OURSAT" in report, any(one in report for one in spellings)) == (
+        True,
+        False,
+    )
+
+
+@pytest.mark.parametrize(
+    ("status", "state"),
+    [
+        ({"radio": {"level_dbfs": -40, "silent_s": 0}}, "Receiving"),
+        ({"radio": {"level_dbfs": -40, "silent_s": 9}}, "Radio lost"),
+        ({"radio": {"fault": "no radio answers"}}, "Radio lost"),
+        ({"radio": {"fault": "", "silent_s": 9}}, "Starting"),
+        ({"radio": {"level_dbfs": -40}, "age_s": 20}, "Not running"),
+    ],
+)
+def test_the_header_says_receiving_only_while_samples_come(folder, status, state):
+    post_status(folder, 9000, overpass(8900), **status)
+    page = visitor(folder)
+    assert words_of(page.get("/state")).startswith(state)
+    assert ("<progress" in page.get("/").text) == (state != "Not running")
+
+
+def test_the_stations_totals_are_not_put_beside_the_next_satellite(folder):
+    post_status(folder, 9000)
+    write_lines(folder / "plan.json", {"passes": [overpass(9900, satellite="OTHER", number=2)]})
+    now = visitor(folder).get("/")
+    assert words_of(now, "doing").endswith("OTHER Starts 14:45 UTC Lasts 10.0 min Peak 61°")
+    assert "All satellites, in the last 24 hours Frames 5" in words_of(now, "station")
+
+
+def test_frames_are_chosen_by_satellite_and_time(tmp_path):
+    others = (frame(n + 0.5, satellite="OTHER", number=2) for n in range(600))
+    page = visitor(add(tmp_path, *others, frame(125, b"the one"), frame(185)))
+    chosen = "?day=2026-03-01&satellite=OURSAT&from=12:01&to=12:02"
+    said = words_of(page.get(f"/frames{chosen}"), "frames")
+    assert ("1 of 602 on 2026-03-01" in said, "CQ:the one" in said) == (True, True)
+    assert json.loads(page.get(f"/frames.jsonl{chosen}").text)["text"] == "the one"
+    assert (
+        "satellite=OTHER"
+        in re.search(r'href="([^"]+)">Older', page.get("/frames?satellite=OTHER").text)[1]
+    )
+    for wrong, words in (
+        ("from=noon", "no time of day"),
+        ("day=2026-02-30", "no date"),
+        ("from=13:00&to=12:00", "earlier"),
+    ):
+        reply = page.get(f"/frames?{wrong}")
+        assert (reply.status_code, words in reply.text) == (400, True)
+
+
+def test_a_balloon_keeps_its_furthest_spot_and_each_of_its_dots(tmp_path):
+    path = (spot(120 * n, locator=one) for n, one in enumerate(["JO22", "RB32", "JO32"]))
+    add(tmp_path, *path)
+    shown = visitor(tmp_path, place=Station(52.5, 5)).get("/wspr").text
+    assert "Furthest 17,140 km, K1ABC" in words_of(shown)
+    assert re.findall(r"<title>K1ABC · (\w+)", shown) == ["JO22", "RB32", "JO32"]
+    assert 'viewBox="-180 -90 360 180"' in shown  # RB32 is at 77° S
+    assert "for distances, give --station" in visitor(tmp_path).get("/wspr").text
+
+
+def test_every_day_and_every_station_of_wspr_can_be_reached(tmp_path):
+    crowd = (spot(2 * 86_400, call_sign=f"K{n}A") for n in range(230))
+    page = visitor(add(tmp_path, spot(0), frame(86_400), *crowd))
+    assert '?day=2026-03-01" aria-label="The day before"' in page.get("/wspr").text
+    assert "200 of 230" in page.get("/wspr").text
+    assert "<b>K229A" in page.get("/wspr?page=2").text
+
+
+def test_an_old_folder_gets_distances_from_the_configuration(cli, tmp_path):
+    (tmp_path / "station.yaml").write_text("station: FN42")
+    cli(
+        "report",
+        add(tmp_path / "kept", spot(locator="FN43")),
+        "--config=station.yaml",
+        "--html=a.html",
+    )
+    assert "111 km" in (tmp_path / "a.html").read_text()

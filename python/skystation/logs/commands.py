@@ -4,14 +4,13 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from ..link.frames import parse
-from .folder import EARLY_S, LATE_S, StationFolder, day_of
-from .readings import is_named
-from .records import Logged, PassRecord, parse_lines
+from .folder import COMMANDS, StationFolder, day_of
+from .names import meant_by
+from .records import LATE_S, Logged, PassRecord, Who, parse_lines
 
-COMMANDS = "commands.jsonl"
 _LONGEST_BURST_S = 600
 
 
@@ -48,7 +47,12 @@ def read_commands(
     return sorted(chosen, key=lambda one: one.time_s)
 
 
-def commands_in(one: PassRecord, commands: Sequence[Command]) -> list[Command]:
-    first = bisect_left(commands, one.start_s - EARLY_S, key=lambda each: each.time_s)
-    last = bisect_right(commands, one.end_s + LATE_S, key=lambda each: each.time_s)
-    return [each for each in commands[first:last] if is_named(one, each.satellite)]
+def commands_in(
+    one: PassRecord, commands: Sequence[Command], known: Collection[Who]
+) -> list[Command]:
+    """A command is logged under its satellite's name in the configuration, one of those `known`."""
+    first = bisect_left(commands, one.span_s[0], key=lambda each: each.time_s)
+    last = bisect_right(commands, one.span_s[1], key=lambda each: each.time_s)
+    names = {each.satellite for each in commands[first:last]}
+    own = {name for name in names if one.who in meant_by(name, known)}
+    return [each for each in commands[first:last] if each.satellite in own]

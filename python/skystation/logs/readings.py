@@ -1,22 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The telemetry of logged frames."""
 
+import logging
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
 
+from ..base.errors import InputError
 from ..products.telemetry import Decoder, Reading, annotate, load_decoder
 from ..products.telemetry.tables import csv_line
-from .records import Logged, Record
+from .names import is_exactly, meant_by
+from .records import Logged, Who
+
+log = logging.getLogger(__name__)
 
 _LEADING = "time", "satellite", "kind", "check"
 
-
-def is_named(record: Record, wanted: str) -> bool:
-    """By its number, its name, or whole words of its name."""
-    if wanted.strip().isdecimal():
-        return record.catalogue_number == int(wanted)
-    words = "[\\W_]*".join(re.findall(r"\d+|[^\W\d_]+", wanted))
-    return bool(re.search(rf"(?<![^\W_]){words}(?![^\W_])", record.satellite, re.I))
+Column = tuple[str, str]  # a value's name and unit
 
 
 class Readings:
@@ -27,41 +28,84 @@ class Readings:
     """
 
     def __init__(self, decoders: Mapping[str, str] | None = None) -> None:
-        self._decoders = {name: load_decoder(one) for name, one in (decoders or {}).items()}
-        self._chosen: dict[tuple[str, int | None], Decoder | None] = {}
-        self.fingerprint = repr([(name, one.fingerprint) for name, one in self._decoders.items()])
+        self._sources = dict(decoders or {})
+        self._stamps = {name: _stamp(one) for name, one in self._sources.items()}
+        self._decoders = {name: load_decoder(one) for name, one in self._sources.items()}
+        self._by_part_of_name: dict[Who, str] = {}
+        self._chosen: dict[Who, str] = {}
+        self.faults: dict[str, str] = {}  # why a layout that was edited cannot be used
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes whenever the values would."""
+        layouts = [(name, one.fingerprint) for name, one in self._decoders.items()]
+        return repr([layouts, sorted(map(repr, self._by_part_of_name.items()))])
+
+    def reload(self) -> None:
+        """Takes up layouts that have been edited. One that is now wrong stays as it was."""
+        for name, source in self._sources.items():
+            if (stamp := _stamp(source)) != self._stamps[name]:
+                self._stamps[name] = stamp
+                try:
+                    self._decoders[name] = load_decoder(source)
+                    self.faults.pop(name, None)
+                except InputError as error:
+                    self.faults[name] = f"{error}; the layout is used as it was before"
+                    log.warning("%s", self.faults[name])
+
+    def introduce(self, known: Collection[Who]) -> None:
+        """Among these satellites, part of a name will do if it fits just one.
+
+        A number after it marks a sibling, though: OURSAT-2 is not OURSAT.
+        """
+        found: dict[Who, str] = {}
+        for name in filter(None, self._sources):
+            meant, sibling = meant_by(name, known), re.compile(rf"{re.escape(name)}\W*\d", re.I)
+            if len({who.subject for who in meant}) == 1:
+                own = (who for who in meant if not sibling.search(who.satellite))
+                found |= {who: name for who in own if not is_exactly(who, name)}
+        if found != self._by_part_of_name:
+            self._by_part_of_name, self._chosen = found, {}
 
     def of(self, frame: Logged) -> Reading | str:
         """Or why there is none, which is empty if there is nothing to decode it with."""
-        decoder = self.decoder(frame)
-        keys = annotate(decoder, frame.data) if decoder and not frame.is_spot else frame.keys
+        if not frame.may_be_telemetry:
+            return ""
+        decoder = self.decoder(frame.who)
+        keys = annotate(decoder, frame.data) if decoder else frame.keys
         return Reading.from_json(keys) or str(keys.get("telemetry_error", ""))
 
-    def decoder(self, frame: Record) -> Decoder | None:
-        key = frame.satellite, frame.catalogue_number
-        if key not in self._chosen:
-            names = sorted(self._decoders, key=len, reverse=True)
-            fitting = (one for one in names if not one or is_named(frame, one))
-            self._chosen[key] = next((self._decoders[name] for name in fitting), None)
-        return self._chosen[key]
+    def decoder(self, who: Who) -> Decoder | None:
+        chosen = self._chosen
+        if who not in chosen:
+            names = sorted(self._sources, key=lambda name: (not name.isdecimal(), -len(name)))
+            exact = next((name for name in names if is_exactly(who, name)), None)
+            chosen[who] = exact or self._by_part_of_name.get(who, "")
+        return self._decoders.get(chosen[who])
 
 
-def columns_of(readings: Iterable[Reading]) -> dict[str, str]:
-    """Each value's unit, in order of first appearance."""
-    columns: dict[str, str] = {}
-    for reading in readings:
-        if not reading.values.keys() <= columns.keys():
-            columns |= {name: str(reading.units.get(name, "")) for name in reading.values}
-    return columns
+def _stamp(source: str | Path) -> tuple[int, int] | None:
+    with suppress(OSError, ValueError):  # a decoder's name is no file
+        stat = Path(source).expanduser().stat()
+        return stat.st_size, stat.st_mtime_ns
+    return None
 
 
-def csv_lines(pairs: Iterable[tuple[Logged, Reading]], columns: Mapping[str, str]) -> Iterator[str]:
+def columns_of(readings: Iterable[Reading]) -> list[Column]:
+    """In order of first appearance. Values that share a name but not a unit are kept apart."""
+    return list({column: 0 for reading in readings for column in _cells(reading)})
+
+
+def _cells(reading: Reading) -> dict[Column, object]:
+    return {(name, str(reading.units.get(name, ""))): one for name, one in reading.values.items()}
+
+
+def csv_lines(pairs: Iterable[tuple[Logged, Reading]], columns: Sequence[Column]) -> Iterator[str]:
     """A heading, then a row for each frame."""
-    headings = (f"{name} ({unit})" if unit else name for name, unit in columns.items())
+    headings = (f"{name} ({unit})" if unit else name for name, unit in columns)
     yield csv_line([*_LEADING, *headings, "alarms"]) + "\n"
     for frame, reading in pairs:
         when = frame.text("time") or frame.number("offset_s")
-        alarms = [f"{name} {alarm}" for name, alarm in reading.alarms.items() if name in columns]
-        values: Sequence[object] = [reading.values.get(name) for name in columns]
-        cells = when, frame.satellite, reading.kind, frame.check, *values, "; ".join(alarms)
-        yield csv_line(cells) + "\n"
+        alarms = "; ".join(f"{name} {alarm}" for name, alarm in reading.alarms.items())
+        values = map(_cells(reading).get, columns)
+        yield csv_line((when, frame.satellite, reading.kind, frame.check, *values, alarms)) + "\n"

@@ -20,7 +20,7 @@ _SAMPLE_BYTES = 4
 class RecordedPass:
     def __init__(self, folder: StationFolder, one: PassRecord) -> None:
         self._one, self._parts = one, list[tuple[Path, Record]]()
-        for name in (f"recordings/{Path(str(meta)).stem}" for meta in one.items("recordings")):
+        for name in (f"recordings/{Path(meta).stem}" for meta in one.recordings):
             text = b"".join(folder.lines(f"{name}.sigmf-meta"))
             meta, data = Record(next(parse_lines([text]), {})), folder.file(f"{name}.sigmf-data")
             rate_hz = meta.part("global").number("core:sample_rate") or 0

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..base.errors import InputError
 from ..base.text import json_lines, read_text
@@ -18,12 +18,33 @@ from ..link.frames import parse
 from ..link.monitor import Monitor
 
 CUT_OFF = "the station was cut off, as by a kill or a power cut"
+EARLY_S, LATE_S = 15, 35  # the radio starts before a pass, and may overrun it
 _LATEST_S = 7_258_118_400  # 2200
 _DECODER = json.JSONDecoder(parse_constant=lambda _: None)  # NaN is no JSON
 
 
 def as_number(found: object) -> float | None:
     return float(found) if isinstance(found, int | float) and abs(found) < 1e300 else None
+
+
+class Who(NamedTuple):
+    """Whose a frame or a pass is. A frame with no satellite is unnamed."""
+
+    satellite: str = ""
+    number: int | None = None
+    is_spot: bool = False
+    candidates: tuple[str, ...] = ()  # the objects that cannot be told apart
+
+    @property
+    def subject(self) -> int | str:
+        """Stays the same when a catalogue renames the satellite."""
+        return self.satellite if self.number is None else self.number
+
+    @property
+    def name(self) -> str:
+        if self.is_spot:
+            return "WSPR"
+        return self.satellite or " or ".join(self.candidates) or "Unnamed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +68,10 @@ class Record:
 
     def part(self, key: str) -> "Record":
         return Record(found if isinstance(found := self.keys.get(key), dict) else {})
+
+    def passes(self, key: str = "passes") -> "list[PassRecord]":
+        found = (PassRecord(one) for one in self.items(key) if isinstance(one, dict))
+        return [one for one in found if not math.isnan(one.start_s)]
 
     def time(self, key: str) -> float:
         """In Unix seconds; NaN if there is none."""
@@ -76,6 +101,14 @@ class Logged(Record):
     @property
     def is_spot(self) -> bool:
         return self.keys.get("mode") == "wspr"
+
+    @cached_property
+    def who(self) -> Who:
+        if self.satellite:
+            return Who(self.satellite, self.catalogue_number)
+        rivals = (Record(one) for one in self.items("candidates") if isinstance(one, dict))
+        names = sorted(one.satellite or one.text("number") for one in rivals)
+        return Who(is_spot=self.is_spot, candidates=tuple(names))
 
     @cached_property
     def data(self) -> bytes:
@@ -115,8 +148,12 @@ class Logged(Record):
         return Monitor().text(self.data)
 
 
+@dataclass(frozen=True, eq=False)
 class PassRecord(Record):
-    """A pass or a stretch of WSPR: logged, under way or planned."""
+    """A pass, or a stretch of WSPR or of watching for all satellites: past, present or planned."""
+
+    is_live: bool = False
+    later_ids: tuple[str, ...] = ()  # of the parts that restarts added
 
     @cached_property
     def start_s(self) -> float:
@@ -127,35 +164,95 @@ class PassRecord(Record):
         return end_s if (end_s := self.time("end")) > self.start_s else self.start_s + 1
 
     @cached_property
+    def planned_end_s(self) -> float:
+        return end_s if (end_s := self.time("planned_end")) > self.end_s else self.end_s
+
+    @cached_property
+    def span_s(self) -> tuple[float, float]:
+        """When its frames may have been heard. Times are logged to the millisecond."""
+        if self.is_unscheduled:
+            return self.start_s - 0.001, self.end_s + 0.001
+        end_s = self.planned_end_s if self.satellite else self.end_s
+        return self.start_s - EARLY_S, end_s + LATE_S
+
+    @cached_property
+    def who(self) -> Who:
+        return Who(self.satellite, self.catalogue_number if self.satellite else None, self.is_wspr)
+
+    @property
+    def is_watch(self) -> bool:
+        return not self.satellite and "watch" in self.keys
+
+    @cached_property
+    def is_wspr(self) -> bool:
+        return not self.satellite and not self.is_watch
+
+    @property
+    def is_unscheduled(self) -> bool:
+        """Its satellite was heard while the station listened for another, or for all."""
+        return bool(self.keys.get("is_unscheduled"))
+
+    @cached_property
+    def subject(self) -> int | str:
+        return self.who.subject if self.satellite else self.name
+
+    @cached_property
     def id(self) -> str:
         """Names its page and its trace."""
-        number = self.catalogue_number
+        label = "wspr" if self.is_wspr else "all" if self.is_watch else self.who.number
         start = datetime.fromtimestamp(self.start_s, UTC)
-        return f"{start:%Y%m%dT%H%M%S}Z_{'wspr' if number is None else number}"
+        return f"{start:%Y%m%dT%H%M%S}Z_{'pass' if label is None else label}"
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        return self.id, *self.later_ids
 
     @property
     def name(self) -> str:
-        return self.satellite or "WSPR"
+        return "All satellites" if self.is_watch else self.who.name
 
-    @property
+    @cached_property
     def heard(self) -> int:
         return int(self.number("heard") or 0)
 
-    @property
+    @cached_property
+    def unnamed(self) -> int:
+        return int(self.number("unnamed") or 0)
+
+    @cached_property
+    def recordings(self) -> list[str]:
+        return [Path(str(one)).name for one in self.items("recordings")]
+
+    @cached_property
+    def logged_problems(self) -> list[str]:
+        return [str(one) for one in self.items("problems")]
+
+    @cached_property
     def problems(self) -> list[str]:
         overflows = int(self.number("overflows") or 0)
         lost = [f"samples were lost in {overflows} overflow{'s' * (overflows > 1)}"]
-        return [*map(str, self.items("problems")), *lost * (overflows > 0)]
+        return [*self.logged_problems, *lost * (overflows > 0)]
 
-    def joined(self, later: "PassRecord") -> "PassRecord":
-        """A station that is restarted during a pass logs it twice."""
-        keys = self.keys | later.keys
-        for key in "heard", "listened_s", "overflows":
-            total = (self.number(key) or 0) + (later.number(key) or 0)
+    def overlaps(self, other: "PassRecord") -> bool:
+        """Whether both are of one pass. Stretches that a restart split stay apart."""
+        ends_s = (one.planned_end_s if one.satellite else one.end_s for one in (self, other))
+        return self.subject == other.subject and max(self.start_s, other.start_s) < min(ends_s)
+
+    def joined(self, other: "PassRecord") -> "PassRecord":
+        """With a part that starts no earlier."""
+        first, last = sorted((self, other), key=lambda one: (one.is_live, one.end_s))
+        keys = first.keys | last.keys | {"start": self.keys["start"]}
+        if "planned_end" not in last.keys:
+            keys.pop("planned_end", None)
+        for key in {"heard", "unnamed", "listened_s", "overflows"} & keys.keys():
+            total = (first.number(key) or 0) + (last.number(key) or 0)
             keys[key] = round(total, 1) if key == "listened_s" else int(total)
-        for key in "recordings", "problems":
-            keys[key] = self.items(key) + later.items(key)
-        return PassRecord(keys)
+        keys["recordings"] = list(dict.fromkeys(first.recordings + last.recordings))
+        keys["problems"] = list(dict.fromkeys(first.logged_problems + last.logged_problems))
+        if errors_deg := [deg for one in (first, last) if (deg := one.number("rotator_error_deg"))]:
+            keys["rotator_error_deg"] = max(errors_deg)
+        ids = dict.fromkeys((*self.ids, *other.ids))
+        return PassRecord(keys, last.is_live, tuple(ids)[1:])
 
 
 def cut_off(attending: Record) -> list[dict[str, Any]]:

@@ -21,6 +21,7 @@ BINS = 256
 MOST_STEPS = 900  # of a second each, or longer in a long pass
 STEP_DB = 0.5
 _TRACK_POINTS = 60
+_FIRST_ROW_S = 10  # a trace that begins later than this shows that the station did
 _MOST_DOPPLER = 2.6e-5
 _NOISE_PERCENTILE = 30  # a signal may fill half the span
 
@@ -64,15 +65,15 @@ def track_times_s(one: PassRecord) -> NDArray[np.float64]:
     return np.linspace(one.start_s, one.end_s, _TRACK_POINTS)
 
 
-def trace_name(one: PassRecord) -> str:
-    return f"traces/{one.id}.jsonl"
+def trace_name(pass_id: str) -> str:
+    return f"traces/{pass_id}.jsonl"
 
 
 class TraceWriter:
     """Raises OSError. It does not wait for the disk, since a trace is only for show."""
 
     def __init__(self, folder: Path, one: PassRecord) -> None:
-        self._path = folder / trace_name(one)
+        self._path = folder / trace_name(one.id)
 
     def add_track(self, track: Sequence[Sequence[float]]) -> None:
         self._add({"format": 1, "track": track})
@@ -101,7 +102,7 @@ class Trace:
 
 def read_trace(folder: StationFolder, one: PassRecord) -> Trace:
     trace = Trace()
-    for line in map(Record, parse_lines(folder.lines(trace_name(one)))):
+    for line in _trace_lines(folder, one):
         time_s = line.number("time_s")
         trace.track = track_of(line) or trace.track
         trace.rotator += _rows([[time_s, *line.items("rotator")]], 4)
@@ -112,6 +113,29 @@ def read_trace(folder: StationFolder, one: PassRecord) -> Trace:
                 if len(levels) == BINS and row[1] < row[2]:
                     trace.spectra.append(Spectrum(row[0], row[1], row[2], levels))
     return trace
+
+
+def peak_deg(folder: StationFolder, one: PassRecord) -> float | None:
+    """The highest elevation while the station listened, which may be only part of the pass."""
+    logged_deg, track, first_s = one.number("max_elevation_deg"), track_of(one), one.start_s
+    for line in _trace_lines(folder, one) if one.satellite and not track else ():
+        track = track_of(line) or track
+        if time_s := line.number("time_s"):
+            first_s = time_s if time_s > first_s + _FIRST_ROW_S else first_s
+            break
+    if len(track) < 3 or logged_deg is None:
+        return logged_deg
+    times_s = np.linspace(one.start_s, one.planned_end_s, len(track))
+    elevations_deg = np.array(track)[:, 1]
+    ends_deg = np.interp([first_s, one.end_s], times_s, elevations_deg)
+    top = elevations_deg.argmax()
+    has_peak = 0 < top < len(track) - 1 and first_s <= times_s[top] <= one.end_s
+    return logged_deg if has_peak else round(min(float(ends_deg.max()), logged_deg), 1)
+
+
+def _trace_lines(folder: StationFolder, one: PassRecord) -> Iterator[Record]:
+    for pass_id in one.ids:
+        yield from map(Record, parse_lines(folder.lines(trace_name(pass_id))))
 
 
 def track_of(record: Record) -> list[list[float]]:

@@ -23,7 +23,8 @@ class Telemetry:
         if not isinstance(heard, Frame) or heard.is_sent:
             return heard
         about = Logged({**heard.notes, "check": heard.check})
-        if about.may_be_telemetry and (decoder := self._readings.decoder(about)):
+        self._readings.reload()
+        if about.may_be_telemetry and (decoder := self._readings.decoder(about.who)):
             return replace(heard, notes={**heard.notes, **annotate(decoder, heard.data)})
         return heard
 
@@ -32,6 +33,8 @@ class Telemetry:
 
 
 class TelemetryCsv:
+    awaits_verdict = True
+
     def __init__(self, path: Path, keeps_repaired: bool) -> None:
         self.name, self._file, self._keeps_repaired = str(path), ValueLog(path), keeps_repaired
 

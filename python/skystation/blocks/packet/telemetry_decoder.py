@@ -22,7 +22,7 @@ class telemetry_decoder(MessageBlock):
     """Decodes each PDU into `frames` by a layout (a path or a dictionary) or a decoder's name.
 
     `values` gives a dictionary, `text` a line of UTF-8, and `value` the pair of `value_name` and
-    its number. A frame that does not fit, or was repaired, gives only text.
+    its number. A frame that does not fit, or is repaired, unchecked or unnamed, gives only text.
     """
 
     def __init__(self, layout: object, value_name: str = "", csv_path: str | Path = "") -> None:
@@ -35,6 +35,11 @@ class telemetry_decoder(MessageBlock):
 
     def _on_frame(self, pdu: Any) -> None:
         if not (data := self._bytes_of(pdu)):
+            return
+        is_unchecked = pmt.to_python(metadata_entry(pdu, "check")) == "unchecked"
+        if is_unchecked or pmt.to_python(metadata_entry(pdu, "unnamed")):
+            reason = "no check vouches for it" if is_unchecked else "it is no known satellite's"
+            self._publish("text", to_pdu(f"no telemetry: {reason}\n".encode()))
             return
         keys = annotate(self._decoder, data)
         reading = Reading.from_json(keys)

@@ -1,23 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`skystation telemetry`."""
 
+import heapq
 import math
 import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
+from functools import cached_property
 from pathlib import Path
 
 import click
 
 from ...base.errors import InputError
-from ...base.terminal import emit, note
+from ...base.terminal import emit, note, warn
 from ...base.text import printable
+from ...logs.doubts import Doubts
 from ...logs.folder import StationFolder
 from ...logs.readings import Readings, columns_of, csv_lines
-from ...logs.records import Logged, read_lines
+from ...logs.records import Logged, Who, read_lines
+from ...logs.summary import describe_damage
 from ...products.telemetry import Reading
 from ..options.common import json_option
 from ..options.logs import (
@@ -101,6 +105,9 @@ class _Source:
         """Those with values, and those that a decoder refused."""
         self._counts, self._reasons = Counter(), Counter()
         for frame in self._logged():
+            if not frame.may_be_telemetry:
+                self._counts["doubtful"] += 1
+                continue
             found = self.readings.of(frame)
             self._counts["frames"] += 1
             if isinstance(found, Reading):
@@ -121,25 +128,41 @@ class _Source:
             if not any(_matches(name, pattern) for name in self._is_wanted):
                 near = get_close_matches(pattern, self._is_wanted) or list(self._is_wanted)[:10]
                 raise InputError(f"--field: no value is named {pattern!r}; try {', '.join(near)}")
+        if doubtful := self._counts["doubtful"]:
+            note(f"{doubtful} frames that are unnamed or have no check were left out")
         if misfits := self._counts["misfits"]:
             reason = self._reasons.most_common(1)[0][0]
             note(f"{misfits} of {self._counts['frames']} frames did not fit, most often: {reason}")
-        elif not self._counts["frames"]:
+        elif not self._counts["frames"] + doubtful:
             note("the logs have no frame of that satellite and span")
-        elif not self._counts["decoded"]:
+        elif self._counts["frames"] and not self._counts["decoded"]:
             note("no frame has telemetry; decode them with --telemetry NAME|FILE")
 
     def _logged(self) -> Iterator[Logged]:
-        start_s, end_s = self.selection.start_s, self.selection.end_s
+        """In order of time, and those that have none as they come."""
+        logs, is_wanted = self._logs
+        return (one for one in heapq.merge(*logs, key=_order) if one.data and is_wanted(one.who))
+
+    @cached_property
+    def _logs(self) -> tuple[list[Iterable[Logged]], Callable[[Who], bool]]:
+        span_s = self.selection.start_s, self.selection.end_s
+        logs, known = list[Iterable[Logged]](), set[Who]()
         for path in self.paths:
-            for one in (
-                StationFolder(path).heard(start_s, end_s) if path.is_dir() else read_lines(path)
-            ):
-                is_in_span = start_s <= one.time_s <= end_s or (
-                    math.isinf(start_s) and math.isinf(end_s)
+            if path.is_dir():
+                logs.append(frames := (folder := StationFolder(path)).heard(*span_s))
+                known |= {one.who for one in folder.passes()}
+                known |= {one.who for one in frames.roll_call()}
+                if damage := describe_damage(folder.damaged_lines(folder.days_of(*span_s))):
+                    warn(f"{path}: {damage}")
+            else:
+                lines = sorted(map(Doubts().reviewed, read_lines(path)), key=_order)
+                known |= {one.who for one in lines}
+                is_whole = all(map(math.isinf, span_s))
+                logs.append(
+                    [one for one in lines if is_whole or span_s[0] <= one.time_s <= span_s[1]]
                 )
-                if one.data and is_in_span and self.selection.has_satellite_of(one):
-                    yield one
+        self.readings.introduce(known)
+        return logs, self.selection.satellites_among(known)
 
     def _narrowed(self, reading: Reading) -> Reading:
         if not self.patterns:
@@ -151,6 +174,10 @@ class _Source:
             for part in (reading.values, reading.units, reading.alarms)
         )
         return replace(reading, values=values, units=units, alarms=alarms)  # type: ignore[arg-type]
+
+
+def _order(frame: Logged) -> float:
+    return -math.inf if math.isnan(frame.time_s) else frame.time_s
 
 
 def _matches(name: str, pattern: str) -> bool:

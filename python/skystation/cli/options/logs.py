@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -19,7 +20,7 @@ from .config import config_option, current_config
 
 if TYPE_CHECKING:
     from ...logs.readings import Readings
-    from ...logs.records import Record
+    from ...logs.records import Who
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,12 @@ class Selection:
     end_s: float
     wanted: tuple[str, ...]
 
-    def has_satellite_of(self, record: Record) -> bool:
-        from ...logs.readings import is_named
+    def satellites_among(self, known: Collection[Who]) -> Callable[[Who], bool]:
+        """Tells whether a satellite is wanted. An exact name wins over those that contain it."""
+        from ...logs.names import meant_by
 
-        return not self.wanted or any(is_named(record, name) for name in self.wanted)
+        meant = {who for name in self.wanted for who in meant_by(name, known)}
+        return lambda who: not self.wanted or who in meant
 
 
 def _selection(

@@ -16,11 +16,12 @@ HEADING = "time,satellite,kind,name,value,unit,alarm"
 
 def csv_line(cells: Iterable[object]) -> str:
     line = io.StringIO()
-    csv.writer(line, lineterminator="").writerow(
+    # Many spreadsheets split at semicolons too. The writer quotes cells that hold its terminator.
+    csv.writer(line, lineterminator=";").writerow(
         csv_cell(cell) if isinstance(cell, str) else int(cell) if isinstance(cell, bool) else cell
         for cell in cells
     )
-    return line.getvalue()
+    return line.getvalue().removesuffix(";")
 
 
 class ValueLog:

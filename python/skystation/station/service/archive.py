@@ -19,8 +19,7 @@ from pathlib import Path
 from ...base.errors import Failure, InputError, describe
 from ...base.files import append_line, atomic_write, user_folder
 from ...config.station import Storage
-from ...logs.commands import COMMANDS
-from ...logs.folder import ATTENDING, PASSES, PENDING, StationFolder
+from ...logs.folder import ATTENDING, COMMANDS, PASSES, PENDING, StationFolder
 from ...logs.records import cut_off
 from ...recordings.sigmf import DATA, META, pair_paths
 

@@ -6,6 +6,7 @@ They are only for show: nothing here waits for the disk, or fails if the disk re
 
 import json
 import math
+import os
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -19,6 +20,7 @@ from ...base.errors import InputError
 from ...base.units import format_time
 from ...logs.folder import PLAN, STATUS
 from ...logs.records import PassRecord
+from ...logs.status import process_space
 from ...logs.trace import Spectrum, TraceWriter, step_s, track_times_s
 from ...orbit import Satellite, Station, look
 from ...orbit.earth import local_axes
@@ -45,6 +47,7 @@ class Bulletin:
             self._about["latitude_deg"] = round(station.latitude_deg, 4)
             self._about["longitude_deg"] = round(station.longitude_deg, 4)
         self._posted_s, self._was_busy, self._has_room = -math.inf, False, True
+        self._listened_s, self._sampled_s = 0.0, 0.0  # so far, and when that last grew
         self._traced_s: dict[str, float] = {}  # when each pass under way last got a step
 
     def post_plan(self, entries: Sequence[Entry]) -> None:
@@ -63,11 +66,15 @@ class Bulletin:
         status = {
             **self._about,
             "running": True,
+            "process_id": os.getpid(),
+            "process_space": process_space(),
             "time": format_time(now_s),
             "written": format_time(time.time()),
             "active": [{**keys, **self._sighting(keys, one, now_s)} for keys, one in active],
             **health.parts,
         }
+        if isinstance(radio := status.get("radio"), dict):
+            status["radio"] = {**radio, "silent_s": self._silent_s(now_s, active)}
         self._write(STATUS, status)
 
     def trace(self, now_s: float, active: Sequence[Entry], health: Health) -> None:
@@ -94,6 +101,13 @@ class Bulletin:
 
     def close(self) -> None:
         self._write(STATUS, {**self._about, "running": False, "written": format_time(time.time())})
+
+    def _silent_s(self, now_s: float, active: Sequence[Entry]) -> float:
+        """A radio that hangs reports no fault. Only its samples stop."""
+        listened_s = max((keys.get("listened_s", 0) for keys, _ in active), default=0)
+        if listened_s != self._listened_s or not active:
+            self._listened_s, self._sampled_s = listened_s, now_s
+        return round(now_s - self._sampled_s, 1)
 
     def _track(self, one: PassRecord, satellite: Satellite | None) -> list[list[float]]:
         if satellite and self._station:

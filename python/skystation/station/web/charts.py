@@ -13,13 +13,14 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from typing import Self, TypeVar
 
-from ...logs.trends import Point
+from ...logs.series import Point
 from ...products.telemetry.reading import format_value
 
 T = TypeVar("T")
 XY = tuple[float, float]
 
 SIZE = 1000
+DATE = "%-d %b %Y"
 MOST_MARKS = 400
 _DAY_S = 86_400
 _TIME_STEPS_S = (
@@ -155,9 +156,12 @@ def value_chart(
     chart.strokes("trend", ((a, b) for a, b in pairs if b[0] - a[0] <= longest_s))
     chart.strokes("gap", ((a, b) for a, b in pairs if b[0] - a[0] > longest_s))
     chart.dots("small", means)
-    chart.dots("alarm", ((one.time_s, one.mean) for one in points if one.has_alarm))
-    form = "%H:%M:%S" if end_s - start_s < 7200 else "%-d %b %H:%M"
-    chart.explain(
-        means, lambda t, mean: f"{format_value(float(f'{mean:.5g}'))} {unit} · {clock(t, form)}"
-    )
+    chart.dots("alarm", alarms := [(one.time_s, y) for one in points for y in one.alarmed])
+    form = "%H:%M:%S UTC" if end_s - start_s < 7200 else f"{DATE} %H:%M UTC"
+
+    def words(time_s: float, value: float) -> str:
+        return f"{format_value(float(f'{value:.5g}'))} {unit} · {clock(time_s, form)}"
+
+    chart.explain(alarms, lambda *point: f"alarm: {words(*point)}")
+    chart.explain(means, words)
     return chart

@@ -1,44 +1,67 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the page shows of one pass, and of the plan."""
+"""What the page shows of one pass."""
 
 import math
 import statistics
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from ...logs.commands import Command, commands_in, read_commands
-from ...logs.folder import EARLY_S, LATE_S, StationFolder, day_of
+from ...logs.folder import StationFolder
+from ...logs.index import Listing
 from ...logs.readings import Readings
 from ...logs.recorded import RecordedPass
-from ...logs.records import Logged, PassRecord, as_number
+from ...logs.records import Logged, PassRecord, Who
+from ...logs.series import points_of, samples_of
 from ...logs.trace import read_trace, track_of
-from ...logs.trends import Point
-from ...products.telemetry import Reading
-from .charts import Axis, Chart, clock, thinned, value_chart
+from .charts import Axis, Chart, clock, thinned
 from .sky import Sky
+from .telemetry import CHARTS, Trend, ValuesView
 
-MOST_VALUE_CHARTS = 12
-DAY_S = 86_400
 _ROTATOR_POINTS = 80
-_MOST_DECODED = 200
+_VALUE_POINTS = 200
 
 
 @dataclass(frozen=True)
-class Download:
-    name: str  # within the folder
+class Recording:
+    name: str  # without a suffix
     size_bytes: int
 
 
+def halves_of(folder: StationFolder, name: str) -> list[Path]:
+    """A recording's metadata and samples, if both are still there."""
+    paths = [folder.file(f"recordings/{name}.sigmf-{half}") for half in ("meta", "data")]
+    return [path for path in paths if path and all(paths)]
+
+
 class PassView:
-    def __init__(self, folder: StationFolder, readings: Readings, record: PassRecord) -> None:
-        self.record, self._folder, self._readings = record, folder, readings
-        self.frames = folder.heard_in(record)
+    """`own` has its satellite's frames, and `heard` also the others that came meanwhile."""
+
+    def __init__(
+        self, folder: StationFolder, readings: Readings, record: PassRecord, known: Collection[Who]
+    ) -> None:
+        self.record, self._folder, self._readings, self._known = record, folder, readings, known
+        self.own = folder.heard(*record.span_s, self._is_own)
         self.trace = read_trace(folder, record)
         spectra = self.trace.spectra
         self.span_hz = spectra[-1][1:3] if spectra else RecordedPass(folder, record).span_hz
+
+    def _is_own(self, who: Who) -> bool:
+        if self.record.satellite:
+            return who.subject == self.record.subject
+        return who.is_spot == self.record.is_wspr
+
+    @cached_property
+    def heard(self) -> Listing:
+        if not self.record.satellite or self.record.is_unscheduled:
+            return self.own
+        return self._folder.heard(*self.record.span_s, lambda who: not who.is_spot)
+
+    @cached_property
+    def frames(self) -> list[Logged]:
+        return list(self.own)
 
     def _pairs(self, x: Callable[[Logged], float | None], key: str) -> list[tuple[float, float]]:
         found = ((x(one), one.number(key)) for one in thinned(self.frames))
@@ -56,8 +79,8 @@ class PassView:
 
     @cached_property
     def commands(self) -> list[Command]:
-        span_s = self.record.start_s - EARLY_S, self.record.end_s + LATE_S
-        return commands_in(self.record, read_commands(self._folder, *span_s))
+        commands = read_commands(self._folder, *self.record.span_s)
+        return commands_in(self.record, commands, self._known)
 
     @cached_property
     def snr_db(self) -> tuple[float, float] | None:
@@ -78,7 +101,9 @@ class PassView:
         if not (track := self.trace.track or track_of(one)) and not frames:
             return None
         if now_s is None:
-            return Sky(track, frames, [row[1:3] for row in thinned(self.trace.rotator)])
+            rotator = [row[1:3] for row in thinned(self.trace.rotator)]
+            share = (one.end_s - one.start_s) / (one.planned_end_s - one.start_s)
+            return Sky(track, frames, rotator, share_flown=share)
         azimuth, elevation = one.number("azimuth_deg"), one.number("elevation_deg")
         here = None if azimuth is None or elevation is None else (azimuth, elevation)
         return Sky(track, frames, (), here, antenna, self._time_axis.share(now_s))
@@ -136,25 +161,23 @@ class PassView:
         chart.explain(points, lambda t, error: f"{error:.1f}° · {clock(t, '%T')}")
         return chart
 
-    def value_charts(self) -> list[tuple[str, Reading, Chart]]:
-        """With the last reading of each value."""
-        points, last = value_points(self.frames, self._readings)
-        span_s = self._heard_axis.low, self._heard_axis.high
-        return [
-            (name, one, value_chart(name, str(one.units.get(name, "")), points[name], *span_s))
-            for name, one in list(last.items())[:MOST_VALUE_CHARTS]
+    def telemetry(self) -> tuple[ValuesView, list[Trend]]:
+        samples = samples_of(self.frames if self.record.satellite else (), self._readings)
+        values, span_s = (
+            ValuesView.of_samples(samples),
+            (self._heard_axis.low, self._heard_axis.high),
+        )
+        return values, [
+            values.trend(one, points_of(samples[one.series], _VALUE_POINTS), *span_s)
+            for one in values.alarmed_first(CHARTS)
         ]
 
-    def recordings(self) -> list[Download]:
-        """Those that have not been cleared away."""
-        metas = (Path(str(one)).name for one in self.record.items("recordings"))
-        names = (
-            f"recordings/{name}"
-            for meta in metas
-            for name in dict.fromkeys((meta.replace(".sigmf-meta", ".sigmf-data"), meta))
-        )
+    def recordings(self) -> list[Recording]:
+        names = (Path(one).stem for one in self.record.recordings)
         return [
-            Download(one, path.stat().st_size) for one in names if (path := self._folder.file(one))
+            Recording(name, sum(path.stat().st_size for path in halves))
+            for name in names
+            if (halves := halves_of(self._folder, name))
         ]
 
     def _scatter(
@@ -164,60 +187,3 @@ class PassView:
         chart.dots("rising", points)
         chart.explain(points, lambda t, y: f"{y:.1f} {unit} · {clock(t, '%T')}")
         return chart
-
-
-def value_points(
-    frames: Sequence[Logged], readings: Readings
-) -> tuple[dict[str, list[Point]], dict[str, Reading]]:
-    """For each number, its points and its last reading. Of many frames, only some are decoded."""
-    points, last = defaultdict(list), {}
-    for frame in thinned(frames, _MOST_DECODED):
-        if frame.check != "repaired" and isinstance(found := readings.of(frame), Reading):
-            for name, written in found.values.items():
-                if (value := as_number(written)) is not None and not isinstance(written, bool):
-                    points[name].append(
-                        Point(frame.time_s, value, value, value, name in found.alarms)
-                    )
-                    last[name] = found
-    return points, last
-
-
-def timeline(plan: Sequence[PassRecord], now_s: float, colour: Callable[[str], str]) -> Chart:
-    """The next day's passes, each as tall as it climbs."""
-    chart = Chart(
-        Axis.of_time(now_s, now_s + DAY_S),
-        Axis(0, 90, [(0, "0°"), (45, "45°"), (90, "90°")]),
-        "The coming passes",
-    )
-    for one in plan:
-        if one.satellite and one.start_s < now_s + DAY_S:
-            peak_deg = max(one.number("max_elevation_deg") or 0, 2)
-            style = "lost" if one.text("lost_to") else colour(one.satellite)
-            chart.bars(style, [(one.start_s, max(one.end_s, one.start_s + 400), 0, peak_deg)])
-            words = f"{one.name} · {clock(one.start_s)} · {peak_deg:.0f}°"
-            chart.explain([((one.start_s + one.end_s) / 2, peak_deg)], lambda *_, said=words: said)
-    return chart
-
-
-def activity(passes: Sequence[PassRecord], days: int, colour: Callable[[str], str]) -> Chart:
-    """Frames a day, stacked by satellite, up to the day of the last pass."""
-    end_s = (passes[-1].start_s // DAY_S + 1) * DAY_S
-    start_s = max(end_s - days * DAY_S, min(passes[0].start_s // DAY_S * DAY_S, end_s - 7 * DAY_S))
-    counts: dict[str, dict[float, int]] = defaultdict(lambda: defaultdict(int))
-    for one in passes:
-        if one.satellite and one.start_s >= start_s:
-            counts[one.satellite][one.start_s // DAY_S * DAY_S] += one.heard
-    heights: dict[float, int] = defaultdict(int)
-    stacks = defaultdict(list)
-    for name in sorted(counts):
-        for day_s, count in counts[name].items():
-            foot, heights[day_s] = heights[day_s], heights[day_s] + count
-            stacks[name].append((day_s + 0.14 * DAY_S, day_s + 0.86 * DAY_S, foot, foot + count))
-    days_s = thinned(range(int(start_s), int(end_s), DAY_S), 5)
-    x = Axis(start_s, end_s, [(one + DAY_S / 2, clock(one, "%-d %b")) for one in days_s])
-    chart = Chart(x, Axis.between(0, 1.1 * max([*heights.values(), 5])), "Frames a day")
-    for name, bars in stacks.items():
-        chart.bars(colour(name), bars)
-    tops = [(day_s + DAY_S / 2, height) for day_s, height in heights.items()]
-    chart.explain(tops, lambda t, count: f"{count:,} frames · {day_of(t)}")
-    return chart

@@ -8,10 +8,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from ...base.text import printable
-from ...base.units import format_hz
+from ...base.units import format_hz, format_time
 from ...products.telemetry.reading import format_value
-from .charts import clock
-from .spots import land, map_place
+from .charts import DATE, clock
+from .spots import MOST_PATHS, land, map_place
+from .telemetry import MOST_STATES
 
 STATIC = Path(__file__).with_name("static")
 
@@ -39,6 +40,9 @@ def _environment() -> Environment:
     )
     environment.filters |= {
         "clock": clock,
+        "date": lambda time_s: clock(time_s, DATE),
+        "moment": lambda time_s: clock(time_s, f"{DATE}, %H:%M UTC"),
+        "iso": format_time,
         "hz": lambda hz: "–" if hz is None else format_hz(hz),
         "value": format_value,
         "figure": _figure,
@@ -46,6 +50,7 @@ def _environment() -> Environment:
         "dump": _dump,
     }
     environment.globals |= {"land": land, "map_place": map_place}
+    environment.globals |= {"MOST_PATHS": MOST_PATHS, "MOST_STATES": MOST_STATES}
     return environment
 
 
@@ -55,7 +60,10 @@ def _visible(shown: object) -> object:
 
 
 def _figure(number: float | None, form: str = ",.0f", unit: str = "") -> str:
-    return "–" if number is None else f"{number:{form}}{unit}".replace("-", "−")
+    if number is None:
+        return "–"
+    sign = "+" * form.startswith("+")
+    return f"{number:{sign}z{form.removeprefix('+')}}{unit}".replace("-", "−")  # z: never −0
 
 
 def _duration(span_s: float) -> str:

@@ -22,6 +22,7 @@ from ..._loading import USE_THIS_COPY
 from ...base.errors import Failure
 from ...base.network import bind
 from ...config.mission import WebSettings
+from ...orbit.observers import Station
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +40,7 @@ class Served:
     settings: WebSettings
     decoders: Mapping[str, str]  # for each satellite's name, a layout's path or a decoder's name
     is_cached: bool = True
+    place: Station | None = None  # for a folder whose status does not say
 
 
 def listen(settings: WebSettings) -> socket.socket:
@@ -59,29 +61,26 @@ class Server:
 
         from ...logs.folder import StationFolder
         from ...logs.readings import Readings
-        from ...logs.trends import Trends
         from .app import make_app
         from .rendering import compile_templates
         from .site import Site
 
-        folder = StationFolder(served.folder, is_confined=True)
-        readings = Readings(served.decoders)
-        self._trends = Trends(folder, readings, served.is_cached)
+        folder = StationFolder(served.folder, is_confined=True, is_cached=served.is_cached)
+        self._site = Site(folder, Readings(served.decoders), served.place)
         is_public = not ipaddress.ip_address(listening.getsockname()[0]).is_loopback
         ours = socket.gethostname(), f"{socket.gethostname()}.local"
         names = *served.settings.hosts, served.settings.address[0], *ours * is_public
-        site = Site(folder, readings, self._trends)
-        site.frame()
+        self._site.frame()
         compile_templates()
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         self._server = waitress.create_server(
-            make_app(site, names, is_public),
+            make_app(self._site, names, is_public),
             sockets=[listening],
             threads=_THREADS,
             ident="skystation",
             max_request_body_size=1024,
             outbuf_high_watermark=1 << 20,
-            clear_untrusted_proxy_headers=True,
+            clear_untrusted_proxy_headers=False,  # they are never believed, but betray a proxy
         )
 
     def run(self) -> None:
@@ -94,7 +93,7 @@ class Server:
         while True:
             is_behind = False
             with suppress(OSError):  # the user is tidying
-                is_behind = self._trends.catch_up(_SLICE_S) < 1
+                is_behind = not self._site.catch_up(_SLICE_S)
             time.sleep(_SLICE_S / 6 if is_behind else _IDLE_S)
 
 

@@ -2,228 +2,242 @@
 """What each page says, gathered from the station's folder."""
 
 import math
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from functools import partial
 from typing import Any
 
 from ...base.errors import InputError
 from ...logs.commands import read_commands
 from ...logs.folder import PLAN, STATUS, StationFolder, day_of
+from ...logs.history import History
+from ...logs.index import Listing
 from ...logs.readings import Readings
-from ...logs.records import Logged, PassRecord, Record, as_number, parse_lines
-from ...logs.summary import Totals, by_satellite
-from ...logs.trends import Series, Trends
+from ...logs.records import PassRecord, Record, Who
+from ...logs.status import Status
+from ...logs.summary import Totals, by_satellite, describe_damage
+from ...logs.trace import peak_deg
+from ...logs.trends import Trends
 from ...orbit.observers import Station
-from ...products.telemetry import Reading
-from .charts import Chart, value_chart
-from .passes import DAY_S, PassView, activity, timeline, value_points
-from .spots import SpotsView
+from .overview import DAY_S, activity, timeline
+from .paging import Paging
+from .passes import PassView
+from .spots import STATIONS, SpotsView
+from .telemetry import CHARTS, SpanView
 
 Page = dict[str, Any]
 
 SPANS_S = {"day": DAY_S, "week": 7 * DAY_S, "month": 30 * DAY_S, "year": 365 * DAY_S}
-SILENT_S = 45  # a status older than this is of a station that has died
-ROWS = 50
 LATEST = 8
-CHARTS = 12
-MOST_SPOTS = 20_000  # of a day, the latest
-_POINTS = 240
-_UNSUMMED_S = 3600  # a shorter history is drawn frame by frame
 _COLOURS = 6
-_FRESHEN_S = 0.05
+_FRESHEN_S = 0.05  # of CPU that a page spends on logs which have not been read yet
+_AHEAD_S = 600  # what is dated later than this from now has a wrong date
 
 
 @dataclass(frozen=True)
-class Paging:
-    number: int
-    items: int
-    size: int = ROWS
-
-    @property
-    def last(self) -> int:
-        return max(math.ceil(self.items / self.size), 1)
-
-    @property
-    def shown(self) -> slice:
-        first = (min(self.number, self.last) - 1) * self.size
-        return slice(first, first + self.size)
-
-
-@dataclass(frozen=True)
-class Trend:
-    series: Series
-    chart: Chart
-    low: float
-    high: float
+class FrameFilter:
+    day: str = ""
+    sender: str = ""  # as `Who.name` gives it
+    from_s: float = 0  # since midnight
+    until_s: float = DAY_S
 
 
 class Site:
-    def __init__(self, folder: StationFolder, readings: Readings, trends: Trends) -> None:
-        self.folder, self.readings, self.trends = folder, readings, trends
+    """`place` is the station's, for a folder whose status does not have it."""
+
+    def __init__(
+        self, folder: StationFolder, readings: Readings, place: Station | None = None
+    ) -> None:
+        self.folder, self.readings, self._place = folder, readings, place
+        self.history, self.trends = History(folder), Trends(folder, readings)
         self._colours: dict[str, str] = {}
+        self._passes: Sequence[PassRecord] = ()
+        self._known: set[Who] = set()
+
+    def catch_up(self, budget_s: float = math.inf) -> bool:
+        """Reads on in the logs for about this much CPU time, and tells whether it has finished."""
+        if self.history.catch_up(budget_s) < 1:
+            return False
+        self._refresh(self.status())
+        return self.trends.catch_up(budget_s) == 1
 
     def colour(self, satellite: str) -> str:
         """A CSS class, given out in order of first appearance."""
         return self._colours.setdefault(satellite, f"s{len(self._colours) % _COLOURS}")
 
-    def frame(self) -> Page:
+    def status(self) -> Status:
+        return Status(self.folder.document(STATUS).keys)
+
+    def frame(self, budget_s: float = _FRESHEN_S) -> Page:
         """What every page has."""
-        status = self.folder.document(STATUS)
-        age_s = time.time() - status.time("written")
-        is_running = status.keys.get("running") is True and abs(age_s) < SILENT_S
-        active = _passes(status.items("active")) if is_running else []
-        passes = self.folder.passes()
-        for name in dict.fromkeys(one.satellite for one in passes if one.satellite):
-            self.colour(name)
-        now_s = status.time("time") + age_s if is_running else math.nan
+        share_read, status = self.history.catch_up(budget_s), self.status()
         return {
             "status": status,
-            "is_running": is_running,
-            "active": active,
-            "passes": passes,
-            "now_s": time.time() if math.isnan(now_s) else now_s,
+            "now_s": status.now_s,
+            "passes": self._refresh(status),
+            "share_indexed": share_read,
+            "layout_faults": list(self.readings.faults.values()),
             "title": status.text("callsign") or self.folder.path.name,
             "colour": self.colour,
             "reading_of": self.readings.of,
+            "peak_of": partial(peak_deg, self.folder),
+            "is_command": self.folder.doubts().is_command,
         }
 
     def view(self, one: PassRecord) -> PassView:
-        return PassView(self.folder, self.readings, one)
+        return PassView(self.folder, self.readings, one, self._known)
 
-    def find_pass(self, page: Page, pass_id: str) -> PassRecord | None:
-        known = [*page["active"], *page["passes"][::-1]]
-        return next((one for one in known if one.id == pass_id), None)
+    def span_view(self, satellite: str, start_s: float, end_s: float) -> SpanView:
+        return SpanView((self.folder, self.readings, self.trends), satellite, start_s, end_s)
 
     def now(self, page: Page) -> Page:
-        passes, plan = page["passes"], self._plan(page)
-        live = [self.view(one) for one in page["active"] if one.satellite]
-        last = next((one for one in passes[::-1] if one.satellite), None)
-        coming = [one for one in plan if one.satellite and not one.text("lost_to")]
-        since_s = (page["now_s"] if page["is_running"] or not passes else passes[-1].end_s) - DAY_S
-        shown = live or [self.view(one) for one in (last,) if one]
-        frames = sorted((one for view in shown for one in view.frames), key=lambda one: -one.time_s)
+        status, now_s, plan = page["status"], page["now_s"], self._plan(page)
+        passes = [one for one in page["passes"] if one.start_s < now_s + _AHEAD_S]
+        active = [one for one in passes if one.is_live]
+        live = [self.view(one) for one in active if one.satellite]
+        scheduled = (one for one in passes[::-1] if one.satellite and not one.is_unscheduled)
+        last = None if live else next(scheduled, None)
+        coming = next((one for one in plan if one.satellite and not one.text("lost_to")), None)
+        end_s = now_s if status.is_running else max((one.end_s for one in passes), default=now_s)
+        last_day = self.folder.heard(end_s - DAY_S, end_s + _AHEAD_S, _is_frame)
+        frames = last_day or self._latest(now_s)
         return {
             "live": live,
-            "last": shown[0] if shown and not live else None,
-            "next": self.view(coming[0]) if coming and page["is_running"] and not live else None,
+            "stretch": next((one for one in active if not one.satellite), None),
+            "last": last and self.view(last),
+            "next": self.view(coming) if coming and status.is_running and not live else None,
             "plan": plan,
-            "timeline": timeline(plan, page["now_s"], self.colour),
-            "latest": frames[:LATEST] or self.folder.latest(LATEST),
-            "totals": Totals.of([one for one in [*passes, *page["active"]] if one.end_s > since_s]),
-            "activity": activity(passes, 30, self.colour) if last else None,
-            "satellites": by_satellite(passes),
+            "timeline": timeline(plan, now_s, self.colour),
+            "latest": frames.newest(slice(LATEST)),
+            "end_s": end_s,
+            "totals": Totals.of([one for one in passes if one.end_s > end_s - DAY_S]),
+            "rolls": last_day.roll_call(),
+            "activity": activity(passes, 30, self.colour),
+            "satellites": by_satellite([one for one in passes if one.end_s > end_s - 30 * DAY_S]),
         }
 
     def pass_list(self, page: Page, satellite: str, number: int) -> Page:
         chosen = [one for one in page["passes"][::-1] if satellite in ("", one.name)]
-        chosen = [one for one in chosen if satellite or one.satellite or one.problems]
+        listed = [one for one in chosen if satellite or one.satellite or one.problems]
         plan = [one for one in self._plan(page) if satellite in ("", one.name)]
-        paging = Paging(number, len(chosen))
+        paging = Paging(number, len(listed))
         return {
             "names": sorted({one.name for one in page["passes"]}),
             "chosen": satellite,
-            "rows": chosen[paging.shown],
+            "rows": listed[paging.shown],
             "paging": paging,
             "plan": plan,
             "timeline": timeline(plan, page["now_s"], self.colour),
             "totals": Totals.of(chosen),
+            "damage": self.damage(self.history.days_read()),
         }
 
     def one_pass(self, page: Page, one: PassRecord, number: int) -> Page:
         view = self.view(one)
-        same = [other for other in page["passes"] if other.name == one.name]
+        same = [other for other in page["passes"] if other.subject == one.subject]
         return {
             "view": view,
-            "paging": Paging(number, len(view.frames)),
+            "paging": Paging(number, len(view.heard)),
             "earlier": next((other for other in same[::-1] if other.start_s < one.start_s), None),
             "later": next((other for other in same if other.start_s > one.start_s), None),
+            "damage": self.damage(self.folder.days_of(*one.span_s)),
         }
 
-    def telemetry(self, satellite: str, span: str, number: int) -> Page:
-        """The span ends at the satellite's last frame, which may be long ago."""
+    def telemetry(
+        self, page: Page, satellite: str, span: str, until_s: float | None, number: int = 1
+    ) -> Page:
+        """The span ends at the satellite's last frame, which may be long ago, or at `until_s`."""
         share_read = self.trends.catch_up(_FRESHEN_S)
-        known = self.trends.series()
-        if satellite not in (names := sorted({one.satellite for one in known})):
-            satellite = max(known, key=lambda one: one.time_s).satellite if known else ""
-        own = [one for one in known if one.satellite == satellite]
-        numbers = [one for one in own if is_chartable(one)]
-        end_s = max((one.time_s for one in own), default=0) + 60
-        paging = Paging(number, len(numbers), CHARTS)
+        last_s = self._last_values_s(page["now_s"] + _AHEAD_S) or self._last_values_s(math.inf)
+        if satellite not in last_s:
+            satellite = max(last_s, key=last_s.__getitem__, default="")
+        end_s = 60 * ((last_s.get(satellite, 0) if until_s is None else until_s) // 60 + 1)
+        view = self.span_view(satellite, end_s - SPANS_S[span], end_s)
         return {
             "share_read": share_read,
-            "names": names,
+            "names": sorted(last_s),
             "chosen": satellite,
             "span": span,
-            "span_s": (end_s - SPANS_S[span], end_s),
-            "states": [one for one in own if not is_chartable(one)][:60],
-            "alarms": [one for one in own if one.alarm],
-            "trends": self.charts(numbers[paging.shown], end_s - SPANS_S[span], end_s),
-            "paging": paging,
+            "span_s": SPANS_S[span],
+            "view": view,
+            "paging": Paging(number, len(view.numbers), CHARTS),
         }
 
-    def charts(self, chosen: Sequence[Series], start_s: float, end_s: float) -> list[Trend]:
-        """The charts begin with the first value, if that is later than `start_s`."""
-        firsts_s = (self.trends.first_s(one, start_s) for one in chosen)
-        start_s = min((one for one in firsts_s if one < end_s), default=start_s)
-        found = {one: self.trends.points(one, start_s, end_s, _POINTS) for one in chosen}
-        drawn = found
-        if chosen and end_s - start_s < _UNSUMMED_S:
-            heard = self.folder.heard(start_s, end_s)
-            own = [one for one in heard if one.satellite == chosen[0].satellite]
-            by_name = value_points(own, self.readings)[0]
-            drawn = {one: by_name.get(one.name) or found[one] for one in chosen}
-        return [
-            Trend(
-                one,
-                value_chart(one.name, one.unit, drawn[one], start_s, end_s),
-                min(point.low for point in points),
-                max(point.high for point in points),
-            )
-            for one, points in found.items()
-            if points
-        ]
+    def frames(self, page: Page, wanted: FrameFilter, number: int) -> Page:
+        found = self._day(wanted.day, self._days_with(is_spot=False), page["now_s"])
+        day_s = Record(found).time("day")
+        span_s = day_s + wanted.from_s, day_s + wanted.until_s - 0.0005
+        frames = self.folder.heard(
+            *span_s, lambda who: _is_frame(who) and wanted.sender in ("", who.name)
+        )
+        paging = Paging(number, len(frames))
+        return found | {
+            "frames": frames,
+            "rows": frames.newest(paging.shown),
+            "paging": paging,
+            "rolls": self.folder.heard(day_s, day_s + DAY_S - 0.0005, _is_frame).roll_call(),
+            "commands": read_commands(self.folder, *span_s),
+            "damage": self.damage({found["day"]}.intersection(self.folder.days())),
+        }
 
-    def readings_of(
-        self, satellite: str, start_s: float, end_s: float
-    ) -> Iterator[tuple[Logged, Reading]]:
-        for frame in self.folder.heard(start_s, end_s):
-            if frame.satellite == satellite and isinstance(
-                found := self.readings.of(frame), Reading
-            ):
-                yield frame, found
+    def spots(self, page: Page, day: str, number: int) -> Page:
+        found = self._day(day, self._days_with(is_spot=True), page["now_s"])
+        day_s = Record(found).time("day")
+        view = self.spots_view(page, day_s, day_s + DAY_S - 1)
+        return found | {"view": view, "paging": Paging(number, len(view.senders), STATIONS)}
 
-    def frames(self, day: str, number: int) -> Page:
-        page = self._day(day, self.folder.days())
+    def spots_view(self, page: Page, start_s: float, end_s: float) -> SpotsView:
+        spots = self.folder.heard(start_s, end_s, lambda who: who.is_spot)
+        return SpotsView(spots, _place_of(page["status"]) or self._place)
 
-        def lines() -> Iterator[bytes]:
-            return (one for one in self.folder.day_lines(page["day"]) if b'"hex"' in one)
+    def damage(self, days: Sequence[str] | set[str]) -> str:
+        return describe_damage(self.folder.damaged_lines(days))
 
-        paging = Paging(number, sum(1 for _ in lines()))
-        first, last = (max(paging.items - at, 0) for at in (paging.shown.stop, paging.shown.start))
-        rows = _timed(parse_lines(islice(lines(), first, last)))
-        start_s = Record({"day": page["day"]}).time("day")
-        sent = read_commands(self.folder, start_s, start_s + DAY_S) if start_s >= 0 else []
-        return page | {"rows": rows[::-1], "paging": paging, "commands": sent}
+    def _refresh(self, status: Status) -> Sequence[PassRecord]:
+        self.readings.reload()
+        if (passes := self.history.passes(status)) is not self._passes:
+            known = {one.who: 0 for one in passes if one.satellite}
+            for who in known:
+                self.colour(who.satellite)
+            self._passes, self._known = passes, set(known)
+            self.readings.introduce(self._known)
+        return passes
 
-    def spots(self, page: Page, day: str) -> Page:
-        watched = [one for one in (*page["passes"], *page["active"]) if not one.satellite]
-        ends_s = (at for one in watched if one.heard for at in (one.start_s, one.end_s))
-        days = sorted({*map(day_of, ends_s)}.intersection(self.folder.days()))
-        found = self._day(day, days or self.folder.days()[-1:])
-        lines = [one for one in self.folder.day_lines(found["day"]) if b'"wspr"' in one]
-        spots = [one for one in _timed(parse_lines(lines[-MOST_SPOTS:])) if one.is_spot]
-        return found | {"view": SpotsView(spots, place_of(page["status"])), "count": len(lines)}
+    def _last_values_s(self, end_s: float) -> dict[str, float]:
+        """When each satellite last gave telemetry."""
+        found = sorted(
+            (self.trends.last_s(one, end_s), one.satellite) for one in self.trends.series()
+        )
+        return {satellite: time_s for time_s, satellite in found if math.isfinite(time_s)}
+
+    def _latest(self, now_s: float) -> Listing:
+        """The last day's log that has anything, frames or spots."""
+        day = self._day("", self.folder.days(), now_s)
+        return self.folder.heard(Record(day).time("day") - DAY_S, now_s + _AHEAD_S)
 
     def _plan(self, page: Page) -> list[PassRecord]:
-        begun = {one.id for one in (*page["active"], *page["passes"][-20:])}
-        planned = _passes(self.folder.document(PLAN).items("passes"))
-        return [one for one in planned if one.end_s > page["now_s"] and one.id not in begun]
+        ahead = [one for one in page["passes"] if one.planned_end_s > page["now_s"]]
+        begun = [one for one in ahead if one.is_live or not page["status"].is_running]
+        return [
+            one
+            for one in self.folder.document(PLAN).passes()
+            if one.end_s > page["now_s"] and not any(map(one.overlaps, begun))
+        ]
+
+    def _days_with(self, is_spot: bool) -> list[str]:
+        """Those of frames, or of spots. A log that has not been read yet may have either."""
+        read = self.history.days_read()
+        indexes = [self.folder.pending().index, *map(self.folder.index, read)]
+        runs = (run for index in indexes for run in index.runs if run.who.is_spot == is_spot)
+        numbers = {run.times_s[end] // DAY_S for run in runs for end in (0, -1)}
+        days = {day_of(number * DAY_S) for number in numbers}
+        return sorted(days | set(self.folder.days()).difference(read))
 
     @staticmethod
-    def _day(day: str, days: Sequence[str]) -> Page:
-        day = day or (days[-1] if days else day_of(time.time()))
+    def _day(day: str, days: Sequence[str], now_s: float) -> Page:
+        """By default the last, unless its date is wrong."""
+        today = day_of(now_s + _AHEAD_S)
+        day = day or max((one for one in days if one <= today), default=day_of(now_s))
         return {
             "day": day,
             "day_before": next((one for one in days[::-1] if one < day), None),
@@ -231,24 +245,13 @@ class Site:
         }
 
 
-def is_chartable(one: Series) -> bool:
-    return not isinstance(one.value, bool) and (
-        one.value is None or as_number(one.value) is not None
-    )
+def _is_frame(who: Who) -> bool:
+    return not who.is_spot
 
 
-def place_of(status: Record) -> Station | None:
+def _place_of(status: Record) -> Station | None:
     north, east = status.number("latitude_deg"), status.number("longitude_deg")
     try:
         return None if north is None or east is None else Station(north, east)
     except InputError:
         return None
-
-
-def _passes(items: Sequence[object]) -> list[PassRecord]:
-    found = (PassRecord(one) for one in items if isinstance(one, dict))
-    return [one for one in found if not math.isnan(one.start_s)]
-
-
-def _timed(records: Iterator[dict[str, Any]]) -> list[Logged]:
-    return [one for one in map(Logged, records) if not math.isnan(one.time_s)]

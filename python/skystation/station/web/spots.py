@@ -3,9 +3,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,59 +16,99 @@ from ...orbit.observers import Station, parse_station
 from ...orbit.outlines import outlines
 from .charts import Axis, Chart, clock
 
+STATIONS = 200  # on a page
+MOST_PATHS = 150
 _EARTH_KM = 6371
-_MOST_PATHS = 150
 _PATH_POINTS = 24
+_LABEL_DEG = 19, 4.5  # the room that a call sign takes on the map, across and up
 
 
-@dataclass(frozen=True)
+@dataclass
 class Sender:
+    """A balloon or a ship has several locators. `locator` is the furthest, or else the last."""
+
     call_sign: str
-    locator: str
-    place: Station | None
-    distance_km: float | None
-    spots: int
     best: Logged
-    last_s: float
+    last_s: float = 0
+    spots: int = 0
+    locator: str = ""
+    distance_km: float | None = None
+    places: dict[str, Station] = field(default_factory=dict)  # by locator
+
+
+class Dot(NamedTuple):
+    x: float
+    y: float
+    words: str
+    label: str  # empty where there is no room
 
 
 class SpotsView:
-    def __init__(self, spots: Sequence[Logged], here: Station | None) -> None:
-        self.spots, self.here = spots, here
-        by_call: dict[str, list[Logged]] = {}
-        for one in spots:
-            by_call.setdefault(one.text("call_sign") or one.text("message"), []).append(one)
-        senders = [self._sender(call, own) for call, own in by_call.items()]
-        self.senders = sorted(senders, key=lambda one: (-(one.distance_km or 0), -one.spots))
+    """From spots in order of time."""
 
-    def _sender(self, call: str, own: Sequence[Logged]) -> Sender:
-        locator = next((found for one in own[::-1] if (found := one.text("locator"))), "")
-        try:
-            place = parse_station(locator) if locator else None
-        except InputError:
-            place = None
-        km = _EARTH_KM * _angle(self.here, place) if self.here and place else None
-        best = max(own, key=lambda one: one.number("snr_db") or 0)
-        return Sender(call, locator, place, km, len(own), best, own[-1].time_s)
+    def __init__(self, spots: Iterable[Logged], here: Station | None) -> None:
+        self.here, self.last = here, Logged({})
+        self._hours: Counter[float] = Counter()
+        senders: dict[str, Sender] = {}
+        for spot in spots:
+            call = spot.text("call_sign") or spot.text("message")
+            self._add(senders.get(call) or senders.setdefault(call, Sender(call, spot)), spot)
+        self.senders = sorted(
+            senders.values(), key=lambda one: (-(one.distance_km or 0), -one.spots)
+        )
+        self.count = self._hours.total()
+
+    def _add(self, sender: Sender, spot: Logged) -> None:
+        self.last, sender.last_s = spot, spot.time_s
+        self._hours[spot.time_s // 3600 * 3600] += 1
+        sender.spots += 1
+        sender.best = max(sender.best, spot, key=lambda one: one.number("snr_db") or 0)
+        if (locator := spot.text("locator")) not in sender.places and (place := _centre(locator)):
+            sender.places[locator], km = place, self._distance_km(place)
+            if km is None or km > (sender.distance_km or -1):
+                sender.locator, sender.distance_km = locator, km
+
+    def _distance_km(self, place: Station) -> float | None:
+        return _EARTH_KM * _angle(self.here, place) if self.here else None
 
     def hourly(self) -> Chart:
-        day_s = self.spots[len(self.spots) // 2].time_s // 86_400 * 86_400
-        counts = Counter(one.time_s // 3600 * 3600 for one in self.spots if one.time_s >= day_s)
+        day_s, counts = self.last.time_s // 86_400 * 86_400, self._hours
         y = Axis.between(0, 1.1 * max([*counts.values(), 5]))
         chart = Chart(Axis.of_time(day_s, day_s + 86_399), y, "Spots an hour")
         chart.bars("s0", ((t + 400, t + 3200, 0, count) for t, count in counts.items()))
         tops = [(t + 1800, count) for t, count in counts.items()]
-        chart.explain(tops, lambda t, count: f"{count} spots from {clock(t - 1800)}")
+        chart.explain(tops, lambda t, count: f"{count} spots from {clock(t - 1800)} UTC")
         return chart
 
-    def dots(self) -> str:
-        return "".join(f"M{map_place(one.place)}h0" for one in self.senders if one.place)
+    def dots(self) -> Iterator[Dot]:
+        """One for each locator. The furthest senders have the first claim to a label."""
+        calls: dict[tuple[str, Station], list[str]] = {}
+        for sender in self.senders:
+            for key in sender.places.items():
+                calls.setdefault(key, []).append(sender.call_sign)
+        labelled: list[tuple[float, float]] = []
+        for (locator, place), names in calls.items():
+            x, y = map(float, map_place(place).split())
+            has_room = all(
+                abs(x - a) > _LABEL_DEG[0] or abs(y - b) > _LABEL_DEG[1] for a, b in labelled
+            )
+            labelled += [(x, y)] * has_room
+            distance = f" · {km:,.0f} km" if (km := self._distance_km(place)) is not None else ""
+            yield Dot(x, y, f"{', '.join(names)} · {locator}{distance}", names[0][:12] * has_room)
 
-    def paths(self) -> str:
-        """Great circles to the furthest senders."""
-        places = dict.fromkeys(one.place for one in self.senders if one.place)
+    def paths(self) -> list[str]:
+        """Great circles to the senders, the furthest first."""
+        places = dict.fromkeys(one.places[one.locator] for one in self.senders if one.locator)
         here = self.here
-        return "".join(_path(here, one) for one in list(places)[:_MOST_PATHS]) if here else ""
+        return [_path(here, one) for one in list(places)[:MOST_PATHS]] if here else []
+
+
+@lru_cache(maxsize=4096)
+def _centre(locator: str) -> Station | None:
+    try:
+        return parse_station(locator) if locator else None
+    except InputError:
+        return None
 
 
 def map_place(place: Station) -> str:
