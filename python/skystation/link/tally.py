@@ -54,10 +54,10 @@ class ScoreSheet:
 
 
 class Tally:
-    """Follows one way's series of texts. A later piece or heading shows a piece to be lost.
+    """Follows one way's series of texts. A piece is lost when a later piece or heading arrives.
 
-    The series goes round and round, and counting begins with the first piece that is heard. But
-    once the tally knows what was sent, by `expect` or because it `is_sent_once`, all of that counts.
+    The series goes round and round, and counting begins with the first piece that is heard.
+    But all that is known to have been sent counts: by `expect`, or because it `is_sent_once`.
     """
 
     def __init__(
