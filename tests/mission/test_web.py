@@ -269,3 +269,14 @@ def test_an_old_folder_gets_distances_from_the_configuration(cli, tmp_path):
         "--html=a.html",
     )
     assert "111 km" in (tmp_path / "a.html").read_text()
+
+
+@pytest.mark.parametrize(("uplink_hz", "status"), [(437e6, 403), (145.9e6, 200)])
+def test_a_recording_of_the_stations_own_uplink_stays_on_this_computer(tmp_path, uplink_hz, status):
+    add(tmp_path, overpass(recordings=["a.sigmf-meta"]))
+    for half in "meta", "data":
+        write_lines(tmp_path / f"recordings/a.sigmf-{half}", {})
+    write_lines(tmp_path / "commands.jsonl", frame(9, outcome="sent", freq_hz=uplink_hz))
+    for address in "/recordings/a.sigmf", "/files/recordings/a.sigmf-data":
+        assert visitor(tmp_path, is_public=True).get(address).status_code == status
+        assert visitor(tmp_path).get(address).status_code == 200

@@ -135,6 +135,7 @@ def test_one_wrong_date_hides_nothing(tmp_path, wrong, log):
         write_lines(tmp_path / f"heard/{log}.jsonl", *right, odd)
     page = visitor(add(tmp_path, overpass(heard=2)), {"": LAYOUT})
     assert "7.1 to 7.2" in page.get("/telemetry").text
+    assert f"1 on {wrong[:10]}" in page.get(f"/frames?day={wrong[:10]}").text
     assert "2 on 2026-03-01" in page.get("/frames").text
     assert "Frames 2 Passes heard 1 of 1" in words_of(page.get("/"), "station")
 

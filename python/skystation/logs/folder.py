@@ -86,9 +86,11 @@ class StationFolder:
         return {day: entry.stat() for day, entry in sorted(self._day_logs().items())}
 
     def days_of(self, start_s: float, end_s: float) -> list[str]:
-        """Those whose logs may hold what was heard in the span."""
+        """Those whose logs may hold what was heard in the span, or are known to."""
         first, last = day_of(start_s), day_of(end_s + LOGGED_WITHIN_S)
-        return [day for day in self.days() if first <= day <= last]
+        spans_s = {day: index.span_s for day, index in self._indexes.copy().items()}
+        known = {day for day, (low, high) in spans_s.items() if low <= end_s and start_s <= high}
+        return [day for day in self.days() if first <= day <= last or day in known]
 
     def passes(self) -> list[PassRecord]:
         """The lines of the log of passes. `History` makes whole passes of them."""
@@ -142,7 +144,7 @@ class StationFolder:
                 self._pending = index.updated(_in_memory(content), stamp, self.parser()), content
             index, content = self._pending
         if len(index.entries):  # a kill may have come between settling a frame and unlisting it
-            index = index.without(map(self.index, self.days_of(*index.entries["time_s"][[0, -1]])))
+            index = index.without(map(self.index, self.days_of(*index.span_s)))
         return Log(index, partial(_in_memory, content))
 
     def heard(

@@ -70,6 +70,11 @@ class LogIndex:
         entries = entries[np.argsort(entries["time_s"], kind="stable")]
         return LogIndex(stamp, entries, tuple(senders), damaged, offset, line)
 
+    @cached_property
+    def span_s(self) -> tuple[float, float]:
+        times_s = self.entries["time_s"]
+        return (float(times_s[0]), float(times_s[-1])) if len(times_s) else (math.inf, -math.inf)
+
     def between(self, start_s: float, end_s: float) -> NDArray[Any]:
         times_s = self.entries["time_s"]
         return self.entries[times_s.searchsorted(start_s) : times_s.searchsorted(end_s, "right")]
@@ -78,8 +83,8 @@ class LogIndex:
         """Less the frames that the others have too."""
         if not len(self.entries):
             return self
-        keys, span_s = ["time_s", "checksum"], self.entries["time_s"][[0, -1]]
-        theirs = {key for other in others for key in other.between(*span_s)[keys].tolist()}
+        keys = ["time_s", "checksum"]
+        theirs = {key for other in others for key in other.between(*self.span_s)[keys].tolist()}
         is_new = [key not in theirs for key in self.entries[keys].tolist()]
         return replace(self, entries=self.entries[is_new])
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Iterable
 from datetime import time
 from itertools import filterfalse
+from pathlib import PurePosixPath
 from typing import Any
 
 from flask import Flask, Response, abort, request, send_file
@@ -111,6 +112,7 @@ class _Pages:
         return telemetry_download(view.own, self._site.readings, view.record.id)
 
     def recording(self, name: str) -> Response:
+        self._guard_recording(name)
         return recording_download(halves_of(self._site.folder, name) or abort(404), name)
 
     def telemetry(self) -> str:
@@ -147,12 +149,18 @@ class _Pages:
         path = ((guarded or _DOWNLOADS.fullmatch(name)) and self._site.folder.file(name)) or abort(
             404
         )
+        if name.startswith("recordings/"):
+            self._guard_recording(PurePosixPath(name).stem)
         if not guarded or self._gate.is_operator(request):
             return send_file(path, "application/octet-stream", as_attachment=True)
         if not guarded[1]:
             abort(403, "Commands are shown only on the station’s own computer.")
         logged = self._site.folder.parser()(self._site.folder.lines(name))
         return frames_download(self._for_this_visitor(logged), guarded[1])
+
+    def _guard_recording(self, name: str) -> None:
+        if not self._gate.is_operator(request) and self._site.may_hold_commands(name):
+            abort(403, "This recording may hold commands, so only the station’s computer gets it.")
 
     def _for_this_visitor(self, frames: Iterable[Logged]) -> Iterable[Logged]:
         if self._gate.is_operator(request):

@@ -31,6 +31,7 @@ SPANS_S = {"day": DAY_S, "week": 7 * DAY_S, "month": 30 * DAY_S, "year": 365 * D
 LATEST = 8
 _COLOURS = 6
 _FRESHEN_S = 0.05  # of CPU that a page spends on logs which have not been read yet
+_HALF_BAND_HZ = 15e6  # more than half of the widest band that a station records
 _AHEAD_S = 600  # what is dated later than this from now has a wrong date
 
 
@@ -189,6 +190,18 @@ class Site:
     def spots_view(self, page: Page, start_s: float, end_s: float) -> SpotsView:
         spots = self.folder.heard(start_s, end_s, lambda who: who.is_spot)
         return SpotsView(spots, _place_of(page["status"]) or self._place)
+
+    def may_hold_commands(self, recording: str) -> bool:
+        """Whether the station transmitted within its band, so that it may have recorded itself."""
+        for one in self.frame()["passes"]:
+            if f"{recording}.sigmf-meta" in one.recordings:
+                centre_hz = one.number("centre_hz") or one.number("freq_hz")
+                for sent in read_commands(self.folder, *one.span_s):
+                    sent_hz = sent.number("freq_hz")
+                    is_apart = sent_hz and centre_hz and abs(sent_hz - centre_hz) > _HALF_BAND_HZ
+                    if sent.outcome != "refused" and not is_apart:
+                        return True
+        return False
 
     def damage(self, days: Sequence[str] | set[str]) -> str:
         return describe_damage(self.folder.damaged_lines(days))
