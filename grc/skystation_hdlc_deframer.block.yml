@@ -24,6 +24,7 @@ inputs:
 - {domain: stream, dtype: '${ type }'}
 outputs:
 - {id: frames, domain: message}
+- {id: soft_frames, domain: message, optional: true}
 
 asserts:
 - ${ 0 <= repair_patterns <= 1024 }
@@ -43,5 +44,7 @@ documentation: |-
   Output frames: a PDU for each frame of 15 to 4096 bytes, without its FCS, as soon as it is complete. The metadata holds check (clean or repaired), repaired_bits and, where known, offset_s, duration_s, baud, time_s (Unix), snr_db (Eb/N0) and freq_hz.
 
   Chase decoding tries a frame that fails its FCS again with its least reliable soft bits inverted. Each of the Repair patterns passes a wrong frame about once in 32,768; 0 turns repair off. It can change while the flowgraph runs.
+
+  Output soft_frames: a PDU of floats for each frame and for each failure, with the log-likelihood ratios of its channel bits. The metadata holds outcome (passed, bad_crc, too_many_errors and others), first_symbol, and the same times and frequency. It costs nothing unless it is connected.
 
 file_format: 1

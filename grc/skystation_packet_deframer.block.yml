@@ -21,6 +21,7 @@ inputs:
 - {domain: stream, dtype: '${ type }'}
 outputs:
 - {id: frames, domain: message}
+- {id: soft_frames, domain: message, optional: true}
 
 asserts:
 - ${ 0 <= repair_patterns <= 1024 }
@@ -43,5 +44,7 @@ documentation: |-
   Output frames: a PDU for each frame, with the bytes that gr-satellites' deframer gives, so its blocks can follow. The metadata holds framing, any options, check (clean, corrected, repaired or unchecked), repaired_bits and, where known, offset_s, duration_s, baud, time_s (Unix), snr_db and freq_hz.
 
   Where only a CRC protects a frame, Chase decoding tries the Repair patterns on it; 0 turns that off. It can change while the flowgraph runs.
+
+  Output soft_frames: a PDU of floats for each frame and for each failure, with the log-likelihood ratios of its channel bits. The metadata holds outcome (passed, bad_crc, too_many_errors and others), first_symbol, and the same times and frequency. It costs nothing unless it is connected.
 
 file_format: 1

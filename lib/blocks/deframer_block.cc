@@ -7,6 +7,58 @@ namespace gr::skystation {
 namespace {
 
 constexpr int most_repair_patterns = 1024;
+const pmt::pmt_t soft_frames_port = pmt::mp("soft_frames");
+
+// These are looked up once, since a fast link has a frame every few microseconds.
+const struct {
+    pmt::pmt_t mode = pmt::mp("mode"), framing = pmt::mp("framing"), options = pmt::mp("options"),
+               check = pmt::mp("check"), repaired_bits = pmt::mp("repaired_bits"),
+               offset_s = pmt::mp("offset_s"), duration_s = pmt::mp("duration_s"),
+               baud = pmt::mp("baud"), time_s = pmt::mp("time_s"), snr_db = pmt::mp("snr_db"),
+               freq_hz = pmt::mp("freq_hz");
+} key;
+
+//! The end of a frame's metadata, which all whole frames with this check share.
+pmt::pmt_t check_metadata(framing::check checked, size_t repaired_bits)
+{
+    const auto make = [](framing::check how, size_t bits) {
+        return pmt::acons(key.repaired_bits, pmt::from_long(static_cast<long>(bits)),
+                          pmt::acons(key.check,
+                                     pmt::mp(framing::check_names[static_cast<int>(how)]),
+                                     pmt::make_dict()));
+    };
+    static const pmt::pmt_t clean = make(framing::check::clean, 0);
+    return checked == framing::check::clean ? clean : make(checked, repaired_bits);
+}
+
+//! Adds to `about` when and how a frame was heard.
+pmt::pmt_t with_reception(pmt::pmt_t about, const framing::frame& frame, const std::string& mode,
+                          bool knows_time, double epoch_s)
+{
+    const auto add_number = [&](const pmt::pmt_t& name, double value) {
+        if (std::isfinite(value))
+            about = pmt::acons(name, pmt::from_double(value), about);
+    };
+    if (const std::string& name = frame.mode.empty() ? mode : frame.mode; !name.empty())
+        about = pmt::acons(key.mode, pmt::mp(name), about);
+    if (knows_time) {
+        add_number(key.offset_s, frame.start_s);
+        add_number(key.duration_s, frame.end_s - frame.start_s);
+        add_number(key.baud, frame.baud);
+    }
+    if (!frame.framing.empty())
+        about = pmt::acons(key.framing, pmt::mp(frame.framing), about);
+    if (!frame.options.empty()) {
+        pmt::pmt_t options = pmt::make_dict();
+        for (const auto& [name, value] : frame.options)
+            options = pmt::acons(pmt::mp(name), pmt::mp(value), options);
+        about = pmt::acons(key.options, options, about);
+    }
+    add_number(key.time_s, epoch_s + frame.start_s);
+    add_number(key.snr_db, frame.snr_db);
+    add_number(key.freq_hz, frame.freq_hz);
+    return about;
+}
 
 } // namespace
 
@@ -21,6 +73,16 @@ deframer_block::deframer_block(framing::finder_factory make_finder, double baud,
     dsp::require(baud >= 0 && std::isfinite(baud), "the baud rate must be 0 or more");
 
     message_port_register_out(keys::frames);
+    message_port_register_out(soft_frames_port);
+}
+
+bool deframer_block::start()
+{
+    const thread::scoped_lock lock(d_setlock);
+    d_deframer.on_soft_frames(nullptr);
+    if (!pmt::is_null(message_subscribers(soft_frames_port)))
+        d_deframer.on_soft_frames([this](const framing::soft_frame& soft) { publish(soft); });
+    return true;
 }
 
 void deframer_block::allow_repair(int patterns)
@@ -94,34 +156,24 @@ void deframer_block::publish()
     d_frames.clear();
 }
 
+void deframer_block::publish(const framing::soft_frame& soft)
+{
+    pmt::pmt_t about =
+        with_reception(pmt::make_dict(), soft.heard, d_mode, d_knows_time, d_epoch_s);
+    about =
+        pmt::acons(pmt::mp("first_symbol"), pmt::from_long(static_cast<long>(soft.first)), about);
+    about = pmt::acons(pmt::mp("outcome"),
+                       pmt::mp(framing::outcome_names[static_cast<int>(soft.result)]), about);
+    message_port_pub(soft_frames_port,
+                     pmt::cons(about, pmt::init_f32vector(soft.symbols.size(), soft.symbols)));
+}
+
 pmt::pmt_t frame_pdu(const framing::frame& frame, const std::string& mode, bool knows_time,
                      double epoch_s)
 {
-    pmt::pmt_t about = pmt::make_dict();
-    const auto add = [&](const char* key, const pmt::pmt_t& value) {
-        if (!pmt::is_real(value) || std::isfinite(pmt::to_double(value)))
-            about = pmt::dict_add(about, pmt::mp(key), value);
-    };
-    if (const std::string& name = frame.mode.empty() ? mode : frame.mode; !name.empty())
-        add("mode", pmt::mp(name));
-    add("check", pmt::mp(framing::check_names[static_cast<int>(frame.checked)]));
-    add("repaired_bits", pmt::from_long(static_cast<long>(frame.repaired_bits)));
-    if (knows_time) {
-        add("offset_s", pmt::from_double(frame.start_s));
-        add("duration_s", pmt::from_double(frame.end_s - frame.start_s));
-        add("baud", pmt::from_double(frame.baud));
-    }
-    if (!frame.framing.empty())
-        add("framing", pmt::mp(frame.framing));
-    pmt::pmt_t options = pmt::make_dict();
-    for (const auto& [key, value] : frame.options)
-        options = pmt::dict_add(options, pmt::mp(key), pmt::mp(value));
-    if (!frame.options.empty())
-        add("options", options);
-    add("time_s", pmt::from_double(epoch_s + frame.start_s));
-    add("snr_db", pmt::from_double(frame.snr_db));
-    add("freq_hz", pmt::from_double(frame.freq_hz));
-    return pmt::cons(about, pmt::init_u8vector(frame.data.size(), frame.data));
+    return pmt::cons(with_reception(check_metadata(frame.checked, frame.repaired_bits), frame, mode,
+                                    knows_time, epoch_s),
+                     pmt::init_u8vector(frame.data.size(), frame.data));
 }
 
 framing::frame frame_in(const pmt::pmt_t& pdu)

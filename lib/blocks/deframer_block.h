@@ -12,6 +12,7 @@ namespace gr::skystation {
 class deframer_block : virtual public gr::sync_block {
 public:
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override;
+    bool start() override;
     //! Publishes the frames that the end of the stream cut short.
     bool stop() override;
 
@@ -27,6 +28,7 @@ protected:
 private:
     void take(const float* bits, size_t begin, size_t end);
     void publish();
+    void publish(const framing::soft_frame& soft);
 
     framing::finder_factory d_make_finder;
     std::string d_mode;

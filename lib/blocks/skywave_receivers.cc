@@ -12,11 +12,11 @@ namespace {
 //! Each run is a frame already.
 class decoded_runs : public framing::finder {
 public:
-    void push(const dsp::soft_run& run, std::vector<framing::frame>& frames) override
+    void push(const dsp::soft_run& run, framing::findings& all) override
     {
         if (std::isnan(run.snr_db) || run.bits.size() < 8)
             return; // from some other block
-        framing::frame& found = frames.emplace_back();
+        framing::frame& found = all.list.emplace_back().heard;
         found.data.resize(run.bits.size() / 8);
         for (size_t n = 0; n < 8 * found.data.size(); ++n)
             found.data[n / 8] |= (run.bits[n] > 0) << (7 - n % 8);
@@ -29,8 +29,7 @@ public:
         found.mode = skywave::mode_name(run.detector);
     }
 
-    void push(const uint8_t*, size_t, double, std::vector<framing::frame>&) override {}
-    void end_batch(size_t, framing::duplicate_filter&, std::vector<framing::frame>&) override {}
+    void push(const uint8_t*, size_t, double, framing::findings&) override {}
 };
 
 class skywave_deframer_impl : public skywave_deframer, public deframer_block {

@@ -15,6 +15,7 @@ const std::vector<std::pair<std::string, description>> variants{
     {"ao40", {{"line_code", "NRZI"}}},
     {"ao40", {{"line_code", "differential Manchester"}}},
     {"ao40-uncoded", {{"line_code", "differential Manchester"}}},
+    {"ax100", {{"scrambler", "none"}}},
     {"geoscan", {{"frame_size", "74"}}},
 };
 

@@ -36,35 +36,12 @@ std::vector<weak_spot> least_reliable(const float* llrs, size_t count, size_t mo
     return spots;
 }
 
-void invert(bit_string& decoded, size_t origin, const std::vector<size_t>& errors, uint64_t spread)
-{
-    for (size_t error : errors)
-        for (uint64_t rest = spread; rest; rest &= rest - 1)
-            if (const size_t position = origin + error + __builtin_ctzll(rest);
-                position < decoded.size())
-                decoded.flip(position);
-}
-
-//! The frame between the two flags that enclose `where.must_hold`.
-std::optional<repaired_frame> frame_around(const bit_string& decoded, const suspect& where)
-{
-    std::optional<size_t> opening, closing = find_flag(decoded, where.bits);
-    while (closing && *closing < where.must_hold.begin) {
-        opening = closing;
-        closing = find_flag(decoded, {*closing + 1, where.bits.end});
-    }
-    if (!opening || !closing || *closing < where.must_hold.end)
-        return std::nullopt;
-    const bit_range bits{*opening + flag_bits, *closing};
-    if (auto data = read_frame(decoded, bits))
-        return repaired_frame{std::move(*data), bits, 0};
-    return std::nullopt;
-}
-
 } // namespace
 
 std::vector<std::vector<size_t>> test_patterns(const float* llrs, size_t count, size_t most)
 {
+    if (!most)
+        return {};
     const std::vector<weak_spot> spots = least_reliable(llrs, count, most);
     // Each set leads to two dearer ones: the next spot is added, or replaces the last.
     // That reaches every set once, cheapest first.
@@ -92,25 +69,6 @@ std::vector<std::vector<size_t>> test_patterns(const float* llrs, size_t count, 
         }
     }
     return patterns;
-}
-
-std::optional<repaired_frame> chase_decode(bit_string& decoded, const float* llrs,
-                                           const suspect& where, uint64_t error_spread,
-                                           size_t patterns)
-{
-    // The descrambler carries an error forward, even over an opening flag that it leaves whole.
-    const size_t origin =
-        where.bits.begin - std::min(where.bits.begin, fec::line_decoder::memory_bits);
-    for (const auto& errors : test_patterns(llrs + origin, where.bits.end - origin, patterns)) {
-        invert(decoded, origin, errors, error_spread);
-        auto frame = frame_around(decoded, where);
-        invert(decoded, origin, errors, error_spread);
-        if (frame) {
-            frame->flipped_bits = errors.size();
-            return frame;
-        }
-    }
-    return std::nullopt;
 }
 
 } // namespace gr::skystation::framing

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "framing/deframer.h"
+#include "framing/finder.h"
 
 namespace gr::skystation::framing {
 
@@ -43,9 +43,20 @@ struct reading {
     bool is_repairable = false; //!< worth a call with Chase patterns
     //! Bits so weak pass their check by chance more often than they come without an error.
     bool is_suspect = false;
+    outcome failure = outcome::bad_header; //!< It says why there is no data.
+    //! The sum of the LLRs that a correction of the first byte contradicts, over their mean.
+    float first_byte_change = 0;
+    std::optional<scrambling> scrambled{};
 
     explicit operator bool() const { return !data.empty(); }
 };
+
+inline reading failed(outcome why)
+{
+    reading nothing;
+    nothing.failure = why;
+    return nothing;
+}
 
 inline reading wait_for(size_t symbols)
 {

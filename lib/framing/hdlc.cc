@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing/hdlc.h"
 
+#include "dsp/vectorised.h"
 #include "fec/crc.h"
 
 #include <algorithm>
@@ -15,7 +16,43 @@ uint64_t five_ones(uint64_t word) { return word & word >> 1 & word >> 2 & word >
 
 bool is_shifted_printable(uint8_t byte) { return byte % 2 == 0 && byte >= 2 * ' '; }
 
-//! Drops the zero after every five ones. Fails where that bit is a one, or is missing.
+uint64_t slice(const float* llrs, size_t count)
+{
+    uint32_t word = 0;
+    for (size_t n = 0; n < count; ++n)
+        word |= static_cast<uint32_t>(llrs[n] > 0) << n;
+    return word;
+}
+
+uint64_t slice(const uint8_t* bits, size_t count)
+{
+    uint64_t word = 0;
+    size_t n = 0;
+    for (uint64_t eight; n + 8 <= count; n += 8) {
+        std::memcpy(&eight, bits + n, sizeof eight);
+        // The product gathers the low bit of each byte in its top byte.
+        word |= ((eight & 0x0101010101010101) * 0x0102040810204080 >> 56) << n;
+    }
+    for (; n < count; ++n)
+        word |= static_cast<uint64_t>(bits[n] & 1) << n;
+    return word;
+}
+
+template <typename Bit>
+[[gnu::always_inline]] inline void append_words(fec::line_decoder& line, const Bit* bits,
+                                                size_t count, bit_string& decoded)
+{
+    constexpr size_t width = fec::line_decoder::word_bits;
+    fec::line_decoder own = line; // A copy stays in registers.
+    for (; count >= width; count -= width, bits += width)
+        decoded.append(own.decode(slice(bits, width), width), width);
+    if (count)
+        decoded.append(own.decode(slice(bits, count), count), count);
+    line = own;
+}
+
+//! Drops the zero after every five ones, and fails where that bit is a one. Some senders leave the
+//! zero out after the FCS, and the flag's own then stands in for it.
 bool unstuff(const bit_string& bits, bit_range range, bit_string& data)
 {
     for (size_t position = range.begin; position < range.end;) {
@@ -24,7 +61,7 @@ bool unstuff(const bit_string& bits, bit_range range, bit_string& data)
         const uint64_t runs = five_ones(word) & low_bits(count);
         const size_t kept = runs ? __builtin_ctzll(runs) + 5 : count;
         position += runs ? kept + 1 : kept;
-        if (runs && (position > range.end || (word >> kept & 1)))
+        if (runs && (word >> kept & 1))
             return false;
         data.append(word, kept);
     }
@@ -32,6 +69,17 @@ bool unstuff(const bit_string& bits, bit_range range, bit_string& data)
 }
 
 } // namespace
+
+SKYSTATION_VECTORISED
+void append_decoded(fec::line_decoder& line, const float* llrs, size_t count, bit_string& decoded)
+{
+    append_words(line, llrs, count, decoded);
+}
+
+void append_decoded(fec::line_decoder& line, const uint8_t* bits, size_t count, bit_string& decoded)
+{
+    append_words(line, bits, count, decoded);
+}
 
 std::optional<size_t> find_flag(const bit_string& bits, bit_range range)
 {
@@ -66,6 +114,21 @@ bool has_call_signs(const bytes& frame)
 {
     return std::all_of(&frame[0], &frame[6], is_shifted_printable) &&
            std::all_of(&frame[7], &frame[13], is_shifted_printable);
+}
+
+bool is_call_sign_byte(uint8_t byte)
+{
+    const char letter = static_cast<char>(byte / 2);
+    return byte % 2 == 0 &&
+           (letter == ' ' || (letter >= '0' && letter <= '9') || (letter >= 'A' && letter <= 'Z'));
+}
+
+bool are_call_signs(const bit_string& bits, size_t position)
+{
+    size_t misfits = 0;
+    for (size_t n = 0; n < 13 && misfits <= 1; ++n)
+        misfits += n != 6 && !is_call_sign_byte(bits.from(position + 8 * n) & 0xff);
+    return misfits <= 1;
 }
 
 bool may_be_call_sign(const bit_string& bits, size_t position)

@@ -10,6 +10,8 @@ constexpr size_t margin_bits = 32;
 // In symbols of typical strength. Noise gives the first to one weak frame in 100,000, and a burst
 // of interference seldom gives the second.
 constexpr float least_slip_gain = 4, least_slip_gain_per_symbol = 1 / 3.f;
+constexpr float confident_change = 1.5f; // Noise seldom makes errors so strong in one byte.
+constexpr float least_byte_fit = 0.8f;   // It allows for one weak wrong bit.
 
 } // namespace
 
@@ -50,10 +52,46 @@ bits packet_start::before(stages block, const bytes& data) const
     return sent;
 }
 
+reading packet_start::confirmed(const stages& block, reading found, const llrs& symbols) const
+{
+    const size_t data_bytes = found.data.size(), end = size() + block.symbols_for_data(data_bytes);
+    const bool is_full =
+        data_bytes + block.parity_bytes() == block.depth * fec::reed_solomon::longest_word;
+    // The code is cyclic, so a word that is read too early has its first byte "corrected" into the
+    // one that follows its supposed end. In a shortened word, that one is zero.
+    const bool may_be_early = found.first_byte_change > 0 && (is_full || found.data[0] == 0);
+    bool is_early = may_be_early && found.first_byte_change > confident_change;
+    if (may_be_early && !is_early && is_full) {
+        if (const size_t wanted = end + lookahead_symbols(block); symbols.size() < wanted)
+            return wait_for(wanted);
+        is_early = begins_later(block, found.data, symbols);
+    }
+    if (is_early || (is_full && has_slipped(block, found.data, symbols)))
+        found = failed(outcome::misaligned);
+    found.used_symbols = end;
+    return found;
+}
+
+//! Whether the byte after the word is more like its first byte than the one that was heard there.
+bool packet_start::begins_later(const stages& block, const bytes& data, const llrs& symbols) const
+{
+    const size_t word_bytes = data.size() + block.parity_bytes();
+    const llrs soft = block.soft_bytes({symbols.begin() + size(), symbols.end()}, word_bytes + 1);
+    const float* next = &soft[8 * word_bytes];
+    const auto fits = [&](uint8_t byte) {
+        const float fit = fec::correlation(next, byte, 8);
+        return fit > fec::correlation(soft.data(), data[0], 8) &&
+               fit > least_byte_fit * fec::correlation(next, fec::word_of(next, 8), 8);
+    };
+    // The randomiser's next byte is all ones, and a sender's table of it may have ended.
+    return fits(data[0]) || (block.whitening && fits(static_cast<uint8_t>(~data[0])));
+}
+
+//! The inverse of a Reed-Solomon word of full length is one too, so a slip of the carrier's phase
+//! near the sync word has the block corrected into its inverse. Returns whether that fits better.
 bool packet_start::has_slipped(const stages& block, const bytes& data, const llrs& symbols) const
 {
-    if (block.is_precoded ||
-        data.size() + block.parity_bytes() != block.depth * fec::reed_solomon::longest_word)
+    if (block.is_precoded)
         return false;
     bytes inverse_data(data.size());
     std::transform(data.begin(), data.end(), inverse_data.begin(), std::bit_not<>());

@@ -16,11 +16,15 @@ public:
 
     //! The symbols of the sync word and a block.
     bits before(stages block, const bytes& data) const;
-    //! The inverse of a Reed-Solomon word of full length is one too, so a slip of the carrier's
-    //! phase near the sync word has the block corrected into its inverse. Whether that fits better.
-    bool has_slipped(const stages& block, const bytes& data, const llrs& symbols) const;
+    //! The frame in the block, unless it is only a likeness of the one that was sent. It may wish
+    //! for `lookahead_symbols` past the block's end.
+    reading confirmed(const stages& block, reading found, const llrs& symbols) const;
+    static size_t lookahead_symbols(const stages& block) { return block.convolutional ? 64 : 8; }
 
 private:
+    bool has_slipped(const stages& block, const bytes& data, const llrs& symbols) const;
+    bool begins_later(const stages& block, const bytes& data, const llrs& symbols) const;
+
     bits d_sync, d_known;
     bool d_is_coded;
 };

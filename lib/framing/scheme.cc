@@ -21,47 +21,33 @@ const built_in& built_in_for(const std::string& name)
     return catalogue()[settings::index_in("framing", name, names)];
 }
 
-//! Finders side by side, each of which may have a name to put on its frames.
-class several_finders : public finder {
-public:
-    void add(std::unique_ptr<finder> one, const std::string& name)
+//! Finders side by side.
+struct several_finders : finder {
+    std::vector<std::unique_ptr<finder>> all;
+
+    void push(const dsp::soft_run& run, findings& found) override
     {
-        d_finders.emplace_back(std::move(one), name);
+        for (const auto& one : all)
+            one->push(run, found);
     }
 
-    void push(const dsp::soft_run& run, std::vector<frame>& frames) override
+    void push(const uint8_t* bits, size_t count, double bit_s, findings& found) override
     {
-        each(frames, [&](finder& one) { one.push(run, frames); });
+        for (const auto& one : all)
+            one->push(bits, count, bit_s, found);
     }
 
-    void push(const uint8_t* bits, size_t count, double bit_s, std::vector<frame>& frames) override
+    void flush(findings& found) override
     {
-        each(frames, [&](finder& one) { one.push(bits, count, bit_s, frames); });
+        for (const auto& one : all)
+            one->flush(found);
     }
 
-    void end_batch(size_t patterns, duplicate_filter& heard, std::vector<frame>& frames) override
+    bool is_reading(double time_s, double now_s) const override
     {
-        each(frames, [&](finder& one) { one.end_batch(patterns, heard, frames); });
+        return std::any_of(all.begin(), all.end(),
+                           [&](const auto& one) { return one->is_reading(time_s, now_s); });
     }
-
-    void flush(std::vector<frame>& frames) override
-    {
-        each(frames, [&](finder& one) { one.flush(frames); });
-    }
-
-private:
-    template <typename Call>
-    void each(std::vector<frame>& frames, Call call)
-    {
-        for (auto& [one, name] : d_finders) {
-            size_t next = frames.size();
-            call(*one);
-            for (; next < frames.size() && !name.empty(); ++next)
-                frames[next].framing = name;
-        }
-    }
-
-    std::vector<std::pair<std::unique_ptr<finder>, std::string>> d_finders;
 };
 
 } // namespace
@@ -142,12 +128,13 @@ finder_factory finder_for(const std::vector<scheme>& schemes, bool is_blind)
         if (one.has_hdlc)
             hdlc_scramblings.insert(one.line_code.is_g3ruh);
     return [=] {
-        auto all = std::make_unique<several_finders>();
+        auto finders = std::make_unique<several_finders>();
         if (!plan->lanes.empty())
-            all->add(std::make_unique<packet_finder>(plan), "");
+            finders->all.push_back(std::make_unique<packet_finder>(plan));
         for (bool scrambled : hdlc_scramblings)
-            all->add(std::make_unique<hdlc_finder>(scrambled), scrambled ? "g3ruh" : "plain");
-        return all;
+            finders->all.push_back(std::make_unique<hdlc_finder>(
+                hdlc_kind{scrambled, scrambled ? "g3ruh" : "plain", is_blind}));
+        return finders;
     };
 }
 

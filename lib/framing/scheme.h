@@ -2,6 +2,7 @@
 #pragma once
 
 #include "framing/codec.h"
+#include "framing/deframer.h"
 #include "framing/line.h"
 
 namespace gr::skystation::framing {

@@ -6,6 +6,9 @@
 #include "framing/evidence.h"
 #include "framing/soft_reed_solomon.h"
 
+#include <bitset>
+#include <utility>
+
 namespace gr::skystation::framing {
 namespace {
 
@@ -45,6 +48,37 @@ bool is_periodic(const bits& sent)
         return sent.size() > 16 * bytes &&
                std::equal(sent.begin() + 8 * bytes, sent.end(), sent.begin());
     });
+}
+
+//! Whether a short shift register generates the bits, by the Berlekamp-Massey algorithm. Constant
+//! bytes, tones and whitening sequences are such, also when read at a multiple of their rate. Many
+//! of them are Reed-Solomon words, so the code is no evidence for them.
+bool is_predictable(const bytes& word)
+{
+    std::bitset<192> taps = 1, earlier_taps = 1, latest;
+    const size_t longest = std::min(taps.size() - 1, 2 * word.size());
+    for (size_t n = 0, length = 0, shift = 1; n < 8 * word.size(); ++n, ++shift) {
+        (latest <<= 1)[0] = word[n / 8] >> (7 - n % 8) & 1;
+        if ((taps & latest).count() % 2 == 0)
+            continue;
+        const bool grows = 2 * length <= n;
+        if (grows && (length = n + 1 - length) > longest)
+            return false;
+        const auto before = std::exchange(taps, taps ^ earlier_taps << shift);
+        if (grows)
+            earlier_taps = before, shift = 0;
+    }
+    return true;
+}
+
+float change_of_first_byte(const llrs& soft, uint8_t corrected)
+{
+    float sum = 0, contradicted = 0;
+    for (float llr : soft)
+        sum += std::abs(llr);
+    for (size_t n = 0; n < 8; ++n)
+        contradicted += (soft[n] > 0) != (corrected >> (7 - n) & 1) ? std::abs(soft[n]) : 0;
+    return contradicted * soft.size() / sum;
 }
 
 } // namespace
@@ -130,7 +164,7 @@ reading stages::decode_word(const llrs& soft, const data_test& test) const
 {
     const auto found = correct(*reed_solomon, {soft.begin() + 8 * clear_bytes, soft.end()}, depth);
     if (!found)
-        return {};
+        return failed(outcome::too_many_errors);
     const bytes hard = fec::pack(soft);
     bytes word(hard.begin(), hard.begin() + clear_bytes);
     fec::append(word, found->word);
@@ -139,16 +173,35 @@ reading stages::decode_word(const llrs& soft, const data_test& test) const
     const auto zeros = std::find_if(word.rbegin(), word.rend(), [](uint8_t byte) { return byte; });
     const bool is_too_long = static_cast<size_t>(zeros - word.rbegin()) >= depth &&
                              !std::equal(word.rbegin(), zeros, hard.rbegin());
-    const double evidence_bits = found->evidence_bits + test.evidence_bits;
-    if (is_too_long || is_periodic(whitened(word)))
-        return {};
-    // Data that is mostly zeros lies near the word of zeros, whatever its true code.
-    if (word != hard &&
-        (evidence_bits < least_correction_bits || is_periodic(fec::unpack(found->word))))
-        return {};
-    const check checked = word == hard ? check::clean : check::corrected;
-    word.resize(word.size() - parity_bytes());
-    return !test.passes || test.passes(word) ? reading{word, checked, evidence_bits} : reading{};
+    if (is_too_long)
+        return failed(outcome::misaligned);
+    // Data that is mostly zeros lies near the word of zeros, whatever its true code. So a
+    // predictable word is never the result of a correction.
+    const bool has_no_data = is_predictable(found->word);
+    const double evidence_bits = has_no_data ? 0 : found->evidence_bits + test.evidence_bits;
+    if (has_no_data && (word != hard || is_periodic(whitened(word))))
+        return failed(outcome::no_data);
+    if (word != hard && evidence_bits < least_correction_bits)
+        return failed(outcome::too_many_errors);
+    reading read{word, word == hard ? check::clean : check::corrected, evidence_bits};
+    if (word[0] != hard[0])
+        read.first_byte_change = change_of_first_byte(soft, word[0]);
+    read.data.resize(word.size() - parity_bytes());
+    return !test.passes || test.passes(read.data) ? read : failed(outcome::bad_crc);
+}
+
+std::optional<scrambling> stages::scrambling_of(size_t data_bytes) const
+{
+    if (!reed_solomon || clear_bytes || (whitening && whitening != &fec::ccsds_whitening))
+        return std::nullopt;
+    bits sequence(8 * (data_bytes + parity_bytes()));
+    bool fits_either = sequence.size() == 8 * depth * fec::reed_solomon::longest_word;
+    if (fits_either) {
+        fec::ccsds_whitening.apply(sequence);
+        fits_either = reed_solomon->syndromes_of(deinterleaved(fec::pack(sequence), 0, depth)) ==
+                      fec::reed_solomon::syndromes{};
+    }
+    return scrambling{whitening != nullptr, fits_either};
 }
 
 reading stages::decode(const llrs& symbols, size_t data_bytes, const data_test& test,
@@ -158,7 +211,7 @@ reading stages::decode(const llrs& symbols, size_t data_bytes, const data_test& 
     reading found =
         reed_solomon ? decode_word(soft, test) : chase_decode(soft, test, repair_patterns);
     if (found && !reed_solomon && is_periodic(whitened(found.data)))
-        return {};
+        return failed(outcome::no_data);
     if (found && found.checked == check::clean && !came_as_sent(found.data, symbols.data()))
         found.checked = check::corrected;
     return found;
@@ -179,7 +232,7 @@ bool stages::came_as_sent(const bytes& data, const float* symbols) const
 reading chase_decode(const llrs& soft, const data_test& test, size_t patterns)
 {
     if (dsp::decision_snr(soft.data(), soft.size()) < snr_of_a_signal)
-        return {};
+        return failed(outcome::no_data);
     const bytes hard = fec::pack(soft);
     if (!test.passes)
         return {hard, check::unchecked};
@@ -197,7 +250,7 @@ reading chase_decode(const llrs& soft, const data_test& test, size_t patterns)
             return {data, check::repaired, test.evidence_bits - std::log2(patterns + 1),
                     errors.size()};
     }
-    reading failure;
+    reading failure = failed(outcome::bad_crc);
     failure.is_repairable = !patterns;
     return failure;
 }

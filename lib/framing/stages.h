@@ -67,6 +67,8 @@ struct stages {
     //! The data, if the code or Chase decoding finds some that passes the test.
     reading decode(const llrs& symbols, size_t data_bytes, const data_test& test = {},
                    size_t repair_patterns = 0) const;
+    //! What a block of this size says of CCSDS's randomiser, if it is made with that or with none.
+    std::optional<scrambling> scrambling_of(size_t data_bytes) const;
     //! Whether the inner code had nothing to correct.
     bool came_as_sent(const bytes& data, const float* symbols) const;
 

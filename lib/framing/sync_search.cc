@@ -18,8 +18,10 @@ constexpr double told_soft_test_bits = 8, blind_soft_test_bits = 12;
 constexpr double told_evidence_bits = 30, blind_evidence_bits = 38;
 // Without the preamble's help, a search would spend most of its time on chance matches.
 constexpr double blind_lead_bits = 19;
+// Random bits at 9600 baud give a named framing's sync word so well a few times in an hour.
+constexpr double told_sure_bits = 24, blind_sure_bits = 29;
 
-search_plan::pattern pattern_of(const bits& symbols, bool is_blind)
+search_plan::pattern pattern_of(const bits& symbols, size_t step, bool is_blind)
 {
     const size_t size = symbols.size();
     int most_errors = 0;
@@ -31,7 +33,7 @@ search_plan::pattern pattern_of(const bits& symbols, bool is_blind)
     llrs signs;
     for (uint8_t bit : symbols)
         signs.push_back(bit ? 1 : -1);
-    return {fec::word_of(symbols.data(), size), size, signs, most_errors, correlation, {}};
+    return {fec::word_of(symbols.data(), size), size, step, signs, most_errors, correlation, {}};
 }
 
 //! The first item that `matches`, which is added if there is none.
@@ -84,9 +86,12 @@ search_plan::search_plan(const std::vector<scheme>& all, bool is_blind)
     : schemes(all),
       is_blind(is_blind),
       least_evidence_bits(is_blind ? blind_evidence_bits : told_evidence_bits),
-      least_lead_bits(is_blind ? blind_lead_bits : 0)
+      least_lead_bits(is_blind ? blind_lead_bits : 0),
+      sure_lead_bits(is_blind ? blind_sure_bits : told_sure_bits)
 {
     for (size_t n = 0; n < schemes.size(); ++n) {
+        const bits preamble = schemes[n].preamble_of(preamble_bits / 8);
+        preambles.push_back(fec::word_of(&preamble.back() + 1 - preamble_bits, preamble_bits));
         if (!schemes[n].packets)
             continue;
         const line& code = schemes[n].line_code;
@@ -99,13 +104,27 @@ search_plan::search_plan(const std::vector<scheme>& all, bool is_blind)
             lane& own = find_or_add(lanes, {line_index, step, {}}, [&](const lane& one) {
                 return one.line == line_index && one.step == step;
             });
-            const pattern sought = pattern_of(word.symbols, is_blind);
+            const pattern sought = pattern_of(word.symbols, step, is_blind);
             find_or_add(own.patterns, sought, [&](const pattern& one) {
                 return one.word == sought.word && one.size == sought.size;
             }).listeners.push_back({n, sync_index++});
             longest_span = std::max(longest_span, step * sought.size);
         }
     }
+}
+
+sync_match match_at(const llrs& soft, ptrdiff_t start, const search_plan::pattern& sought)
+{
+    float sum = 0;
+    size_t against = 0, missed = 0;
+    for (size_t n = 0, at = start; n < sought.size; ++n, at += sought.step) {
+        const float agreement = at < soft.size() ? soft[at] * sought.signs[n] : 0;
+        sum += agreement;
+        against += agreement < 0;
+        missed += agreement == 0;
+    }
+    return {&sought, start, sum < 0,
+            (sum < 0 ? sought.size - missed - against : against) + missed / 2};
 }
 
 std::vector<sync_match> sync_search::search(const llrs& soft, size_t first)

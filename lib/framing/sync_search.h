@@ -13,6 +13,7 @@ struct search_plan {
     struct pattern {
         uint64_t word;
         size_t size;
+        size_t step;             //!< from one of its symbols to the next
         llrs signs;              //!< the word again, as -1 and 1
         int most_errors;         //!< in the first test, on hard bits
         float least_correlation; //!< in the second: normalised, and squared
@@ -24,15 +25,19 @@ struct search_plan {
         std::vector<pattern> patterns;
     };
 
+    static constexpr size_t preamble_bits = 16; //!< So many before a sync word are looked at.
+
     search_plan(const std::vector<scheme>& all, bool is_blind);
 
     std::vector<scheme> schemes;
+    std::vector<uint64_t> preambles; //!< The last bits of each scheme's.
     bool is_blind;
     std::vector<line> lines;
     std::vector<lane> lanes;
     size_t longest_span = 0;    //!< of a word, in channel symbols
     double least_evidence_bits; //!< that a frame is there: of preamble, sync word and checks
     double least_lead_bits;     //!< of preamble and sync word, for decoding to be tried
+    double sure_lead_bits;      //!< of those, for a failure to be more than chance
 };
 
 struct sync_match {
@@ -41,6 +46,9 @@ struct sync_match {
     bool is_inverted;
     size_t errors;
 };
+
+//! How well the word that would start here fits, in its better polarity.
+sync_match match_at(const llrs& soft, ptrdiff_t start, const search_plan::pattern& sought);
 
 //! Follows one lane through one detector's LLRs.
 class sync_search {

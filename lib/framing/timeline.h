@@ -2,9 +2,14 @@
 #pragma once
 
 #include "framing/bit_string.h"
-#include "framing/deframer.h"
+#include "framing/finder.h"
+
+#include <deque>
 
 namespace gr::skystation::framing {
+
+//! Anything that is not a number, or whose square is not finite, becomes an erasure.
+inline float usable_llr(float llr) { return std::abs(llr) < 1e15f ? llr : 0; }
 
 //! When and how each of the bits that a finder holds was heard.
 class timeline {

@@ -31,12 +31,11 @@ struct counting_demodulator : dsp::demodulator {
 struct sure_finder : framing::finder {
     explicit sure_finder(uint8_t byte) : data{byte} {}
 
-    void push(const dsp::soft_run& run, std::vector<framing::frame>& frames) override
+    void push(const dsp::soft_run& run, framing::findings& found) override
     {
-        frames.push_back({data, run.start_s, run.start_s + 1});
+        found.list.emplace_back().heard = {data, run.start_s, run.start_s + 1};
     }
-    void push(const uint8_t*, size_t, double, std::vector<framing::frame>&) override {}
-    void end_batch(size_t, framing::duplicate_filter&, std::vector<framing::frame>&) override {}
+    void push(const uint8_t*, size_t, double, framing::findings&) override {}
 
     framing::bytes data;
 };

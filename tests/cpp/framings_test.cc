@@ -1,44 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel_bits.h"
 #include "fec/reed_solomon.h"
 #include "framing/any.h"
 #include "framing/packet_finder.h"
-#include "signals.h"
 
 #include <doctest/doctest.h>
 
 using namespace gr::skystation;
 using namespace gr::skystation::framing;
-using testing::chance;
+using namespace gr::skystation::testing;
 
 namespace {
-
-llrs noisy(const bits& sent, double snr_db, chance& random, float polarity = 1)
-{
-    const auto deviation = static_cast<float>(std::sqrt(0.5 / dsp::from_db(snr_db)));
-    llrs heard;
-    for (uint8_t bit : sent)
-        heard.push_back(polarity * (2.0f * bit - 1 + deviation * random.gaussian()));
-    return heard;
-}
-
-std::vector<frame> deframe(const finder_factory& make, const llrs& heard, chance& random,
-                           int detectors = 1)
-{
-    deframer receiver(make);
-    std::vector<frame> frames;
-    random.in_pieces(heard.size(), 1 + random.below(3000), [&](size_t at, size_t count) {
-        for (int detector = 0; detector < detectors; ++detector)
-            receiver.push({{&heard[at], &heard[at] + count},
-                           detector,
-                           true,
-                           detector + 1 < detectors,
-                           at * 1e-3,
-                           1e-3},
-                          frames);
-    });
-    receiver.flush(frames);
-    return frames;
-}
 
 //! Some framings put fields of their own into a payload's first 18 bytes.
 bool holds(const frame& found, const bytes& payload)
@@ -224,18 +196,18 @@ TEST_CASE("the search does not take any transmitter's preamble for half of a syn
     CHECK(found_by(finder_for({framing}), 4) == 1);
 }
 
-TEST_CASE("the search repairs only frames of a framing that it has heard whole")
+TEST_CASE("the search repairs only frames of a framing that it has heard whole twice")
 {
     chance random(3);
     const bits sent = scheme("geoscan").burst({random.bytes(64)}, 8, 200);
     const llrs whole = noisy(sent, 20, random);
     llrs damaged = whole, heard;
     damaged[300] *= -0.1f;
-    for (const llrs& burst : {damaged, whole, damaged})
+    for (const llrs& burst : {damaged, whole, damaged, whole, damaged})
         fec::append(heard, burst);
     const auto frames = deframe(any_framing(), heard, random);
-    REQUIRE(frames.size() == 2);
-    CHECK((frames[0].checked == check::clean && frames[1].checked == check::repaired));
+    REQUIRE(frames.size() == 3);
+    CHECK((frames[1].checked == check::clean && frames[2].checked == check::repaired));
 }
 
 TEST_CASE("the search takes no new framing from bits too weak to have come without an error")
@@ -340,12 +312,10 @@ TEST_CASE("in random bits the search finds nothing, and holds few of them")
 
     packet_finder finder(
         std::make_shared<search_plan>(std::vector{scheme("ao40"), scheme("lucky7")}, false));
-    duplicate_filter heard;
-    std::vector<frame> frames;
+    findings found;
     for (int run = 0; run < 300; ++run) {
         finder.push({noisy(random.bytes(1000, 2), 0, random), 0, true, false, run * 1.0, 1e-3},
-                    frames);
-        finder.end_batch(16, heard, frames);
+                    found);
         CHECK(finder.held_bits() < 16'000);
     }
 }

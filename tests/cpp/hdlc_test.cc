@@ -113,14 +113,12 @@ TEST_CASE("frames outside the limits of size are dropped, and the next is kept")
 TEST_CASE("a finder holds few bits in noise, yet enough for the longest frame")
 {
     chance random(9);
-    framing::hdlc_finder finder(true);
-    framing::duplicate_filter heard;
-    std::vector<framing::frame> frames;
+    framing::hdlc_finder finder({true});
+    framing::findings found;
     const auto most_held_over = [&](const bytes& bits) {
         size_t most = 0;
         random.in_pieces(bits.size(), 128, [&](size_t at, size_t count) {
-            finder.push(softened(bytes(&bits[at], &bits[at] + count), random), frames);
-            finder.end_batch(0, heard, frames);
+            finder.push(softened(bytes(&bits[at], &bits[at] + count), random), found);
             most = std::max(most, finder.held_bits());
         });
         return most;
@@ -129,7 +127,7 @@ TEST_CASE("a finder holds few bits in noise, yet enough for the longest frame")
     CHECK(most_held_over(bytes(200'000, 1)) < framing::max_frame_bits + 2000);
     const bytes longest(framing::max_frame_bytes, 0xff);
     most_held_over(burst_of({longest}, true));
-    CHECK(data_of(frames) == frame_list{longest});
+    CHECK(found.list.back().heard.data == longest);
 }
 
 TEST_CASE("weak wrong bits are repaired and counted, unless repair is off")
@@ -182,6 +180,24 @@ TEST_CASE("a transmission that two detectors hear is reported once")
         deframer.push(run, frames);
     }
     CHECK(data_of(frames) == frame_list({frame}));
+}
+
+TEST_CASE("a sender may leave out the zero after an FCS that ends in five ones")
+{
+    chance random(4);
+    const framing::scheme hdlc("plain");
+    for (int found = 0; found < 5;) {
+        const bytes frame = addressed_frame(random, 30);
+        if (fec::crc_x25(frame.data(), frame.size()) >> 10 != 0b111110)
+            continue;
+        ++found;
+        fec::bits sent = hdlc.preamble_of(4);
+        fec::append(sent, framing::stuffed(frame));
+        sent.pop_back();
+        fec::append(sent, hdlc.preamble_of(1));
+        CHECK(data_of(deframe(softened(hdlc.line_code.encode(sent), random), false, 0)) ==
+              frame_list{frame});
+    }
 }
 
 TEST_CASE("noise, silence and NaN give no frame")

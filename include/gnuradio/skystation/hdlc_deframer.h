@@ -14,6 +14,10 @@ namespace gr::skystation {
  * known, `offset_s` (of the frame's start in the stream), `duration_s`, `baud`, `time_s` (Unix),
  * `snr_db` (Eb/N0) and `freq_hz`.
  *
+ * The `soft_frames` port, if it is connected, gives the log-likelihood ratios of each frame and of
+ * each failure as a PDU of floats. `outcome` says why it failed, and `first_symbol` is the index of
+ * the ratio at `offset_s`.
+ *
  * Soft bits may come from any demodulator. This module's tag theirs with time, SNR and frequency,
  * and may interleave several detectors; a transmission that more than one hears is reported once.
  *

@@ -10,8 +10,9 @@ namespace gr::skystation {
 /*!
  * \brief Finds the frames of any framing in channel bits of either polarity.
  *
- * It takes what hdlc_deframer takes, and its `frames` port gives the same PDUs. Their `check` may
- * also be corrected, by the framing's code, or unchecked, if it has none. `framing` names the
+ * It takes what hdlc_deframer takes, and its two ports give the same PDUs. Their `check` may
+ * also be corrected, by the framing's code, or unchecked, if no check vouches for the bytes.
+ * `framing` names the
  * framing, and `options` holds its other keys, if it has any.
  */
 class SKYSTATION_API packet_deframer : virtual public gr::sync_block {

@@ -14,28 +14,6 @@ constexpr size_t depths[] = {1, 2, 3, 4, 5, 8};
 constexpr double sync_bits_worth_search = 22;
 //! Syndromes that so few errors explain are chance at one length in 2^16.
 constexpr size_t most_errors_in_search = 15;
-//! The scrambling sequence is itself a word of full length. So such frames count as unscrambled
-//! only if, read that way, they repeat their bytes this many times as often.
-constexpr size_t repetition_ratio = 2;
-
-size_t repetitions(const bytes& data)
-{
-    std::array<size_t, 256> counts{};
-    size_t pairs = 0;
-    for (uint8_t byte : data)
-        pairs += counts[byte]++;
-    return pairs;
-}
-
-//! Zeros do, scrambled or not.
-bool fits_any_options(const bytes& data)
-{
-    bits sent = fec::unpack(data);
-    const bool has_ones = std::count(sent.begin(), sent.end(), 1);
-    fec::ccsds_whitening.apply(sent);
-    return !has_ones || !std::count(sent.begin(), sent.end(), 1);
-}
-
 class ccsds_search : public codec {
 public:
     explicit ccsds_search(settings& keys) : d_start(keys, d_inner) {}
@@ -59,15 +37,19 @@ public:
             const size_t count = d_inner.symbols_for(word_bytes), wanted = d_start.size() + count;
             if (wanted > heard.symbols.size())
                 return is_sure || depth == 1 ? wait_for(wanted) : reading{};
-            if (wanted == heard.symbols.size())
-                if (reading found = search(heard, depth, is_sure))
-                    return found;
+            if (wanted == heard.symbols.size() ||
+                wanted + packet_start::lookahead_symbols(d_inner) == heard.symbols.size())
+                if (std::optional<reading> found = search(heard, depth, is_sure))
+                    return *found;
         }
-        return {};
+        reading nothing = failed(outcome::too_many_errors);
+        nothing.used_symbols = d_start.size() + d_inner.symbols_for(code::longest_word);
+        return nothing;
     }
 
 private:
-    reading search(const candidate& heard, size_t depth, bool is_sure) const
+    //! Gives nothing if no word of this depth fits.
+    std::optional<reading> search(const candidate& heard, size_t depth, bool is_sure) const
     {
         const llrs symbols = heard.part(d_start.size(), heard.symbols.size() - d_start.size());
         const llrs soft = d_inner.soft_bytes(symbols, depth * code::longest_word);
@@ -75,23 +57,20 @@ private:
             for (bool is_scrambled : {true, false})
                 for (bool is_dual : {true, false}) {
                     if (!is_sure && (is_shortened || !is_scrambled))
-                        return {};
+                        return std::nullopt;
                     stages outer{is_dual ? d_dual : d_conventional, depth};
                     outer.whitening = is_scrambled ? &fec::ccsds_whitening : nullptr;
                     reading found =
                         is_shortened ? shortest(outer, soft)
                                      : outer.decode(soft, soft.size() / 8 - outer.parity_bytes());
-                    if (!found || fits_any_options(found.data))
+                    // A word that is no evidence, such as zeros, fits any options.
+                    if (!found || !found.evidence_bits)
                         continue;
-                    if (!is_shortened && is_scrambled)
-                        prefer_repetition(outer, soft, found);
                     const stages whole = around_inner(outer);
-                    if (d_start.has_slipped(whole, found.data, heard.symbols))
-                        return {};
                     describe(whole, is_dual, symbols, found);
-                    return found;
+                    return d_start.confirmed(whole, std::move(found), heard.symbols);
                 }
-        return {};
+        return std::nullopt;
     }
 
     stages around_inner(const stages& outer) const
@@ -108,23 +87,13 @@ private:
         if (!whole.came_as_sent(found.data, symbols.data()))
             found.checked = check::corrected;
         found.used_symbols = d_start.size() + whole.symbols_for_data(found.data.size());
+        found.scrambled = whole.scrambling_of(found.data.size());
         found.options = {{"frame_size", std::to_string(found.data.size())},
                          {"rs_basis", is_dual ? "dual" : "conventional"}};
         if (whole.depth > 1)
             found.options["rs_interleaving"] = std::to_string(whole.depth);
         if (!whole.whitening)
             found.options["scrambler"] = "none";
-    }
-
-    static void prefer_repetition(stages& outer, const llrs& soft, reading& found)
-    {
-        stages plain = outer;
-        plain.whitening = nullptr;
-        bits sent = fec::unpack(found.data);
-        outer.whitening->apply(sent);
-        if (repetitions(fec::pack(sent)) > repetition_ratio * repetitions(found.data))
-            if (reading other = plain.decode(soft, found.data.size()))
-                found = other, outer = plain;
     }
 
     //! Follows the first codeword's syndromes as it grows.

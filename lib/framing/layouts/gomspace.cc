@@ -57,6 +57,8 @@ public:
             return wait_for(first + count);
         reading found = block.decode(heard.part(first, count), data_bytes);
         found.evidence_bits += is_whole ? fec::golay.length() / 2 : 0;
+        if (found && !d_obeys_flags)
+            found.scrambled = block.scrambling_of(data_bytes);
         return found;
     }
 

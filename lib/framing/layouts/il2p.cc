@@ -191,17 +191,20 @@ reading layout::decode(const candidate& heard) const
     if (given < first)
         return wait_for(first);
     size_t wanted = 0;
+    reading nothing;
     for (const hypothesis& tried : hypotheses(heard.part(d_sync.size(), header_bits)))
         for (size_t end : {tried.end(first), tried.end(first) + trailer_bits}) {
             if (end == tried.end(first) && !tried.is_clean)
                 continue;
             if (end > given && (!wanted || end < wanted))
                 wanted = end;
-            if (end == given)
-                if (reading found = decode_rest(heard, tried))
-                    return found;
+            if (end != given)
+                continue;
+            if (reading found = decode_rest(heard, tried))
+                return found;
+            nothing.failure = outcome::too_many_errors;
         }
-    return wait_for(wanted);
+    return wanted ? wait_for(wanted) : nothing;
 }
 
 reading layout::decode_rest(const candidate& heard, const hypothesis& tried) const

@@ -140,7 +140,7 @@ public:
                                                                    : check::corrected);
         }
         if (!found.evidence_bits)
-            return {};
+            return failed(outcome::bad_crc);
         if (d_has_callsign)
             insert_callsign(heard.part(first - callsign_bits, callsign_bits), found);
         found.data.push_back(0xaa);

@@ -177,15 +177,18 @@ reading packet::decode(const candidate& heard) const
             return wait_for(peeked);
         sizes = likely_sizes(d_stages.soft_bytes(heard.part(first, peeked - first), field_end));
     }
+    reading found;
     for (size_t size : sizes) {
         const size_t wanted = std::max(peeked, first + d_stages.symbols_for_data(size));
         if (wanted > given)
             return wait_for(wanted);
-        if (wanted == given)
-            if (reading found = decode_block(heard, size); found || found.is_repairable)
-                return found;
+        const bool has_looked_ahead =
+            !d_length && given == wanted + packet_start::lookahead_symbols(d_stages);
+        if (wanted == given || has_looked_ahead)
+            if (found = decode_block(heard, size); found || found.is_repairable)
+                break;
     }
-    return {};
+    return found;
 }
 
 reading packet::decode_block(const candidate& heard, size_t data_bytes) const
@@ -193,9 +196,13 @@ reading packet::decode_block(const candidate& heard, size_t data_bytes) const
     reading found =
         d_stages.decode(heard.part(d_start.size(), d_stages.symbols_for_data(data_bytes)),
                         data_bytes, test_of(d_crc), heard.repair_patterns);
-    if (found && d_stages.reed_solomon && !d_crc &&
-        d_start.has_slipped(d_stages, found.data, heard.symbols))
-        return {};
+    if (found && d_stages.reed_solomon && !d_crc) {
+        if (d_length) // That field shows where the word begins.
+            found.first_byte_change = 0;
+        if (!d_length && !d_header_bytes && !d_stages.is_lsb_first)
+            found.scrambled = d_stages.scrambling_of(data_bytes);
+        found = d_start.confirmed(d_stages, std::move(found), heard.symbols);
+    }
     if (found)
         found.data = {found.data.begin() + d_header_bytes,
                       found.data.end() - (d_crc ? d_crc->size() : 0)};
