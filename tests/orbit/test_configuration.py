@@ -39,7 +39,6 @@ def load(folder, text, encoding="utf-8"):
         FIRST.replace("\n", "\r\n").replace("  ", "\t"),
         FIRST.replace(" ", "\u00a0"),
         FIRST.replace("  ", "\t", 1),
-        f"```yaml\n{FIRST}```\n",
         FIRST.replace("callsign: N0CALL", "CallSign: n0call").replace("dead_band_", "Dead-Band "),
         FIRST.replace("2.5", "2,5").replace("-6.3713", "6,3713 S").replace("[180, 90]", "180,90"),
         FIRST.replace(STATION, "station: -6.3713,106.6314,65  # Rumpin\n"),

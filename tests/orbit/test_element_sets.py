@@ -56,7 +56,6 @@ FORMS = {
     "csv with semicolons": CSV.replace(",", ";").replace(".", ","),
     "csv with tabs": CSV.replace(",", "\t").replace("18T", "18 "),
     "csv with thousands": CSV.replace("9130", '"9,130"'),
-    "markdown": f"```json\n{json.dumps(OMM)}\n```\n",
     "kvn": KVN,
     "kvn with units": KVN.replace("97.8571", "97.8571 [deg]").replace("09-18T", "262T"),
     "xml": XML,

@@ -2,6 +2,7 @@
 """The configuration, as older editors save it."""
 
 import pytest
+from gnuradio.skystation import InputError
 from gnuradio.skystation.config.file import load_config
 
 TEXT = "satellites:\n  - name: {}\n    frequency_hz: 437M\n    mode: fsk9600\n"
@@ -14,31 +15,23 @@ def name_in(tmp_path, data):
     return downlink.name
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_unicode_in_any_form(tmp_path, caplog, encoding):
+    assert name_in(tmp_path, TEXT.format("Größe 希望").encode(encoding)) == "Größe 希望"
+    assert not caplog.text
+
+
 @pytest.mark.parametrize(
-    ("language", "page", "name"),
-    [
-        ("C.UTF-8", "cp1252", "Größe é"),
-        ("pl_PL.UTF-8", "cp1250", "Światowid"),
-        ("ru_RU.UTF-8", "cp1251", "Спутник"),
-        ("ja_JP.UTF-8", "cp932", "表ニワカ"),
-        ("zh_CN.UTF-8", "gbk", "希望一号"),
-        ("zh_TW.UTF-8", "cp950", "飛鼠"),
-    ],
+    ("page", "word"), [("cp1252", "Größe"), ("cp1251", "Спутник"), ("cp932", "表ニワカ")]
 )
-def test_the_code_page_of_the_users_language(tmp_path, monkeypatch, caplog, language, page, name):
-    monkeypatch.setenv("LC_ALL", language)
-    assert name_in(tmp_path, TEXT.format(name).encode(page)) == name
-    assert bool(caplog.text) == (page != "cp1252")
+def test_a_code_page_is_harmless_in_a_comment_and_refused_in_a_value(tmp_path, caplog, page, word):
+    assert name_in(tmp_path, TEXT.format(f"A  # {word}").encode(page)) == "A"
+    assert "line 2 has letters that are not UTF-8" in caplog.text
+    with pytest.raises(InputError, match=r"line 2: .*name: .*save the file as UTF-8"):
+        name_in(tmp_path, TEXT.format(word).encode(page))
 
 
-@pytest.mark.parametrize(("page", "name"), [("cp1251", "Спутник"), ("cp932", "ニワカ")])
-def test_another_code_page_is_not_garbled_in_silence(tmp_path, monkeypatch, caplog, page, name):
-    monkeypatch.setenv("LC_ALL", "C")
-    name_in(tmp_path, TEXT.format(name).encode(page))
-    assert "line 2 is read as cp1252" in caplog.text
-
-
-@pytest.mark.parametrize("spaces", ["  - ", "    freq", "    mode"])
-def test_one_line_indented_with_a_tab(tmp_path, spaces):
-    text = TEXT.format("A").replace(spaces, "\t" + spaces.lstrip())
-    assert name_in(tmp_path, text.encode()) == "A"
+def test_a_tab_stands_for_two_spaces(tmp_path):
+    assert name_in(tmp_path, TEXT.format("A").replace("  ", "\t").encode()) == "A"
+    with pytest.raises(InputError, match=r"line 3: .*check the indentation"):
+        name_in(tmp_path, TEXT.format("A").replace("    f", "\tf").encode())

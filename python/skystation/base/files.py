@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
 
+from platformdirs import PlatformDirs
+
 
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
@@ -53,8 +55,5 @@ def append_line(path: Path, line: str) -> None:
 
 
 def user_folder(kind: Literal["config", "cache", "data"]) -> Path:
-    """This program's folder of that kind, by the XDG rules. It may not exist yet."""
-    base = Path(os.environ.get(f"XDG_{kind.upper()}_HOME", ""))
-    if not base.is_absolute():
-        base = Path.home() / (".local/share" if kind == "data" else f".{kind}")
-    return base / "skystation"
+    """This program's folder of that kind. It may not exist yet."""
+    return Path(getattr(PlatformDirs("skystation"), f"user_{kind}_dir"))

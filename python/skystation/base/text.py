@@ -1,41 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reading text as people save it, and showing text that cannot be trusted."""
 
-import codecs
 import json
 import logging
-import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from .errors import InputError, describe
 
 MAX_TEXT_BYTES = 64_000_000
+UNREADABLE = "\ufffd"  # stands for each byte that was not Unicode
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# What Windows and its editors use for each language, where that is not cp1252.
-_CODE_PAGES = {
-    "cp874": "th",
-    "cp932": "ja",
-    "cp950": "zh_TW zh_HK",
-    "cp936": "zh",
-    "cp949": "ko",
-    "cp1250": "bs cs hr hu pl ro sk sl sq",
-    "cp1251": "be bg mk ru sr uk",
-    "cp1253": "el",
-    "cp1254": "az tr",
-    "cp1255": "he",
-    "cp1256": "ar fa ur",
-    "cp1257": "et lt lv",
-}
-_NOT_WESTERN = re.compile(r"[^\0-\x7f]{3}|[\ufffd\u0192]")  # as other scripts look in cp1252
+log = logging.getLogger(__name__)
 
 
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
@@ -51,54 +29,26 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
 
 
 def read_text(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> str:
-    """A text file in any usual encoding; see `decode_text`."""
+    """A whole text file; see `decode_text`."""
     return decode_text(read_bytes(path, limit_bytes), str(path))
 
 
 def decode_text(data: bytes, name: str) -> str:
-    """UTF-8, -16 or -32, else a Windows code page; with line feeds and no byte-order mark."""
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            raise InputError(
-                f"{name}: damaged {encoding.upper()} text; save it as UTF-8"
-            ) from error
-        text = _from_code_page(data, name)
+    """UTF-8, -16 or -32, with line feeds and no byte-order mark. Other bytes are warned of."""
+    text = data.decode(json.detect_encoding(data), "replace")
     if "\0" in text:
         raise InputError(f"{name}: not a text file")
     # Files joined end to end carry marks in the middle too.
-    return re.sub("\r\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
-
-
-def _from_code_page(data: bytes, name: str) -> str:
-    """Nothing in a file says which page it is in, so the user's language decides."""
-    language = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_CTYPE", "LANG"))), "")
-    tags = {language[:5], re.split(r"[_.]", language)[0]}
-    page = next((page for page, uses in _CODE_PAGES.items() if tags & set(uses.split())), "cp1252")
-    text = data.decode(page, errors="replace")
-    odd = _NOT_WESTERN.search(text) if page == "cp1252" else re.search(r"[^\0-\x7f]", text)
-    if odd and "\0" not in text:
-        line = text.count("\n", 0, odd.start()) + 1
-        message = "%s: line %d is read as %s; if that garbles it, save the file as UTF-8"
-        logging.getLogger(__name__).warning(message, name, line, page)
+    text = re.sub("\r\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+    if (place := text.find(UNREADABLE)) >= 0:
+        line = text.count("\n", 0, place) + 1
+        log.warning(
+            "%s: line %d has letters that are not UTF-8; save the file as UTF-8", name, line
+        )
     return text
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:400]
-    for first, encoding in (1, "utf-16-le"), (0, "utf-16-be"):
-        if head[first::2].count(0) > len(head) / 4:
-            return encoding
-    return "utf-8"
-
-
 def unfenced(text: str) -> str:
-    """Without the Markdown fences that come with text copied from a page."""
     return re.sub(r"^```\w*$", "", text, flags=re.M)
 
 
@@ -116,7 +66,7 @@ def json_lines(text: str, name: str) -> Iterator[dict[str, Any]]:
             else:
                 skipped += 1
     if skipped:
-        logging.getLogger(__name__).warning("%s: skipped %d lines that are not JSON", name, skipped)
+        log.warning("%s: skipped %d lines that are not JSON", name, skipped)
 
 
 def printable(text: str) -> str:
@@ -126,7 +76,19 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else f"<0x{ord(c):02x}>" for c in text)
 
 
+def csv_line(cells: Iterable[object]) -> str:
+    """One row, with no line end. Spreadsheets find no formula in it, and no stray separator."""
+    return ",".join(map(_csv_cell, cells))
+
+
+def _csv_cell(cell: object) -> str:
+    if not isinstance(cell, str):
+        return "" if cell is None else str(cell)
+    text = csv_cell(cell)
+    # Many spreadsheets split at semicolons, which Python's own writer would leave bare.
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
+
+
 def csv_cell(text: str) -> str:
-    """Text that a spreadsheet will not take for a formula."""
     text = printable(text)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

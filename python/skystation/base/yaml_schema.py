@@ -10,7 +10,7 @@ from __future__ import annotations
 import dataclasses
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import MISSING, dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -18,7 +18,7 @@ from typing import Any, TypeVar
 
 from .errors import InputError
 from .network import parse_endpoint
-from .text import read_text, unfenced
+from .text import UNREADABLE, read_text
 from .units import parse_decimal, parse_hz
 
 T = TypeVar("T")
@@ -66,6 +66,8 @@ def value(parse: Callable[[str], T]) -> Reader[T]:
         parts = entry.node.value if entry.node.id == "sequence" else [entry.node]
         if any(part.id != "scalar" for part in parts):
             raise entry.error("expected one value here; check the indentation")
+        if any(UNREADABLE in part.value for part in parts):
+            raise entry.error("some of its letters cannot be read; save the file as UTF-8")
         with entry.blamed():
             return parse("; ".join(part.value.strip() for part in parts))
 
@@ -154,9 +156,9 @@ def parse_yaml(written: str, file: Path) -> Entry | None:
     import yaml
 
     # YAML forbids tabs and knows no other space, but editors and web pages put both in.
-    content = re.sub("[\u00a0\u202f]", " ", unfenced(written))
+    content = re.sub("[\u00a0\u202f]", " ", written).expandtabs(2)
     try:
-        node = _composed(content)
+        node = yaml.compose(content, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(
@@ -167,20 +169,6 @@ def parse_yaml(written: str, file: Path) -> Entry | None:
             f"{file}: not YAML; it has control characters or endless nesting"
         ) from None
     return None if node is None or Entry(node, file).is_empty else Entry(node, file)
-
-
-def _composed(content: str) -> Any:
-    """A tab stands for the file's narrowest indent, or else for any that makes sense of it."""
-    import yaml
-
-    narrowest = min(map(len, re.findall(r"^ +(?=[^\s#])", content, re.M)), default=2)
-    try:
-        return yaml.compose(content.expandtabs(narrowest), yaml.BaseLoader)
-    except yaml.MarkedYAMLError:
-        for width in (2, 4, 6, 8) if "\t" in content else ():
-            with suppress(yaml.MarkedYAMLError):
-                return yaml.compose(content.expandtabs(width), yaml.BaseLoader)
-        raise
 
 
 def _children(entry: Entry, known: list[str]) -> dict[str, Entry]:

@@ -11,7 +11,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from ..base.errors import InputError
-from ..base.text import read_text, unfenced
+from ..base.text import read_text
 from .elements import ElementSet
 from .omm import omm_reader, parse_omm
 from .targets import Satellite
@@ -25,7 +25,7 @@ _ISS = 25544  # its other modules are catalogued under the same name
 
 def parse_elements(text: str, source: str = "the text") -> list[ElementSet]:
     """Every set in TLE or OMM text. Damaged sets among good ones are skipped with a warning."""
-    text = unicodedata.normalize("NFC", unfenced(text))
+    text = unicodedata.normalize("NFC", text)
     reader = omm_reader(text)
     try:
         found = list(parse_omm(text, reader) if reader else parse_tle(text))

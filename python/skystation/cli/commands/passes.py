@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`skystation passes`."""
 
-import csv
 import sys
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, tzinfo
@@ -12,7 +11,7 @@ import click
 
 from ...base.errors import InputError
 from ...base.terminal import emit, note, print_table
-from ...base.text import csv_cell
+from ...base.text import csv_line
 from ...base.units import format_time
 from ...orbit import Pass, find_passes
 from ...orbit.icalendar import as_calendar
@@ -119,9 +118,9 @@ def _record(one: Pass, sunlit: Spans, zone: tzinfo | None) -> dict[str, object]:
 
 
 def _print_csv(passes: Sequence[Pass], zone: tzinfo | None) -> None:
-    writer = csv.DictWriter(sys.stdout, _KEYS + (_LOCAL_KEYS if zone else ()), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(one | {"name": csv_cell(str(one["name"]))} for one in _records(passes, zone))
+    print(csv_line(_KEYS + (_LOCAL_KEYS if zone else ())))
+    for record in _records(passes, zone):
+        print(csv_line(record.values()))
 
 
 def _print_table(passes: Sequence[Pass], zone: tzinfo | None) -> None:
