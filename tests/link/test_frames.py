@@ -53,7 +53,10 @@ def test_any_bytes_make_one_printable_line(noise, kept):
         (b"\x1b[2J\x7f", "<0x1b>[2J<0x7f>"),
         ("Grüße 73".encode(), "Grüße 73"),
         ("a\u202eb\x9b".encode(), "a<0x202e>b<0x9b>"),
-        (b"\xc3\xbc\xff", "<0xc3><0xbc><0xff>"),
+        (b"text\xc3\xbc\xff", "text<0xc3><0xbc><0xff>"),
+        (b"\r\n" * 5, "<0x0d><0x0a>" * 5),
+        (b"\1\2A", "01 02 41"),
+        (b"A" * 20 + bytes(9), "41 " * 20 + "00 " * 8 + "00"),
     ],
 )
 def test_Monitor_escapes(info, shown):

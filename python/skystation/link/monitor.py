@@ -8,15 +8,22 @@ from .address import Address
 from .frames import PID_TEXT, Frame, Kind, parse
 
 _REMEMBERED_LINKS = 256
+_MOST_ODD_BYTES = 8  # of those that are no text, in a frame that is still shown as text
 
 
 def escape(data: bytes) -> str:
-    """Bytes as text that is safe in a terminal: whatever does not print becomes <0x0d>."""
+    """Text that is safe in a terminal, with <0x0d> for what does not print. Binary data is hex."""
     try:
-        return printable(data.decode("utf-8"))
+        text = data.decode("utf-8")
     except UnicodeDecodeError:
         # In binary data, a valid multi-byte sequence is an accident rather than a letter.
-        return "".join(chr(byte) if 32 <= byte < 127 else f"<0x{byte:02x}>" for byte in data)
+        text = "".join(chr(byte) if byte < 128 else f"<0x{byte:02x}>" for byte in data)
+        odd = sum(byte >= 128 for byte in data)
+    else:
+        odd = 0
+    odd += sum(letter < " " and letter not in "\t\r\n" for letter in text)
+    is_binary = odd > min(_MOST_ODD_BYTES, len(data) / 2)
+    return data.hex(" ") if is_binary else printable(text)
 
 
 def describe(data: bytes) -> dict[str, object]:
