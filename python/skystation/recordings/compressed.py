@@ -26,7 +26,7 @@ def is_compressed(head: bytes) -> bool:
 
 
 def read_compressed(source: Source) -> Contents:
-    spool = None if source.size is not None else _spooled(source)
+    spool = _spooled(source) if source.size is None or source.opener else None
 
     def chunks(_every: int) -> Iterator[Interleaved]:
         with _opened(source, spool) as file:
@@ -54,7 +54,7 @@ def _has_last_ogg_page(source: Source, spool: IO[bytes] | None) -> bool:
 
 
 def _spooled(source: Source) -> IO[bytes]:
-    """A pipe's bytes in a temporary file, because libsndfile must seek."""
+    """A pipe's or an archive's bytes in a temporary file, because libsndfile must seek."""
     spool = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the recording)
     with source.open() as stream:
         while data := stream.read(1 << 20):

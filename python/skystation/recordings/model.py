@@ -69,8 +69,8 @@ class Recording:
 
     With two `antennas`, `chunks()` gives the first and `antenna_chunks()` a column for each.
     `second_channel` is there if stereo audio holds something else on the right. `other_reading` is
-    worth trying if this one gives nothing. `assumptions` are the guesses that were made, each with
-    the option that overrules it.
+    there if the channels may be either IQ or audio. `assumptions` are the guesses that were made,
+    each with the option that overrules it.
     """
 
     name: str

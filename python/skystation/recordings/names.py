@@ -1,96 +1,155 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Rate, frequency and time, as recording programs write them into a file's name."""
+"""Rate, frequency and time, as recording programs write them into a file's name.
+
+A name counts only if the whole of it fits a pattern. Read in part, Universal Radio Hacker's
+437_425MHz would be 425 MHz.
+"""
 
 import re
-from datetime import UTC, datetime, timedelta
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Literal
 
 from .model import Hints
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
-_NUMBER = r"(?<![a-z\d.])(\d{1,12}(?:[.,]\d{1,9})?)"
-_END = r"(?![a-z])"
-
-_GQRX = re.compile(r"gqrx_\d{8}_\d{6}_(?P<centre>\d{1,12})(?:_(?P<rate>\d{1,11})_fc)?")
-_SATDUMP = re.compile(r"\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d(?:-\d{3})?_\d+sps_\d+hz")
-_KIWI = re.compile(r"\d{8}t\d{6}z_(?P<centre>\d{1,12})_")
-_RTL_433 = re.compile(rf"{_NUMBER}m_{_NUMBER}k{_END}")
-_FREQUENCY = re.compile(rf"{_NUMBER} ?([kmg]?)hz{_END}")
-_RATE = re.compile(rf"{_NUMBER} ?([km]?)sps{_END}")
-
-_DATE = r"(?P<year>\d{4})[-_.]?(?P<month>\d\d)[-_.]?(?P<day>\d\d)"
-_CLOCK = r"(?P<hour>\d\d)(?P<mark>[-_:.])?(?P<minute>\d\d)[-_:.]?(?P<second>\d\d)(?!\d)"
-# SatDump and SDRangel part milliseconds as they do seconds. Figures with a unit are no fraction.
-_FRACTION = r"(?:(?:[.,]|(?P=mark)(?=\d{3}(?!\d)))(?P<fraction>\d{1,9})(?![\da-y]|[.,]\d))?"
-# Only ISO 8601's own T or colon tells a western zone from a serial number.
-_ZONE = r"(?P<zone>(?:\+|(?(iso)-|-(?=\d\d:)))(?:0\d|1[0-4]):?(?:00|30|45)(?![\da-z]))?"
-_DATED_TIME = re.compile(rf"(?<!\d){_DATE}(?:(?P<iso>t)|[_ -]){_CLOCK}{_FRACTION}{_ZONE}")
-_SDRPP_TIME = re.compile(rf"(?<!\d){_CLOCK}_(?P<day>\d\d)-(?P<month>\d\d)-(?P<year>\d{{4}})(?!\d)")
-_SAYS_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]|[-+]\d\d?(?!\d))|-\d{4}z(?![a-z])")
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _CLOSING_S = 60  # from a recording's last sample to the closing of its file
-_WSPR_SLOT = re.compile(r"(?<!\d)(\d{6}_\d{4})(?!\d)")
+
+_DECIMAL = r"\d{1,12}(?:[.,]\d{1,9})?"
+_FIELDS = {
+    "Y": r"(?P<year>\d{4})",
+    "y": r"(?P<year>\d\d)",
+    "m": r"(?P<month>\d\d)",
+    "b": r"(?P<month>[a-z]{3})",
+    "d": r"(?P<day>\d\d)",
+    "H": r"(?P<hour>\d\d)",
+    "M": r"(?P<minute>\d\d)",
+    "S": r"(?P<second>\d\d)",
+    "f": r"(?P<fraction>\d{3})",
+    "F": rf"(?P<centre>{_DECIMAL} ?[kmg]?)",
+    "R": rf"(?P<rate>{_DECIMAL} ?[km]?)",
+    "W": r"[a-z][a-z\d]*",  # a word, which no figure that follows it can belong to
+}
+_ENDING = r"(?: \(\d+\))?(?:\.[a-z][a-z\d_-]*)*"  # a second copy's number, and the suffixes
+
+# Where no zone is written, a program keeps UTC, or local time, or either as it is set. A name that
+# a person gave is presumed to be in UTC.
+Clock = Literal["utc", "local", "either", "presumed"]
+
+
+@dataclass(frozen=True)
+class _Convention:
+    """`pattern` is a regular expression in lower case, with % before each of the fields."""
+
+    pattern: str
+    clock: Clock = "utc"
+    is_iq: bool | None = None
+    sample_format: str | None = None
+
+    def match(self, file_name: str) -> re.Match[str] | None:
+        pattern = re.sub("%(.)", lambda field: _FIELDS[field[1]], self.pattern)
+        return re.fullmatch(pattern + _ENDING, file_name.lower())
+
+
+_ANY_TIME = (
+    r"%Y[-_.]?%m[-_.]?%d(?:(?P<iso>t)|[-_ ])%H[-_:.]?%M[-_:.]?%S(?:[.,](?P<fraction>\d{1,9}))?"
+    # Only ISO 8601's own T or colon tells a western zone from a serial number.
+    r"(?P<zone>z|[-_ ]?(?:utc|gmt)|(?:\+|(?(iso)-|-(?=\d\d:)))(?:0\d|1[0-4]):?(?:00|30|45))?"
+)
+_WORDS, _NEXT = r"(?:%W(?:[-_ .]|(?=\.)))*?", r"(?:[-_ ]|(?=\.| \()|$)"
+_SKYROOF = r"%Y-%m-%d_%H_%M_%S(?:_(?!\d[\d.,]* ?[kmg]?(?:hz|sps)).+?)?"
+_RF_ANALYZER = r"%Y-?%m-?%d-%H-?%M-?%S_(?:.+_)?{}_%Fhz_%Rsps"
+_URH_FIGURE = r"\d{1,12}(?:_\d{1,9})?[kmg]?"
+
+_CONVENTIONS = {
+    "GQRX's IQ": _Convention(r"gqrx_%Y%m%d_%H%M%S_%F_%R_fc", sample_format="cf32"),
+    "GQRX's audio": _Convention(r"gqrx_%Y%m%d_%H%M%S_%F"),
+    "SDR++": _Convention(r"%W_%Fhz_%H-%M-%S_%d-%m-%Y(?P<zone>_utc)?", "either"),
+    "SDR Console": _Convention(r"%d-%b-%Y %H%M%S\.%f %Fhz(?: \d{3})?", "either"),
+    "SDRangel": _Convention(r".+\.%Y-%m-%dt%H_%M_%S_%f"),
+    "SatDump": _Convention(r"%Y-%m-%d_%H-%M-%S(?:-%f)?_(?P<rate>\d{1,11})sps_%Fhz", is_iq=True),
+    "SatNOGS's audio": _Convention(r"satnogs_\d+_%Y-%m-%dt%H-%M-%S"),
+    "SatNOGS's IQ": _Convention(r"iq_\d+_%R(?=\.raw)", sample_format="cs16"),
+    "SkyRoof's IQ": _Convention(_SKYROOF + r"\.iq\.wav", "local", is_iq=True),
+    "SkyRoof's audio": _Convention(_SKYROOF + r"\.(?:wav|mp3)", "local"),
+    "RF Analyzer's RTL-SDR": _Convention(_RF_ANALYZER.format("rtlsdr"), "local", True, "cu8"),
+    "RF Analyzer's HackRF": _Convention(_RF_ANALYZER.format("hackrf"), "local", True, "cs8"),
+    "Universal Radio Hacker": _Convention(
+        rf"[a-z][a-z\d -]*-%Y%m%d_%H%M%S-(?P<centre>{_URH_FIGURE})hz-(?P<rate>{_URH_FIGURE})sps"
+        rf"(?:-{_URH_FIGURE}hz)?",
+        "local",
+    ),
+    "KiwiSDR": _Convention(r"%Y%m%dt%H%M%Sz_(?P<centre>\d{1,12})_(?:.+_)?(?:iq|[a-z]{2,4})"),
+    "rtl_433": _Convention(rf"%W_(?P<centre>{_DECIMAL}m)_(?P<rate>{_DECIMAL}k)"),
+    "WSJT-X": _Convention(r"%y%m%d_%H%M%S?"),
+    # SDR#, HDSDR and SDRuno write these too: words, a time, and figures that have their units.
+    "frequency first": _Convention(
+        rf"{_WORDS}(?:{_ANY_TIME}{_NEXT})?{_WORDS}(?:%Fhz{_NEXT})?(?:%Rsps{_NEXT})?{_WORDS}",
+        "presumed",
+    ),
+    "rate first": _Convention(
+        rf"{_WORDS}(?:{_ANY_TIME}{_NEXT})?{_WORDS}%Rsps{_NEXT}%Fhz{_NEXT}{_WORDS}", "presumed"
+    ),
+}
 
 
 def hints_from_name(file_name: str) -> Hints:
-    """Reads the names that GQRX, SDR#, SDR++, HDSDR, SDRuno, SDRangel, SatDump, SatNOGS, KiwiSDR,
-    rtl_433 and WSJT-X give."""
-    name = file_name.lower()
-    start = _start(name)
-    if match := _GQRX.search(name):
-        if not match["rate"]:
-            return Hints(centre_hz=float(match["centre"]), start=start)
-        return Hints(float(match["rate"]), float(match["centre"]), start, sample_format="cf32")
-    if match := _KIWI.search(name):
-        return Hints(centre_hz=float(match["centre"]), start=start)
-    if match := _RTL_433.search(name):
-        return Hints(_scaled(match[2], "k"), _scaled(match[1], "m"), start)
-    rate_hz = _largest(_RATE, name)
-    centre_hz = _largest(_FREQUENCY, name)
-    # In a name like "beacon_48kHz.wav" the figure is more likely a rate or a bandwidth.
-    if centre_hz is not None and centre_hz < 1e6 and start is None and rate_hz is None:
-        centre_hz = None
-    return Hints(rate_hz, centre_hz, start, is_iq=True if _SATDUMP.search(name) else None)
+    """What the name says, if all of it can be read."""
+    return _read(file_name)[0]
 
 
-def start_in_unsaid_zone(file_name: str, began_s: float | None) -> tuple[datetime, str] | None:
-    """SDR++ writes local time or UTC, as it is set, and its names do not say which.
+def start_in_assumed_zone(file_name: str, began_s: float | None) -> tuple[datetime, str] | None:
+    """The start and the zone that was assumed for it, if the name leaves that open.
 
-    `began_s` is the start by the file's own date and length. Gives the time and its zone's name,
-    for such a name only.
+    `began_s` is the start by the file's own date and length, which may show that it is UTC.
     """
-    name = file_name.lower()
-    if not _SDRPP_TIME.search(name) or _SAYS_UTC.search(name) or not (local := _start(name)):
+    hints, clock = _read(file_name)
+    if not hints.start or clock == "utc":
         return None
-    as_utc = local.astimezone().replace(tzinfo=UTC)
-    if as_utc == local or (began_s and abs(as_utc.timestamp() - began_s) < _CLOSING_S):
+    if clock == "presumed":
+        return hints.start, "UTC"
+    local = hints.start.astimezone()
+    as_utc = local.replace(tzinfo=UTC)
+    if clock == "either" and began_s and abs(as_utc.timestamp() - began_s) < _CLOSING_S:
         return as_utc, "UTC"
-    return local, "this computer's local time"
+    return hints.start, f"this computer's local time ({local.tzname()})"
 
 
-def _scaled(digits: str, prefix: str) -> float:
-    return round(float(digits.replace(",", ".")) * _PREFIXES[prefix], 6)
+def _read(file_name: str) -> tuple[Hints, Clock]:
+    for convention in _CONVENTIONS.values():
+        if not (match := convention.match(file_name)):
+            continue
+        fields = {name: text for name, text in match.groupdict().items() if text}
+        clock = "utc" if "zone" in fields else convention.clock
+        try:
+            start = _start(fields, clock) if "year" in fields else None
+        except ValueError:
+            continue  # The digits only look like a date.
+        rate_hz, centre_hz = (_hz(fields.get(name)) for name in ("rate", "centre"))
+        # In a name like "beacon_48kHz.wav" the figure is more likely a rate or a bandwidth.
+        if centre_hz and centre_hz < 1e6 and not (start or rate_hz):
+            centre_hz = None
+        return Hints(rate_hz, centre_hz, start, convention.is_iq, convention.sample_format), clock
+    return Hints(), "utc"
 
 
-def _largest(pattern: re.Pattern[str], name: str) -> float | None:
-    return max((_scaled(*found) for found in pattern.findall(name)), default=None)
+def _hz(written: str | None) -> float | None:
+    if written is None:
+        return None
+    digits = written.rstrip("kmg")
+    return round(float(re.sub("[,_]", ".", digits)) * _PREFIXES[written[len(digits) :]], 6)
 
 
-def _start(name: str) -> datetime | None:
-    try:
-        if match := _SDRPP_TIME.search(name):
-            return _clock(match, "Z" if _SAYS_UTC.search(name) else "")
-        if match := _DATED_TIME.search(name):
-            fraction = timedelta(seconds=float(f"0.{match['fraction'] or 0}"))
-            return _clock(match, match["zone"] or "Z") + fraction
-        if match := _WSPR_SLOT.search(name):
-            return datetime.strptime(match[1] + "Z", "%y%m%d_%H%M%z")
-    except ValueError:
-        pass  # digits that only look like a date
-    return None
-
-
-def _clock(match: re.Match[str], zone: str) -> datetime:
-    """With no zone, by the computer's."""
-    if not "1970" <= match["year"] < "2200":
-        raise ValueError(match["year"])
-    text = "{year}-{month}-{day}T{hour}:{minute}:{second}".format_map(match)
-    return datetime.fromisoformat(text + zone).astimezone(UTC)
+def _start(fields: dict[str, str], clock: Clock) -> datetime:
+    year, month = fields["year"], fields["month"]
+    year = year if len(year) == 4 else f"20{year}"
+    month = month if month.isdigit() else f"{_MONTHS.index(month) + 1:02}"
+    if not "1970" <= year < "2200":
+        raise ValueError(year)
+    zone = fields.get("zone", "" if clock in ("local", "either") else "Z")
+    zone = "Z" if zone[-1:].isalpha() else zone
+    time = "{hour}:{minute}:{second}.{fraction}".format_map(
+        {"second": "00", "fraction": 0} | fields
+    )
+    return datetime.fromisoformat(f"{year}-{month}-{fields['day']}T{time}{zone}").astimezone(UTC)

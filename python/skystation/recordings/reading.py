@@ -9,13 +9,14 @@ from pathlib import Path
 
 from ..base.errors import InputError
 from ..base.units import format_time
+from .archives import unpacked, unpacked_name
 from .captures import own_first_capture, settled_captures
 from .channels import with_channels
 from .compressed import is_compressed, read_compressed
 from .correcting import corrected
 from .encodings import find_encoding, parse_encoding
 from .model import Capture, Contents, Hints, Recording, check_rate
-from .names import hints_from_name, start_in_unsaid_zone
+from .names import hints_from_name, start_in_assumed_zone
 from .raw import SDRIQ_HEADER, is_sdriq, read_c2, read_raw, read_sdriq
 from .sigmf import DATA, is_sigmf, pair_paths, read_sigmf
 from .streams import Source, find_source, os_errors_named
@@ -27,18 +28,37 @@ _NO_HINTS = Hints()
 _HEAD_BYTES = SDRIQ_HEADER.size
 _USUAL_FORMATS = {".iq": "cf32"}
 _CONTAINERS = (".wav", ".flac", ".ogg", ".oga", ".opus")
+_OTHER_SUFFIXES = (".mp3", ".rf64", ".c2", ".sdriq", ".iq", ".raw")
 
 
 def open_recording(path: str | os.PathLike[str], hints: Hints = _NO_HINTS) -> Recording:
     """Opens a recording, or stdin for "-". Raises InputError if it cannot be read."""
-    path = Path(path)
+    return read_recording(open_source(Path(path)), hints)
+
+
+def open_source(path: Path) -> Source:
+    """A file's bytes, unpacked if need be. SigMF finds its own, since it comes in pairs."""
+    return Source(str(path), path, 0) if is_sigmf(path) else unpacked(find_source(path))
+
+
+def is_recording_name(file_name: str) -> bool:
+    """Whether a file in a folder is worth opening. A SigMF pair counts once."""
+    suffix = _suffix(file_name)
+    if is_sigmf(Path(file_name)):
+        return suffix != DATA
+    return suffix in (*_CONTAINERS, *_OTHER_SUFFIXES) or bool(find_encoding(suffix[1:]))
+
+
+def read_recording(source: Source, hints: Hints) -> Recording:
+    """As `open_recording`, for a caller that has looked at the first bytes."""
+    path, name = source.path, source.name
     named = hints_from_name(path.name)
-    with os_errors_named(str(path)):
+    with os_errors_named(name):
         if is_sigmf(path) and not _is_orphan_data(path, hints):
-            name, contents, is_pipe = str(path), read_sigmf(path), False
+            contents = read_sigmf(path)
         else:
-            source = find_source(path)
-            name, contents, is_pipe = source.name, _read(source, hints, named), source.size is None
+            source = find_source(path) if is_sigmf(path) else source
+            contents = _read(source, hints, named)
     if contents.sample_count == 0:
         raise InputError(f"{name}: holds no samples")
     rate_hz = _sample_rate_hz(name, contents, hints, named)
@@ -56,7 +76,11 @@ def open_recording(path: str | os.PathLike[str], hints: Hints = _NO_HINTS) -> Re
         lambda: iter(()),
         assumptions=(*contents.assumptions, *assumed),
     )
-    return corrected(with_channels(blank, contents, hints, is_pipe), hints)
+    return corrected(with_channels(blank, contents, hints, source.size is None), hints)
+
+
+def _suffix(file_name: str) -> str:
+    return Path(unpacked_name(file_name)).suffix.lower()
 
 
 def _is_orphan_data(path: Path, hints: Hints) -> bool:
@@ -67,7 +91,7 @@ def _is_orphan_data(path: Path, hints: Hints) -> bool:
 def _read(source: Source, hints: Hints, named: Hints) -> Contents:
     with source.open() as stream:
         head = stream.peek(_HEAD_BYTES)
-    suffix = source.path.suffix.lower()
+    suffix = _suffix(source.path.name)
     if not head:
         raise InputError(f"{source.name}: is empty")
     if is_wav(head):
@@ -134,9 +158,12 @@ def _first_capture(
     if start is None and (start := named.start):
         count = contents.sample_count
         began_s = path.stat().st_mtime - count / rate_hz if count and path.is_file() else None
-        start, zone = start_in_unsaid_zone(path.name, began_s) or (start, "")
-        source = f"its name in {zone}" if zone else "its name"
-        assumed.append(f"it starts at {format_time(start.timestamp())}, by {source} (--start)")
+        if guess := start_in_assumed_zone(path.name, began_s):
+            start, zone = guess
+            message = "%s: its name gives no zone; in %s it starts at %s (--start)"
+            log.warning(message, path, zone, format_time(start))
+        else:
+            assumed.append(f"it starts at {format_time(start)}, by its name (--start)")
     if start is not None and start.tzinfo is None:
         start = start.replace(tzinfo=UTC)
     if centre_hz is None:

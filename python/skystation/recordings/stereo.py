@@ -4,6 +4,7 @@
 I and Q of a real signal are circular: at each frequency they have equal power, and are either
 uncorrelated or in quadrature. That is the Stokes parameters' test for linear polarisation. A
 carrier at exactly 0 Hz fails it too, so the verdict says when the other reading is worth a try.
+One audio signal that reaches the two channels at different times can pass, so it is sought too.
 """
 
 from collections.abc import Iterable
@@ -22,6 +23,8 @@ _POLARISED_BIN = 0.33  # a 3 dB difference that lasts; real mixers are within 1 
 _POLARISED_SHARE = 0.01  # of the power: one short burst in a probe full of hiss
 _SECOND_SIGNAL_SHARE = 10 ** (-25 / 10)  # what is weaker than this is hum, hiss or codec noise
 _SILENCE_POWER = 10 ** (-85 / 10)  # two steps of 16 bits
+_COPY_FFT_SIZE = 1 << 13
+_COPY_PEAK = 0.5  # IQ reaches it only if one side of the band is full and the other empty
 _CENTRED_SHARE = 0.25  # of the peak density; a voice channel has far less near 0 Hz
 _VOICE_HZ = 3000
 _HIGHEST_AUDIO_RATE_HZ = 192_000
@@ -36,7 +39,7 @@ class Verdict:
 
 def judge(probe: Iterable[Interleaved], sample_rate_hz: float) -> Verdict:
     """`probe` gives stretches of the two channels."""
-    covariance, count, cells = np.zeros((2, 2)), 0, []
+    covariance, count, cells, has_echo = np.zeros((2, 2)), 0, [], False
     for stretch in filter(len, probe):
         pair = stretch.T.astype(np.float64, order="C")
         pair -= pair.mean(axis=1, keepdims=True)
@@ -44,12 +47,13 @@ def judge(probe: Iterable[Interleaved], sample_rate_hz: float) -> Verdict:
         count += len(stretch)
         if sample_rate_hz <= _HIGHEST_AUDIO_RATE_HZ:
             cells.append(_stokes_cells(pair))
+            has_echo = has_echo or _is_delayed_copy(pair)
     channels = _audio_channels(covariance, count)
     (left, shared), (_, right) = covariance
     if left * right - shared**2 < _SECOND_SIGNAL_SHARE * (left + right) ** 2:
         return Verdict(False, False, channels)  # one is silent, or a copy at any gain and sign
     if not cells or not _is_polarised(stokes := np.concatenate(cells, axis=1)):
-        return Verdict(True, False, channels)
+        return Verdict(True, has_echo, channels)
     return Verdict(not _is_voice(stokes, sample_rate_hz), True, channels)
 
 
@@ -68,6 +72,15 @@ def _stokes_cells(pair: NDArray[np.float64]) -> NDArray[np.float64]:
     left_power, right_power = ((one.real**2 + one.imag**2).sum(axis=1) for one in (left, right))
     cross = 2 * (left * right.conj()).sum(axis=1)
     return np.stack([left_power + right_power, left_power - right_power, cross.real, cross.imag])
+
+
+def _is_delayed_copy(pair: NDArray[np.float64]) -> bool:
+    """Once the spectrum is whitened, a copy correlates at one lag alone, and a carrier at none."""
+    if pair.shape[1] < _COPY_FFT_SIZE:
+        return False
+    left, right = np.fft.rfft(pair[:, :_COPY_FFT_SIZE] * np.hanning(_COPY_FFT_SIZE))
+    cross = left * right.conj()
+    return bool(np.abs(np.fft.irfft(cross / (np.abs(cross) + 1e-30))).max() > _COPY_PEAK)
 
 
 def _is_polarised(stokes: NDArray[np.float64]) -> bool:

@@ -10,10 +10,10 @@ import re
 import struct
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import UTC, datetime
 from itertools import chain
 
 from ..base.errors import InputError
+from .auxi import auxi_capture
 from .encodings import Encoding
 from .label import apply_label
 from .model import Capture, Contents, Interleaved
@@ -158,7 +158,7 @@ class _Chunks:
         elif name == b"ds64":
             self._long_data_bytes = self._unpack("QQ", body)[1]
         elif name == b"auxi":
-            self._read_spectravue(body)
+            self._capture = auxi_capture(body) or self._capture
         elif name == b"LIST" and (found := re.search(rb"ICMT.{4}([^\0]*)", body, re.DOTALL)):
             self._comment = self._comment or found[1].decode("ascii", "replace")
 
@@ -181,13 +181,3 @@ class _Chunks:
         if self._format not in (None, found):
             raise InputError(f"{self._name}: its rate or sample format changes part way; split it")
         self._format = found
-
-    def _read_spectravue(self, body: bytes) -> None:
-        """The start and centre frequency that SDR#, HDSDR and SDRuno store."""
-        year, month, _, day, hour, minute, second, ms, centre_hz = self._unpack("8H16xI", body)
-        try:
-            start = datetime(year, month, day, hour, minute, second, 1000 * ms, UTC)
-        except ValueError:
-            return  # SDR Console puts XML here
-        if 1970 <= year < 2200:
-            self._capture = Capture(0, start, float(centre_hz) or None)
