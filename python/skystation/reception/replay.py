@@ -7,11 +7,15 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
 
 from ..base.errors import InputError
 from ..blocks.recordings.recording_source import recording_source
 from ..modes.transmitters import ANY, WSPR, Transmitter
-from ..recordings import Hints, Recording, open_recording
+from ..recordings import Hints, Recording
+from ..recordings.reading import open_source, read_recording
+from ..recordings.streams import Source
 from ..results.heard import Heard
 from ..results.signals import Signal, explain_nothing
 from .channel import Channel
@@ -54,8 +58,49 @@ def _inside(
     ]
 
 
-class Replay:
-    """One recording on its way through the receiver. What goes wrong is kept in `error`."""
+class Playback:
+    """One file on its way to results. What goes wrong is kept in `error`."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self.heard: deque[Heard] = deque()
+        self.transmitters: list[Transmitter] = []  # that were listened for
+        self.explanation: list[str] = []  # of what it held, in case nothing is decoded
+        self.description = ""  # of how it was read, such as "12.0 s of IQ"
+        self.error: Exception | None = None
+        self.has_ended = False
+        self._share_done = 0.0
+
+    @property
+    def share_done(self) -> float:
+        return 1 if self.has_ended else self._share_done
+
+    @property
+    def assumptions(self) -> list[str]:
+        return []
+
+    def collect(self, wait: bool) -> None:
+        """Adds to `heard`."""
+
+    def cut_short(self) -> None:
+        """Ends the file here, and keeps what is still on its way."""
+
+    def _name_by(self, channels: Sequence[Channel]) -> None:
+        self._namer = None
+        if any(one.sky for one in channels):
+            from .naming import namer_for
+
+            self._namer = namer_for(channels)
+
+    def _named(self, news: Iterable[Heard], is_live: bool, is_last: bool) -> Iterable[Heard]:
+        """A stream with no known end may be live, so its frames cannot wait for hindsight."""
+        if not self._namer:
+            return news
+        return self._namer.at_once(news) if is_live else self._namer.in_hindsight(news, is_last)
+
+
+class Replay(Playback):
+    """One recording on its way through the receiver. `source` is the file, if that is open."""
 
     def __init__(
         self,
@@ -63,29 +108,18 @@ class Replay:
         hints: Hints,
         channels: Sequence[Channel],
         most_signals: int = _TELLING_SIGNALS,
+        source: Source | None = None,
     ) -> None:
-        self.path, self._most_signals = path, most_signals
-        self.heard: deque[Heard] = deque()
-        self.transmitters: list[Transmitter] = []
-        self.error: Exception | None = None
-        self.has_ended = False
-        self._hints, self._channels = hints, channels
+        super().__init__(path)
+        self._hints, self._channels, self._most_signals = hints, channels, most_signals
         self._is_cut_short = False
-        self.signals: deque[Signal] = deque()  # of the reading that was most worth playing
-        self.explanation: list[str] = []  # of what that held, in case nothing is decoded
+        self.signals: deque[Signal] = deque()  # of the reading that gave the most frames
         try:
-            self.recording = self._recording = open_recording(path, hints)
-            self._readings = Readings(self._recording)
+            self._recording = read_recording(source or open_source(Path(path)), hints)
+            self.recording, self._readings = self._recording, Readings(self._recording)
             self._start(self._recording, channels)
         except (InputError, OSError) as error:
             self.error, self.has_ended = error, True
-
-    @property
-    def share_done(self) -> float:
-        if self.has_ended:
-            return 1
-        count = self._source.recording.sample_count
-        return self._source.samples_read / count if count else 0
 
     @property
     def assumptions(self) -> list[str]:
@@ -94,37 +128,35 @@ class Replay:
         return assumptions(self._recording, minds_mirror and not self._hints.swap_iq, has_wspr)
 
     def collect(self, wait: bool) -> None:
-        """Adds to `heard`."""
-        if not self.has_ended:
-            has_ended = self._reception.wait() if wait else self._reception.wait(0)
-            self.heard += self._named(self._readings.news(self._reception.take()), has_ended)
-            self.error, self.has_ended = self._source.error, has_ended
-            if has_ended:
-                self._take_stock()
-            if has_ended and not (self.error or self._is_cut_short):
-                self._play_next_reading()
+        if self.has_ended:
+            return
+        has_ended = self._reception.wait() if wait else self._reception.wait(0)
+        count = self._source.recording.sample_count
+        news = self._named(self._readings.news(self._reception.take()), count is None, has_ended)
+        self.heard += self._readings.undisputed(news)
+        self._share_done = self._source.samples_read / count if count else 0
+        self.error, self.has_ended = self._source.error, has_ended
+        if has_ended:
+            self._take_stock()
+        if has_ended and not (self.error or self._is_cut_short):
+            self._play_next_reading()
+        if self.has_ended:
+            self.heard += self._readings.better()
 
     def cut_short(self) -> None:
-        """Ends the recording here, and keeps what the receivers still hold."""
         if not self.has_ended:
             self._is_cut_short = True
             self._source.finish()
             self._reception.wait(None)
             self.collect(wait=False)
 
-    def _named(self, news: Iterable[Heard], is_last: bool) -> Iterable[Heard]:
-        """A stream with no known end may be live, so its frames cannot wait for hindsight."""
-        if not self._namer:
-            return news
-        if self._source.recording.sample_count is None:
-            return self._namer.at_once(news)
-        return self._namer.in_hindsight(news, is_last)
-
     def _take_stock(self) -> None:
         signals, recording = self._reception.signals, self._source.recording
-        if self.explanation and not any(one.frames for one in signals):
+        if self.description and _frames_in(signals) <= _frames_in(self.signals):
             return
         self.signals, self.recording = signals, recording
+        length_s = self._source.samples_read / recording.sample_rate_hz
+        self.description = f"{length_s:.1f} s of {'IQ' if recording.is_iq else 'audio'}"
         for listener in self._reception.listeners:
             if listener.port == "signals":
                 levels = listener.chain[-1]._input_levels()
@@ -151,22 +183,26 @@ class Replay:
             )
         except InputError as error:
             raise InputError(f"{recording.name}: {error}") from error
-        self.transmitters, self._namer = self._reception.transmitters, None
-        if any(one.sky for one in channels):
-            from .naming import namer_for
-
-            self._namer = namer_for(channels)
+        self.transmitters = self._reception.transmitters
+        self._name_by(channels)
         self._reception.start()
 
 
+def _frames_in(signals: Iterable[Signal]) -> int:
+    return sum(one.frames for one in signals)
+
+
+P = TypeVar("P", bound=Playback)
+
+
 def replay_all(
-    paths: Iterable[str], start: Callable[[str], Replay], jobs: int
-) -> Generator[Replay, None, None]:
+    paths: Iterable[str], start: Callable[[str], P], jobs: int
+) -> Generator[P, None, None]:
     """Gives the earliest unfinished replay again and again, and a last time once it has ended.
 
     Ctrl-C ends the recordings where they are; it is raised once their results have been given.
     """
-    waiting, running = deque(paths), deque[Replay]()
+    waiting, running = deque(paths), deque[P]()
     try:
         while waiting or running:
             while waiting and len(running) < jobs:

@@ -3,23 +3,21 @@
 
 from __future__ import annotations
 
-import json
 import sys
-from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from ...base.terminal import note, progress, report_error
+from ...base.terminal import note, progress
 from ...config.outputs import OutputSettings
 from ...outputs import open_outputs
 from ...outputs.printer import Printer
 from ...reception.channel import Channel
 from ...recordings import Hints
-from ...results.heard import Frame
+from ..batches import Inventory, Suggestions, jobs_option
 from ..options.channels import satellite_channels
 from ..options.common import FREQUENCY, TIME, form_option, option_group
 from ..options.correction import converter_option, ppm_option
@@ -29,9 +27,7 @@ from ..options.reception import channel_options
 from ..options.satellite import transmitters_option
 
 if TYPE_CHECKING:
-    from ...reception.replay import Replay
-
-MAX_JOBS = 64
+    from ...reception.replay import Playback
 
 hint_options = option_group(
     "hints",
@@ -55,7 +51,7 @@ hint_options = option_group(
 @hint_options
 @orbit_options
 @output_options
-@click.option("--jobs", type=click.IntRange(1, MAX_JOBS), default=1, help="Files at a time.")
+@jobs_option
 def command(
     files: tuple[str, ...],
     channel: Channel,
@@ -68,62 +64,54 @@ def command(
 ) -> None:
     """Find frames and WSPR spots in recordings.
 
-    A FILE is WAV, SigMF, FLAC, Ogg, .c2, .sdriq or raw samples, or - for stdin. Its header or name
-    gives the rate, frequency and time; the options overrule them. With --elements or --sat, the
-    satellite's Doppler shift is taken out of IQ first.
+    A FILE is WAV, SigMF, FLAC, Ogg, .c2, .sdriq or raw samples, a folder of them, or - for stdin.
+    Its header or name gives the rate, frequency and time; the options overrule them. With
+    --elements or --sat, the satellite's Doppler shift is taken out of IQ first, and --sat all names
+    every satellite that was heard.
+
+    A FILE may also hold frames that are decoded already: KISS, SatNOGS DB's export or JSON lines.
     """
-    from ...reception.replay import Replay, replay_all
+    from ...reception.batch import files_in, open_playback
+    from ...reception.replay import replay_all
 
     channels = satellite_channels(channel, transmitter_paths, orbit)
+    paths = files_in(files, hints, takes_frames=True)
+    is_batch = printer.titles_files = len(files) > 1 or paths != list(files)
 
-    def start(path: str) -> Replay:
+    def start(path: str) -> Playback:
         source = {"file": path, "origin": "replayed"}
-        return Replay(
-            path, hints, [replace(one, notes={**source, **one.notes}) for one in channels]
-        )
+        noted = [replace(one, notes={**source, **one.notes}) for one in channels]
+        return open_playback(path, hints, noted)
 
-    status, files_done = 0, 0
-    descriptions: dict[str, tuple[str, Any]] = {}
-    printer.titles_files = len(files) > 1
+    inventory, suggestions = Inventory(), Suggestions()
     outputs = open_outputs(WITH_PICTURES_HERE.changed_by(destinations), printer)
-    with outputs, progress("Decoding") as show, closing(replay_all(files, start, jobs)) as replays:
-        for replay in replays:
-            while replay.heard:
-                heard = replay.heard.popleft()
-                if isinstance(heard, Frame) and (found := heard.notes.get("transmitter")):
-                    descriptions[repr(found)] = heard.mode, found
+    with outputs, progress("Decoding") as show, closing(replay_all(paths, start, jobs)) as steps:
+        for playback in steps:
+            while playback.heard:
+                heard = playback.heard.popleft()
+                suggestions.enter(heard, playback.path)
                 outputs.report(heard)
             outputs.flush()
-            show((files_done + replay.share_done) / len(files))
-            if replay.has_ended:
-                files_done += 1
-                status = max(status, _conclude(replay, outputs.take_summary()))
-    _offer(list(descriptions.values()))
-    sys.exit(status)
+            show((len(inventory) + playback.share_done) / len(paths))
+            if playback.has_ended:
+                summary = outputs.take_summary()
+                if not is_batch:
+                    _conclude(playback, summary)
+                inventory.enter(playback, summary)
+    suggestions.show()
+    if is_batch:
+        inventory.show()
+    sys.exit(inventory.status)
 
 
-def _offer(descriptions: Sequence[tuple[str, Any]]) -> None:
-    """Says how to name the modes that had to be found, unless they are plain AX.25."""
-    listed = [one for one in descriptions if not one[1]["framing"].startswith("AX.25")]
-    if listed:
-        note("# To name what was found, put this in a file and give it to --transmitters:")
-        note("name: found")
-        note("transmitters:")
-    for number, (mode, keys) in enumerate(listed, 1):
-        note(f"  {mode}{f' {number}' * (len(listed) > 1)}:")
-        for key, value in keys.items():
-            note(f"    {key}: {json.dumps(value)}")
-
-
-def _conclude(replay: Replay, summary: str) -> int:
-    """Says how a file went, and gives its exit status."""
+def _conclude(playback: Playback, summary: str) -> None:
+    """Says how a lone file went, and if it gave nothing, why that may be."""
     if summary:
-        note(f"{replay.path}: {summary}")
-    elif not replay.error:
-        tried = ", ".join({one.name: 0 for one in replay.transmitters})
-        note(f"{replay.path}: nothing decoded; tried {tried}")
-        for line in replay.explanation:
-            note(f"{replay.path}: {line}")
-        for guess in replay.assumptions:
-            note(f"{replay.path}: assumed that {guess}")
-    return report_error(replay.error) if replay.error else 0
+        note(f"{playback.path}: {summary}")
+    elif not playback.error:
+        tried = ", ".join({one.name: 0 for one in playback.transmitters})
+        note(f"{playback.path}: nothing decoded" + (f"; tried {tried}" if tried else ""))
+        for line in playback.explanation:
+            note(f"{playback.path}: {line}")
+        for guess in playback.assumptions:
+            note(f"{playback.path}: assumed that {guess}")

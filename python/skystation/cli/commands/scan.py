@@ -3,6 +3,9 @@
 
 from __future__ import annotations
 
+import sys
+from collections import Counter
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,9 +14,11 @@ import click
 
 from ...base.errors import InputError
 from ...base.terminal import emit, note, print_table, progress, warn
+from ...base.text import printable
 from ...modes.transmitters import ANY
 from ...reception.channel import Channel
 from ...recordings import Hints
+from ..batches import Inventory, jobs_option
 from ..options.common import json_option
 from ..options.plot import plot_option
 from .decode import hint_options
@@ -22,45 +27,76 @@ if TYPE_CHECKING:
     from ...results.signals import Signal
 
 MOST_KEPT_SIGNALS = 100_000
+_MOST_KINDS = 4  # of signal that a file's row names
 _HEADINGS = "Signal", "From, s", "For, s", "Frequency, Hz", "Width, Hz", "SNR, dB", "Frames"
 
 
 @click.command("scan")
-@click.argument("file")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @hint_options
 @plot_option
 @json_option
-def command(file: str, hints: Hints, plot: Path | None, as_json: bool) -> None:
-    """List the signals in a recording, decoded or not.
+@jobs_option
+def command(
+    files: tuple[str, ...], hints: Hints, plot: Path | None, as_json: bool, jobs: int
+) -> None:
+    """List the signals in recordings, or in folders of them, decoded or not.
 
     Each comes with its time, frequency, width and SNR in that width, and where they are found its
     modulation, baud rate and framing. Morse is read. --plot draws a labelled waterfall.
     """
+    from ...reception.batch import files_in
     from ...reception.replay import Replay, replay_all
 
-    if plot and file == "-":
+    paths = files_in(files, hints)
+    is_batch = len(files) > 1 or paths != list(files)
+    if plot and len(paths) > 1:
+        raise InputError(f"--plot draws one recording, not {len(paths)}; name that one alone")
+    if plot and paths == ["-"]:
         raise InputError("--plot reads the recording twice, so it needs a file, not a pipe")
-    replay = Replay(file, hints, [Channel((ANY,))], MOST_KEPT_SIGNALS)
-    with progress("Scanning") as show, closing(replay_all([file], lambda _: replay, 1)) as steps:
-        for _ in steps:
+
+    def start(path: str) -> Replay:
+        return Replay(path, hints, [Channel((ANY,))], MOST_KEPT_SIGNALS)
+
+    inventory = Inventory()
+    with progress("Scanning") as show, closing(replay_all(paths, start, jobs)) as steps:
+        for replay in steps:
             replay.heard.clear()
-            show(replay.share_done)
-    signals = sorted(replay.signals, key=lambda one: (round(one.offset_s, 1), one.freq_hz))
+            show((len(inventory) + replay.share_done) / len(paths))
+            if not replay.has_ended:
+                continue
+            signals = sorted(replay.signals, key=lambda one: (round(one.offset_s, 1), one.freq_hz))
+            _list(replay.path, signals, as_json, is_batch)
+            inventory.enter(replay, _summary(signals))
+            for line in () if signals or is_batch or replay.error else replay.explanation:
+                note(f"{replay.path}: {line}")
+            if plot and not replay.error:
+                from ...lab.plots.waterfall import plot_waterfall
+
+                plot_waterfall(plot, replay.recording, signals)
+    if is_batch:
+        inventory.show()
+    sys.exit(inventory.status)
+
+
+def _list(path: str, signals: Sequence[Signal], as_json: bool, has_title: bool) -> None:
     if len(signals) >= MOST_KEPT_SIGNALS:
-        warn(f"{file}: only the last {MOST_KEPT_SIGNALS:,} signals are listed")
+        warn(f"{path}: only the last {MOST_KEPT_SIGNALS:,} signals are listed")
     if as_json:
         for signal in signals:
-            emit({"file": file, **signal.as_json()})
+            emit({"file": path, **signal.as_json()})
     elif signals:
+        if has_title:
+            print(f"# {printable(path)}")
         print_table(_HEADINGS, map(_row, signals))
-    if replay.error:
-        raise replay.error
-    for line in () if signals else replay.explanation:
-        note(f"{file}: {line}")
-    if plot:
-        from ...lab.plots.waterfall import plot_waterfall
+        sys.stdout.flush()
 
-        plot_waterfall(plot, replay.recording, signals)
+
+def _summary(signals: Sequence[Signal]) -> str:
+    kinds = Counter(one.label for one in signals).most_common()
+    named = [label if count == 1 else f"{label} ({count})" for label, count in kinds[:_MOST_KINDS]]
+    others = sum(count for _, count in kinds[_MOST_KINDS:])
+    return ", ".join(named) + (f" and {others} more" if others else "")
 
 
 def _row(signal: Signal) -> tuple[str, ...]:
