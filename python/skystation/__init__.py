@@ -26,7 +26,7 @@ _PYTHON_BLOCKS = {
     "orbits": "circular_doppler hamlib_rig hamlib_rotator orbit_doppler pointing",
     "packet": """ax25_monitor ax25_receiver ax25_transmitter band_receiver numbered_beacon
         satellite_receiver signal_monitor telemetry_decoder text_to_frames""",
-    "radio": "silence_filler udp_audio_source",
+    "radio": "silence_filler udp_audio_source udp_iq_source",
     "recordings": "frame_sink recording_sink recording_source",
     "wspr": "wspr_encoder wspr_log",
 }

@@ -12,6 +12,7 @@ log = logging.getLogger(__name__)
 
 LOOPBACK = "127.0.0.1"
 GQRX_PORT = 7355
+SDRPP_PORT = 1234
 RIGCTLD_PORT = 4532
 ROTCTLD_PORT = 4533
 CELESTRAK_URL = "https://celestrak.org/NORAD/elements/gp.php"

@@ -14,7 +14,7 @@ from .correction import Correction, read_converter, read_ppm
 REFERENCES = ("internal", "external", "gpsdo", "mimo")
 DEFAULT_LEVEL = 0.7  # leaves room for the overshoot of the radio's own filters
 HIGHEST_RATE_HZ = 100e6
-EXAMPLES = "addr=192.168.10.2 for an N210, uhd for any USRP, or soapy:driver=rtlsdr"
+EXAMPLES = "addr=192.168.10.2 for an N210, uhd for any USRP, soapy:driver=rtlsdr, or udp:port=1234"
 
 _PAIR = re.compile(r"[\w:.-]+=[^=,]*")
 _GAIN = number(-200, 200)
@@ -80,10 +80,10 @@ read_radio = section(RadioSettings, short=value(RadioSettings))
 
 
 def parse_device(device: str) -> tuple[str, str]:
-    """The driver, `uhd` or `soapy`, and its arguments."""
+    """The driver, `uhd`, `soapy` or `udp`, and its arguments."""
     driver, _, arguments = device.strip().partition(":")
     driver = driver.lower()
-    if driver not in ("uhd", "soapy"):
+    if driver not in ("uhd", "soapy", "udp"):
         driver, arguments = "uhd", device.strip() or "?"
     pairs = [pair.strip() for pair in arguments.split(",") if pair.strip()]
     if not all(map(_PAIR.fullmatch, pairs)):

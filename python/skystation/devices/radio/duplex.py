@@ -83,7 +83,7 @@ def open_radio(
 
 def _open_port(settings: RadioSettings, transmits: bool, streams: int) -> Port:
     driver, arguments = parse_device(settings.device or "")
-    name = "soapy_models" if driver == "soapy" else "usrp"
+    name = {"soapy": "soapy_models", "uhd": "usrp", "udp": "udp"}[driver]
     module = import_module(f"{__package__}.{name}")  # each takes long to load
     try:
         return module.open_port(settings, arguments, transmits, streams)
