@@ -81,6 +81,37 @@ def test_a_fit_adjusts_what_is_wrong_and_little_else(passes, given, adjusted):
     assert apart_km(fit.elements, TRUE, curves[-1].times_s[-1] + DAY_S / 2) < 12
 
 
+def test_stretches_where_a_loop_was_unlocked_mislead_neither_command():
+    (curve,) = measured(1, points=150)
+    walk_hz = np.random.default_rng(2).normal(0, 150, 150).cumsum()
+    for bad in slice(22), slice(70, 80), slice(135, None):
+        curve.freq_hz[bad] += walk_hz[bad] + 900
+    launch = [Satellite([ahead(0.3 * (n - 5), number=n)]) for n in range(1, 10)]
+    best = identify([curve], launch, DELFT)[0]
+    assert (best.satellite.number, best.agreement.rms_hz < 7) == (5, True)
+    fit = fit_elements([curve], ahead(20), DELFT)
+    assert apart_km(fit.elements, TRUE, curve.times_s[75]) < 3
+
+
+def test_a_real_unlocked_loop_leaves_its_satellite_first(cli, shared):
+    folder = shared / "faults/a9d527c"
+    place = "--elements", folder / "fox1d-launch.tle", "--station=37.229976,-80.439627,610"
+    assert cli.json("identify", folder / "fox1d-unlocked.csv", *place)[0]["number"] == 43137
+
+
+def test_strfs_doppler_files_are_curves(tmp_path):
+    lines = (
+        "# pass 1\r\n58909.000000 437201500.250 9.5 4171\r\n\r\n58909.5\t437201400.0\t1\t4171\r\n"
+    )
+    (path := tmp_path / "58909_437.2.dat").write_text(lines)
+    found = [one[:2] for one in read_measurements(path)]
+    assert found == [(EPOCH_S, 437201500.25), (EPOCH_S + DAY_S / 2, 437201400)]
+    for more, cause in ("1 4172", "another site"), ("1 4171 9000", "reflected"), ("", "not strf"):
+        path.write_text(f"{lines}58909.6 437201300.0 {more}")
+        with pytest.raises(InputError, match=f"line 5 is .*{cause}"):
+            read_measurements(path)
+
+
 def test_data_that_say_nothing_are_refused():
     (curve,) = measured(1)
     with pytest.raises(InputError, match="no pass has 4"):
@@ -139,6 +170,9 @@ def logged_frames(curves, followed, has_doppler=True):
 @pytest.mark.parametrize("has_doppler", [True, False])
 def test_the_commands_work_from_a_stations_log(cli, has_doppler):
     add(cli.folder / "kept", *logged_frames(measured(2), ahead(1), has_doppler))
+    times_s = measured(1, points=90)[0].times_s + 1
+    ground = {"freq_hz": 437.2e6, "unnamed": "its frequency is steady"}
+    add(cli.folder / "kept", *(ground | {"time": format_time(one)} for one in times_s))
     (cli.folder / "launch.tle").write_text(as_tle(ahead(1)) + as_tle(ahead(0, number=2)))
     common = "kept", "--elements=launch.tle", "--station=51.9989,4.37336,95", "--freq=437.2M"
     best, other = cli.json("identify", *common, *["--plot=residuals.png"] * has_doppler)

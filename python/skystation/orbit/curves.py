@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measured frequency against time, from a CSV file or from logged frames, parted into passes."""
+"""Measured frequency against time, from a CSV file, strf or logged frames, parted into passes."""
 
 import csv
 import math
@@ -12,13 +12,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.errors import InputError
-from ..base.text import json_lines, read_text, unfenced
+from ..base.text import json_lines, read_text
 from ..base.units import parse_decimal, parse_hz, parse_time
-from .earth import Floats
+from .earth import DAY_S, Floats
 
 PASS_GAP_S = 1200  # longer than any silence within a low orbit's pass
 NEAR_CARRIER = 2e-4  # Doppler shift and a poor crystal, twice over
 MOST_POINTS = 150  # of a pass; beyond this the transmitter's wander limits the fit, not noise
+
+_LEAST_FOR_A_MEDIAN = 5
+_MJD_OF_1970 = 40_587
+_STRF_LINE = re.compile(
+    r"\s*([4-9]\d{4}\.\d+)\s+(\d+(?:\.\d*)?)\s+\S+\s+(\d{1,9})(?:\s+(\d{1,9}))?\s*"
+)
 
 
 class Measurement(NamedTuple):
@@ -27,6 +33,7 @@ class Measurement(NamedTuple):
     number: int | None = None  # of the satellite that a station was following
     source: str = ""
     lacks_doppler: bool = False  # a correction was taken out, and the log does not say how much
+    is_unnamed: bool = False  # its frame was judged, and given to no satellite
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +47,18 @@ class Curve:
         kept = np.unique(np.linspace(0, len(self.times_s) - 1, count).round().astype(int))
         return Curve(self.times_s[kept], self.freq_hz[kept])
 
+    def condensed(self, count: int) -> "Curve":
+        """To that many points. Those of a dense curve are medians, which have less noise."""
+        if len(self.times_s) < _LEAST_FOR_A_MEDIAN * count:
+            return self.thinned(count)
+        runs = np.array_split(np.column_stack([self.times_s, self.freq_hz]), count)
+        return Curve(*np.array([np.median(run, axis=0) for run in runs]).T)
+
 
 def into_curves(measurements: Iterable[Measurement]) -> list[Curve]:
     rows = np.array(sorted({one[:2] for one in measurements})).reshape(-1, 2)
     passes = np.split(rows, np.flatnonzero(np.diff(rows[:, 0]) > PASS_GAP_S) + 1)
-    return [Curve(*one.T).thinned(MOST_POINTS) for one in passes if len(one)]
+    return [Curve(*one.T).condensed(MOST_POINTS) for one in passes if len(one)]
 
 
 def measurement_of(record: Mapping[str, Any]) -> Measurement | None:
@@ -60,19 +74,35 @@ def measurement_of(record: Mapping[str, Any]) -> Measurement | None:
     except (TypeError, ValueError, OverflowError):
         return None
     lacks_doppler = number is not None and "doppler_hz" not in record
-    found = Measurement(time_s, freq_hz, number, str(record.get("source", "")), lacks_doppler)
+    source = str(record.get("source", ""))
+    found = Measurement(time_s, freq_hz, number, source, lacks_doppler, "unnamed" in record)
     return found if math.isfinite(freq_hz) else None
 
 
 def read_measurements(path: Path) -> list[Measurement]:
-    """A table with the columns `time` and `freq_hz`, or JSON lines with those keys."""
-    lines = (text := unfenced(read_text(path))).split("\n")
+    """A table with the columns `time` and `freq_hz`, JSON lines with those keys, or strf's."""
+    lines = (text := read_text(path)).split("\n")
     if any(line.lstrip("[ \t").startswith("{") for line in lines[:20]):
         return list(filter(None, map(measurement_of, json_lines(text, str(path)))))
     try:
-        return list(_from_table(lines))
+        is_strf = any(map(_STRF_LINE.fullmatch, lines[:20])) and "freq" not in text[:4000].lower()
+        return list(_from_strf(lines) if is_strf else _from_table(lines))
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _from_strf(lines: list[str]) -> Iterator[Measurement]:
+    sites = set()
+    for at, line in enumerate(lines, 1):
+        if found := _STRF_LINE.fullmatch(line):
+            if int(found[4] or 0):
+                raise InputError(f"line {at} is of a reflected signal, which has two paths")
+            sites.add(int(found[3]))
+            if len(sites) > 1:
+                raise InputError(f"line {at} is from another site; give one site's lines at a time")
+            yield Measurement((float(found[1]) - _MJD_OF_1970) * DAY_S, float(found[2]))
+        elif line.strip()[:1].isdigit():
+            raise InputError(f"line {at} is not strf's MJD, frequency, strength and site")
 
 
 def _from_table(lines: list[str]) -> Iterator[Measurement]:
@@ -102,7 +132,7 @@ def _find_heading(lines: list[str]) -> tuple[int, str, list[str]]:
             )
             if {"time", "freq_hz"} <= set(headings):
                 return at, delimiter, headings
-    raise InputError("no heading with the columns time and freq_hz, and no JSON lines")
+    raise InputError("no heading with the columns time and freq_hz, no JSON lines, and not strf's")
 
 
 def _headings(cells: list[str]) -> list[str]:

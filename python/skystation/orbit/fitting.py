@@ -19,7 +19,8 @@ from .elements import ElementSet
 from .epochs import at_epoch
 from .identify import CLEAR_EVIDENCE, usable
 from .observers import Station
-from .residuals import LEAST_NOISE, Agreement, residual, without_outliers
+from .outliers import without_outliers
+from .residuals import LEAST_NOISE, Agreement, residual
 
 # How far each element of a poor set may plausibly be off, such as one from before a launch.
 _DOUBTS = np.array([30, 0.02, 3e-4, 0.3, 0.1, 0.002, 0.002])
@@ -33,7 +34,9 @@ _PLACES = {
 }
 _DETERMINED = 0.3  # the share of its doubt that may be left, for an element to be adjusted
 _STEP = 1e-4  # of a doubt, for derivatives
-_MOST_ROUNDS = 20
+_MOST_ROUNDS = 6
+_SETTLED = 0.1  # the change of weight that calls for no more rounds
+_NO_ORBIT_HZ = 1e6  # in place of the residuals where a trial set has decayed
 _SEARCH_POINTS = 16
 _SEARCH_DEG = np.arange(-180.0, 180)
 _SEARCH_REV_DAY = 0.1  # 30 km of altitude
@@ -60,8 +63,9 @@ def fit_elements(curves: Sequence[Curve], given: ElementSet, station: Station) -
     curves = usable(curves)
     start = at_epoch(given, round(float(np.median(curves[-1].times_s))))
     problem = _Problem(curves, start, station)
-    guess = problem.search()
-    problem.curves = without_outliers(curves, problem.agreement(guess))
+    for _ in range(2):  # the bad points sway the first search
+        guess = problem.search()
+        problem.curves = without_outliers(curves, _Problem(curves, start, station).agreement(guess))
     best = problem.solve(("mean_anomaly",), guess)
     # Mean motion is what ages, so it is freed as soon as two revolutions can measure it.
     if curves[-1].times_s[-1] - curves[0].times_s[0] > start.period_s / 2:
@@ -112,30 +116,37 @@ class _Problem:
         return np.array([_SEARCH_DEG[lead], rates[rate], 0, 0, 0, 0, 0]) / _DOUBTS
 
     def solve(self, free: tuple[str, ...], guess: Floats) -> _Solution:
-        """Gauss-Newton, with each element's doubt as its prior."""
+        """Least squares, with each element's doubt as its prior."""
+        from scipy.optimize import least_squares
+
         places = [place for name in free for place in _PLACES[name]]
         axes = np.eye(len(_DOUBTS))[places]
-        changes = guess @ axes.T @ axes
-        now, covariance = self.agreement(changes), np.eye(len(places))
-        for _ in range(_MOST_ROUNDS):
-            slopes = np.array([self.agreement(changes + _STEP * one).hz - now.hz for one in axes])
-            if not np.isfinite(slopes).all():
-                return _Solution(free, changes, now, False)
-            slopes /= _STEP
-            noise_hz = math.hypot(now.rms_hz, LEAST_NOISE * now.carrier_hz)
-            weight = now.freedom / len(now.hz) / noise_hz**2
-            covariance = np.linalg.inv(weight * slopes @ slopes.T + np.eye(len(places)))
-            step = -covariance @ (weight * slopes @ now.hz + changes[places]) @ axes
-            cost = weight * now.hz @ now.hz + changes @ changes
-            for share in 1, 0.3, 0.1, 0.01:
-                tried = changes + share * step
-                then = self.agreement(tried)
-                if (gain := cost - weight * then.hz @ then.hz - tried @ tried) > 0:
-                    changes, now = tried, then
-                    break
-            if not gain > 1e-3:
+
+        def misses(values: Floats, weight: float) -> Floats:
+            left_hz = np.nan_to_num(self.agreement(values @ axes).hz, nan=_NO_ORBIT_HZ)
+            return np.append(weight * left_hz, values)
+
+        def slopes(values: Floats, weight: float) -> Floats:
+            moved = [misses(values + _STEP * one, weight) for one in np.eye(len(places))]
+            return (np.array(moved) - misses(values, weight)).T / _STEP
+
+        values, now = guess[places], self.agreement(guess[places] @ axes)
+        for _ in range(_MOST_ROUNDS):  # the noise is known only from what the fit leaves
+            if not math.isfinite(now.rms_hz):
                 break
-        return _Solution(free, changes, now, bool((np.diag(covariance) < _DETERMINED**2).all()))
+            weight = _weight(now)
+            found = least_squares(misses, values, slopes, method="lm", ftol=1e-4, args=(weight,))
+            values, now = found.x, self.agreement(found.x @ axes)
+            if abs(_weight(now) / weight - 1) < _SETTLED:
+                variances = np.diag(np.linalg.inv(found.jac.T @ found.jac))
+                return _Solution(free, values @ axes, now, bool(max(variances) < _DETERMINED**2))
+        return _Solution(free, values @ axes, now, False)
+
+
+def _weight(agreement: Agreement) -> float:
+    """Of each residual, such that their squares add up to the number of independent ones."""
+    noise_hz = math.hypot(agreement.rms_hz, LEAST_NOISE * agreement.carrier_hz)
+    return math.sqrt(agreement.freedom / len(agreement.hz)) / noise_hz
 
 
 def _changed(elements: ElementSet, changes: Floats) -> ElementSet:

@@ -10,7 +10,8 @@ import numpy as np
 from ..base.errors import InputError
 from .curves import Curve
 from .observers import Station
-from .residuals import Agreement, residual, without_outliers
+from .outliers import without_outliers
+from .residuals import Agreement, residual
 from .targets import Satellite
 
 LEAST_POINTS = 4  # in one pass: a carrier and its drift explain any two
@@ -46,8 +47,10 @@ def identify(
             "none of the satellites was above the horizon in every pass; check --station, "
             "that the times are UTC, and that the elements are of the same days"
         )
-    rough = min((_agreement(curves, one, station) for one in risen), key=_spread_hz)
-    curves = without_outliers(curves, rough)
+    measured = curves
+    for _ in range(2):  # the bad points sway the first choice of an orbit to hold them against
+        rough = min(risen, key=lambda one: _spread_hz(_agreement(curves, one, station)))
+        curves = without_outliers(measured, _agreement(measured, rough, station))
     ranked = sorted(
         ((one, _agreement(curves, one, station)) for one in risen),
         key=lambda pair: _rms_hz(pair[1]),

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ..base.units import LIGHT_KM_S
@@ -26,9 +25,6 @@ LEAST_NOISE = 1e-9  # of the carrier; no residual is believed to be smaller
 POOR_FIT = 1e-6  # of the carrier, rms: a twentieth of the Doppler shift of a low orbit
 LOWEST_DEG = -8  # refraction and the elements' own error explain a signal from down to here
 MOST_FREEDOM = 5  # of a pass; with more, fits to Delfi-C3 followed its wander and predicted worse
-_OUTLIER_SIGMAS = 6
-_NEIGHBOURS = 4  # on each side, whose median a point is held against
-_MAD_TO_SIGMA = 1.4826
 
 
 @dataclass(frozen=True)
@@ -115,23 +111,3 @@ class Agreement:
         """How much worse the other is, as chi-squared."""
         noise_hz = math.hypot(self.rms_hz, LEAST_NOISE * self.carrier_hz)
         return self.freedom * (other.rms_hz**2 - self.rms_hz**2) / noise_hz**2
-
-
-def without_outliers(curves: Sequence[Curve], agreement: Agreement) -> list[Curve]:
-    """Drops points far from their neighbours, such as another station's frames.
-
-    The orbit need only be roughly right, since its error is smooth.
-    """
-    kept = []
-    for curve, one in zip(curves, agreement.passes, strict=True):
-        is_good = np.ones(len(one.hz), bool)
-        if len(one.hz) > 2 * _NEIGHBOURS:
-            slope = np.median(np.diff(one.hz) / np.maximum(np.diff(one.times_s), 1e-3))
-            level_hz = one.hz - slope * (one.times_s - one.times_s[0])
-            padded = np.pad(level_hz, _NEIGHBOURS, mode="reflect")
-            windows = np.delete(sliding_window_view(padded, 2 * _NEIGHBOURS + 1), _NEIGHBOURS, 1)
-            apart_hz = np.abs(level_hz - np.median(windows, axis=1))
-            sigma_hz = _MAD_TO_SIGMA * np.median(apart_hz) + LEAST_NOISE * one.carrier_hz
-            is_good = ~(apart_hz > _OUTLIER_SIGMAS * sigma_hz)
-        kept.append(Curve(curve.times_s[is_good], curve.freq_hz[is_good]))
-    return kept

@@ -26,8 +26,8 @@ _MOST_PLOTTED = 4
 def command(measured: CurveChoice, orbit: OrbitChoice, plot: Path | None, as_json: bool) -> None:
     """Say which element set fits measured Doppler, best first.
 
-    A CURVE is a CSV file with the columns time and freq_hz, the JSON lines of `decode` or of a
-    station, or a station's folder.
+    A CURVE is a CSV file with the columns time and freq_hz, strf's .dat file, the JSON lines of
+    `decode` or of a station, or a station's folder.
     """
     satellites, station = orbit.satellites(), orbit.station()
     known = OrbitChoice(orbit.element_files).satellites() if orbit.wanted else satellites

@@ -42,6 +42,10 @@ class CurveChoice:
         found = self._read()
         if number is not None and any(one.number == number for one in found):
             found = [one for one in found if one.number in (number, None)]
+        if not self.source and any(one.number is not None for one in found):
+            if unnamed := sum(one.is_unnamed for one in found):
+                note(f"left out {unnamed} unnamed frames; --source takes those of one call sign")
+            found = [one for one in found if not one.is_unnamed]
         if self.source:
             found = [one for one in found if one.source.upper() == self.source.upper()]
             if not found:
