@@ -66,6 +66,16 @@ def test_a_hackrf_that_stalls_with_the_burst_in_its_queue_is_not_said_to_have_se
     assert dongle.logged("keyed") == [1, 0]
 
 
+def test_a_hackrf_is_silenced_after_kill_9_and_left_alone_otherwise(cli, dongle):
+    cli(*SEND, "--rate", "2M")
+    assert len(set(dongle.logged("closed_by"))) == 1
+    dongle.log_path.unlink()
+    with subprocess.Popen([cli.path, *SEND, "--rate", "2M", "--preamble", "50"]) as sender:
+        eventually(lambda: dongle.logged("keyed"))
+        sender.kill()
+    eventually(lambda: set(dongle.logged("closed_by")) - {sender.pid})
+
+
 def test_a_hackrf_is_not_keyed_while_it_waits(cli, dongle):
     words = [cli.path, *SEND, "--at", format_time(time.time() + 600)]
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as sender:

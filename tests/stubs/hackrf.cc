@@ -6,6 +6,7 @@
 #include <atomic>
 #include <cstring>
 #include <deque>
+#include <unistd.h>
 
 #pragma GCC visibility push(default)
 #include <libhackrf/hackrf.h>
@@ -118,7 +119,7 @@ int hackrf_close(hackrf_device* device)
 {
     stop(device);
     delete device;
-    return 0;
+    return note("closed_by", getpid()); // which turns a real one's transmitter off
 }
 
 int hackrf_board_id_read(hackrf_device*, uint8_t* id)

@@ -6,22 +6,18 @@ the rig. It releases the key when its pipe closes, or when the program stops ren
 as after Ctrl-Z.
 """
 
-import signal
-import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
-from multiprocessing.connection import Connection, Pipe
+from multiprocessing.connection import Connection
 
-from .._loading import USE_THIS_COPY
 from ..base.errors import Failure
+from .guard import start_guard
 from .hamlib import Rig
 
 LEASE_S = 3.0  # of silence from the program; well above a busy computer's pauses
 _RENEWAL_S = 0.5
 _RELEASE_TRIES = 30  # a second apart, for a daemon that is being restarted
-_STOPS = ("SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM")
 
 
 class Key:
@@ -32,21 +28,7 @@ class Key:
         self._lock, self._is_closed = threading.RLock(), threading.Event()
         self._is_down = False
         self._failure: Failure | None = None
-        self._pipe, far_end = Pipe()
-        code = f"{USE_THIS_COPY}from {__name__} import guard; guard({far_end.fileno()}, {address})"
-        with far_end:
-            # The code goes by stdin, so that killing `skystation` by name misses the guard.
-            self._guard = subprocess.Popen(
-                [sys.executable, "-P", "-"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                pass_fds=[far_end.fileno()],
-                start_new_session=True,
-            )
-        assert self._guard.stdin
-        with self._guard.stdin as stdin:
-            stdin.write(code.encode())
+        self._pipe, self._guard = start_guard(guard, address)
         try:
             self._order(False)
         except Failure:
@@ -95,11 +77,9 @@ class Key:
             raise Failure(complaint)
 
 
-def guard(descriptor: int, address: tuple[str, int]) -> None:
+def guard(pipe: Connection, address: tuple[str, int]) -> None:
     """The other process. It answers each order with a complaint, or None."""
-    for name in _STOPS:  # a service manager signals every process at once
-        signal.signal(getattr(signal, name), signal.SIG_IGN)
-    pipe, rig = Connection(descriptor), Rig(address)
+    rig = Rig(address)
     may_be_keyed = False
     with suppress(EOFError, OSError):
         while True:

@@ -6,6 +6,7 @@ import math
 
 from ...config.radio import RadioSettings, argument_values
 from .port import CLEAN_RATES_HZ, Port, Span
+from .silencing import silence_after_a_crash
 from .soapy import SoapyPort, open_block
 
 log = logging.getLogger(__name__)
@@ -106,4 +107,7 @@ def open_port(settings: RadioSettings, arguments: str, transmits: bool, streams:
         kind = HackRfPort
     elif {"direct_samp", "TUNER"} <= offered:
         kind = RtlSdrPort
-    return kind(settings, transmits, streams, arguments, block)
+    port = kind(settings, transmits, streams, arguments, block)
+    if kind is HackRfPort and transmits:
+        silence_after_a_crash(port, arguments)
+    return port
