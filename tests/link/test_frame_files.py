@@ -62,6 +62,19 @@ def test_wireshark_reads_an_appended_pcap_after_a_crash(tmp_path):
     ]
 
 
+def test_wireshark_is_not_told_that_other_frames_are_ax25(tmp_path):
+    with PcapFile(tmp_path / "frames.pcap") as file:
+        file.write(BEACON)
+        file.write(bytes(range(40)), is_ax25=False)
+
+    def protocols(name):
+        command = ["tshark", "-n", "-r", tmp_path / name, "-T", "fields", "-eframe.protocols"]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+
+    assert [one[:4] for one in protocols("frames.pcap")] == ["ax25"]
+    assert protocols("frames-other.pcap") == ["user_dlt:data"]
+
+
 def test_a_kiss_file_drops_the_frame_that_a_crash_cut_short(tmp_path):
     path = tmp_path / "frames.kiss"
     with KissFile(path) as file:

@@ -61,6 +61,58 @@ def test_only_verified_live_frames_of_listed_satellites_are_sent(tmp_path, serve
     assert server.frames[1]["timestamp"] == "2026-03-02T12:00:00.124Z"
 
 
+def entry(own, followed, name):
+    return {"norad_cat_id": own, "norad_follow_id": followed, "name": name}
+
+
+@pytest.mark.parametrize(
+    ("listed", "more", "filed_as"),
+    [
+        ([entry(98765, 99001, "Ours")], "", ["98765"]),
+        ([entry(99001, None, "Another"), entry(98765, 99001, "OurSat")], "", ["98765"]),
+        ([entry(99001, None, "Another"), entry(98765, 99001, "Ours")], "", []),
+        ([99001, entry(98765, 99001, "Ours")], "satnogs_entries: 98765", ["98765"]),
+    ],
+)
+def test_a_new_satellite_is_filed_under_its_own_entry(tmp_path, server, listed, more, filed_as):
+    server.listed, sharing = listed, start(tmp_path, server, more=more)
+    add(tmp_path, frame(0))
+    sharing.catch_up()
+    assert [one["noradID"] for one in server.frames] == filed_as
+
+
+def test_frames_wait_until_their_satellite_is_listed_and_hold_up_no_others(tmp_path, server):
+    sharing, new = start(tmp_path, server), {"number": 61234}
+    add(tmp_path, frame(0, b"new 1", **new), frame(1, b"old 1"), frame(86_400, b"new 2", **new))
+    sharing.catch_up()
+    server.listed = [99001, entry(98765, 61234, "New")]
+    add(tmp_path, frame(86_401, b"new 3", **new), frame(86_402, b"old 2"))
+    for _ in range(2):
+        start(tmp_path, server).catch_up()
+    assert texts(server) == ["old 1", "new 1", "new 2", "new 3", "old 2"]
+
+
+def test_a_spot_that_was_not_stored_neither_counts_nor_blocks(tmp_path, server, caplog):
+    sharing = start(tmp_path, server, "wsprnet")
+    add(tmp_path, *(spot(120 * n, call_sign=f"K{n}ABC") for n in range(3)))
+    odd = [(200, "Something else")] * uploader.MOST_REFUSALS
+    server.replies = [(200, "0 out of 1 spot(s) added"), *odd]
+    for _ in odd[1:]:
+        with pytest.raises(Refusal):
+            sharing.catch_up()
+    sharing.catch_up()
+    assert ([one["tcall"] for one in server.spots], sharing.sent) == (["K2ABC"], 1)
+    assert len(server.spots[0]["version"]) <= 10
+    assert "did not store it" in caplog.text
+
+
+def test_a_place_on_the_edge_of_a_square_is_in_the_square_that_begins_there():
+    assert locator_of(parse_station("52,5")) == "JO22ma"
+    assert locator_of(parse_station("90,180")) == "AR09ax"
+    for north in range(-90, 90):
+        assert locator_of(parse_station(f"{north},{2 * north}")).endswith("aa")
+
+
 def test_taking_since_out_again_uploads_nothing_older(tmp_path, server):
     add(tmp_path, frame(-86_400, b"old"), frame(0, b"wanted"))
     start(tmp_path, server, more="since: 2026-03-01").catch_up()

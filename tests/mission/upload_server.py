@@ -43,8 +43,10 @@ class UploadServer(ThreadingHTTPServer):
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         url = urlsplit(self.path)
-        wanted = dict(parse_qsl(url.query)).get("norad_cat_id")
-        listing = [{"norad_cat_id": n} for n in self.server.listed if wanted in (None, str(n))]
+        listing = [
+            one if isinstance(one, dict) else {"norad_cat_id": one, "name": f"SAT {one}"}
+            for one in self.server.listed
+        ]
         self._answer(*((200, json.dumps(listing)) if url.path == "/api/satellites/" else (404,)))
 
     def do_POST(self):

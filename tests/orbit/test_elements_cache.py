@@ -37,6 +37,7 @@ def test_after_an_update_sat_needs_no_elements(cli, server):
 
 def test_nothing_is_asked_twice_in_two_hours_and_all_is_remembered(server):
     server.reply = 200, json.dumps([OMM])
+    server.replies["/gp.php?GROUP=cubesat&FORMAT=json"] = 200, json.dumps(json.loads(GOOD)[1:])
     list(update([parse_group("Cubesat"), parse_catalogue_number("29709")], server.url))
     let_pass(1.9)
     assert [done.sets for done in update((), server.url)] == [None, None]
@@ -44,6 +45,24 @@ def test_nothing_is_asked_twice_in_two_hours_and_all_is_remembered(server):
     assert [done.sets for done in update((), server.url)] == [1, 1]
     both = ["/gp.php?GROUP=cubesat&FORMAT=json", "/gp.php?CATNR=29709&FORMAT=json"]
     assert sorted(server.asked) == sorted(both * 2)
+
+
+@pytest.mark.parametrize("status", [200, 404])
+def test_a_dead_number_stops_one_update_only(server, status):
+    asked = {number: f"/gp.php?CATNR={number}&FORMAT=json" for number in (100, 25544, 9)}
+    for number, path in asked.items():
+        server.replies[path] = 200, json.dumps([OMM | {"NORAD_CAT_ID": number}])
+    list(
+        update([*(parse_catalogue_number(str(one)) for one in asked), parse_group("a")], server.url)
+    )
+    server.replies[asked[100]] = status, "No GP data found"
+    let_pass(3)
+    with pytest.raises(Failure, match=r"satellite 100: .* later updates leave it out"):
+        list(update((), server.url))
+    let_pass(3)
+    assert [str(one.query) for one in update((), server.url)] == ["group a", "satellite 9"]
+    with pytest.raises(Failure, match="satellite 100"):
+        list(update([parse_catalogue_number("100")], server.url))
 
 
 @pytest.mark.parametrize(

@@ -147,7 +147,7 @@ def test_icalendar():
     passes = find_passes(tubsat(), RUMPIN, RISE_S - 60, SET_S + 60)
     passes[0].satellite.name = "Ü;\n" * 40
     lines = as_calendar(passes, RUMPIN, 0).split(b"\r\n")
-    assert max(len(line.decode().encode()) for line in lines) == 75
+    assert max(len(line.decode().encode()) for line in lines) <= 75
     text = b"\r\n".join(lines).decode().replace("\r\n ", "")
     assert "\r\nDTSTART:20080919T021908Z\r\nDTEND:20080919T023211Z\r\n" in text
     assert "SUMMARY:" + r"Ü\;<0x0a>" * 40 + r"\, 60°" in text

@@ -74,6 +74,19 @@ def test_a_corrected_frame_is_trusted_and_a_repaired_one_is_not(tmp_path):
     assert [one.data for one in packets] == [b"clean", b"corrected"]
 
 
+def test_morse_is_neither_telemetry_nor_a_frame_for_other_programs(tmp_path):
+    (tmp_path / "any.yaml").write_text("fields: [{name: first, type: u8, at_byte: 0}]")
+    files = {name: tmp_path / name for name in ("kiss_out", "pcap_out", "telemetry_csv")}
+    settings = OutputSettings(**files, telemetry=str(tmp_path / "any.yaml"), keep_repaired=True)
+    morse = Frame(b"N0CALL", "morse", check="unchecked", contents="text")
+    with open_outputs(settings) as outputs:
+        before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+        assert outputs.interpret(morse) == morse
+        assert outputs.interpret(Frame(b"N", "fsk9600", contents="bytes")).notes["telemetry"]
+        outputs.report(morse)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
 def test_only_ax25_is_read_as_ax25():
     assert Frame(AX25, "fsk9600").as_json()["source"] == "N0CALL"
     other = Frame(AX25, "fsk9600", contents="bytes")

@@ -7,10 +7,12 @@ import pytest
 from gnuradio.skystation import Failure, InputError
 from gnuradio.skystation.config.file import load_config
 from gnuradio.skystation.devices.satnogs import update
+from gnuradio.skystation.orbit import load_satellites
 from gnuradio.skystation.recordings import create_recording, open_recording
 from gnuradio.skystation.satellites.directory import Directory
 from gnuradio.skystation.satellites.satnogs import cache_file
 from satellite_tools import FSK, satyaml
+from test_element_sets import OMM
 
 from simulated_sky import RATE_HZ
 
@@ -105,6 +107,20 @@ def test_a_file_hides_the_listing_and_a_doubtful_name_is_refused(server, tmp_pat
         directory.find("teamsat")
     with pytest.raises(InputError, match="did you mean TEAMSAT"):
         Directory().find("taemsat-2")
+
+
+def test_a_name_in_the_elements_finds_its_listing_by_number(server, tmp_path):
+    update(server.url)
+    numbers = {"OBJECT C": 61001, "PRE-LAUNCH": 99001, "TO-95": 5}
+    sets = [OMM | {"OBJECT_NAME": name, "NORAD_CAT_ID": n} for name, n in numbers.items()]
+    (tmp_path / "sets.json").write_text(json.dumps(sets))
+    directory = Directory([], lambda: load_satellites(tmp_path / "sets.json"))
+    assert {directory.find(name).name for name in ("object c", "pre-launch")} == {"TEAMSAT-1"}
+    with pytest.raises(InputError, match="does not list TO-95"):
+        directory.find("TO-95")
+    (tmp_path / "station.yaml").write_text("elements: sets.json\nsatellites: [{name: OBJECT C}]")
+    (downlink,) = load_config(tmp_path / "station.yaml").satellites
+    assert downlink.frequency_hz == directory.find("TEAMSAT-1").first_frequency_hz()
 
 
 def test_the_station_needs_only_names(server, tmp_path):

@@ -148,6 +148,20 @@ def test_wsprds_table_as_people_save_it(tmp_path, encoding):
     assert logbook.enter(replace(HASHED, call_hash=4642)).call_sign == "W5BIT"
 
 
+def test_a_hash_names_a_sender_only_in_its_square_or_soon_after_it_was_heard(tmp_path):
+    path, hashed = tmp_path / "hashtable.txt", replace(HASHED, time_s=1.8e9)
+    path.write_text(" 2711 ND6P DM04\n   77 PJ4/W1AW\n")
+    compound = replace(hashed, call_sign="PJ4/K1ABC", call_hash=5, locator="")
+    Logbook(None, path).enter(compound)
+
+    def sender(**changes):
+        return Logbook(None, path).enter(replace(hashed, **changes)).call_sign
+
+    assert (sender(), sender(locator="JO22MA")) == ("ND6P", "")
+    assert sender(call_hash=5, time_s=1.8e9 + 120) == "PJ4/K1ABC"
+    assert sender(call_hash=5, time_s=1.8e9 + 86_400) == sender(call_hash=77) == ""
+
+
 def test_another_file_is_not_taken_for_the_table(tmp_path):
     path = tmp_path / "ALL_WSPR.TXT"
     path.write_text(HASHED.as_log_line())

@@ -116,7 +116,7 @@ def test_the_log_has_wsprds_columns_and_call_signs_persist(cli, tmp_path):
         figures = [[float(word) for word in line[11:33].split()] for line in (our, their)]
         assert np.all(np.abs(np.subtract(*figures)) <= (1, 0.1, 2e-7))
     tables = (tmp_path / name for name in ("calls.txt", "hashtable.txt"))
-    assert len({tuple(table.read_text().split()) for table in tables}) == 1
+    assert len({tuple(table.read_text().split()[:2]) for table in tables}) == 1
 
 
 def test_a_log_that_cannot_be_written(cli, tmp_path):

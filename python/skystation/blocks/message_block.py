@@ -74,6 +74,11 @@ def is_repaired(pdu: Any) -> bool:
     return bool(pmt.to_python(metadata_entry(pdu, "repaired_bits")))
 
 
+def is_unchecked(pdu: Any) -> bool:
+    """Whether its framing has no check, so that its bytes may be anything."""
+    return bool(pmt.eq(metadata_entry(pdu, "check"), pmt.intern("unchecked")))
+
+
 def snr_db_of(pdu: Any) -> float | None:
     value = metadata_entry(pdu, "snr_db")
     return float(pmt.to_double(value)) if pmt.is_real(value) else None

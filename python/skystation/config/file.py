@@ -103,7 +103,8 @@ def load_config(file: Path | None = None) -> Config:
         from .listings import filled_in
 
         with top.blamed():
-            config = replace(config, satellites=filled_in(config.satellites, config.transmitters))
+            downlinks = filled_in(config.satellites, config.transmitters, config.elements)
+        config = replace(config, satellites=downlinks)
     return config
 
 

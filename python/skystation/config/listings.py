@@ -3,15 +3,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from ..base.errors import InputError
+from ..orbit import load_satellites
 from ..satellites.directory import Directory
 from .station import SATELLITE_MODES, Downlink
 
 
-def filled_in(downlinks: Sequence[Downlink], paths: Sequence[Path]) -> tuple[Downlink, ...]:
-    directory = Directory(paths)
+def filled_in(
+    downlinks: Sequence[Downlink], paths: Sequence[Path], element_files: Sequence[Path]
+) -> tuple[Downlink, ...]:
+    directory = Directory(paths, cache(lambda: load_satellites(*element_files)))
     return tuple(_with_decoder(_filled_in(one, directory), directory) for one in downlinks)
 
 
@@ -30,6 +34,8 @@ def _with_decoder(downlink: Downlink, directory: Directory) -> Downlink:
 
 
 def _filled_in(downlink: Downlink, directory: Directory) -> Downlink:
+    if downlink.is_all:
+        return downlink
     try:
         listing = directory.find(downlink.name)
         frequency_hz = downlink.frequency_hz or listing.first_frequency_hz()

@@ -8,7 +8,18 @@ from urllib.parse import urlsplit
 from ..base.errors import InputError
 from ..base.network import LOOPBACK, parse_endpoint
 from ..base.units import parse_time
-from ..base.yaml_schema import Entry, Reader, flag, path, section, setting, several, text, value
+from ..base.yaml_schema import (
+    Entry,
+    Reader,
+    flag,
+    number,
+    path,
+    section,
+    setting,
+    several,
+    text,
+    value,
+)
 
 WEB_PORT = 8437
 SATNOGS_URL = "https://db.satnogs.org"
@@ -54,6 +65,7 @@ class ShareSettings:
     satnogs: str | None = setting(_server(SATNOGS_URL), None)
     wsprnet: str | None = setting(_server(WSPRNET_URL), None)
     since: datetime | None = setting(value(parse_time), None)  # else from when sharing began
+    satnogs_entries: tuple[float, ...] = setting(several(number(1, 1e9)), ())
 
 
 read_share = section(ShareSettings)

@@ -4,10 +4,8 @@
 import os
 import select
 import socket
-import termios
 import threading
 import time
-import tty
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -90,18 +88,14 @@ def _connect(address: str) -> int:
 
 
 def _open_serial(device: str, baud: int) -> int:
-    speed = getattr(termios, f"B{baud}", None)
-    if not speed:
-        raise InputError(f"a serial port cannot run at {baud} baud; try 9600 or 115200")
-    descriptor = os.open(device, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+    import serial
+
     try:
-        tty.setraw(descriptor)
-        modes = termios.tcgetattr(descriptor)
-        modes[tty.CFLAG] = (modes[tty.CFLAG] | termios.CLOCAL | termios.CREAD) & ~termios.CRTSCTS
-        modes[tty.IFLAG] = 0  # KISS is binary: no flow control and no change to line ends
-        modes[tty.ISPEED] = modes[tty.OSPEED] = speed
-        termios.tcsetattr(descriptor, termios.TCSANOW, modes)
-    except termios.error as error:
-        os.close(descriptor)
+        with serial.Serial(device, baud) as port:
+            return os.dup(port.fileno())
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"a serial port cannot run at {baud} baud; try 9600 or 115200") from error
+    except serial.SerialException as error:
+        if error.errno:
+            raise OSError(error.errno, os.strerror(error.errno), device) from error
         raise InputError(f"{device} is not a serial port") from error
-    return descriptor

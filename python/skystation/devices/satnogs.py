@@ -2,19 +2,16 @@
 """Fills the cache of satellites and transmitters from SatNOGS DB."""
 
 import fcntl
-import http.client
 import json
 import re
 import time
-import urllib.error
 
 from ..base.errors import Failure, InputError
 from ..base.files import atomic_write
-from ..base.text import decode_text
 from ..satellites.listing import Listing
 from ..satellites.satnogs import cache_file, cache_text, parse_listings
 from .celestrak import PAUSE_S
-from .web_service import download
+from .web_service import Unreachable, request
 
 
 def update(server: str) -> tuple[list[Listing] | None, float]:
@@ -39,21 +36,23 @@ def update(server: str) -> tuple[list[Listing] | None, float]:
 def _fetch(server: str) -> list[Listing]:
     try:
         replies = [
-            json.loads(decode_text(download(f"{server}/api/{what}/?format=json"), "the reply"))
-            for what in ("satellites", "transmitters")
+            _ask(f"{server}/api/{what}/?format=json") for what in ("satellites", "transmitters")
         ]
         listings = parse_listings(*replies)
-    except urllib.error.HTTPError as error:
-        error.close()
-        raise _failure(server, f"it answered {error.code} {error.reason}") from error
-    except urllib.error.URLError as error:
-        raise Failure(f"cannot reach {server}: {error.reason}") from error
+    except Unreachable as error:
+        raise Failure(f"cannot reach {server}: {error}") from error
     except (json.JSONDecodeError, RecursionError) as error:
         raise _failure(server, "the reply is not JSON") from error
-    except (OSError, http.client.HTTPException, ValueError) as error:
+    except (Failure, InputError) as error:
         raise _failure(server, str(error)) from error
     atomic_write(cache_file(), cache_text(*replies))
     return listings
+
+
+def _ask(url: str) -> object:
+    if (reply := request(url)).status != 200:
+        raise Failure(str(reply))
+    return json.loads(reply.text)
 
 
 def _failure(server: str, cause: str) -> Failure:

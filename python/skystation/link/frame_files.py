@@ -6,6 +6,7 @@ Both grow by appending, a frame at a time, so a crash costs at most the frame be
 
 from __future__ import annotations
 
+import logging
 import os
 import struct
 from abc import ABC, abstractmethod
@@ -19,7 +20,9 @@ _PCAP_HEADER = struct.Struct("<IHHiIII")
 _PCAP_RECORD = struct.Struct("<IIII")
 _PCAP_MAGIC = 0xA1B2C3D4
 _SNAPSHOT_BYTES = 65535
-_LINKTYPE_AX25 = 3
+_LINKTYPE_AX25, _LINKTYPE_USER0 = 3, 147
+
+_log = logging.getLogger(__name__)
 
 
 class FrameFile(ABC):
@@ -46,7 +49,7 @@ class FrameFile(ABC):
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def write(self, frame: bytes, time_s: float | None = None) -> None:
+    def write(self, frame: bytes, time_s: float | None = None, is_ax25: bool = True) -> None:
         """Add a frame (without FCS) that was heard at a Unix time, if that is known."""
         is_storable = time_s is not None and 0 <= time_s < 2**32 - 1
         self._append(self._record(frame, time_s if is_storable else None))
@@ -73,16 +76,43 @@ class FrameFile(ABC):
 
 
 class PcapFile(FrameFile):
-    """Classic pcap with link type AX.25."""
+    """Classic pcap with link type AX.25.
+
+    A file has only one link type, so other frames go to NAME-other.pcap beside it, as plain data.
+    """
+
+    def __init__(self, path: str | Path, link_type: int = _LINKTYPE_AX25) -> None:
+        self._link_type = link_type
+        self._others: PcapFile | None = None
+        super().__init__(path)
+
+    def write(self, frame: bytes, time_s: float | None = None, is_ax25: bool = True) -> None:
+        if is_ax25:
+            super().write(frame, time_s)
+            return
+        if not self._others:
+            path = self._path.with_stem(f"{self._path.stem}-other")
+            try:
+                self._others = PcapFile(path, _LINKTYPE_USER0)
+            except InputError as error:
+                raise Failure(str(error)) from error
+            _log.warning("frames that are not AX.25 go to %s", path)
+        self._others.write(frame, time_s)
+
+    def close(self) -> None:
+        super().close()
+        if self._others:
+            self._others.close()
 
     def _resume(self, size: int) -> None:
-        header = _PCAP_HEADER.pack(_PCAP_MAGIC, 2, 4, 0, 0, _SNAPSHOT_BYTES, _LINKTYPE_AX25)
+        header = _PCAP_HEADER.pack(_PCAP_MAGIC, 2, 4, 0, 0, _SNAPSHOT_BYTES, self._link_type)
         if not size:
             self._append(header)
             return
         found = self._file.read(len(header))
         if (found[:4], found[20:]) != (header[:4], header[20:]):
-            raise InputError(f"{self._path} exists and is not an AX.25 pcap file: use another name")
+            kind = "an AX.25" if self._link_type == _LINKTYPE_AX25 else "our kind of"
+            raise InputError(f"{self._path} exists and is not {kind} pcap file: use another name")
         end = len(header)
         while len(record := self._file.read(_PCAP_RECORD.size)) == _PCAP_RECORD.size:
             length = _PCAP_RECORD.unpack(record)[2]

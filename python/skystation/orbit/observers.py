@@ -14,6 +14,7 @@ from .angles import parse_latitude, parse_longitude
 from .earth import WGS84, Earth, Floats
 
 MAX_SPEED_M_S = 3000
+_SUBSQUARES = 18 * 10 * 24  # round the Earth, and from pole to pole
 _LOCATOR = re.compile(r"[A-R]{2}\d\d(?:[A-X]{2}(?:\d\d(?:[A-X]{2})?)?)?", re.ASCII)
 
 
@@ -138,9 +139,11 @@ def _locator_centre(locator: str) -> Station:
 
 def locator_of(station: Station) -> str:
     """Its Maidenhead square, in six characters."""
-    east, north = (station.longitude_deg + 180) % 360 / 360, (station.latitude_deg + 90) / 180
-    north, locator = min(north, 1 - 1e-12), ""
-    for cells, zero in (18, "A"), (10, "0"), (24, "a"):
-        (across, east), (up, north) = divmod(east * cells, 1), divmod(north * cells, 1)
-        locator += chr(ord(zero) + int(across)) + chr(ord(zero) + int(up))
+    # Whole subsquares are counted first, so that rounding cannot push a place off an edge.
+    east = math.floor(round((station.longitude_deg + 180) * 12, 6)) % _SUBSQUARES
+    north = min(math.floor(round((station.latitude_deg + 90) * 24, 6)), _SUBSQUARES - 1)
+    locator = ""
+    for size, zero in (240, "A"), (24, "0"), (1, "a"):
+        (across, east), (up, north) = divmod(east, size), divmod(north, size)
+        locator += chr(ord(zero) + across) + chr(ord(zero) + up)
     return locator

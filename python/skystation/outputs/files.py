@@ -21,7 +21,7 @@ class FrameFileOutput:
         if not isinstance(heard, Frame):
             return
         if heard.is_passed_on(self._keeps_repaired) or (heard.is_sent and self._keeps_sent):
-            self._file.write(heard.data, heard.time_s)
+            self._file.write(heard.data, heard.time_s, heard.contents == "ax25")
 
     def close(self) -> None:
         self._file.close()

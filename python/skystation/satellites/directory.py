@@ -1,19 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Looking a satellite up: in the user's SatYAML files, and then in SatNOGS DB's listings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 
 from ..base.errors import InputError
-from .listing import Listing, find_listing, search
+from ..orbit import Satellite, find_satellite, load_satellites
+from .listing import Listing, by_number, find_listing, listed, search
 from .satnogs import SOURCE, cached_listings
 from .satyaml import read_listings
 
+_TEMPORARY_NUMBERS = range(98_000, 100_000)  # SatNOGS DB's, until a satellite has been identified
+
 
 class Directory:
-    def __init__(self, paths: Sequence[Path] = ()) -> None:
-        self.described = read_listings(paths)
+    """`catalogue` gives the element sets, whose names often differ from the listings'."""
+
+    def __init__(
+        self,
+        paths: Sequence[Path] = (),
+        catalogue: Callable[[], Sequence[Satellite]] = load_satellites,
+    ) -> None:
+        self.described, self._catalogue = read_listings(paths), catalogue
 
     @cached_property
     def cached(self) -> list[Listing]:
@@ -33,8 +42,12 @@ class Directory:
         }
 
     def find(self, wanted: str) -> Listing:
-        """By name, part of a name, or number."""
-        if search(self.described, wanted) or (self.described and not search(self.cached, wanted)):
+        """By name, part of a name, or number. What the elements know goes by its number."""
+        if search(self.described, wanted):
+            return find_listing(self.described, wanted, "the SatYAML files")
+        if found := self._by_elements(wanted):
+            return found
+        if self.described and not search(self.cached, wanted):
             return find_listing(self.described, wanted, "the SatYAML files")
         if not self.cached:
             raise InputError(
@@ -45,3 +58,25 @@ class Directory:
         return next(
             (one for one in self.described if one.number and one.number == found.number), found
         )
+
+    def _by_elements(self, wanted: str) -> Listing | None:
+        if not (listings := self.all()):
+            return None
+        try:
+            satellite = find_satellite(self._catalogue(), wanted)
+        except (InputError, OSError):
+            return None
+        found = by_number(listings, satellite.number, wanted, satellite.name)
+        found = [one for one in found if one.transmitters] or found
+        if len(found) > 1:
+            raise InputError(
+                f"{SOURCE} lists {listed(found)} under the number of {satellite}; give one's name"
+            )
+        namesakes = [] if found else search(self.cached, wanted)
+        if namesakes and all(map(_has_real_number, namesakes)):
+            raise InputError(f"{SOURCE} does not list {satellite}, only {listed(namesakes)}")
+        return found[0] if found else None
+
+
+def _has_real_number(listing: Listing) -> bool:
+    return bool(listing.number) and listing.number not in _TEMPORARY_NUMBERS

@@ -23,14 +23,19 @@ class Listing:
     unsupported: tuple[str, ...] = ()  # what else it sends, each as a sentence
     decoders: tuple[str, ...] = ()  # of its telemetry, in satnogs-decoders
     source: str = ""
+    entry_number: int | None = None  # in SatNOGS DB, where a new satellite has a temporary one
 
     def __str__(self) -> str:
         return f"{self.name} ({self.number})" if self.number else self.name
 
     @property
+    def numbers(self) -> set[int]:
+        return {one for one in (self.number, self.entry_number) if one}
+
+    @property
     def keys(self) -> set[str]:
         """What it answers to. `OSCAR 7 (AO-7)` answers to either half too."""
-        names = self.name, *self.other_names, *re.split(r"[()]", self.name), str(self.number or "")
+        names = self.name, *self.other_names, *re.split(r"[()]", self.name), *map(str, self.numbers)
         return set(map(name_key, names)) - {""}
 
     def first_frequency_hz(self) -> float:
@@ -53,6 +58,13 @@ def name_key(name: str) -> str:
     """The same whatever the case, the punctuation, or the zeros before a number."""
     folded = unicodedata.normalize("NFKC", name).casefold()
     return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"[\W_]", "", folded))
+
+
+def by_number(listings: Sequence[Listing], number: int, *names: str) -> list[Listing]:
+    """Where several have the number, as when one follows another's elements, a name decides."""
+    found = [one for one in listings if number in one.numbers]
+    keys = {name_key(part) for name in names for part in (name, *re.split(r"[()]", name))}
+    return [one for one in found if one.keys & keys - {str(number)}] or found
 
 
 def search(listings: Sequence[Listing], wanted: str) -> list[Listing]:

@@ -4,6 +4,7 @@
 import json
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -54,8 +55,15 @@ def parse_listings(satellites: object, transmitters: object) -> list[Listing]:
     for entry in _entries(transmitters, "transmitters", "downlink_low"):
         if entry.get("alive", True) and entry.get("status", "active") == "active":
             by_satellite[str(entry.get("sat_id"))].append(entry)
+    return parse_satellites(satellites, by_satellite)
+
+
+def parse_satellites(
+    satellites: object, transmitters: Mapping[str, list[dict[str, Any]]] | None = None
+) -> list[Listing]:
+    """`transmitters` has the server's entries for each `sat_id`."""
     return [
-        _listing(entry, by_satellite[str(entry.get("sat_id"))])
+        _listing(entry, (transmitters or {}).get(str(entry.get("sat_id")), []))
         for entry in _entries(satellites, "satellites", "name")
         if isinstance(entry["name"], str)
     ]
@@ -109,6 +117,7 @@ def _listing(satellite: dict[str, Any], entries: list[dict[str, Any]]) -> Listin
         tuple(unsupported),
         tuple(one for one in decoders if one and isinstance(one, str)),
         SOURCE,
+        int(_number(satellite, "norad_cat_id") or 0) or None,
     )
 
 

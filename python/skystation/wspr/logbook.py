@@ -3,8 +3,10 @@
 
 import logging
 import re
+import time
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from ..base.errors import InputError, describe
 from ..base.files import append_line, atomic_write
@@ -13,16 +15,34 @@ from .spot import Spot
 
 MAX_TABLE_BYTES = 8_000_000  # ten times a table with all 32,768 hashes
 
-_ENTRY = re.compile(r'\W*(\d{1,5})["\s,;]+([A-Z0-9/]{2,12})(?:["\s,;].*)?')
+FRESH_S = 6 * 3600  # for so long, a call sign that came with no locator stands for its hash
+
+_ENTRY = re.compile(
+    r'\W*(\d{1,5})["\s,;]+([A-Z0-9/]{2,12})'
+    r'(?:["\s,;]+(?:([A-R]{2}\d\d)|# (\d{1,11}))?.*)?'
+)
 _log = logging.getLogger(__name__)
+
+
+class _Entry(NamedTuple):
+    call_sign: str
+    square: str  # four characters of its locator; a compound call sign comes with none
+    heard_s: float = 0  # when it came, if it has no square
+
+    def is_sender(self, spot: Spot, time_s: float) -> bool:
+        """A hash has only 15 bits, so it takes more than that to name a sender."""
+        if self.square:
+            return self.square == spot.locator[:4].upper()
+        return abs(time_s - self.heard_s) < FRESH_S
 
 
 class Logbook:
     """Names hashed call signs, and appends to the files that are given.
 
     The table of call signs has the form of wsprd's hashtable.txt: a hash, a call sign and perhaps a
-    locator on each line. Later lines overrule earlier ones. If a file cannot be written once spots
-    are coming in, there is a warning and `lost_spots` counts them.
+    locator on each line. In place of a missing locator we add `#` and the Unix time. Later lines
+    overrule earlier ones. If a file cannot be written once spots are coming in,
+    there is a warning and `lost_spots` counts them.
     """
 
     def __init__(self, log_path: Path | None = None, table_path: Path | None = None) -> None:
@@ -38,13 +58,17 @@ class Logbook:
     def enter(self, spot: Spot) -> Spot:
         """Gives the spot back, with its call sign if that is now known."""
         known = self._call_signs.get(spot.call_hash)
-        lines = []
-        if not spot.call_sign and known:
-            spot = replace(spot, call_sign=known, message=spot.message.replace("...", known))
-        elif spot.call_sign and spot.call_sign != known:
-            self._call_signs[spot.call_hash] = spot.call_sign
-            entry = f"{spot.call_hash:5} {spot.call_sign} {spot.locator[:4]}"
-            lines.append((self._table_path, entry.rstrip()))
+        time_s, lines = time.time() if spot.time_s is None else spot.time_s, []
+        if not spot.call_sign and known and known.is_sender(spot, time_s):
+            message = spot.message.replace("...", known.call_sign)
+            spot = replace(spot, call_sign=known.call_sign, message=message)
+        elif spot.call_sign:
+            square = spot.locator[:4].upper()
+            entry = _Entry(spot.call_sign, square, 0 if square else time_s // 3600 * 3600)
+            if entry != known:
+                self._call_signs[spot.call_hash] = entry
+                place = square or f"# {entry.heard_s:.0f}"
+                lines.append((self._table_path, f"{spot.call_hash:5} {spot.call_sign} {place}"))
         lines.append((self._log_path, spot.as_log_line()))
         stored = [self._append(path, line) for path, line in lines if path]
         self.lost_spots += not all(stored)
@@ -60,11 +84,11 @@ class Logbook:
         return True
 
 
-def _read_table(path: Path) -> dict[int, str]:
+def _read_table(path: Path) -> dict[int, _Entry]:
     data = read_bytes(path, MAX_TABLE_BYTES)
     text = decode_text(data, str(path))
     entries = [_ENTRY.fullmatch(line.strip()) for line in text.upper().splitlines()]
-    table = {int(entry[1]): entry[2] for entry in entries if entry}
+    table = {int(one[1]): _Entry(one[2], one[3] or "", int(one[4] or 0)) for one in entries if one}
     if text.strip() and not table:
         raise InputError(f"{path}: is not a table of call signs, with lines like '2711 ND6P DM04'")
     if b"\0" in data:

@@ -9,7 +9,8 @@ import pmt
 
 from ...base.errors import Failure, InputError
 from ...link.frame_files import FrameFile, KissFile, PcapFile
-from ..message_block import MessageBlock, metadata_entry
+from ...link.frames import parse
+from ..message_block import MessageBlock, is_unchecked, metadata_entry
 
 _FORMATS: dict[str, type[FrameFile]] = {".pcap": PcapFile, ".kiss": KissFile, ".kss": KissFile}
 
@@ -27,9 +28,10 @@ class frame_sink(MessageBlock):
         self._file = _FORMATS[suffix](path)
 
     def _on_frame(self, pdu: Any) -> None:
-        time_s = metadata_entry(pdu, "time_s")
+        time = metadata_entry(pdu, "time_s")
+        time_s = pmt.to_double(time) if pmt.is_real(time) else None
         try:
-            if frame := self._bytes_of(pdu):
-                self._file.write(frame, pmt.to_double(time_s) if pmt.is_real(time_s) else None)
+            if (frame := self._bytes_of(pdu)) and not is_unchecked(pdu):
+                self._file.write(frame, time_s, parse(frame) is not None)
         except Failure as error:
             _log.warning("%s", error)

@@ -78,7 +78,7 @@ def told(paths: tuple[Path, ...], orbit: OrbitChoice) -> Told:
     from ...satellites.directory import Directory
     from ...satellites.listing import listed
 
-    directory = Directory(paths or current_config().transmitters)
+    directory = Directory(paths or current_config().transmitters, orbit.catalogue)
     try:
         listings = [directory.find(name) for name in orbit.wanted] or directory.described
     except InputError as error:

@@ -22,7 +22,9 @@ def destinations(config: Config) -> list[Destination]:
         raise InputError("`share` must say who heard it and where; set `callsign` and `station`")
     if call.startswith("N0CALL") and (share.satnogs == SATNOGS_URL or share.wsprnet == WSPRNET_URL):
         raise InputError("N0CALL is only an example; set `callsign` to your own before sharing")
-    found: list[Destination] = [Satnogs(share.satnogs, call, station)] if share.satnogs else []
+    found: list[Destination] = []
+    if share.satnogs:
+        found.append(Satnogs(share.satnogs, call, station, {*map(int, share.satnogs_entries)}))
     if share.wsprnet:
         dial_hz = config.wspr.dial_hz if config.wspr else None
         found.append(Wsprnet(share.wsprnet, call, station, dial_hz))

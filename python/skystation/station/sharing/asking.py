@@ -1,16 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One HTTP request, and the two ways in which it fails."""
+"""One HTTP request, and the ways in which an upload fails."""
 
-import http.client
-import urllib.error
 from collections.abc import Mapping
-from urllib.parse import urlencode
 
-from ..._build_info import VERSION
-from ...devices.web_service import request
-
-SOFTWARE = f"gr-skystation-{VERSION}"
-_MOST_BYTES = 16_000_000  # the whole listing fits, should a server ignore our filter
+from ...base.errors import Failure
+from ...devices.web_service import Reply, request
 
 
 class Outage(Exception):
@@ -22,23 +16,22 @@ class Outage(Exception):
 
 
 class Refusal(Exception):
-    """The server will not take this one."""
+    """The server did not take this one. Unless that `is_final`, it may at another try."""
+
+    def __init__(self, cause: str, is_final: bool = False) -> None:
+        super().__init__(" ".join(cause[:200].split()))
+        self.is_final = is_final
 
 
-def ask(url: str, form: Mapping[str, object] | None = None) -> tuple[int, str]:
-    """The status and body of a reply in the 200s. With a form it is a POST."""
-    body = None if form is None else urlencode(form).encode()
+def ask(url: str, form: Mapping[str, object] | None = None) -> Reply:
+    """A reply in the 200s. With a form it is a POST."""
     try:
-        try:
-            with request(url, body) as reply:
-                return reply.status, reply.read(_MOST_BYTES).decode(errors="replace")
-        except urllib.error.HTTPError as error:
-            with error:
-                if form and error.code in (400, 413, 422):
-                    reason = error.read(200).decode(errors="replace")
-                    raise Refusal(" ".join(reason.split()) or error.reason) from None
-            wait = error.headers.get("Retry-After", "")[:6]
-            wait_s = int(wait) if wait.isdecimal() else 0
-            raise Outage(f"the server answered {error.code} {error.reason}", wait_s) from None
-    except (OSError, http.client.HTTPException, ValueError) as error:
-        raise Outage(f"cannot reach the server: {getattr(error, 'reason', error)}") from None
+        reply = request(url, form)
+    except Failure as error:
+        raise Outage(f"cannot reach the server: {error}") from None
+    if form and reply.status in (400, 413, 422):
+        raise Refusal(reply.text.strip() or reply.reason)
+    if reply.status // 100 != 2:
+        wait = reply.headers.get("Retry-After", "")[:6]
+        raise Outage(str(reply), int(wait) if wait.isdecimal() else 0)
+    return reply

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Works through the logs on a thread of its own, and notes on the disk how far it has come.
 
-The note is written after each upload and before the next, so a crash repeats at most one.
+The note is written after each upload and before the next, so a crash repeats at most one. The
+frames of a satellite that the server does not know yet are held, and the others go on.
 """
 
 import json
@@ -28,11 +29,13 @@ _NOT_LIVE = "origin", "file", "sent"  # simulated, replayed from a recording, or
 
 
 class Destination(Protocol):
-    """Both methods raise Outage, and `send` also Refusal."""
+    """The methods raise Outage, and `send` also Refusal."""
 
     name: str
 
     def wants(self, one: Logged) -> bool: ...
+
+    def is_ready_for(self, one: Logged) -> bool: ...
 
     def send(self, one: Logged) -> None: ...
 
@@ -45,7 +48,8 @@ class Uploader:
         self._destination, self._folder, self._since_s = destination, StationFolder(folder), since_s
         self._path = folder / "shared" / f"{re.sub(r'[^a-z]+', '-', self.name.lower())}.json"
         self._refusals, self._is_noted = 0, False
-        self._offsets = self._recall()  # of the first line not dealt with, in each day's log
+        # In each day's log: the first line not dealt with, and each held satellite's first line.
+        self._offsets, self._held = self._recall()
         self._closing, self._abandoned = Event(), Event()
         self._thread = Thread(target=self._run, daemon=True)
 
@@ -61,6 +65,8 @@ class Uploader:
     def catch_up(self) -> None:
         """Sends all that is due. Raises Outage, Refusal or OSError, and may be called again."""
         self._note()
+        for satellite in list(self._held):
+            self._release(satellite)
         for day, size in self._sizes().items():
             if size < self._offsets.get(day, 0):  # the user has cut it; better none than twice
                 self._offsets[day], self._is_noted = size, False
@@ -75,11 +81,31 @@ class Uploader:
                 return
             due = [one for one in map(Logged, parse_lines([line])) if self._is_due(one)]
             for one in due:
-                self._send(one)
+                satellite = one.text("number")
+                if satellite in self._held or not self._destination.is_ready_for(one):
+                    self._held.setdefault(satellite, {}).setdefault(day, offset)
+                else:
+                    self._send(one)
             offset += len(line)
             self._offsets[day], self._is_noted = offset, False
             if due:
                 self._note()
+
+    def _release(self, satellite: str) -> None:
+        """Sends its held frames, if the server is now ready for them."""
+        for day, offset in sorted(self._held[satellite].items()):
+            for line in self._folder.lines(f"heard/{day}.jsonl", offset):
+                if (offset := offset + len(line)) > self._offsets.get(day, 0):
+                    break
+                for one in map(Logged, parse_lines([line])):
+                    if one.text("number") == satellite and self._is_due(one):
+                        if self._abandoned.is_set() or not self._destination.is_ready_for(one):
+                            return
+                        self._send(one)
+                        self._held[satellite][day], self._is_noted = offset, False
+                        self._note()
+        del self._held[satellite]
+        self._is_noted = False
 
     def _is_due(self, one: Logged) -> bool:
         is_live = not any(one.keys.get(key) for key in _NOT_LIVE)
@@ -91,7 +117,7 @@ class Uploader:
             self.sent += 1
         except Refusal as refusal:
             self._refusals += 1
-            if self._refusals < MOST_REFUSALS:
+            if self._refusals < MOST_REFUSALS and not refusal.is_final:
                 raise
             log.warning("%s refused what was heard at %s: %s", self.name, one.text("time"), refusal)
         self._refusals = 0
@@ -120,13 +146,14 @@ class Uploader:
     def _sizes(self) -> dict[str, int]:
         return {day: one.st_size for day, one in self._folder.day_stats().items()}
 
-    def _recall(self) -> dict[str, int]:
+    def _recall(self) -> tuple[dict[str, int], dict[str, dict[str, int]]]:
         if not self._path.exists():
             first = day_of(self._since_s or math.inf)
-            return {day: size for day, size in self._sizes().items() if day < first}
+            return {day: size for day, size in self._sizes().items() if day < first}, {}
         try:
-            offsets = json.loads(self._path.read_bytes())["offsets"]
-            return {day: max(int(offset), 0) for day, offset in offsets.items()}
+            note = json.loads(self._path.read_bytes())
+            held = {satellite: _offsets(its) for satellite, its in note.get("held", {}).items()}
+            return _offsets(note["offsets"]), held
         except (ValueError, TypeError, KeyError, AttributeError):
             raise InputError(
                 f"{self._path} is damaged; remove it, and sharing starts afresh"
@@ -135,5 +162,10 @@ class Uploader:
     def _note(self) -> None:
         if not self._is_noted:
             self._path.parent.mkdir(exist_ok=True)
-            atomic_write(self._path, json.dumps({"format": 1, "offsets": self._offsets}))
+            note = {"format": 1, "offsets": self._offsets, "held": self._held}
+            atomic_write(self._path, json.dumps(note))
             self._is_noted = True
+
+
+def _offsets(noted: dict[str, int]) -> dict[str, int]:
+    return {day: max(int(offset), 0) for day, offset in noted.items()}
