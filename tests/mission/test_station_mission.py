@@ -10,6 +10,7 @@ import urllib.request
 import numpy as np
 import pytest
 from gnuradio import blocks, gr
+from gnuradio.skystation.base.units import parse_time
 from gnuradio.skystation.logs.folder import StationFolder
 from gnuradio.skystation.logs.trace import BINS, read_trace
 from gnuradio.skystation.reception.spectra import Spectra
@@ -25,25 +26,28 @@ from standin.radio import eventually
 def test_a_pass_leaves_telemetry_a_waterfall_and_uploads(standin, tmp_path):
     sky, times_s = Sky(tmp_path, NOON_S), NOON_S + np.arange(-45, 46, 15)
     play = sky.signal(tmp_path / "air.cf32", NOON_S - 100, times_s)
-    radio = standin(play=play, play_at=NOON_S - 100, play_freq=CARRIER_HZ, speed=40)
+    radio = standin(play=play, play_at=NOON_S - 100, play_freq=CARRIER_HZ, speed=0)
     (tmp_path / "count.yaml").write_text(
         "fields: [{name: count, type: u8, at_byte: 6, offset: -48}]"
     )
     downlink = {"record": False, "min_elevation_deg": 45, "telemetry": "count.yaml"}
-    kept, active = tmp_path / "kept", []
+    kept, active = tmp_path / "kept", {}
 
     def watch(_):
         if (kept / "status.json").exists():
-            active.extend(json.loads((kept / "status.json").read_text())["active"])
+            status = json.loads((kept / "status.json").read_text())
+            time_s = parse_time(status["time"]).timestamp()
+            active.update((time_s, one["elevation_deg"]) for one in status["active"])
 
     with UploadServer() as server:
         more = {"callsign": "N0CALL", "share": {"satnogs": server.url}}
         config = write_config(tmp_path, sky, radio, downlink, **more)
-        run_in_haste(config, NOON_S - 120, NOON_S + 120, watch)
+        run_in_haste(config, NOON_S - 120, NOON_S + 120, watch, lambda: len(server.frames) == 7)
     heard = logged(kept)
     assert [one["telemetry"] for one in heard] == [{"count": n} for n in range(7)]
-    assert [one["frame"].lower() for one in server.frames[:1]] == [heard[0]["hex"]]
-    assert max(one["elevation_deg"] for one in active) > 55
+    assert [one["frame"].lower() for one in server.frames] == [one["hex"] for one in heard]
+    assert active
+    assert [*active.values()] == pytest.approx(sky.direction_deg(np.array([*active]))[1], abs=0.1)
 
     folder = StationFolder(kept)
     (record,) = folder.passes()

@@ -58,6 +58,8 @@ receiver::receiver(board& radio)
 void receiver::activate()
 {
     d_first = d_next = to_tick(system_s(), d_board.receiving.rate_hz);
+    if (double first_s; std::ifstream(d_board.given.text("clock")) >> first_s)
+        d_board.clock_zero_s = d_first / d_board.receiving.rate_hz - first_s;
     d_is_active = true;
 }
 

@@ -6,7 +6,7 @@ import signal
 import numpy as np
 import pytest
 from gnuradio.skystation.base.units import parse_time
-from gnuradio.skystation.devices.radio import RadioSettings
+from gnuradio.skystation.config.radio import RadioSettings
 from gnuradio.skystation.modes.transmitters import parse_modes
 from gnuradio.skystation.reception.channel import Channel
 from gnuradio.skystation.reception.job import Job

@@ -59,6 +59,11 @@ def printed(folder):
     return [{"format": 1, **json.loads(line)} for line in (folder / "out").read_text().splitlines()]
 
 
+def frames(records):
+    """A frame is printed at once, and its satellite is settled later."""
+    return sorted((one["time"], one["hex"]) for one in records)
+
+
 def receiver_of(process):
     return int(Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text())
 
@@ -82,7 +87,8 @@ def test_kill_9_loses_no_logged_frame(station, tmp_path):
     assert process.returncode == 0
     after = logged(tmp_path / "kept")
     assert len(after) > len(before)
-    assert after[: len(before)] == before
+    assert frames(after)[: len(before)] == frames(before)
+    assert not any("provisional" in one for one in after)
     recordings = list(tmp_path.glob("kept/recordings/*.sigmf-meta"))
     assert [open_recording(path).sample_count > 100_000 for path in recordings] == [True, True]
 
@@ -101,7 +107,7 @@ def test_it_outlives_a_lost_radio_and_a_crashed_receiver(station, tmp_path):
     (summary,) = logged(tmp_path / "kept", "passes.jsonl")
     assert "stopped giving samples" in summary["problems"][1]
     assert len(summary["recordings"]) == 3
-    assert logged(tmp_path / "kept") == printed(tmp_path)
+    assert frames(logged(tmp_path / "kept")) == frames(printed(tmp_path))
 
 
 def test_it_outlives_a_lost_rotator(station, tmp_path):
@@ -165,14 +171,15 @@ def test_it_outlives_a_full_disk(station, tmp_path):
         os.truncate(next(disk.glob("recordings/*.sigmf-data")), 0)
         await_message(tmp_path, "the disk takes the log again")
     assert process.returncode == 0
-    assert logged(disk) == printed(tmp_path)
+    assert frames(logged(disk)) == frames(printed(tmp_path))
     os.close(handle)
 
 
 def test_it_outlives_a_full_disk_behind_stderr(station, tmp_path):
     with Path("/dev/full").open("wb") as full, station(stderr=full):
         hear_more(tmp_path)
-    assert logged(tmp_path / "kept", "passes.jsonl")[0]["heard"] >= 2
+    (summary,) = logged(tmp_path / "kept", "passes.jsonl")
+    assert summary["heard"] + summary["unnamed"] >= 2
 
 
 def test_an_interrupted_pass_logs_when_it_ended(station, tmp_path):
@@ -201,6 +208,8 @@ def test_the_plan(cli, standin, tmp_path):
         ({"satellites": []}, "nothing to do"),
         ({"station": None}, "where is the station?"),
         ({"downlink": {"name": "OTHER"}}, "OTHER"),
+        ({"downlink": {"name": "all"}, "wspr": "14.0956M"}, "keep one"),
+        ({"downlink": {"name": "all", "fit_elements": True}}, "not for `all`"),
         ({"storage": {"folder": "station.yaml/kept"}}, "cannot keep the station's files"),
     ],
 )

@@ -99,7 +99,7 @@ def _disk_row(service: Service) -> Row:
 
 
 def _coming(slot: Slot, now_s: float) -> str:
-    peak = f", up to {slot.visits[0].overpass.max_elevation_deg:.0f}°" if slot.visits else ""
+    peak = f", up to {slot.visits[0].max_elevation_deg:.0f}°" if slot.visits else ""
     when = f"{datetime.fromtimestamp(slot.start_s, UTC):%T}, in {_span(slot.start_s - now_s)}"
     return f"{when}  {slot.name} for {(slot.end_s - slot.start_s) / 60:.0f} min{peak}"
 

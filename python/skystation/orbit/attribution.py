@@ -32,7 +32,8 @@ _STEEPEST_PER_S = 1e-6  # of the carrier: an orbit 200 km high, overhead
 _JUMP_HZ = 1500  # beyond any error of measurement
 _OUT_OF_THE_RUNNING = 40  # a log-likelihood so far below the best does not recover
 _LOG_ODDS_OF_TWO_CALL_SIGNS = math.log(1 / 50)  # from one transmitter
-_LOG_CLEAR_ODDS = math.log(30)  # for one track against another that crosses it
+_LOG_CLEAR_ODDS = math.log(100)  # for one track against another that crosses it
+_STALE_DAYS, _STALE_LEADS_S = 2, (-30, 30)  # only a set that was asked for gets this excuse
 _SORTINGS = 2
 _TIME = attrgetter("time_s")
 
@@ -87,10 +88,13 @@ class _Track:
     def log_density(self, burst: Burst) -> float:
         """Of the burst's frequency and call sign, given the others of this track."""
         others = self.sample(without=burst)
-        before, after = Fit(others, self.contenders), Fit([*others, burst], self.contenders)
-        is_first_stranger = len(before.call_signs) == 1 < len(after.call_signs)
-        penalty = _LOG_ODDS_OF_TWO_CALL_SIGNS * is_first_stranger
-        return after.log_evidence - before.log_evidence + penalty
+        return _log_gain(Fit(others, self.contenders), Fit([*others, burst], self.contenders))
+
+    def is_one_with(self, other: "_Track") -> bool:
+        ours, theirs = self.sample(), other.sample()
+        if len(theirs) < 2 or min(map(self.gap_hz, theirs)) > _JUMP_HZ:
+            return False
+        return _log_gain(Fit(ours), Fit([*ours, *theirs])) > Fit(theirs).log_evidence
 
 
 class Attribution(Generic[T]):
@@ -121,11 +125,12 @@ class Attribution(Generic[T]):
         near = [one for one in self._tracks if any(_share_downlink(one, other) for other in ended)]
         far = [one for one in self._tracks if one not in near]
         for _ in range(_SORTINGS):
-            near, rivals = _sorted_again(near)
+            near, rivals = _sorted_again(_merged(near))
         fits = {one: one.fit() for one in near}
         for fit in fits.values():
             self._judge.learn(fit)
         verdicts = {one: self._judge.verdict(fit) for one, fit in fits.items()}
+        verdicts = {one: _beside_the_others(one, verdicts) for one in verdicts}
         ended = [one for one in near if _has_ended(one, now_s)]
         self._tracks, self._latest = [one for one in (*far, *near) if one not in ended], {}
         settled = [
@@ -155,12 +160,25 @@ class Attribution(Generic[T]):
             self._overhead.at(arrival.time_s),
             self._judge.indices(arrival.asked_for),
         )
-        burst = Burst(*arrival[:4], in_view, asked_for, arrival.nominal_hz)
+        ages_days = {
+            one: self._overhead.satellites[one].age_days(arrival.time_s) for one in asked_for
+        }
+        stale = [one for one, days in ages_days.items() if abs(days) > _STALE_DAYS]
+        leads_s = _STALE_LEADS_S if stale else ()
+        if_stale = (self._overhead.at(arrival.time_s + one).only(stale) for one in leads_s)
+        burst = Burst(*arrival[:4], in_view, asked_for, arrival.nominal_hz, (*if_stale,))
         track, *_ = _ranked(burst, self._tracks) or [_Track([])]
         if not track.bursts:
             self._tracks.append(track)
         insort(track.bursts, burst, key=_TIME)
         return burst, self._judge.verdict(track.fit())
+
+
+def _log_gain(before: Fit, after: Fit) -> float:
+    """The density of the bursts that were added, given those that were there."""
+    is_second_call_sign = len(before.call_signs) == 1 < len(after.call_signs)
+    penalty = _LOG_ODDS_OF_TWO_CALL_SIGNS * is_second_call_sign
+    return after.log_evidence - before.log_evidence + penalty
 
 
 def _ranked(burst: Burst, tracks: Iterable[_Track]) -> dict[_Track, float]:
@@ -174,6 +192,17 @@ def _ranked(burst: Burst, tracks: Iterable[_Track]) -> dict[_Track, float]:
         for one in nearest
     }
     return {one: odds[one] for one in sorted(odds, key=odds.__getitem__)[::-1] if odds[one] > 0}
+
+
+def _merged(tracks: Sequence[_Track]) -> list[_Track]:
+    """Joins the pieces of a track that was taken for two before its curve had shown."""
+    merged: list[_Track] = []
+    for track in sorted(tracks, key=lambda one: -len(one.bursts)):
+        if whole := next((one for one in merged if one.is_one_with(track)), None):
+            whole.bursts = sorted([*whole.bursts, *track.bursts], key=_TIME)
+        else:
+            merged.append(track)
+    return merged
 
 
 def _sorted_again(tracks: list[_Track]) -> tuple[list[_Track], dict[Burst, _Track]]:
@@ -197,6 +226,22 @@ def _sorted_again(tracks: list[_Track]) -> tuple[list[_Track], dict[Burst, _Trac
     for track in tracks:
         track.contenders = None
     return [one for one in tracks if one.bursts], rivals
+
+
+def _beside_the_others(track: _Track, verdicts: Mapping[_Track, Verdict]) -> Verdict:
+    """A loose fit is a lookalike's if the satellite itself fitted closely at the same time."""
+    verdict = verdicts[track]
+    if verdict.satellite and not verdict.is_close:
+        for other, its in verdicts.items():
+            is_itself = its.satellite is verdict.satellite and its.is_close
+            is_meanwhile = any(
+                track.bursts[0].time_s < one.time_s < track.bursts[-1].time_s
+                for one in other.bursts[LEAST_BURSTS:]
+            )
+            if is_itself and is_meanwhile:
+                reason = f"another signal followed the Doppler shift of {verdict.satellite.name}"
+                return Verdict(None, reason, is_ruled_out=True)
+    return verdict
 
 
 def _between(verdict: Verdict, rival: Verdict | None) -> Verdict:

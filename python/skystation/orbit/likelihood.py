@@ -1,32 +1,42 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How well each of many Doppler curves explains one transmitter's frequencies.
 
-What a curve leaves is taken to be Gaussian: an unknown carrier, its slow wander, the elements'
-error along the orbit, and the error of each measurement. None of their sizes is known, so the
-likelihood is averaged over several. A curve that needs large ones pays for that.
+What a curve leaves is taken to be Gaussian: an unknown carrier, its drift and slow wander, the
+elements' error along the orbit, and the error of each measurement. None of their sizes is known,
+so the likelihood is averaged over several. A curve that needs large ones pays for that.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from .earth import Floats
+from .earth import Flags, Floats
 
 CARRIER_DOUBT_HZ = 10_000  # far more than the rest, so that any carrier is about as likely
 _NOISES_HZ = np.array([8.0, 40, 200])  # of a measurement, and of a transmitter from burst to burst
-_WANDER_S = 200
-# A compensated crystal and fresh elements; a plain crystal; and a bare one leaving eclipse, or
-# stale elements. The last column is the Doppler shift of a low orbit that no element set gives.
-_WANDERS = np.array([3e-8, 2e-7, 1e-6, 1.5e-5])  # of the carrier
-_LEADS_S = np.array([1.5, 3, 20, 0])
-_SHARES_OF_OBJECTS = np.array([0.6, 0.38, 0.02])
-_SHARES_OF_GROUND = np.array([0.8, 0.2])
+# Wander and drift per second, as shares of the carrier; the wander's time; and the elements' error.
+_WANDERS, _DRIFTS_PER_S, _WANDERS_S, _LEADS_S = np.array(
+    [
+        (3e-8, 3e-10, 200, 1.5),  # a compensated crystal
+        (1e-7, 3e-9, 200, 3),  # a bare one
+        (1e-6, 3e-9, 200, 15),  # a loose fit: a wild crystal, or stale elements
+        (1.5e-5, 0, 250, 0),  # the Doppler shift of a low pass that no element set gives
+        (1.5e-5, 0, 90, 0),  # and of a high one
+    ]
+).T[:, :, None, None]
+_LOOSE = 2
+_SHARES_OF_OBJECTS = np.array([0.58, 0.4, 0.02])
+_SHARES_OF_GROUND = np.array([0.9, 0.1])
+_SHARES_OF_STRANGERS = np.array([0.5, 0.5])
+_SHARE_OF_LOOKALIKES = 0.02  # of all low orbits in view, which one curve fits loosely
 
 
 class Likelihoods(NamedTuple):
     """Natural logarithms of densities."""
 
     objects: Floats
+    is_close: Flags  # whether each object fits better than loosely
     ground: float  # a steady frequency
     stranger: float  # any smooth curve
 
@@ -34,36 +44,49 @@ class Likelihoods(NamedTuple):
 def likelihoods(times_s: Floats, freq_hz: Floats, shifts: Floats, slopes: Floats) -> Likelihoods:
     """`shifts` and their `slopes` per second have a row for each object, as InView gives them."""
     mean_hz, flat = freq_hz.mean(), np.zeros((1, len(times_s)))
-    left_hz = freq_hz / (1 + np.concatenate([flat, shifts]))
-    left_hz -= left_hz.mean(axis=1, keepdims=True)
-    hz_per_s = mean_hz * np.concatenate([flat, slopes])
-
-    apart = np.abs(times_s[:, None] - times_s) * np.sqrt(5) / _WANDER_S
-    alike = (1 + apart + apart**2 / 3) * np.exp(-apart)  # Matérn's kernel of order 5/2
-    # All the covariances share their eigenvectors once the unknown carrier is projected out.
-    basis = np.linalg.qr(np.ones((len(times_s), 1)), mode="complete")[0][:, 1:]
-    strengths, axes = np.linalg.eigh(basis.T @ alike @ basis)
-    left_hz, hz_per_s = left_hz @ (basis @ axes), hz_per_s @ (basis @ axes)
-    wander_hz2 = (mean_hz * _WANDERS[:, None, None]) ** 2 * np.maximum(strengths, 0)
-    variances = wander_hz2 + _NOISES_HZ[:, None] ** 2  # by wander, noise and axis
-
-    def weighted(products: Floats) -> Floats:
-        return np.tensordot(products, 1 / variances, (1, 2))
+    axes, strengths = _independent_parts(times_s)
+    # From here on, arrays go by the kind of transmitter, then by curve, then by axis or noise.
+    left_hz = (freq_hz / (1 + np.concatenate([flat, shifts])) - mean_hz) @ axes
+    lead_hz = _LEADS_S * mean_hz * np.concatenate([flat, slopes]) @ axes
+    weights = 1 / (mean_hz**2 * strengths[:, :, None] + _NOISES_HZ**2)
 
     # The error along the orbit adds one term of rank one (Sherman and Morrison).
-    leads_s2 = _LEADS_S[:, None] ** 2
-    gain = 1 + leads_s2 * weighted(hz_per_s**2)
-    misfit = weighted(left_hz**2) - leads_s2 * weighted(left_hz * hz_per_s) ** 2 / gain
-    spread = np.log(gain) + np.log(2 * np.pi * variances).sum(axis=2)
+    gain = 1 + lead_hz**2 @ weights
+    misfit = left_hz**2 @ weights - ((left_hz * lead_hz) @ weights) ** 2 / gain
+    spread = np.log(gain) + np.log(2 * np.pi / weights).sum(axis=1, keepdims=True)
     spread += np.log(2 * np.pi * len(times_s) * CARRIER_DOUBT_HZ**2)
-    by_wander = log_sum(-(misfit + spread) / 2) - np.log(len(_NOISES_HZ))
+    by_kind = (log_sum(-(misfit + spread) / 2) - np.log(len(_NOISES_HZ))).T
+
+    objects = by_kind[1:, : _LOOSE + 1] + np.log(_SHARES_OF_OBJECTS)
+    smooth = log_sum(by_kind[0, _LOOSE + 1 :] + np.log(_SHARES_OF_STRANGERS))
+    # Low orbits' curves are much alike, so an unknown one is often a known one, loosely fitted.
+    lookalike = by_kind[1:, _LOOSE].max(initial=-np.inf) + np.log(_SHARE_OF_LOOKALIKES)
     return Likelihoods(
-        log_sum(by_wander[1:, :3] + np.log(_SHARES_OF_OBJECTS)),
-        float(log_sum(by_wander[0, :2] + np.log(_SHARES_OF_GROUND))),
-        float(by_wander[0, 3]),
+        log_sum(objects),
+        objects.argmax(axis=1) < _LOOSE,
+        float(log_sum(by_kind[0, :_LOOSE] + np.log(_SHARES_OF_GROUND))),
+        float(np.logaddexp(smooth, lookalike)),
     )
 
 
 def log_sum(logarithms: Floats) -> Floats:
     """The logarithm of the sum along the last axis."""
-    return np.logaddexp.reduce(logarithms, axis=-1)
+    most = logarithms.max(axis=-1)
+    return most + np.log(np.exp(logarithms - most[..., None]).sum(axis=-1))
+
+
+def _independent_parts(times_s: Floats) -> tuple[Floats, Floats]:
+    """For each kind: axes along which its errors are independent, and their variances."""
+    since_s = times_s - times_s.mean()
+    apart = np.abs(since_s[:, None] - since_s) * np.sqrt(5) / _WANDERS_S
+    wander = _WANDERS**2 * (1 + apart + apart**2 / 3) * np.exp(-apart)  # Matérn's, of order 5/2
+    drift = _DRIFTS_PER_S**2 * np.outer(since_s, since_s)
+    basis = _blind_to_the_carrier(len(times_s))
+    strengths, axes = np.linalg.eigh(basis.T @ (wander + drift) @ basis)
+    return basis @ axes, np.maximum(strengths, 0)
+
+
+@cache
+def _blind_to_the_carrier(count: int) -> Floats:
+    """Orthonormal columns, each of which adds up to zero."""
+    return np.linalg.qr(np.ones((count, 1)), mode="complete")[0][:, 1:]

@@ -37,6 +37,10 @@ class InView(NamedTuple):
     shift: Floats  # received over sent frequency, less one
     shift_per_s: Floats
 
+    def only(self, indices: Sequence[int]) -> "InView":
+        is_kept = np.isin(self.indices, indices)
+        return InView(self.indices[is_kept], self.shift[is_kept], self.shift_per_s[is_kept])
+
 
 class Overhead:
     def __init__(self, satellites: Sequence[Satellite], station: Station) -> None:

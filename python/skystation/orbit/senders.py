@@ -26,7 +26,10 @@ GROUND, STRANGER = -1, -2  # in place of an index in the catalogue
 
 # Prior weights. All the objects in view share theirs.
 _OBJECTS, _GROUND, _STRANGER, _ASKED_FOR = 0.6, 0.3, 0.1, 5
-_LISTED_ODDS, _CALL_SIGN_ODDS = 30, 20
+_FAR_OFF = 0.01  # the share of stale sets that are about half a minute late, or as early
+_FEW_IN_VIEW = 30  # a catalogue that puts more in view leaves out ever fewer
+_LISTED = 1  # is added for an object with a listed downlink here
+_CALL_SIGN_ODDS = 50
 _CRYSTAL_ERROR = 3e-6  # from its nominal frequency, or from one pass to the next
 _OFF_NOMINAL, _OFF_EARLIER = 0.5, 0.1  # the share of carriers that lie further off than that
 _MOST_CANDIDATES = 8
@@ -44,6 +47,7 @@ class Burst:
     in_view: InView
     asked_for: tuple[int, ...] = ()  # the indices of the satellites that were expected here
     nominal_hz: float = 0  # and where
+    if_stale: tuple[InView, ...] = ()  # some of those, if they ran late or early
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ class Verdict:
     reason: str = ""
     candidates: tuple[Satellite, ...] = ()
     is_ruled_out: bool = False  # as a frame of the satellites that were asked for
+    is_close: bool = False  # the satellite's curve fits with no need of excuses
 
     def as_json(self) -> dict[str, object]:
         if self.satellite:
@@ -71,20 +76,21 @@ class Fit:
     def __init__(self, bursts: Sequence[Burst], among: Indices | None = None) -> None:
         self.bursts = bursts
         views = [one.in_view for one in bursts]
-        indices = reduce(_common, (one.indices for one in views), among)
-        assert indices is not None
-        rows = [(one, one.indices.searchsorted(indices)) for one in views]
-        shifts = np.array([one.shift[places] for one, places in rows]).T
-        slopes = np.array([one.shift_per_s[places] for one, places in rows]).T
+        indices, shifts, slopes = _throughout(views, among)
         times_s, freq_hz = np.array([(one.time_s, one.freq_hz) for one in bursts]).T
-        objects, ground, stranger = likelihoods(times_s, freq_hz, shifts, slopes)
+        objects, self.is_close, ground, stranger = likelihoods(times_s, freq_hz, shifts, slopes)
+        for moved in zip(*(one.if_stale for one in bursts), strict=False):
+            stale, *curves = _throughout(moved, indices)
+            places, theirs = indices.searchsorted(stale), likelihoods(times_s, freq_hz, *curves)
+            objects[places] = np.logaddexp(objects[places], theirs.objects + math.log(_FAR_OFF))
         self.senders = np.append(indices, [GROUND, STRANGER])
         self.log_likelihoods = np.append(objects, [ground, stranger])
         self.carriers_hz = np.append((freq_hz / (1 + shifts)).mean(axis=1), [freq_hz.mean()] * 2)
         self.asked_for = {index for one in bursts for index in one.asked_for}
         self.call_signs = {one.call_sign for one in bursts} - {""}
-        self.priors = np.full(len(self.senders), _OBJECTS / max(len(views[0].indices), 1))
-        self.priors[-2:] = _GROUND, _STRANGER
+        count = max(len(views[0].indices), 1)
+        self.priors = np.full(len(self.senders), _OBJECTS / count)
+        self.priors[-2:] = _GROUND, _STRANGER * min(_FEW_IN_VIEW / count, 1)
 
     def holds(self, senders: Iterable[int]) -> Floats:
         """One where the sender is among these, and zero elsewhere."""
@@ -164,8 +170,9 @@ class Judge:
             is_named = is_asked_for[best] and chances[best] >= LIKELY
         else:
             is_named = sender >= 0 and chances[best] >= SURE and fit.beats_the_ground(best)
+            is_named = is_named and fit.is_close[best]
         if is_named:
-            return Verdict(self._satellites[sender])
+            return Verdict(self._satellites[sender], is_close=bool(fit.is_close[best]))
         places = [
             place
             for place in np.argsort(-chances)[:_MOST_CANDIDATES].tolist()
@@ -198,7 +205,7 @@ class Judge:
         priors, first = fit.favoured_priors, fit.bursts[0]
         listed = self._listed[_is_near(self._listed[:, 1], first.freq_hz), 0]
         if not fit.asked_for:
-            priors *= _LISTED_ODDS ** fit.holds(listed)
+            priors += _LISTED * fit.holds(listed)
         callers = {number for one in fit.call_signs for number in self._numbers_of.get(one, ())}
         priors *= _CALL_SIGN_ODDS ** fit.holds(self.indices(callers))
         for place in np.flatnonzero(fit.holds({*fit.asked_for, *self.indices(self._carriers_hz)})):
@@ -222,8 +229,17 @@ def _names(satellite: Satellite) -> dict[str, object]:
     return {"satellite": satellite.name, "number": satellite.number}
 
 
-def _common(one: Indices | None, other: Indices) -> Indices:
-    if one is None or not len(other):
+def _throughout(views: Sequence[InView], among: Indices | None) -> tuple[Indices, Floats, Floats]:
+    """The objects that are in all the views, with a row of shifts and one of slopes for each."""
+    first = views[0].indices if among is None else among
+    indices = reduce(_common, (one.indices for one in views), first)
+    rows = [(one, one.indices.searchsorted(indices)) for one in views]
+    shifts = np.array([one.shift[places] for one, places in rows]).T
+    return indices, shifts, np.array([one.shift_per_s[places] for one, places in rows]).T
+
+
+def _common(one: Indices, other: Indices) -> Indices:
+    if not len(other):
         return other
     return one[other.take(other.searchsorted(one), mode="clip") == one]
 

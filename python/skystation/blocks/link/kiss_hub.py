@@ -89,8 +89,15 @@ class KissHub:
         """Has the hub's thread do it."""
         self._loop.call_soon_threadsafe(action)
 
+    def take_waiting(self) -> list[Outgoing]:
+        """From the hub's thread: takes away all the frames that wait for the channel."""
+        taken = [one for client in self._clients for one in client.waiting]
+        for client in self._clients:
+            client.waiting.clear()
+        return taken
+
     def every_moment(self, is_finished: Callable[[], bool]) -> None:
-        """From within `transmit`: keeps calling this in the hub's thread, until it is true."""
+        """From the hub's thread, as in `transmit`: keeps calling this there, until it is true."""
         if not is_finished():
             self._loop.call_later(_POLL_S, self.every_moment, is_finished)
 

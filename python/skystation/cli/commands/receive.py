@@ -16,7 +16,7 @@ from ...base.errors import InputError
 from ...base.terminal import note
 from ...base.units import format_hz, format_time
 from ...config.outputs import OutputSettings
-from ...devices.radio import RadioSettings
+from ...config.radio import RadioSettings
 from ...outputs import Outputs, open_outputs
 from ...outputs.printer import Printer
 from ...reception.channel import Channel

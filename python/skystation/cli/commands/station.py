@@ -116,7 +116,7 @@ def _print_plan(start_s: float, span_s: float, as_json: bool, shows_lost: bool) 
 def _cells(record: dict[str, Any]) -> tuple[str, ...]:
     start_s, end_s = (parse_time(record[key]).timestamp() for key in ("start", "end"))
     return (
-        record.get("satellite", "WSPR"),
+        record.get("satellite", "All satellites" if "watch" in record else "WSPR"),
         format_time(round(start_s)),
         f"{(end_s - start_s) / 60:.1f}",
         f"{record['max_elevation_deg']:.0f}°" if "satellite" in record else "",

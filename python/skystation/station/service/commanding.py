@@ -5,70 +5,34 @@ import logging
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ...base.errors import InputError
 from ...base.units import format_time
-from ...blocks.link.kiss_hub import KissHub
 from ...config.file import Config
-from ...config.uplink import Uplink
-from ...link.access import AccessSettings, ChannelAccess
-from ...link.kiss_clients import Outgoing
-from ...orbit import look
+from ...orbit import find_passes, look
 from ...results.heard import Frame, Heard
+from .archive import Archive
+from .command_port import Burst, CommandPort
+from .schedule import LEAD_S
 from .slots import Slot, Visit
 from .worker import Worker
 
 log = logging.getLogger(__name__)
 
-_LATENCY_S = 1  # from here to the antenna, at most
 _PATIENCE_S = 30  # after a burst should have ended, for the radio to say that it has
-_ECHO_S = 2  # after a burst, in which the receiver may still give what it overheard of it
+_CLOCKS_APART_S = 1  # the station's and the samples', at most
+_REMEMBERED_S = 600  # far longer than the receiver ever lags
 
-Burst = list[Outgoing]
 
+@dataclass
+class _Transmission:
+    """Frames of ours, and the sample times between which they may have been on the air."""
 
-class CommandPort:
-    """One satellite's KISS port. It is also an output, which gives clients its frames."""
-
-    def __init__(self, satellite: str, uplink: Uplink) -> None:
-        self.satellite, self.uplink = satellite, uplink
-        self.number: int | None = None  # of the satellite, once it has had a pass
-        self.waiting: deque[Burst] = deque()
-        mode, at_once = uplink.mode, AccessSettings(full_duplex=True)
-        self._access = ChannelAccess(at_once, mode.baud, gear=mode.gear, framing=mode.framing)
-        self._hub = KissHub(*uplink.listen, self._access, self._take, is_ax25=False)
-        self.name = f"KISS on {uplink.listen[0]}:{self._hub.port}"
-        self._hub.start()
-        log.info("commands for %s come from %s", satellite, self.name)
-
-    def write(self, heard: Heard) -> None:
-        is_ours = self.number is not None and heard.notes.get("number") == self.number
-        if is_ours and isinstance(heard, Frame) and heard.is_passed_on(False):
-            self._hub.broadcast(heard.data)
-
-    def close(self) -> None:
-        self._hub.stop()
-
-    def can_carry(self, one: Outgoing) -> bool:
-        return len(one.frame) <= self.uplink.mode.framing.most_bytes
-
-    def duration_s(self, burst: Burst) -> float:
-        """From being handed over until it has gone."""
-        air_s = self._access.air_time_s(one.frame for one in burst)
-        return _LATENCY_S + self.uplink.preamble_s + air_s
-
-    def acknowledge(self, burst: Burst) -> None:
-        for one in burst:
-            if one.acknowledge:
-                self._hub.call(one.acknowledge)
-
-    def _take(self, burst: Burst) -> None:
-        # Clients are read no faster than their frames could be sent.
-        if all(map(self.can_carry, burst)):
-            self._access.occupy([one.frame for one in burst], time.monotonic())
-        self.waiting.append(burst)
+    frames: set[bytes]  # without the zeros with which a framing may pad them
+    start_s: float
+    end_s: float = math.inf
 
 
 @dataclass
@@ -79,6 +43,7 @@ class _Link:
     visit: Visit
     send: Callable[[list[bytes]], None]
     bursts_sent: int = 0
+    sample_time_s: float = math.nan  # of the latest sample that was received
     in_flight: Burst | None = None
     overdue_s: float = math.inf  # on the monotonic clock
 
@@ -86,15 +51,10 @@ class _Link:
 class Commander:
     """Hands over one burst at a time, so that each is judged at the moment when it would go.
 
-    Its `ports` are outputs, and close with the others. `record` takes the log's lines.
+    Its `ports` are outputs, and close with the others.
     """
 
-    def __init__(
-        self,
-        config: Config,
-        now_s: Callable[[], float],
-        record: Callable[[Mapping[str, object]], None],
-    ) -> None:
+    def __init__(self, config: Config, now_s: Callable[[], float], archive: Archive) -> None:
         uplinks = [(one.name, one.uplink) for one in config.satellites if one.uplink]
         if uplinks and not config.callsign:
             raise InputError(
@@ -104,27 +64,43 @@ class Commander:
         if len(set(taken)) < len(taken):
             raise InputError("give each `uplink` a port of its own, with `listen`")
         self.ports = [CommandPort(*pair) for pair in uplinks]
-        self._config, self._now_s, self._record = config, now_s, record
+        self._config, self._now_s, self._archive = config, now_s, archive
         self._link: _Link | None = None
-        self._echoes: tuple[set[bytes], float] = set(), 0
+        self._turns: list[tuple[Visit, float, float]] = []  # when each is high enough
+        self._sent: deque[_Transmission] = deque()
 
     def attend(self, slot: Slot) -> None:
-        """Lets each port know its satellite's frames."""
+        """Lets each port know its satellite's frames, and finds when each can be commanded."""
+        self._turns = []
         for visit in slot.visits:
-            if port := self._port_of(visit):
-                port.number = visit.number
+            if (port := self._port_of(visit)) and (station := self._config.station):
+                port.number, span_s = visit.number, (visit.start_s, visit.end_s)
+                mask_deg = port.uplink.min_elevation_deg
+                self._turns += [
+                    (visit, max(one.aos_s, visit.start_s), min(one.los_s, visit.end_s))
+                    for one in find_passes(visit.overpass.satellite, station, *span_s, mask_deg)
+                ] or [(visit, -math.inf, -math.inf)]
+
+    def due_visit(self, holder: Visit | None = None) -> Visit | None:
+        """Who is to have the one transmitter: of those that are high enough the one with
+        precedence, or else the next to be. With none left it stays with its `holder`."""
+        now_s = self._now_s()
+        ahead = [(visit, start_s) for visit, start_s, end_s in self._turns if end_s > now_s]
+        if holder and (not ahead or (self._link and self._link.in_flight)):
+            return holder
+        ahead = ahead or [(visit, start_s) for visit, start_s, _ in self._turns]
+        return min(ahead, key=lambda turn: max(turn[1] - LEAD_S, now_s), default=(None,))[0]
 
     def follow(
-        self, visit: Visit, worker: Worker, bursts_sent: int, damage: str | None
+        self, visit: Visit, worker: Worker, time_s: float, bursts_sent: int, damage: str | None
     ) -> list[Frame]:
-        """Takes the state of the transmitter, and gives the frames that have now left it."""
+        """Takes the state of the transmitter at a sample time, and gives the frames now sent."""
         if not self._link and (port := self._port_of(visit)):
             self._link = _Link(port, visit, worker.send)
-        link = self._link
-        if not link or bursts_sent == link.bursts_sent:
+        if not (link := self._link):
             return []
-        link.bursts_sent = bursts_sent
-        if not link.in_flight:  # it was given up
+        link.sample_time_s, before, link.bursts_sent = time_s, link.bursts_sent, bursts_sent
+        if bursts_sent == before or not link.in_flight:  # or it was given up
             return []
         burst, mode = link.in_flight, link.port.uplink.mode
         self._conclude(link, "unconfirmed" if damage else "sent", damage)
@@ -143,24 +119,24 @@ class Commander:
 
     def is_echo(self, heard: Heard) -> bool:
         """Whether the receiver merely overheard our own transmitter."""
-        frames, until_s = self._echoes
-        return isinstance(heard, Frame) and heard.data in frames and time.monotonic() < until_s
+        if not isinstance(heard, Frame) or heard.time_s is None:
+            return False
+        data, time_s = heard.data.rstrip(b"\0"), heard.time_s
+        return any(data in one.frames and one.start_s < time_s < one.end_s for one in self._sent)
 
     def step(self) -> None:
         if self._link and self._link.in_flight and time.monotonic() > self._link.overdue_s:
             self._conclude(self._link, "unconfirmed", "the radio never said so")
         for port in self.ports:
             link = self._link if self._link and self._link.port is port else None
-            while port.waiting and not (link and link.in_flight):
+            while port.dropped:
+                self._log(port, port.dropped.popleft(), "refused", "one before it was refused")
+            while port.waiting and not port.is_dropping and not (link and link.in_flight):
                 burst = port.waiting.popleft()
-                if reason := self._refusal(link, burst):
+                if reason := self._refusal(link, burst) or (link and self._send(link, burst)):
+                    # The end of a sequence may do harm without its beginning.
+                    port.drop_queue()
                     self._log(port, burst, "refused", reason)
-                elif link:
-                    self._log(port, burst, "sending")
-                    link.in_flight = burst
-                    link.overdue_s = time.monotonic() + port.duration_s(burst) + _PATIENCE_S
-                    self._echoes = {one.frame for one in burst}, math.inf
-                    link.send([one.frame for one in burst])
 
     def _port_of(self, visit: Visit) -> CommandPort | None:
         return next((one for one in self.ports if one.uplink is visit.downlink.uplink), None)
@@ -183,27 +159,41 @@ class Commander:
             return "it would go outside the station's time for this satellite"
         return None
 
+    def _send(self, link: _Link, burst: Burst) -> str | None:
+        """Gives the reason if it does not."""
+        if not self._archive.log_command_now(self._records(link.port, burst, "sending")):
+            return "the disk does not take its record"
+        link.in_flight = burst
+        link.overdue_s = time.monotonic() + link.port.duration_s(burst) + _PATIENCE_S
+        start_s = min(self._now_s(), link.sample_time_s) - _CLOCKS_APART_S
+        while self._sent and self._sent[0].end_s < start_s - _REMEMBERED_S:
+            self._sent.popleft()
+        self._sent.append(_Transmission({one.frame.rstrip(b"\0") for one in burst}, start_s))
+        link.send([one.frame for one in burst])
+        return None
+
     def _conclude(self, link: _Link, outcome: str, reason: str | None) -> None:
         burst, link.in_flight = link.in_flight or [], None
-        self._echoes = self._echoes[0], time.monotonic() + _ECHO_S
+        self._sent[-1].end_s = max(self._now_s(), link.sample_time_s) + _CLOCKS_APART_S
         self._log(link.port, burst, outcome, reason)
 
-    def _log(
-        self, port: CommandPort, burst: Burst, outcome: str, reason: str | None = None
-    ) -> None:
-        about = {"time": format_time(self._now_s()), "satellite": port.satellite}
-        about |= {"mode": port.uplink.mode.name, "outcome": outcome}
-        for one in burst:
-            why = {"reason": reason} if reason else {}
-            self._record(
-                {
-                    **about,
-                    "callsign": self._config.callsign,
-                    "freq_hz": port.uplink.frequency_hz,
-                    **why,
-                    "hex": one.frame.hex(),
-                }
-            )
+    def _log(self, port: CommandPort, burst: Burst, outcome: str, reason: str | None) -> None:
+        for record in self._records(port, burst, outcome, reason):
+            self._archive.log_command(record)
         if reason:
             frames = f"{len(burst)} frame{'s' * (len(burst) > 1)}"
             log.warning("%s for %s %s: %s", frames, port.satellite, outcome, reason)
+
+    def _records(
+        self, port: CommandPort, burst: Burst, outcome: str, reason: str | None = None
+    ) -> list[dict[str, object]]:
+        about = {
+            "time": format_time(self._now_s()),
+            "satellite": port.satellite,
+            "mode": port.uplink.mode.name,
+            "outcome": outcome,
+            "callsign": self._config.callsign,
+            "freq_hz": port.uplink.frequency_hz,
+            **({"reason": reason} if reason else {}),
+        }
+        return [{**about, "hex": one.frame.hex()} for one in burst]

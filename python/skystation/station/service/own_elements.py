@@ -43,7 +43,11 @@ def refit(
 ) -> None:
     """Saves a new set if it explains the last days' passes well, and better than before."""
     frames = StationFolder(folder).heard(now_s - WINDOW_S, now_s + DAY_S)
-    own = (one for one in frames if one.catalogue_number == satellite.number)
+    own = (
+        one
+        for one in frames
+        if one.catalogue_number == satellite.number and not one.keys.get("provisional")
+    )
     curves = into_curves(
         one
         for frame in own

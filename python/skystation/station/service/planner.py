@@ -7,15 +7,18 @@ from ...base.errors import InputError
 from ...config.file import Config
 from ...config.station import Downlink
 from ...orbit import Satellite, find_satellite, load_satellites
+from ...orbit.attribution import Sky
+from ...satellites.directory import Directory
 from .archive import storage_folder
 from .own_elements import with_own_elements
-from .schedule import LEAD_S, Site, plan_passes, wspr_slot
-from .slots import Plan
+from .schedule import LEAD_S, Site, plan_passes, watch_slot, wspr_slot
+from .slots import Plan, Slot
 
 log = logging.getLogger(__name__)
 
 HORIZON_S = 86_400
 ROTATED_BEAMWIDTH_DEG = 30  # a long Yagi's
+_TRIAL_RATE_HZ = 250e3
 
 
 class Planner:
@@ -32,12 +35,20 @@ class Planner:
             raise InputError(
                 "`update_elements` fills the cache, which `elements` overrules; keep one"
             )
+        bands = [one for one in config.satellites if one.is_all]
+        self._band = bands[0] if bands else None
+        if len(bands) + bool(config.wspr) > 1:
+            raise InputError("the time between passes can go to `wspr` or to one `all`; keep one")
+        for downlink in config.satellites:
+            _check_uplink(downlink)
         self._config = config
+        self._catalogue: list[Satellite] = []
+        self._listed_hz = Directory(config.transmitters).downlinks_hz() if self._band else {}
         self._found: dict[int, Satellite] = {}  # by place in the configuration
         self._missing: set[str] = set()
         if config.satellites:
             refusals = self._find(load_satellites(*config.elements))
-            if not self._found and not config.wspr:
+            if not self._found and not config.wspr and not self._band:
                 raise refusals[0]
             self._warn(refusals)
 
@@ -51,6 +62,16 @@ class Planner:
             for index, one in found
         ]
 
+    def sky(self, slot: Slot | None = None) -> Sky | None:
+        """Every object that is known, with the elements that the station follows. None for WSPR."""
+        if not self._config.station or (slot and not slot.visits and not slot.watches_all):
+            return None
+        followed = (one for _, one in self.wanted)
+        by_number = {one.number: one for one in (*self._catalogue, *followed)}
+        return (
+            Sky([*by_number.values()], self._config.station, self._listed_hz) if by_number else None
+        )
+
     def reload(self) -> None:
         try:
             if self._config.satellites:
@@ -59,7 +80,7 @@ class Planner:
             log.warning("%s; keeping the earlier elements", error)
 
     def plan(self, now_s: float, span_s: float = HORIZON_S) -> Plan:
-        """The coming passes, with WSPR between them if it is wanted."""
+        """The coming passes, with a watch between them if one is wanted."""
         config, end_s = self._config, now_s + span_s
         passes = Plan([], [])
         if config.station:
@@ -69,16 +90,23 @@ class Planner:
             passes = plan_passes(self.wanted, site, now_s, end_s)
         slots, free_s = list(passes.slots), now_s
         for start_s, stop_s in [*((one.start_s, one.end_s) for one in slots), (end_s, end_s)]:
-            while config.wspr and (wspr := wspr_slot(config.wspr, free_s, start_s)):
-                slots.append(wspr)
-                free_s = wspr.end_s
+            while watch := self._watch(free_s, start_s):
+                slots.append(watch)
+                free_s = watch.end_s
             free_s = stop_s + LEAD_S
         return Plan(sorted(slots, key=lambda slot: slot.start_s), passes.lost)
 
+    def _watch(self, free_s: float, next_start_s: float) -> Slot | None:
+        if self._band:
+            return watch_slot(self._band, free_s, next_start_s)
+        return wspr_slot(self._config.wspr, free_s, next_start_s) if self._config.wspr else None
+
     def _find(self, known: list[Satellite]) -> list[InputError]:
         """Gives the reason for each satellite that has never been found."""
-        refusals = []
+        self._catalogue, refusals = known, []
         for index, downlink in enumerate(self._config.satellites):
+            if downlink.is_all:
+                continue
             earlier = self._found.get(index)
             try:
                 self._found[index] = find_satellite(
@@ -95,3 +123,17 @@ class Planner:
         for refusal in {str(one) for one in refusals} - self._missing:
             self._missing.add(refusal)
             log.warning("%s; going on without it until the elements have it", refusal)
+
+
+def _check_uplink(downlink: Downlink) -> None:
+    """A mode that can only be received must show now, not in a pass."""
+    if not (uplink := downlink.uplink):
+        return
+    from ...blocks.packet.ax25_transmitter import sending_chain
+
+    try:
+        if uplink.mode.antennas > 1:
+            raise InputError(f"{uplink.mode.name} needs two antennas")
+        sending_chain(uplink.mode, max(_TRIAL_RATE_HZ, 8 * uplink.mode.baud), True)
+    except InputError as error:
+        raise InputError(f"satellites: {downlink.name}: uplink: {error}") from None

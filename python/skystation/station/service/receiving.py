@@ -59,9 +59,12 @@ def _receive(order: Order, pipe: Connection, station: _Forward) -> None:
     with ExitStack() as stack:
         sender = None
         if order.job.uplink and order.uplink_path and live.radio.sink:
-            sender = stack.enter_context(
-                UplinkSender(live.radio, order.job.uplink, order.uplink_path)
-            )
+            try:
+                sender = stack.enter_context(
+                    UplinkSender(live.radio, order.job.uplink, order.uplink_path)
+                )
+            except InputError as error:  # the radio's rate does not suit the mode, say
+                log.warning("%s; receiving without the uplink", error)
         for heard in live.run(lambda: _obey(pipe, sender)):
             _mind_the_disk(order, live)
             status = live.source.status()

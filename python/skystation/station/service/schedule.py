@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Which satellites have the radio when, and what is left for WSPR."""
+"""Which satellites have the radio when, and what is left for a watch."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -23,6 +23,7 @@ LEAST_LEFT_S = 2
 LOOK_BACK_S = 7200  # so that a pass under way keeps its rank when the plan is made again
 WSPR_SIGNAL_S = 116  # of each period, with room for a sender whose clock is late
 LONGEST_WSPR_S = 6 * 3600  # then the plan is made again, with fresh elements
+WATCH_S = 3600  # of all satellites; it ends on the hour, and the elements are read again
 MOST_VISITS = 16  # in a slot
 _BEAM_CHECKS = 60  # in an overlap
 
@@ -40,9 +41,7 @@ class Site:
         radio, *others = {self.radio.changed_by(visit.downlink.radio) for visit in visits}
         if others or len(visits) > MOST_VISITS:
             return False
-        fits_the_band = fit_radio(
-            [one.channel(self.station) for one in visits], radio.sample_rate_hz
-        )
+        fits_the_band = fit_radio([one.channel for one in visits], radio.sample_rate_hz)
         return fits_the_band and all(self._share_beam(*pair) for pair in combinations(visits, 2))
 
     def _share_beam(self, one: Visit, other: Visit) -> bool:
@@ -69,7 +68,7 @@ def plan_passes(
 ) -> Plan:
     """Each pass, in order of precedence, joins the slots that it can and gives way to the rest."""
     visits = [
-        Visit(downlink, one, one.aos_s, one.los_s)
+        Visit(downlink, one, one.aos_s, one.los_s, site.station)
         for downlink, satellite in wanted
         for one in find_passes(
             satellite, site.station, start_s - LOOK_BACK_S, end_s, downlink.min_elevation_deg
@@ -83,7 +82,7 @@ def plan_passes(
         for piece in pieces:
             joined = [slot for slot in company if _meets(piece, slot)]
             slots = [slot for slot in slots if not any(slot is one for one in joined)]
-            slots.append(Slot.of([*(v for one in joined for v in one.visits), piece], site.station))
+            slots.append(Slot.of([*(v for one in joined for v in one.visits), piece]))
         if not pieces:
             lost.append(Conflict(visit, ", ".join({slot.name: 0 for slot in blockers})))
     soonest_s = start_s + LEAST_LEFT_S
@@ -103,6 +102,13 @@ def wspr_slot(watch: WsprWatch, free_s: float, next_start_s: float) -> Slot | No
         return None
     last_s = start_s + (room_s - WSPR_SIGNAL_S) // SLOT_S * SLOT_S
     return Slot.of_wspr(watch, start_s, last_s + WSPR_SIGNAL_S)
+
+
+def watch_slot(band: Downlink, free_s: float, next_start_s: float) -> Slot | None:
+    """A watch for all satellites, from now until the hour or the next pass."""
+    hour_s = math.ceil((free_s + SHORTEST_PIECE_S) / WATCH_S) * WATCH_S
+    end_s = min(hour_s, next_start_s - TURNAROUND_S)
+    return Slot.of_all(band, free_s, end_s) if end_s - free_s >= SHORTEST_PIECE_S else None
 
 
 def _meets(visit: Visit, slot: Slot) -> bool:

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 from ...base.units import format_hz, format_time
 from ...config.radio import RadioSettings
-from ...config.station import Downlink, WsprWatch
+from ...config.station import EVERY_SATELLITE, Downlink, WsprWatch
 from ...modes.transmitters import WSPR
-from ...orbit import Pass, Satellite, Station
+from ...orbit import Pass, Satellite, Station, look
 from ...reception.channel import Channel, middle_hz
 
 
@@ -22,6 +22,7 @@ class Visit:
     overpass: Pass
     start_s: float
     end_s: float
+    station: Station
 
     @property
     def name(self) -> str:
@@ -36,11 +37,21 @@ class Visit:
         """The least comes first: the higher priority, then the higher pass."""
         return -self.downlink.priority, -self.overpass.max_elevation_deg
 
-    def path(self, station: Station) -> tuple[Satellite, Station]:
-        return Satellite([self.overpass.satellite.elements_at(self.start_s)]), station
+    @property
+    def max_elevation_deg(self) -> float:
+        """Of this part of the pass."""
+        if self.start_s <= self.overpass.peak_s <= self.end_s:
+            return self.overpass.max_elevation_deg
+        ends = look(self.overpass.satellite, self.station, [self.start_s, self.end_s])
+        return float(ends.elevation_deg.max())
 
-    def channel(self, station: Station) -> Channel:
-        downlink, path = self.downlink, self.path(station)
+    @property
+    def path(self) -> tuple[Satellite, Station]:
+        return Satellite([self.overpass.satellite.elements_at(self.start_s)]), self.station
+
+    @property
+    def channel(self) -> Channel:
+        downlink, path = self.downlink, self.path
         notes = {"satellite": self.name, "number": self.number}
         return Channel(downlink.mode, downlink.frequency_hz, downlink.search_hz, True, path, notes)
 
@@ -49,13 +60,13 @@ class Visit:
             "satellite": self.name,
             "number": self.number,
             **_span(self.start_s, self.end_s, self.downlink.frequency_hz),
-            "max_elevation_deg": round(self.overpass.max_elevation_deg, 1),
+            "max_elevation_deg": round(self.max_elevation_deg, 1),
         }
 
 
 @dataclass(frozen=True)
 class Slot:
-    """One tuning of the radio: for passes that are taken together, or for WSPR if there is none."""
+    """One tuning of the radio: for passes that are taken together, or a watch between them."""
 
     start_s: float
     end_s: float
@@ -63,14 +74,22 @@ class Slot:
     channels: tuple[Channel, ...]
     radio: RadioSettings  # what differs from the station's own settings
     visits: tuple[Visit, ...] = ()  # in order of precedence
+    record: bool = False
+    watches_all: bool = False  # satellites; any other watch is for WSPR
 
     @classmethod
-    def of(cls, visits: Sequence[Visit], station: Station) -> Slot:
+    def of(cls, visits: Sequence[Visit]) -> Slot:
         visits = sorted(visits, key=lambda visit: visit.precedence)
-        channels = {(id(one.downlink), one.number): one.channel(station) for one in visits}.values()
+        channels = {(id(one.downlink), one.number): one.channel for one in visits}.values()
         span_s = min(one.start_s for one in visits), max(one.end_s for one in visits)
         centre_hz = middle_hz([*channels])
-        return cls(*span_s, centre_hz, (*channels,), visits[0].downlink.radio, (*visits,))
+        record = any(one.downlink.record is not False for one in visits)
+        return cls(*span_s, centre_hz, (*channels,), visits[0].downlink.radio, (*visits,), record)
+
+    @classmethod
+    def of_all(cls, band: Downlink, start_s: float, end_s: float) -> Slot:
+        tuning = band.frequency_hz, (Channel(band.mode),), band.radio
+        return cls(start_s, end_s, *tuning, record=bool(band.record), watches_all=True)
 
     @classmethod
     def of_wspr(cls, watch: WsprWatch, start_s: float, end_s: float) -> Slot:
@@ -79,16 +98,8 @@ class Slot:
 
     @property
     def name(self) -> str:
-        return " + ".join({visit.name: 0 for visit in self.visits}) or "WSPR"
-
-    @property
-    def record(self) -> bool:
-        return any(visit.downlink.record for visit in self.visits)
-
-    @property
-    def commanded(self) -> Visit | None:
-        """The first that has an uplink, since a radio has one transmitter."""
-        return next((visit for visit in self.visits if visit.downlink.uplink), None)
+        watch = "All satellites" if self.watches_all else "WSPR"
+        return " + ".join({visit.name: 0 for visit in self.visits}) or watch
 
     def passes(self) -> list[list[Visit]]:
         """The visits of each satellite, in order of rising."""
@@ -96,14 +107,15 @@ class Slot:
         return [[one for one in self.visits if one.number == number] for number in numbers]
 
     def as_json(self) -> list[dict[str, object]]:
-        """An object for each satellite, or one for WSPR."""
+        """An object for each satellite, or one for a watch."""
         records = []
         for visits in self.passes():
             start_s, end_s = min(one.start_s for one in visits), max(one.end_s for one in visits)
             record = replace(visits[0], start_s=start_s, end_s=end_s).as_json()
             downlinks_hz = [*{one.downlink.frequency_hz: 0 for one in visits}]
             records.append(record | {"downlinks_hz": downlinks_hz, "centre_hz": self.centre_hz})
-        return records or [_span(self.start_s, self.end_s, self.centre_hz)]
+        kind = {"watch": EVERY_SATELLITE} if self.watches_all else {}
+        return records or [{**_span(self.start_s, self.end_s, self.centre_hz), **kind}]
 
 
 @dataclass(frozen=True)

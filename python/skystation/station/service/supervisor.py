@@ -14,11 +14,13 @@ from ...config.file import Config
 from ...config.outputs import OutputSettings
 from ...config.station import Downlink, WsprWatch
 from ...devices.following import Follower
+from ...orbit.senders import Judge
 from ...orbit.watch import look_through
 from ...outputs import Output, open_outputs
 from ...reception.job import Job
 from .archive import Archive
 from .commanding import Commander
+from .ledger import Ledger, settle_leftovers
 from .mission import Mission
 from .planner import Planner
 from .refresher import Refresher
@@ -36,7 +38,7 @@ OVERRUN_S = 30
 
 
 class Clock:
-    """The system's. Tests have one that skips the hours between passes."""
+    """The system's. Tests have one that goes by the samples, and skips every wait."""
 
     def now_s(self) -> float:
         return time.time()
@@ -56,9 +58,10 @@ class Service:
         self.config, self.clock = config, clock or Clock()
         self.archive = Archive(config.storage)
         self._mission = Mission(config, self.archive)
-        self.commander = Commander(config, self.clock.now_s, self.archive.log_command)
+        self.commander = Commander(config, self.clock.now_s, self.archive)
         self.follower = Follower(config.rotator, config.rig, self.clock.now_s)
         self._refresher = Refresher(config.update_elements)
+        self._judge = Judge()
         self.slots: list[Slot] = []
         self.lost: list[Conflict] = []
         self._aimed_at: Visit | None = None
@@ -84,6 +87,8 @@ class Service:
             settings, *more_outputs, *self.commander.ports, decoders=decoders
         )
         with self._outputs, closing(self.archive), self._mission, self.follower:
+            if sky := self._planner.sky():
+                settle_leftovers(self.archive, self._outputs, sky, self._judge)
             announced = None
             while not should_stop():
                 now_s = self.clock.now_s()
@@ -131,6 +136,8 @@ class Service:
         steering = self.follower.steering
         if self.tally and steering and steering.problem:
             self.tally.note(steering.problem)
+        if self.tally:
+            self.archive.checkpoint(self.tally.as_json(self.clock.now_s()))
         self._mission.show(self.clock.now_s(), self.tally, self.progress, steering)
 
     def _is_open(self, slot: Slot) -> bool:
@@ -148,8 +155,9 @@ class Service:
                 log.warning("%s", conflict)
         self.tally = tally = Tally(slot)
         self.commander.attend(slot)
+        ledger = Ledger(self.archive, self._outputs, tally, self._planner.sky(slot), self._judge)
         delay_s = FIRST_RETRY_S
-        while self._is_open(slot) and (error := self._listen(tally)):
+        while self._is_open(slot) and (error := self._listen(tally, ledger)):
             tally.radio_fault = str(error)
             if tally.note(error):
                 log.warning("%s: %s", slot.name, error)
@@ -157,6 +165,7 @@ class Service:
             retry_s = slot.end_s if isinstance(error, InputError) else self.clock.now_s() + delay_s
             self._wait_until(min(retry_s, slot.end_s))
             delay_s = min(2 * delay_s, LONGEST_RETRY_S)
+        ledger.settle()
         self.tally, steering = None, self.follower.steering
         for record in tally.as_json(self.clock.now_s() if self._should_stop() else None):
             if steering and "number" in record:
@@ -165,27 +174,41 @@ class Service:
                 record["rotator_error_deg"] = error_deg and round(error_deg, 1)
             self.archive.log_pass(record)
         self._mission.conclude(tally, self.clock.now_s())
-        log.info("%s: heard %d in %.0f s", slot.name, tally.heard, tally.listened_s)
+        who = f" ({ledger.senders})" if ledger.senders.is_mixed or slot.watches_all else ""
+        who = who if tally.heard else ""
+        log.info("%s: heard %d in %.0f s%s", slot.name, tally.heard, tally.listened_s, who)
 
-    def _listen(self, tally: Tally) -> Exception | None:
-        """Until the slot ends or something fails."""
+    def _listen(self, tally: Tally, ledger: Ledger) -> Exception | None:
+        """Until the slot ends or something fails. The radio is set up anew for each uplink."""
+        commanded = self.commander.due_visit()
+        while not (error := self._run_radio(tally, ledger, commanded)):
+            before, commanded = commanded, self.commander.due_visit(commanded)
+            if not commanded or commanded is before or not self._is_open(tally.slot):
+                break
+            log.info("the transmitter turns to %s", commanded.name)
+        return error
+
+    def _run_radio(self, tally: Tally, ledger: Ledger, commanded: Visit | None) -> Exception | None:
         recording = None
         if tally.slot.record:
             recording = self.archive.new_recording(tally.slot.name, self.clock.now_s())
         heard_before, had_signal = tally.heard, False
         try:
-            worker = Worker(self._order(tally.slot, recording))
+            worker = Worker(self._order(tally.slot, recording, commanded))
         except OSError as error:  # out of memory, say
             return error
         try:
             while not worker.has_ended:
-                if self._should_stop() or self.clock.now_s() > tally.slot.end_s + OVERRUN_S:
+                is_overdue = self.clock.now_s() > tally.slot.end_s + OVERRUN_S
+                is_relieved = self.commander.due_visit(commanded) is not commanded
+                if self._should_stop() or is_overdue or is_relieved:
                     worker.finish()
                 if progress := worker.poll(TICK_S):
-                    self._take(progress, tally)
+                    self._take(progress, tally, ledger)
                     had_signal = progress.has_had_signal
-                    if progress.uplink and (visit := tally.slot.commanded):
-                        for frame in self.commander.follow(visit, worker, *progress.uplink):
+                    if progress.uplink and commanded:
+                        state = progress.time_s, *progress.uplink
+                        for frame in self.commander.follow(commanded, worker, *state):
                             self._outputs.write(frame)
                 self._tick()
         finally:
@@ -197,8 +220,7 @@ class Service:
             tally.recordings.append(recording.name)
         return worker.error
 
-    def _order(self, slot: Slot, recording: Path | None) -> Order:
-        commanded, station = slot.commanded, self.config.station
+    def _order(self, slot: Slot, recording: Path | None, commanded: Visit | None) -> Order:
         job = Job(
             self.config.radio.changed_by(slot.radio),
             slot.centre_hz,
@@ -207,21 +229,17 @@ class Service:
             clock_offset_s=self.clock.now_s() - time.time(),
             uplink=commanded.downlink.uplink if commanded else None,
         )
-        path = commanded.path(station) if commanded and station else None
+        path = commanded.path if commanded else None
         return Order(
             job, recording, self.config.storage.min_free_gb, self._mission.spans(slot), path
         )
 
-    def _take(self, progress: Progress, tally: Tally) -> None:
+    def _take(self, progress: Progress, tally: Tally, ledger: Ledger) -> None:
         before, self.progress = self.progress, progress
         tally.listened_s += progress.listened_s - (before.listened_s if before else 0)
         tally.overflows += progress.overflows - (before.overflows if before else 0)
-        news = (heard for heard in progress.heard if not self.commander.is_echo(heard))
-        batch = [self._outputs.interpret(self._outputs.annotate(heard)) for heard in news]
-        tally.heard_from.update(heard.notes.get("number") for heard in batch)
-        self.archive.log_heard([heard.as_json() for heard in batch], self.clock.now_s())
-        for heard in batch:
-            self._outputs.write(heard)
+        ledger.enter([heard for heard in progress.heard if not self.commander.is_echo(heard)])
+        ledger.settle(progress.time_s if progress.listened_s else 0)
         self._mission.take(tally.slot, progress.spectra)
 
 

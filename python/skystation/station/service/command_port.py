@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One satellite's KISS port, which takes its commands and gives its frames."""
+
+import logging
+import math
+import time
+from collections import deque
+from collections.abc import Mapping
+from typing import Any
+
+from ...blocks.link.kiss_hub import KissHub
+from ...config.uplink import Uplink
+from ...link.access import AccessSettings, ChannelAccess
+from ...link.kiss_clients import Outgoing
+from ...results.heard import Frame, Heard
+
+log = logging.getLogger(__name__)
+
+_LATENCY_S = 1  # from here to the antenna, at most
+_QUIET_LOOKS = 8  # a hundredth of a second apart, after which the clients' queues count as empty
+
+Burst = list[Outgoing]
+
+
+class CommandPort:
+    """It is also an output. Bursts gather in `waiting`, or in `dropped` behind a refused one."""
+
+    def __init__(self, satellite: str, uplink: Uplink) -> None:
+        self.satellite, self.uplink = satellite, uplink
+        self.number: int | None = None  # of the satellite, once it has had a pass
+        self.waiting: deque[Burst] = deque()
+        self.dropped: deque[Burst] = deque()
+        self._looks_left = 0  # while the queue is being dropped
+        mode, at_once = uplink.mode, AccessSettings(full_duplex=True)
+        self._access = ChannelAccess(at_once, mode.baud, gear=mode.gear, framing=mode.framing)
+        self._hub = KissHub(*uplink.listen, self._access, self._take, is_ax25=False)
+        self.name = f"KISS on {uplink.listen[0]}:{self._hub.port}"
+        self._hub.start()
+        log.info("commands for %s come from %s", satellite, self.name)
+
+    def write(self, heard: Heard) -> None:
+        """Mission software cannot wait for a verdict, so it gets all that is not ruled out."""
+        notes: Mapping[str, Any] = heard.notes
+        numbers = [one.get("number") for one in (notes, *notes.get("candidates", ()))]
+        may_be_ours = self.number is not None and self.number in numbers
+        if may_be_ours and isinstance(heard, Frame) and heard.is_passed_on(False):
+            self._hub.broadcast(heard.data)
+
+    def close(self) -> None:
+        self._hub.stop()
+
+    def can_carry(self, one: Outgoing) -> bool:
+        return len(one.frame) <= self.uplink.mode.framing.most_bytes
+
+    def duration_s(self, burst: Burst) -> float:
+        """From being handed over until it has gone."""
+        air_s = self._access.air_time_s(one.frame for one in burst)
+        return _LATENCY_S + self.uplink.preamble_s + air_s
+
+    def acknowledge(self, burst: Burst) -> None:
+        for one in burst:
+            if one.acknowledge:
+                self._hub.call(one.acknowledge)
+
+    def drop_queue(self) -> None:
+        """All that the clients have written so far goes to `dropped`, or is about to."""
+        self._looks_left = _QUIET_LOOKS
+        self._hub.call(lambda: self._hub.every_moment(self._drop_more))
+
+    @property
+    def is_dropping(self) -> bool:
+        return self._looks_left > 0
+
+    def _drop_more(self) -> bool:
+        self._access.sending_until_s = -math.inf
+        if burst := self._hub.take_waiting():
+            self.waiting.append(burst)
+        has_more = bool(self.waiting)
+        while self.waiting:
+            self.dropped.append(self.waiting.popleft())
+        self._looks_left = _QUIET_LOOKS if has_more else max(self._looks_left - 1, 0)
+        return not self.is_dropping
+
+    def _take(self, burst: Burst) -> None:
+        # Clients are read no faster than their frames could be sent.
+        if all(map(self.can_carry, burst)):
+            self._access.occupy([one.frame for one in burst], time.monotonic())
+        self.waiting.append(burst)
