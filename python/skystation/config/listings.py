@@ -13,7 +13,7 @@ from .station import SATELLITE_MODES, Downlink
 
 
 def filled_in(
-    downlinks: Sequence[Downlink], paths: Sequence[Path], element_files: Sequence[Path]
+    downlinks: Sequence[Downlink], paths: Sequence[Path], element_files: Sequence[Path] = ()
 ) -> tuple[Downlink, ...]:
     directory = Directory(paths, cache(lambda: load_satellites(*element_files)))
     return tuple(_with_decoder(_filled_in(one, directory), directory) for one in downlinks)
