@@ -20,6 +20,7 @@ from conftest import BUILD
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/**/*.md")])
+WORKSHEETS = sorted(ROOT.glob("docs/lab/*.md"))
 SET_UP = re.compile(r"^(scripts/run|scripts/test|bench/run)\b.*$", re.MULTILINE)
 REACHES_OUT = re.compile(
     r"\b(sudo|git clone|pip install|elements update|skystation (receive|send|tnc|link|track))\b"
@@ -72,7 +73,8 @@ def each(pages):
 def test_the_examples_run_in_order(page, tmp_path):
     program = "\n".join(as_python(*example) for example in examples(page))
     assert not REACHES_OUT.search(program), "mark it as console: it needs a radio or the network"
-    shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
+    if page not in WORKSHEETS:  # a student starts in an empty folder
+        shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
     environment = {
         **os.environ,
         "HOME": str(tmp_path),
@@ -88,6 +90,15 @@ def test_the_examples_run_in_order(page, tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert "Traceback" not in done.stderr
+
+
+@each(WORKSHEETS)
+def test_a_worksheet_ends_with_an_answer_to_each_question(page):
+    _, *parts = re.split(r"^## (.*)\n", page.read_text(encoding="utf-8"), flags=re.MULTILINE)
+    titles = parts[::2]
+    assert [*titles[:2], *titles[-2:]] == ["The idea", "Steps", "Questions", "Answers"]
+    questions, answers = (re.findall(r"^\d+\.", text, re.MULTILINE) for text in parts[-3::2])
+    assert questions and questions == answers
 
 
 @each(PAGES)
