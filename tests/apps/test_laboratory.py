@@ -133,6 +133,8 @@ def test_the_texts_go_between_two_n210s(run, n210, tmp_path):
             f"re.search(',{way},.*,0.000000$', open('texts.csv').read(), re.M) is not None"
         )
     assert receiver.wait_until("table(top.meter)")[0][:2] == ["No protocol", "all"]
+    sender.ask("top.set_level_db(-44)")  # an SNR of 4 dB, at which only the headings arrive
+    receiver.wait_until("re.search(',ui,.*,1.000000$', open('texts.csv').read(), re.M) is not None")
     for flowgraph, controls in (receiver, 4), (sender, 3):
         assert flowgraph.ask("move_every_control(top)") == controls
         assert flowgraph.close() == 0

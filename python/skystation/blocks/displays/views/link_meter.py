@@ -4,7 +4,7 @@
 import html
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from PyQt5 import QtGui, QtWidgets
+from PyQt5 import QtCore, QtGui, QtWidgets
 
 from ....link.tally import Outcome
 from ....link.trials import Score
@@ -21,7 +21,11 @@ _LOST = '<span style="background: #dddddd; color: #777777">{}</span>'
 class LinkView(Panel):
     def __init__(self, title: str, clear: Callable[[], None]) -> None:
         super().__init__(title)
-        self._table, self._status = Table(_HEADINGS, snug=4), readout()
+        self._table, self._status = Table(_HEADINGS, snug=len(_HEADINGS)), readout()
+        # The text gives way, so that no figure is cut short.
+        self._table.setSizeAdjustPolicy(self._table.AdjustToContents)
+        self._table.setSizePolicy(QtWidgets.QSizePolicy.Fixed, QtWidgets.QSizePolicy.Ignored)
+        self._table.setVerticalScrollBarPolicy(QtCore.Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self._page = QtWidgets.QTextEdit()
         self._page.setReadOnly(True)
         self._page.setFont(fixed_font())
@@ -33,7 +37,6 @@ class LinkView(Panel):
         self.grid.addWidget(self._page, 0, 1, 1, 2)
         self.grid.addWidget(self._status, 1, 0, 1, 2)
         self.grid.addWidget(button, 1, 2)
-        self.grid.setColumnStretch(0, 1)
         self.grid.setColumnStretch(1, 1)
 
     def draw(
@@ -48,7 +51,6 @@ class LinkView(Panel):
         self._table.setEnabled(not is_stale)
         is_sender = bool(unheard)  # so far, and perhaps it has no receiver
         self._table.setVisible(not is_sender)
-        self.grid.setColumnStretch(0, not is_sender)
         self._page.setPlaceholderText(f"Sent: {unheard.decode()}" if is_sender else _KEY)
         if recent == self._shown:
             return
