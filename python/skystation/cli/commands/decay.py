@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`skystation decay`."""
 
-import csv
 import math
-import sys
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
@@ -12,7 +10,7 @@ import click
 
 from ...base.errors import InputError
 from ...base.terminal import emit, print_table
-from ...base.text import printable
+from ...base.text import csv_line, printable
 from ...base.units import format_time
 from ...orbit import Decay, Satellite, analyse_decay
 from ...orbit.coverage import coverage_km2, overhead_pass_s
@@ -130,13 +128,12 @@ def _record(decay: Decay, explains: bool) -> dict[str, object]:
 
 
 def _print_csv(decay: Decay, with_heading: bool) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
     if with_heading:
-        writer.writerow(["number", "epoch", *_FIGURES, "rate_km_day"])
+        print(csv_line(["number", "epoch", *_FIGURES, "rate_km_day"]))
     for one, rate in zip(decay.sets, decay.rates_km_day, strict=True):
-        figures = [f"{getattr(one, key):.5f}" for key in _FIGURES]
-        rate_cell = "" if math.isnan(rate) else f"{rate:.6f}"
-        writer.writerow([one.number, format_time(one.epoch_s), *figures, rate_cell])
+        figures = [round(getattr(one, key), 5) for key in _FIGURES]
+        rate_cell = None if math.isnan(rate) else round(rate, 6)
+        print(csv_line([one.number, format_time(one.epoch_s), *figures, rate_cell]))
 
 
 def _print_report(decay: Decay, explains: bool) -> None:

@@ -13,7 +13,8 @@ from ...base.terminal import note
 from ...base.units import format_hz
 from ...blocks import modems
 from ...blocks.packet.ax25_receiver import ax25_receiver
-from ...devices.radio import RadioSettings, open_radio
+from ...config.radio import RadioSettings
+from ...devices.radio import open_radio
 from ...link.tally import Outcome, Tally
 from ...link.trials import SNR_BELOW_EBN0_DB, airtime_s, burst, way_of
 from ...modes.transmitters import Transmitter
