@@ -128,7 +128,8 @@ class Running:
     def close(self):
         """Closes the window, and gives the exit status. A window of ours must be fit to project."""
         if self._has_answered and self._is_prebuilt:
-            assert self.ask("window_faults(top)") == []
+            faults = self.ask("window_faults(top)")
+            assert not faults, faults
         self.process.communicate(timeout=PATIENCE_S)
         assert not re.search("Traceback|RuntimeWarning|Fatal Python error", self.stderr), (
             self.stderr

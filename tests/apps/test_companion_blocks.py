@@ -43,6 +43,7 @@ FILLED_IN = {
     "satellite_receiver": {"transmitters": str(ROOT / "docs/examples/teamsat.yml")},
     "wspr_encoder": {"message": "K1ABC FN42 37"},
     "udp_audio_source": {"port": "0"},
+    "udp_iq_source": {"port": "0"},
 }
 
 

@@ -318,6 +318,22 @@ def test_udp_audio_is_decoded_and_served(run, cli):
     assert receiver.close() == 0
 
 
+def test_udp_iq_is_decoded_and_served(run, cli):
+    cli("encode", "--mode=fsk9600", "--from=N0CALL", "--text=by IQ", "--rate=48k", "--out=a.cs16")
+    data = (cli.folder / "a.cs16").read_bytes()
+    receiver = run("udp_iq_receiver", udp_port=0, kiss_port=0)
+    udp_port, kiss_port = receiver.ask("top.iq.port(), top.kiss.port()")
+    with (
+        socket.create_connection(("127.0.0.1", kiss_port), 90) as client,
+        socket.socket(type=socket.SOCK_DGRAM) as sender,
+    ):
+        for start in range(0, len(data), 4096):
+            sender.sendto(data[start : start + 4096], ("127.0.0.1", udp_port))
+        assert b"by IQ" in client.recv(999)
+    receiver.wait_until("'N0CALL>CQ:by IQ' in shown(top.received)")
+    assert receiver.close() == 0
+
+
 def test_the_spinning_satellite_is_heard_on_two_antennas(run):
     both = run("two_antenna_simulation")
     both.wait_until("bool(re.search('heard [1-9]', shown(top.beacon)))")

@@ -26,7 +26,7 @@ class _View(Panel):
     def __init__(self, title: str, rate_hz: float, span_s: float, has_levels: bool) -> None:
         super().__init__(title)
         self._rate_hz, self._span_s = rate_hz, span_s
-        self._plot = plot("", y_label="Time ago (s)", yRange=(0, span_s))
+        self._plot = plot("", "Frequency", "Time ago (s)", yRange=(0, span_s))
         self._plot.invertY()
         self._image = image(self._plot)
         self._levels = readout()
