@@ -32,6 +32,7 @@ FILES = {
     "spreadsheet.csv": ("time;frame\n;\n" + EXPORT.replace("|", ";").lower()).encode(),
     "a.jsonl": "\n".join(map(json.dumps, LINES)).encode(),
     "array.json": json.dumps(LINES).encode(),
+    "jq.json": json.dumps([one | {"csv": {"a": [1]}} for one in LINES], indent=2).encode(),
 }
 
 
@@ -84,6 +85,7 @@ def test_a_repaired_frame_is_still_kept_from_other_programs(cli):
 def test_what_is_skipped_is_counted(cli):
     files = {"cut.kss": KISS[:-3], "odd.csv": EXPORT.encode()[:-2], "other.jsonl": b'{"aos": 1}'}
     files["curve.csv"] = b"2024-01-31 12:00:00,4373250000\n" * 9
+    files["dates.csv"] = EXPORT.replace("2024-01-31", "01/02/2024").encode()
     for name, content in files.items():
         (cli.folder / name).write_bytes(content)
     done = cli("decode", *files, "--json", status=2)
@@ -91,6 +93,7 @@ def test_what_is_skipped_is_counted(cli):
     assert "cut.kss: skipped damaged KISS packets: 1" in done.stderr
     assert "odd.csv: skipped lines that are neither TIME|HEX nor a JSON object: 1" in done.stderr
     assert "other.jsonl: holds no frames" in done.stderr
+    assert "dates.csv: holds no frames, only lines whose time is not written like" in done.stderr
     assert "curve.csv: is of no known format" in done.stderr
 
 

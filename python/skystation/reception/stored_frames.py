@@ -31,13 +31,15 @@ MODE = "stored"  # of a frame whose file does not say how it was sent
 _KISS_SUFFIXES = (".kiss", ".kss")
 _HEAD_BYTES, _PIPE_HEAD_BYTES = 4096, 48
 _CHUNK_BYTES = 1 << 16
-_LONGEST_LINE = 1 << 24
+_LONGEST_LINE = 1 << 22
 _LATEST_S = 7_258_118_400  # 2200
 _EXPORT_LINE = re.compile(
-    r"""\W*(?P<time>\d{4}-\d\d-\d\d[ T][^|,;\t"]+)"?\s*(?P<separator>[|,;\t])\s*"?"""
+    r"""[^\w{]*(?P<time>\d[^|,;\t"]*)"?\s*(?P<separator>[|,;\t])[|,;"\s]*"""
     r"""(?P<hex>(?:[\da-f]{2}\ ?)+)"?\s*(?:[|,;\t].*)?""",
     re.IGNORECASE,
 )
+_OPENING_LINE = re.compile(r"(?m)^[ \t]*\{\n")
+_SPREAD_OBJECT = re.compile(r"(?m)^([ \t]*)\{\n+(?:\1[ \t].*\n+)*\1\}")
 _LEAST_UNMISTAKABLE_HEX = 24  # digits; after a comma, fewer may be a frequency
 # What a frame's own fields give, or the outputs work out afresh.
 _DERIVED_KEY = re.compile(
@@ -135,30 +137,40 @@ def _read_lines(stream: ByteStream, skipped: Counter[str]) -> Iterator[list[Fram
     decoder = codecs.getincrementaldecoder(json.detect_encoding(stream.peek(4)))("replace")
     rest = ""
     for piece in _pieces(stream):
-        *lines, rest = re.split("[\r\n]", rest + decoder.decode(piece))
+        text = rest + decoder.decode(piece).replace("\r", "\n")
+        # An object that a program such as jq has spread over several lines is made one line.
+        text = _SPREAD_OBJECT.sub(lambda found: found[0].replace("\n", " "), text)
+        unfinished = _OPENING_LINE.search(text)
+        end = unfinished.start() if unfinished else text.rfind("\n") + 1
+        lines, rest = text[:end].split("\n"), text[end:]
         if len(rest) > _LONGEST_LINE:
             skipped[f"lines of over {_LONGEST_LINE:,} characters"] += 1
             return
         yield [frame for line in lines for frame in _in_line(line, skipped)]
-    yield list(_in_line(rest, skipped))
+    yield [frame for line in rest.split("\n") for frame in _in_line(line, skipped)]
 
 
 def _in_line(line: str, skipped: Counter[str]) -> Iterator[Frame]:
     if not (line := line.strip(" \t,;[]\ufeff\x1a")):
         return
-    with suppress(ValueError, RecursionError):
-        if found := _EXPORT_LINE.fullmatch(line):
+    if found := _EXPORT_LINE.fullmatch(line):
+        try:
             time_s = _plausible(parse_time(found["time"]).timestamp())
+        except InputError:
+            skipped["lines whose time is not written like 2024-01-31 12:00:00"] += 1
+        else:
             yield BareFrame(bytes.fromhex(found["hex"]), MODE, time_s=time_s)
-            return
-        for keys in json.loads(f"[{line}]", parse_constant=lambda _: None):
-            record = Logged(keys if isinstance(keys, dict) else {})
-            if record.data:
-                yield _logged_frame(record)
-            else:
-                skipped["WSPR spots" if record.is_spot else "lines with no frame's `hex`"] += 1
         return
-    skipped["lines that are neither TIME|HEX nor a JSON object"] += 1
+    try:
+        objects = json.loads(f"[{line}]", parse_constant=lambda _: None)
+    except (ValueError, RecursionError):
+        skipped["lines that are neither TIME|HEX nor a JSON object"] += 1
+        return
+    for record in (Logged(keys if isinstance(keys, dict) else {}) for keys in objects):
+        if record.data:
+            yield _logged_frame(record)
+        else:
+            skipped["WSPR spots" if record.is_spot else "lines with no frame's `hex`"] += 1
 
 
 def _logged_frame(record: Logged) -> Frame:
