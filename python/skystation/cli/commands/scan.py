@@ -40,10 +40,11 @@ _HEADINGS = "Signal", "From, s", "For, s", "Frequency, Hz", "Width, Hz", "SNR, d
 def command(
     files: tuple[str, ...], hints: Hints, plot: Path | None, as_json: bool, jobs: int
 ) -> None:
-    """List the signals in recordings, or in folders of them, decoded or not.
+    """List the signals in recordings, decoded or not.
 
     Each comes with its time, frequency, width and SNR in that width, and where they are found its
-    modulation, baud rate and framing. Morse is read. --plot draws a labelled waterfall.
+    modulation, baud rate and framing. Morse is read. A FILE may be a folder. --plot draws a
+    labelled waterfall.
     """
     from ...reception.batch import files_in
     from ...reception.replay import Replay, replay_all
