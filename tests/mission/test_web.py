@@ -163,6 +163,7 @@ def test_commands_are_shown_once_with_their_outcome(cli, folder):
     page = visitor(folder)
     shown = page.get(f"/passes/{PASS_ID}").text
     assert (shown.count("CQ:reset"), shown.count("CQ:late")) == (1, 0)
+    assert "12:09:50 unconfirmed" in words_of(shown)
     assert "it would go at -40°" in page.get("/frames").text
 
 

@@ -19,6 +19,9 @@ class Command(Logged):
     def outcome(self) -> str:
         return self.text("outcome")
 
+    def is_older_than_a_burst(self, now_s: float) -> bool:
+        return not now_s - self.time_s < _LONGEST_BURST_S
+
     @property
     def is_ax25(self) -> bool:
         return parse(self.data) is not None
@@ -36,7 +39,7 @@ def read_commands(
     going: dict[tuple[str, str], deque[Command]] = defaultdict(deque)
     for one in map(Command, parse_lines(lines)):
         same = going[one.satellite, one.text("hex")]
-        while same and not one.time_s - same[0].time_s < _LONGEST_BURST_S:
+        while same and same[0].is_older_than_a_burst(one.time_s):
             same.popleft()  # the station was killed before it knew
         if same and one.outcome in ("sent", "unconfirmed"):
             same.popleft().keys.update(outcome=one.outcome, reason=one.keys.get("reason"))

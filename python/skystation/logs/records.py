@@ -17,7 +17,7 @@ from ..base.units import parse_decimal
 from ..link.frames import parse
 from ..link.monitor import Monitor
 
-CUT_OFF = "the station was cut off, as by a kill or a power cut"
+CUT_OFF = "its record was cut off, as by a kill or a power cut"
 EARLY_S, LATE_S = 15, 35  # the radio starts before a pass, and may overrun it
 _LATEST_S = 7_258_118_400  # 2200
 _DECODER = json.JSONDecoder(parse_constant=lambda _: None)  # NaN is no JSON
@@ -141,7 +141,7 @@ class Logged(Record):
         """As a monitor shows it, but with mostly binary contents in hex."""
         frame = parse(self.data) if self.is_ax25 else None
         if not frame:
-            return self.data.hex(" ")
+            return self.text("text") or self.data.hex(" ")  # Morse has text
         if sum(32 <= byte < 127 for byte in frame.info) < 0.7 * len(frame.info):
             header = self.data[: -len(frame.info)]
             return f"{Monitor().text(header)} {frame.info.hex(' ')}"
