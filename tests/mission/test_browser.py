@@ -15,7 +15,7 @@ from sample_logs import PASS_ID, add, frame, overpass, post_status, spot
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.wait import WebDriverWait
-from station_rig import write_config
+from station_rig import logged, write_config
 
 from conftest import COMMAND
 from simulated_sky import Sky, burst, write_bursts
@@ -156,9 +156,9 @@ def test_the_page_follows_a_kill_and_two_restarts(browser, station, tmp_path):
         kill(third)
         await_text(browser, ".hero", "under way", is_there=False)
         assert "cut off" in text_of(browser, ".hero")
-        lines = sum(log.read_text().count("\n") for log in tmp_path.glob("kept/heard/*.jsonl"))
+        heard = {one["time"] for one in logged(tmp_path / "kept")}
         counts = re.findall(r"(?:Frames|Unnamed)\s+(\d+)", text_of(browser, ".hero"))
-        assert sum(map(int, counts)) == lines
+        assert sum(map(int, counts)) == len(heard)
         browser.get(f"{url}/passes")
         assert count_of(browser, "#past tbody tr") == 1
 
@@ -188,7 +188,9 @@ def test_only_the_card_in_use_is_paused_and_it_says_so(browser, tmp_path, use):
     with serving(browser, "web", add(tmp_path, frame(1)), "--listen", "0") as url:
         browser.get(url)
         browser.execute_script(use)
-        post_status(add(tmp_path, frame(2, b"news")), 3, overpass(), radio={"level_dbfs": -40})
+        post_status(
+            add(tmp_path, frame(2, b"news")), 3, overpass(), age_s=-12, radio={"level_dbfs": -40}
+        )
         await_text(browser, "#station", "dBFS")
         assert browser.find_element("id", "paused").is_displayed()
         assert "news" not in text_of(browser, "#latest.held")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..base.errors import InputError
 from ..products.telemetry import Decoder, Reading, annotate, load_decoder
-from ..products.telemetry.tables import csv_line
+from ..products.telemetry.tables import csv_row
 from .names import is_exactly, meant_by
 from .records import Logged, Who
 
@@ -103,9 +103,9 @@ def _cells(reading: Reading) -> dict[Column, object]:
 def csv_lines(pairs: Iterable[tuple[Logged, Reading]], columns: Sequence[Column]) -> Iterator[str]:
     """A heading, then a row for each frame."""
     headings = (f"{name} ({unit})" if unit else name for name, unit in columns)
-    yield csv_line([*_LEADING, *headings, "alarms"]) + "\n"
+    yield csv_row([*_LEADING, *headings, "alarms"]) + "\n"
     for frame, reading in pairs:
         when = frame.text("time") or frame.number("offset_s")
         alarms = "; ".join(f"{name} {alarm}" for name, alarm in reading.alarms.items())
         values = map(_cells(reading).get, columns)
-        yield csv_line((when, frame.satellite, reading.kind, frame.check, *values, alarms)) + "\n"
+        yield csv_row((when, frame.satellite, reading.kind, frame.check, *values, alarms)) + "\n"

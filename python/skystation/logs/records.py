@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 from ..base.errors import InputError
 from ..base.text import json_lines, read_text
 from ..base.units import parse_decimal
-from ..link.frames import parse
 from ..link.monitor import Monitor
 
 CUT_OFF = "its record was cut off, as by a kill or a power cut"
@@ -138,14 +137,10 @@ class Logged(Record):
 
     @property
     def body(self) -> str:
-        """As a monitor shows it, but with mostly binary contents in hex."""
-        frame = parse(self.data) if self.is_ax25 else None
-        if not frame:
-            return self.text("text") or self.data.hex(" ")  # Morse has text
-        if sum(32 <= byte < 127 for byte in frame.info) < 0.7 * len(frame.info):
-            header = self.data[: -len(frame.info)]
-            return f"{Monitor().text(header)} {frame.info.hex(' ')}"
-        return Monitor().text(self.data)
+        """As a monitor shows it. Morse has text, and any other frame only its bytes."""
+        if self.is_ax25:
+            return Monitor().text(self.data)
+        return self.text("text") or self.data.hex(" ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -278,7 +273,7 @@ def parse_lines(lines: Iterable[bytes]) -> Iterator[dict[str, Any]]:
 
 
 def read_lines(path: Path) -> Iterator[Logged]:
-    """A file of JSON lines that a user saved, perhaps in another encoding."""
+    """A file of JSON lines that a user saved."""
     text = read_text(path)
     if text.strip() and "{" not in text[:10_000]:
         raise InputError(f"{path}: no JSON lines; give what `decode --json` printed, or a folder")

@@ -1,27 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Values as CSV."""
 
-import csv
-import io
 from collections.abc import Iterable
 from pathlib import Path
 
 from ...base.errors import InputError, describe
 from ...base.files import append_line
-from ...base.text import csv_cell
+from ...base.text import csv_line
 from .reading import Reading
 
 HEADING = "time,satellite,kind,name,value,unit,alarm"
 
 
-def csv_line(cells: Iterable[object]) -> str:
-    line = io.StringIO()
-    # Many spreadsheets split at semicolons too. The writer quotes cells that hold its terminator.
-    csv.writer(line, lineterminator=";").writerow(
-        csv_cell(cell) if isinstance(cell, str) else int(cell) if isinstance(cell, bool) else cell
-        for cell in cells
-    )
-    return line.getvalue().removesuffix(";")
+def csv_row(cells: Iterable[object]) -> str:
+    """A flag becomes 0 or 1, which a spreadsheet can chart."""
+    return csv_line(int(cell) if isinstance(cell, bool) else cell for cell in cells)
 
 
 class ValueLog:
@@ -45,7 +38,7 @@ class ValueLog:
             (time, satellite, reading.kind, name, found, *_notes(reading, name))
             for name, found in reading.values.items()
         )
-        append_line(self._path, "\n".join(map(csv_line, rows)))
+        append_line(self._path, "\n".join(map(csv_row, rows)))
 
 
 def _notes(reading: Reading, name: str) -> tuple[str, str]:
