@@ -13,7 +13,7 @@ from ...base.ports import to_pdu
 from ...base.units import format_time
 from ...products.telemetry import Reading, annotate, load_decoder
 from ...products.telemetry.tables import ValueLog
-from ..message_block import MessageBlock, is_repaired, metadata_entry
+from ..message_block import MessageBlock, is_repaired, is_unchecked, metadata_entry
 
 _log = logging.getLogger(__name__)
 
@@ -36,9 +36,10 @@ class telemetry_decoder(MessageBlock):
     def _on_frame(self, pdu: Any) -> None:
         if not (data := self._bytes_of(pdu)):
             return
-        is_unchecked = pmt.to_python(metadata_entry(pdu, "check")) == "unchecked"
-        if is_unchecked or pmt.to_python(metadata_entry(pdu, "unnamed")):
-            reason = "no check vouches for it" if is_unchecked else "it is no known satellite's"
+        if is_unchecked(pdu) or pmt.to_python(metadata_entry(pdu, "unnamed")):
+            reason = (
+                "no check vouches for it" if is_unchecked(pdu) else "it is no known satellite's"
+            )
             self._publish("text", to_pdu(f"no telemetry: {reason}\n".encode()))
             return
         keys = annotate(self._decoder, data)
