@@ -19,6 +19,7 @@ outputs:
 - {domain: stream, dtype: complex}
 
 asserts:
+- ${ 1 <= sample_rate_hz <= 10e9 }
 - ${ 0 <= port <= 65535 }
 
 templates:

@@ -23,7 +23,7 @@ _PYTHON_BLOCKS = {
     "displays": """correlator_panel decay_panel loop_panel map_panel picture_meter sky_panel
         spot_table text_entry text_panel waterfall_panel""",
     "link": "ax25_link kiss_server link_meter",
-    "orbits": "circular_doppler hamlib_rig hamlib_rotator orbit_doppler pointing",
+    "orbits": "circular_doppler hamlib_rig hamlib_rotator orbit_doppler pointing satellite_namer",
     "packet": """ax25_monitor ax25_receiver ax25_transmitter band_receiver numbered_beacon
         satellite_receiver signal_monitor telemetry_decoder text_to_frames""",
     "radio": "silence_filler udp_audio_source udp_iq_source",

@@ -48,10 +48,6 @@ def decode_text(data: bytes, name: str) -> str:
     return text
 
 
-def unfenced(text: str) -> str:
-    return re.sub(r"^```\w*$", "", text, flags=re.M)
-
-
 def json_lines(text: str, name: str) -> Iterator[dict[str, Any]]:
     """An object on each line, or an array of them. Other lines are skipped with a warning."""
     is_array, skipped = re.match(r"\s*\[\s*\{", text), 0

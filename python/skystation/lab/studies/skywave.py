@@ -124,11 +124,14 @@ class Skywave:
 
 
 def _symbol_run(pdu: Any) -> SymbolRun:
-    about = pmt.to_python(pmt.car(pdu))
+    def number(key: str) -> float:
+        """Converting the whole dictionary would take a fifth of a study's time."""
+        return float(pmt.to_double(pmt.dict_ref(pmt.car(pdu), pmt.intern(key), pmt.PMT_NIL)))
+
     return SymbolRun(
         np.array(pmt.c32vector_elements(pmt.cdr(pdu)), np.complex64),
-        about["offset_s"] - TURN_ROUND_S,
-        about["snr_db"] - SNR_BELOW_EBN0_DB,
-        about["phase_rad"],
-        about["error_rad"],
+        number("offset_s") - TURN_ROUND_S,
+        number("snr_db") - SNR_BELOW_EBN0_DB,
+        number("phase_rad"),
+        number("error_rad"),
     )
