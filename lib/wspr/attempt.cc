@@ -72,4 +72,13 @@ std::optional<decoded> attempt(const slot& band, const candidate& found)
     return result ? result : accept_with_phase_jumps(guess);
 }
 
+std::optional<track> track_of_signal(const slot& band, const candidate& found)
+{
+    narrow_band near(band, found.where.freq_hz);
+    refinement guess(near, found.where, grade_by_power);
+    guess.polish();
+    guess.settle_grade();
+    return guess.evidence() >= least_evidence ? std::optional(guess.where()) : std::nullopt;
+}
+
 } // namespace gr::skystation::wspr

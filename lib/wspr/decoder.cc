@@ -14,6 +14,10 @@ constexpr double least_received_s = 35; // 50 symbols
 constexpr double overlap_hz = 7;        // signals closer than this disturb one another
 constexpr int most_passes = 30;         // these two bound the time that any input can take
 constexpr size_t most_attempts = 2000;
+//! The demodulator measures interference on the tones that the sync bits leave empty, so it takes
+//! two signals that share their tones for one. Neither then wins, and a word that only begins like
+//! one of them has some bits more margin than chance would give it.
+constexpr double least_shared_margin_bits = 20;
 
 bool overlap(const track& a, const track& b)
 {
@@ -64,10 +68,28 @@ public:
                 !pass(flat.band, search_by_phase(flat.band, d_threads), d_flat_failures))
                 break;
         }
-        return d_results;
+        std::vector<decoded> trusted;
+        std::copy_if(d_results.begin(), d_results.end(), std::back_inserter(trusted),
+                     [&](const decoded& one) {
+                         return one.margin_bits >= least_shared_margin_bits ||
+                                !shares_its_tones(one.signal.where);
+                     });
+        return trusted;
     }
 
 private:
+    //! Whether a signal that never decoded is left on the same tones, with its symbols in step.
+    bool shares_its_tones(const track& where) const
+    {
+        return std::any_of(d_failures.begin(), d_failures.end(), [&](const candidate& failed) {
+            if (std::abs(failed.where.freq_hz - where.freq_hz) > tone_spacing_hz)
+                return false;
+            const std::optional<track> other = track_of_signal(d_band, failed);
+            return other && std::abs(other->freq_hz - where.freq_hz) < tone_spacing_hz / 2 &&
+                   std::abs(other->dt_s - where.dt_s) < symbol_s;
+        });
+    }
+
     //! Elsewhere, the flattened slot has nothing new to offer.
     static std::vector<candidate> under_lines(const flattened& flat)
     {
