@@ -96,20 +96,16 @@ public:
         auto* output = static_cast<gr_complex*>(outputs[0]);
         if (!std::exchange(d_is_started, true))
             d_rotator.set_time(std::isnan(d_start_time_s) ? now_s() : d_start_time_s);
-        if (d_spike) {
-            d_spike->remove(input, output, count);
-            input = output;
-        }
 
         size_t done = 0;
         get_tags_in_window(d_tags, 0, 0, count);
         for (const tag_t& tag : d_tags) {
             const size_t at = tag.offset - nitems_read(0);
-            d_rotator.rotate(input + done, output + done, at - done);
+            correct(input + done, output + done, at - done);
             done = at;
             obey(tag);
         }
-        d_rotator.rotate(input + done, output + done, count - done);
+        correct(input + done, output + done, count - done);
         return count;
     }
 
@@ -117,6 +113,17 @@ private:
     struct reading {
         double time_s, shift_hz;
     };
+
+    void correct(const gr_complex* input, gr_complex* output, size_t count)
+    {
+        if (!d_spike)
+            return d_rotator.rotate(input, output, count);
+        for (size_t done = 0; done < count;) {
+            const auto [phasors, now] = d_rotator.next_phasors(count - done);
+            d_spike->remove(input + done, output + done, now, phasors);
+            done += now;
+        }
+    }
 
     void follow(dsp::frequency_curve curve)
     {

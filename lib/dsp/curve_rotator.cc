@@ -56,15 +56,21 @@ void curve_rotator::next_piece()
     oscillate(d_turns, d_cycles, d_chirp, d_piece.data(), d_made);
 }
 
+std::pair<const sample*, size_t> curve_rotator::next_phasors(size_t most)
+{
+    if (d_used == d_made)
+        next_piece();
+    const size_t count = std::min(most, d_made - d_used);
+    d_used += count;
+    d_since_anchor += count;
+    return {&d_piece[d_used - count], count};
+}
+
 void curve_rotator::rotate(const sample* input, sample* output, size_t count)
 {
     for (size_t done = 0; done < count;) {
-        if (d_used == d_made)
-            next_piece();
-        const size_t now = std::min(count - done, d_made - d_used);
-        volk_32fc_x2_multiply_32fc_u(output + done, input + done, &d_piece[d_used], now);
-        d_used += now;
-        d_since_anchor += now;
+        const auto [phasors, now] = next_phasors(count - done);
+        volk_32fc_x2_multiply_32fc_u(output + done, input + done, phasors, now);
         done += now;
     }
 }

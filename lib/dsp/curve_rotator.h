@@ -28,6 +28,9 @@ public:
     double shift_hz() const { return d_sign * d_cycles * d_sample_rate_hz; }
 
     void rotate(const sample* input, sample* output, size_t count);
+    //! The oscillator's next samples, for a caller that multiplies by them itself. It gives from 1
+    //! to `most`, and returns how many.
+    std::pair<const sample*, size_t> next_phasors(size_t most);
 
 private:
     double turns_now() const;

@@ -4,8 +4,6 @@
 #include "dsp/fft.h"
 #include "dsp/vectorised.h"
 
-#include <array>
-#include <numeric>
 #include <utility>
 
 namespace gr::skystation::dsp {
@@ -17,28 +15,37 @@ constexpr float checks_per_memory = 16;
 constexpr size_t lanes = 16;         // a piece is a multiple of this
 constexpr float largest_mean = 1e6f; // anything above is damage
 
+//! Returns the sum of what is left, before any factors, over the whole groups of `lanes`.
 SKYSTATION_VECTORISED
-void subtract(sample spike, const sample* input, sample* output, size_t count)
+sample subtract(sample spike, const sample* input, sample* output, size_t count,
+                const sample* factors)
 {
-    const auto* from = reinterpret_cast<const float*>(input);
-    auto* to = reinterpret_cast<float*>(output);
-#pragma omp simd
-    for (size_t n = 0; n < 2 * count; n += 2) {
-        const float i = from[n], q = from[n + 1];
-        const bool is_heard = std::abs(i) + std::abs(q) != 0;
-        to[n] = i - (is_heard ? spike.real() : 0);
-        to[n + 1] = q - (is_heard ? spike.imag() : 0);
-    }
-}
-
-SKYSTATION_VECTORISED
-sample mean_of(const sample* piece, size_t count)
-{
-    std::array<sample, lanes> sums{};
-    for (size_t first = 0; first < count; first += lanes)
-        for (size_t lane = 0; lane < lanes; ++lane)
-            sums[lane] += piece[first + lane];
-    return std::reduce(sums.begin(), sums.end()) / static_cast<float>(count);
+    const float4 pair{spike.real(), spike.imag(), spike.real(), spike.imag()};
+    const float8 spikes = joined(pair, pair), zero{};
+    const float8 signs = joined(float4{-1, 1, -1, 1}, float4{-1, 1, -1, 1});
+    float8 sums[lanes / 4] = {};
+    size_t n = 0;
+    for (; n + lanes <= count; n += lanes)
+        for (size_t k = 0; k < lanes / 4; ++k) {
+            const float8 heard = reinterpret_cast<const float8*>(input + n)[k];
+            const float8 squares = heard * heard;
+            const float8 powers = squares + shuffle<1, 0, 3, 2, 5, 4, 7, 6>(squares, squares);
+            float8 left = heard - select(powers > zero, spikes, zero);
+            sums[k] += left;
+            if (factors) {
+                const float8 by = reinterpret_cast<const float8*>(factors + n)[k];
+                left = left * shuffle<0, 0, 2, 2, 4, 4, 6, 6>(by, by) +
+                       shuffle<1, 0, 3, 2, 5, 4, 7, 6>(left, left) * signs *
+                           shuffle<1, 1, 3, 3, 5, 5, 7, 7>(by, by);
+            }
+            reinterpret_cast<float8*>(output + n)[k] = left;
+        }
+    for (; n < count; ++n)
+        output[n] =
+            (std::norm(input[n]) > 0 ? input[n] - spike : input[n]) * (factors ? factors[n] : 1);
+    const float8 all = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    const float4 two = low_half(all) + high_half(all);
+    return {two[0] + two[2], two[1] + two[3]};
 }
 
 } // namespace
@@ -49,23 +56,26 @@ spike_remover::spike_remover(double sample_rate_hz)
 {
 }
 
-void spike_remover::remove(const sample* input, sample* output, size_t count)
+void spike_remover::remove(const sample* input, sample* output, size_t count, const sample* factors)
 {
     for (size_t done = 0, now; done < count; done += now) {
         now = std::min(count - done, d_piece.size() - d_filled);
-        subtract(d_spike, input + done, output + done, now);
         const bool is_whole = now == d_piece.size();
         if (!is_whole)
-            std::copy_n(output + done, now, &d_piece[d_filled]);
+            std::copy_n(input + done, now, &d_piece[d_filled]);
+        const sample sum =
+            subtract(d_spike, input + done, output + done, now, factors ? factors + done : nullptr);
         if ((d_filled += now) == d_piece.size())
-            measure(is_whole ? output + done : d_piece.data());
+            measure(is_whole
+                        ? sum
+                        : subtract(d_spike, d_piece.data(), d_piece.data(), d_filled, nullptr));
     }
 }
 
-void spike_remover::measure(const sample* piece)
+void spike_remover::measure(sample sum)
 {
     d_filled = 0;
-    const sample left = mean_of(piece, d_piece.size());
+    const sample left = sum / static_cast<float>(d_piece.size());
     if (left == 0.0f || !(std::abs(left) < largest_mean))
         return;
     d_pieces = std::min(d_pieces + 1, d_most_pieces);

@@ -13,15 +13,16 @@ class spike_remover {
 public:
     explicit spike_remover(double sample_rate_hz);
 
-    //! `output` may be `input`.
-    void remove(const sample* input, sample* output, size_t count);
+    //! `output` may be `input`. It is multiplied by any `factors`, which spares a mixer its own
+    //! pass.
+    void remove(const sample* input, sample* output, size_t count, const sample* factors = nullptr);
     //! While false, the spike is taken to stay as it was, unless the input shows it to have gone.
     void set_measuring(bool is_measuring) { d_is_measuring = is_measuring; }
 
 private:
-    void measure(const sample* piece);
+    void measure(sample sum);
 
-    std::vector<sample> d_piece; // gathers the output of a piece that spans calls
+    std::vector<sample> d_piece; // gathers the input of a piece that spans calls
     size_t d_filled = 0;
     float d_most_pieces;
     float d_pieces = 0; // that d_spike is the mean of
