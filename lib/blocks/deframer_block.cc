@@ -72,8 +72,9 @@ deframer_block::deframer_block(framing::finder_factory make_finder, double baud,
 {
     dsp::require(baud >= 0 && std::isfinite(baud), "the baud rate must be 0 or more");
 
-    message_port_register_out(keys::frames);
+    // GNU Radio looks for the port of each message in a list, from the last one registered.
     message_port_register_out(soft_frames_port);
+    message_port_register_out(keys::frames);
 }
 
 bool deframer_block::start()

@@ -9,6 +9,15 @@ namespace {
 constexpr uint16_t log_of_zero = 511;
 constexpr uint8_t dual_basis[] = {0x7b, 0xaf, 0x99, 0xfa, 0x86, 0xec, 0xef, 0x8d};
 
+//! Products modulo 255, by which logarithms are raised to powers.
+const auto multiples = [] {
+    std::array<std::array<uint8_t, 255>, 255> products;
+    for (size_t one = 0; one < 255; ++one)
+        for (size_t other = 0; other < 255; ++other)
+            products[one][other] = static_cast<uint8_t>(one * other % 255);
+    return products;
+}();
+
 } // namespace
 
 reed_solomon::reed_solomon(const family& kind, size_t parity_bytes)
@@ -147,10 +156,21 @@ std::optional<size_t> reed_solomon::correct(bytes& word, const syndromes& found,
     };
     const polynomial of_errors = quotient(locator, of_erasures);
     std::vector<size_t> errata = erasures; // Chien's search finds the others
-    for (size_t index = 0; index < word.size() && errata.size() < locator.degree; ++index)
-        if (!evaluate(of_errors, log_inverse(index)) &&
-            std::find(erasures.begin(), erasures.end(), index) == erasures.end())
-            errata.push_back(index);
+    if (of_errors.degree) {
+        // Each term is stepped through all the places at once, which leaves no chain of lookups.
+        std::array<uint8_t, longest_word> sums;
+        sums.fill(of_errors.terms[0]);
+        for (size_t n = 1; n <= of_errors.degree; ++n) {
+            const uint8_t* scaled = &d_exp[d_log[of_errors.terms[n]]];
+            const auto& logs = multiples[(255 - d_kind.step) * n % 255];
+            for (size_t power = 0, end = power_of(0, word.size()); power <= end; ++power)
+                sums[power] ^= scaled[logs[power]];
+        }
+        for (size_t index = 0; index < word.size() && errata.size() < locator.degree; ++index)
+            if (!sums[power_of(index, word.size())] &&
+                std::find(erasures.begin(), erasures.end(), index) == erasures.end())
+                errata.push_back(index);
+    }
     if (errata.size() < locator.degree)
         return std::nullopt;
 

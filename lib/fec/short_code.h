@@ -29,6 +29,11 @@ public:
     //! The value whose word is likeliest, from `length()` LLRs.
     unsigned decode(const float* heard) const
     {
+        // A word without errors needs no search. Its value is at one end or the other.
+        const uint64_t hard = word_of(heard, d_length), values = d_words.size();
+        for (uint64_t value : {hard % values, hard * values >> d_length})
+            if (d_words[value] == hard)
+                return static_cast<unsigned>(value);
         // For each byte of a word, the sum of the LLRs where it has ones.
         std::array<std::array<float, 256>, 3> sums;
         sums[0][0] = sums[1][0] = sums[2][0] = 0;

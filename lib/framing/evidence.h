@@ -4,6 +4,7 @@
 #include "fec/bits.h"
 
 #include <array>
+#include <optional>
 
 // Evidence is counted in bits: random data reaches E bits at most once in 2^E tries. A check's
 // redundancy gives it, and every error, erasure and trial that the decoder allowed spends some.
@@ -32,6 +33,8 @@ public:
     double discrepancy(const fec::bytes& word) const;
     //! Minus the logarithm to base 2 of the word's probability.
     double surprise_bits(const fec::bytes& word) const;
+    //! A lower bound on that, which is much cheaper.
+    double least_surprise_bits(const fec::bytes& word) const;
     //! The indices of the bytes, the likeliest to be wrong first.
     std::vector<size_t> weakest_bytes() const;
 
@@ -40,9 +43,14 @@ private:
 
     static constexpr std::array<float, 4> mean_llrs{3, 6, 12, 24}; // the scales tried
 
+    using by_scale = std::array<double, mean_llrs.size()>;
+
+    by_scale no_error_nats() const;
+
     fec::bytes d_hard;
-    std::vector<float> d_magnitudes;                        // of mean 1
-    std::array<double, mean_llrs.size()> d_no_error_nats{}; // the surprise of d_hard, at each scale
+    std::vector<float> d_magnitudes; // of mean 1
+    //! The surprise of d_hard at each scale. It is dear, and worked out when it is first needed.
+    mutable std::optional<by_scale> d_no_error_nats;
 };
 
 } // namespace gr::skystation::framing

@@ -51,8 +51,36 @@ template <typename Bit>
     line = own;
 }
 
+//! What each byte adds to the FCS's register, by the number of bytes that follow it.
+const auto fcs_tables = [] {
+    const fec::crc bare{16, fec::crc_x25.polynomial, 0, true, 0};
+    std::array<std::array<uint16_t, 256>, 8> tables;
+    for (size_t later = 0; later < tables.size(); ++later)
+        for (size_t byte = 0; byte < 256; ++byte) {
+            const uint8_t data[8] = {static_cast<uint8_t>(byte)};
+            tables[later][byte] = static_cast<uint16_t>(bare(data, 1 + later));
+        }
+    return tables;
+}();
+
+//! This is fec::crc_x25, eight bytes at a time.
+unsigned fcs_of(const uint8_t* data, size_t count)
+{
+    unsigned rest = fec::crc_x25.initial;
+    for (; count >= 8; count -= 8, data += 8) {
+        unsigned next = 0;
+        for (size_t n = 2; n < 8; ++n)
+            next ^= fcs_tables[7 - n][data[n]];
+        rest = next ^ (fcs_tables[7][data[0] ^ (rest & 0xff)] ^ fcs_tables[6][data[1] ^ rest >> 8]);
+    }
+    for (; count; --count)
+        rest = rest >> 8 ^ fcs_tables[0][(rest ^ *data++) & 0xff];
+    return rest ^ fec::crc_x25.final_xor;
+}
+
 //! Drops the zero after every five ones, and fails where that bit is a one. Some senders leave the
 //! zero out after the FCS, and the flag's own then stands in for it.
+SKYSTATION_VECTORISED
 bool unstuff(const bit_string& bits, bit_range range, bit_string& data)
 {
     for (size_t position = range.begin; position < range.end;) {
@@ -76,11 +104,13 @@ void append_decoded(fec::line_decoder& line, const float* llrs, size_t count, bi
     append_words(line, llrs, count, decoded);
 }
 
+SKYSTATION_VECTORISED
 void append_decoded(fec::line_decoder& line, const uint8_t* bits, size_t count, bit_string& decoded)
 {
     append_words(line, bits, count, decoded);
 }
 
+SKYSTATION_VECTORISED
 std::optional<size_t> find_flag(const bit_string& bits, bit_range range)
 {
     for (size_t position = range.begin; position + flag_bits <= range.end;
@@ -105,7 +135,7 @@ std::optional<bytes> read_frame(const bit_string& bits, bit_range between_flags)
     const size_t count = data.size() / 8 - fcs_bytes;
     const uint8_t* frame = data.bytes();
     if (count < min_frame_bytes || count > max_frame_bytes ||
-        fec::crc_x25(frame, count) != (frame[count] | unsigned{frame[count + 1]} << 8))
+        fcs_of(frame, count) != (frame[count] | unsigned{frame[count + 1]} << 8))
         return std::nullopt;
     return bytes(frame, frame + count);
 }
@@ -133,11 +163,10 @@ bool are_call_signs(const bit_string& bits, size_t position)
 
 bool may_be_call_sign(const bit_string& bits, size_t position)
 {
-    const uint64_t word = bits.from(position);
     size_t misfits = 0;
-    for (size_t n = 0; n < 6; ++n)
-        misfits += !is_shifted_printable(word >> 8 * n & 0xff);
-    return misfits <= 2;
+    for (size_t n = 0; n < 13; ++n)
+        misfits += n != 6 && !is_shifted_printable(bits.from(position + 8 * n) & 0xff);
+    return misfits <= 4;
 }
 
 fec::bits stuffed(const bytes& frame)

@@ -40,7 +40,7 @@ bool is_call_sign_byte(uint8_t byte);
 //! Whether two call signs of letters and digits begin here, with one wrong character at most.
 bool are_call_signs(const bit_string& bits, size_t position);
 
-//! Whether one begins here, but for a few errors. Six in seven random places are ruled out.
+//! Whether one begins here, but for a few errors. Most random places are ruled out.
 bool may_be_call_sign(const bit_string& bits, size_t position);
 
 //! The frame and its FCS, lowest bit first, with a zero after every five ones.

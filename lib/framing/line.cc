@@ -52,12 +52,20 @@ fec::bits line::encode(const fec::bits& data) const
 void line::decode(const fec::llrs& heard, fec::llrs& decoded) const
 {
     const size_t done = decoded.size(), context = std::min(done, memory_symbols);
-    fec::llrs soft(heard.begin() + done - context, heard.end());
-    soft.insert(soft.begin(), memory_symbols - context, 0);
+    if (!is_manchester && !is_g3ruh && !is_differential) {
+        decoded.insert(decoded.end(), heard.begin() + done, heard.end());
+        return;
+    }
+    fec::llrs soft(memory_symbols + heard.size() - done);
+    std::copy(heard.begin() + done - context, heard.end(), soft.begin() + memory_symbols - context);
+    fec::llrs given(soft.size());
     const auto pass = [&](size_t memory, auto combine) {
-        const fec::llrs given = soft;
-        for (size_t n = memory; n < soft.size(); ++n)
-            soft[n] = combine(&given[n]);
+        given.swap(soft);
+        const float* from = given.data();
+        float* to = soft.data();
+#pragma omp simd
+        for (size_t n = memory; n < given.size(); ++n)
+            to[n] = combine(from + n);
     };
     const ptrdiff_t step = width();
     if (is_manchester)

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing/packet_finder.h"
 
+#include "dsp/llr.h"
+
 namespace gr::skystation::framing {
 namespace {
 
 constexpr size_t least_dropped_symbols = 8192; // at a time
 constexpr size_t most_pending = 256;           // More only come from a stream of sync words.
+constexpr double clear_snr = 6;         // Bits with such a decision SNR have under 1% of errors.
 constexpr double overdue_symbols = 256; // A detector that is so late with a packet has stopped.
 
 } // namespace
@@ -44,13 +47,21 @@ void packet_finder::note(const sync_match& match, size_t line)
 {
     for (const search_plan::listener& listener : match.pattern->listeners) {
         pending packet{{*d_plan, match, listener, d_decoded[line]}, line};
-        // Where a strong code still works, a true sync word has many errors.
-        if (packet.framing->weakest_snr_db < block_code_snr_db ||
-            packet.lead_bits() >= d_plan->least_lead_bits) {
+        if (is_worth_reading(packet)) {
             note_rivals(packet);
             d_pending.push_back(packet);
         }
     }
+}
+
+bool packet_finder::is_worth_reading(const pending& packet) const
+{
+    if (!packet.framing->has_strong_code() || !d_plan->is_blind)
+        return packet.lead_bits() >= d_plan->least_lead_bits;
+    // Where a strong code still works, a true sync word has many errors, but not in clear bits.
+    const llrs word = packet.symbols(d_decoded[packet.line], 0, packet.sync->size);
+    return packet.sync_bits >= d_plan->sure_lead_bits ||
+           dsp::decision_snr(word.data(), word.size()) < clear_snr;
 }
 
 //! A Reed-Solomon code is cyclic, and CCSDS's randomiser is one of its words. So a chance match a
@@ -91,8 +102,7 @@ bool packet_finder::is_reading(double time_s, double now_s) const
         if (packet.lead_bits() < d_plan->sure_lead_bits)
             return false;
         const frame place =
-            d_timeline.describe({static_cast<size_t>(std::max<ptrdiff_t>(packet.start, 0)),
-                                 static_cast<size_t>(packet.end())});
+            d_timeline.describe({inside(packet.start), static_cast<size_t>(packet.end())});
         return place.start_s < time_s && time_s < place.end_s &&
                now_s < place.end_s + overdue_symbols / place.baud;
     });
@@ -100,16 +110,30 @@ bool packet_finder::is_reading(double time_s, double now_s) const
 
 void packet_finder::decode_ready(bool has_ended, findings& found)
 {
-    size_t kept = 0;
-    for (pending& packet : d_pending)
-        if (auto read = packet.read(d_decoded[packet.line], has_ended))
-            report(packet, std::move(*read), found);
-        else
-            d_pending[kept++] = packet;
-    d_pending.erase(d_pending.begin() + kept, d_pending.end());
+    for (size_t n = 0; n < d_pending.size();) {
+        pending& packet = d_pending[n];
+        std::optional<reading> read = packet.read(d_decoded[packet.line], has_ended);
+        if (!read) {
+            ++n;
+            continue;
+        }
+        const pending done = packet;
+        d_pending.erase(d_pending.begin() + n);
+        if (const auto end = report(done, std::move(*read), found)) {
+            // These bits are explained, so the sync words in their first half need no reading.
+            const auto is_inside = [&](const pending& other) {
+                return other.start >= done.start && other.start < (done.start + *end) / 2 &&
+                       other.sync_bits <= done.sync_bits;
+            };
+            d_pending.erase(std::remove_if(d_pending.begin(), d_pending.end(), is_inside),
+                            d_pending.end());
+            n = 0;
+        }
+    }
 }
 
-void packet_finder::report(const pending& packet, reading read, findings& found) const
+std::optional<ptrdiff_t> packet_finder::report(const pending& packet, reading read,
+                                               findings& found) const
 {
     const ptrdiff_t held = d_heard.size(), width = packet.framing->line_code.width();
     const ptrdiff_t end =
@@ -117,16 +141,25 @@ void packet_finder::report(const pending& packet, reading read, findings& found)
     const bool is_shifted =
         read.checked == check::corrected && packet.to_better_match < (end - packet.start) / 4;
     if (is_shifted || !(read || read.is_repairable || packet.lead_bits() >= d_plan->sure_lead_bits))
-        return;
+        return std::nullopt;
     if (!read && end - width >= held)
         read.failure = outcome::cut_short;
-    const auto inside = [&](ptrdiff_t at) {
-        return static_cast<size_t>(std::clamp<ptrdiff_t>(at, 0, held));
-    };
     finding& one = found.list.emplace_back(packet.finding_of(
         *d_plan, std::move(read), d_timeline.describe({inside(packet.start), inside(end)})));
-    if (!found.wants_symbols && !one.is_repairable)
-        return;
+    const bool is_decisive = one.result == outcome::passed && one.heard.checked < check::repaired &&
+                             one.heard.check_bits >= decisive_check_bits;
+    if (found.wants_symbols || one.is_repairable)
+        attach_symbols(packet, end, one);
+    return is_decisive ? std::optional(end) : std::nullopt;
+}
+
+size_t packet_finder::inside(ptrdiff_t at) const
+{
+    return std::clamp<ptrdiff_t>(at, 0, d_heard.size());
+}
+
+void packet_finder::attach_symbols(const pending& packet, ptrdiff_t end, finding& one) const
+{
     // Symbols from before the signal's start are erasures.
     const ptrdiff_t from = packet.start - packet_reader::lead_symbols;
     one.first = packet_reader::lead_symbols;

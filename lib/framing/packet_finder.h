@@ -26,9 +26,13 @@ private:
     };
 
     void note(const sync_match& match, size_t line);
+    bool is_worth_reading(const pending& packet) const;
     void note_rivals(pending& latest);
     void decode_ready(bool has_ended, findings& found);
-    void report(const pending& packet, reading read, findings& found) const;
+    //! Returns where the packet ends, if it leaves no doubt of what its bits are.
+    std::optional<ptrdiff_t> report(const pending& packet, reading read, findings& found) const;
+    size_t inside(ptrdiff_t at) const;
+    void attach_symbols(const pending& packet, ptrdiff_t end, finding& one) const;
     void forget();
 
     std::shared_ptr<const search_plan> d_plan;

@@ -24,6 +24,7 @@ struct packet_reader {
 
     ptrdiff_t end() const { return start + wanted_symbols * framing->line_code.width(); }
     double lead_bits() const { return sync_bits + preamble_bits; }
+    llrs symbols(const llrs& decoded, ptrdiff_t first, size_t count) const;
 
     //! Gives nothing while the codec needs more symbols. After the end, those are erasures.
     std::optional<reading> read(const llrs& decoded, bool has_ended, size_t repair_patterns = 0);
@@ -33,7 +34,6 @@ struct packet_reader {
     std::shared_ptr<const checker> rules(std::shared_ptr<const search_plan> plan) const;
 
 private:
-    llrs symbols(const llrs& decoded, ptrdiff_t first, size_t count) const;
     double preamble_evidence(const search_plan& plan, const llrs& decoded) const;
 };
 

@@ -55,8 +55,7 @@ bits packet_start::before(stages block, const bytes& data) const
 reading packet_start::confirmed(const stages& block, reading found, const llrs& symbols) const
 {
     const size_t data_bytes = found.data.size(), end = size() + block.symbols_for_data(data_bytes);
-    const bool is_full =
-        data_bytes + block.parity_bytes() == block.depth * fec::reed_solomon::longest_word;
+    const bool is_full = block.is_full(data_bytes);
     // The code is cyclic, so a word that is read too early has its first byte "corrected" into the
     // one that follows its supposed end. In a shortened word, that one is zero.
     const bool may_be_early = found.first_byte_change > 0 && (is_full || found.data[0] == 0);
@@ -66,7 +65,7 @@ reading packet_start::confirmed(const stages& block, reading found, const llrs& 
             return wait_for(wanted);
         is_early = begins_later(block, found.data, symbols);
     }
-    if (is_early || (is_full && has_slipped(block, found.data, symbols)))
+    if (is_early || has_slipped(d_known, block, found.data, symbols))
         found = failed(outcome::misaligned);
     found.used_symbols = end;
     return found;
@@ -87,15 +86,13 @@ bool packet_start::begins_later(const stages& block, const bytes& data, const ll
     return fits(data[0]) || (block.whitening && fits(static_cast<uint8_t>(~data[0])));
 }
 
-//! The inverse of a Reed-Solomon word of full length is one too, so a slip of the carrier's phase
-//! near the sync word has the block corrected into its inverse. Returns whether that fits better.
-bool packet_start::has_slipped(const stages& block, const bytes& data, const llrs& symbols) const
+bool has_slipped(const bits& known, const stages& block, const bytes& data, const llrs& symbols)
 {
-    if (block.is_precoded)
+    if (block.is_precoded || !block.is_full(data.size()))
         return false;
     bytes inverse_data(data.size());
     std::transform(data.begin(), data.end(), inverse_data.begin(), std::bit_not<>());
-    bits as_decoded = d_known, inverse = d_known;
+    bits as_decoded = known, inverse = known;
     fec::append(as_decoded, block.encode(data));
     fec::append(inverse, block.encode(inverse_data));
 
@@ -110,7 +107,7 @@ bool packet_start::has_slipped(const stages& block, const bytes& data, const llr
         gain -= fit(inverse, n) + fit(as_decoded, n);
     for (size_t n = 0; n < inverse.size(); gain += 2 * fit(inverse, n++))
         if (gain > std::max(least_slip_gain,
-                            least_slip_gain_per_symbol * std::abs(float(n) - float(size()))))
+                            least_slip_gain_per_symbol * std::abs(float(n) - float(known.size()))))
             return true;
     return false;
 }

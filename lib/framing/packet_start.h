@@ -22,11 +22,15 @@ public:
     static size_t lookahead_symbols(const stages& block) { return block.convolutional ? 64 : 8; }
 
 private:
-    bool has_slipped(const stages& block, const bytes& data, const llrs& symbols) const;
     bool begins_later(const stages& block, const bytes& data, const llrs& symbols) const;
 
     bits d_sync, d_known;
     bool d_is_coded;
 };
+
+//! The inverse of a Reed-Solomon word of full length is one too, so a slip of the carrier's phase
+//! near its start has the block corrected into its inverse. Returns whether that fits better. The
+//! symbols begin with the `known` ones, which the block follows.
+bool has_slipped(const bits& known, const stages& block, const bytes& data, const llrs& symbols);
 
 } // namespace gr::skystation::framing

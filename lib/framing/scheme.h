@@ -22,6 +22,8 @@ struct scheme {
     codec_ptr packets;     //!< null if there is only HDLC
     double weakest_snr_db; //!< the Es/N0 of the channel's symbols below which no frame decodes
 
+    //! Whether its code still works where a sync word has many errors.
+    bool has_strong_code() const { return weakest_snr_db < block_code_snr_db; }
     size_t most_bytes() const;
     //! The channel bits that begin every packet, in one polarity; none if they vary or lie apart.
     bits sync_bits() const;

@@ -18,7 +18,7 @@ std::optional<correction> correct_one(const fec::reed_solomon& code, const fec::
     std::optional<correction> best;
     for (size_t erased = 0; erased <= parity; erased += 2) {
         if (erased == 2)
-            weakest = model.emplace(heard).weakest_bytes();
+            weakest = (model ? *model : model.emplace(heard)).weakest_bytes();
         fec::bytes word = hard;
         const auto errors =
             code.correct(word, syndromes, {weakest.begin(), weakest.begin() + erased});
@@ -30,11 +30,15 @@ std::optional<correction> correct_one(const fec::reed_solomon& code, const fec::
                                (erased ? std::log2(trials) : 0);
         if (word == hard && !erased)
             return correction{word, evidence_bits};
-        if (evidence_bits < least_correction_bits)
+        if (evidence_bits < least_correction_bits) {
+            if (!model)
+                model.emplace(heard);
+            const bool may_gain =
+                8.0 * parity - model->least_surprise_bits(word) > std::max(evidence_bits, 0.0);
             evidence_bits =
-                std::max(evidence_bits,
-                         8.0 * parity - (model ? *model : error_model(heard)).surprise_bits(word)) -
+                std::max(evidence_bits, may_gain ? 8.0 * parity - model->surprise_bits(word) : 0) -
                 1;
+        }
         if (!best || evidence_bits > best->evidence_bits)
             best = {word, evidence_bits};
         if (evidence_bits >= least_correction_bits)

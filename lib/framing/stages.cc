@@ -195,7 +195,7 @@ std::optional<scrambling> stages::scrambling_of(size_t data_bytes) const
     if (!reed_solomon || clear_bytes || (whitening && whitening != &fec::ccsds_whitening))
         return std::nullopt;
     bits sequence(8 * (data_bytes + parity_bytes()));
-    bool fits_either = sequence.size() == 8 * depth * fec::reed_solomon::longest_word;
+    bool fits_either = is_full(data_bytes);
     if (fits_either) {
         fec::ccsds_whitening.apply(sequence);
         fits_either = reed_solomon->syndromes_of(deinterleaved(fec::pack(sequence), 0, depth)) ==

@@ -44,6 +44,12 @@ struct stages {
     unsigned history = 0; //!< the precoded bits before the block, the latest lowest
 
     size_t parity_bytes() const { return reed_solomon ? depth * reed_solomon->parity_bytes() : 0; }
+    //! Whether so much data makes Reed-Solomon words that are not shortened.
+    bool is_full(size_t data_bytes) const
+    {
+        return reed_solomon &&
+               data_bytes + parity_bytes() == depth * fec::reed_solomon::longest_word;
+    }
     //! The symbols that carry so many bytes, parity included.
     size_t symbols_for(size_t word_bytes) const;
     size_t symbols_for_data(size_t data_bytes) const

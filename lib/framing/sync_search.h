@@ -53,14 +53,21 @@ sync_match match_at(const llrs& soft, ptrdiff_t start, const search_plan::patter
 //! Follows one lane through one detector's LLRs.
 class sync_search {
 public:
-    explicit sync_search(const search_plan::lane& lane) : d_lane(&lane), d_windows(lane.step) {}
+    explicit sync_search(const search_plan::lane& lane);
 
     //! The words, of either polarity, that end at `first` or later. Those before were searched.
     std::vector<sync_match> search(const llrs& soft, size_t first);
 
 private:
+    void add_distances(const llrs& soft, size_t first);
+
     const search_plan::lane* d_lane;
-    std::vector<uint64_t> d_windows; // the hard bits up to each of the last `step` symbols
+    size_t d_group_bits; // The words are compared in groups of so many bits, which they share.
+    size_t d_context;    // the symbols that a word reaches back
+    size_t d_end;        // of the symbols in the two arrays below
+    std::vector<uint8_t> d_bits;
+    //! For each value of a group, its Hamming distance from the bits that end at each symbol.
+    std::vector<std::vector<uint8_t>> d_distances;
 };
 
 } // namespace gr::skystation::framing

@@ -4,8 +4,6 @@
 #include "framing/bit_string.h"
 #include "framing/finder.h"
 
-#include <deque>
-
 namespace gr::skystation::framing {
 
 //! Anything that is not a number, or whose square is not finite, becomes an erasure.
@@ -26,18 +24,13 @@ public:
     {
         for (stretch& kept : d_stretches)
             kept.first_bit -= static_cast<ptrdiff_t>(count);
-        while (d_stretches.size() > 1 && d_stretches[1].first_bit <= 0)
-            d_stretches.pop_front();
+        if (!empty())
+            d_stretches.erase(d_stretches.begin(), stretch_at(0));
     }
 
     //! A frame without data that says when and how the bits were heard.
     frame describe(bit_range bits) const
     {
-        const auto stretch_at = [&](ptrdiff_t bit) {
-            return std::prev(
-                std::partition_point(d_stretches.begin() + 1, d_stretches.end(),
-                                     [&](const stretch& one) { return one.first_bit <= bit; }));
-        };
         auto first = stretch_at(bits.begin), last = stretch_at(bits.end);
         frame found{{}, first->time_s(bits.begin), last->time_s(bits.end)};
         // The first and last stretches may be partly noise; leave them out where there are others.
@@ -60,7 +53,14 @@ private:
         double time_s(ptrdiff_t bit) const { return start_s + (bit - first_bit) * bit_s; }
     };
 
-    std::deque<stretch> d_stretches;
+    std::vector<stretch>::const_iterator stretch_at(ptrdiff_t bit) const
+    {
+        return std::prev(
+            std::partition_point(d_stretches.begin() + 1, d_stretches.end(),
+                                 [&](const stretch& one) { return one.first_bit <= bit; }));
+    }
+
+    std::vector<stretch> d_stretches;
 };
 
 } // namespace gr::skystation::framing

@@ -101,6 +101,25 @@ TEST_CASE("weak errors in a code word's first bytes are still corrected")
     CHECK((frames[0].data == payload && frames[0].checked == check::corrected));
 }
 
+TEST_CASE("a slip of the phase behind a header gives no inverted frame")
+{
+    chance random(8);
+    for (const auto& [name, header_end] : {std::pair{"usp", 64 + 128}, {"ax100", 64 + 56}})
+        for (int offset : {-6, 0, 8, 20, 60}) {
+            const scheme framing(name);
+            if (offset == 0 && framing.name != "usp")
+                continue; // Only USP's contents can show that one.
+            CAPTURE(framing.name);
+            CAPTURE(offset);
+            const bytes payload = random.bytes(framing.most_bytes());
+            llrs heard = noisy(framing.burst({payload}, 8, 8), 12, random);
+            const auto slip = heard.begin() + header_end + offset;
+            std::transform(slip, heard.end(), slip, std::negate<>());
+            for (const frame& found : deframe(finder_for({framing}), heard, random))
+                CHECK(found.data == payload);
+        }
+}
+
 TEST_CASE("an AX100 burst that also passes GEOSCAN's CRC is one AX100 frame")
 {
     const scheme ax100("ax100");

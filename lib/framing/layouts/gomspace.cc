@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // GomSpace's AX100 and U482C: a Golay word gives the block's length, and flags for its stages.
 #include "fec/short_code.h"
-#include "framing/stages.h"
+#include "framing/packet_start.h"
 
 namespace gr::skystation::framing {
 namespace {
@@ -56,6 +56,10 @@ public:
         if (heard.symbols.size() < first + count)
             return wait_for(first + count);
         reading found = block.decode(heard.part(first, count), data_bytes);
+        bits known = d_sync;
+        fec::append_bits(known, fec::golay.encode(value), fec::golay.length());
+        if (found && has_slipped(known, block, found.data, heard.symbols))
+            return failed(outcome::misaligned);
         found.evidence_bits += is_whole ? fec::golay.length() / 2 : 0;
         if (found && !d_obeys_flags)
             found.scrambled = block.scrambling_of(data_bytes);

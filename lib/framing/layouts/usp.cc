@@ -47,6 +47,13 @@ public:
             return wait_for(first + count);
         reading found = d_block.decode(heard.part(first, count), tag.data_bytes);
         if (found) {
+            // Both codes pass an inverted block, as after a slip of the phase, but no length is so
+            // long.
+            if (found.data[3] == 0xff) {
+                std::transform(found.data.begin(), found.data.end(), found.data.begin(),
+                               std::bit_not<>());
+                found.checked = check::corrected;
+            }
             const size_t length = found.data[2] | found.data[3] << 8;
             found.data.erase(found.data.begin(), found.data.begin() + header_bytes);
             found.data.resize(std::min(length, found.data.size()));
