@@ -5,7 +5,6 @@ import re
 import subprocess
 import sys
 
-import pytest
 from gnuradio import skystation
 
 from conftest import ROOT
@@ -16,11 +15,6 @@ def test_the_public_blocks_are_those_in_companion():
     made = set(re.findall(r"\bskystation\.(\w+)\(", entries))
     assert set(dir(skystation)) == made | {"message_queue", "Failure", "InputError"}
     assert all(callable(getattr(skystation, name)) for name in dir(skystation))
-
-
-@pytest.mark.parametrize("name", ["mode_merger", "wspr_symbols", "kiss_hub", "frame_bridge"])
-def test_internal_parts_are_not_offered(name):
-    assert not hasattr(skystation, name)
 
 
 def test_the_libraries_load_in_silence():

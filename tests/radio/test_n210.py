@@ -10,7 +10,8 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, uhd
 from gnuradio.skystation import Failure, InputError, ax25_transmitter, flowgraphs
-from gnuradio.skystation.devices.radio import RadioSettings, open_radio, usrp, usrp_checks
+from gnuradio.skystation.config.radio import RadioSettings
+from gnuradio.skystation.devices.radio import open_radio, usrp, usrp_checks
 from gnuradio.skystation.link.frames import ui_frame
 
 from standin.radio import eventually

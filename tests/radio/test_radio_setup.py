@@ -3,8 +3,8 @@
 
 import pytest
 from gnuradio.skystation import Failure, InputError
-from gnuradio.skystation.config.radio import parse_device
-from gnuradio.skystation.devices.radio import RadioSettings, open_radio
+from gnuradio.skystation.config.radio import RadioSettings, parse_device
+from gnuradio.skystation.devices.radio import open_radio
 from gnuradio.skystation.modes.transmitters import parse_modes
 
 both_drivers = pytest.mark.parametrize("driver", ["uhd", "soapy"])

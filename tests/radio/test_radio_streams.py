@@ -7,7 +7,8 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 from gnuradio.skystation import ax25_transmitter
-from gnuradio.skystation.devices.radio import RadioSettings, open_radio
+from gnuradio.skystation.config.radio import RadioSettings
+from gnuradio.skystation.devices.radio import open_radio
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.modes.transmitters import parse_modes
 from gnuradio.skystation.reception.channel import Channel

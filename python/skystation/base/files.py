@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
 
-from platformdirs import PlatformDirs
+from platformdirs.unix import Unix
 
 
 @contextmanager
@@ -55,5 +55,5 @@ def append_line(path: Path, line: str) -> None:
 
 
 def user_folder(kind: Literal["config", "cache", "data"]) -> Path:
-    """This program's folder of that kind. It may not exist yet."""
-    return Path(getattr(PlatformDirs("skystation"), f"user_{kind}_dir"))
+    """This program's folder of that kind, by the XDG rules. It may not exist yet."""
+    return Path(getattr(Unix("skystation"), f"user_{kind}_dir"))

@@ -80,11 +80,8 @@ def csv_line(cells: Iterable[object]) -> str:
 def _csv_cell(cell: object) -> str:
     if not isinstance(cell, str):
         return "" if cell is None else str(cell)
-    text = csv_cell(cell)
+    text = printable(cell)
+    if text.lstrip().startswith(("=", "+", "-", "@")):
+        text = f"'{text}"
     # Many spreadsheets split at semicolons, which Python's own writer would leave bare.
     return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
-
-
-def csv_cell(text: str) -> str:
-    text = printable(text)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

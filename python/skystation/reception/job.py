@@ -4,8 +4,8 @@
 import math
 from dataclasses import dataclass
 
+from ..config.radio import RadioSettings
 from ..config.uplink import Uplink
-from ..devices.radio import RadioSettings
 from .channel import Channel
 
 

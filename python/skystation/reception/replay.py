@@ -31,7 +31,6 @@ _TELLING_SIGNALS = 200  # enough to say what a recording holds
 def _fitted(channel: Channel, recording: Recording) -> Channel:
     """The channel as far as the recording allows."""
     if channel.path and not recording.is_iq:
-        log.warning("%s: is audio, so it is decoded without Doppler correction", recording.name)
         return replace(channel, path=None)
     needs_doppler = channel.path or channel.names_any
     if needs_doppler and not recording.is_iq:
@@ -117,7 +116,7 @@ class Replay(Playback):
         try:
             self._recording = read_recording(source or open_source(Path(path)), hints)
             self.recording, self._readings = self._recording, Readings(self._recording)
-            self._start(self._recording, channels)
+            self._start_first_reading()
         except (InputError, OSError) as error:
             self.error, self.has_ended = error, True
 
@@ -142,6 +141,8 @@ class Replay(Playback):
             self._play_next_reading()
         if self.has_ended:
             self.heard += self._readings.better()
+            if self._recording.other_reading:
+                self._warn_if_uncorrected()
 
     def cut_short(self) -> None:
         if not self.has_ended:
@@ -162,6 +163,24 @@ class Replay(Playback):
                 levels = listener.chain[-1]._input_levels()
                 is_blind = ANY in self.transmitters
                 self.explanation = explain_nothing(signals, levels, is_blind, recording.is_iq)
+
+    def _start_first_reading(self) -> None:
+        try:
+            self._start(self._recording, self._channels)
+        except InputError:
+            if self._recording.is_iq or not self._recording.other_reading:
+                raise
+            self.has_ended = True  # What audio cannot give, the same file as IQ may.
+            self._play_next_reading()
+            if self.has_ended:
+                raise
+        if not self._recording.other_reading:
+            self._warn_if_uncorrected()
+
+    def _warn_if_uncorrected(self) -> None:
+        name = self.recording.name
+        if not self.recording.is_iq and any(one.path for one in self._channels):
+            log.warning("%s: is audio, so it is decoded without Doppler correction", name)
 
     def _play_next_reading(self) -> None:
         while self.has_ended and self._readings.advance():

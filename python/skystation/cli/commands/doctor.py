@@ -59,7 +59,7 @@ def _examine(centre_hz: float | None, radio: dict[str, Any]) -> Iterator[Finding
     yield from check_computer()
     if any(finding.verdict == "fault" for finding in software):
         return  # the other checks need what is broken
-    from ...devices.radio import RadioSettings
+    from ...config.radio import RadioSettings
     from ..doctor.hearing import check_radio
     from ..doctor.site import check_site
 

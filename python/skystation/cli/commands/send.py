@@ -9,7 +9,8 @@ import click
 from ...base.errors import InputError
 from ...base.terminal import note
 from ...base.units import format_hz, format_time
-from ...devices.radio import RadioSettings, open_radio
+from ...config.radio import RadioSettings
+from ...devices.radio import open_radio
 from ..interrupts import stop_request
 from ..options.common import TIME
 from ..options.message import Message, message_options

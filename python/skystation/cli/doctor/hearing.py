@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...base.errors import Failure, InputError
 from ...base.units import format_hz
-from ...devices.radio import RadioSettings
+from ...config.radio import RadioSettings
 from ...reception.job import Job
 from .finding import Finding
 

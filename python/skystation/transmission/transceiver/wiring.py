@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ...base.errors import InputError
-from ...devices.radio import RadioSettings
+from ...config.radio import RadioSettings
 
 if TYPE_CHECKING:
     from ...orbit import Satellite, Station
