@@ -121,6 +121,7 @@ def test_pip_and_apt_are_asked_for_the_same_libraries():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     debian_names = {
         "pillow": "pil",
+        "pyserial": "serial",
         "pyyaml": "yaml",
         "pyzmq": "zmq",
         "python-dateutil": "dateutil",
