@@ -94,7 +94,7 @@ def test_two_passes_at_once_with_a_command_and_its_answer(cli, standin, tmp_path
             client.send(command)
             client.wait_for(b"\x12\x34")
             (heard_above,) = cli.json("decode", "up.cf32", "--rate", RATE_HZ, "--mode", MODE)
-            answer = "--mode", MODE, "--from", "SAT", "--text", "Theater on", "--rate", RATE_HZ
+            answer = "--mode", MODE, "--from", "N0CALL", "--text", "Theater on", "--rate", RATE_HZ
             cli(
                 "send",
                 "--radio",

@@ -6,7 +6,7 @@ has ended, the frames are sorted again with hindsight, and get their final verdi
 """
 
 import math
-from bisect import insort
+from bisect import bisect_left, insort
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
@@ -15,6 +15,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from .earth import Indices
+from .likelihood import CARRIER_DOUBT_HZ
 from .observers import Station
 from .overhead import Overhead
 from .senders import LEAST_BURSTS, SAME_DOWNLINK, Burst, Fit, Judge, Verdict
@@ -26,7 +27,8 @@ SILENCE_S = 300  # after which a track has ended
 LONGEST_TRACK_S = 1200  # longer than a low orbit's pass
 MOST_HELD = 100_000  # frames; past that, all get their verdicts early
 _MOST_FITTED = 24  # bursts of a track; more say little, since a transmitter wanders
-_MOST_TRIED = 8  # tracks for one burst, the nearest in frequency
+_MOST_PREDICTING = 64  # objects for one track
+_MOST_TRIED = 3  # tracks for one burst, the nearest in frequency
 _BURST_GAP_S, _BURST_S, _BURST_HZ = 0.6, 3, 300  # frames as close as this are one measurement
 _STEEPEST_PER_S = 1e-6  # of the carrier: an orbit 200 km high, overhead
 _JUMP_HZ = 1500  # beyond any error of measurement
@@ -34,7 +36,9 @@ _OUT_OF_THE_RUNNING = 40  # a log-likelihood so far below the best does not reco
 _LOG_ODDS_OF_TWO_CALL_SIGNS = math.log(1 / 50)  # from one transmitter
 _LOG_CLEAR_ODDS = math.log(100)  # for one track against another that crosses it
 _STALE_DAYS, _STALE_LEADS_S = 2, (-30, 30)  # only a set that was asked for gets this excuse
-_SORTINGS = 2
+_LOG_DENSITY_ALONE = -math.log(math.sqrt(math.tau) * CARRIER_DOUBT_HZ)
+_SORTINGS = 3
+_SETTLING_S = 120  # between sortings, which take in all the tracks of a downlink
 _TIME = attrgetter("time_s")
 
 
@@ -62,6 +66,8 @@ class Arrival(NamedTuple):
 class _Track:
     bursts: list[Burst]  # in order of time
     contenders: Indices | None = None  # the objects that may still explain it; None is all
+    best: Indices | None = None  # a few of those, which are enough to predict its frequency
+    _before: Fit | None = None  # the latest that a burst was tried against
 
     def sample(self, without: Burst | None = None) -> list[Burst]:
         bursts = [one for one in self.bursts if one is not without]
@@ -71,15 +77,20 @@ class _Track:
 
     def fit(self) -> Fit:
         fit = Fit(self.sample(), self.contenders)
-        is_kept = fit.log_likelihoods > fit.log_likelihoods.max() - _OUT_OF_THE_RUNNING
-        self.contenders = fit.senders[:-2][(is_kept | (fit.holds(fit.asked_for) > 0))[:-2]]
+        behind = fit.log_likelihoods.max() - fit.log_likelihoods
+        objects, behind = fit.senders[:-2], (behind * (1 - fit.holds(fit.asked_for)))[:-2]
+        self.contenders = objects[behind < _OUT_OF_THE_RUNNING]
+        self.best = np.intersect1d(self.contenders, objects[np.argsort(behind)[:_MOST_PREDICTING]])
+        self._before = None
         return fit
 
     def gap_hz(self, burst: Burst) -> float:
         """From its nearest burst in time; infinite if no satellite's frequency could move so."""
-        others = (one for one in self.bursts if one is not burst)
-        near = min(others, key=lambda one: abs(one.time_s - burst.time_s), default=None)
-        if not near or near.mode != burst.mode:
+        if not self.bursts or self.bursts[0].mode != burst.mode:
+            return math.inf
+        at = bisect_left(self.bursts, burst.time_s, key=_TIME)
+        others = (one for one in self.bursts[max(at - 1, 0) : at + 2] if one is not burst)
+        if not (near := min(others, key=lambda one: abs(one.time_s - burst.time_s), default=None)):
             return math.inf
         gap_s, gap_hz = abs(near.time_s - burst.time_s), abs(near.freq_hz - burst.freq_hz)
         reach_hz = _JUMP_HZ + burst.freq_hz * min(_STEEPEST_PER_S * gap_s, SAME_DOWNLINK / 2)
@@ -88,7 +99,10 @@ class _Track:
     def log_density(self, burst: Burst) -> float:
         """Of the burst's frequency and call sign, given the others of this track."""
         others = self.sample(without=burst)
-        return _log_gain(Fit(others, self.contenders), Fit([*others, burst], self.contenders))
+        among = self.best if len(others) > LEAST_BURSTS else self.contenders
+        if not self._before or self._before.bursts != others:
+            self._before = Fit(others, among)
+        return _log_gain(self._before, Fit([*others, burst], among))
 
     def is_one_with(self, other: "_Track") -> bool:
         ours, theirs = self.sample(), other.sample()
@@ -107,7 +121,7 @@ class Attribution(Generic[T]):
         self._tracks: list[_Track] = []
         self._items: dict[Burst, list[T]] = {}
         self._latest: dict[Burst, tuple[float, Verdict]] = {}  # of the bursts that may go on
-        self._held = 0
+        self._held, self._settled_s = 0, 0.0
 
     def add(self, arrival: Arrival, item: T) -> Verdict:
         """Gives the verdict so far."""
@@ -120,8 +134,11 @@ class Attribution(Generic[T]):
     def settle(self, now_s: float = math.inf) -> list[tuple[T, Verdict]]:
         """The final verdicts on the tracks that have ended by then; by default, on all."""
         now_s = math.inf if self._held > MOST_HELD else now_s
+        if abs(now_s - self._settled_s) < _SETTLING_S:
+            return []
         if not (ended := [one for one in self._tracks if _has_ended(one, now_s)]):
             return []
+        self._settled_s = now_s if now_s < math.inf else 0
         near = [one for one in self._tracks if any(_share_downlink(one, other) for other in ended)]
         far = [one for one in self._tracks if one not in near]
         for _ in range(_SORTINGS):
@@ -184,11 +201,15 @@ def _log_gain(before: Fit, after: Fit) -> float:
 def _ranked(burst: Burst, tracks: Iterable[_Track]) -> dict[_Track, float]:
     """The tracks that explain it better than a new one would, best first, with the log odds."""
     gaps_hz = {one: gap_hz for one in tracks if (gap_hz := one.gap_hz(burst)) < math.inf}
-    nearest = sorted(gaps_hz, key=gaps_hz.__getitem__)[:_MOST_TRIED]
-    alone = Fit([burst], np.empty(0, int)).log_likelihoods[-1] if nearest else 0
+    by_gap = sorted(gaps_hz, key=gaps_hz.__getitem__)
+    # The tracks of other call signs must not crowd out its own.
+    own = [one for one in by_gap if one.bursts[-1].call_sign == burst.call_sign]
+    nearest = dict.fromkeys([*own[: 2 * _MOST_TRIED], *by_gap[:_MOST_TRIED]])
     # A track that has been heard often is likelier to be heard again than one that was heard once.
     odds = {
-        one: one.log_density(burst) - alone + math.log(min(len(one.bursts), _MOST_FITTED))
+        one: one.log_density(burst)
+        - _LOG_DENSITY_ALONE
+        + math.log(min(len(one.bursts), _MOST_FITTED))
         for one in nearest
     }
     return {one: odds[one] for one in sorted(odds, key=odds.__getitem__)[::-1] if odds[one] > 0}
@@ -229,16 +250,17 @@ def _sorted_again(tracks: list[_Track]) -> tuple[list[_Track], dict[Burst, _Trac
 
 
 def _beside_the_others(track: _Track, verdicts: Mapping[_Track, Verdict]) -> Verdict:
-    """A loose fit is a lookalike's if the satellite itself fitted closely at the same time."""
+    """A track is a lookalike's if the satellite itself fitted clearly better at the same time."""
     verdict = verdicts[track]
-    if verdict.satellite and not verdict.is_close:
+    if verdict.satellite:
         for other, its in verdicts.items():
-            is_itself = its.satellite is verdict.satellite and its.is_close
+            is_better = its.is_close > verdict.is_close or its.support > 2 * verdict.support
+            is_itself = its.satellite is verdict.satellite and is_better
             is_meanwhile = any(
                 track.bursts[0].time_s < one.time_s < track.bursts[-1].time_s
                 for one in other.bursts[LEAST_BURSTS:]
             )
-            if is_itself and is_meanwhile:
+            if is_itself and is_meanwhile and _is_one_channel(track, other):
                 reason = f"another signal followed the Doppler shift of {verdict.satellite.name}"
                 return Verdict(None, reason, is_ruled_out=True)
     return verdict
@@ -255,6 +277,10 @@ def _between(verdict: Verdict, rival: Verdict | None) -> Verdict:
 def _has_ended(track: _Track, now_s: float) -> bool:
     first_s, last_s = track.bursts[0].time_s, track.bursts[-1].time_s
     return now_s > min(last_s + SILENCE_S, first_s + LONGEST_TRACK_S)
+
+
+def _is_one_channel(one: _Track, other: _Track) -> bool:
+    return one.bursts[0].mode == other.bursts[0].mode and _share_downlink(one, other)
 
 
 def _share_downlink(one: _Track, other: _Track) -> bool:

@@ -9,7 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -59,6 +59,7 @@ class Verdict:
     candidates: tuple[Satellite, ...] = ()
     is_ruled_out: bool = False  # as a frame of the satellites that were asked for
     is_close: bool = False  # the satellite's curve fits with no need of excuses
+    support: float = 0  # its probability by the curve alone
 
     def as_json(self) -> dict[str, object]:
         if self.satellite:
@@ -100,12 +101,11 @@ class Fit:
     def favoured_priors(self) -> Floats:
         return self.priors + _ASKED_FOR * self.holds(self.asked_for)
 
-    @property
+    @cached_property
     def log_evidence(self) -> float:
         """The density of these frequencies, if one transmitter sent them all."""
         priors = self.favoured_priors
-        total = _OBJECTS + _GROUND + _STRANGER + _ASKED_FOR * self.holds(self.asked_for).sum()
-        return float(log_sum(self.log_likelihoods + np.log(priors / total)))
+        return float(log_sum(self.log_likelihoods + np.log(priors / priors.sum())))
 
     def chances(self, priors: Floats) -> Floats:
         weights = self.log_likelihoods + np.log(priors)
@@ -172,7 +172,8 @@ class Judge:
             is_named = sender >= 0 and chances[best] >= SURE and fit.beats_the_ground(best)
             is_named = is_named and fit.is_close[best]
         if is_named:
-            return Verdict(self._satellites[sender], is_close=bool(fit.is_close[best]))
+            is_close, support = bool(fit.is_close[best]), float(fit.chances(fit.priors)[best])
+            return Verdict(self._satellites[sender], is_close=is_close, support=support)
         places = [
             place
             for place in np.argsort(-chances)[:_MOST_CANDIDATES].tolist()
