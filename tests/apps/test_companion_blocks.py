@@ -40,6 +40,10 @@ FILLED_IN = {
     "pointing": ORBIT,
     "recording_source": {"path": "input.wav"},
     "telemetry_decoder": {"layout": str(ROOT / "docs/examples/beacon.yaml")},
+    "satellite_namer": {
+        "elements": str(ROOT / "docs/examples/lapan-tubsat.tle"),
+        "station": "JO62",
+    },
     "satellite_receiver": {"transmitters": str(ROOT / "docs/examples/teamsat.yml")},
     "wspr_encoder": {"message": "K1ABC FN42 37"},
     "udp_audio_source": {"port": "0"},
