@@ -290,3 +290,18 @@ TEST_CASE("degenerate slots give no spot")
                                 std::vector<sample>(slot_samples, 1), impulse})
         CHECK(decode_slot(samples).empty());
 }
+
+TEST_CASE("a spot needs a wide margin where an undecoded signal shares its tones")
+{
+    const payload no_message = (payload{1} << 50) - 12345;
+    size_t count = 0;
+    for (unsigned seed = 0; seed < 6; ++seed) {
+        chance dice(seed);
+        auto samples = noise_slot(dice);
+        add_signal(samples, k1abc, {1, 50}, -32.3);
+        add_signal(samples, no_message, {1.2, 50.4}, -31);
+        for (const spot& one : decode_slot(samples))
+            CHECK((++count && one.sent.text() == "K1ABC FN42 37" && one.margin_bits >= 20));
+    }
+    CHECK(count > 0);
+}
