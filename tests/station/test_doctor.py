@@ -12,7 +12,7 @@ from gnuradio.skystation.cli.doctor import companion, computer, software
 from gnuradio.skystation.cli.doctor.hearing import check_radio
 from gnuradio.skystation.cli.doctor.site import check_site
 from gnuradio.skystation.config.file import load_config
-from gnuradio.skystation.devices.radio import RadioSettings
+from gnuradio.skystation.config.radio import RadioSettings
 from station_rig import write_config
 
 from conftest import USERS_PATH
