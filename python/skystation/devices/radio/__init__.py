@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Radios: USRPs through gr-uhd, and others through gr-soapy."""
 
-from ...config.radio import RadioSettings
 from .duplex import Radio, open_radio
 
-__all__ = ["Radio", "RadioSettings", "open_radio"]
+__all__ = ["Radio", "open_radio"]
