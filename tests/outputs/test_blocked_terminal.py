@@ -17,7 +17,7 @@ from standin.radio import eventually
 def test_it_goes_on_and_ends_when_told(cli, standin, tmp_path, command):
     radio = standin(play=write_bursts(tmp_path / "air.cf32", [(0.2, burst("here"))]), repeat=1)
     sky = Sky(tmp_path, time.time())
-    satellite = {"name": "TESTSAT", "frequency_hz": CARRIER_HZ, "mode": MODE, "record": False}
+    satellite = {"name": "all", "frequency_hz": CARRIER_HZ, "mode": MODE}
     config = {"station": sky.station, "elements": str(sky.elements), "radio": radio}
     (tmp_path / "c.yaml").write_text(yaml.safe_dump(config | {"satellites": [satellite]}))
     options = [] if command == "station" else ["--freq", "437M", "--mode", MODE]

@@ -23,7 +23,8 @@ def check_site(config: Config) -> Iterator[Finding]:
     yield Finding("Configuration", "ok", f"sets {', '.join(parts)}" if parts else "none is needed")
     try:
         if config.satellites:
-            yield _elements([satellite for _, satellite in Planner(config).wanted])
+            followed = [satellite for _, satellite in Planner(config).wanted]
+            yield _elements(followed or load_satellites(*config.elements))
         elif config.elements:
             yield _elements(load_satellites(*config.elements))
     except InputError as error:
