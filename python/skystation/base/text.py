@@ -85,3 +85,11 @@ def _csv_cell(cell: object) -> str:
         text = f"'{text}"
     # Many spreadsheets split at semicolons, which Python's own writer would leave bare.
     return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
+
+
+def parse_hex(written: str) -> bytes:
+    """Bytes such as `01ff`, `01 FF`, `01:ff` or `0x01, 0xff`."""
+    try:
+        return bytes.fromhex(re.sub(r"(?i)\b0x|[,:-]", " ", written))
+    except ValueError:
+        raise InputError(f"{written[:40]!r} is not whole bytes in hex, like 01 FF") from None
