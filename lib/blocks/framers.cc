@@ -32,7 +32,7 @@ public:
 
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {
-        if (d_sent == d_bits.size()) {
+        while (d_sent == d_bits.size()) {
             const auto next = d_queue.next();
             if (!next)
                 return d_queue.has_ended() ? block::WORK_DONE : 0;
@@ -47,8 +47,17 @@ public:
 private:
     void open_burst(const burst& next)
     {
-        d_bits = d_scheme.burst(
-            next.frames, next.setting("lead_flags", d_lead_flags, 1, most_flags), d_tail_flags);
+        std::vector<fec::bytes> frames;
+        for (const fec::bytes& frame : next.frames) {
+            if (const std::string why = d_scheme.refusal_of(frame); why.empty())
+                frames.push_back(frame);
+            else
+                this->d_logger->warn("a frame was not sent: {}", why);
+        }
+        if (frames.empty())
+            return;
+        d_bits = d_scheme.burst(frames, next.setting("lead_flags", d_lead_flags, 1, most_flags),
+                                d_tail_flags);
         d_sent = 0;
         this->add_item_tag(0, this->nitems_written(0), keys::packet_len,
                            pmt::from_long(static_cast<long>(d_bits.size())));

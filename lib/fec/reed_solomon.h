@@ -27,6 +27,9 @@ public:
         ccsds_dual{0x187, 112, 11, true, false}, dvb{0x11d, 0, 1, false, false},
         rscode{0x11d, 1, 1, false, false}, fx25{0x11d, 1, 1, false, true};
 
+    //! CCSDS's roots lie evenly around 128, so its code with 16 parity bytes begins here.
+    static constexpr unsigned ccsds_first_root_of_16 = 120;
+
     reed_solomon(const family& kind, size_t parity_bytes);
 
     size_t parity_bytes() const { return d_parity_bytes; }

@@ -11,7 +11,7 @@ namespace gr::skystation::fec {
 class short_code {
 public:
     //! Each check bit, in sending order, is the parity of the value under one mask.
-    short_code(size_t value_bits, std::initializer_list<unsigned> masks, bool checks_first)
+    short_code(size_t value_bits, const std::vector<unsigned>& masks, bool checks_first)
         : d_length(value_bits + masks.size())
     {
         for (uint32_t value = 0; value < 1u << value_bits; ++value) {

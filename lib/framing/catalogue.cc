@@ -29,6 +29,13 @@ std::vector<built_in> listed()
                                 {"header_bytes", "0"},
                                 {"frame_size", "131"},
                                 {"crc", "CCITT-FALSE"}};
+    const description snet{{"layout", "S-NET"}, {"sync", "04CF5FC8"}};
+    const description fox_bpsk{{"layout", "Fox"},
+                               {"sync", "0b1000111110011010010000101011101"},
+                               {"line_code", "NRZI"},
+                               {"frame_size", "476"},
+                               {"rs_interleaving", "3"}};
+    const description hades{{"layout", "HADES"}, {"sync", "BF35"}};
     // clang-format off
     return {
         {"g3ruh", {"AX.25 G3RUH"}, with({{"line_code", "NRZI G3RUH"}}, hdlc)},
@@ -52,6 +59,7 @@ std::vector<built_in> listed()
         {"ccsds", {"CCSDS Concatenated"}, with({{"convolutional", "CCSDS"}}, ccsds_rs)},
         {"ccsds-rs", {"CCSDS Reed-Solomon"}, ccsds_rs},
         {"ccsds-uncoded", {"CCSDS Uncoded"}, ccsds},
+        {"cltu", {"CCSDS CLTU"}, {{"layout", "CLTU"}, {"sync", "EB90"}, {"preamble", "55"}}},
 
         {"ao40", {"AO-40 FEC"}, ao40},
         {"ao40-short", {"AO-40 FEC short"}, with({{"short", "true"}}, ao40)},
@@ -97,6 +105,17 @@ std::vector<built_in> listed()
           {"length_order", "little"}, {"length_extra", "16"}, {"frame_size", "240"},
           {"crc", "XMODEM"}, {"crc_order", "little"}, {"contents", "ax25"}}},
         {"sanosat", {"SanoSat"}, {{"layout", "SanoSat"}, {"sync", "B42B"}}},
+
+        {"snet", {"S-NET"}, snet},
+        {"salsat", {"SALSAT"}, with({{"true_crcs", "true"}}, snet)},
+        {"fox-duv", {"Fox DUV"}, {{"layout", "Fox"}, {"frame_size", "64"}}},
+        {"fox-hs", {"Fox high speed"},
+         {{"layout", "Fox"}, {"frame_size", "4600"}, {"rs_interleaving", "21"}}},
+        {"fox-bpsk", {"Fox BPSK"}, fox_bpsk},
+        {"golf", {"GOLF"}, with({{"frame_size", "669"}}, fox_bpsk)},
+        {"hades-r", {"HADES-R"}, with({{"series", "R"}}, hades)},
+        {"hades-d", {"HADES-D"}, with({{"series", "D"}}, hades)},
+        {"hades-sa", {"HADES-SA"}, with({{"series", "SA"}}, hades)},
 
         // The text link of the HF lab: a guard and a sync word before every 16 characters.
         {"unchecked", {},

@@ -47,6 +47,7 @@ struct reading {
     //! The sum of the LLRs that a correction of the first byte contradicts, over their mean.
     float first_byte_change = 0;
     std::optional<scrambling> scrambled{};
+    bytes damaged{}; //!< If a check failed, these are the bytes that it was given.
 
     explicit operator bool() const { return !data.empty(); }
 };
@@ -75,7 +76,9 @@ public:
     virtual double weakest_snr_db() const { return uncoded_snr_db; }
     //! The longest payload that a packet holds.
     virtual size_t most_bytes() const = 0;
-    //! The packet's bits, sync word included, for a payload of 1 to `most_bytes()`.
+    //! Why a payload of 1 to `most_bytes()` cannot be sent all the same. It is empty if it can.
+    virtual std::string refusal_of(const bytes& /*payload*/) const { return {}; }
+    //! The packet's bits, sync word included, for a payload that is not refused.
     virtual bits encode(const bytes& payload) const = 0;
     //! The first call has one symbol.
     virtual reading decode(const candidate& heard) const = 0;
@@ -94,6 +97,10 @@ codec_ptr make_sanosat(settings& keys);
 codec_ptr make_fx25(settings& keys);
 codec_ptr make_astrocast(settings& keys);
 codec_ptr make_il2p(settings& keys);
+codec_ptr make_cltu(settings& keys);
+codec_ptr make_snet(settings& keys);
+codec_ptr make_fox(settings& keys);
+codec_ptr make_hades(settings& keys);
 codec_ptr make_ccsds_search(settings& keys);
 
 } // namespace gr::skystation::framing

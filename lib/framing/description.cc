@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cctype>
 #include <charconv>
+#include <sstream>
 #include <stdexcept>
 
 namespace gr::skystation::framing {
@@ -90,6 +91,40 @@ fec::bits settings::pattern(const std::string& key, size_t least, size_t most,
     for (char digit : digits)
         fec::append_bits(all, digit < 'a' ? digit - '0' : digit - 'a' + 10, width);
     return all;
+}
+
+uint64_t settings::hexadecimal(const std::string& key, unsigned most_bits, uint64_t otherwise)
+{
+    if (!has(key))
+        return otherwise;
+    std::string digits = folded(text(key));
+    digits.erase(0, digits.rfind("0x", 0) == 0 ? 2 : 0);
+    uint64_t value = 0;
+    const auto [end, error] =
+        std::from_chars(digits.data(), digits.data() + digits.size(), value, 16);
+    if (error != std::errc() || *end || value >> (most_bits - 1) > 1)
+        refuse(key,
+               quoted(text(key)) + " is not " + std::to_string(most_bits) + " bits in hexadecimal");
+    return value;
+}
+
+uint64_t settings::polynomial(const std::string& key, unsigned highest_degree)
+{
+    if (text(key).find('+') == std::string::npos)
+        return hexadecimal(key, highest_degree + 1, 0);
+    uint64_t terms = 0;
+    std::istringstream sum(text(key));
+    for (std::string term; std::getline(sum, term, '+');) {
+        term = folded(term);
+        unsigned power = term == "1" ? 0 : term == "x" ? 1 : highest_degree + 1;
+        const bool has_power = term.size() > 1 && term[0] == 'x';
+        if ((has_power && *std::from_chars(&term[1], &term[term.size()], power).ptr) ||
+            power > highest_degree)
+            refuse(key, quoted(text(key)) + " is not a sum such as x^9+x^5+1, up to x^" +
+                            std::to_string(highest_degree));
+        terms |= uint64_t{1} << power;
+    }
+    return terms;
 }
 
 bool settings::flag(const std::string& key, bool otherwise)

@@ -23,17 +23,20 @@ public:
     //! From `least` to `most` bits, in hexadecimal or, after 0b, in binary.
     fec::bits pattern(const std::string& key, size_t least, size_t most,
                       const std::string& otherwise);
+    //! A number of up to so many bits, in hexadecimal.
+    uint64_t hexadecimal(const std::string& key, unsigned most_bits, uint64_t otherwise);
+    //! With its highest term: in hexadecimal, or written out as x^9+x^5+1.
+    uint64_t polynomial(const std::string& key, unsigned highest_degree);
     bool flag(const std::string& key, bool otherwise = false);
 
     //! The value of the choice that is named, in any case; the first one if the key is absent.
     template <typename Value>
-    Value choice(const std::string& key,
-                 std::initializer_list<std::pair<const char*, Value>> choices)
+    Value choice(const std::string& key, const std::vector<std::pair<const char*, Value>>& choices)
     {
         std::vector<std::string> names;
         for (const auto& one : choices)
             names.push_back(one.first);
-        return choices.begin()[index_in(key, text(key, names[0]), names)].second;
+        return choices[index_in(key, text(key, names[0]), names)].second;
     }
 
     //! Refuses a key that nothing has read.

@@ -67,6 +67,8 @@ struct soft_frame {
     //! The index of the symbol at `heard.start_s`: the sync word's first, or the first after the
     //! opening flag. The symbols before it are the end of the preamble.
     size_t first = 0;
+    //! If a check failed, these are the bytes that it was given, with their CRC or parity.
+    bytes damaged{};
     std::shared_ptr<const checker> rules{}; //!< They let a deframer check it again.
 
     //! Scales the symbols to true log-likelihood ratios, by the spread of their magnitudes.

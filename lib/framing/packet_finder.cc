@@ -56,6 +56,9 @@ void packet_finder::note(const sync_match& match, size_t line)
 
 bool packet_finder::is_worth_reading(const pending& packet) const
 {
+    // So short a word is a line code's comma, and the codec soon sees whether that code follows.
+    if (packet.sync->size < search_plan::preamble_bits)
+        return true;
     if (!packet.framing->has_strong_code() || !d_plan->is_blind)
         return packet.lead_bits() >= d_plan->least_lead_bits;
     // Where a strong code still works, a true sync word has many errors, but not in clear bits.

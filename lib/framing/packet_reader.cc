@@ -105,6 +105,7 @@ finding packet_reader::finding_of(const search_plan& plan, reading read, frame p
     found.result = !read                                      ? read.failure
                    : evidence_bits < plan.least_evidence_bits ? outcome::unproven
                                                               : outcome::passed;
+    found.damaged = std::move(read.damaged);
     found.is_guess = plan.is_blind;
     found.is_sure = lead_bits() >= plan.sure_lead_bits;
     found.is_repairable = read.is_repairable;

@@ -78,7 +78,11 @@ scheme::scheme(const std::string& framing, const description& given) : options(g
                                                          {"SanoSat", make_sanosat},
                                                          {"FX.25", make_fx25},
                                                          {"Astrocast", make_astrocast},
-                                                         {"IL2P", make_il2p}});
+                                                         {"IL2P", make_il2p},
+                                                         {"CLTU", make_cltu},
+                                                         {"S-NET", make_snet},
+                                                         {"Fox", make_fox},
+                                                         {"HADES", make_hades}});
     packets = make ? make(keys) : nullptr;
     has_hdlc = !make || make == make_fx25;
     if (has_hdlc &&
@@ -90,6 +94,14 @@ scheme::scheme(const std::string& framing, const description& given) : options(g
 }
 
 size_t scheme::most_bytes() const { return packets ? packets->most_bytes() : max_frame_bytes; }
+
+std::string scheme::refusal_of(const bytes& frame) const
+{
+    if (frame.empty() || frame.size() > most_bytes())
+        return "a frame of " + std::to_string(frame.size()) + " bytes does not fit " + name +
+               ", which holds 1 to " + std::to_string(most_bytes());
+    return packets ? packets->refusal_of(frame) : "";
+}
 
 bits scheme::sync_bits() const
 {
@@ -110,9 +122,8 @@ bits scheme::burst(const std::vector<bytes>& frames, size_t lead_bytes, size_t t
 {
     bits sent;
     for (const bytes& frame : frames) {
-        dsp::require(!frame.empty() && frame.size() <= most_bytes(),
-                     "a frame of " + std::to_string(frame.size()) + " bytes does not fit " + name +
-                         ", which holds 1 to " + std::to_string(most_bytes()));
+        const std::string refusal = refusal_of(frame);
+        dsp::require(refusal.empty(), refusal);
         fec::append(sent, preamble_of(sent.empty() ? lead_bytes : gap_bytes));
         fec::append(sent, packets ? packets->encode(frame) : stuffed(frame));
     }

@@ -25,6 +25,8 @@ struct scheme {
     //! Whether its code still works where a sync word has many errors.
     bool has_strong_code() const { return weakest_snr_db < block_code_snr_db; }
     size_t most_bytes() const;
+    //! Why it cannot send this frame. It is empty if it can.
+    std::string refusal_of(const bytes& frame) const;
     //! The channel bits that begin every packet, in one polarity; none if they vary or lie apart.
     bits sync_bits() const;
     //! Whole patterns, as long as so many bytes or a little longer.

@@ -13,6 +13,7 @@ namespace gr::skystation::framing {
 namespace {
 
 constexpr size_t cc11xx_block_symbols = 32;
+constexpr double least_bits_for_repair = 16; // A shorter CRC would pass too many wrong guesses.
 //! A carrier or a tone gives bytes that repeat. Those whose period divides 255 can be
 //! Reed-Solomon words, and zeros pass many a CRC.
 constexpr size_t periods_of_tones[] = {1, 15, 17};
@@ -85,7 +86,7 @@ float change_of_first_byte(const llrs& soft, uint8_t corrected)
 
 bytes trailing_crc::appended_to(bytes data) const
 {
-    const uint32_t value = of(data.data() + first_byte, data.size() - first_byte);
+    const uint64_t value = of(data.data() + first_byte, data.size() - first_byte);
     for (size_t n = 0; n < size(); ++n)
         data.push_back(value >> 8 * (is_little_endian ? n : size() - 1 - n) & 0xff);
     return data;
@@ -103,7 +104,8 @@ data_test test_of(const std::optional<trailing_crc>& crc)
 {
     if (!crc)
         return {};
-    return {[&crc](const bytes& data) { return crc->ends(data, data.size()); }, 8.0 * crc->size()};
+    return {[&crc](const bytes& data) { return crc->ends(data, data.size()); },
+            1.0 * crc->of.width};
 }
 
 size_t stages::symbols_for(size_t word_bytes) const
@@ -116,7 +118,7 @@ bits stages::whitened(const bytes& word) const
 {
     bits sent = fec::unpack(word);
     if (whitening)
-        whitening->apply(sent);
+        whitening->apply(sent, 8 * unwhitened_bytes);
     return sent;
 }
 
@@ -155,7 +157,7 @@ llrs stages::soft_bytes(llrs soft, size_t word_bytes) const
     if (is_lsb_first)
         reverse_each_byte(soft);
     if (whitening)
-        whitening->apply(soft);
+        whitening->apply(soft, 8 * unwhitened_bytes);
     dither(soft);
     return soft;
 }
@@ -192,7 +194,8 @@ reading stages::decode_word(const llrs& soft, const data_test& test) const
 
 std::optional<scrambling> stages::scrambling_of(size_t data_bytes) const
 {
-    if (!reed_solomon || clear_bytes || (whitening && whitening != &fec::ccsds_whitening))
+    if (!reed_solomon || clear_bytes || unwhitened_bytes ||
+        (whitening && whitening != &fec::ccsds_whitening))
         return std::nullopt;
     bits sequence(8 * (data_bytes + parity_bytes()));
     bool fits_either = is_full(data_bytes);
@@ -210,6 +213,8 @@ reading stages::decode(const llrs& symbols, size_t data_bytes, const data_test& 
     const llrs soft = soft_bytes(symbols, data_bytes + parity_bytes());
     reading found =
         reed_solomon ? decode_word(soft, test) : chase_decode(soft, test, repair_patterns);
+    if (!found)
+        found.damaged = fec::pack(soft);
     if (found && !reed_solomon && is_periodic(whitened(found.data)))
         return failed(outcome::no_data);
     if (found && found.checked == check::clean && !came_as_sent(found.data, symbols.data()))
@@ -241,6 +246,8 @@ reading chase_decode(const llrs& soft, const data_test& test, size_t patterns)
         found.is_suspect = error_model(soft).surprise_bits(hard) > test.evidence_bits;
         return found;
     }
+    if (test.evidence_bits < least_bits_for_repair)
+        return failed(outcome::bad_crc);
     for (const auto& errors : patterns ? test_patterns(soft.data(), soft.size(), patterns)
                                        : std::vector<std::vector<size_t>>()) {
         bytes data = hard;

@@ -15,7 +15,7 @@ struct trailing_crc {
     bool is_little_endian = false;
     size_t first_byte = 0; //!< that it covers
 
-    size_t size() const { return of.width / 8; }
+    size_t size() const { return (of.width + 7) / 8; }
     bytes appended_to(bytes data) const;
     //! Whether the first `count` bytes end with their CRC.
     bool ends(const bytes& data, size_t count) const;
@@ -36,6 +36,7 @@ struct stages {
     size_t depth = 1;       //!< of its interleaving
     size_t clear_bytes = 0; //!< at the start, which it leaves out
     const fec::whitening* whitening = nullptr;
+    size_t unwhitened_bytes = 0; //!< at the start; the sequence begins after them
     bool is_lsb_first = false;
     size_t tail_bits = 0; //!< zeros
     bool is_precoded = false;
@@ -93,9 +94,15 @@ inline float soft_xor(float one, float other)
            std::copysign(1.f, other);
 }
 
+//! The sequences and CRCs that a description can name.
+const std::vector<std::pair<const char*, const fec::whitening*>>& named_whitenings();
+const std::vector<std::pair<const char*, const fec::crc*>>& named_crcs();
+
 // The keys that several layouts share.
-const fec::whitening* read_whitening(settings& keys);
+//! A sequence that the keys spell out is kept in `own`.
+const fec::whitening* read_whitening(settings& keys, std::optional<fec::whitening>& own);
 std::optional<fec::convolutional> read_convolutional(settings& keys);
+std::optional<fec::reed_solomon> read_reed_solomon(settings& keys);
 std::optional<trailing_crc> read_crc(settings& keys);
 bits read_sync(settings& keys);
 

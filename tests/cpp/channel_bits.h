@@ -17,6 +17,15 @@ inline llrs noisy(const bits& sent, double snr_db, chance& random, float polarit
     return heard;
 }
 
+//! A HADES payload begins with its type, and the sixth holds 133 bytes in every series.
+inline bytes payload_for(const scheme& framing, size_t size, chance& random)
+{
+    const bool has_type = framing.name.rfind("hades", 0) == 0;
+    bytes payload = random.bytes(has_type ? std::min<size_t>(size, 133) : size);
+    payload[0] = has_type ? 0x6d : payload[0];
+    return payload;
+}
+
 inline std::vector<frame> deframe(const finder_factory& make, const llrs& heard, chance& random,
                                   int detectors = 1)
 {

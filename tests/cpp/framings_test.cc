@@ -25,7 +25,7 @@ bytes any_payload(const scheme& framing, chance& random)
     const size_t most = std::min<size_t>(framing.most_bytes(), 1200),
                  least = framing.has_hdlc ? 15 : 1;
     const size_t sizes[] = {least, most, least + random.below(most - least)};
-    return random.bytes(sizes[random.below(3)]);
+    return payload_for(framing, sizes[random.below(3)], random);
 }
 
 void check_round_trip(const scheme& framing, unsigned seed)
@@ -96,6 +96,7 @@ TEST_CASE("the search for any framing names the one that was sent")
     const std::map<std::string, std::string> heard_as{{"beesat9", "mobitex-nx"},
                                                       {"ao40-crc", "ao40"},
                                                       {"ao40-crc-short", "ao40-short"},
+                                                      {"hades-d", "hades-r"},
                                                       {"fx25", "plain"}};
     for (const built_in& one : catalogue()) {
         if (one.name == "custom" || one.name == "unchecked" || one.name == "ccsds-uncoded")
@@ -103,7 +104,8 @@ TEST_CASE("the search for any framing names the one that was sent")
         CAPTURE(one.name);
         chance random(1);
         const scheme framing(one.name);
-        const bytes payload = random.bytes(std::min<size_t>(framing.most_bytes(), 100));
+        const bytes payload =
+            payload_for(framing, std::min<size_t>(framing.most_bytes(), 100), random);
         const auto frames =
             deframe(any_framing(), noisy(framing.burst({payload}, 16, 4), 14, random), random);
         REQUIRE(frames.size() == 1);

@@ -53,7 +53,8 @@ TEST_CASE("every framing's soft frame gives its frame again")
         CAPTURE(one.name);
         chance random(1);
         const scheme framing(one.name);
-        const bytes payload = random.bytes(std::min<size_t>(framing.most_bytes(), 60));
+        const bytes payload =
+            payload_for(framing, std::min<size_t>(framing.most_bytes(), 60), random);
         listener heard(finder_for({framing}), noisy(framing.burst({payload}, 8, 4), 14, random, -3),
                        2);
         REQUIRE((heard.frames.size() == 1 && heard.soft.size() == 1));

@@ -10,12 +10,42 @@ using namespace gr::skystation;
 
 namespace {
 
-const char* const keys[] = {
-    "sync",         "preamble",  "gap_bytes",       "line_code",     "frame_size",   "padding",
-    "header_bytes", "length_at", "length_bytes",    "length_order",  "length_extra", "scrambler",
-    "bit_order",    "crc",       "crc_order",       "crc_from",      "crc_initial",  "reed_solomon",
-    "rs_basis",     "rs_parity", "rs_interleaving", "convolutional", "precoding",    "callsign",
-    "trailer"};
+const char* const keys[] = {"sync",
+                            "preamble",
+                            "gap_bytes",
+                            "line_code",
+                            "frame_size",
+                            "padding",
+                            "header_bytes",
+                            "length_at",
+                            "length_bytes",
+                            "length_order",
+                            "length_extra",
+                            "scrambler",
+                            "bit_order",
+                            "crc",
+                            "crc_order",
+                            "crc_from",
+                            "crc_initial",
+                            "reed_solomon",
+                            "rs_basis",
+                            "rs_parity",
+                            "rs_interleaving",
+                            "convolutional",
+                            "precoding",
+                            "callsign",
+                            "trailer",
+                            "crc_width",
+                            "crc_polynomial",
+                            "crc_reflected",
+                            "rs_first_root",
+                            "scrambler_polynomial",
+                            "scrambler_seed",
+                            "scrambler_sequence",
+                            "scrambler_from",
+                            "spacecraft_id",
+                            "map_id",
+                            "coding"};
 const char* const words[] = {"none",
                              "CCSDS",
                              "CC11xx",
@@ -30,6 +60,7 @@ const char* const words[] = {"none",
                              "G3RUH Manchester",
                              "NASA-DSN uninverted",
                              "2DD4",
+                             "x^9+x^5+1",
                              "false"};
 
 std::optional<framing::scheme> any_scheme(FuzzedDataProvider& input)
@@ -57,6 +88,8 @@ fec::llrs damaged_burst(FuzzedDataProvider& input, const framing::scheme& scheme
     auto payload = input.ConsumeBytes<uint8_t>(input.ConsumeIntegralInRange(0, 40));
     payload.resize(
         input.ConsumeIntegralInRange<size_t>(1, std::min<size_t>(scheme.most_bytes(), 1100)), 0x41);
+    if (!scheme.refusal_of(payload).empty())
+        payload = {0x41};
     fec::llrs llrs;
     for (uint8_t bit : scheme.burst({payload}, 4, 1))
         llrs.push_back(bit ? 100 : -100);

@@ -61,6 +61,10 @@ PAIRS = [
     ("3cat1", {}, "sat_3cat_1", {}),
     ("tt64", {}, "tt64", {}),
     ("diy1", {}, "diy1", {}),
+    ("snet", {}, "snet", {}),
+    ("snet", {"coding": 1}, "snet", {}),
+    ("salsat", {"coding": 0}, "snet", {"buggy_crc": False}),
+    ("salsat", {"coding": 3}, "snet", {"buggy_crc": False}),
 ]
 
 

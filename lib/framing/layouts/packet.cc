@@ -32,11 +32,11 @@ public:
     reading decode(const candidate& heard) const override;
 
 private:
-    void read_reed_solomon(settings& keys);
     void read_size(settings& keys);
     std::set<size_t> likely_sizes(const llrs& soft) const;
     reading decode_block(const candidate& heard, size_t data_bytes) const;
 
+    std::optional<fec::whitening> d_own_whitening;
     stages d_stages;
     packet_start d_start;
     std::optional<trailing_crc> d_crc;
@@ -48,28 +48,14 @@ private:
 
 packet::packet(settings& keys) : d_start(keys, d_stages), d_crc(read_crc(keys))
 {
-    d_stages.whitening = read_whitening(keys);
+    d_stages.whitening = read_whitening(keys, d_own_whitening);
+    if (d_stages.whitening)
+        d_stages.unwhitened_bytes = keys.number("scrambler_from", 0, 255, 0);
     d_stages.is_lsb_first = keys.choice<bool>("bit_order", {{"MSB", false}, {"LSB", true}});
-    read_reed_solomon(keys);
+    d_stages.reed_solomon = read_reed_solomon(keys);
+    if (d_stages.reed_solomon)
+        d_stages.depth = keys.number("rs_interleaving", 1, 8, 1);
     read_size(keys);
-}
-
-void packet::read_reed_solomon(settings& keys)
-{
-    using code = fec::reed_solomon;
-    const auto* family =
-        keys.choice<const code::family*>("reed_solomon", {{"none", nullptr},
-                                                          {"CCSDS", &code::ccsds},
-                                                          {"DVB", &code::dvb},
-                                                          {"rscode", &code::rscode}});
-    if (!family)
-        return;
-    if (family == &code::ccsds)
-        family = keys.choice<const code::family*>(
-            "rs_basis", {{"conventional", family}, {"dual", &code::ccsds_dual}});
-    d_stages.reed_solomon.emplace(*family,
-                                  keys.number("rs_parity", 2, code::most_parity_bytes, 32));
-    d_stages.depth = keys.number("rs_interleaving", 1, 8, 1);
 }
 
 void packet::read_size(settings& keys)

@@ -48,6 +48,7 @@ const registration framings([](py::module_& module) {
         .def_property_readonly("sync_bits", &scheme::sync_bits)
         .def_property_readonly("symbols_per_bit",
                                [](const scheme& one) { return one.line_code.width(); })
+        .def("refusal_of", &scheme::refusal_of, "frame"_a)
         .def("burst", &scheme::burst, "frames"_a, "lead_bytes"_a, "tail_bytes"_a);
 
     module.def("framing_catalogue", [] {
