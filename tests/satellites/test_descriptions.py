@@ -40,11 +40,19 @@ def test_a_malformed_description_names_its_key_and_line(tmp_path, changes, words
 
 
 def test_what_cannot_be_received_is_named_and_the_rest_is_heard(cli):
-    satyaml(cli.folder / "two.yml", FSK | {"framing": "S-NET"}, FSK)
+    satyaml(cli.folder / "two.yml", FSK | {"framing": "ESEO"}, FSK)
     cli("encode", "--mode", "fsk9600-ax100", "--from", "N0CALL", "--text", "hi", "--out", "a.wav")
     done = cli("decode", "a.wav", "--transmitters", "two.yml")
-    assert "link 0.framing: skystation has no framing 'S-NET'" in done.stderr
+    assert "link 0.framing: skystation has no framing 'ESEO'" in done.stderr
     assert "fsk9600-ax100" in done.stdout and "N0CALL>CQ:hi" in done.stdout
+
+
+def test_a_file_with_nothing_that_we_know_falls_back_on_auto(cli):
+    satyaml(cli.folder / "odd.yml", FSK | {"framing": "ESEO"})
+    cli("encode", "--mode", "fsk9600-ax100", "--from", "N0CALL", "--text", "hi", "--out", "a.wav")
+    done = cli("decode", "a.wav", "--transmitters", "odd.yml")
+    assert "no framing 'ESEO'; listening for whatever else" in done.stderr
+    assert "N0CALL>CQ:hi" in done.stdout
 
 
 def test_gr_satellites_own_files_are_read_unchanged():

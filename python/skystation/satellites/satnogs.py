@@ -14,7 +14,7 @@ from ..base.files import user_folder
 from ..base.text import read_text
 from ..base.units import format_hz
 from ..modes.framings import AUTO, described
-from ..modes.transmitters import MAX_BAUD, MIN_BAUD, Transmitter, transmitter_for
+from ..modes.transmitters import MAX_BAUD, MIN_BAUD, Transmitter, parse_mode, transmitter_for
 from .listing import Listing
 
 SOURCE = "SatNOGS DB"
@@ -122,7 +122,10 @@ def _listing(satellite: dict[str, Any], entries: list[dict[str, Any]]) -> Listin
 
 
 def _transmitter(entry: dict[str, Any]) -> Transmitter | None:
-    modulation = _MODULATIONS.get(str(entry.get("mode")).lower().split(" ")[0])
+    word = str(entry.get("mode")).lower().split(" ")[0]
+    if word == "duv":  # Fox's data under the voice
+        return parse_mode("fsk200-fox-duv")
+    modulation = _MODULATIONS.get(word)
     baud = _number(entry, "baud") or 0
     if not modulation or not MIN_BAUD <= baud <= MAX_BAUD:
         return None

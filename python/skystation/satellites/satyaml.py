@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from ..base.errors import InputError
+from ..base.text import printable
 from ..base.units import parse_hz
 from ..base.yaml_schema import Entry, number, read_yaml, several, text, value
 from ..modes import framings
@@ -16,6 +17,7 @@ from ..modes.transmitters import (
     MAX_BAUD,
     MIN_BAUD,
     Transmitter,
+    parse_mode,
     transmitter_for,
     with_distinct_names,
 )
@@ -26,6 +28,7 @@ log = logging.getLogger(__name__)
 
 MAX_FILES = 5000  # gr-satellites has some 400
 MAX_TRANSMITTERS = 64  # of one satellite; gr-satellites has up to 20
+_PLACE = re.compile(r"(.+?\.ya?ml)(?::(.*))?", re.IGNORECASE)
 
 # Our modulation, and the line code that stands for the rest of the name.
 _MODULATIONS = {
@@ -47,7 +50,9 @@ _FRAMING_KEYS = (
     *("length_at", "length_bytes", "length_order", "length_extra", "scrambler", "bit_order"),
     *("crc", "crc_order", "crc_from", "crc_polynomial", "crc_initial", "crc_final_xor"),
     *("reed_solomon", "rs_basis", "rs_parity", "rs_interleaving", "convolutional", "precoding"),
-    *("callsign", "trailer"),
+    *("scrambler_polynomial", "scrambler_seed", "scrambler_order", "scrambler_sequence"),
+    *("scrambler_from", "crc_width", "crc_reflected", "rs_first_root"),
+    *("callsign", "trailer", "coding", "spacecraft_id", "virtual_channel", "map_id", "fecf"),
 )
 
 
@@ -76,17 +81,11 @@ def read_listings(paths: Iterable[Path]) -> list[Listing]:
 
 
 def read_listing(file: Path) -> Listing:
-    if not (top := read_yaml(file)):
-        raise InputError(f"{file}: is empty; it should have a satellite's name and transmitters")
-    keys = _keys(top)
-    senders = _labelled(_required(top, keys, "transmitters"))
-    if not 0 < len(senders) <= MAX_TRANSMITTERS:
-        raise keys["transmitters"].error(f"give from 1 to {MAX_TRANSMITTERS}")
+    keys, senders = _read(file)
     transmitters, unsupported = [], []
     for entry in senders.values():
         try:
-            one = _transmitter(entry)
-            transmitters.append(replace(one, contents=_contents(entry, keys) or one.contents))
+            transmitters.append(read_transmitter(entry, keys))
         except _Unsupported as error:
             unsupported.append(str(error))
     return Listing(
@@ -97,6 +96,33 @@ def read_listing(file: Path) -> Listing:
         tuple(unsupported),
         source=str(file),
     )
+
+
+def find_transmitter(file: Path, label: str = "", takes_first: bool = False) -> Transmitter:
+    """The one with this label, in any letter case. A file's only transmitter needs none."""
+    keys, senders = _read(file)
+    labels = ", ".join(printable(one[:60]) for one in senders)
+    chosen = [one for one in senders if not label or name_key(one) == name_key(label)]
+    if not chosen:
+        raise InputError(f"{file}: has no transmitter {label[:60]!r}; it has {labels}")
+    if len(chosen) > 1 and not takes_first:
+        raise InputError(f"{file}: has the transmitters {labels}; choose one as {file}:LABEL")
+    if len(chosen) > 1:
+        log.warning("%s: the first of %s is used; choose another as %s:LABEL", file, labels, file)
+    return read_transmitter(senders[chosen[0]], keys)
+
+
+def transmitter_in(place: str, takes_first: bool = False) -> Transmitter:
+    """`place` is FILE or FILE:LABEL."""
+    found = _PLACE.fullmatch(place)
+    file, label = (found[1], found[2] or "") if found else (place, "")
+    return find_transmitter(Path(file).expanduser(), label, takes_first)
+
+
+def named_or_described(mode: str | Transmitter) -> Transmitter:
+    """What a mode's name stands for, or FILE.yml, or FILE.yml:LABEL."""
+    is_place = isinstance(mode, str) and _PLACE.fullmatch(mode)
+    return transmitter_in(str(mode)) if is_place else parse_mode(mode)
 
 
 def describe(transmitter: Transmitter) -> dict[str, object]:
@@ -123,6 +149,17 @@ def describe(transmitter: Transmitter) -> dict[str, object]:
             for key, given in options.items()
         },
     }
+
+
+def _read(file: Path) -> tuple[dict[str, Entry], dict[str, Entry]]:
+    """The file's keys, and its transmitters by their labels."""
+    if not (top := read_yaml(file)):
+        raise InputError(f"{file}: is empty; it should have a satellite's name and transmitters")
+    keys = _keys(top)
+    senders = _labelled(_required(top, keys, "transmitters"))
+    if not 0 < len(senders) <= MAX_TRANSMITTERS:
+        raise keys["transmitters"].error(f"give from 1 to {MAX_TRANSMITTERS}")
+    return keys, senders
 
 
 def _labelled(entry: Entry) -> dict[str, Entry]:
@@ -152,7 +189,13 @@ def _required(entry: Entry, keys: dict[str, Entry], key: str) -> Entry:
     return keys[key]
 
 
-def _transmitter(entry: Entry) -> Transmitter:
+def read_transmitter(entry: Entry, top: dict[str, Entry] | None = None) -> Transmitter:
+    """From one transmitter's keys. `top` has those of its file, among which are the transports."""
+    one = _signal_and_framing(entry)
+    return replace(one, contents=_contents(entry, top or {}) or one.contents)
+
+
+def _signal_and_framing(entry: Entry) -> Transmitter:
     keys = _keys(entry)
     for key in keys.keys() - {*_SIGNAL_KEYS, *_FRAMING_KEYS}:
         near = get_close_matches(key, (*_SIGNAL_KEYS, *_FRAMING_KEYS))
@@ -200,7 +243,7 @@ def _framing(entry: Entry, keys: dict[str, Entry], line_code: str) -> framings.F
     name = ours[_one_of(ours, _required(entry, keys, "framing"), "framing")]
     options = {key: text(keys[key]) for key in _FRAMING_KEYS if key in keys}
     usual = framings.catalogue().get(name, ([], {}))[1]
-    if line_code and name != framings.AUTO:
+    if line_code not in ("", usual.get("line_code")) and name != framings.AUTO:
         if usual.get("layout") not in ("HDLC", "FX.25"):
             given = options.get("line_code", usual.get("line_code", ""))
             options["line_code"] = f"{given} {line_code}".strip()

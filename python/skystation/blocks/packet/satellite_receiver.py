@@ -5,6 +5,7 @@ import logging
 from pathlib import Path
 
 from ...base.errors import InputError
+from ...modes.transmitters import ANY
 from ...satellites.directory import Directory
 from ...satellites.listing import listed
 from .ax25_receiver import ax25_receiver
@@ -37,10 +38,14 @@ class satellite_receiver(ax25_receiver):
             listing = directory.described[0]
         else:
             raise InputError(f"name the satellite: {listed(directory.all()) or 'none is known'}")
-        if not listing.transmitters:
-            raise InputError("; ".join(listing.unsupported) or f"{listing} has no transmitter")
+        if not (listing.transmitters or listing.unsupported):
+            raise InputError(f"{listing} has no transmitter")
         for sentence in listing.unsupported:
             log.warning("%s", sentence)
-        wanted = listing.on(frequency_hz) if frequency_hz else listing.transmitters
+        if listing.transmitters:
+            wanted = listing.on(frequency_hz) if frequency_hz else listing.transmitters
+        else:
+            log.warning("listening for whatever else %s sends", listing)
+            wanted = (ANY,)
         by_name = {one.name: one for one in wanted}
         super().__init__(by_name.values(), sample_rate_hz, is_iq, search_hz, repair)

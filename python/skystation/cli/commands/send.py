@@ -7,7 +7,7 @@ from datetime import datetime
 import click
 
 from ...base.errors import InputError
-from ...base.terminal import note
+from ...base.terminal import note, warn
 from ...base.units import format_hz, format_time
 from ...config.radio import RadioSettings
 from ...devices.radio import open_radio
@@ -34,7 +34,7 @@ def command(
     orbit: OrbitChoice,
     at: datetime | None,
 ) -> None:
-    """Transmit text, a file, a picture or a WSPR message.
+    """Transmit text, bytes, a file, a picture or a WSPR message.
 
     With --sat or --elements, the signal is shifted so that the satellite hears it on --freq.
     """
@@ -42,6 +42,10 @@ def command(
     from ...transmission.sending import transmit
 
     payload = message.payload()
+    if message.is_raw and not message.source:
+        raise InputError("give your call sign with --from, in order to transmit")
+    if message.mode.framing.name.startswith("ccsds"):
+        warn(f"{message.mode.name} is coded as telemetry; a telecommand needs the framing cltu")
     start_s = at.timestamp() if at else None
     _check_start(start_s)
     path = doppler_path(orbit, start_s or time.time())

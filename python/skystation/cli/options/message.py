@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,42 +12,47 @@ from typing import TYPE_CHECKING
 import click
 
 from ...base.errors import InputError
-from ...base.terminal import note
+from ...base.terminal import note, warn
 from ...base.text import read_bytes
 from ...link.frames import MAX_INFO_BYTES, split_text, ui_frame
 from ...modes.transmitters import Transmitter
 from ...products.pictures.pieces import LOSSLESS, MAX_SIDE_PIXELS
-from .common import FILE, MODE, Number, option_group, setting
+from .common import FILE, Number, Parsed, option_group, setting
+from .described import MODE_OR_FILE, described_transmitter, description_option
 from .wspr import compose, tone_option
 
 if TYPE_CHECKING:
     from ...transmission.payloads import Beacon, Packets
 
 MAX_FILE_BYTES = 16_000_000  # thirty hours at 1200 baud
-LEAST_FRAME_BYTES = 16
+LEAST_FRAME_BYTES, USUAL_FRAME_BYTES = 16, 256
 
 
 @dataclass(frozen=True)
 class Message:
-    """One of `text`, `file` and `image` is set."""
+    """One of `text`, `data`, `file` and `image` is set."""
 
     named_mode: Transmitter | None
-    description: Path | None
+    description: str | None
     source: str | None
     destination: str
     via: str
     text: str | None
+    data: bytes | None
     file: Path | None
     image: Path | None
+    is_raw: bool
     quality: int
     max_side: int
-    frame_bytes: int
+    frame_bytes: int | None
     preamble_s: float
     tone_hz: float
 
     def __post_init__(self) -> None:
-        if sum(content is not None for content in (self.text, self.file, self.image)) != 1:
-            raise InputError("give one of --text, --file and --image")
+        if sum(one is not None for one in (self.text, self.data, self.file, self.image)) != 1:
+            raise InputError("give one of --text, --hex, --file and --image")
+        if self.is_raw and (self.via or self.destination != "CQ"):
+            raise InputError("--raw sends no addresses; leave out --to and --via")
 
     @cached_property
     def mode(self) -> Transmitter:
@@ -54,42 +60,63 @@ class Message:
             return self.named_mode
         if self.named_mode or not self.description:
             raise InputError("give one of --mode and --transmitters")
-        from ...satellites.satyaml import read_listing
-
-        listing = read_listing(self.description)
-        if not listing.transmitters:
-            raise InputError("; ".join(listing.unsupported))
-        return listing.transmitters[0]
+        return described_transmitter(self.description)
 
     def payload(self) -> Packets | Beacon:
         from ...transmission.payloads import Beacon, Packets
 
         if self.mode.sends_frames:
             return Packets(self.mode, self._frames(), self.preamble_s)
+        if self.is_raw or self.data is not None:
+            raise InputError(f"{self.mode.name} sends no bytes; give its message with --text")
         return Beacon(compose(self.text, self.source), self.tone_hz)
 
     def _frames(self) -> list[bytes]:
-        if not self.source:
+        framing = self.mode.framing
+        if not (self.source or self.is_raw):
             raise InputError("give your call sign with --from")
-        room = self.mode.framing.most_bytes - len(
-            ui_frame(self.source, self.destination, b"", self.via)
+        header = (
+            b"" if self.is_raw else ui_frame(self.source or "", self.destination, b"", self.via)
         )
-        if room < LEAST_FRAME_BYTES:
+        room = framing.most_bytes - len(header)
+        if header and room < LEAST_FRAME_BYTES and self.data is None:
             raise InputError(
-                f"{self.mode.name}: its frames are too short for call signs and a payload"
+                f"{self.mode.name}: its frames are too short for call signs and a payload; "
+                "--raw leaves the call signs out"
             )
-        pieces = self._pieces(min(self.frame_bytes, room))
-        if not pieces:
-            raise InputError(f"{self.file or '--text'}: is empty, so there is nothing to send")
-        return [ui_frame(self.source, self.destination, piece, self.via) for piece in pieces]
+        if header and framing.name == "cltu":
+            warn("the command has an AX.25 header before it; --raw leaves that out")
+        usual_bytes = room if self.is_raw or self.data is not None else USUAL_FRAME_BYTES
+        pieces = self._pieces(min(self.frame_bytes or usual_bytes, room))
+        if not any(pieces):
+            given = self.file or ("--text" if self.data is None else "--hex")
+            raise InputError(f"{given}: is empty, so there is nothing to send")
+        return [header + piece for piece in pieces]
 
     def _pieces(self, size: int) -> list[bytes]:
+        if self.data is not None:
+            if len(self.data) > size:  # Half of a command is worse than none.
+                raise InputError(
+                    f"--hex: has {len(self.data)} bytes, and a frame of {self.mode.name} has room "
+                    f"for {max(size, 0)}"
+                )
+            return [self.data]
         if self.image is not None:
             return _picture_payloads(self.image, size, self.quality, self.max_side)
         if self.file is not None:
             data = read_bytes(self.file, MAX_FILE_BYTES)
             return [data[start : start + size] for start in range(0, len(data), size)]
         return split_text(self.text or "", size)
+
+
+def _parse_hex(text: str) -> bytes:
+    """The bytes may have 0x before them, and spaces, commas, colons or hyphens between them."""
+    try:
+        return bytes.fromhex(re.sub(r"(?i)\b0x|[,:-]", " ", text))
+    except ValueError:
+        raise InputError(
+            f"{text[:40]!r} is not pairs of hexadecimal digits, as in 01A5FF"
+        ) from None
 
 
 def _picture_payloads(path: Path, frame_bytes: int, quality: int, max_side: int) -> list[bytes]:
@@ -107,20 +134,17 @@ message_options = option_group(
     "message",
     Message,
     click.option(
-        "--mode", "named_mode", type=MODE, help="bpskN, fskN, afskN, hf, skywaveN or wspr."
+        "--mode", "named_mode", type=MODE_OR_FILE, help="bpskN, fskN, afskN, hf, skywaveN or wspr."
     ),
-    click.option(
-        "--transmitters",
-        "description",
-        type=FILE,
-        help="Send as this SatYAML file's first transmitter, in place of --mode.",
-    ),
+    description_option,
     click.option("--from", "source", metavar="CALL", help="Your call sign."),
     click.option("--to", "destination", metavar="CALL", default="CQ", show_default=True),
     click.option("--via", metavar="CALL,...", default="", help="Repeaters."),
     click.option("--text", help="Text, or a WSPR message such as 'K1ABC FN42 37'."),
+    click.option("--hex", "data", type=Parsed("bytes", _parse_hex), help="One frame's bytes."),
     click.option("--file", type=FILE, help="A file, whose bytes are sent as they are."),
     click.option("--image", type=FILE, help="A picture."),
+    click.option("--raw", "is_raw", is_flag=True, help="Send the bytes with no AX.25 header."),
     setting(
         "--quality",
         "quality",
@@ -135,12 +159,10 @@ message_options = option_group(
         640,
         "Scale a larger picture down to this many pixels.",
     ),
-    setting(
+    click.option(
         "--frame-bytes",
-        "frame_bytes",
-        click.IntRange(LEAST_FRAME_BYTES, MAX_INFO_BYTES),
-        256,
-        "Of payload in a frame, at most.",
+        type=click.IntRange(LEAST_FRAME_BYTES, MAX_INFO_BYTES),
+        help=f"Of payload in a frame, at most [{USUAL_FRAME_BYTES}; all that fit with --raw].",
     ),
     setting("--preamble", "preamble_s", Number(0, 60), 0.25, "Seconds of flags before a burst."),
     tone_option,

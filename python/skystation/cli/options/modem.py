@@ -10,15 +10,15 @@ from ...base.errors import InputError
 from ...base.network import GQRX_PORT, RIGCTLD_PORT
 from ...link.access import LONGEST_DELAY_S, AccessSettings
 from ...link.address import Address
-from ...modes.transmitters import parse_packet_mode
+from ...modes.transmitters import Transmitter, parse_packet_mode
 from ...transmission.transceiver.wiring import Wiring
 from .common import FREQUENCY, Number, Parsed, endpoint_type, option_group, setting, stacked
 from .config import current_config
+from .described import MODE_OR_FILE, described_transmitter, description_option
 from .orbit import OrbitChoice, orbit_options
 from .radio import doppler_path, radio_options
 
 ADDRESS = Parsed("call", Address.parse)
-_MODE = Parsed("mode", parse_packet_mode)
 _DELAY = Number(0, LONGEST_DELAY_S)
 
 
@@ -39,12 +39,22 @@ def _access_changes(
     return {**changes, "full_duplex": True} if full_duplex else changes
 
 
+def _mode(named_mode: Transmitter, description: str | None) -> Transmitter:
+    source = click.get_current_context().get_parameter_source("named_mode")
+    if description and source == click.core.ParameterSource.COMMANDLINE:
+        raise InputError("give only one of --mode and --transmitters")
+    return parse_packet_mode(described_transmitter(description) if description else named_mode)
+
+
 def _doppler(orbit: OrbitChoice) -> object:
     return doppler_path(orbit, time.time())
 
 
 _CHOICES = (
-    setting("--mode", "mode", _MODE, "afsk1200", "bpskN, fskN, afskN, hf or skywaveN."),
+    setting(
+        "--mode", "named_mode", MODE_OR_FILE, "afsk1200", "bpskN, fskN, afskN, hf or skywaveN."
+    ),
+    description_option,
     click.option("--audio-in", metavar="CARD", help="Receive from it: default, plughw:1,0 ..."),
     click.option("--audio-out", metavar="CARD", help="Send to it."),
     click.option("--udp-in", type=endpoint_type(GQRX_PORT), help="Receive GQRX's audio: 7355."),
@@ -77,5 +87,9 @@ _access_options = option_group(
 # Hands the command `mode`, `wiring` and `access`: the AccessSettings that were given.
 modem_options = stacked(
     *(*_CHOICES, _access_options, radio_options(), orbit_options),
-    *(option_group("doppler", _doppler), option_group("wiring", Wiring)),
+    *(
+        option_group("mode", _mode),
+        option_group("doppler", _doppler),
+        option_group("wiring", Wiring),
+    ),
 )

@@ -97,7 +97,10 @@ def told(paths: tuple[Path, ...], orbit: OrbitChoice) -> Told:
         unsupported or f"{listed(listings)} has no transmitter with a frequency",
     )
     if paths and not found.transmitters():
-        raise InputError(found.why_none)
+        if not unsupported:
+            raise InputError(found.why_none)
+        warn(f"{unsupported}; listening for whatever else is there")
+        return found
     for sentence in (one for listing in listings for one in listing.unsupported):
         note(sentence)
     return found
