@@ -15,6 +15,14 @@ from gnuradio.skystation.link import frames, kiss, monitor
 from gnuradio.skystation.orbit import parse_elements, read_track
 from gnuradio.skystation.orbit.catalogue import group_by_satellite
 from gnuradio.skystation.outputs.contents import Contents
+from gnuradio.skystation.products.collector import Arrival, Collector
+from gnuradio.skystation.products.files import cfdp
+from gnuradio.skystation.products.files.layout import load_layouts
+from gnuradio.skystation.products.packets.demultiplexer import Demultiplexer
+from gnuradio.skystation.products.packets.space_packets import is_space_packet, space_packet
+from gnuradio.skystation.products.packets.transfer_frames import aos_frames, tm_frames
+from gnuradio.skystation.products.payloads import payload_of
+from gnuradio.skystation.products.pictures import jpeg, lrpt, ssdv, ssdv_packets
 from gnuradio.skystation.products.pictures.files import built_in_picture
 from gnuradio.skystation.products.pictures.pieces import Piece
 from gnuradio.skystation.products.pictures.tiles import cut_picture, tiles_of
@@ -22,6 +30,7 @@ from gnuradio.skystation.recordings import create_recording, open_recording
 from gnuradio.skystation.results.heard import Frame
 from gnuradio.skystation.satellites.satyaml import describe, read_listing
 from gnuradio.skystation.satellites.transports import CONTENTS, TRANSPORTS
+from PIL import Image
 
 TARGETS = {}  # name: the check, and a function that gives sound inputs to start from
 
@@ -174,3 +183,100 @@ def frame_contents(data):
     annotator = Contents()
     for contents in *TRANSPORTS, *CONTENTS:
         json.dumps(annotator.annotate(Frame(data, "mode", contents=contents)).as_json())
+
+
+def _joined(pieces):
+    return b"".join(len(one).to_bytes(2) + one for one in pieces)
+
+
+def _pieces(data):
+    while data:
+        end = 2 + int.from_bytes(data[:2]) % 1024
+        yield data[2:end]
+        data = data[end:]
+
+
+def _transfer_frame_seeds():
+    packets = [space_packet(n, n, bytes(range(9 * n))) for n in range(1, 6)]
+    yield _joined(tm_frames(packets, 40, 1))
+    yield _joined(frame[:-2] for frame in tm_frames(packets, 40, 1))
+    yield _joined(aos_frames(packets, 40, 1, 2, b"zone"))
+
+
+@target(_transfer_frame_seeds)
+def transfer_frames(data):
+    for demultiplexer in Demultiplexer(), Demultiplexer(is_told=True):
+        for delivery in filter(None, map(demultiplexer.push, _pieces(data))):
+            assert delivery.lost_frames >= 0
+            assert all(map(is_space_packet, delivery.packets))
+
+
+def _small_jpeg(**options):
+    built_in_picture().resize((16, 16)).save(file := io.BytesIO(), "JPEG", optimize=True, **options)
+    return file.getvalue()
+
+
+def _download_seeds():
+    picture = _small_jpeg()
+    for content in picture, b"text":
+        pdus = [one for number in (1, 2) for one in cfdp.pdus(content, "../a", 99, 1, number)]
+        yield _joined(space_packet(1, 0, one) for one in pdus[:2] + pdus[3:])
+    yield _joined(
+        b"\1\0\x3e\5\x09" + (4 + at).to_bytes(3, "little") + picture[at : at + 56].ljust(56)
+        for at in [*range(56, len(picture), 56), 0]
+    )
+    sputnix = "200c000000000b00020100000000000000006e", "2b0c000000000400ff000000"
+    sputnix += "240c00000000060001000000002a", "240c00000000060001010000002a"
+    yield _joined(map(bytes.fromhex, sputnix))
+    demultiplexer = Demultiplexer()
+    yield _joined(demultiplexer.push(next(lrpt.frames_for(built_in_picture()))).packets[:3])
+
+
+@target(_download_seeds)
+def downloads(data):
+    """Two passes' frames, through every built-in layout, CFDP and LRPT."""
+    with tempfile.TemporaryDirectory() as outside:
+        pieces = list(_pieces(data))
+        for heard in pieces[: len(pieces) // 2], pieces[len(pieces) // 2 :]:
+            collector = Collector(Path(outside, "folder"), [], lambda line: None)
+            try:
+                for progress in filter(None, (collector.add(one, Arrival()) for one in heard)):
+                    assert (progress.download or progress.picture).parent.name == "folder"
+                    assert 0 <= (progress.share or 0) <= 1
+            finally:
+                collector.close()
+        assert {path.name for path in Path(outside).iterdir()} <= {"folder"}
+
+
+def _ssdv_seeds():
+    packets = ssdv.packets_for(built_in_picture().resize((32, 32)), "N0CALL", "no-fec", 50, 64)
+    yield _joined(one[:-4] for one in packets)
+
+
+@target(_ssdv_seeds)
+def ssdv_pictures(data):
+    """The CRC is made to pass. Whatever the packets hold, their JPEG must open."""
+    whole = (one + zlib.crc32(one[1:]).to_bytes(4) for one in _pieces(data))
+    packets = [packet for one in whole for packet in ssdv_packets.packets_in(one)]
+    if packets and packets[0].mcu_count < 500:
+        Image.open(io.BytesIO(ssdv.to_jpeg(packets))).load()
+
+
+@target(lambda: [_small_jpeg(), _small_jpeg(progressive=True)])
+def partial_jpeg(data):
+    third = len(data) // 3
+    shown = jpeg.viewable([(0, data[: 2 * third]), (2 * third + 9, data[2 * third + 9 :])])
+    assert shown is None or shown.endswith(jpeg.END_OF_IMAGE)
+
+
+@target(
+    lambda: [
+        (Path(cfdp.__file__).with_name("layouts.yaml"))
+        .read_bytes()
+        .split(b"naided:")[1]
+        .split(b"\nnamed:")[0]
+    ]
+)
+def file_layouts(data):
+    for layout in load_layouts(_saved("layout.yaml", data)):
+        layout.chunk_in(payload_of(bytes(range(64))))

@@ -5,10 +5,20 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Self
 
-from ..base.yaml_schema import endpoint, flag, path, setting
+from ..base.yaml_schema import Entry, endpoint, flag, path, setting, several, text
 from .mission import read_telemetry
 
 KISS_FEED_PORT, ZMQ_PORT = 8100, 5555  # gr-satellites'
+
+
+def _read_file_layout(entry: Entry) -> str:
+    """A built-in layout's name, or a path."""
+    from ..products.files.layout import load_layouts
+
+    source = str(path(entry)) if path(entry).exists() else text(entry)
+    with entry.blamed():
+        load_layouts(source)
+    return source
 
 
 @dataclass(frozen=True)
@@ -19,6 +29,7 @@ class OutputSettings:
     zmq_pub: tuple[str, int] | None = setting(endpoint(ZMQ_PORT), None)
     keep_repaired: bool = setting(flag, False)
     pictures: Path | None = setting(path, None)
+    file_layouts: tuple[str, ...] = setting(several(_read_file_layout), ())
     all_wspr: Path | None = setting(path, None)
     call_signs: Path | None = setting(path, None)
     telemetry: str | None = setting(read_telemetry, None)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..base.errors import InputError
+from ..products.packets.space_packets import packets_in
 from ..products.telemetry import Decoder, Reading, annotate, load_decoder
 from ..products.telemetry.tables import csv_row
 from .names import is_exactly, meant_by
@@ -69,11 +70,19 @@ class Readings:
 
     def of(self, frame: Logged) -> Reading | str:
         """Or why there is none, which is empty if there is nothing to decode it with."""
-        if not frame.may_be_telemetry:
-            return ""
-        decoder = self.decoder(frame.who)
-        keys = annotate(decoder, frame.data) if decoder else frame.keys
+        keys = self._keys(frame)
         return Reading.from_json(keys) or str(keys.get("telemetry_error", ""))
+
+    def each_of(self, frame: Logged) -> list[Reading] | str:
+        """The same, but with the values of the frame's packets kept apart."""
+        keys = self._keys(frame)
+        return Reading.each_in(keys) or str(keys.get("telemetry_error", ""))
+
+    def _keys(self, frame: Logged) -> Mapping[str, object]:
+        if not frame.may_be_telemetry:
+            return {}
+        decoder = self.decoder(frame.who)
+        return annotate(decoder, frame.data, packets_in(frame.keys)) if decoder else frame.keys
 
     def decoder(self, who: Who) -> Decoder | None:
         chosen = self._chosen

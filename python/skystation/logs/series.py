@@ -56,15 +56,10 @@ def samples_of(frames: Iterable[Logged], readings: Readings) -> dict[Series, lis
     """Repaired frames are left out, since one of them may be wrong."""
     samples: dict[tuple[str, str, str], list[Sample]] = defaultdict(list)
     for frame in frames:
-        if frame.time_s >= 0 and frame.check != "repaired":
-            if isinstance(reading := readings.of(frame), str):
-                continue
-            satellite, time_s, units, alarms = (
-                frame.satellite,
-                frame.time_s,
-                reading.units,
-                reading.alarms,
-            )
+        found = readings.each_of(frame) if frame.time_s >= 0 and frame.check != "repaired" else ""
+        satellite, time_s = frame.satellite, frame.time_s
+        for reading in () if isinstance(found, str) else found:
+            units, alarms = reading.units, reading.alarms
             for name, value in reading.values.items():
                 sample = Sample(time_s, value, str(units.get(name, "")), str(alarms.get(name, "")))
                 samples[satellite, reading.kind, name].append(sample)

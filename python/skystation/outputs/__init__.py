@@ -7,10 +7,12 @@ from contextlib import ExitStack
 from ..base.errors import InputError
 from ..config.outputs import OutputSettings
 from ..link.frame_files import KissFile, PcapFile
+from ..products.files.layout import load_layouts
 from .contents import Contents
 from .dispatch import Annotator, Output, Outputs
 from .files import FrameFileOutput, SpotFiles
 from .pictures import Pictures
+from .products import Products
 from .publisher import Publisher
 
 __all__ = ["Output", "Outputs", "open_outputs"]
@@ -21,7 +23,12 @@ def open_outputs(
 ) -> Outputs:
     """Refuses at once a file or port that cannot be used. `decoders` is by satellite."""
     annotators: list[Annotator] = [Contents()]
-    annotators += [Pictures(settings.pictures)] if settings.pictures else []
+    if settings.pictures:
+        layouts = [one for source in settings.file_layouts for one in load_layouts(source)]
+        annotators.append(Pictures(settings.pictures))
+        annotators.append(Products(settings.pictures, layouts, settings.keep_repaired))
+    elif settings.file_layouts:
+        raise InputError("files have no folder to go in; give --pictures DIR too")
     annotators.append(SpotFiles(settings.all_wspr, settings.call_signs))
     interpreters: list[Annotator] = []
     outputs = list(more)

@@ -44,10 +44,10 @@ class Printer:
 
 
 def _telemetry(frame: Frame) -> str:
-    """A second line, if the frame went through a decoder."""
+    """Further lines, if the frame or its packets went through a decoder."""
     if "telemetry" in frame.notes:
         from ..products.telemetry import Reading
 
-        return f"\n    {reading.as_text()}" if (reading := Reading.from_json(frame.notes)) else ""
+        return "".join(f"\n    {one.as_text()}" for one in Reading.each_in(frame.notes))
     error = frame.notes.get("telemetry_error")
     return f"\n    no telemetry: {printable(str(error))}" if error else ""

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..base.units import format_time
 from ..logs.readings import Readings
 from ..logs.records import Logged
+from ..products.packets.space_packets import packets_in
 from ..products.telemetry import Reading, annotate
 from ..products.telemetry.tables import ValueLog
 from ..results.heard import Frame, Heard
@@ -25,7 +26,8 @@ class Telemetry:
         about = Logged({**heard.notes, "check": heard.check})
         self._readings.reload()
         if about.may_be_telemetry and (decoder := self._readings.decoder(about.who)):
-            return replace(heard, notes={**heard.notes, **annotate(decoder, heard.data)})
+            keys = annotate(decoder, heard.data, packets_in(heard.notes))
+            return replace(heard, notes={**heard.notes, **keys})
         return heard
 
     def close(self) -> None:
@@ -39,12 +41,9 @@ class TelemetryCsv:
         self.name, self._file, self._keeps_repaired = str(path), ValueLog(path), keeps_repaired
 
     def write(self, heard: Heard) -> None:
-        reading = Reading.from_json(heard.notes)
-        if (
-            isinstance(heard, Frame)
-            and reading
-            and (self._keeps_repaired or heard.check != "repaired")
-        ):
+        if not isinstance(heard, Frame) or (heard.check == "repaired" and not self._keeps_repaired):
+            return
+        for reading in Reading.each_in(heard.notes):
             when = round(heard.offset_s, 3) if heard.time_s is None else format_time(heard.time_s)
             self._file.add(when, str(heard.notes.get("satellite", "")), reading)
 

@@ -44,7 +44,8 @@ _LEAST_UNMISTAKABLE_HEX = 24  # digits; after a comma, fewer may be a frequency
 # What a frame's own fields give, or the outputs work out afresh.
 _DERIVED_KEY = re.compile(
     r"time|offset_s|mode|snr_db|freq_hz|freq_offset_hz|check|repaired_bits|hex|format|file"
-    r"|source|destination|type|text|provisional|picture.*|telemetry.*"
+    r"|source|destination|type|text|provisional|picture.*|download.*|telemetry.*"
+    r"|spacecraft|virtual_channel|frame_count|lost_frames|fecf"
 )
 
 

@@ -108,12 +108,11 @@ class _Source:
             if not frame.may_be_telemetry:
                 self._counts["doubtful"] += 1
                 continue
-            found = self.readings.of(frame)
+            found = self.readings.each_of(frame)
             self._counts["frames"] += 1
-            if isinstance(found, Reading):
+            if isinstance(found, list):
                 self._counts["decoded"] += 1
-                if (found := self._narrowed(found)).values:
-                    yield frame, found
+                yield from ((frame, one) for one in map(self._narrowed, found) if one.values)
             elif found:
                 self._counts["misfits"] += 1
                 if found in self._reasons or len(self._reasons) < _MOST_REASONS:

@@ -32,7 +32,14 @@ _setting_options = option_group(
     _server("--kiss-server", KISS_FEED_PORT, "Give the frames to KISS clients"),
     _server("--zmq-pub", ZMQ_PORT, "Publish the frames on ZMQ"),
     click.option("--keep-repaired", is_flag=True, help="Give those outputs repaired frames too."),
-    click.option("--pictures", type=FOLDER, help="Save pictures in this folder."),
+    click.option("--pictures", type=FOLDER, help="Save pictures and files in this folder."),
+    click.option(
+        "--file-layout",
+        "file_layouts",
+        metavar="NAME|FILE",
+        multiple=True,
+        help="How frames hold a file's chunks, if that is not recognised unaided.",
+    ),
     click.option("--all-wspr", type=FILE, help="Add the spots to this ALL_WSPR.TXT."),
     click.option("--call-signs", type=FILE, help="Keep the table of hashed call signs here."),
     click.option(

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Pictures in AX.25 frames, each of which can be shown without the others."""
+"""Pictures in frames: our own tiles, SSDV, Meteor's LRPT, and JPEG files with gaps."""

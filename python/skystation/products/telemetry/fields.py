@@ -10,6 +10,7 @@ from typing import Literal
 from ...base.errors import InputError
 from ...base.units import parse_decimal
 from ...base.yaml_schema import Entry, Reader, section, setting, several, text, value
+from ..packets.space_packets import IDLE_APID
 from .reading import Value
 
 ByteOrder = Literal["big", "little"]
@@ -28,7 +29,7 @@ class Type:
 
 
 @value
-def _type(written: str) -> Type:
+def read_type(written: str) -> Type:
     name = _ALIASES.get(written.lower(), written.lower()).removesuffix("_t")
     if name == "bool":
         return Type(name, 1)
@@ -59,7 +60,7 @@ def parse_integer(written: str) -> int:
         raise InputError(f"{written[:40]!r} is not a whole number like 12 or 0x0c") from None
 
 
-def _count(least: int, most: int) -> Reader[int]:
+def read_count(least: int, most: int) -> Reader[int]:
     def parse(written: str) -> int:
         if not least <= (found := parse_integer(written)) <= most:
             raise InputError(f"{written} is outside {least} to {most}")
@@ -89,10 +90,10 @@ def _names(entry: Entry) -> dict[int, str]:
 class Field:
     """With no name, it is padding or a constant to match."""
 
-    type: Type = setting(_type)
+    type: Type = setting(read_type)
     name: str = setting(text, "")
-    at_byte: int | None = setting(_count(0, MOST_BYTES), None)  # else after the field before
-    count: int | None = setting(_count(1, 1000), None)
+    at_byte: int | None = setting(read_count(0, MOST_BYTES), None)  # else after the field before
+    count: int | None = setting(read_count(1, 1000), None)
     byte_order: ByteOrder | None = setting(read_byte_order, None)
     equals: tuple[str, ...] = setting(several(text), ())
     scale: float | None = setting(_ratio, None)
@@ -171,3 +172,4 @@ class Field:
 
 
 read_field = section(Field)
+read_apids = several(read_count(0, IDLE_APID))

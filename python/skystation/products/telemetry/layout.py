@@ -8,8 +8,9 @@ from pathlib import Path
 
 from ...base.errors import InputError
 from ...base.yaml_schema import Entry, flag, parse_yaml, section, setting, several, text
-from ...link.frames import parse
-from .fields import ByteOrder, Field, read_byte_order, read_field
+from ..packets import space_packets
+from ..payloads import payload_of
+from .fields import ByteOrder, Field, read_apids, read_byte_order, read_field
 from .reading import Misfit, Reading
 
 MOST_VALUES = 5000  # in all the kinds of a layout
@@ -24,13 +25,15 @@ class _KindKeys:
     kind: str = setting(text)
     fields: tuple[tuple[Entry, Field], ...] = setting(several(_field))
     source: tuple[str, ...] = setting(several(text), ())
+    apid: tuple[int, ...] = setting(read_apids, ())
 
 
 @dataclass(frozen=True)
 class _LayoutKeys:
     byte_order: ByteOrder = setting(read_byte_order, "big")
     source: tuple[str, ...] = setting(several(text), ())
-    whole_frame: bool = setting(flag, False)  # else an AX.25 frame's header is passed over
+    apid: tuple[int, ...] = setting(read_apids, ())
+    whole_frame: bool = setting(flag, False)  # else an AX.25 or packet header is passed over
     fields: tuple[tuple[Entry, Field], ...] = setting(several(_field), ())  # that all begin with
     frames: tuple[_KindKeys, ...] = setting(several(section(_KindKeys)), ())
 
@@ -48,14 +51,21 @@ class _Placed:
 
 class _Kind:
     def __init__(
-        self, name: str, sources: Sequence[str], fields: Sequence[_Placed], order: ByteOrder
+        self,
+        name: str,
+        sources: Sequence[str],
+        apids: Sequence[int],
+        fields: Sequence[_Placed],
+        order: ByteOrder,
     ) -> None:
-        self.name, self.fields, self._order = name, fields, order
+        self.name, self.apids, self.fields, self._order = name, apids, fields, order
         self._sources = [one.upper().removesuffix("-0") for one in sources]
         self._marks = [(one, one.field.wanted()) for one in fields if one.field.equals]
         self._bytes = max(one.end_byte for one in fields)
 
-    def objection(self, data: bytes, source: str) -> str | None:
+    def objection(self, data: bytes, source: str, apid: int | None) -> str | None:
+        if self.apids and apid not in self.apids:
+            return f"not a packet of APID {' or '.join(map(str, self.apids))}"
         if self._sources and source not in self._sources:
             return f"from {source or 'no call sign'}, not {' or '.join(self._sources)}"
         for one, wanted in self._marks:
@@ -87,16 +97,24 @@ class Layout:
     whole_frame: bool
     fingerprint: str
 
+    def describes(self, packet: bytes) -> bool:
+        return any(_apid(packet) in kind.apids for kind in self.kinds)
+
     def decode(self, frame: bytes) -> Reading:
-        ax25 = parse(frame)
-        data = ax25.info if ax25 and not self.whole_frame else frame
-        objections = []
+        payload, objections = payload_of(frame), []
         for kind in self.kinds:
-            objection = kind.objection(data, str(ax25.source) if ax25 else "")
+            data = payload.whole if self.whole_frame else payload.data
+            if kind.apids:
+                data = payload.data[0 if self.whole_frame else space_packets.HEADER_BYTES :]
+            objection = kind.objection(data, payload.source, _apid(payload.data))
             if not objection:
                 return kind.read(data)
             objections.append(f"{kind.name}: {objection}" if kind.name else objection)
         raise Misfit("; ".join(objections[:8]) + "; ..." * (len(objections) > 8))
+
+
+def _apid(data: bytes) -> int | None:
+    return space_packets.apid_of(data) if space_packets.is_space_packet(data) else None
 
 
 def parse_layout(written: str, path: Path) -> Layout:
@@ -108,7 +126,11 @@ def parse_layout(written: str, path: Path) -> Layout:
         placed = list(_place([*keys.fields, *one.fields], keys.byte_order, room))
         if not any(field.name for field in placed):
             raise InputError(f"{path}: no field with a name; list them under `fields`")
-        kinds.append(_Kind(one.kind, one.source or keys.source, placed, keys.byte_order))
+        kinds.append(
+            _Kind(
+                one.kind, one.source or keys.source, one.apid or keys.apid, placed, keys.byte_order
+            )
+        )
     return Layout(kinds, keys.whole_frame, hashlib.sha256(ascii(written).encode()).hexdigest())
 
 

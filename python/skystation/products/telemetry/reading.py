@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The values in one frame, and the keys under which they are logged."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, Self
 
@@ -31,6 +31,15 @@ class Reading:
         )
         return cls(values, str(record.get("telemetry_kind", "")), units, alarms) if values else None
 
+    @classmethod
+    def each_in(cls, record: Mapping[str, Any]) -> list[Self]:
+        """A frame has one for each of its packets that gave values."""
+        listed = record.get("telemetry_packets")
+        parts = listed if isinstance(listed, list) else [record]
+        return [
+            found for one in parts if isinstance(one, Mapping) and (found := cls.from_json(one))
+        ]
+
     def as_json(self) -> dict[str, Any]:
         parts = self.values, self.kind, self.units, self.alarms
         return {key: part for key, part in zip(_KEYS, parts, strict=True) if part}
@@ -53,13 +62,28 @@ class Decoder(Protocol):
     def decode(self, frame: bytes) -> Reading:
         """Raises Misfit."""
 
+    def describes(self, packet: bytes) -> bool:
+        """Whether it is a space packet that `decode` is meant for."""
 
-def annotate(decoder: Decoder, frame: bytes) -> dict[str, Any]:
-    """The keys to add to a frame's JSON: its values, or why it has none."""
-    try:
-        return decoder.decode(frame).as_json()
-    except Misfit as error:
-        return {"telemetry_error": str(error)}
+
+def annotate(decoder: Decoder, frame: bytes, packets: Sequence[bytes] = ()) -> dict[str, Any]:
+    """The keys to add to a frame's JSON: its values or those of its packets, or why it has none."""
+    readings, keys = [], {}
+    for data in list(filter(decoder.describes, packets)) or [frame]:
+        try:
+            readings.append(decoder.decode(data))
+        except Misfit as error:
+            keys = {"telemetry_error": str(error)}
+    if len(readings) < 2:
+        return readings[0].as_json() if readings else keys
+    latest = Reading({}, ", ".join({one.kind: 0 for one in readings if one.kind}))
+    for one in readings:
+        for name in one.values:
+            latest.alarms.pop(name, None)
+        latest.values.update(one.values)
+        latest.units.update(one.units)
+        latest.alarms.update(one.alarms)
+    return latest.as_json() | {"telemetry_packets": [one.as_json() for one in readings]}
 
 
 def format_value(value: object) -> str:

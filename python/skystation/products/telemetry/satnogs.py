@@ -36,6 +36,10 @@ class SatnogsDecoder:
             raise InputError(f"{name!r} is neither a layout file nor in satnogs-decoders{hint}")
         self.fingerprint = f"{self._name} {import_module('satnogsdecoders').__version__}"
 
+    def describes(self, packet: bytes) -> bool:
+        """These decoders are written for whole frames."""
+        return False
+
     def decode(self, frame: bytes) -> Reading:
         try:
             fields = self._decode(self._name, frame)

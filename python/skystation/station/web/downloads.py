@@ -24,8 +24,9 @@ def frames_download(frames: Iterable[Logged], name: str) -> Response:
 
 def telemetry_download(frames: Listing, readings: Readings, name: str) -> Response:
     def pairs() -> Iterator[tuple[Logged, Reading]]:
-        found = ((frame, readings.of(frame)) for frame in frames)
-        return ((frame, reading) for frame, reading in found if isinstance(reading, Reading))
+        for frame in frames:
+            if isinstance(found := readings.each_of(frame), list):
+                yield from ((frame, reading) for reading in found)
 
     columns = columns_of(reading for _, reading in pairs())
     return _attachment(csv_lines(pairs(), columns), "text/csv", f"{name}.csv")
