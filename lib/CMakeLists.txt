@@ -5,7 +5,7 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS *.cc)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 list(REMOVE_ITEM core_sources ${block_sources})
 add_library(skystation-core STATIC ${core_sources})
-target_include_directories(skystation-core PUBLIC .)
+target_include_directories(skystation-core PUBLIC . ../include)
 target_link_libraries(skystation-core
     PUBLIC Eigen3::Eigen Volk::volk ${FFTW_THREADS_LIBRARY} PkgConfig::FFTW Threads::Threads)
 # GCC exports vectorised functions whatever their visibility, and two copies of one would clash.

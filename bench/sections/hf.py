@@ -56,7 +56,7 @@ def share_heard(mode: str, profile: str) -> tuple[float, float]:
     sent = transform(bits, sender)
     noise_rms = np.std(sent) * np.sqrt(SPS / 1.5 / 100)
     faded = transform(sent, skystation.watterson_channel(SPS * baud, profile, noise_rms, SEED))
-    receiver = modems.chain("demodulator", parse_mode(mode), SPS * baud, True, 0)
+    receiver = [modems.demodulator(parse_mode(mode), SPS * baud, True, 0)]
     started_s = time.process_time()
     run(array_source(faded), *receiver, deframer, messages=[(deframer, "frames", heard, "in")])
     cpu_s = time.process_time() - started_s

@@ -49,7 +49,7 @@ def listen(
     mode: Transmitter, samples: NDArray[Any]
 ) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """The carrier's state after each step, and when frames came out, on the samples' own clock."""
-    chain = modems.chain("demodulator", mode, RATE_HZ, np.iscomplexobj(samples), 0)
+    chain = [modems.demodulator(mode, RATE_HZ, np.iscomplexobj(samples), 0)]
     feeder, deframer = Feeder(samples.dtype), skystation.hdlc_deframer(mode.framing.scrambled)
     flowgraph, news = gr.top_block(), skystation.message_queue()
     flowgraph.connect(feeder, *chain, deframer)

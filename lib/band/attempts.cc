@@ -6,111 +6,165 @@
 namespace gr::skystation::band {
 namespace {
 
-constexpr double lease_after_frame_s = 20;
-//! One whose time is up waits this long to be asked again, which keeps a long frame whole. So
-//! it exceeds the time from one review to the next.
+constexpr double lease_s = 10; // A decoder runs on for so long after news.
+//! One whose time is up waits this long to be asked again, which keeps a long frame whole.
 constexpr double longest_pause_s = 2.3;
-constexpr double handover_symbols = 200; // for a new demodulator to settle in
 
 } // namespace
 
-void attempts::ask(const waveform& wanted, excision lines, double from_s, double until_s)
+bool trial::covers(const trial& other) const
+{
+    const bool is_deep_enough = is_uncoded || wanted.weakest_db || !other.wanted.weakest_db;
+    return is_deep_enough && removes_carriers == other.removes_carriers &&
+           wanted.sender.name == other.wanted.sender.name &&
+           modems::is_same_signal(wanted.sender, other.wanted.sender);
+}
+
+void attempts::ask(const trial& wanted, const interval& when)
 {
     for (attempt& one : d_running)
-        if (one.lines == lines && one.chain.wanted().is_like(wanted)) {
-            one.until_s = std::max(one.until_s, until_s);
+        if (one.tried.covers(wanted)) {
+            one.until_s = std::max(one.until_s, when.end_s);
+            one.tried.fit_share = std::max(one.tried.fit_share, wanted.fit_share);
             return;
         }
-    const int64_t position = d_tape.position_at(from_s);
-
     try {
-        d_running.push_back({make_decoder(wanted, lines, position), lines, position, until_s});
-    } catch (const std::invalid_argument&) { // then the signal is something else
+        d_running.push_back(start(wanted, when.begin_s, when.end_s));
+    } catch (const std::invalid_argument&) { // The signal is then something else.
     }
 }
 
-decoder attempts::make_decoder(const waveform& wanted, excision lines, int64_t position) const
+attempts::attempt attempts::start(const trial& wanted, double from_s, double until_s) const
 {
-    decoder::input input{d_tape.rate_hz(), d_search_hz, d_tape.time_s(position), {}};
-    if (lines != excision::none)
-        input.excised_width_hz = std::min(d_width_hz, 4 * wanted.baud);
-    return {wanted, input};
+    const int64_t position = d_history.position_at(from_s);
+    attempt made{
+        wanted, {{wanted.wanted}, d_input, d_history.time_s(position)}, {}, position, until_s};
+    if (wanted.removes_carriers)
+        made.excisor.emplace(d_history.rate_hz(),
+                             std::min(d_width_hz, 4 * wanted.wanted.sender.baud));
+    return made;
 }
 
-//! Goes on from the last frame with the cheaper demodulator.
-void attempts::drop_depth(attempt& one, const lines_in_band& lines, harvest& results) const
-{
-    waveform wanted = one.chain.wanted();
-    wanted.make_demodulator = std::exchange(wanted.make_for_hdlc, {});
-    one.chain.flush(lines.of(one.lines), results);
-    one.position = d_tape.position_at(one.last_frame_s - handover_symbols / wanted.baud);
-    one.chain = make_decoder(wanted, one.lines, one.position);
-}
-
-void attempts::run(const lines_in_band& lines, size_t repair_patterns, harvest& results)
+void attempts::run(const conditions& now, bool is_last, const judge& is_news, results& found)
 {
     for (auto one = d_running.begin(); one != d_running.end();) {
-        one->position = std::max(one->position, d_tape.begin());
-        for (int64_t end; (end = d_tape.position_at(one->until_s)) > one->position;) {
-            const size_t earlier = results.frames.size();
-            one->chain.push(d_tape.at(one->position), end - one->position, lines.of(one->lines),
-                            repair_patterns, results);
-            one->position = end;
-            if (results.frames.size() > earlier) {
-                one->last_frame_s = results.frames.back().frame.end_s;
-                for (size_t n = earlier; n < results.frames.size(); ++n)
-                    if (const framing::frame& found = results.frames[n].frame; d_found.admit(found))
-                        one->until_s = std::max(one->until_s, found.end_s + lease_after_frame_s);
-                const std::string& framing = results.frames.back().frame.framing;
-                if (one->chain.wanted().make_for_hdlc && (framing == "plain" || framing == "g3ruh"))
-                    drop_depth(*one, lines, results);
-            }
+        size_t judged = found.frames.size();
+        const auto judge_frames = [&] {
+            for (; judged < found.frames.size(); ++judged)
+                if (const heard_frame& heard = found.frames[judged]; is_news(heard)) {
+                    one->news_s = heard.frame.end_s;
+                    one->until_s = std::max(one->until_s, one->news_s + lease_s);
+                }
+        };
+        one->position = std::max(one->position, d_history.begin());
+        for (int64_t end;
+             (end = d_history.position_at(is_last ? INFINITY : one->until_s)) > one->position;) {
+            const size_t earlier = found.frames.size();
+            advance(*one, end, now, found);
+            judge_frames();
+            if (found.frames.size() > earlier &&
+                one->tried.wanted.sender.framing == modems::any_framing)
+                note_framing(*one, found);
         }
-        if (d_tape.end_s() < one->until_s + longest_pause_s) {
-            ++one;
-        } else {
-            one->chain.flush(lines.of(one->lines), results);
-            one = d_running.erase(one);
-        }
+        const bool has_ended = is_last || d_history.end_s() > one->until_s + longest_pause_s;
+        if (has_ended)
+            flush(*one, found);
+        judge_frames();
+        one = has_ended ? d_running.erase(one) : std::next(one);
     }
 }
 
-void attempts::flush(const lines_in_band& lines, harvest& results)
+//! The detectors for coded signals are dear, so a transmitter without a code goes on without them.
+void attempts::note_framing(attempt& one, results& found) const
+{
+    const heard_frame& last = found.frames.back();
+    one.tried.is_uncoded = last.sender.framing == "g3ruh" || last.sender.framing == "plain";
+    if (!one.tried.is_uncoded || !std::exchange(one.tried.wanted.weakest_db, {}))
+        return;
+    const double news_s = one.news_s, from_s = last.frame.end_s - margin_s(last.sender.baud) / 3;
+    flush(one, found);
+    one = start(one.tried, from_s, one.until_s);
+    one.news_s = news_s;
+}
+
+void attempts::advance(attempt& one, int64_t end, const conditions& now, results& found) const
+{
+    const dsp::sample* samples = d_history.at(one.position);
+    size_t count = end - std::exchange(one.position, end);
+    std::vector<dsp::sample> cleaned;
+    if (one.excisor) {
+        one.excisor->aim_at(now.carriers_hz, d_history.centre_hz_at(d_history.time_s(end)));
+        one.excisor->push(samples, count, cleaned);
+        samples = cleaned.data();
+        count = cleaned.size();
+    }
+    results heard;
+    one.chain.push(&samples, count, now.options, heard);
+    place(one.tried, std::move(heard), found);
+}
+
+void attempts::flush(attempt& one, results& found) const
+{
+    results heard;
+    if (one.excisor) {
+        std::vector<dsp::sample> cleaned;
+        one.excisor->flush(cleaned);
+        const dsp::sample* samples = cleaned.data();
+        one.chain.push(&samples, cleaned.size(), {0}, heard);
+    }
+    one.chain.flush(heard);
+    place(one.tried, std::move(heard), found);
+}
+
+void attempts::stop(results& found)
 {
     for (attempt& one : d_running)
-        one.chain.flush(lines.of(one.lines), results);
+        flush(one, found);
     d_running.clear();
 }
 
-void attempts::try_once(const waveform& wanted, const std::vector<dsp::sample>& samples,
-                        double start_s, size_t repair_patterns, harvest& results) const
+void attempts::try_once(const trial& wanted, const spectrum::series& signal, double start_s,
+                        const deframing& options, results& found) const
 {
-    decoder once(wanted, {d_tape.rate_hz(), d_search_hz, start_s, {}});
-    once.push(samples.data(), samples.size(), {}, repair_patterns, results);
-    once.flush({}, results);
+    results heard;
+    try {
+        decoder once({wanted.wanted}, d_input, start_s);
+        const dsp::sample* samples = signal.samples.data();
+        once.push(&samples, signal.samples.size(), options, heard);
+        once.flush(heard);
+    } catch (const std::invalid_argument&) { // The signal is then something else.
+    }
+    place(wanted, std::move(heard), found);
 }
 
-const waveform* attempts::proven() const
+//! Moves what was heard from the history's frequencies to the input's.
+void attempts::place(const trial& tried, results&& heard, results& found) const
+{
+    for (heard_frame& one : heard.frames) {
+        one.frame.freq_hz += d_history.centre_hz_at((one.frame.start_s + one.frame.end_s) / 2);
+        one.fit_share = tried.fit_share;
+        found.frames.push_back(std::move(one));
+    }
+    for (heard_soft_frame& one : heard.soft_frames)
+        one.soft.heard.freq_hz += d_history.centre_hz_at(one.soft.heard.start_s);
+    for (dsp::soft_run& run : heard.constellations)
+        run.freq_hz += d_history.centre_hz_at(run.start_s);
+    found.take_soft_results(heard);
+}
+
+const trial* attempts::proven() const
 {
     const attempt* latest = nullptr;
     for (const attempt& one : d_running)
-        if (one.last_frame_s > (latest ? latest->last_frame_s : -INFINITY))
+        if (one.news_s > (latest ? latest->news_s : d_history.end_s() - lease_s))
             latest = &one;
-    return latest ? &latest->chain.wanted() : nullptr;
-}
-
-const decoder* attempts::find(const waveform& wanted) const
-{
-    for (const attempt& one : d_running)
-        if (one.chain.wanted().is_like(wanted))
-            return &one.chain;
-    return nullptr;
+    return latest ? &latest->tried : nullptr;
 }
 
 bool attempts::signal_present() const
 {
     return std::any_of(d_running.begin(), d_running.end(), [&](const attempt& one) {
-        return one.until_s >= d_tape.end_s() && one.chain.signal_present();
+        return one.until_s >= d_history.end_s() && one.chain.signal_present();
     });
 }
 

@@ -2,65 +2,76 @@
 #pragma once
 
 #include "band/decoder.h"
-#include "band/tape.h"
-
-#include <list>
+#include "band/history.h"
+#include "spectrum/excisor.h"
 
 namespace gr::skystation::band {
 
-//! Which lines to take out of a signal. One that lasts only as long as the signal may be its own,
-//! so the signal is tried both ways, and the frame's check decides.
-enum class excision { none, foreign, all };
+//! One way to decode a signal.
+struct trial {
+    mode wanted;
+    bool removes_carriers = false;
+    float fit_share = 0;
+    bool is_uncoded = false; //!< It has given frames that have no code, and so needs no depth.
 
-//! The lines in a signal's band, by their frequency on its tape.
-struct lines_in_band {
-    std::vector<double> foreign_hz, all_hz;
-
-    const std::vector<double>& of(excision which) const
-    {
-        return which == excision::foreign ? foreign_hz : all_hz;
-    }
+    //! Whether it would hear all that the other would.
+    bool covers(const trial& other) const;
 };
 
-//! The decoders that read one tape. Each runs for as long as it is asked to, and on while it finds
-//! frames that no other has found before it.
+//! The decoders that read one history. Each runs for as long as it is asked to, and then for as
+//! long as its frames are news.
 class attempts {
 public:
-    attempts(const tape& source, std::optional<double> search_hz, double width_hz)
-        : d_tape(source), d_search_hz(search_hz), d_width_hz(width_hz)
+    //! What they are run with. The carriers' frequencies are those of the input.
+    struct conditions {
+        std::vector<double> carriers_hz;
+        deframing options;
+    };
+    //! It is given each frame, and says whether that is news.
+    using judge = std::function<bool(const heard_frame&)>;
+
+    attempts(const history& source, const modems::input& from, double width_hz)
+        : d_history(source), d_input(from), d_width_hz(width_hz)
     {
     }
 
-    //! Makes sure that this is tried over that time, if the tape can carry it.
-    void ask(const waveform& wanted, excision lines, double from_s, double until_s);
-    void run(const lines_in_band& lines, size_t repair_patterns, harvest& results);
-    void flush(const lines_in_band& lines, harvest& results);
-    //! Decodes samples that stand in for the tape's from `start_s` on.
-    void try_once(const waveform& wanted, const std::vector<dsp::sample>& samples, double start_s,
-                  size_t repair_patterns, harvest& results) const;
+    //! Makes sure that this is tried over that time, if the history can carry it.
+    void ask(const trial& wanted, const interval& when);
+    //! With `is_last`, every decoder runs to the end and is flushed.
+    void run(const conditions& now, bool is_last, const judge& is_news, results& found);
+    void stop(results& found);
+    //! Decodes samples that stand in for the history's from `start_s` on.
+    void try_once(const trial& wanted, const spectrum::series& signal, double start_s,
+                  const deframing& options, results& found) const;
 
-    //! That of the one that last found a frame, while it is still running.
-    const waveform* proven() const;
-    const decoder* find(const waveform& wanted) const;
+    bool is_idle() const { return d_running.empty(); }
+    //! It is the running one that last gave news.
+    const trial* proven() const;
     bool signal_present() const;
 
 private:
     struct attempt {
+        trial tried;
         decoder chain;
-        excision lines;
+        std::optional<spectrum::excisor> excisor;
         int64_t position;
         double until_s;
-        double last_frame_s = -INFINITY;
+        double news_s = -INFINITY;
     };
 
-    decoder make_decoder(const waveform& wanted, excision lines, int64_t position) const;
-    void drop_depth(attempt& one, const lines_in_band& lines, harvest& results) const;
+    attempt start(const trial& wanted, double from_s, double until_s) const;
+    void note_framing(attempt& one, results& found) const;
+    void advance(attempt& one, int64_t end, const conditions& now, results& found) const;
+    void flush(attempt& one, results& found) const;
+    void place(const trial& tried, results&& heard, results& found) const;
 
-    const tape& d_tape;
-    std::optional<double> d_search_hz;
+    const history& d_history;
+    modems::input d_input;
     double d_width_hz;
     std::list<attempt> d_running;
-    framing::duplicate_filter d_found;
 };
+
+//! A demodulator needs the samples this far around a frame.
+inline double margin_s(double baud) { return 0.12 + 500 / baud; }
 
 } // namespace gr::skystation::band

@@ -1,102 +1,110 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band/decoder.h"
 
-#include <numeric>
+#include "framing/any.h"
+#include "framing/hdlc_finder.h"
+#include "framing/scheme.h"
 
 namespace gr::skystation::band {
-
 namespace {
 
-//! Whether the bits change only at every second or third place, as when they are read at a multiple
-//! of their rate. A whitening sequence that is read so can still be a Reed-Solomon codeword.
-bool is_oversampled(const framing::bytes& data)
+heard_frame heard_as(framing::frame frame, transmitter sender)
 {
-    constexpr size_t least_changes = 64; // chance then never lines them up
-    const auto bit = [&](size_t n) { return data[n / 8] >> (7 - n % 8) & 1; };
-    size_t changes = 0, last = 0, spacing = 0;
-    for (size_t n = 1; n < 8 * data.size() && spacing != 1; ++n)
-        if (bit(n) != bit(n - 1)) {
-            spacing = changes++ ? std::gcd(spacing, n - last) : 0;
-            last = n;
-        }
-    return changes >= least_changes && spacing > 1;
+    const std::string sought_as = sender.name.empty() ? modems::name_of(sender) : sender.name;
+    if (!frame.mode.empty()) {
+        sender.name = frame.mode;
+    } else if (sender.framing == modems::any_framing) {
+        sender.framing = frame.framing;
+        sender.options = frame.options;
+        sender.name = modems::name_of(sender);
+    }
+    return {std::move(frame), std::move(sender), sought_as};
 }
 
 } // namespace
 
-decoder::decoder(waveform wanted, const input& samples)
-    : d_wanted(std::move(wanted)),
-      d_start_s(samples.start_s),
-      d_demodulator(d_wanted.make_demodulator(samples.rate_hz, samples.search_hz))
+mode::mode(transmitter described) : sender(std::move(described))
 {
-    if (samples.search_hz)
-        d_demodulator->expect_no_spike();
-    if (samples.excised_width_hz)
-        d_excisor.emplace(samples.rate_hz, *samples.excised_width_hz);
-    for (const waveform::deframing& one : d_wanted.framings)
+    if (modem().about.usual_framing.empty()) {
+        make_finder = modem().own_framing();
+    } else if (sender.framing == modems::any_framing) {
+        make_finder = framing::any_framing();
+        weakest_db = framing::concatenated_snr_db;
+    } else if (const framing::scheme framed(sender.framing, sender.options); framed.packets) {
+        make_finder = framing::finder_for({framed});
+        weakest_db = framed.weakest_snr_db;
+    } else {
+        make_finder = framing::hdlc(framed.line_code.is_g3ruh);
+    }
+}
+
+bool mode::shares_demodulator_with(const mode& other) const
+{
+    const auto shape = [](const transmitter& one) {
+        return std::tie(one.baud, one.deviation_hz, one.fm_deviation_hz);
+    };
+    return modems::is_same_signal(sender, other.sender) && shape(sender) == shape(other.sender) &&
+           modem().width_hz(sender) == modem().width_hz(other.sender) &&
+           weakest_db == other.weakest_db;
+}
+
+decoder::decoder(std::vector<mode> modes, const modems::input& from, double start_s)
+    : d_modes(std::move(modes)),
+      d_start_s(start_s),
+      d_demodulator(
+          first_mode().modem().make_demodulator(first_mode().sender, from, first_mode().weakest_db))
+{
+    if (from.cut_from)
+        d_demodulator->expect_clean_input();
+    for (const mode& one : d_modes)
         d_deframers.emplace_back(one.make_finder);
 }
 
-void decoder::push(const dsp::sample* samples, size_t count, const std::vector<double>& carriers_hz,
-                   size_t repair_patterns, harvest& results)
+void decoder::push(const dsp::sample* const* samples, size_t count, const deframing& options,
+                   results& found)
 {
-    for (framing::deframer& deframer : d_deframers)
-        deframer.set_repair_patterns(repair_patterns);
-    std::vector<dsp::sample> cleaned;
-    if (d_excisor) {
-        d_excisor->push(samples, count, carriers_hz, cleaned);
-        samples = cleaned.data();
-        count = cleaned.size();
-    }
+    d_options = options;
     std::vector<dsp::soft_run> runs;
-    d_demodulator->push(samples, count, runs);
-    deframe(runs, results);
+    d_demodulator->push_antennas(samples, count, runs);
+    deframe(runs, false, found);
 }
 
-void decoder::flush(const std::vector<double>& carriers_hz, harvest& results)
+void decoder::flush(results& found)
 {
     std::vector<dsp::soft_run> runs;
-    if (d_excisor) {
-        std::vector<dsp::sample> cleaned;
-        d_excisor->flush(carriers_hz, cleaned);
-        d_demodulator->push(cleaned.data(), cleaned.size(), runs);
-    }
     d_demodulator->flush(runs);
-    deframe(runs, results);
-    std::vector<framing::frame> frames;
-    for (size_t n = 0; n < d_deframers.size(); ++n) {
-        d_deframers[n].flush(frames);
-        gather(n, frames, results);
-    }
+    deframe(runs, true, found);
 }
 
-void decoder::deframe(std::vector<dsp::soft_run>& runs, harvest& results)
+void decoder::deframe(std::vector<dsp::soft_run>& runs, bool is_last, results& found)
 {
-    constexpr float clear_snr_db = 3; // demodulators also give runs of what may be noise
-    std::vector<framing::frame> frames;
-    for (dsp::soft_run& run : runs) {
+    if (runs.empty() && !is_last)
+        return;
+    for (dsp::soft_run& run : runs)
         run.start_s += d_start_s;
-        for (size_t n = 0; n < d_deframers.size(); ++n) {
-            d_deframers[n].push(run, frames);
-            gather(n, frames, results);
-        }
-        run.bits.clear();
-        if (!run.symbols.empty())
-            results.constellations.push_back(run);
-        run.symbols.clear();
-        if (run.snr_db > clear_snr_db)
-            d_last_signal = std::move(run);
+    auto sought = d_modes.begin();
+    for (framing::deframer& deframer : d_deframers) {
+        deframer.set_repair_patterns(d_options.repair_patterns);
+        if (d_options.gives_soft_frames)
+            deframer.on_soft_frames([&](framing::soft_frame soft) {
+                found.soft_frames.push_back(
+                    {heard_as(soft.heard, sought->sender).sender, std::move(soft)});
+            });
+        std::vector<framing::frame> frames;
+        for (const dsp::soft_run& run : runs)
+            deframer.push(run, frames);
+        if (is_last)
+            deframer.flush(frames);
+        for (framing::frame& frame : frames)
+            found.frames.push_back(heard_as(std::move(frame), sought->sender));
+        deframer.on_soft_frames(nullptr);
+        ++sought;
     }
-}
-
-void decoder::gather(size_t framing, std::vector<framing::frame>& frames, harvest& results) const
-{
-    const std::string& sought = d_wanted.framings[framing].mode;
-    for (const framing::frame& found : frames)
-        if (!d_wanted.make_for_hdlc || !is_oversampled(found.data)) // that has a guessed rate
-            results.frames.push_back({found, mode_of(found, sought), sought, d_wanted.modulation,
-                                      d_wanted.baud, d_wanted.tones});
-    frames.clear();
+    for (dsp::soft_run& run : runs)
+        if (!run.symbols.empty()) {
+            run.bits.clear();
+            found.constellations.push_back(std::move(run));
+        }
 }
 
 } // namespace gr::skystation::band

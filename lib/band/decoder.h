@@ -1,59 +1,54 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "band/waveform.h"
-#include "spectrum/excisor.h"
+#include "band/results.h"
+#include "modems/registry.h"
+
+#include <list>
 
 namespace gr::skystation::band {
 
-struct heard_frame {
-    framing::frame frame;
-    std::string mode;
-    std::string sought_as; //!< the mode of the deframer that found it
-    std::string modulation;
-    double baud;                          //!< nominal
-    std::optional<fsk::afsk_tones> tones; //!< as in its waveform
+//! A transmitter, with its framing checked and ready. Copies are cheap.
+struct mode {
+    //! Throws std::invalid_argument if there is no such modulation or framing.
+    explicit mode(transmitter described);
+
+    const modems::modem& modem() const { return modems::modem_of(sender); }
+    bool shares_demodulator_with(const mode& other) const;
+
+    transmitter sender;
+    framing::finder_factory make_finder;
+    dsp::snr_limit weakest_db;
 };
 
-//! What decoders have made of their samples.
-struct harvest {
-    std::vector<heard_frame> frames;
-    std::vector<dsp::soft_run> constellations; //!< runs that have symbols, without their bits
+//! What the user may change about the deframers while they run.
+struct deframing {
+    size_t repair_patterns = framing::default_repair_patterns;
+    bool gives_soft_frames = false;
 };
 
-//! One waveform's chain from samples to frames: an excisor if wanted, a demodulator and deframers.
+//! The chain from samples to frames: one demodulator, and a deframer for each mode that shares it.
 class decoder {
 public:
-    struct input {
-        double rate_hz;
-        std::optional<double> search_hz; //!< given where the signal was cut out around its centre
-        double start_s;                  //!< of the first sample
-        //! Of the signal, if carriers are to be taken out.
-        std::optional<double> excised_width_hz;
-    };
+    //! Throws std::invalid_argument if the input cannot carry the modes.
+    decoder(std::vector<mode> modes, const modems::input& from, double start_s);
 
-    //! Throws std::invalid_argument if the input cannot carry the waveform.
-    decoder(waveform wanted, const input& samples);
+    const mode& first_mode() const { return d_modes.front(); }
 
-    const waveform& wanted() const { return d_wanted; }
-    void push(const dsp::sample* samples, size_t count, const std::vector<double>& carriers_hz,
-              size_t repair_patterns, harvest& results);
-    void flush(const std::vector<double>& carriers_hz, harvest& results);
-
+    //! There is one array of samples for each antenna of the input.
+    void push(const dsp::sample* const* samples, size_t count, const deframing& options,
+              results& found);
+    void flush(results& found);
     bool signal_present() const { return d_demodulator->signal_present(); }
-    //! The latest run that held a signal, without its bits.
-    const std::optional<dsp::soft_run>& last_signal() const { return d_last_signal; }
 
 private:
-    void deframe(std::vector<dsp::soft_run>& runs, harvest& results);
-    void gather(size_t framing, std::vector<framing::frame>& frames, harvest& results) const;
+    void deframe(std::vector<dsp::soft_run>& runs, bool is_last, results& found);
 
-    waveform d_wanted;
+    std::vector<mode> d_modes;
     double d_start_s;
-    std::optional<spectrum::excisor> d_excisor;
+    deframing d_options;
     std::unique_ptr<dsp::demodulator> d_demodulator;
-    std::deque<framing::deframer> d_deframers;
-    std::optional<dsp::soft_run> d_last_signal;
+    std::list<framing::deframer> d_deframers;
 };
 
 } // namespace gr::skystation::band

@@ -1,72 +1,73 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "band/followed_signal.h"
-#include "dsp/blanker.h"
-
-#include <map>
+#include "antennas/combiner.h"
+#include "band/best_copies.h"
+#include "band/detected_signals.h"
+#include "band/governor.h"
+#include "band/level_meter.h"
 
 namespace gr::skystation::band {
 
 struct settings {
     double sample_rate_hz;
     bool is_iq;
-    std::vector<waveform> told;      //!< listened for in every signal that may be one
-    bool is_blind;                   //!< whether to try whatever else a signal seems to be
-    double search_hz = 0;            //!< of a signal's centre from 0 Hz; 0 is the whole band
-    size_t most_signals = 64;        //!< with a receiver at one time
-    std::vector<waveform> guesses{}; //!< tried, if blind, on what looks like them
+    std::vector<transmitter> told;
+    bool is_blind;             //!< Whatever else a signal seems to be is then tried too.
+    double search_hz = 0;      //!< A signal's centre is this near to 0 Hz; 0 is anywhere.
+    size_t most_signals = 256; //!< So many can have decoders at one time.
+    int antennas = 1;
+    size_t threads = 1;
 };
 
-struct results : harvest {
-    std::vector<signal_report> signals;
-};
-
-//! Finds every signal in a band, and gives each its own receiver. Audio is one signal, in which the
-//! demodulators search. The results do not depend on how the samples are cut into calls.
+//! Each transmitter that it is told of has a decoder at the centre of the input, which runs all the
+//! time and depends on no detection. Detection adds a channel for every signal in the band.
+//! The results depend neither on how the samples are cut into calls nor on the threads.
 class receiver {
 public:
+    //! Throws std::invalid_argument if the input cannot carry a transmitter.
     explicit receiver(settings wanted);
     receiver(const receiver&) = delete;
 
-    void set_repair_patterns(size_t patterns) { d_rules.repair_patterns = patterns; }
-    //! The samples are finite; audio comes with a zero imaginary part.
-    void push(const dsp::sample* samples, size_t count, results& found);
+    void set_deframing(const deframing& options) { d_rules.options = options; }
+    void set_effort(const effort& allowed);
+
+    //! There is an array of finite samples for each antenna. Audio has no imaginary part.
+    void push(const dsp::sample* const* antennas, size_t count, results& found);
     //! The stream ends here. Nothing is pushed afterwards.
     void flush(results& found);
 
     bool signal_present() const;
-    //! How many signals have gone without a receiver, or lost theirs, to likelier ones.
-    size_t passed_over() const { return d_passed_over; }
+    //! Whether the input has been clipped in the last few seconds.
+    bool is_clipped() const { return time_s() < d_clipped_s + history::kept_s; }
+    size_t decoded_signals() const { return d_detected.decoded_signals(); }
+    //! How often a signal has gone without a decoder, because there were too many.
+    size_t passed_over() const { return d_detected.passed_over(); }
 
 private:
-    struct entry {
-        std::unique_ptr<followed_signal> receiver;
-        signal_report report{};
-    };
-
-    void analyse(const dsp::sample* samples, size_t count, results& found);
-    void look(bool is_last, results& found);
-    void listen_to_whole(bool is_last, results& found);
-    void listen_to(const spectrum::track& signal, results& found);
-    bool is_wanted(const spectrum::track& signal) const;
-    bool make_room(const spectrum::track& signal, const entry& newcomer, results& found);
-    void admit(harvest& found, entry* source, results& all);
+    void take_slice(const dsp::sample* const* antennas, size_t count, results& found);
+    void take_combined(const dsp::sample* samples, size_t count, results& heard);
+    void watch_level(const dsp::sample* samples, size_t count);
+    void hold(results& heard, results& found);
+    void release(double now_s, results& found);
+    double time_s() const { return d_sample_count / d_settings.sample_rate_hz; }
 
     settings d_settings;
     policy d_rules;
-    dsp::blanker<dsp::sample> d_blanker;
-    std::vector<dsp::sample> d_blanked;
-    spectrum::spectrogram d_spectrogram;
-    spectrum::tracker d_tracker;
-    std::vector<waveform> d_told_per_signal;
-    std::optional<signal_receiver> d_whole;
-    std::vector<dsp::sample> d_unheard; // by d_whole
-    uint64_t d_sample_count = 0, d_heard_count = 0;
-    std::map<uint64_t, entry> d_entries;                    // by the track's id
-    std::deque<std::pair<framing::frame, double>> d_recent; // frames, and their signals' widths
+    std::list<decoder> d_told;
+    std::optional<antennas::combiner> d_combiner;
     survey d_survey;
-    size_t d_passed_over = 0;
+    detected_signals d_detected;
+    best_copies<heard_frame> d_copies;
+    size_t d_slice;
+    std::array<std::vector<dsp::sample>, 2> d_partial; // They hold the start of a slice.
+    uint64_t d_sample_count = 0;
+    bool d_may_guess = true;
+    level_meter d_meter;
+    double d_metered_s = 0, d_clipped_s = -INFINITY;
 };
+
+//! The decoder that such a receiver gives to modes that it is told of, and that share a signal.
+decoder told_decoder(std::vector<mode> modes, const settings& wanted);
 
 } // namespace gr::skystation::band

@@ -1,315 +1,338 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band/signal_receiver.h"
 
-#include "dsp/power.h"
-#include "spectrum/retuning.h"
+#include "band/choice.h"
 
-#include <utility>
+#include <algorithm>
 
 namespace gr::skystation::band {
 namespace {
 
-using spectrum::estimate;
+using spectrum::view;
 
 constexpr double search_widths = 0.6;
+// A review takes enough of a signal to show a weak clock, and soon enough to keep up.
+constexpr double review_symbols = 4000, least_review_s = 0.4, most_review_s = 1.5;
+constexpr double shortest_frame_symbols = 100, longest_frame_s = 4.5;
+constexpr size_t most_examined_samples = 1 << 16;
+constexpr float fading_per_row = 0.9f;
+constexpr double excision_margin_s = 0.15; // A carrier splatters for so long where it is cut off.
 
-// A review takes this much signal: enough to show a weak clock, and soon enough to keep up.
-constexpr double review_symbols = 4000, least_review_s = 0.3, most_review_s = 1.5;
-constexpr double audio_review_s = 0.5, audio_overlap_s = 0.18;
-constexpr double patient_review_s = 2; // while frames are coming
-constexpr size_t most_classified_samples = 1 << 16;
-constexpr double shortest_burst_symbols = 100;
-//! Flags and a pause. A gap this short between two frames is not classified.
-constexpr double usual_gap_s = 0.6, usual_gap_symbols = 700;
-constexpr double shortest_frame_symbols = 160;
-
-// A demodulator needs the samples this far around a frame.
-constexpr double margin_s = 0.12, margin_symbols = 500;
-constexpr double audio_lead_s = 0.5; // a burst may begin well before it is noticed
-constexpr double excision_margin_s = 0.15;
-constexpr float keyed_residue = 0.05f; // of the power, beside the tones of Morse
-constexpr double keyed_reach_hz = 250;
-constexpr double longest_frame_s = 4.5;
-constexpr double most_retuned_baud = 5000; // faster demodulators follow the steps on their own
-constexpr double most_excised_rate_hz = 2.5e6;
-
-constexpr float heard_lately_bonus = 4;
-constexpr double description_pause_s = 10; // where classifying only serves to say what is there
-constexpr double guessing_s = 5; // with no clock and no pause, after which it is taken for noise
-
-float energy(const spectrum::series& signal)
+modems::input input_for(view kind, double rate_hz, double width_hz)
 {
-    return dsp::energy_of(signal.samples.data(), signal.samples.size());
+    if (kind == view::fm_audio)
+        return {rate_hz, false};
+    return {rate_hz, true, search_widths * width_hz, kind};
 }
-
-double margin_for(double baud) { return margin_s + margin_symbols / baud; }
 
 } // namespace
 
-signal_receiver::signal_receiver(const policy& rules, std::vector<waveform> told, double rate_hz,
-                                 double start_s, std::optional<double> width_hz)
+signal_receiver::signal_receiver(const policy& rules, view kind, history samples, double width_hz)
     : d_rules(rules),
-      d_told(std::move(told)),
-      d_is_whole(!width_hz),
-      d_width_hz(width_hz.value_or(rate_hz)),
-      d_tape(rate_hz, start_s),
-      d_attempts(d_tape, width_hz ? std::optional(search_widths * *width_hz) : std::nullopt,
-                 d_width_hz),
-      d_chooser(rules.guesses),
-      d_reviewed_s(start_s),
-      d_last_clock_s(start_s)
+      d_kind(kind),
+      d_history(std::move(samples)),
+      d_attempts(d_history, input_for(kind, d_history.rate_hz(), width_hz), width_hz)
 {
 }
 
-void signal_receiver::update(appearance now, harvest& results)
+void signal_receiver::note(const explanation& given)
 {
-    const interval& present = now.present;
-    d_width_hz = now.width_hz;
-    d_may_hide_clock = now.may_hide_clock;
-    d_lines = d_tape.rate_hz() < most_excised_rate_hz ? std::move(now.lines) : lines_in_band{};
-    if (!d_present.empty() && present.begin_s <= d_present.back().end_s)
-        d_present.back().end_s = present.end_s;
-    else if (present.end_s > d_reviewed_s)
-        d_present.push_back(present);
-    if (!std::exchange(d_has_begun, true))
-        for (const waveform& wanted : d_told)
-            d_attempts.ask(wanted, d_is_whole ? excision::none : likeliest_excision(), 0, INFINITY);
-    run(results);
-    while (const std::optional<interval> stretch = next_review(false))
-        review(*stretch, results);
-    d_tape.trim();
+    d_schedule.note(given);
+    if (given.is_frame) {
+        d_frame_end_s = std::max(d_frame_end_s, given.when.end_s);
+        d_heard_baud = given.baud;
+        d_budget.note_success();
+    }
 }
 
-void signal_receiver::finish(harvest& results)
+void signal_receiver::update(situation now, bool is_last, findings& found)
 {
-    const auto flush = [&] {
-        const size_t first = results.frames.size();
-        d_attempts.flush(d_lines, results);
-        note_frames(results, first);
-    };
-    const auto has_frames = [&] { return !d_explained.empty() || std::isfinite(d_last_frame_s); };
-    while (const std::optional<interval> stretch = next_review(true))
-        review(*stretch, results);
-    flush();
-    for (const estimate& found : d_chooser.long_shots())
-        if (!has_frames()) {
-            for (excision lines : {excision::none, likeliest_excision()})
-                d_attempts.ask(waveform_for(found, d_rules.is_iq), lines, 0, INFINITY);
-            run(results);
-            flush();
-        }
-}
+    // A stretch is reviewed after its burst, and counts as strong if any of it was.
+    if (std::isfinite(pending_s()))
+        now.snr = std::max(now.snr, d_now.snr * fading_per_row);
+    d_now = std::move(now);
+    d_is_last = is_last;
+    d_schedule.note_burst(d_now.burst);
+    run(found);
 
-void signal_receiver::run(harvest& results)
-{
-    const size_t first = results.frames.size();
-    d_attempts.run(d_lines, d_rules.repair_patterns, results);
-    note_frames(results, first);
-}
-
-//! Drops what another attempt has found already, and marks the rest as explained.
-void signal_receiver::note_frames(harvest& results, size_t first)
-{
-    std::vector<heard_frame>& frames = results.frames;
-    std::stable_sort(frames.begin() + first, frames.end(), [](const auto& one, const auto& other) {
-        return one.frame.checked < other.frame.checked;
-    });
-    frames.erase(std::remove_if(frames.begin() + first, frames.end(),
-                                [&](const heard_frame& one) { return !d_heard.admit(one.frame); }),
-                 frames.end());
-    for (size_t n = first; n < frames.size(); ++n)
-        d_explained.push_back({frames[n].frame.start_s, frames[n].frame.end_s});
-    if (frames.size() > first)
-        d_chooser.note_frame();
-    std::sort(
-        d_explained.begin(), d_explained.end(),
-        [](const interval& one, const interval& other) { return one.begin_s < other.begin_s; });
-}
-
-//! The next stretch that has the signal but no frame, once no attempt is about to explain it.
-std::optional<interval> signal_receiver::next_review(bool is_last)
-{
-    const waveform* proven = d_attempts.proven();
-    const double baud = proven ? proven->baud : d_told.empty() ? 0 : d_told[0].baud;
-    const double wait_s =
-        std::max(baud ? margin_for(baud) : 0, d_lines.foreign_hz.empty() ? 0 : excision_margin_s);
-    const double settled_s = d_tape.end_s() - (is_last ? 0 : wait_s);
-    const double longest_s =
-        proven          ? patient_review_s
-        : d_rules.is_iq ? std::clamp(review_symbols / d_width_hz, least_review_s, most_review_s)
-                        : audio_review_s;
     for (;;) {
-        while (!d_present.empty() && d_present.front().end_s <= d_reviewed_s)
-            d_present.erase(d_present.begin());
-        if (d_present.empty())
-            return {};
-        const interval burst{std::max(d_present[0].begin_s, d_reviewed_s), d_present[0].end_s};
-        if (!d_explained.empty() && d_explained[0].begin_s <= burst.begin_s) {
-            d_last_frame_s = std::max(d_last_frame_s, d_explained[0].end_s);
-            d_reviewed_s = std::max(d_reviewed_s, d_last_frame_s);
-            d_explained.erase(d_explained.begin());
-            continue;
+        // The decoders that are running get the time to account for a stretch first.
+        const double now_s = is_last ? INFINITY : d_history.end_s();
+        const double settled_s =
+            std::min(now_s - margin_s(1 / symbol_s()), d_now.among_others.settled_s);
+        const double review_s = has_frames() ? most_review_s
+                                             : std::clamp(review_symbols / d_now.band.width_hz(),
+                                                          least_review_s, most_review_s);
+        const std::optional<stretch> next = d_schedule.next(now_s - 1e-6, settled_s, review_s);
+        if (!next)
+            return;
+        const bool may_show = !d_now.among_others.is_overshadowed ||
+                              (d_now.snr > clear_snr && d_budget.is_due(next->when.end_s));
+        if (may_show && next->when.end_s - next->since_s > shortest_frame_symbols * symbol_s())
+            review(*next, found);
+    }
+}
+
+//! Until a frame says more, a signal's width has to do.
+double signal_receiver::symbol_s() const
+{
+    return 1 / (d_heard_baud ? d_heard_baud : d_now.band.width_hz());
+}
+
+bool signal_receiver::is_news(const heard_frame& heard)
+{
+    const explanation given = explanation_of(heard, d_rules.is_iq);
+    if (!given.accounts_for(d_now.band) || d_schedule.has_frame(given.when))
+        return false;
+    note(given);
+    return true;
+}
+
+void signal_receiver::run(findings& found)
+{
+    const size_t earlier = found.frames.size();
+    const bool was_proven = is_proven();
+    d_attempts.run(
+        {lines_hz(), d_rules.options}, d_is_last,
+        [this](const heard_frame& heard) { return is_news(heard); }, found);
+    if (!was_proven && found.frames.size() > earlier)
+        verify(found.frames[earlier], found);
+}
+
+//! A strong signal may come through the wrong demodulator, as BPSK does through a discriminator. So
+//! the first frame of a guess is identified on its own, and decoded again if it is something else.
+void signal_receiver::verify(heard_frame heard, findings& found)
+{
+    if (heard.fit_share > 0 || !d_rules.is_blind)
+        return;
+    const auto [seen, is_cleaned, is_ruled_out] = examine(heard.when(), found);
+    const modems::hypothesis* best = seen.confirmed();
+    if (!best || is_ruled_out || modems::is_same_signal(best->sender, heard.sender))
+        return;
+    d_attempts.stop(found);
+    d_attempts.ask(
+        {mode(best->sender), is_cleaned, best->fit.share},
+        {heard.frame.start_s - margin_s(best->sender.baud), d_history.end_s() + most_review_s});
+    d_attempts.run(
+        {lines_hz(), d_rules.options}, d_is_last,
+        [this](const heard_frame& again) { return is_news(again); }, found);
+}
+
+void signal_receiver::review(const stretch& next, findings& found)
+{
+    // Flags and a pause need no explaining, unless something disturbs the decoders that run.
+    const bool is_usual_gap =
+        next.touches_frame &&
+        next.when.end_s - next.since_s < 2 * margin_s(1 / symbol_s()) + least_review_s;
+    std::vector<trial> trials;
+    if (!is_usual_gap || is_disturbed())
+        add_told(next, trials);
+    if (!is_usual_gap)
+        add_identified(next, trials, found);
+    if (!trials.empty() && !d_now.among_others.may_start && !is_decoding()) {
+        found.was_passed_over = true;
+        return;
+    }
+
+    const auto has_succeeded = [&] { return d_schedule.has_frame_within(next.when); };
+    for (const trial& one : trials) {
+        const double margin = margin_s(one.wanted.sender.baud);
+        d_attempts.ask(
+            one, {earliest_s(one, next) - margin,
+                  std::max(next.when.end_s + margin, next.is_closed ? 0 : d_history.end_s())});
+        run(found);
+        if (has_succeeded())
+            return;
+    }
+    if (d_budget.is_due(next.when.end_s) && !(is_usual_gap && trials.empty())) {
+        if (!trials.empty())
+            try_without_steps(trials.front(), next, found);
+        if (!has_succeeded())
+            d_budget.note_failure(next.when);
+    }
+}
+
+//! A hypothesis that fits reaches back to the last frame, a named mode to the start of the burst,
+//! and a guess over one more stretch.
+double signal_receiver::earliest_s(const trial& one, const stretch& next) const
+{
+    const bool is_guess = one.fit_share == 0 && one.wanted.sender.name.empty();
+    const double reach_s = is_guess ? next.when.duration_s() : longest_frame_s;
+    const double last_frame_s = std::min(d_frame_end_s, next.when.begin_s);
+    return std::max(next.when.begin_s - reach_s, one.fit_share > 0 ? last_frame_s : next.since_s);
+}
+
+bool signal_receiver::is_disturbed() const
+{
+    return d_now.has_neighbour || !d_now.foreign_lines_hz.empty();
+}
+
+//! Whether to take the carriers out, the likelier way first.
+std::vector<bool> signal_receiver::ways() const
+{
+    if (!d_now.foreign_lines_hz.empty())
+        return {true, false};
+    if (!d_now.steady_lines_hz.empty())
+        return {false, true};
+    return {false};
+}
+
+const std::vector<double>& signal_receiver::lines_hz() const
+{
+    return d_now.foreign_lines_hz.empty() ? d_now.steady_lines_hz : d_now.foreign_lines_hz;
+}
+
+//! Each named mode also has a decoder on the whole input, which audio need not repeat.
+void signal_receiver::add_told(const stretch& next, std::vector<trial>& trials) const
+{
+    const bool is_due = d_rules.may_guess && d_budget.is_due(next.when.end_s);
+    for (bool removes_carriers : ways()) {
+        for (const mode& told : d_rules.told) {
+            const modems::modem& modem = told.modem();
+            const bool is_fm_audio = !d_rules.is_iq && modem.is_fm(told.sender);
+            const bool fits =
+                d_kind == view::fm_audio
+                    ? is_fm_audio && removes_carriers
+                    : !is_fm_audio && modem.may_be(told.sender, d_now.band.width_hz());
+            // A channel can do no more for a weak signal that the decoder at the centre has to
+            // itself.
+            const bool is_heard = d_kind == view::iq && d_now.snr < clear_snr && !is_disturbed() &&
+                                  !modem.about.equalises &&
+                                  std::abs(d_now.band.centre_hz()) < told.sender.baud;
+            if (fits && !is_heard)
+                trials.push_back({told, removes_carriers && !modem.about.rejects_carriers});
         }
-        const bool meets_frame = !d_explained.empty() && d_explained[0].begin_s <= burst.end_s;
-        interval stretch{burst.begin_s, meets_frame ? d_explained[0].begin_s : burst.end_s};
-        const bool has_ended = is_last || meets_frame || burst.end_s < settled_s - 1e-3;
-        if (!has_ended && settled_s - stretch.begin_s < longest_s)
+        if (!is_due)
+            break;
+    }
+}
+
+void signal_receiver::add_identified(const stretch& next, std::vector<trial>& trials,
+                                     findings& found)
+{
+    const bool is_due = d_rules.may_guess && d_budget.is_due(next.when.end_s);
+    if ((!d_rules.is_blind || !d_rules.may_guess) && !d_budget.is_due(next.when.end_s))
+        return;
+    const auto [seen, is_cleaned, is_ruled_out] = examine(next.when, found);
+    if (is_ruled_out || (d_now.among_others.is_overshadowed && !seen.confirmed())) {
+        trials.clear();
+        return;
+    }
+    if (const modems::hypothesis* sure = seen.confirmed(); sure && sure->fit.is_clean())
+        trials.erase(std::remove_if(trials.begin(), trials.end(),
+                                    [&](const trial& told) {
+                                        return told.wanted.modem().about.label !=
+                                               modems::modem_of(sure->sender).about.label;
+                                    }),
+                     trials.end());
+    if (!d_rules.is_blind)
+        return;
+
+    const trial* proven = d_attempts.proven();
+    circumstances given{
+        d_now.snr<clear_snr, next.when.end_s - next.since_s, is_cleaned, ways().size()> 1};
+    given.proven = proven ? &proven->wanted.sender : nullptr;
+    given.may_guess = is_due;
+    given.is_always_there = d_kind == view::fm_audio && d_rules.may_guess;
+    given.thinks_again = is_due && !d_budget.is_spent() &&
+                         (!seen.confirmed() || next.is_closed || d_budget.has_failed());
+    for (trial& one : choose_trials(seen, given))
+        trials.push_back(std::move(one));
+}
+
+signal_receiver::examination signal_receiver::examine(const interval& when, findings& found)
+{
+    examination likelier;
+    // The lines stay in at first, since FSK of index 1 without its own is BPSK.
+    for (size_t way = 0; way < ways().size(); ++way) {
+        const bool removes_carriers = way > 0;
+        // In audio a burst may lie across two stretches, with nothing to show where.
+        interval examined{when.begin_s - (d_kind == view::fm_audio ? excision_margin_s : 0),
+                          when.end_s};
+        examined.begin_s = d_history.time_s(d_history.position_at(examined.begin_s));
+        spectrum::series signal = copy(examined, removes_carriers);
+        if (d_kind != view::fm_audio)
+            examined.begin_s += spectrum::keep_the_burst(signal);
+        if (signal.samples.size() > most_examined_samples && d_kind != view::fm_audio)
+            signal.samples.resize(most_examined_samples);
+        examined.end_s = examined.begin_s + signal.duration_s();
+        if (signal.samples.size() < shortest_frame_symbols)
             return {};
-        const double piece_s = d_rules.is_iq ? longest_s : audio_review_s;
-        if (!has_ended || stretch.duration_s() > 1.3 * piece_s)
-            stretch.end_s = stretch.begin_s + piece_s;
-        d_reviewed_s = stretch.end_s;
-        const double least_s =
-            baud ? shortest_frame_symbols / baud : shortest_burst_symbols / d_width_hz;
-        d_is_usual_gap = meets_frame && proven &&
-                         d_explained[0].begin_s - d_last_frame_s <
-                             std::max(usual_gap_s, usual_gap_symbols / baud);
-        if (stretch.duration_s() > least_s)
-            return stretch;
+
+        const double tuned_hz = d_history.centre_hz_at(examined.begin_s);
+        const span band{d_now.band.low_hz - tuned_hz, d_now.band.high_hz - tuned_hz};
+        spectrum::observation observed(d_kind, signal, band, tuned_hz);
+        if (d_now.is_line && is_carrier(observed, d_now.snr)) {
+            found.sightings.push_back({when, d_now.band, 0, "carrier"});
+            return {{}, false, true};
+        }
+        if (way == 0 && d_kind != view::fm_audio)
+            d_is_one_signal = d_now.snr > clear_snr && observed.has_constant_envelope();
+        identification seen = identify(observed, d_rules.heard_lately);
+        if (const modems::hypothesis* confirmed = seen.confirmed()) {
+            const bool is_all = report(*confirmed, when, examined, observed.centre_hz, found);
+            return {std::move(seen), removes_carriers, !is_all};
+        }
+        if (way == 0 || !d_now.foreign_lines_hz.empty())
+            likelier = {std::move(seen), removes_carriers};
+        if (!d_budget.is_due(when.end_s))
+            break;
     }
+    return likelier;
 }
 
-void signal_receiver::review(const interval& stretch, harvest& results)
+//! Tells the others what fits here, and returns true, if that accounts for this signal's band.
+bool signal_receiver::report(const modems::hypothesis& confirmed, const interval& when,
+                             const interval& examined, double centre_hz, findings& found) const
 {
-    const waveform* proven = d_attempts.proven();
-    std::vector<waveform> wanted = d_told;
-    if (proven && d_told.empty())
-        wanted.push_back(*proven);
-    const bool is_of_use =
-        d_rules.is_blind || (d_rules.describes && stretch.begin_s >= d_next_description_s);
-    std::vector<estimate> ranked;
-    if (is_of_use && !d_is_usual_gap && !(d_is_whole && d_rules.is_iq)) {
-        ranked = classify(stretch);
-        const bool is_described = !ranked.empty() && ranked[0].has_clock;
-        d_next_description_s =
-            stretch.end_s +
-            (is_described ? description_pause_s : std::min(stretch.end_s / 30, 2.0)) -
-            audio_review_s;
-    }
-    if (d_rules.is_blind && !d_rules.is_iq)
-        d_chooser.add_for_audio(ranked, proven, wanted);
-    else if (d_rules.is_blind && !d_is_whole)
-        d_chooser.add_for_cut(ranked, proven, d_width_hz, d_may_hide_clock, wanted);
-    if (!ranked.empty() || !d_told.empty())
-        d_chooser.note_review(stretch.duration_s());
-    for (const waveform& one : wanted)
-        try_all_ways(one, stretch, results);
-
-    if (!ranked.empty() && ranked[0].has_clock) {
-        sighting& seen = d_sightings.emplace_back(sighting{stretch, ranked[0]});
-        const decoder* chain = d_attempts.find(waveform_for(seen.found, d_rules.is_iq));
-        if (std::isnan(seen.found.snr_db) && chain && chain->last_signal())
-            seen.found.snr_db = chain->last_signal()->snr_db;
-    }
+    const auto& [sender, clock, fit, needs_no_clock] = confirmed;
+    const interval fitted{examined.begin_s + fit.when.begin_s, examined.begin_s + fit.when.end_s};
+    const explanation given{fitted.covers(examined) ? when : fitted,
+                            band_of(sender, centre_hz + fit.offset_hz, d_rules.is_iq), sender.baud,
+                            false};
+    if (!given.band.covers(d_now.band))
+        return false;
+    found.explanations.push_back(given);
+    found.sightings.push_back(
+        {given.when, shown_band(sender, centre_hz + fit.offset_hz, d_rules.is_iq),
+         dsp::to_db(fit.share / (1 - fit.share)), sender.modulation, sender.baud});
+    return true;
 }
 
-std::vector<estimate> signal_receiver::classify(const interval& stretch)
+void signal_receiver::try_without_steps(const trial& likeliest, const stretch& next,
+                                        findings& found)
 {
-    spectrum::series signal =
-        copy({stretch.begin_s - (d_rules.is_iq ? 0 : audio_overlap_s), stretch.end_s},
-             likeliest_excision());
-    if (d_rules.is_iq)
-        spectrum::keep_the_burst(signal);
-    signal.samples.resize(
-        std::min(signal.samples.size(), most_classified_samples * (d_rules.is_iq ? 1 : 4)));
-    if (signal.samples.size() < shortest_burst_symbols)
-        return {};
-    spectrum::excerpt input(signal.samples.data(), signal.samples.size(), signal.rate_hz);
-    if (d_is_whole && is_all_keyed(stretch, input))
-        return {};
-    std::vector<estimate> ranked = d_rules.is_iq ? spectrum::classify_iq(input, d_width_hz)
-                                                 : spectrum::classify_audio(std::move(input));
-    for (estimate& one : ranked) {
-        d_last_clock_s = one.has_clock ? stretch.end_s : d_last_clock_s;
-        if (std::any_of(d_rules.heard_lately.begin(), d_rules.heard_lately.end(),
-                        [&](const estimate& heard) { return heard.is_like(one); }))
-            one.score += heard_lately_bonus;
-    }
-    spectrum::rank(ranked);
-    const bool is_unending = !d_present.empty() && d_present[0].duration_s() > guessing_s;
-    if (d_rules.is_iq && is_unending && stretch.end_s - d_last_clock_s > guessing_s)
-        return {};
-    return ranked;
-}
-
-//! As Morse is. The spectrum at hand rules out most stretches, which spares cutting the tones out.
-bool signal_receiver::is_all_keyed(const interval& stretch, const spectrum::excerpt& input) const
-{
-    return d_lines.all_hz.size() > d_lines.foreign_hz.size() &&
-           input.share_near(d_lines.all_hz, keyed_reach_hz) > 0.5f &&
-           energy(copy(stretch, excision::all)) <
-               keyed_residue * energy(copy(stretch, excision::none));
-}
-
-void signal_receiver::try_all_ways(const waveform& wanted, const interval& stretch,
-                                   harvest& results)
-{
-    const double margin = margin_for(wanted.baud);
-    const double from_s = std::max(stretch.begin_s - margin - (d_rules.is_iq ? 0 : audio_lead_s),
-                                   d_last_frame_s - margin / 2);
-    d_attempts.ask(wanted, excision::none, from_s, stretch.end_s + margin);
-    if (wanted.is_for_fading()) { // these have notches of their own
-        run(results);
+    if (d_kind == view::fm_audio || !d_rules.may_guess)
         return;
-    }
-    if (!d_lines.foreign_hz.empty())
-        d_attempts.ask(wanted, excision::foreign, from_s, stretch.end_s + margin);
-    if (d_lines.all_hz.size() > d_lines.foreign_hz.size() && !d_is_whole && d_chooser.tries_hard())
-        d_attempts.ask(wanted, excision::all, from_s, stretch.end_s + margin);
-    run(results);
-    const bool is_explained =
-        std::any_of(d_explained.begin(), d_explained.end(), [&](const interval& frame) {
-            return frame.begin_s < stretch.end_s - 0.01 && frame.end_s > stretch.end_s - margin &&
-                   frame.begin_s < stretch.begin_s + margin;
-        });
-    if (!is_explained && (d_chooser.tries_hard() || !d_told.empty()) &&
-        wanted.baud < most_retuned_baud)
-        try_without_steps(wanted, stretch, results);
+    const transmitter& sender = likeliest.wanted.sender;
+    const double margin = margin_s(sender.baud) / 4;
+    const double from_s = d_history.time_s(
+        d_history.position_at(std::max(next.when.end_s - longest_frame_s, next.since_s - margin)));
+    spectrum::series signal = copy({from_s, next.when.end_s + margin}, likeliest.removes_carriers);
+    if (!likeliest.wanted.modem().remove_steps(sender, signal))
+        return;
+    const size_t earlier = found.frames.size();
+    d_attempts.try_once(likeliest, signal, from_s, d_rules.options, found);
+    for (size_t n = earlier; n < found.frames.size(); ++n)
+        is_news(found.frames[n]);
 }
 
-void signal_receiver::try_without_steps(const waveform& wanted, const interval& stretch,
-                                        harvest& results)
+spectrum::series signal_receiver::copy(const interval& when, bool removes_carriers) const
 {
-    const std::optional<spectrum::modulation> kind = wanted.stepped_as(d_rules.is_iq);
-    const decoder* chain = d_attempts.find(wanted);
-    if (!kind || !chain || d_tape.rate_hz() > most_excised_rate_hz)
-        return;
-    const std::optional<dsp::soft_run>& last = chain->last_signal();
-    if (d_is_whole && (!last || last->start_s < stretch.begin_s - 1))
-        return;
-    const double centre_hz = d_is_whole ? last->freq_hz : 0, margin = margin_for(wanted.baud);
-    const double from_s = d_tape.time_s(
-        d_tape.position_at(std::max(stretch.end_s - longest_frame_s, d_last_frame_s - margin / 4)));
-    spectrum::series signal = copy({from_s, stretch.end_s + margin / 4}, likeliest_excision());
-    if (signal.duration_s() * wanted.baud < shortest_frame_symbols)
-        return;
-    if (!spectrum::remove_steps(signal, d_rules.is_iq, centre_hz, *kind, wanted.baud))
-        return;
-    const size_t first = results.frames.size();
-    d_attempts.try_once(wanted, signal.samples, from_s, d_rules.repair_patterns, results);
-    note_frames(results, first);
-}
-
-spectrum::series signal_receiver::copy(const interval& stretch, excision lines) const
-{
-    const int64_t first = d_tape.position_at(stretch.begin_s);
-    const int64_t end = std::max(first, d_tape.position_at(stretch.end_s));
-    if (lines == excision::none)
-        return {{d_tape.at(first), d_tape.at(end)}, d_tape.rate_hz()};
-    // Where a carrier is cut off it splatters, so that is kept outside the stretch.
-    const int64_t before = d_tape.position_at(stretch.begin_s - excision_margin_s);
-    const int64_t after = std::max(end, d_tape.position_at(stretch.end_s + excision_margin_s));
+    if (!removes_carriers)
+        return d_history.copy(when);
+    const interval around = when.widened(excision_margin_s);
+    const spectrum::series raw = d_history.copy(around);
     std::vector<dsp::sample> cleaned;
-    spectrum::excisor excisor(d_tape.rate_hz(), d_width_hz);
-    excisor.push(d_tape.at(before), after - before, d_lines.of(lines), cleaned);
-    excisor.flush(d_lines.of(lines), cleaned);
-    return {{cleaned.begin() + (first - before), cleaned.begin() + (end - before)},
-            d_tape.rate_hz()};
-}
-
-excision signal_receiver::likeliest_excision() const
-{
-    return d_lines.foreign_hz.empty() ? excision::none : excision::foreign;
+    spectrum::excisor excisor(raw.rate_hz, d_now.band.width_hz());
+    excisor.aim_at(lines_hz(), d_history.centre_hz_at(when.end_s));
+    excisor.push(raw.samples.data(), raw.samples.size(), cleaned);
+    excisor.flush(cleaned);
+    const auto at = [&](double time_s) {
+        return cleaned.begin() +
+               (d_history.position_at(time_s) - d_history.position_at(around.begin_s));
+    };
+    return {{at(when.begin_s), at(when.end_s)}, raw.rate_hz};
 }
 
 } // namespace gr::skystation::band

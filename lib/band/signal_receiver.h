@@ -2,89 +2,111 @@
 #pragma once
 
 #include "band/attempts.h"
-#include "band/chooser.h"
+#include "band/identification.h"
+#include "band/schedule.h"
 
 namespace gr::skystation::band {
 
-struct interval {
-    double begin_s, end_s;
+constexpr float clear_snr = 8; //!< A signal as strong as this shows its clock, if it has one.
 
-    double duration_s() const { return end_s - begin_s; }
-};
-
-//! What all the signals of a band are received with.
+//! What all the signals of a band are received with. It changes only between two rows.
 struct policy {
     bool is_iq;
-    bool is_blind; //!< whether to try whatever a signal seems to be
-    size_t repair_patterns;
-    //! Whether to classify signals even when not blind, so as to say what they are.
-    bool describes = true;
-    std::vector<waveform> guesses{}; //!< which no classifier knows, and are tried by their width
-    std::vector<spectrum::estimate> heard_lately{}; //!< these are likelier to come again
+    std::vector<mode> told;
+    bool is_blind; //!< Whatever a signal seems to be is then tried too.
+    deframing options{};
+    bool may_guess = true; //!< It is false while there is more to do than can be done.
+    std::vector<transmitter> heard_lately{};
 };
 
-//! How a signal looks in the spectrogram.
-struct appearance {
-    interval present; //!< when it was last there without a break
-    double width_hz;
-    lines_in_band lines;
-    bool may_hide_clock = false; //!< because it is weak; its width is then worth a guess
+//! What the other signals of the band mean for one.
+struct standing {
+    //! Wider signals that may hold this one have been dealt with up to this time.
+    double settled_s = INFINITY;
+    //! It is most likely a by-product of another signal, and is tried only as what fits it well.
+    bool is_overshadowed = false;
+    bool may_start = true; //!< It is false while stronger signals have all the decoders.
 };
 
-//! What a stretch of a signal seemed to be.
-struct sighting {
-    interval when;
-    spectrum::estimate found;
+//! How a signal looks at present. Its frequencies are those of the input.
+struct situation {
+    interval burst;
+    span band;
+    float snr = 0;
+    bool is_line = false;
+    standing among_others{};
+    //! These steady lines in its band were there before the burst, and so are no part of it.
+    std::vector<double> foreign_lines_hz{};
+    std::vector<double> steady_lines_hz{}; //!< These may be its own.
+    bool has_neighbour = false;
 };
 
-//! Decodes what is on one tape: a signal cut out of a band, or a receiver's audio.
+struct findings : results {
+    std::vector<explanation> explanations;
+    std::vector<signal_report> sightings; //!< These say what stretches were proven to be.
+    bool was_passed_over = false;
+};
+
+//! Decodes one signal: a track that has been cut out of a band, or the whole of some audio.
 //!
-//! The waveforms that it is told run throughout. Each stretch of signal that their frames do not
-//! explain is reviewed: classified, and tried again as what it seems to be, without its carriers,
-//! and without a retuned receiver's steps.
+//! Each stretch that nothing accounts for is reviewed. It is identified, and then tried as what it
+//! seems to be and as each named mode that it may be, until frames come.
 class signal_receiver {
 public:
-    //! With no `width_hz`, the tape is the whole input, and demodulators search it on their own.
-    signal_receiver(const policy& rules, std::vector<waveform> told, double rate_hz, double start_s,
-                    std::optional<double> width_hz);
+    signal_receiver(const policy& rules, spectrum::view kind, history samples, double width_hz);
     signal_receiver(const signal_receiver&) = delete;
 
-    //! Append new samples to this.
-    std::vector<dsp::sample>& input() { return d_tape.input(); }
-    void update(appearance now, harvest& results);
-    void finish(harvest& results);
+    history& samples() { return d_history; }
+    //! Takes note of what others have found.
+    void note(const explanation& given);
+    //! Deals with the samples that have come since the last call.
+    void update(situation now, bool is_last, findings& found);
+    //! Ends its decoders.
+    void rest(findings& found) { d_attempts.stop(found); }
 
+    double pending_s() const { return d_schedule.pending_s(); }
+    bool is_decoding() const { return !d_attempts.is_idle(); }
+    //! Whether its envelope was constant at the last review, so that it holds no other signal.
+    bool is_one_signal() const { return d_is_one_signal; }
+    //! Whether anyone has heard a frame of it lately.
+    bool has_frames() const { return d_frame_end_s > d_history.end_s() - history::kept_s; }
+    bool is_proven() const { return d_attempts.proven(); }
     bool signal_present() const { return d_attempts.signal_present(); }
-    //! Those since the last call.
-    std::vector<sighting> take_sightings() { return std::move(d_sightings); }
 
 private:
-    void run(harvest& results);
-    void note_frames(harvest& results, size_t first);
-    std::optional<interval> next_review(bool is_last);
-    void review(const interval& stretch, harvest& results);
-    std::vector<spectrum::estimate> classify(const interval& stretch);
-    bool is_all_keyed(const interval& stretch, const spectrum::excerpt& input) const;
-    void try_all_ways(const waveform& wanted, const interval& stretch, harvest& results);
-    void try_without_steps(const waveform& wanted, const interval& stretch, harvest& results);
-    spectrum::series copy(const interval& stretch, excision lines) const;
-    excision likeliest_excision() const;
+    struct examination {
+        identification seen{};
+        bool is_cleaned = false;   // Its carriers were taken out first.
+        bool is_ruled_out = false; // It is a bare carrier, or a narrower signal and something else.
+    };
+
+    bool is_news(const heard_frame& heard);
+    void run(findings& found);
+    void verify(heard_frame heard, findings& found);
+    void review(const stretch& next, findings& found);
+    void add_told(const stretch& next, std::vector<trial>& trials) const;
+    void add_identified(const stretch& next, std::vector<trial>& trials, findings& found);
+    examination examine(const interval& when, findings& found);
+    bool report(const modems::hypothesis& confirmed, const interval& when, const interval& examined,
+                double centre_hz, findings& found) const;
+    void try_without_steps(const trial& likeliest, const stretch& next, findings& found);
+    spectrum::series copy(const interval& when, bool removes_carriers) const;
+    double earliest_s(const trial& one, const stretch& next) const;
+    bool is_disturbed() const;
+    std::vector<bool> ways() const;
+    const std::vector<double>& lines_hz() const;
+    double symbol_s() const;
 
     const policy& d_rules;
-    std::vector<waveform> d_told;
-    bool d_is_whole;
-    double d_width_hz;
-    tape d_tape;
+    spectrum::view d_kind;
+    history d_history;
     attempts d_attempts;
-    chooser d_chooser;
-    lines_in_band d_lines;
-    framing::duplicate_filter d_heard;
-    std::vector<interval> d_present, d_explained;    // since the last review
-    double d_reviewed_s, d_last_frame_s = -INFINITY; // up to where; the end of the last before that
-    double d_last_clock_s;                           // when a review last found one
-    double d_next_description_s = 0;
-    bool d_has_begun = false, d_may_hide_clock = false, d_is_usual_gap = false;
-    std::vector<sighting> d_sightings;
+    schedule d_schedule;
+    budget d_budget;
+    situation d_now{};
+    bool d_is_last = false, d_is_one_signal = false;
+    double d_heard_baud = 0; // It is that of the latest frame, whoever heard it.
+    double d_frame_end_s = -INFINITY;
 };
 
 } // namespace gr::skystation::band

@@ -1,164 +1,186 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band/survey.h"
 
-#include "spectrum/morse.h"
+#include "modems/registry.h"
 
 namespace gr::skystation::band {
 namespace {
 
-constexpr double settling_s = 3; // a carrier that goes with a signal ends this long after it
-constexpr double longest_audio_pause_s = 0.3;
+constexpr double settling_s = 4; // The tracks of one signal end within this of each other.
+constexpr double pause_s = 0.4;  // A signal is one across it, and a nameless one must last as long.
+constexpr size_t least_matches = 3; // Noise may make a peak or two.
+constexpr double side_lobe_widths = 4;
+constexpr float faint_share = 0.05f;
+constexpr double morse_reach_hz = 500; // Its steps and its clicks lie within this.
 constexpr size_t remembered_reports = 256;
-constexpr double least_carrier_s = 0.5, least_unknown_s = 0.15;
-// With no clock to show for it, anything weaker is as likely a filter's ripple or, if its width
-// times its length is small, a peak of the noise.
-constexpr double least_unknown_db = -2, least_blip_db = 5, few_cells = 500;
-constexpr double window_noise_bins = 1.5; // the Hann window's noise bandwidth
-constexpr double shared_time = 0.6, shared_width = 0.5;
-constexpr double shared_with_packets = 0.2;
-constexpr double sidelobe_db = 12, sidelobe_widths = 4;
-constexpr double morse_sidebands_hz = 400;
-constexpr double unseen_marks_s = 0.6; // a weak dot or two may follow the last line that was seen
 
-bool is_line(const signal_report& one) { return one.modulation == "carrier"; }
+bool is_carrier(const signal_report& one) { return one.modulation == "carrier"; }
 
-//! Of two reports of one signal, the one with more of these stays.
+//! Of two reports of one signal, the one with more of these stays. A pause in speech is a carrier,
+//! so a carrier has to be far stronger than what surrounds it to count for more.
 auto merit(const signal_report& one)
 {
-    return std::tuple(one.frames > 0 || !one.text.empty(), !is_line(one), one.baud > 0,
-                      one.baud > 0 || !one.is_group, one.bandwidth_hz * one.when.duration_s());
+    const double energy = one.power * one.when.duration_s() * (is_carrier(one) ? faint_share : 1);
+    return std::tuple(one.frames > 0, !one.text.empty(), one.baud > 0, energy, one.snr_db,
+                      one.when.duration_s(), one.band.low_hz);
+}
+
+//! Whether most of one text is in another, in spite of some wrong letters.
+bool is_echo_of(const std::string& whole, const std::string& part)
+{
+    constexpr size_t letters = 3;
+    size_t found = 0, tried = 0;
+    for (; tried + letters <= part.size(); ++tried)
+        found += whole.find(part.substr(tried, letters)) != std::string::npos;
+    return 2 * found >= tried;
 }
 
 bool explains(const signal_report& whole, const signal_report& part)
 {
-    const double shared_s = std::min(whole.when.end_s, part.when.end_s) -
-                            std::max(whole.when.begin_s, part.when.begin_s);
-    const double apart_hz = std::abs(whole.freq_hz - part.freq_hz);
-    if (!part.text.empty() && whole.frames > 0) // the preambles of packets are keyed lines too
-        return shared_s > shared_with_packets * part.when.duration_s() &&
-               (whole.is_audio || whole.band().holds(part.freq_hz));
-    if (whole.is_audio && part.is_audio)
-        return part.frames == 0 && shared_s > -longest_audio_pause_s &&
-               std::tuple(whole.frames > 0, whole.when.duration_s(), part.baud) >
-                   std::tuple(false, part.when.duration_s(), whole.baud);
-    if (shared_s < shared_time * part.when.duration_s())
+    if (part.frames > 0 || !whole.when.widened(pause_s).covers(part.when) ||
+        merit(whole) <= merit(part))
         return false;
-    if (!whole.text.empty() && part.frames == 0) // key clicks, and the harmonics of audio
-        return part.is_audio || (apart_hz < morse_sidebands_hz && part.text.empty()) ||
-               (part.snr_db < whole.snr_db - sidelobe_db &&
-                (part.text == whole.text ||
-                 std::abs(std::remainder(part.freq_hz / whole.freq_hz, 1)) < 0.03));
-    if (part.frames > 0 || !part.text.empty())
-        return false;
-    if (is_line(whole)) // a weak or keyed line sometimes looks wider than it is
-        return !is_line(part) && part.baud == 0 && part.bandwidth_hz < 2 * morse_sidebands_hz &&
-               apart_hz < morse_sidebands_hz;
-    const bool coincides = shared_s > shared_time * whole.when.duration_s();
-    if (whole.is_audio && is_line(part) && (coincides || whole.frames > 0))
+    const double apart_hz = std::abs(whole.band.centre_hz() - part.band.centre_hz());
+    if (!whole.text.empty() &&
+        (part.text.empty() ? apart_hz < morse_reach_hz : is_echo_of(whole.text, part.text)))
         return true;
-    if (whole.snr_db > part.snr_db + sidelobe_db &&
-        apart_hz < sidelobe_widths * whole.bandwidth_hz &&
-        (coincides || part.when.duration_s() < least_carrier_s || apart_hz < whole.bandwidth_hz))
+    if (whole.band.covers(part.band) || part.band.covers(whole.band))
         return true;
-    return merit(whole) > merit(part) &&
-           whole.band().overlap_hz(part.band()) >
-               shared_width * std::min(whole.bandwidth_hz, part.bandwidth_hz);
+    // A ghost begins and ends with its signal. A side lobe lies near it, and is nothing in itself.
+    const bool is_faint = part.power < faint_share * whole.power;
+    const bool coincides = std::abs(whole.when.begin_s - part.when.begin_s) < pause_s &&
+                           std::abs(whole.when.end_s - part.when.end_s) < pause_s;
+    const bool is_alike = whole.modulation == part.modulation && whole.baud == part.baud;
+    return is_faint && ((coincides && is_alike && whole.frames > 0) ||
+                        (part.baud == 0 && part.text.empty() && (coincides || !is_carrier(part)) &&
+                         apart_hz < side_lobe_widths * whole.band.width_hz()));
+}
+
+void count(const heard_frame& heard, signal_report& report)
+{
+    if (report.frames++ == 0) {
+        report.sender = heard.sender;
+        report.modulation = heard.sender.modulation;
+        report.baud = heard.sender.baud;
+    }
 }
 
 } // namespace
 
-void signal_report::add(const heard_frame& heard)
+void survey::follow(const spectrum::track& signal, bool is_keyed)
 {
-    if (frames++ == 0)
-        example = heard;
-    modulation = example->modulation;
-    baud = example->baud;
+    open_report& open = d_open[signal.id];
+    open.is_keyed = is_keyed;
+    signal_report& report = open.report;
+    if (signal.is_present || open.rows == 0) {
+        ++open.rows;
+        report.when = {signal.first_s, signal.burst.end_s};
+        report.band = {(open.low_sum_hz += signal.band().low_hz) / open.rows,
+                       (open.high_sum_hz += signal.band().high_hz) / open.rows};
+        report.snr_db = dsp::to_db((open.snr_sum += signal.snr) / open.rows);
+        report.power = (open.power_sum += signal.power) / open.rows;
+    }
+    if (signal.has_ended) {
+        if (is_worth_listing(report) &&
+            (report.baud > 0 ||
+             (signal.matches > least_matches && signal.kind != spectrum::peak::shape::pair)))
+            d_waiting.push_back(std::move(report));
+        d_open.erase(signal.id);
+    }
+}
+
+bool survey::is_worth_listing(const signal_report& report) const
+{
+    return report.baud > 0 ||
+           (report.when.duration_s() > pause_s && (d_is_iq || is_carrier(report)));
+}
+
+// A signal goes by the name that it has had for longest, if that was for a fair part of its time.
+void survey::add_sighting(uint64_t track_id, const signal_report& seen)
+{
+    open_report& open = d_open[track_id];
+    auto same = std::find_if(open.names.begin(), open.names.end(), [&](const auto& name) {
+        return name.first.modulation == seen.modulation &&
+               std::abs(name.first.baud - seen.baud) <= spectrum::same_rate * seen.baud;
+    });
+    if (same == open.names.end() && open.names.size() < remembered_reports)
+        same = open.names.insert(same, {seen, 0});
+    if (same != open.names.end())
+        same->second += seen.when.duration_s();
+    const auto& [name, held_s] = *std::max_element(
+        open.names.begin(), open.names.end(),
+        [](const auto& one, const auto& other) { return one.second < other.second; });
+    if (open.report.frames == 0) {
+        open.report.modulation = name.modulation;
+        open.report.baud = name.baud;
+    }
+}
+
+void survey::note_passed_over(uint64_t track_id) { d_open[track_id].report.was_passed_over = true; }
+
+void survey::add_frame(const heard_frame& heard)
+{
+    const explanation given = explanation_of(heard, d_is_iq);
+    signal_report* best = nullptr;
+    for (auto& [id, open] : d_open) {
+        signal_report& one = open.report;
+        const bool fits = std::isfinite(given.band.low_hz) && given.accounts_for(one.band) &&
+                          one.band.holds(heard.frame.freq_hz) &&
+                          one.when.overlap_s(given.when) > 0 &&
+                          (one.frames == 0 || one.sender.name == heard.sender.name);
+        if (fits && (!best || one.power > best->power))
+            best = &one;
+    }
+    if (best)
+        return count(heard, *best);
+    signal_report report{given.when, shown_band(heard.sender, heard.frame.freq_hz, d_is_iq),
+                         heard.frame.snr_db};
+    count(heard, report);
+    add(std::move(report));
 }
 
 void survey::add(signal_report report)
 {
-    const double duration_s = report.when.duration_s();
-    const double least_db =
-        report.bandwidth_hz * duration_s < few_cells ? least_blip_db : least_unknown_db;
-    if (report.baud > 0 || (duration_s > least_unknown_s && report.snr_db > least_db))
-        d_waiting.push_back(std::move(report));
-}
-
-signal_report report_of(const spectrum::carrier& tone, const spectrum::spectrogram& source)
-{
-    signal_report report{{tone.first_s, tone.last_s},
-                         tone.frequency_sum_hz / tone.looks,
-                         window_noise_bins * source.bin_hz(),
-                         dsp::to_db(tone.level_sum / tone.looks - 1),
-                         "carrier"};
-    report.is_keyed = tone.breaks > 1;
-    return report;
-}
-
-void survey::add(const spectrum::carrier& tone, const spectrum::spectrogram& source)
-{
-    signal_report report = report_of(tone, source);
-    if (report.when.duration_s() < least_carrier_s)
-        return;
-    const double start_s = (source.row_count() - tone.envelope.size()) * source.row_s();
-    std::vector<float> envelope = tone.envelope;
-    envelope.resize(std::min<double>(envelope.size(),
-                                     (tone.last_s + unseen_marks_s - start_s) / source.row_s()));
-    if (const auto message = spectrum::read_morse(envelope, source.row_s())) {
-        report.when = {start_s + message->first_step * source.row_s(),
-                       start_s + message->end_step * source.row_s()};
-        report.modulation = "morse";
-        report.text = message->text;
-        report.words_per_minute = message->words_per_minute;
-    } else if (!tone.has_stood_alone) {
-        return; // preambles, or stray lines that happened to fall together
-    }
-    d_waiting.push_back(std::move(report));
-}
-
-void survey::add_to_audio(signal_report report)
-{
-    report.is_audio = true;
     for (signal_report& last : d_waiting)
-        if (last.modulation == report.modulation && last.baud == report.baud &&
-            report.when.begin_s < last.when.end_s + longest_audio_pause_s &&
-            report.when.end_s > last.when.begin_s - longest_audio_pause_s) {
-            last.when = {std::min(last.when.begin_s, report.when.begin_s),
-                         std::max(last.when.end_s, report.when.end_s)};
-            if (report.example && last.frames == 0)
-                last.freq_hz = report.freq_hz;
-            last.snr_db = report.example && last.frames == 0
-                              ? report.snr_db
-                              : std::fmax(last.snr_db, report.snr_db);
-            if (report.example)
-                last.add(*report.example);
+        if (last.baud > 0 && last.modulation == report.modulation && last.baud == report.baud &&
+            last.band.covers(report.band) && last.when.overlap_s(report.when) > -settling_s / 2) {
+            const interval both{std::min(last.when.begin_s, report.when.begin_s),
+                                std::max(last.when.end_s, report.when.end_s)};
+            const size_t frames = last.frames + report.frames;
+            if (last.frames == 0 && last.power == 0)
+                last = report;
+            else if (last.frames == 0)
+                last.sender = report.sender;
+            last.when = both;
+            last.frames = frames;
             return;
         }
     d_waiting.push_back(std::move(report));
 }
 
-void survey::release(double now_s, const std::vector<signal_report>& open,
-                     std::vector<signal_report>& settled)
+void survey::release(double now_s, std::vector<signal_report>& settled)
 {
-    const auto is_explained = [](const signal_report& part, const auto& others) {
-        return std::any_of(others.begin(), others.end(), [&](const signal_report& other) {
-            return &other != &part && explains(other, part);
-        });
-    };
     const auto due =
         std::stable_partition(d_waiting.begin(), d_waiting.end(), [&](const auto& one) {
-            const bool may_be_clicks =
-                one.is_audio && one.frames == 0 && std::isfinite(now_s) &&
-                std::any_of(open.begin(), open.end(), [&](const signal_report& line) {
-                    return line.is_keyed && line.when.begin_s < one.when.end_s;
-                });
-            return may_be_clicks || now_s < one.when.end_s + (one.text.empty() ? settling_s : 0);
+            // The harmonics of Morse may be read before the message itself has ended.
+            const auto may_explain = [&](const auto& open) {
+                return open.second.is_keyed && open.second.report.power > one.power &&
+                       open.second.report.when.begin_s < one.when.end_s;
+            };
+            return now_s < one.when.end_s + settling_s ||
+                   (one.frames == 0 && std::isfinite(now_s) &&
+                    std::any_of(d_open.begin(), d_open.end(), may_explain));
         });
     const size_t earlier = settled.size();
-    for (auto one = due; one != d_waiting.end(); ++one)
-        if (!is_explained(*one, d_waiting) && !is_explained(*one, d_released) &&
-            !is_explained(*one, open))
+    for (auto one = due; one != d_waiting.end(); ++one) {
+        const auto is_whole = [&](const signal_report& other) { return explains(other, *one); };
+        if (std::none_of(d_waiting.begin(), d_waiting.end(), is_whole) &&
+            std::none_of(d_released.begin(), d_released.end(), is_whole) &&
+            std::none_of(d_open.begin(), d_open.end(), [&](const auto& open) {
+                return is_worth_listing(open.second.report) && is_whole(open.second.report);
+            }))
             settled.push_back(*one);
+    }
     d_waiting.erase(due, d_waiting.end());
     d_released.insert(d_released.end(), settled.begin() + earlier, settled.end());
     while (d_released.size() > remembered_reports)

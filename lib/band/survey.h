@@ -1,49 +1,47 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "band/signal_receiver.h"
+#include "band/results.h"
 #include "spectrum/tracker.h"
+
+#include <map>
 
 namespace gr::skystation::band {
 
-//! One line in the list of what a band held.
-struct signal_report {
-    interval when;
-    double freq_hz, bandwidth_hz;
-    double snr_db; //!< within its own width
-    //! As in a mode's name, or `carrier` or `morse`; empty if it was not found.
-    std::string modulation{};
-    double baud = 0;                      //!< 0 if it was not found
-    std::optional<heard_frame> example{}; //!< the first of its frames
-    size_t frames = 0;
-    std::string text{}; //!< of Morse
-    double words_per_minute = 0;
-    bool is_group = false;
-    bool is_keyed = false; //!< of a line, which may yet turn out to be Morse
-    bool is_audio = false; //!< of which there is one signal at a time, unless frames prove more
-    bool was_passed_over = false; //!< for want of a receiver
-
-    spectrum::span band() const { return spectrum::span_around(freq_hz, bandwidth_hz); }
-    void add(const heard_frame& heard);
-};
-
-signal_report report_of(const spectrum::carrier& tone, const spectrum::spectrogram& source);
-
-//! Makes one list of the tracks, carriers and stretches of audio that have ended. It leaves out the
-//! parts and sidelobes of other signals, so it holds each report back while such a one goes on.
+//! Makes one list of what a band held. It leaves out the parts, side lobes and ghosts of other
+//! signals, so it holds each report back for a few seconds.
 class survey {
 public:
+    //! Audio is full of sounds, so there it lists only what has a name.
+    explicit survey(bool is_iq) : d_is_iq(is_iq) {}
+
+    //! Call it for each track after each row. A keyed one may be sending Morse.
+    void follow(const spectrum::track& signal, bool is_keyed);
+    //! Adds what a stretch of a track was proven to be.
+    void add_sighting(uint64_t track_id, const signal_report& seen);
+    void note_passed_over(uint64_t track_id);
+    //! Counts a frame for the track that it belongs to, or else as a signal of its own.
+    void add_frame(const heard_frame& heard);
+    //! Adds a signal that has no track. It joins a like one that it follows closely.
     void add(signal_report report);
-    void add(const spectrum::carrier& tone, const spectrum::spectrogram& source);
-    //! Adds to the last stretch of audio that was alike, if that was only just now.
-    void add_to_audio(signal_report report);
-    //! Appends the reports that are settled. `open` are those of signals that have not ended.
-    void release(double now_s, const std::vector<signal_report>& open,
-                 std::vector<signal_report>& settled);
+
+    //! Appends the reports that are settled.
+    void release(double now_s, std::vector<signal_report>& settled);
 
 private:
+    struct open_report {
+        signal_report report;
+        bool is_keyed = false;
+        double rows = 0, low_sum_hz = 0, high_sum_hz = 0, snr_sum = 0, power_sum = 0;
+        std::vector<std::pair<signal_report, double>> names{}; // Each has the time that it held.
+    };
+
+    bool is_worth_listing(const signal_report& report) const;
+
+    bool d_is_iq;
+    std::map<uint64_t, open_report> d_open;
     std::vector<signal_report> d_waiting;
-    std::deque<signal_report> d_released; // of late, as they may explain those that wait
+    std::deque<signal_report> d_released; // These may explain those that wait.
 };
 
 } // namespace gr::skystation::band

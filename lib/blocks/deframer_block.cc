@@ -64,9 +64,8 @@ pmt::pmt_t with_reception(pmt::pmt_t about, const framing::frame& frame, const s
 
 deframer_block::deframer_block(framing::finder_factory make_finder, double baud,
                                const std::string& mode)
-    : d_make_finder(std::move(make_finder)),
-      d_mode(mode),
-      d_deframer(d_make_finder),
+    : d_mode(mode),
+      d_deframer(std::move(make_finder)),
       d_knows_time(baud > 0),
       d_untagged_bit_s(baud > 0 ? 1 / baud : 1)
 {
@@ -82,7 +81,10 @@ bool deframer_block::start()
     const thread::scoped_lock lock(d_setlock);
     d_deframer.on_soft_frames(nullptr);
     if (!pmt::is_null(message_subscribers(soft_frames_port)))
-        d_deframer.on_soft_frames([this](const framing::soft_frame& soft) { publish(soft); });
+        d_deframer.on_soft_frames([this](const framing::soft_frame& soft) {
+            message_port_pub(soft_frames_port,
+                             soft_frame_pdu(soft, d_mode, d_knows_time, d_epoch_s));
+        });
     return true;
 }
 
@@ -157,16 +159,15 @@ void deframer_block::publish()
     d_frames.clear();
 }
 
-void deframer_block::publish(const framing::soft_frame& soft)
+pmt::pmt_t soft_frame_pdu(const framing::soft_frame& soft, const std::string& mode, bool knows_time,
+                          double epoch_s)
 {
-    pmt::pmt_t about =
-        with_reception(pmt::make_dict(), soft.heard, d_mode, d_knows_time, d_epoch_s);
+    pmt::pmt_t about = with_reception(pmt::make_dict(), soft.heard, mode, knows_time, epoch_s);
     about =
         pmt::acons(pmt::mp("first_symbol"), pmt::from_long(static_cast<long>(soft.first)), about);
     about = pmt::acons(pmt::mp("outcome"),
                        pmt::mp(framing::outcome_names[static_cast<int>(soft.result)]), about);
-    message_port_pub(soft_frames_port,
-                     pmt::cons(about, pmt::init_f32vector(soft.symbols.size(), soft.symbols)));
+    return pmt::cons(about, pmt::init_f32vector(soft.symbols.size(), soft.symbols));
 }
 
 pmt::pmt_t frame_pdu(const framing::frame& frame, const std::string& mode, bool knows_time,
@@ -175,21 +176,6 @@ pmt::pmt_t frame_pdu(const framing::frame& frame, const std::string& mode, bool 
     return pmt::cons(with_reception(check_metadata(frame.checked, frame.repaired_bits), frame, mode,
                                     knows_time, epoch_s),
                      pmt::init_u8vector(frame.data.size(), frame.data));
-}
-
-framing::frame frame_in(const pmt::pmt_t& pdu)
-{
-    const auto number = [&](const char* key) {
-        return number_in(pmt::car(pdu), pmt::mp(key)).value_or(NAN);
-    };
-    framing::frame frame{pmt::u8vector_elements(pmt::cdr(pdu)), number("offset_s"),
-                         number("offset_s") + number("duration_s"), number("baud")};
-    frame.freq_hz = static_cast<float>(number("freq_hz"));
-    const pmt::pmt_t check = pmt::dict_ref(pmt::car(pdu), pmt::mp("check"), pmt::PMT_NIL);
-    for (size_t n = 0; n < std::size(framing::check_names); ++n)
-        if (pmt::eq(check, pmt::mp(framing::check_names[n])))
-            frame.checked = static_cast<framing::check>(n);
-    return frame;
 }
 
 } // namespace gr::skystation

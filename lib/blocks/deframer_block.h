@@ -16,9 +16,6 @@ public:
     //! Publishes the frames that the end of the stream cut short.
     bool stop() override;
 
-    const std::string& mode() const { return d_mode; }
-    const framing::finder_factory& finder_factory() const { return d_make_finder; }
-
 protected:
     //! `baud` dates bits that carry no tags, unless it is 0. `mode` labels PDUs, unless empty.
     deframer_block(framing::finder_factory make_finder, double baud, const std::string& mode);
@@ -28,9 +25,7 @@ protected:
 private:
     void take(const float* bits, size_t begin, size_t end);
     void publish();
-    void publish(const framing::soft_frame& soft);
 
-    framing::finder_factory d_make_finder;
     std::string d_mode;
     framing::deframer d_deframer;
     bool d_knows_time;
@@ -45,7 +40,8 @@ private:
 pmt::pmt_t frame_pdu(const framing::frame& frame, const std::string& mode, bool knows_time,
                      double epoch_s);
 
-//! The frame in a PDU that such a block published.
-framing::frame frame_in(const pmt::pmt_t& pdu);
+//! The same for a soft frame, whose PDU holds its symbols.
+pmt::pmt_t soft_frame_pdu(const framing::soft_frame& soft, const std::string& mode, bool knows_time,
+                          double epoch_s);
 
 } // namespace gr::skystation

@@ -12,14 +12,12 @@ constexpr size_t most_per_call = 16384; // stays in the cache
 
 } // namespace
 
-demodulator_block::demodulator_block(double sample_rate_hz, bool is_iq, double search_hz,
-                                     factory make)
+demodulator_block::demodulator_block(double sample_rate_hz, bool is_iq, factory make)
     : d_sample_rate_hz(sample_rate_hz),
       d_clock(sample_rate_hz),
       d_is_iq(is_iq),
-      d_search_hz(search_hz),
       d_factory(std::move(make)),
-      d_demodulator(make_demodulator(d_sample_rate_hz))
+      d_demodulator(d_factory())
 {
     set_tag_propagation_policy(TPP_DONT);
     message_port_register_out(keys::carrier);
@@ -92,7 +90,7 @@ void demodulator_block::restart()
     d_demodulator->flush(runs);
     queue(runs);
     announce(false);
-    d_demodulator = make_demodulator(d_sample_rate_hz);
+    d_demodulator = d_factory();
     d_first_sample = nitems_read(0);
     d_interrupted.set();
     d_selector = {};
@@ -106,9 +104,10 @@ void demodulator_block::queue(std::vector<dsp::soft_run>& runs)
     for (dsp::soft_run& run : runs) {
         run.continues &= !d_interrupted.test(run.detector);
         d_interrupted.set(run.detector, run.bits.empty() && !run.continues);
-        run.start_s += origin_s();
-        show(run.symbols,
-             {{"offset_s", run.start_s}, {"snr_db", run.snr_db}, {"freq_hz", run.freq_hz}});
+        run.start_s += d_first_sample / d_sample_rate_hz;
+        if (!run.symbols.empty() && !pmt::is_null(message_subscribers(keys::symbols)))
+            if (const auto pdu = constellation_pdu(run))
+                message_port_pub(keys::symbols, *pdu);
         if (!run.bits.empty())
             d_queue.push_back({std::move(run), d_clock.utc_epoch_s()});
         else if (!run.more_in_batch && !d_queue.empty())
@@ -118,26 +117,23 @@ void demodulator_block::queue(std::vector<dsp::soft_run>& runs)
         d_queue.back().run.more_in_batch = false;
 }
 
-void demodulator_block::show(const std::vector<dsp::sample>& symbols,
-                             std::initializer_list<std::pair<const char*, double>> about)
+std::optional<pmt::pmt_t> constellation_pdu(const dsp::soft_run& run)
 {
-    if (!pmt::is_null(message_subscribers(keys::symbols)))
-        if (const auto pdu = constellation_pdu(symbols, about))
-            message_port_pub(keys::symbols, *pdu);
-}
-
-std::optional<pmt::pmt_t>
-constellation_pdu(const std::vector<dsp::sample>& symbols,
-                  std::initializer_list<std::pair<const char*, double>> about)
-{
+    const std::vector<dsp::sample>& symbols = run.symbols;
     // A display keeps the last PDU, so leave out the silence after a burst, and stubs before it.
     const auto is_loud = [](dsp::sample symbol) { return std::norm(symbol) > 0.4f; };
     const size_t count = symbols.rend() - std::find_if(symbols.rbegin(), symbols.rend(), is_loud);
     if (4 * count <= 3 * symbols.size())
         return {};
     pmt::pmt_t metadata = pmt::make_dict();
+    const std::pair<const char*, double> about[] = {{"offset_s", run.start_s},
+                                                    {"snr_db", run.snr_db},
+                                                    {"freq_hz", run.freq_hz},
+                                                    {"phase_rad", run.phase_rad},
+                                                    {"error_rad", run.phase_error_rad}};
     for (const auto& [key, value] : about)
-        metadata = pmt::dict_add(metadata, pmt::mp(key), pmt::from_double(value));
+        if (!std::isnan(value))
+            metadata = pmt::dict_add(metadata, pmt::mp(key), pmt::from_double(value));
     return pmt::cons(metadata, pmt::init_c32vector(count, symbols.data()));
 }
 

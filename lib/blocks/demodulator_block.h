@@ -18,15 +18,7 @@ namespace gr::skystation {
 //! Where `rx_time` jumps, and at the end of the stream, it flushes the demodulator.
 class demodulator_block : virtual public demodulator {
 public:
-    using factory =
-        std::function<std::unique_ptr<dsp::demodulator>(double rate_hz, double search_hz)>;
-
-    //! One like its own for another stream, which must not outlive this block.
-    std::unique_ptr<dsp::demodulator> make_demodulator(double rate_hz,
-                                                       std::optional<double> search_hz = {}) const
-    {
-        return d_factory(rate_hz, search_hz.value_or(d_search_hz));
-    }
+    using factory = std::function<std::unique_ptr<dsp::demodulator>()>;
 
     void set_plain_llrs(bool plain) override { d_is_plain = plain; }
     void forecast(int, gr_vector_int& required) override;
@@ -34,15 +26,9 @@ public:
                      gr_vector_void_star& outputs) override;
 
 protected:
-    demodulator_block(double sample_rate_hz, bool is_iq, double search_hz, factory make);
+    demodulator_block(double sample_rate_hz, bool is_iq, factory make);
 
     static io_signature::sptr inputs_for(int antennas, bool is_iq);
-
-    //! Where in the stream the present demodulator's time 0 lies.
-    double origin_s() const { return d_first_sample / d_sample_rate_hz; }
-    //! Gives a PDU to the `symbols` port, if anything is connected to it.
-    void show(const std::vector<dsp::sample>& symbols,
-              std::initializer_list<std::pair<const char*, double>> about);
 
 private:
     struct dated_run {
@@ -60,7 +46,6 @@ private:
     double d_sample_rate_hz;
     stream_clock d_clock;
     bool d_is_iq;
-    double d_search_hz;
     factory d_factory;
     std::unique_ptr<dsp::demodulator> d_demodulator;
     uint64_t d_first_sample = 0; // of this demodulator
@@ -76,26 +61,22 @@ private:
 };
 
 //! A PDU for the `symbols` port, unless the symbols are mostly silence.
-std::optional<pmt::pmt_t>
-constellation_pdu(const std::vector<dsp::sample>& symbols,
-                  std::initializer_list<std::pair<const char*, double>> about);
+std::optional<pmt::pmt_t> constellation_pdu(const dsp::soft_run& run);
 
 //! The block with the public interface `Block`, for its make() to return.
 template <typename Block>
 std::shared_ptr<Block> make_demodulator_block(const std::string& name, double sample_rate_hz,
-                                              bool is_iq, double search_hz,
-                                              demodulator_block::factory make, int antennas = 1)
+                                              bool is_iq, demodulator_block::factory make,
+                                              int antennas = 1)
 {
     struct impl : Block, demodulator_block {
-        impl(const std::string& name, double sample_rate_hz, bool is_iq, double search_hz,
-             factory make, int antennas)
+        impl(const std::string& name, double sample_rate_hz, bool is_iq, factory make, int antennas)
             : block(name, inputs_for(antennas, is_iq), io_signature::make(1, 1, sizeof(float))),
-              demodulator_block(sample_rate_hz, is_iq, search_hz, std::move(make))
+              demodulator_block(sample_rate_hz, is_iq, std::move(make))
         {
         }
     };
-    return gnuradio::make_block_sptr<impl>(name, sample_rate_hz, is_iq, search_hz, std::move(make),
-                                           antennas);
+    return gnuradio::make_block_sptr<impl>(name, sample_rate_hz, is_iq, std::move(make), antennas);
 }
 
 } // namespace gr::skystation

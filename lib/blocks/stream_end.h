@@ -16,10 +16,10 @@ inline bool input_has_ended(const gr::block& block, unsigned port = 0)
     return input->done() && input->items_available() == 0;
 }
 
-//! How many items the first input still holds, once no more will come.
-inline std::optional<int> items_before_end(const gr::block& block)
+//! How many items an input still holds, once no more will come.
+inline std::optional<int> items_before_end(const gr::block& block, unsigned port = 0)
 {
-    const auto input = block.detail()->input(0);
+    const auto input = block.detail()->input(port);
     const thread::scoped_lock lock(*input->mutex());
     return input->done() ? std::optional(input->items_available()) : std::nullopt;
 }

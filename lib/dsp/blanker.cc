@@ -30,6 +30,10 @@ void blanker<Sample>::blank(Sample* block) const
 template <class Sample>
 void blanker<Sample>::push(const Sample* samples, size_t count, std::vector<Sample>& output)
 {
+    if (d_block == 0) {
+        output.insert(output.end(), samples, samples + count);
+        return;
+    }
     d_held.insert(d_held.end(), samples, samples + count);
     size_t judged = 0;
     for (; d_measured + d_block <= d_held.size(); d_measured += d_block) {

@@ -19,6 +19,8 @@ public:
     //! Appends the samples whose surroundings are known: all but the last three blocks.
     void push(const Sample* samples, size_t count, std::vector<Sample>& output);
     void flush(std::vector<Sample>& output);
+    //! Call it before the first sample, if an earlier stage has blanked the clicks.
+    void switch_off() { d_block = 0; }
     size_t look_ahead() const { return (blocks_ahead + 1) * d_block; }
 
 private:

@@ -25,6 +25,8 @@ struct soft_run {
     float freq_hz = 0; //!< of the carrier, in the input
     //! The constellation behind the bits, for display, if the modulation has one.
     std::vector<sample> symbols{};
+    //! A carrier loop's unwrapped phase, and how far the channel had turned from it, for display.
+    double phase_rad = NAN, phase_error_rad = NAN;
 };
 
 constexpr int max_detectors = 64;
@@ -51,8 +53,10 @@ public:
     }
     //! The stream ends here: appends all that was held back. Nothing is pushed afterwards.
     virtual void flush(std::vector<soft_run>& runs) = 0;
-    //! The input is tuned to the signal, so a line at 0 Hz is its own and no radio's spike.
-    virtual void expect_no_spike() {}
+    //! The input has been cut out of a band. Its clicks are blanked already, and a line at 0 Hz is
+    //! the signal's own and no radio's spike.
+    virtual void expect_clean_input() {}
+
     //! Whether the latest samples hold a signal, for carrier detection.
     virtual bool signal_present() const = 0;
 };

@@ -5,25 +5,6 @@
 
 namespace gr::skystation::framing {
 
-//! In time, for most of the shorter one: FX.25's block outlasts the frame inside it.
-bool overlap(const frame& one, const frame& other);
-
-//! Knows a transmission again, whichever detector or mode hears it.
-class duplicate_filter {
-public:
-    //! A verified frame is known by its time and bytes. Any other, or one without data yet, may
-    //! come out differently, so it gives way to any frame at that time, frequency and baud rate.
-    bool was_heard(const frame& candidate) const;
-    //! Remembers the frame, unless it was heard.
-    bool admit(const frame& found);
-    //! Whether a recent frame had this framing.
-    bool knows(const std::string& framing) const;
-
-private:
-    std::deque<frame> d_recent;
-    double d_latest_end_s = -INFINITY; // spares most frames the search
-};
-
 //! Each Chase pattern tried passes a wrong frame about once in 32,768.
 constexpr size_t default_repair_patterns = 16;
 

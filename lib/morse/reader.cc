@@ -54,8 +54,8 @@ message message_of(const keyed_text& keyed, size_t first_row, const tone& course
 {
     double power = 0, weighted_bins = 0, rows = 0;
     for (const mark& one : keyed.marks)
-        for (auto row = first_row + static_cast<size_t>(one.begin); row < first_row + one.end;
-             ++row, ++rows) {
+        for (auto row = first_row + static_cast<size_t>(std::max<double>(one.begin, 0));
+             row < std::min<double>(first_row + one.end, course.bins.size()); ++row, ++rows) {
             const double snr = std::pow(spectra.amplitude(row, course.bins[row]) / course.noise, 2);
             power += snr;
             weighted_bins += snr * course.bins[row];

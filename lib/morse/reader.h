@@ -24,6 +24,7 @@ class reader {
 public:
     //! A rate of 1 to 2 kHz suits it. Throws std::invalid_argument outside 400 Hz to 8 kHz.
     explicit reader(double sample_rate_hz);
+    static bool takes(double sample_rate_hz) { return spectrogram::takes(sample_rate_hz); }
 
     //! Appends each message once the band has been without keying for about three seconds.
     void push(const dsp::sample* samples, size_t count, std::vector<message>& messages);

@@ -10,7 +10,7 @@ constexpr size_t rows_per_window = 5;
 
 std::vector<float> hann_window(double sample_rate_hz)
 {
-    dsp::require(sample_rate_hz >= 400 && sample_rate_hz <= 8000,
+    dsp::require(spectrogram::takes(sample_rate_hz),
                  "Morse is read at sample rates from 400 Hz to 8 kHz");
     std::vector<float> window(std::lround(window_s * sample_rate_hz));
     for (size_t n = 0; n < window.size(); ++n)

@@ -17,6 +17,10 @@ constexpr double noise_bandwidth_hz = 1.5 / window_s;
 class spectrogram {
 public:
     explicit spectrogram(double sample_rate_hz);
+    static bool takes(double sample_rate_hz)
+    {
+        return sample_rate_hz >= 400 && sample_rate_hz <= 8000;
+    }
 
     //! Returns whether this sample completed a row.
     bool push(dsp::sample value);

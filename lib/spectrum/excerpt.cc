@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spectrum/excerpt.h"
 
+#include "dsp/fft.h"
 #include "dsp/power.h"
 
 #include <map>
@@ -71,25 +72,55 @@ void divide_by_surroundings(std::vector<float>& powers)
     }
 }
 
-excerpt::excerpt(const sample* samples, size_t count, double rate_hz)
-    : d_count(count), d_rate_hz(rate_hz), d_bins(dsp::next_fast_size(count))
+double keep_the_burst(series& signal)
 {
-    // Unit power, so that fourth powers neither overflow nor vanish.
-    const float power = dsp::energy_of(samples, count) / count;
-    const float scale = power > 0 ? 1 / std::sqrt(power) / d_bins.size() : 0;
-    const sample* bins = transform(samples, count, d_bins.size());
+    constexpr size_t block = 256; // Its power is good to a tenth.
+    std::vector<float> powers;
+    for (size_t first = 0; first + block <= signal.samples.size(); first += block)
+        powers.push_back(dsp::energy_of(&signal.samples[first], block));
+    std::vector<float> sorted = powers;
+    std::sort(sorted.begin(), sorted.end());
+    if (sorted.empty() || !(sorted.back() > 2 * sorted.front()))
+        return 0;
+    // The loudest blocks of a burst are louder than the rest by chance.
+    const auto loud =
+        std::lower_bound(sorted.begin(), sorted.end(), (sorted.front() + sorted.back()) / 2);
+    const float typical = loud[(sorted.end() - loud) / 2];
+    // It is the run of blocks that stands highest above the middle level in all.
+    const float middle = (sorted.front() + typical) / 2;
+    size_t begin = 0, end = 0;
+    float best = 0, sum = 0;
+    for (size_t n = 0, first = 0; n < powers.size(); ++n) {
+        if ((sum += powers[n] - middle) < 0)
+            sum = 0, first = n + 1;
+        else if (sum > best)
+            best = sum, begin = first, end = n + 1;
+    }
+    signal.samples.resize(std::min(signal.samples.size(), (end + 1) * block));
+    signal.samples.erase(signal.samples.begin(), signal.samples.begin() + begin * block);
+    return begin * block / signal.rate_hz;
+}
+
+excerpt::excerpt(const series& signal)
+    : d_count(signal.samples.size()),
+      d_rate_hz(signal.rate_hz),
+      d_rms(std::sqrt(dsp::energy_of(signal.samples.data(), d_count) / d_count)),
+      d_bins(dsp::next_fast_size(d_count))
+{
+    const float scale = d_rms > 0 ? 1 / d_rms / d_bins.size() : 0;
+    const sample* bins = transform(signal.samples.data(), d_count, d_bins.size());
     std::transform(bins, bins + d_bins.size(), d_bins.begin(),
                    [&](sample bin) { return bin * scale; });
 }
 
-series excerpt::band(double centre_hz, double width_hz, double least_rate_hz) const
+series excerpt::band(const span& wanted, double least_rate_hz) const
 {
     const size_t size = dsp::next_fast_size(std::max(least_rate_hz / bin_hz(), 16.0));
     dsp::fft& inverse = plan(size, dsp::fft::direction::inverse);
-    const auto half = static_cast<float>(width_hz / 2 / bin_hz());
+    const auto half = static_cast<float>(wanted.width_hz() / 2 / bin_hz());
     const auto edge = static_cast<float>(2 * half * edge_share);
     const auto reach = std::min<ptrdiff_t>(half + edge / 2, std::min(size, d_bins.size()) / 2 - 1);
-    const ptrdiff_t centre = std::lround(centre_hz / bin_hz());
+    const ptrdiff_t centre = std::lround(wanted.centre_hz() / bin_hz());
     sample* chosen = inverse.input();
     std::fill_n(chosen, size, 0);
     for (ptrdiff_t bin = -reach; bin <= reach; ++bin)
@@ -99,28 +130,17 @@ series excerpt::band(double centre_hz, double width_hz, double least_rate_hz) co
     return {{samples, samples + d_count * size / d_bins.size()}, size * bin_hz()};
 }
 
-std::vector<float> excerpt::positive_powers(double cell_hz) const
+std::pair<float, double> excerpt::power_and_centre_hz(const span& wanted) const
 {
-    std::vector<float> cells(d_rate_hz / 2 / cell_hz);
-    for (size_t n = 0; n < cells.size(); ++n) {
-        const size_t first = n * cell_hz / bin_hz(), end = (n + 1) * cell_hz / bin_hz();
-        const size_t count = std::max<size_t>(end - first, 1);
-        cells[n] = dsp::energy_of(&d_bins[first], count) / count;
+    double power = 1e-30, moment = power * wanted.centre_hz() / bin_hz();
+    const ptrdiff_t first = std::lround(wanted.low_hz / bin_hz());
+    const ptrdiff_t count = std::min<double>(wanted.width_hz() / bin_hz(), d_bins.size());
+    for (ptrdiff_t bin = first; bin < first + count; ++bin) {
+        const float here = std::norm(d_bins[dsp::wrapped(bin, d_bins.size())]);
+        power += here;
+        moment += here * bin;
     }
-    return cells;
-}
-
-float excerpt::share_near(const std::vector<double>& lines_hz, double reach_hz) const
-{
-    std::vector<bool> is_near(d_bins.size());
-    float near = 0;
-    for (double hz : lines_hz)
-        for (ptrdiff_t bin = (hz - reach_hz) / bin_hz(); bin < (hz + reach_hz) / bin_hz(); ++bin)
-            if (const size_t n = dsp::wrapped(bin, d_bins.size()); !is_near[n]) {
-                is_near[n] = true;
-                near += std::norm(d_bins[n]);
-            }
-    return near / (dsp::energy_of(d_bins.data(), d_bins.size()) + 1e-30f);
+    return {power, moment / power * bin_hz()};
 }
 
 void excerpt::clip_positive_lines()

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/fft.h"
+#include "dsp/numbers.h"
+#include "spectrum/ranges.h"
 
 #include <vector>
 
@@ -18,6 +19,10 @@ struct series {
 //! Brings each 64 samples to unit power, so that the roar of an open squelch drowns no quiet burst.
 void level(series& signal);
 
+//! Cuts off the noise before and after a burst, where its power clearly shows them. Returns the
+//! time that was cut from the start.
+double keep_the_burst(series& signal);
+
 //! The spectrum of `count` samples and zeros up to `size`. It is valid until this thread's
 //! next transform of that size.
 const dsp::sample* transform(const dsp::sample* samples, size_t count, size_t size);
@@ -25,17 +30,23 @@ const dsp::sample* transform(const dsp::sample* samples, size_t count, size_t si
 //! A stretch of samples, transformed once, from which any number of bands can be taken.
 class excerpt {
 public:
-    excerpt(const dsp::sample* samples, size_t count, double rate_hz);
+    explicit excerpt(const series& signal);
 
     double rate_hz() const { return d_rate_hz; }
     double duration_s() const { return d_count / d_rate_hz; }
+    //! The samples were divided by this, so that fourth powers neither overflow nor vanish.
+    float rms() const { return d_rms; }
+
+    //! It is the mean of the real parts, on their own scale.
+    double mean() const { return d_bins[0].real() * d_rms * d_bins.size() / d_count; }
+
     //! The band, moved to 0 Hz, at `least_rate_hz` or up to a third more. Its edges are soft, and
-    //! 6 dB down at `width_hz`.
-    series band(double centre_hz, double width_hz, double least_rate_hz) const;
-    //! The mean power in cells of this width, from 0 Hz up to half the rate.
-    std::vector<float> positive_powers(double cell_hz) const;
-    //! The share of the power that lies within reach of any of these frequencies.
-    float share_near(const std::vector<double>& lines_hz, double reach_hz) const;
+    //! 6 dB down at its ends.
+    series band(const span& wanted, double least_rate_hz) const;
+    //! The frequency that band() takes for this centre.
+    double nearest_bin_hz(double hz) const { return std::round(hz / bin_hz()) * bin_hz(); }
+    //! The power in a band, and the mean frequency of that power.
+    std::pair<float, double> power_and_centre_hz(const span& wanted) const;
     //! Cuts the lines at positive frequencies down to the level around them.
     void clip_positive_lines();
 
@@ -44,10 +55,11 @@ private:
 
     size_t d_count;
     double d_rate_hz;
+    float d_rms;
     std::vector<dsp::sample> d_bins;
 };
 
-//! How far each bin of `powers` stands above those around it.
+//! Turns each bin into how far it stands above those around it.
 void divide_by_surroundings(std::vector<float>& powers);
 
 } // namespace gr::skystation::spectrum

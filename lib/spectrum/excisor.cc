@@ -27,33 +27,39 @@ excisor::excisor(double sample_rate_hz, double signal_width_hz)
         d_window.push_back(static_cast<float>(std::sin(dsp::pi * (n + 0.5) / d_forward.size())));
 }
 
-void excisor::push(const sample* samples, size_t count, const std::vector<double>& carriers_hz,
-                   std::vector<sample>& output)
+void excisor::aim_at(const std::vector<double>& carriers_hz, double centre_hz)
+{
+    d_carriers_hz.clear();
+    for (double hz : carriers_hz)
+        d_carriers_hz.push_back(hz - centre_hz);
+}
+
+void excisor::push(const sample* samples, size_t count, std::vector<sample>& output)
 {
     for (size_t taken; count > 0; samples += taken, count -= taken) {
         taken = std::min(count, d_window.size() - d_held.size());
         d_held.insert(d_held.end(), samples, samples + taken);
         if (d_held.size() == d_window.size())
-            clean_segment(carriers_hz, output);
+            clean_segment(output);
     }
 }
 
-void excisor::flush(const std::vector<double>& carriers_hz, std::vector<sample>& output)
+void excisor::flush(std::vector<sample>& output)
 {
     const size_t wanted =
         output.size() + d_held.size() - (d_tail.empty() ? d_window.size() / 2 : 0);
     const std::vector<sample> silence(d_window.size());
-    push(silence.data(), silence.size(), carriers_hz, output);
+    push(silence.data(), silence.size(), output);
     output.resize(wanted);
 }
 
-void excisor::clean_segment(const std::vector<double>& carriers_hz, std::vector<sample>& output)
+void excisor::clean_segment(std::vector<sample>& output)
 {
     const size_t size = d_window.size(), half = size / 2;
     std::transform(d_held.begin(), d_held.end(), d_window.begin(), d_forward.input(),
                    std::multiplies<>());
     std::copy_n(d_forward.execute(), size, d_inverse.input());
-    for (double hz : carriers_hz)
+    for (double hz : d_carriers_hz)
         clear(hz, d_inverse.input());
     const sample* cleaned = d_inverse.execute();
     const auto weighted = [&](size_t n) { return cleaned[n] * (d_window[n] / size); };

@@ -15,16 +15,18 @@ public:
     //! A signal of this width loses about 1% of its band to each carrier.
     excisor(double sample_rate_hz, double signal_width_hz);
 
-    void push(const dsp::sample* samples, size_t count, const std::vector<double>& carriers_hz,
-              std::vector<dsp::sample>& output);
-    void flush(const std::vector<double>& carriers_hz, std::vector<dsp::sample>& output);
+    //! The carriers lie at these frequencies, of which `centre_hz` is at 0 Hz in the samples.
+    void aim_at(const std::vector<double>& carriers_hz, double centre_hz);
+    void push(const dsp::sample* samples, size_t count, std::vector<dsp::sample>& output);
+    void flush(std::vector<dsp::sample>& output);
 
 private:
-    void clean_segment(const std::vector<double>& carriers_hz, std::vector<dsp::sample>& output);
+    void clean_segment(std::vector<dsp::sample>& output);
     void clear(double carrier_hz, dsp::sample* bins) const;
 
     dsp::fft d_forward, d_inverse;
     double d_bin_hz;
+    std::vector<double> d_carriers_hz;
     std::vector<float> d_window;
     std::vector<dsp::sample> d_held;
     std::vector<dsp::sample> d_tail; // of the last segment; empty before the first

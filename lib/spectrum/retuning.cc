@@ -2,6 +2,7 @@
 #include "spectrum/retuning.h"
 
 #include "dsp/oscillator.h"
+#include "spectrum/clocks.h"
 
 #include <numeric>
 
@@ -10,8 +11,7 @@ namespace {
 
 using dsp::sample;
 
-constexpr double bpsk_filter_bauds = 1.15, fsk_filter_bauds = 1.5;
-constexpr size_t clock_symbols = 64;    // in a block; three blocks give the clock's phase
+constexpr double most_baud = 5000;      // Faster demodulators follow the steps on their own.
 constexpr ptrdiff_t side_symbols = 48;  // compared on each side of a step
 constexpr float least_coherence = 0.5f; // of each side; noise has 0.13
 constexpr double least_step_sigmas = 5.5;
@@ -29,27 +29,12 @@ struct symbol {
 //! The samples where the power of BPSK peaks, or where the symbols of FSK meet.
 std::vector<symbol> sample_symbols(const series& signal, double baud, bool is_fsk)
 {
-    const std::vector<sample>& x = signal.samples;
-    const double spacing = signal.rate_hz / baud;
-    const size_t lag = is_fsk ? std::lround(spacing) : 0, block = clock_symbols * spacing;
-    std::vector<sample> nominal(x.size()), lines(x.size() / block + 3);
-    dsp::oscillate(0, -1 / spacing, 0, nominal.data(), nominal.size());
-    sample step = 0;
-    for (size_t n = 1; n < x.size(); ++n)
-        step += x[n] * std::conj(x[n - 1]);
-    const sample facing = (is_fsk ? -1.0f : 1.0f) * std::polar(1.0f, lag * std::arg(step));
-    for (size_t n = lag; n < x.size(); ++n)
-        lines[1 + n / block] += (x[n] * std::conj(x[n - lag] * facing)).real() * nominal[n];
-
+    series timing = lag_product(signal, is_fsk ? std::lround(signal.rate_hz / baud) : 0);
+    for (sample& value : timing.samples)
+        value = is_fsk ? -value : value;
     std::vector<symbol> symbols;
-    for (double position = spacing; position + spacing + 1 < x.size(); position += spacing) {
-        const sample* near = &lines[static_cast<size_t>(position) / block];
-        const double wanted = -std::arg(near[0] + near[1] + near[2]) / dsp::two_pi * spacing;
-        position += std::remainder(wanted - position, spacing) / 8;
-        const auto before = static_cast<size_t>(position);
-        const auto share = static_cast<float>(position - before);
-        symbols.push_back({position, x[before] + share * (x[before + 1] - x[before])});
-    }
+    for (double place : symbol_places(timing, baud))
+        symbols.push_back({place, interpolate(signal, place)});
     return symbols;
 }
 
@@ -100,12 +85,10 @@ tone fit_square(const std::vector<symbol>& symbols, ptrdiff_t first, ptrdiff_t o
     return best;
 }
 
-std::vector<frequency_step> find_steps(const excerpt& input, double centre_hz, modulation kind,
-                                       double baud)
+std::vector<frequency_step> find_steps(const excerpt& input, keying kind, double baud)
 {
-    const bool is_fsk = kind != modulation::bpsk;
-    const series signal =
-        input.band(centre_hz, (is_fsk ? fsk_filter_bauds : bpsk_filter_bauds) * baud, 4 * baud);
+    const bool is_fsk = kind == keying::frequency;
+    const series signal = input.band(span_around(0, (is_fsk ? 1.5 : 1.15) * baud), 4 * baud);
     const std::vector<symbol> symbols = sample_symbols(signal, baud, is_fsk);
     const auto count = static_cast<ptrdiff_t>(symbols.size()) - 1;
     if (count < 3 * side_symbols)
@@ -177,21 +160,14 @@ void undo(const std::vector<frequency_step>& steps, series& signal)
 
 } // namespace
 
-bool remove_steps(series& signal, bool is_iq, double centre_hz, modulation kind, double baud)
+bool remove_steps(series& signal, keying kind, double baud)
 {
-    const excerpt input(signal.samples.data(), signal.samples.size(), signal.rate_hz);
-    const std::vector<frequency_step> steps = find_steps(input, centre_hz, kind, baud);
-    if (steps.empty())
+    if (baud > most_baud || signal.duration_s() * baud < 3 * side_symbols)
         return false;
-    if (!is_iq) { // only its positive frequencies can be moved
-        signal = input.band(centre_hz, std::min(2.5 * baud, 1.75 * centre_hz), signal.rate_hz);
-        sample* all = signal.samples.data();
-        dsp::mix(all, all, signal.samples.size(), 0, centre_hz / signal.rate_hz);
-    }
-    undo(steps, signal);
-    for (size_t n = 0; !is_iq && n < signal.samples.size(); ++n)
-        signal.samples[n].imag(0);
-    return true;
+    const std::vector<frequency_step> steps = find_steps(excerpt(signal), kind, baud);
+    if (!steps.empty())
+        undo(steps, signal);
+    return !steps.empty();
 }
 
 } // namespace gr::skystation::spectrum

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spectrum/spectrogram.h"
 
+#include "dsp/power.h"
 #include "dsp/vectorised.h"
 
 namespace gr::skystation::spectrum {
@@ -8,15 +9,22 @@ namespace {
 
 using dsp::sample;
 
-constexpr double widest_bin_hz = 50;    // 300 baud then fills six bins, and a carrier three
-constexpr size_t smallest_size = 64;    // bins
-constexpr size_t largest_size = 131072; // bins; a longer FFT falls out of the cache
-constexpr double usual_row_s = 0.016;   // a third of a Morse dot at 25 words a minute
-constexpr double most_history_bytes = 100e6;
+constexpr double widest_bin_hz = 50;
+constexpr size_t smallest_size = 64, largest_size = 131072; // A longer FFT leaves the cache.
+constexpr double usual_row_s = 0.064; // The shortest packet at 9600 baud lasts about this long.
+constexpr double history_s = 1, most_history_bytes = 200e6;
+constexpr size_t samples_per_share = 400'000; // A smaller job is not worth waking a thread for.
 
-//! The Hann window is three taps in frequency. `bins` has a neighbour at each end.
 SKYSTATION_VECTORISED
-void add_windowed_powers(const sample* bins, size_t count, float scale, float* sums)
+void apply_window(const sample* samples, const float* window, size_t count, sample* output)
+{
+    for (size_t n = 0; n < count; ++n)
+        output[n] = samples[n] * window[n];
+}
+
+//! A second Hann window is three taps in frequency. `bins` has a neighbour at each end.
+SKYSTATION_VECTORISED
+void add_powers(const sample* bins, size_t count, float scale, float* sums)
 {
     const auto* values = reinterpret_cast<const float*>(bins);
 #pragma omp simd
@@ -27,74 +35,75 @@ void add_windowed_powers(const sample* bins, size_t count, float scale, float* s
     }
 }
 
-//! The same for `count` bins from `first`, where the spectrum wraps round at both ends.
-void add_windowed_powers(const sample* bins, size_t size, size_t first, size_t count, float scale,
-                         float* sums)
+//! The same for a whole spectrum, whose halves change places.
+void add_spectrum(const sample* bins, size_t size, float scale, float* sums)
 {
-    add_windowed_powers(bins + first + 1, count - 2, scale, sums + 1);
-    for (size_t n : {first, first + count - 1}) {
-        const sample around[] = {bins[(n + size - 1) % size], bins[n], bins[(n + 1) % size]};
-        add_windowed_powers(around + 1, 1, scale, sums + n - first);
-    }
-}
-
-//! Appends an element, which reuses the oldest one's memory once there are `most`.
-template <class Element>
-Element& recycle(std::deque<Element>& ring, size_t most)
-{
-    if (ring.size() < most)
-        return ring.emplace_back();
-    Element oldest = std::move(ring.front());
-    ring.pop_front();
-    return ring.emplace_back(std::move(oldest));
+    const size_t half = size / 2;
+    const sample around_zero[] = {bins[size - 2], bins[size - 1], bins[0], bins[1]};
+    add_powers(bins + half, half - 1, scale, sums);
+    add_powers(around_zero + 1, 2, scale, sums + half - 1);
+    add_powers(bins + 1, half - 1, scale, sums + half + 1);
 }
 
 } // namespace
 
-spectrogram::spectrogram(double sample_rate_hz, bool is_iq)
+spectrogram::spectrogram(double sample_rate_hz)
     : d_sample_rate_hz(sample_rate_hz),
-      d_fft(std::clamp(dsp::next_power_of_two(sample_rate_hz / widest_bin_hz), smallest_size,
-                       largest_size)),
-      d_lowest_bin(is_iq ? -static_cast<ptrdiff_t>(size() / 2) : 0),
-      d_blocks_per_row(std::max(1L, std::lround(usual_row_s / block_s()))),
-      d_kept_blocks(
-          is_iq ? 1 + std::min(history_s / block_s(), most_history_bytes / sizeof(sample) / size())
-                : 0),
-      d_filled(size() / 8),
-      d_sum(is_iq ? size() : size() / 2)
+      d_window(std::clamp(dsp::next_power_of_two(sample_rate_hz / widest_bin_hz), smallest_size,
+                          largest_size)),
+      d_blocks_per_row(std::max(2L, std::lround(usual_row_s / block_s()))),
+      d_kept_blocks(d_blocks_per_row +
+                    std::min(history_s / block_s(), most_history_bytes / sizeof(sample) / size())),
+      d_held(hop())
 {
+    // The scale keeps powers within a float's range, and gives the channels a gain of 1.
+    for (size_t n = 0; n < size(); ++n)
+        d_window[n] = static_cast<float>((1 - std::cos(dsp::two_pi * n / size())) / 2 / size());
+    for (size_t n = 0; n <= d_blocks_per_row * hop() / samples_per_share; ++n)
+        d_shares.push_back({dsp::fft(size()), {}});
 }
 
 size_t spectrogram::take(const sample* samples, size_t count)
 {
-    count = std::min(count, size() - d_filled);
-    std::copy_n(samples, count, d_fft.input() + d_filled);
-    if ((d_filled += count) == size()) {
-        transform();
-        d_filled = size() - hop();
-        std::copy_n(d_fft.input() + hop(), d_filled, d_fft.input());
-    }
+    count = std::min(count, (d_blocks_per_row + 1) * hop() - d_held.size());
+    d_held.insert(d_held.end(), samples, samples + count);
     return count;
 }
 
-void spectrogram::transform()
+void spectrogram::pad()
 {
-    const sample* bins = d_fft.execute();
-    if (d_kept_blocks)
-        recycle(d_blocks, d_kept_blocks).assign(bins, bins + size());
+    d_padding = (d_blocks_per_row + 1) * hop() - d_held.size();
+    d_held.resize(d_held.size() + d_padding);
+}
 
-    // A tone of power 1 gives 1.
-    const auto scale = static_cast<float>(1.0 / size() / size() / d_blocks_per_row);
-    const size_t half = size() / 2;
-    const bool is_first = d_block_count == 0; // its sudden start would splatter
-    if (d_lowest_bin < 0 && !is_first)
-        add_windowed_powers(bins, size(), half, half, scale, d_sum.data());
-    if (!is_first)
-        add_windowed_powers(bins, size(), 0, half, scale, d_sum.data() - d_lowest_bin);
-    if (++d_block_count % d_blocks_per_row == 0) {
-        const size_t count = d_sum.size();
-        std::swap(recycle(d_rows, static_cast<size_t>(1 + history_s / row_s())), d_sum);
-        d_sum.assign(count, 0);
+void spectrogram::transform(dsp::thread_pool& threads)
+{
+    d_averages = std::max(d_blocks_per_row - (d_block_count == 0) - 1.0 * d_padding / hop(), 0.5);
+    for (size_t n = 0; n < d_blocks_per_row; ++n) {
+        d_blocks.emplace_back();
+        if (d_blocks.size() > d_kept_blocks) { // The oldest block's memory is used again.
+            d_blocks.back() = std::move(d_blocks.front());
+            d_blocks.pop_front();
+        }
+    }
+    d_block_count += d_blocks_per_row;
+    threads.run(d_shares.size(), [this](size_t number) { transform_share(number); });
+    for (size_t n = 1; n < d_shares.size(); ++n)
+        dsp::add_scaled(d_shares[0].powers, 1, d_shares[n].powers.data());
+    d_held.erase(d_held.begin(), d_held.end() - hop());
+}
+
+void spectrogram::transform_share(size_t number)
+{
+    auto& [forward, powers] = d_shares[number];
+    powers.assign(size(), 0);
+    for (size_t n = number; n < d_blocks_per_row; n += d_shares.size()) {
+        apply_window(&d_held[n * hop()], d_window.data(), size(), forward.input());
+        const sample* bins = forward.execute();
+        d_blocks[d_blocks.size() - d_blocks_per_row + n].assign(bins, bins + size());
+        // The stream begins in the middle of the first block, which would splatter.
+        if (n > 0 || d_blocks.size() > d_blocks_per_row)
+            add_spectrum(bins, size(), 1.0f / d_blocks_per_row, powers.data());
     }
 }
 

@@ -1,168 +1,130 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spectrum/tracker.h"
 
+#include "dsp/power.h"
+
 #include <numeric>
+
 #include <utility>
 
 namespace gr::skystation::spectrum {
 namespace {
 
-constexpr double usual_look_s = 0.064; // about the shortest packet at 9600 baud
-constexpr size_t looks_per_sum = 3;    // a long look is two such sums, so it overlaps the last
-
-// A hump fits a track within these, which cover one signal's width from weak to strong.
+constexpr size_t long_rows = 6;
+constexpr double fm_channel_hz = 16e3;
+// A peak fits a track within these, which cover one signal's width from weak to strong.
 constexpr double most_offset_widths = 0.3, most_width_ratio = 1.9;
-constexpr double following_gain = 0.25; // per look
-constexpr double part_ratio = 1.5;      // of widths, from which one signal may be part of another
-constexpr float least_rise = 2;         // over a track's level, of a new signal within it
-constexpr double skirt_widths = 0.85;   // a narrower, weaker hump this near is a sideband
-constexpr float sidelobe_level = 0.01f; // of a track's, one width from its centre
-
-// Morse at 20 words a minute, keyed hard, has a twentieth of its power outside its line.
-constexpr double keyed_over_clicks = 6, click_reach_hz = 500, keying_s = 2;
-
-constexpr float presence_share = 0.3f; // of a track's excess over the noise
-constexpr float most_of_lines = 3;     // likewise; stronger ones are not what it has turned into
-constexpr double presence_sigmas = 3;
-// A track outlives its signal by a share of its age, so that it bridges fades and short pauses.
-constexpr double least_hang_s = 0.3, hang_per_age = 0.25, most_hang_s = 1.5;
-constexpr double reshaped_s = 3; // a frame of one repeated byte has another spectrum for this long
-constexpr size_t most_tracks = 512;
-
-// Where there is no noise, or digital silence, the floor lies this far below the strongest bin of
-// late. Far sidelobes are then no signals, and levels keep their scale from burst to burst.
-constexpr float least_floor_of_hump = 3e-7f, least_floor_of_line = 1e-8f, floor_fall = 0.9f;
-
-void raise_to(float least, std::vector<float>& levels)
-{
-    for (float& level : levels)
-        level = std::max(level, least);
-}
-
-void add(const std::vector<float>& powers, float scale, std::vector<float>& sums)
-{
-    for (size_t n = 0; n < sums.size(); ++n)
-        sums[n] += scale * powers[n];
-}
+constexpr double following_gain = 0.3;
+constexpr float presence_share = 0.3f;    // A signal is there while it has this much of its power.
+constexpr float side_lobe_share = 0.002f; // One has this much of the power, one width away.
+constexpr float speckle_share = 0.05f;
+constexpr double hang_s = 2.5; // A pause between words at 5 words a minute is 1.7 s.
+constexpr size_t most_tracks = 2048;
 
 } // namespace
 
-tracker::tracker(const spectrogram& source, bool finds_tracks, double widest_group_hz)
-    : d_source(source),
-      d_finds_tracks(finds_tracks),
-      d_widest_group_hz(widest_group_hz),
-      d_rows_per_look(std::max(1L, std::lround(usual_look_s / source.row_s()))),
-      d_averages(d_rows_per_look * source.blocks_per_row()),
-      d_long_sum(source.row_bins()),
-      d_carriers(source)
+void tracker::update()
 {
-}
-
-bool tracker::update()
-{
-    d_carriers.record_row();
-    if (d_source.row_count() % d_rows_per_look)
-        return false;
-    d_time_s = d_source.row_count() * d_source.row_s();
     d_tracks.erase(std::remove_if(d_tracks.begin(), d_tracks.end(),
                                   [](const track& signal) { return signal.has_ended; }),
                    d_tracks.end());
+    std::vector<float> row = d_source.row();
+    d_sum.resize(row.size());
+    dsp::add_scaled(d_sum, 1, row.data());
+    d_averages += d_source.averages();
+    follow(peaks_in(row, d_source.averages()), 1);
 
-    if (d_looks.size() == 2 * looks_per_sum)
-        d_looks.pop_front();
-    std::vector<float>& look = d_looks.emplace_back(d_source.row_bins());
-    for (size_t n = 1; n <= d_rows_per_look; ++n)
-        add(d_source.rows().end()[-n], 1.0f / d_rows_per_look, look);
-    add(look, 1.0f / looks_per_sum, d_long_sum);
-    std::vector<line> lines = take_lines(look, d_averages), weak_lines;
-    std::vector<hump> steady;
-    bound_floor(look, lines);
-    if (++d_look_count % looks_per_sum == 0)
-        take_long_look(weak_lines, steady);
-    else if (d_sums.empty())
-        d_floor = noise_floor(look, d_averages, d_source.bin_hz());
-    raise_to(d_least_floor, d_floor);
-
-    std::vector<span> busy;
-    if (d_finds_tracks) {
-        d_background.update(look);
-        follow(find_humps(look, d_background.over(d_floor), d_averages), false);
-        follow(std::move(steady), true);
-        for (track& signal : d_tracks) {
-            update_presence(signal);
-            if (signal.is_present)
-                busy.push_back(signal.band());
-        }
+    if (++d_row_count % (long_rows / 2) == 0) {
+        const size_t rows = std::min<uint64_t>(d_row_count, long_rows);
+        std::vector<float> mean(row.size());
+        d_earlier_sum.resize(row.size());
+        for (const std::vector<float>* sum : {&d_earlier_sum, &d_sum})
+            dsp::add_scaled(mean, 1.0f / rows, sum->data());
+        d_earlier_sum = std::exchange(d_sum, {});
+        follow(peaks_in(mean, d_earlier_averages + d_averages), rows);
+        d_earlier_averages = std::exchange(d_averages, 0);
     }
-    d_carriers.follow(lines, weak_lines, busy, d_floor, look_s());
-    return true;
+    for (track& signal : d_tracks)
+        update_presence(signal, row);
+    for (track& signal : d_tracks)
+        signal.is_part = signal.is_present ? is_part(signal) : signal.is_part;
+}
+
+void tracker::keep(uint64_t id)
+{
+    for (track& signal : d_tracks)
+        if (signal.id == id)
+            signal.matched_s = d_source.time_s();
 }
 
 void tracker::finish()
 {
     for (track& signal : d_tracks)
         signal.has_ended = true;
-    d_carriers.finish();
 }
 
-void tracker::bound_floor(const std::vector<float>& look, const std::vector<line>& lines)
+std::vector<peak> tracker::peaks_in(std::vector<float>& powers, double averages) const
 {
-    d_least_floor = std::max(floor_fall * d_least_floor,
-                             least_floor_of_hump * *std::max_element(look.begin(), look.end()));
-    for (const line& found : lines)
-        d_least_floor = std::max(d_least_floor, least_floor_of_line * found.power);
+    std::vector<peak> peaks = take_lines(powers, averages);
+    const std::vector<peak> bands = find_bands(powers, averages);
+    peaks.insert(peaks.end(), bands.begin(), bands.end());
+    const auto is_mirrored = [&](const peak& one) {
+        return !d_is_iq && (one.centre_bin - one.width_bins / 2 < d_source.hop() ||
+                            one.centre_bin + one.width_bins / 2 > d_source.size());
+    };
+    peaks.erase(std::remove_if(peaks.begin(), peaks.end(), is_mirrored), peaks.end());
+    if (d_is_iq)
+        add_pairs(peaks, fm_channel_hz / d_source.bin_hz());
+    return peaks;
 }
 
-void tracker::take_long_look(std::vector<line>& lines, std::vector<hump>& humps)
+void tracker::follow(std::vector<peak> peaks, size_t rows)
 {
-    if (d_sums.size() == 2)
-        d_sums.pop_front();
-    d_sums.push_back(std::exchange(d_long_sum, std::vector<float>(d_source.row_bins())));
-    std::vector<float> powers(d_source.row_bins());
-    for (const std::vector<float>& sum : d_sums)
-        add(sum, 1.0f / d_sums.size(), powers);
-    const double averages = d_averages * looks_per_sum * d_sums.size();
-    lines = take_lines(powers, averages);
-    d_floor = noise_floor(powers, averages, d_source.bin_hz());
-    raise_to(d_least_floor, d_floor);
-    if (d_finds_tracks)
-        humps = find_humps(powers, d_floor, averages);
-}
-
-void tracker::follow(std::vector<hump> humps, bool is_long_look)
-{
-    add_groups(humps, fm_channel_hz / d_source.bin_hz(), d_widest_group_hz / d_source.bin_hz());
-    for (const hump& found : humps) {
+    const double now_s = d_source.time_s(), first_s = now_s - rows * d_source.row_s();
+    std::sort(peaks.begin(), peaks.end(),
+              [](const peak& one, const peak& other) { return one.power > other.power; });
+    for (const peak& found : peaks) {
         const span band = span_around(d_source.frequency_hz(found.centre_bin),
                                       found.width_bins * d_source.bin_hz());
-        const float level = is_long_look ? found.level : level_in(d_looks.back(), band);
-        if (track* signal = match(band, found.is_group)) {
-            // A long look lags, so it moves only what short ones do not see.
-            if (!is_long_look || d_time_s - signal->matched_s > 1.5 * look_s()) {
-                const double gain =
-                    std::max(following_gain * (is_long_look ? 2 : 1), 1.0 / (signal->looks + 1));
-                signal->centre_hz += gain * (band.centre_hz() - signal->centre_hz);
-                signal->width_hz += gain * (band.width_hz() - signal->width_hz);
-                signal->level += static_cast<float>(gain) * (level - signal->level);
-                if (signal->looks < 3)
-                    signal->first_width_hz = signal->width_hz;
-            }
-            signal->matched_s = d_time_s;
-            signal->is_group &= found.is_group;
-        } else if (d_tracks.size() < most_tracks && !is_part_of_another(band, level)) {
-            open(band, level, found.is_group);
+        const float snr = found.power / (found.floor * found.width_bins + 1e-37f);
+        track* signal = match(band);
+        const track newcomer{d_next_id,
+                             found.kind,
+                             band.centre_hz(),
+                             band.width_hz(),
+                             band.width_hz(),
+                             found.power,
+                             snr,
+                             first_s,
+                             {first_s, now_s},
+                             now_s,
+                             rows == 1 ? now_s : -INFINITY};
+        if (!signal && d_tracks.size() < most_tracks && !is_by_product(newcomer)) {
+            d_tracks.push_back(newcomer);
+            ++d_next_id;
         }
+        // A long mean lags, so it moves only what single rows do not show.
+        if (!signal || signal->seen_s > first_s + d_source.block_s())
+            continue;
+        const float gain = signal->matched_s < first_s - d_source.row_s() ? 1 : following_gain;
+        signal->kind = found.kind;
+        signal->centre_hz += (found.kind == peak::shape::line ? 1 : following_gain) *
+                             (band.centre_hz() - signal->centre_hz);
+        signal->width_hz += following_gain * (band.width_hz() - signal->width_hz);
+        signal->power += gain * (found.power - signal->power);
+        signal->snr += gain * (snr - signal->snr);
+        signal->matched_s = now_s;
+        ++signal->matches;
+        signal->seen_s = rows == 1 ? now_s : signal->seen_s;
     }
 }
 
-//! The oldest that fits, so that a twin starves.
-track* tracker::match(const span& band, bool is_group)
+//! It is the oldest that fits, so that a twin starves.
+track* tracker::match(const span& band)
 {
-    const bool may_be_neighbours = is_group && band.width_hz() > fm_channel_hz;
     for (track& signal : d_tracks) {
         const double ratio = band.width_hz() / signal.first_width_hz;
-        if (signal.may_be_neighbours() == may_be_neighbours &&
-            std::abs(band.centre_hz() - signal.centre_hz) <
+        if (std::abs(band.centre_hz() - signal.centre_hz) <
                 most_offset_widths * std::max(band.width_hz(), signal.width_hz) &&
             ratio < most_width_ratio && ratio > 1 / most_width_ratio)
             return &signal;
@@ -170,97 +132,61 @@ track* tracker::match(const span& band, bool is_group)
     return nullptr;
 }
 
-//! Whether it is a lump or a sidelobe of a signal that is being followed.
-bool tracker::is_part_of_another(const span& band, float level) const
+bool tracker::is_by_product(const track& newcomer) const
 {
+    const double recent_s = d_source.time_s() - long_rows * d_source.row_s();
     return std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& signal) {
-        if (signal.is_group || signal.matched_s < d_time_s - looks_per_sum * look_s() ||
-            band.width_hz() > signal.width_hz / part_ratio)
+        if (signal.matched_s < recent_s)
             return false;
-        const double widths = std::abs(band.centre_hz() - signal.centre_hz) / signal.width_hz;
-        if (widths < 0.5)
-            return level < least_rise * signal.level;
-        if (widths < skirt_widths && band.width_hz() < signal.width_hz / 3)
-            return level < signal.level;
-        return level < sidelobe_level * signal.level / std::pow(widths, 4);
+        // The two tones of one signal begin together.
+        if (newcomer.kind == peak::shape::pair && signal.is_present && !signal.is_line() &&
+            newcomer.contains(signal) &&
+            signal.burst.begin_s < newcomer.first_s - 1.5 * d_source.row_s())
+            return true;
+        if (newcomer.width_hz > most_width_ratio * signal.width_hz &&
+            (newcomer.kind != peak::shape::pair || newcomer.contains(signal)))
+            return false;
+        // A strong signal has side lobes.
+        const double widths = std::abs(newcomer.centre_hz - signal.centre_hz) / signal.width_hz;
+        if (widths > 0.5)
+            return newcomer.power < side_lobe_share * signal.power / std::pow(widths, 4);
+        // A burst that is shorter than a row has a rougher spectrum than the detector expects.
+        const bool is_new = !signal.is_present || signal.burst.begin_s > recent_s;
+        return is_new && newcomer.power < speckle_share * signal.power;
     });
 }
 
-bool tracker::is_key_clicks(const track& signal) const
+bool tracker::is_part(const track& signal) const
 {
-    const auto middle = std::clamp(d_source.bin_of(signal.centre_hz), 0.0, d_floor.size() - 1.0);
-    const double power = (signal.level - 1) * d_floor[static_cast<size_t>(middle)] *
-                         signal.width_hz / d_source.bin_hz();
-    return std::any_of(carriers().begin(), carriers().end(), [&](const carrier& tone) {
-        return tone.breaks > 1 && d_time_s - tone.last_s < keying_s &&
-               tone.power_sum / tone.looks > keyed_over_clicks * power &&
-               std::abs(tone.frequency_hz - signal.centre_hz) <
-                   click_reach_hz + signal.width_hz / 2;
+    return std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& whole) {
+        // Two neighbours whose skirts meet look like one band, of which each is a large share.
+        const bool is_neighbour = signal.snr > 3 && 5 * signal.power > whole.power &&
+                                  4 * signal.width_hz > whole.width_hz;
+        return !is_neighbour && whole.burst.overlap_s(signal.burst) > 0 && !whole.is_background() &&
+               whole.contains(signal) && signal.floor_density() > 2 * whole.floor_density();
     });
 }
 
-void tracker::open(const span& band, float level, bool is_group)
+void tracker::update_presence(track& signal, const std::vector<float>& without_lines) const
 {
-    track signal{d_next_id++, band.centre_hz(),    band.width_hz(), band.width_hz(), level,
-                 is_group,    d_time_s - look_s(), d_time_s,        d_time_s};
-    for (size_t back = 2; back <= d_looks.size(); ++back)
-        if (shows(signal, level_in(d_looks.end()[-back], band)))
-            signal.first_s = d_time_s - back * look_s();
-    d_tracks.push_back(signal);
-}
+    const std::vector<float>& powers =
+        signal.kind == peak::shape::band ? without_lines : d_source.row();
+    const ptrdiff_t first = std::lround(d_source.bin_of(signal.band().low_hz)),
+                    last = std::lround(d_source.bin_of(signal.band().high_hz));
+    float sum = 0;
+    for (ptrdiff_t bin = first; bin <= last; ++bin)
+        sum += powers[bin & (powers.size() - 1)];
 
-float tracker::level_in(const std::vector<float>& powers, const span& band) const
-{
-    const auto bin_at = [&](double hz) {
-        return static_cast<size_t>(std::clamp(d_source.bin_of(hz), 0.0, powers.size() - 1.0));
-    };
-    const size_t first = bin_at(band.low_hz), last = bin_at(band.high_hz);
-    return std::reduce(&powers[first], &powers[last] + 1) / (last + 1 - first) /
-           d_floor[(first + last) / 2];
-}
-
-//! Of its own lines, which are all that a run of one unscrambled byte leaves of it.
-float tracker::level_of_lines(const track& signal) const
-{
-    constexpr double line_bins = 1.5; // the Hann window's noise bandwidth
-    double sum = 0;
-    for (const carrier& tone : carriers())
-        if (!tone.is_foreign && tone.last_s > d_time_s - 1.5 * look_s() &&
-            signal.band().holds(tone.frequency_hz))
-            sum += tone.level;
-    return static_cast<float>(sum * line_bins * d_source.bin_hz() / signal.width_hz);
-}
-
-bool tracker::shows(const track& signal, float level) const
-{
-    const double independent = d_averages * signal.width_hz / d_source.bin_hz() / 2;
-    const float excess = signal.level - 1;
-    return level - 1 > presence_share * excess &&
-           level > std::min(noise_quantile(independent, presence_sigmas), 1 + excess / 2);
-}
-
-void tracker::update_presence(track& signal) const
-{
-    const float level = level_in(d_looks.back(), signal.band());
-    const float of_lines = level_of_lines(signal) / (signal.level - 1);
-    const bool is_lines = of_lines > presence_share && of_lines < most_of_lines &&
-                          signal.last_s > d_time_s - 2.5 * look_s();
-
-    signal.is_present = shows(signal, level) || is_lines || signal.looks == 0;
-    signal.is_part = is_part_of_another(signal.band(), signal.level) || is_key_clicks(signal);
+    const double now_s = d_source.time_s(), row_s = d_source.row_s();
+    signal.is_present =
+        signal.seen_s == now_s || sum > signal.power * (presence_share + 1 / signal.snr);
     if (signal.is_present) {
-        signal.last_s = d_time_s;
-        ++signal.looks;
-        signal.level_sum += std::max(level, signal.looks == 1 ? signal.level : 0);
-        signal.centre_sum_hz += signal.centre_hz;
-        signal.width_sum_hz += signal.width_hz;
+        // One row may miss a weak signal.
+        if (signal.burst.end_s < now_s - (signal.seen_s == now_s ? 1.5 : 2.5) * row_s)
+            signal.burst.begin_s = now_s - row_s;
+        signal.burst.end_s = now_s;
     }
-    const bool goes_on =
-        is_lines || (signal.is_present && d_time_s < signal.matched_s + reshaped_s);
-    signal.alive_s = goes_on ? d_time_s : std::max(signal.alive_s, signal.matched_s);
-    const double hang_s =
-        std::min(least_hang_s + hang_per_age * (signal.matched_s - signal.first_s), most_hang_s);
-    signal.has_ended = d_time_s - signal.alive_s > hang_s;
+    signal.has_ended = now_s - signal.matched_s > hang_s;
 }
 
 } // namespace gr::skystation::spectrum

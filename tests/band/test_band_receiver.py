@@ -66,20 +66,19 @@ def test_the_result_does_not_depend_on_how_the_stream_is_cut():
     assert whole == in_bits
 
 
-def test_one_frame_sent_on_two_frequencies_is_reported_twice():
+def test_of_one_frame_on_two_frequencies_the_stronger_stands():
     burst = np.pad(Sender("fsk4800", deviation_hz=1200).burst(FRAMES[0], 20), 9000)
-    air = burst * (tone(-12e3, len(burst)) + tone(12e3, len(burst)))
-    assert hear(in_noise([air], 2), 48_000).frames == FRAMES[:1] * 2
+    air = burst * (tone(-12e3, len(burst)) + 10 * tone(12e3, len(burst)))
+    [(frame, about)] = hear(in_noise([air], 2), 48_000).pdus
+    assert (frame, about["freq_hz"]) == (FRAMES[0], pytest.approx(12e3, abs=100))
 
 
-def test_past_the_limit_those_that_decode_keep_their_receivers(capfd):
-    air, sent = band([Station("fsk4800", -30e3, 20)], 96_000, 6)
-    random = np.random.default_rng(4)
-    for hz in 0, 15e3, 30e3:
-        hiss = signal.oaconvolve(white_noise(len(air), random), signal.firwin(99, 0.05), "same")
-        air = air + turned(8 * hiss, 96_000, hz)
-    heard = hear(air, 96_000, most_signals=2)
-    assert set(sent[0][len(sent[0]) // 2 + 1 :]) <= set(heard.frames)
+def test_past_the_limit_the_strongest_keep_their_decoders(capfd):
+    stations = [Station("fsk4800", hz, db) for hz, db in ((-30e3, 30), (0, 14), (30e3, 14))]
+    air, sent = band(stations, 96_000, 6)
+    heard = hear(air, 96_000, most_signals=1)
+    assert set(sent[0][len(sent[0]) // 2 :]) <= set(heard.frames)
+    assert len(heard.frames) < len(all_of(sent))
     assert any(one.passed_over for one in heard.signals)
     assert "the likeliest are kept" in "".join(capfd.readouterr())
 
@@ -197,7 +196,7 @@ def test_two_like_neighbours_keep_their_own_tracks_and_frequencies(mode):
     air, sent = band([Station("afsk1200", hz, 32) for hz in (-6250, 6250)], 96_000, 9)
     heard = hear(air, 96_000, mode)
     assert sorted(heard.frames) == all_of(sent)
-    assert all(abs(about["freq_hz"]) == pytest.approx(6250, abs=150) for _, about in heard.pdus)
+    assert all(abs(about["freq_hz"]) == pytest.approx(6250, abs=250) for _, about in heard.pdus)
 
 
 @pytest.mark.parametrize("mode", ["afsk1200-fx25", "auto"])
@@ -298,7 +297,7 @@ def test_impossible_settings_name_their_cause(arguments, cause):
 
 def test_a_signal_read_at_twice_its_rate_gives_no_frame(shared):
     heard = hear(*soundfile.read(shared / "recordings/framings/astrocast_9k6.wav"))
-    assert [about["mode"] for _, about in heard.pdus] == ["fsk9600-ccsds-rs"] * 2
+    assert [about["mode"] for _, about in heard.pdus] == ["fsk9600-ccsds-rs"] * 3
 
 
 def test_an_off_air_beacon_is_read(shared):

@@ -21,7 +21,7 @@ FRAMES = [HEADER + np.random.default_rng(seed).bytes(60) for seed in range(6)]
 
 def steady_frequency_hz(mode, bit, is_iq):
     flowgraph, sink = gr.top_block(), blocks.vector_sink_c() if is_iq else blocks.vector_sink_f()
-    chain = modems.chain("modulator", mode, RATE_HZ, is_iq)
+    chain = [modems.modulator(mode, RATE_HZ, is_iq)]
     flowgraph.connect(blocks.vector_source_b([bit] * 400), *chain, sink)
     flowgraph.run()
     samples = np.array(sink.data()) if is_iq else signal.hilbert(sink.data())
@@ -74,7 +74,7 @@ def test_weak_coded_bursts_decode(sender, keys, level_db):
     flowgraph, queue = gr.top_block(), skystation.message_queue()
     deframer = _native.packet_deframer(mode.framing.name)
     source = (blocks.vector_source_c if is_iq else blocks.vector_source_f)(air)
-    flowgraph.connect(source, *modems.demodulator(mode, RATE_HZ, is_iq, 0), deframer)
+    flowgraph.connect(source, modems.demodulator(mode, RATE_HZ, is_iq, 0), deframer)
     flowgraph.msg_connect(deframer, "frames", queue, "in")
     flowgraph.run()
     assert [from_pdu(pdu)[0][: len(FRAMES[0])] for pdu in iter(queue.pop, None)] == FRAMES

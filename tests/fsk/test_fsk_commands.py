@@ -42,7 +42,9 @@ def test_atest_decodes_our_iq_behind_an_fm_receiver(cli, mode):
 @pytest.mark.parametrize("mode", ["afsk300", "afsk1200", "fsk1200-plain", "fsk2400", "fsk19200"])
 def test_auto_names_the_mode_once(cli, mode, form):
     heard = cli.json("decode", encode(cli, mode, form))
-    assert [(frame["mode"], frame["text"]) for frame in heard] == [(mode, TEXT)]
+    # On the air, two tones over SSB are FSK.
+    name = "fsk300-plain" if (mode, form) == ("afsk300", "--iq") else mode
+    assert [(frame["mode"], frame["text"]) for frame in heard] == [(name, TEXT)]
 
 
 @pytest.mark.parametrize("mode", ["afsk300", "afsk1200", "fsk1200-plain"])

@@ -196,7 +196,9 @@ def test_search_hz_leaves_other_channels_out():
 def test_a_sideband_of_afsk_on_fm_is_not_taken_for_fsk(deviation_hz):
     iq = air(replace(ON_FM, deviation_hz=deviation_hz), 30)
     assert frames_in(iq, ON_FM) == FRAMES
-    assert frames_in(iq, ON_FM, "fsk1200-plain") == []
+    # A sideband does carry the bits, so the name is what tells which was decoded.
+    heard = hear(iq, ON_FM, "auto")
+    assert [(frame, facts["mode"]) for frame, facts in heard] == [(f, "afsk1200") for f in FRAMES]
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def with_echo(samples, delay_symbols, gain):
 def hear(samples, mode="hf", rate_hz=RATE_HZ, search_hz=0):
     """Each frame and its metadata."""
     is_iq = np.iscomplexobj(samples)
-    demodulator = modems.chain("demodulator", parse_mode(mode), rate_hz, is_iq, search_hz)
+    demodulator = [modems.demodulator(parse_mode(mode), rate_hz, is_iq, search_hz)]
     deframer = skystation.hdlc_deframer(repair_patterns=0)
     queue = skystation.message_queue()
     source = array_source(samples.astype(np.complex64 if is_iq else np.float32))

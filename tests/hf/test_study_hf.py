@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import skystation
 from gnuradio.skystation.base.ports import from_pdu
-from gnuradio.skystation.blocks import framings
+from gnuradio.skystation.blocks import modems
 from gnuradio.skystation.blocks.running import drain
 from gnuradio.skystation.lab.studies.arrays import array_sink, array_source, run
 from gnuradio.skystation.lab.studies.hf import WAYS, trials
@@ -74,7 +74,7 @@ def test_unchecked_packets_have_30_guard_20_sync_and_128_message_bits(inverted):
     assert np.packbits(bits[first + 30 + 20 + 128 :][:128]).tobytes() == packets[1]
     bits[first - 9] ^= 1  # in the sync
     bits[first + 7] ^= 1  # in the first character, where nothing notices it
-    deframer, heard = framings.block("deframer", mode), skystation.message_queue()
+    deframer, heard = modems.deframer(mode), skystation.message_queue()
     soft = np.pad(2 * (bits ^ inverted).astype(np.float32) - 1, 999)
     run(array_source(soft), deframer, messages=[(deframer, "frames", heard, "in")])
     assert [from_pdu(pdu)[0] for pdu in drain(heard)] == [b"1" + packets[0][1:], *packets[1:]]

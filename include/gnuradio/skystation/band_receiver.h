@@ -3,20 +3,23 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/skystation/api.h>
+#include <gnuradio/skystation/transmitter.h>
 
 namespace gr::skystation {
 
 /*!
- * \brief Finds every signal in a band, and gives each one a receiver of its own.
+ * \brief Decodes the named modes at the centre of a band, and every other signal that it finds.
  *
- * It follows each signal's drift, cuts it out from its neighbours, and takes out carriers and a
- * retuned receiver's steps. Audio is one receiver's output, FM or SSB.
+ * A named mode is demodulated all the time. Each signal that is detected gets a channel too, which
+ * follows its drift, keeps its neighbours out, and takes out carriers and a retuned receiver's
+ * steps. Audio is one receiver's output, FM or SSB. Each transmission is given once.
  *
  * The `frames` port gives PDUs as the deframers do, with `freq_hz` from the band's centre and with
  * `modulation`, `nominal_baud`, AFSK's `af_carrier_hz` and `deviation_hz`, and `sought_as`, the
- * mode before its framing was known. `carrier` and `symbols` are those of the demodulators.
+ * mode before its framing was known. `carrier` and `symbols` are those of the demodulators,
+ * and `soft_frames` those of the deframers.
  *
- * The `signals` port gives a dictionary for each signal, about 3 s after it has ended:
+ * The `signals` port gives a dictionary for each signal, about 4 s after it has ended:
  *  - `offset_s`, `duration_s`, `freq_hz`, `bandwidth_hz`, `snr_db` within that width, the number of
  *    `frames`, and the Unix `time_s` if that is known;
  *  - where found, `modulation` (fsk, afsk, bpsk, hf, skywave, morse or carrier), `baud`, `framing`
@@ -24,39 +27,40 @@ namespace gr::skystation {
  *  - for Morse, `text` and `words_per_minute`;
  *  - `passed_over`, if it had no receiver because there were too many signals.
  *
- * An `rx_time` tag dates the samples, and a jump in it ends all signals.
+ * An `rx_time` tag dates the samples, and a jump in it ends all signals. If that time is the
+ * present, the stream is live: a receiver that cannot keep up then gives up its guesses, and after
+ * them the weakest signals, and logs a warning.
  */
 class SKYSTATION_API band_receiver : virtual public gr::block {
 public:
     using sptr = std::shared_ptr<band_receiver>;
 
-    //! A mode to listen for. Its blocks are patterns for each signal's own, and stay unconnected.
-    struct mode {
-        std::string modulation; //!< as in a mode's name
-        double baud;
-        gr::block_sptr demodulator;            //!< one of this module's
-        std::vector<gr::block_sptr> deframers; //!< likewise
-        bool is_guess = false; //!< tried only on signals that look like it, and only if `is_blind`
-    };
+    //! What a name such as `fsk9600-ax100` stands for. Throws std::invalid_argument if nothing.
+    static transmitter parse_mode(const std::string& name);
 
-    //! Of the input so far, from a part of its samples. I and Q count as separate values.
+    //! They are measured on a part of the input's samples so far.
     struct levels {
         double rms, peak;
-        double clipped_share; //!< of the values that are at the peak
+        double clipped_share; //!< So many of the samples reach the peak.
     };
 
     /*!
      * \param sample_rate_hz of the input
      * \param is_iq complex input if true; otherwise audio
-     * \param modes tried on every signal whose width fits
-     * \param is_blind also finds each signal's modulation, baud rate and framing
-     * \param search_hz how far from the centre a signal may lie; 0 is anywhere
-     * \param most_signals that have a receiver at one time. Past it, those that have given frames
-     *        or shown a clock keep theirs, and a warning is logged.
+     * \param modes to listen for; one that the input cannot carry is left out, unless that leaves
+     * none \param is_blind also finds each signal's modulation, baud rate and framing \param
+     * search_hz how far from the centre a signal may lie; 0 is anywhere \param most_signals that
+     * are decoded at one time. Past it, those that have given frames keep their decoders, and a
+     * warning is logged. \param antennas 1 or 2, each with an input
      */
-    static sptr make(double sample_rate_hz, bool is_iq = true, const std::vector<mode>& modes = {},
-                     bool is_blind = true, double search_hz = 0, int most_signals = 64);
+    static sptr make(double sample_rate_hz, bool is_iq = true,
+                     const std::vector<transmitter>& modes = {}, bool is_blind = true,
+                     double search_hz = 0, int most_signals = 256, int antennas = 1);
 
+    //! The names of the modes that it listens for.
+    virtual std::vector<std::string> mode_names() const = 0;
+    //! Says that the samples come in real time, whatever their dates.
+    virtual void set_live(bool is_live) = 0;
     //! Whether to try to mend damaged frames, as it does at first.
     virtual void set_repair(bool repair) = 0;
     virtual levels input_levels() const = 0;

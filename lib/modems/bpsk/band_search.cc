@@ -22,7 +22,7 @@ struct hump {
 
 //! In logarithms, so that a spur weighs little beside a signal that fills its channel.
 SKYSTATION_VECTORISED
-std::vector<float> log_powers(const spectrum& band, ptrdiff_t first_bin, ptrdiff_t cell_bins,
+std::vector<float> log_powers(const window_spectrum& band, ptrdiff_t first_bin, ptrdiff_t cell_bins,
                               size_t count)
 {
     std::vector<float> cells(count);
@@ -79,7 +79,7 @@ std::vector<hump> humps_in(const std::vector<float>& cells)
 
 } // namespace
 
-std::vector<double> search_band(const spectrum& band, double lowest, double highest,
+std::vector<double> search_band(const window_spectrum& band, double lowest, double highest,
                                 double baud_bins)
 {
     const ptrdiff_t cell_bins = std::lround(baud_bins / cells_per_baud);

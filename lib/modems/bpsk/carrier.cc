@@ -58,7 +58,7 @@ carrier_estimator::carrier_estimator(const window_shape& shape)
     }
 }
 
-std::optional<tuned_signal> carrier_estimator::tune(const spectrum& band, carrier guess)
+std::optional<tuned_signal> carrier_estimator::tune(const window_spectrum& band, carrier guess)
 {
     ptrdiff_t centre_bin = std::lround(guess.bin);
     tuned_signal signal = filter(band, centre_bin);
@@ -75,7 +75,7 @@ std::optional<tuned_signal> carrier_estimator::tune(const spectrum& band, carrie
     return signal;
 }
 
-tuned_signal carrier_estimator::filter(const spectrum& band, ptrdiff_t centre_bin)
+tuned_signal carrier_estimator::filter(const window_spectrum& band, ptrdiff_t centre_bin)
 {
     const ptrdiff_t edge = d_matched_filter.size() / 2;
     sample* bins = d_to_channel.input();

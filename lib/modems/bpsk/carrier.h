@@ -28,10 +28,10 @@ public:
     explicit carrier_estimator(const window_shape& shape);
 
     //! The signal, if there is one within a fifth of the baud rate of the guess.
-    std::optional<tuned_signal> tune(const spectrum& band, carrier guess);
+    std::optional<tuned_signal> tune(const window_spectrum& band, carrier guess);
 
 private:
-    tuned_signal filter(const spectrum& band, ptrdiff_t centre_bin);
+    tuned_signal filter(const window_spectrum& band, ptrdiff_t centre_bin);
     std::pair<carrier, float> find_line(const channel& samples, double sweep_guess_bins);
 
     bool d_is_long;

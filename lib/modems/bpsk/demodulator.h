@@ -19,6 +19,7 @@ public:
     using dsp::demodulator::push;
     void push(const dsp::sample* samples, size_t count, std::vector<dsp::soft_run>& runs) override;
     void flush(std::vector<dsp::soft_run>& runs) override;
+    void expect_clean_input() override { d_blanker.switch_off(); }
     bool signal_present() const override { return d_receivers.front().signal_present(); }
 
 private:

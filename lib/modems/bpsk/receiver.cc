@@ -80,7 +80,8 @@ void receiver::take_window(const sample* samples, std::vector<dsp::soft_run>& ru
     std::transform(d_taper.begin(), d_taper.end(), samples, d_to_spectrum.input(),
                    std::multiplies<>());
 
-    const spectrum band{d_to_spectrum.execute(), static_cast<ptrdiff_t>(d_shape.samples), d_is_iq};
+    const window_spectrum band{d_to_spectrum.execute(), static_cast<ptrdiff_t>(d_shape.samples),
+                               d_is_iq};
 
     std::vector<track> living;
     d_signal_present = false;
@@ -100,7 +101,7 @@ void receiver::take_window(const sample* samples, std::vector<dsp::soft_run>& ru
 }
 
 //! Where signals were, and where the band suggests.
-std::vector<carrier> receiver::guess_carriers(const spectrum& band) const
+std::vector<carrier> receiver::guess_carriers(const window_spectrum& band) const
 {
     std::vector<carrier> guesses;
     const auto add = [&](const carrier& guess) {
@@ -119,9 +120,9 @@ std::vector<carrier> receiver::guess_carriers(const spectrum& band) const
 
 //! A line in the spectrum is a spur, or else a signal's own, as from a run of bytes that is not
 //! scrambled. So a channel that has one is followed with it and without it, and the FCS decides.
-std::vector<receiver::detection> receiver::find_signals(const spectrum& band)
+std::vector<receiver::detection> receiver::find_signals(const window_spectrum& band)
 {
-    const spectrum cleaned = d_spurs.remove(band, reach_bins());
+    const window_spectrum cleaned = d_spurs.remove(band, reach_bins());
     const std::vector<carrier> guesses = guess_carriers(cleaned);
     std::vector<carrier> touched;
     std::copy_if(guesses.begin(), guesses.end(), std::back_inserter(touched),
@@ -133,7 +134,7 @@ std::vector<receiver::detection> receiver::find_signals(const spectrum& band)
 }
 
 //! The strongest comes first.
-std::vector<receiver::detection> receiver::detect(const spectrum& band, bool is_cleaned,
+std::vector<receiver::detection> receiver::detect(const window_spectrum& band, bool is_cleaned,
                                                   const std::vector<carrier>& guesses)
 {
     std::vector<detection> found, distinct;
@@ -154,7 +155,7 @@ std::vector<receiver::detection> receiver::detect(const spectrum& band, bool is_
 }
 
 //! A bare carrier gives nothing.
-std::optional<receiver::detection> receiver::detect_at(const spectrum& band, bool is_cleaned,
+std::optional<receiver::detection> receiver::detect_at(const window_spectrum& band, bool is_cleaned,
                                                        const carrier& guess)
 {
     std::optional<tuned_signal> signal = d_carrier.tune(band, guess);

@@ -41,11 +41,12 @@ private:
     };
 
     void take_window(const dsp::sample* samples, std::vector<dsp::soft_run>& runs);
-    std::vector<carrier> guess_carriers(const spectrum& band) const;
-    std::vector<detection> find_signals(const spectrum& band);
-    std::vector<detection> detect(const spectrum& band, bool is_cleaned,
+    std::vector<carrier> guess_carriers(const window_spectrum& band) const;
+    std::vector<detection> find_signals(const window_spectrum& band);
+    std::vector<detection> detect(const window_spectrum& band, bool is_cleaned,
                                   const std::vector<carrier>& guesses);
-    std::optional<detection> detect_at(const spectrum& band, bool is_cleaned, const carrier& guess);
+    std::optional<detection> detect_at(const window_spectrum& band, bool is_cleaned,
+                                       const carrier& guess);
     track track_at(const carrier& course, bool is_cleaned) const;
     dsp::soft_run give_middle(detection& heard) const;
     double reach_bins() const { return d_search_hz * d_shape.duration_s; }

@@ -17,14 +17,14 @@ constexpr ptrdiff_t skirt_bins = 80; // beyond this, a line is 75 dB down
 constexpr double channel_reach_bauds = 0.9;
 
 //! A skirt or a filter's edge can hold most of a stretch's power too, but it has no peak.
-bool is_peak(const spectrum& band, ptrdiff_t bin)
+bool is_peak(const window_spectrum& band, ptrdiff_t bin)
 {
     const auto power = [&](ptrdiff_t away) { return std::norm(band.bins[band.index(bin + away)]); };
     return power(0) >= std::max(power(-1), power(1)) && power(0) > 2 * (power(-2) + power(2));
 }
 
 //! The strongest come first.
-std::vector<ptrdiff_t> find_peaks(const spectrum& band, ptrdiff_t first, ptrdiff_t end,
+std::vector<ptrdiff_t> find_peaks(const window_spectrum& band, ptrdiff_t first, ptrdiff_t end,
                                   ptrdiff_t stretch_bins)
 {
     std::vector<std::pair<float, ptrdiff_t>> found;
@@ -47,7 +47,7 @@ std::vector<ptrdiff_t> find_peaks(const spectrum& band, ptrdiff_t first, ptrdiff
 
 } // namespace
 
-spectrum spur_remover::remove(const spectrum& band, double reach_bins)
+window_spectrum spur_remover::remove(const window_spectrum& band, double reach_bins)
 {
     const ptrdiff_t stretch_bins = std::lround(d_baud_bins);
     const ptrdiff_t end = std::min(std::lround(reach_bins) + stretch_bins, band.size / 2);
@@ -55,7 +55,7 @@ spectrum spur_remover::remove(const spectrum& band, double reach_bins)
     if (d_peak_bins.empty())
         return band;
     d_cleaned.assign(band.bins, band.bins + band.size);
-    const spectrum cleaned{d_cleaned.data(), band.size, band.is_iq};
+    const window_spectrum cleaned{d_cleaned.data(), band.size, band.is_iq};
     for (ptrdiff_t bin : d_peak_bins)
         subtract(cleaned, bin);
     return cleaned;
@@ -69,7 +69,7 @@ bool spur_remover::has_touched(double bin) const
 }
 
 //! Fits a tone's frequency, size and phase to the bins around its peak.
-void spur_remover::subtract(const spectrum& band, ptrdiff_t peak_bin)
+void spur_remover::subtract(const window_spectrum& band, ptrdiff_t peak_bin)
 {
     // The transform counts time from the window's start, and response() from its middle.
     const auto turn = [&](ptrdiff_t away) { return dsp::phasor(away * (0.5 / band.size - 0.5)); };

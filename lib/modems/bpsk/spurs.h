@@ -13,12 +13,12 @@ public:
 
     //! The band without the lines that stand out within `reach_bins` of 0 Hz: at most one for
     //! each baud of width. It is valid until the next call.
-    spectrum remove(const spectrum& band, double reach_bins);
+    window_spectrum remove(const window_spectrum& band, double reach_bins);
     //! Whether the last call removed a line from the channel around this bin.
     bool has_touched(double bin) const;
 
 private:
-    void subtract(const spectrum& band, ptrdiff_t peak_bin);
+    void subtract(const window_spectrum& band, ptrdiff_t peak_bin);
     double response(double bins_away) const;
 
     double d_baud_bins;

@@ -57,7 +57,7 @@ private:
 };
 
 //! A window's spectrum, indexed by bins that may be negative.
-struct spectrum {
+struct window_spectrum {
     const dsp::sample* bins;
     ptrdiff_t size;
     bool is_iq;

@@ -71,10 +71,10 @@ public:
         demodulate(runs);
     }
 
-    void expect_no_spike() override
+    void expect_clean_input() override
     {
         if constexpr (!takes_audio)
-            d_front_end.expect_no_spike();
+            d_front_end.expect_clean_input();
     }
 
     bool signal_present() const override { return d_signal_present; }

@@ -12,7 +12,7 @@
 //! A front end turns the input into what a receiver hears. Each adds no delay, and has
 //! `rate_hz()` for its output, `centre_hz()` for the input frequency that came out as zero at some
 //! time, `push()` and `flush()`. Those for IQ are told `set_signal_present()` and
-//! `expect_no_spike()`.
+//! `expect_clean_input()`.
 namespace gr::skystation::fsk {
 
 //! IQ to IQ at a rate that just holds ±`edge_hz`, without clicks or a radio's spike at 0 Hz.
@@ -28,7 +28,11 @@ public:
     void flush(std::vector<dsp::sample>& output);
     //! A signal may have a line of its own at 0 Hz, so the spike is measured only between signals.
     void set_signal_present(bool is_present);
-    void expect_no_spike() { d_spike.reset(); }
+    void expect_clean_input()
+    {
+        d_spike.reset();
+        d_blanker.switch_off();
+    }
 
 private:
     void clean(std::vector<dsp::sample>& output);
@@ -96,7 +100,7 @@ public:
     void push(const input* samples, size_t count, std::vector<typename Audio::output>& output);
     void flush(std::vector<typename Audio::output>& output);
     void set_signal_present(bool is_present);
-    void expect_no_spike() { d_band.expect_no_spike(); }
+    void expect_clean_input() { d_band.expect_clean_input(); }
 
 private:
     void drain(std::vector<typename Audio::output>& output);

@@ -27,7 +27,7 @@ constexpr float sure_clock_strength = 20;
 constexpr float least_tilt = 0.15f;
 //! Beyond this shift the phase turns too fast to be of use in finding the clock.
 constexpr double most_shift_for_pattern_clock = 1.3;
-constexpr double least_shift = 0.3;
+constexpr double least_shift = 0.2;
 
 bool are_alike(const phase_model& one, const phase_model& other)
 {

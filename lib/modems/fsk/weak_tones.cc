@@ -11,9 +11,11 @@ constexpr float coarse_memory = 0.8f, middle_memory = 0.88f, fine_memory = 0.93;
 // Lines along which the model is searched.
 constexpr tone_pair coarse_centres{0.02, 0}, coarse_shifts{0, 0.025};
 constexpr tone_pair fine_centres{0.004, 0}, fine_shifts{0, 0.01};
-constexpr double usual_shifts[] = {0.5, 0.64, 0.8, 1}; // no usual one is more than 0.1 from these
+constexpr double usual_shifts[] = {0.5, 0.64, 0.8, 1,
+                                   0.3}; // no usual one is more than 0.1 from these
+constexpr float least_narrow_peak = 8;   // The last of them is of use only in a signal as strong.
 constexpr double shift_errors[] = {-0.24, -0.08, 0.08, 0.24}; // of one that the spectrum shows
-constexpr double least_shift = 0.35;
+constexpr double least_shift = 0.2;
 constexpr float usual_rounding_rad = 0.4f; // of BT 0.5, for a shift of 1
 constexpr double most_shift_for_pattern_clock = 1.3;
 constexpr float least_tilt = 0.15f;
@@ -101,8 +103,11 @@ weak_tone_receiver::attempt weak_tone_receiver::acquire(const dsp::sample* windo
         usual_rounding_rad * std::min(guess.shift, 1.0) * d_search.has_value();
     attempt tried = start(window, {guess, 0, rounding_rad});
     tone_pair best = guess;
-    for (int n = 0; n < (d_search ? 4 : 1); ++n) {
-        const bool is_measured = guess.shift != d_range.usual_shift;
+    const bool is_measured = guess.shift != d_range.usual_shift;
+    const int tries = !d_search                                                  ? 1
+                      : !is_measured && d_search->peak_snr() > least_narrow_peak ? 5
+                                                                                 : 4;
+    for (int n = 0; n < tries; ++n) {
         const double shift = !d_search     ? guess.shift
                              : is_measured ? guess.shift + shift_errors[n]
                                            : usual_shifts[n];
@@ -125,6 +130,13 @@ void weak_tone_receiver::refine(attempt& tried) const
     tried.score = tried.coherent.search(fine_shifts, fine_memory);
 }
 
+//! At a low index a wrong model also reaches `clean_mer`, so a strong signal has to do better.
+float weak_tone_receiver::expected_mer(const tone_pair& tones) const
+{
+    const bool is_narrow = d_search && tones.shift < 0.47;
+    return std::clamp(is_narrow ? d_search->peak_snr() / 8 : 0, clean_mer, 5 * clean_mer);
+}
+
 //! Whether the spectrum shows no other signal, and the decisions leave only noise around the block.
 bool weak_tone_receiver::explains(const attempt& best, const phase_fit& fit,
                                   const std::vector<tone_pair>& guesses) const
@@ -140,7 +152,8 @@ bool weak_tone_receiver::explains(const attempt& best, const phase_fit& fit,
     for (int c = cell_of(d_shape.block_begin) - 2; c < cell_of(d_shape.block_end) + 1; ++c) {
         const bool is_at_edge = std::min(best.powers[c - 1], best.powers[c + 1]) < noise;
         const float residue = 1 - fit.in_phase[c] * fit.in_phase[c];
-        if (!is_at_edge && residue * best.powers[c] > noise && residue > 1 / (1 + clean_mer))
+        if (!is_at_edge && residue * best.powers[c] > noise &&
+            residue > 1 / (1 + expected_mer(tones)))
             return false;
     }
     return true;
@@ -188,7 +201,8 @@ std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
     if (std::abs(d_model->tilt) < least_tilt || d_search)
         d_model->tilt = 0;
 
-    const bool is_clean = fit.coherence.worst_near_block(d_shape) > clean_mer;
+    const bool is_clean =
+        fit.coherence.worst_near_block(d_shape) > expected_mer(coherent.model().tones);
     d_suffices = d_suffices || is_clean || explains(*best, fit, guesses);
     detection found{coherent.times(), is_clean ? std::move(soft) : coherent.detect(fine_memory),
                     fit.coherence};

@@ -32,6 +32,7 @@ private:
     attempt start(const dsp::sample* window, const phase_model& model);
     attempt acquire(const dsp::sample* window, const tone_pair& guess);
     void refine(attempt& tried) const;
+    float expected_mer(const tone_pair& tones) const;
     bool explains(const attempt& best, const phase_fit& fit,
                   const std::vector<tone_pair>& guesses) const;
 

@@ -49,15 +49,14 @@ double mistuning_bauds(const response& channel)
 } // namespace
 
 demodulator::demodulator(double sample_rate_hz, double baud, double centre_hz, double search_hz,
-                         observer watch, int antennas)
+                         int antennas)
     : d_baud(checked(sample_rate_hz, baud, centre_hz, search_hz)),
       d_centre_hz(centre_hz),
       d_sizes(baud),
       d_antennas(downconverters(antennas, sample_rate_hz, baud, centre_hz, search_hz)),
       d_search(d_sizes, d_antennas[0].samples_per_symbol(), search_hz / baud),
       d_equaliser(d_sizes),
-      d_samples(antennas, window_samples(d_sizes.window)),
-      d_watch(std::move(watch))
+      d_samples(antennas, window_samples(d_sizes.window))
 {
 }
 
@@ -194,13 +193,9 @@ void demodulator::report(const lock& signal, bool continues, std::vector<dsp::so
     run.start_s = (signal.oscillator.centre - d_sizes.hop / 2) * run.bit_s;
     run.snr_db = static_cast<float>(dsp::to_db(signal.channel.snr()));
     run.freq_hz = static_cast<float>(d_centre_hz + signal.oscillator.cycles * d_baud);
-    if (d_watch)
-        d_watch({run.start_s,
-                 {&signal.found.symbols[first], &signal.found.symbols[last]},
-                 dsp::two_pi * signal.oscillator.turns + signal.wander_rad,
-                 signal.error_rad,
-                 run.freq_hz,
-                 run.snr_db});
+    run.symbols.assign(&signal.found.symbols[first], &signal.found.symbols[last]);
+    run.phase_rad = dsp::two_pi * signal.oscillator.turns + signal.wander_rad;
+    run.phase_error_rad = signal.error_rad;
 }
 
 } // namespace gr::skystation::hf

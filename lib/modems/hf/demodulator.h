@@ -9,29 +9,19 @@
 
 namespace gr::skystation::hf {
 
-//! The receiver's inner state over one run of bits, for display.
-struct trace {
-    double start_s;
-    std::vector<dsp::sample> symbols;
-    double phase_rad;       //!< of the carrier loop, unwrapped, from 0 where it locked
-    double phase_error_rad; //!< how far the channel had turned from the loop's prediction
-    double freq_hz, snr_db;
-};
-
 //! BPSK of roll-off 0.5 over skywave. It needs no preamble, so it also joins a burst that is under
 //! way and comes back after a fade. The bits may come out inverted.
 class demodulator : public dsp::demodulator {
 public:
-    using observer = std::function<void(const trace&)>;
-
     demodulator(double sample_rate_hz, double baud, double centre_hz, double search_hz,
-                observer watch = {}, int antennas = 1);
+                int antennas = 1);
 
     using dsp::demodulator::push;
     void push(const dsp::sample* samples, size_t count, std::vector<dsp::soft_run>& runs) override;
     void push_antennas(const dsp::sample* const* antennas, size_t count,
                        std::vector<dsp::soft_run>& runs) override;
     void flush(std::vector<dsp::soft_run>& runs) override;
+    void expect_clean_input() override { d_antennas[0].expect_no_clicks(); }
     bool signal_present() const override { return d_lock.has_value(); }
 
 private:
@@ -60,7 +50,6 @@ private:
     carrier_search d_search;
     equaliser d_equaliser;
     windows d_samples;
-    observer d_watch;
     std::optional<lock> d_lock;
     int d_false_starts = 0;
     int64_t d_centre = 0;      // of the latest window

@@ -35,6 +35,7 @@ public:
 
     void push(const dsp::sample* samples, size_t count);
     void flush();
+    void expect_no_clicks() { d_blanker.switch_off(); }
     void forget_before(int64_t symbol);
 
     double samples_per_symbol() const { return d_samples_per_symbol; }

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "blocks/mode_merger.h"
 
 #include <gnuradio/skystation/costas_loop.h>
 #include <gnuradio/skystation/doppler_rotator.h>
@@ -45,9 +44,6 @@ const registration frames([](py::module_& module) {
         .def(py::init(&hdlc_framer::make), "scrambled"_a = true, "lead_flags"_a = 64,
              "tail_flags"_a = 4)
         .def("set_lead_flags", &hdlc_framer::set_lead_flags, "lead_flags"_a);
-
-    block_class<mode_merger>(module, "mode_merger", "Joins the messages of several receivers.")
-        .def(py::init(&mode_merger::make), "senders"_a);
 
     block_class<message_queue>(module, "message_queue", "Hands messages to a Python thread.")
         .def(py::init(&message_queue::make))

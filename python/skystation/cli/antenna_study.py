@@ -8,7 +8,6 @@ import click
 
 from ..base.errors import InputError
 from ..base.terminal import emit, note, print_table, progress
-from ..blocks.modems import equalises_jointly
 from ..lab.plots.antennas import plot_goodput
 from ..lab.studies import antennas
 from ..modes.gears import LONGEST_BLOCK_S
@@ -31,7 +30,7 @@ def compare_antennas(
     mode = named if _is_given("mode") else None
     snrs_db = [snr_db] if _is_given("snr_db") else SNRS_DB
     path = antennas.Path(profile, snr_db, correlation=correlation, seed=seed)
-    if mode and not equalises_jointly(mode):
+    if mode and not mode.equalises:
         raise InputError(f"{mode.name} is not an HF mode; use hf, hfN or skywave1 to skywave5")
     out.mkdir(parents=True, exist_ok=True)
     arrangements = [one for one in antennas.ARRANGEMENTS if one.modes(mode)]

@@ -11,17 +11,23 @@ from ..base.errors import InputError
 AUTO = "auto"
 MAX_HDLC_BYTES = 4096
 _HDLC_NAMES = {"g3ruh": True, "plain": False}
-_WEAKEST_OF_ALL_DB = -4.0
 
 
 @dataclass(frozen=True)
 class Framing:
-    """How frames lie in the channel's bits. `kind` names a module of `blocks.framings`."""
+    """How frames lie in the channel's bits."""
 
-    kind: str = "hdlc"
+    kind: str = "hdlc"  # or packet; own, where the modem makes the frames; or none
     scrambled: bool = False  # G3RUH, for the kind hdlc
     name: str = ""  # for the kind packet: a built-in framing, or auto for any
     options: tuple[tuple[str, str], ...] = ()  # the keys that change it
+
+    @property
+    def suffix(self) -> str:
+        """Its name in a mode's."""
+        if self.kind == "hdlc":
+            return "g3ruh" if self.scrambled else "plain"
+        return self.name
 
     @property
     def contents(self) -> str:
@@ -36,16 +42,6 @@ class Framing:
     def symbols_per_bit(self) -> int:
         """Two with Manchester code."""
         return self._fact("symbols_per_bit", 1)
-
-    @property
-    def weakest_snr_db(self) -> float | None:
-        """The Es/N0 of a signal that is still worth following; None for HDLC."""
-        return _WEAKEST_OF_ALL_DB if self.name == AUTO else self._fact("weakest_snr_db", None)
-
-    @property
-    def sync_bits(self) -> tuple[int, ...]:
-        """The channel bits that begin every packet, in one polarity; none if they vary."""
-        return tuple(self._fact("sync_bits", ()))
 
     def air_bits(self, frame_bytes: int) -> int:
         """That a frame of this length takes in a burst, at the most, for the kind packet."""
@@ -66,8 +62,7 @@ def described(name: str, options: Mapping[str, object] | None = None) -> Framing
         if keys:
             raise InputError(f"{keys[0][0]}: the framing auto takes no keys")
         return Framing("packet", name=AUTO)
-    if keys or name not in _HDLC_NAMES:  # plain AX.25 should not wait for GNU Radio to load
-        name = _scheme(name, keys).name
+    name = _scheme(name, keys).name
     if name in _HDLC_NAMES and "line_code" not in dict(keys):
         return Framing(scrambled=_HDLC_NAMES[name])
     return Framing("packet", name=name, options=keys)

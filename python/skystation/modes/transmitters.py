@@ -1,27 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Transmitters as data, and the names of modes, which are shorthand for them."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Any
 
 from ..base.errors import InputError
+from ..base.text import printable
 from . import gears
-from .framings import AUTO as AUTO
-from .framings import Framing as Framing
-from .framings import catalogue, described
+from .framings import AUTO, Framing, described
 
 MIN_BAUD, MAX_BAUD = 30, 1_000_000
 HF_BAUD = 200_000 / 30
 
-_NO_FRAMING = Framing("none")
+_NO_FRAMING, _OWN_FRAMING = Framing("none"), Framing("own")
 
 
 @dataclass(frozen=True)
 class Transmitter:
-    """`modulation` names a module of `blocks.modems`. WSPR, which sends no frames, has neither
-    such a module nor a framing, and its frequency is the dial's."""
+    """`modulation` names a modem of `lib/modems`. WSPR, which sends no frames, has neither a modem
+    nor a framing, and its frequency is the dial's."""
 
     name: str
     modulation: str
@@ -34,12 +33,22 @@ class Transmitter:
     fm_deviation_hz: float | None = None  # of AFSK
     is_subaudio: bool = False  # FSK below the voice that shares its channel
 
+    def as_native(self) -> Any:
+        from .. import _native
+
+        framing = self.framing.suffix, dict(self.framing.options)
+        tones = self.deviation_hz or 0, self.af_carrier_hz or 0, self.fm_deviation_hz or 0
+        return _native.transmitter(
+            self.name, self.modulation, self.baud, *framing, *tones, self.is_subaudio
+        )
+
     @property
-    def signal(self) -> tuple[object, ...]:
-        """Transmitters with the same one can share a demodulator."""
-        shape = self.deviation_hz, self.af_carrier_hz, self.fm_deviation_hz, self.is_subaudio
-        depth = self.framing.weakest_snr_db, self.framing.sync_bits
-        return self.modulation, self.baud, *shape, *depth
+    def equalises(self) -> bool:
+        """Whether its demodulator takes both antennas, since its fading differs by frequency."""
+        from .. import _native
+
+        modem = _native.modems().get(self.modulation)
+        return bool(modem and modem.equalises)
 
     @property
     def gear(self) -> gears.Gear | None:
@@ -56,10 +65,6 @@ class Transmitter:
 
 
 WSPR = Transmitter("wspr", "wspr", 12_000 / 8192, contents="wspr")
-_NAMED = {"hf": Transmitter("hf", "hf", HF_BAUD, Framing(scrambled=True)), "wspr": WSPR}
-_NAMED |= {
-    name: Transmitter(name, "skywave", gears.BAUD, Framing("skywave")) for name in gears.GEARS
-}
 
 # Whatever a signal turns out to be. Channels and radios leave room for this baud rate.
 ANY = Transmitter(AUTO, AUTO, 19_200, Framing(AUTO))
@@ -70,34 +75,22 @@ def parse_mode(mode: str | Transmitter) -> Transmitter:
     if isinstance(mode, Transmitter):
         return mode
     name = mode.strip().lower()
-    if name in _NAMED:
-        return _NAMED[name]
-    found = re.fullmatch(r"(bpsk|fsk|afsk|hf)([0-9]{1,9}(?:\.[0-9]+)?|(?<=hf))(?:-(.+))?", name)
-    if not found or (found[1], found[3]) == ("hf", "plain"):
-        raise InputError(
-            f"unknown mode {mode!r}; use bpskN, fskN, afskN or hfN with N the baud rate "
-            "(as in bpsk1200 or fsk9600-ax100), hf, skywave1 to skywave5, or wspr"
-        )
-    modulation, baud = found[1], float(found[2] or HF_BAUD)
-    if not MIN_BAUD <= baud <= MAX_BAUD:
-        raise InputError(f"mode {name}: the baud rate must be from {MIN_BAUD} to {MAX_BAUD:,}")
-    suffix = found[3] or _usual_suffix(modulation)
+    if name == WSPR.name:
+        return WSPR
+    from .. import _native
+
     try:
-        framing = described(suffix, _usual_options(modulation, suffix))
-    except InputError:
-        suffixes = ", ".join([AUTO, *(one for one in catalogue() if one != "custom")])
-        raise InputError(f"mode {name[:40]}: the framing must be one of {suffixes}") from None
-    return replace(transmitter_for(modulation, baud, framing), name=name)
+        found = _native.parse_mode(name.encode("ascii", "replace").decode())
+    except ValueError as error:
+        raise InputError(printable(str(error))) from None
+    framing = described(found.framing, found.options) if found.framing else _OWN_FRAMING
+    return Transmitter(name, found.modulation, found.baud, framing, framing.contents)
 
 
 def transmitter_for(modulation: str, baud: float, framing: Framing) -> Transmitter:
     """With the name of the mode that is most like it."""
-    suffix = framing.name or ("g3ruh" if framing.scrambled else "plain")
-    name = modulation + f"{baud:.2f}".rstrip("0").rstrip(".") * (
-        (modulation, baud) != ("hf", HF_BAUD)
-    )
-    name += f"-{suffix}" * (suffix != _usual_suffix(modulation))
-    return Transmitter(name, modulation, baud, framing, framing.contents)
+    nameless = Transmitter("", modulation, baud, framing, framing.contents)
+    return replace(nameless, name=nameless.as_native().usual_name)
 
 
 def as_found(sought: Transmitter, name: str, options: Mapping[str, object]) -> Transmitter:
@@ -112,25 +105,11 @@ def with_distinct_names(transmitters: Iterable[Transmitter]) -> tuple[Transmitte
     named = []
     for one in dict.fromkeys(transmitters):
         alike, kind = kinds.setdefault(one.name, []), replace(one, frequency_hz=None)
-        alike += [kind] * (kind not in alike)
+        if kind not in alike:
+            alike.append(kind)
         number = alike.index(kind) + 1
         named.append(replace(one, name=f"{one.name}#{number}") if number > 1 else one)
     return tuple(named)
-
-
-def _usual_suffix(modulation: str) -> str:
-    return "plain" if modulation == "afsk" else "g3ruh"
-
-
-def _usual_options(modulation: str, suffix: str) -> dict[str, str]:
-    """The line codes that go with a framing on this modulation."""
-    if suffix == "fx25" and modulation != "afsk":
-        return {"line_code": "NRZI G3RUH"}
-    if modulation in ("bpsk", "hf") and suffix == "il2p":
-        return {"line_code": "NRZI", "preamble": "00"}
-    if modulation in ("bpsk", "hf") and suffix.startswith("ao40"):
-        return {"line_code": "NRZI"}
-    return {}
 
 
 def parse_packet_mode(mode: str | Transmitter) -> Transmitter:

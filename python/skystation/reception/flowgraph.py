@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiving flowgraph: a recording or a radio goes in, frames and spots come out."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -13,7 +14,6 @@ from gnuradio import gr
 
 from .. import _native
 from ..base.errors import InputError
-from ..blocks.modems import equalises_jointly
 from ..blocks.running import drain
 from ..modes.transmitters import ANY, parse_modes
 from ..results.heard import Frame, Heard
@@ -36,15 +36,14 @@ class Reception:
     def __init__(self, stream: Stream, channels: Sequence[Channel], most_signals: int = 0) -> None:
         self.signals: deque[Signal] = deque(maxlen=most_signals)
         self.flowgraph = gr.top_block("reception", catch_exceptions=True)
-        wanted = [one for channel in channels for one in channel.transmitters]
-        inputs = antennas.steered(stream, wanted), antennas.fixed_beams(stream)
-        self.listeners = [one for channel in channels for one in _listen(channel, stream, *inputs)]
+        inputs = antennas.apart(stream), antennas.fixed_beams(stream)
+        self.listeners = [one for channel in channels for one in _listen(channel, *inputs)]
         hearers = sum(
             one.port == "frames" or (one.port == "spots" and stream.antennas > 1)
             for one in self.listeners
         )
         may_repeat = _overlap(channels) or hearers > len(channels)
-        self._best = BestOfEach() if may_repeat else None
+        self._best = BestOfEach(math.isinf(stream.duration_s)) if may_repeat else None
         # Those that the input can carry.
         self.transmitters = [*{sender: 0 for one in self.listeners for sender in one.transmitters}]
         self._queues = [_native.message_queue() for _ in self.listeners]
@@ -70,6 +69,9 @@ class Reception:
     def take(self) -> list[Heard]:
         """What has been heard since the last call."""
         is_last = self.wait(0)
+        now_s = (
+            min(one.time_s for one in self.listeners) if self._best and not is_last else math.inf
+        )
         pairs = zip(self.listeners, self._queues, strict=True)
         news = [listener.read(message) for listener, queue in pairs for message in drain(queue)]
         self.signals += [one for one in news if isinstance(one, Signal)]
@@ -77,7 +79,7 @@ class Reception:
             frame for one in news if (frame := one.as_frame() if isinstance(one, Signal) else one)
         ]
         if self._best:
-            heard = self._best.take(heard, is_last)
+            heard = self._best.take(heard, now_s)
         return sorted(heard, key=lambda one: one.offset_s)
 
     def run(self) -> Iterator[Heard]:
@@ -93,8 +95,6 @@ class Reception:
 
     def _watch(self) -> None:
         self.flowgraph.wait()
-        for listener in self.listeners:
-            getattr(listener.chain[-1], "_release", lambda: None)()
         self._has_ended.set()
 
 
@@ -109,35 +109,22 @@ def _without_doppler(stream: Stream, channel: Channel) -> Stream:
     return replace(stream, chain=[*stream.chain, block])
 
 
-def _listen(
-    channel: Channel, stream: Stream, steered: Stream, beams: Sequence[Stream]
-) -> list[Listener]:
-    def listen(
-        kind: Callable[..., list[Listener]], wanted: Channel, *streams: Stream
-    ) -> list[Listener]:
-        first, *others = (_without_doppler(one, channel) for one in streams)
-        return [
-            one._replace(
-                read=partial(_seen, channel, one.read),
-                earlier_links=one.earlier_links or first.earlier_links,
-            )
-            for one in kind(first, wanted, *others)
-        ]
-
-    joint = [one for one in channel.transmitters if stream.antennas > 1 and equalises_jointly(one)]
-    rest = [one for one in channel.transmitters if one not in joint]
-    if stream.antennas > 1 and ANY in rest:  # no one beam separates two streams
-        joint += parse_modes("hf,skywave1")
-    found, refusals = [], []
-    for wanted, streams in (joint, antennas.apart(stream)), (rest, [steered]):
-        try:
-            found += listen(frames.listeners, replace(channel, transmitters=(*wanted,)), *streams)
-        except InputError as refusal:  # a rate too low for some modes need not stop the others
-            refusals.append(refusal)
-    found += [one for beam in beams for one in listen(spots.listeners, channel, beam)]
-    if refusals and not found:
-        raise refusals[0]
-    return found
+def _listen(channel: Channel, apart: Sequence[Stream], beams: Sequence[Stream]) -> list[Listener]:
+    if len(apart) > 1 and ANY in channel.transmitters:  # No one beam separates two streams.
+        jointly = parse_modes("hf,skywave1")
+        channel = replace(channel, transmitters=(*channel.transmitters, *jointly))
+    found, refusal = [], None
+    try:
+        found += frames.listeners([_without_doppler(one, channel) for one in apart], channel)
+    except InputError as error:  # A rate too low for the other modes need not stop WSPR.
+        refusal = error
+    for beam in beams:
+        corrected = _without_doppler(beam, channel)
+        links = corrected.earlier_links
+        found += [one._replace(earlier_links=links) for one in spots.listeners(corrected, channel)]
+    if refusal and not found:
+        raise refusal
+    return [one._replace(read=partial(_seen, channel, one.read)) for one in found]
 
 
 def _seen(channel: Channel, read: Callable[[Any], Heard | Signal], message: Any) -> Heard | Signal:

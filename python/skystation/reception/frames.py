@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A channel's receiver of frames."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -10,9 +10,9 @@ import pmt
 
 from .. import _native
 from ..base.ports import from_pdu
-from ..blocks.packet.ax25_receiver import ax25_receiver
 from ..blocks.packet.band_receiver import band_receiver
-from ..modes.transmitters import AUTO, Transmitter, as_found, parse_mode
+from ..modes.framings import AUTO
+from ..modes.transmitters import Transmitter, as_found, parse_mode
 from ..results.heard import Frame
 from ..results.signals import Signal
 from ..satellites.satyaml import describe
@@ -22,8 +22,9 @@ from .stream import Listener, Stream
 _LEAST_DECIMATION = 3  # below it, cutting the channel out costs more than it saves
 
 
-def listeners(stream: Stream, channel: Channel, second: Stream | None = None) -> list[Listener]:
-    """`second` is another antenna's stream, to be equalised jointly with the first."""
+def listeners(antennas: Sequence[Stream], channel: Channel) -> list[Listener]:
+    """There is a stream for each antenna."""
+    stream = antennas[0]
     wanted = {one.name: one for one in channel.transmitters if one.sends_frames}
     if not wanted:
         return []
@@ -47,6 +48,7 @@ def listeners(stream: Stream, channel: Channel, second: Stream | None = None) ->
             about.get("time_s"),
             centre_hz(offset_s),
             notes={**channel.notes, **found},
+            duration_s=about["duration_s"],
         )
 
     def read_signal(message: Any) -> Signal:
@@ -56,14 +58,14 @@ def listeners(stream: Stream, channel: Channel, second: Stream | None = None) ->
 
     cut, rate_hz = _cut_out(stream, channel)
     form = wanted.values(), rate_hz, stream.is_iq, channel.search_hz or 0, channel.repair
-    receiver: Any = ax25_receiver(*form, 2) if second else band_receiver(*form)
-    chain, links = [*stream.chain, *cut, receiver], stream.earlier_links
-    if second:
-        way = [*second.chain, *_cut_out(second, channel)[0], (receiver, 1)]
-        links = [*links, *second.earlier_links, *pairwise(way)]
-        return [Listener(chain, "frames", read, receiver.modes, links)]
+    receiver = band_receiver(*form, antennas=len(antennas))
+    receiver.set_live(stream.is_live)
+    chain, links = [*stream.chain, *cut, receiver], [*stream.earlier_links]
+    for port, other in enumerate(antennas[1:], 1):
+        way = [*other.chain, *_cut_out(other, channel)[0], (receiver, port)]
+        links += [*other.earlier_links, *pairwise(way)]
     ports = ("frames", read), ("signals", read_signal)
-    return [Listener(chain, port, reader, receiver.modes, links) for port, reader in ports]
+    return [Listener(chain, port, reader, receiver.modes, rate_hz, links) for port, reader in ports]
 
 
 def _sender(

@@ -32,7 +32,9 @@ class LiveReception:
         self.source, rate_hz = self.radio.source, self.radio.sample_rate_hz
         self.source.end_at(job.end_s, job.duration_s)
         captures = [Capture(centre_hz=job.centre_hz)]
-        stream = Stream([self.source], rate_hz, True, captures, antennas=job.radio.streams)
+        stream = Stream(
+            [self.source], rate_hz, True, captures, antennas=job.radio.streams, is_live=True
+        )
         self._reception = Reception(stream, job.channels, _MOST_SIGNALS)
         self.recorder: Any = None
         self.has_had_signal = False  # decoded or not

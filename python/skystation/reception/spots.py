@@ -47,4 +47,4 @@ def listeners(stream: Stream, channel: Channel) -> list[Listener]:
         if is_alone or dials_hz:
             raise InputError(f"wspr: {error}") from error
         return []
-    return [Listener([*stream.chain, one], "spots", read, wanted) for one in receivers]
+    return [Listener([*stream.chain, one], "spots", read, wanted, form[0]) for one in receivers]

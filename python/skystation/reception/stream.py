@@ -27,6 +27,7 @@ class Stream:
     duration_s: float = math.inf
     antennas: int = 1  # each on an output of that block
     earlier_links: Sequence[Link] = ()  # that lead to the chain
+    is_live: bool = False  # from a radio, which does not wait
 
     @property
     def links(self) -> list[Link]:
@@ -45,4 +46,10 @@ class Listener(NamedTuple):
     port: str
     read: Callable[[Any], Heard | Signal]
     transmitters: Sequence[Transmitter]
+    sample_rate_hz: float  # of the receiver's input
     earlier_links: Sequence[Link] = ()
+
+    @property
+    def time_s(self) -> float:
+        """How far into the stream the receiver has read."""
+        return float(self.chain[-1].nitems_read(0) / self.sample_rate_hz)

@@ -3,7 +3,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from ..base.text import printable
 from ..base.units import format_time
@@ -19,6 +19,8 @@ Check = Literal["clean", "corrected", "repaired", "unchecked"]
 class Frame:
     """A frame, without its check bytes, and how it arrived."""
 
+    SETTLING_S: ClassVar[float] = 1
+
     data: bytes
     mode: str
     offset_s: float = 0  # from the first sample
@@ -32,6 +34,16 @@ class Frame:
     is_sent: bool = False  # by us, not heard
     shown: bytes | None = None  # to people, in place of data that means nothing to them
     notes: Mapping[str, object] = field(default_factory=dict)  # more keys for JSON
+    duration_s: float = 0
+
+    @property
+    def preference(self) -> float:
+        """The copy that is nearest to its channel's Doppler curve is likeliest that satellite's."""
+        return -abs(self.freq_offset_hz)
+
+    @property
+    def content(self) -> bytes:
+        return self.data
 
     def as_json(self) -> dict[str, Any]:
         return {

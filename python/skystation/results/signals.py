@@ -81,6 +81,7 @@ class Signal:
             self.time_s,
             self.centre_hz,
             notes=notes,
+            duration_s=self.duration_s,
         )
 
     def as_text(self) -> str:
@@ -117,7 +118,8 @@ def explain_nothing(
     """What was there in place of frames. `levels` are the input's rms, peak and clipped share."""
     rms, peak, clipped_share = levels
     lines = []
-    if clipped_share > _LEAST_CLIPPED_SHARE and peak > _LEAST_CLIPPED_PEAK:
+    # The receiver itself warns of clipped IQ, which it can tell from a clean signal.
+    if not is_iq and clipped_share > _LEAST_CLIPPED_SHARE and peak > _LEAST_CLIPPED_PEAK:
         lines.append(
             f"the input is clipped: {clipped_share:.0%} of it is at the limit; lower the gain"
         )

@@ -13,7 +13,9 @@ from ..base.units import format_time
 class Spot:
     """The dictionary that `wspr_receiver` gives."""
 
+    SETTLING_S: ClassVar[float] = 25
     mode: ClassVar[str] = "wspr"
+    duration_s: ClassVar[float] = 111.6
     message: str
     type: int
     call_sign: str  # empty if only its hash is known
@@ -34,6 +36,14 @@ class Spot:
     @classmethod
     def from_dictionary(cls, entries: Mapping[str, Any]) -> Self:
         return cls(**{one.name: entries[one.name] for one in fields(cls) if one.name in entries})
+
+    @property
+    def preference(self) -> float:
+        return self.snr_db
+
+    @property
+    def content(self) -> bytes:
+        return self.message.encode()
 
     def as_json(self) -> dict[str, Any]:
         return {

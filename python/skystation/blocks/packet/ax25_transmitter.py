@@ -11,7 +11,7 @@ from gnuradio import gr
 from ...base.errors import InputError
 from ...base.ports import no_stream, sample_stream, to_pdu
 from ...modes.transmitters import Transmitter, parse_mode
-from .. import framings, modems
+from .. import modems
 from ..forgiving import forgiving
 from ..running import connect_antennas
 
@@ -61,6 +61,6 @@ class ax25_transmitter(gr.hier_block2):
 
 def sending_chain(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> list[Any]:
     """The blocks inside, of which the first takes the frames."""
-    chain = modems.chain("modulator", mode, sample_rate_hz, is_iq)
-    framer = framings.block("framer", mode)
+    chain = [modems.modulator(mode, sample_rate_hz, is_iq)]
+    framer = modems.framer(mode)
     return [framer, *chain] if framer else chain

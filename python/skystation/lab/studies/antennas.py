@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ... import _native
 from ...base.errors import InputError
 from ...base.ports import from_pdu, to_pdu
-from ...blocks import framings, modems
+from ...blocks import modems
 from ...blocks.packet.ax25_transmitter import sending_chain
 from ...blocks.running import drain, run_to_end
 from ...link.frames import DEFAULT_INFO_BYTES, ui_frame
@@ -86,10 +86,10 @@ class Path:
         for port, source in enumerate(sources):
             mistuning = blocks.rotator_cc(2 * math.pi * _MISTUNING_HZ / rate_hz)
             flowgraph.connect(source, mistuning, (paths, port))
-        (demodulator,) = modems.demodulator(mode, rate_hz, True, _SEARCH_HZ, antennas=self.antennas)
+        demodulator = modems.demodulator(mode, rate_hz, True, _SEARCH_HZ, antennas=self.antennas)
         for port in range(self.antennas):
             flowgraph.connect((paths, port), (demodulator, port))
-        deframer, heard = framings.block("deframer", mode), _native.message_queue()
+        deframer, heard = modems.deframer(mode), _native.message_queue()
         flowgraph.connect(demodulator, deframer)
         flowgraph.msg_connect(deframer, "frames", heard, "in")
         run_to_end(flowgraph)

@@ -52,7 +52,7 @@ class Trial:
         opened = open_radio(self._radio, transmit_hz=self._freq_hz, modes=[mode])
         note(f"sending on {format_hz(self._freq_hz)} for {len(bits) / self._baud:.0f} s")
         as_burst = blocks.stream_to_tagged_stream(gr.sizeof_char, 1, len(bits), "packet_len")
-        modulator = modems.chain("modulator", mode, opened.sample_rate_hz, True)
+        modulator = [modems.modulator(mode, opened.sample_rate_hz, True)]
         transmit(opened, [array_source(bits), as_burst, *modulator], should_stop)
 
     def listen(self, should_stop: Callable[[], bool]) -> Iterator[tuple[str, Outcome]]:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ... import _native
 from ...base.errors import InputError
 from ...base.ports import from_pdu, to_pdu
-from ...blocks import framings, modems
+from ...blocks import modems
 from ...blocks.running import drain
 from ...link.trials import LEAD_FLAGS, SNR_BELOW_EBN0_DB
 from ...modes.transmitters import Transmitter, parse_mode
@@ -35,7 +35,7 @@ def mode_for(way: str, mode: Transmitter) -> Transmitter:
 def loaded_framer(mode: Transmitter, bursts: Sequence[Sequence[bytes]]) -> Any:
     """A block that gives these bursts' bits, and ends."""
     # Not ax25_transmitter: GNU Radio never frees a hierarchical block with message ports.
-    framer, port = framings.block("framer", mode), pmt.intern("frames")
+    framer, port = modems.framer(mode), pmt.intern("frames")
     framer.set_lead_flags(LEAD_FLAGS)
     for frames in bursts:
         for number, frame in enumerate(frames, 1):
@@ -91,7 +91,7 @@ class Skywave:
     def send_frames(self, frames: Sequence[bytes], start_s: float, way: str = "ui") -> Arrival:
         """One burst, which meets the path as it is at `start_s`."""
         mode = mode_for(way, self.mode)
-        modulator = modems.chain("modulator", mode, self.sample_rate_hz, True)
+        modulator = [modems.modulator(mode, self.sample_rate_hz, True)]
         sink = array_sink(np.complex64)
         run(loaded_framer(mode, [frames]), *modulator, sink)
         return self._receive(sink.values(), start_s, mode)
@@ -105,8 +105,8 @@ class Skywave:
         path = _native.watterson_channel(
             rate_hz, self.profile, math.sqrt(noise_power), self.seed, start_s
         )
-        (demodulator,) = modems.chain("demodulator", self.mode, rate_hz, True, 0)
-        deframer = framings.block("deframer", mode)
+        demodulator = modems.demodulator(self.mode, rate_hz, True, 0)
+        deframer = modems.deframer(mode)
         deframer.set_repair_patterns(0)
         frames, runs = _native.message_queue(), _native.message_queue()
         ports = (deframer, "frames", frames, "in"), (demodulator, "symbols", runs, "in")

@@ -43,7 +43,7 @@ class Transceiver:
         is_iq = bool(wiring.receive_hz)
         self._transmitter = ax25_transmitter(mode, rate_hz, is_iq) if transmits else None
         captures, antennas = [Capture(centre_hz=wiring.receive_hz)], source.streams if is_iq else 1
-        stream = Stream([source], rate_hz, is_iq, captures, antennas=antennas)
+        stream = Stream([source], rate_hz, is_iq, captures, antennas=antennas, is_live=True)
         channel = Channel((mode,), wiring.receive_hz, repair=repair, path=wiring.doppler)
         self._reception = Reception(stream, [channel])
         self.flowgraph = self._reception.flowgraph

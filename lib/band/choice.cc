@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "band/choice.h"
+
+namespace gr::skystation::band {
+namespace {
+
+using modems::hypothesis;
+
+constexpr float plain_evidence = 12;       // The clock of a strong signal has more.
+constexpr double weak_frame_symbols = 250; // A shorter frame is not found in a weak signal.
+constexpr size_t most_hypotheses = 3;
+
+//! Whether something that does not fit may give frames all the same.
+bool is_worth_a_guess(const hypothesis& one, const identification& seen, const circumstances& given)
+{
+    const hypothesis& best = seen.hypotheses[0];
+    if (best.fit.is_clean())
+        return false;
+    if (one.needs_no_clock)
+        return !best.fit.is_good() && !given.proven &&
+               (given.is_always_there ||
+                (given.may_guess && !(best.clock.is_clear && best.clock.evidence > plain_evidence &&
+                                      best.sender.baud != one.sender.baud)));
+    if (one.fit.is_empty() && !given.is_always_there)
+        return false;
+    const auto [baud, nominal_baud, evidence, is_clear] = one.clock;
+    if (!given.is_weak)
+        return given.may_guess && is_clear && evidence > plain_evidence;
+    if (given.duration_s * baud < weak_frame_symbols)
+        return false;
+    // A weak signal with a clock may come through at any moment, so its decoder takes no rest.
+    if (is_clear)
+        return given.may_guess || evidence > plain_evidence;
+    return given.may_guess &&
+           evidence > std::max(best.clock.evidence - spectrum::feature_evidence, 0.0f);
+}
+
+} // namespace
+
+std::vector<trial> choose_trials(const identification& seen, const circumstances& given)
+{
+    std::vector<trial> trials;
+    size_t count = 0;
+    for (const hypothesis& one : seen.hypotheses) {
+        const bool has_room =
+            one.needs_no_clock ||
+            count < (given.thinks_again
+                         ? most_hypotheses
+                         : 1 + (given.may_guess && !seen.hypotheses[0].fit.is_clean() &&
+                                one.clock.is_clear));
+        if (!has_room || !(one.fit.is_good() || is_worth_a_guess(one, seen, given)))
+            continue;
+        trial deep{mode(one.sender), given.is_cleaned, one.fit.is_good() ? one.fit.share : 0};
+        const bool may_remove = !deep.wanted.modem().about.rejects_carriers;
+        deep.removes_carriers &= may_remove;
+        trials.push_back(deep);
+        if (one.fit.is_clean() || !given.is_weak)
+            trials.back().wanted.weakest_db.reset();
+
+        // The likeliest is also worth trying in the other ways.
+        if (count++ == 0 && given.thinks_again) {
+            if (may_remove && given.has_lines) {
+                trials.push_back(trials.back());
+                trials.back().removes_carriers = !given.is_cleaned;
+            }
+            if (one.fit.is_good() && !trials.back().wanted.weakest_db)
+                trials.push_back(deep);
+        }
+        if (given.proven && modems::is_same_signal(*given.proven, one.sender))
+            break;
+    }
+    return trials;
+}
+
+} // namespace gr::skystation::band

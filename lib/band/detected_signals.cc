@@ -1,0 +1,351 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "band/detected_signals.h"
+
+#include "band/best_copies.h"
+
+namespace gr::skystation::band {
+namespace {
+
+using spectrum::track;
+
+constexpr double click_s = 0.001; // It is the longest that is blanked.
+constexpr double widest_signal_hz = 1.5e6;
+constexpr double most_total_rate_hz = 12e6; // The sum over the channels bounds time and memory.
+constexpr double threaded_rate_hz = 300e3;  // Less work than this is not worth waking a thread for.
+constexpr double steady_line_s = 1;
+constexpr size_t remembered_frames = 64;
+
+} // namespace
+
+detected_signals::detected_signals(policy& rules, survey& list, double sample_rate_hz,
+                                   double search_hz, size_t threads)
+    : d_rules(rules),
+      d_survey(list),
+      d_search_hz(rules.is_iq ? search_hz : 0),
+      d_threads(threads),
+      d_blanker(static_cast<size_t>(std::clamp(click_s * sample_rate_hz, 32.0, 2048.0))),
+      d_spectrogram(sample_rate_hz),
+      d_tracker(d_spectrogram, rules.is_iq)
+{
+    if (!rules.is_iq)
+        d_audio.emplace(rules, spectrum::view::fm_audio, history(sample_rate_hz, 0),
+                        sample_rate_hz / 2);
+}
+
+void detected_signals::push(const dsp::sample* samples, size_t count, results& found)
+{
+    // A discriminator's clicks are part of its signal, so audio keeps them.
+    if (d_audio)
+        d_audio->samples().input().insert(d_audio->samples().input().end(), samples,
+                                          samples + count);
+    d_sample_count += count;
+    d_blanked.clear();
+    d_blanker.push(samples, count, d_blanked);
+    analyse(d_blanked, found);
+}
+
+void detected_signals::flush(results& found)
+{
+    d_blanked.clear();
+    d_blanker.flush(d_blanked);
+    analyse(d_blanked, found);
+    while (d_spectrogram.time_s() < d_sample_count / d_spectrogram.sample_rate_hz()) {
+        d_spectrogram.pad();
+        take_row(found);
+    }
+    d_tracker.finish();
+    listen(true, found);
+}
+
+void detected_signals::analyse(const std::vector<dsp::sample>& samples, results& found)
+{
+    for (size_t taken = 0; taken < samples.size();) {
+        taken += d_spectrogram.take(&samples[taken], samples.size() - taken);
+        if (d_spectrogram.is_full())
+            take_row(found);
+    }
+}
+
+void detected_signals::take_row(results& found)
+{
+    d_spectrogram.transform(d_threads);
+    d_tracker.update();
+    listen(false, found);
+}
+
+void detected_signals::listen(bool is_last, results& found)
+{
+    keep_within_limit(found);
+    if (d_audio)
+        listen_to_audio(is_last, found);
+    open_channels(found);
+
+    // A signal that has ended has no later row in which to wait for those that may hold it.
+    std::vector<const track*> running, ended;
+    for (const track& signal : d_tracker.tracks())
+        if (d_channels.count(signal.id))
+            (signal.has_ended ? ended : running).push_back(&signal);
+    const auto is_wider = [](const track* one, const track* other) {
+        return one->width_hz > other->width_hz;
+    };
+    std::stable_sort(running.begin(), running.end(), is_wider);
+    std::stable_sort(ended.begin(), ended.end(), is_wider);
+    receive(running, found);
+    for (const track* signal : ended) {
+        receive({signal}, found);
+        d_channels.erase(signal->id);
+    }
+}
+
+void detected_signals::listen_to_audio(bool is_last, results& found)
+{
+    history& samples = d_audio->samples();
+    samples.settle(0);
+    situation now{{0, samples.end_s()}, {0, samples.rate_hz() / 2}};
+    for (const track& line : d_tracker.tracks())
+        if (line.is_line() && line.is_present && line.burst.duration_s() > steady_line_s)
+            now.foreign_lines_hz.insert(now.foreign_lines_hz.end(),
+                                        {line.centre_hz, -line.centre_hz});
+    findings heard;
+    d_audio->update(std::move(now), is_last, heard);
+    gather(nullptr, heard, found);
+}
+
+//! A preamble makes lines, and pairs of them, and so may the data that follow it.
+bool detected_signals::belongs_to_data(const track& lines) const
+{
+    if (d_fm_data_s > lines.burst.begin_s - steady_line_s)
+        return true;
+    return std::any_of(
+        d_tracker.tracks().begin(), d_tracker.tracks().end(), [&](const track& data) {
+            if (data.kind != spectrum::peak::shape::band ||
+                std::abs(data.centre_hz - lines.centre_hz) > 1.2 * data.width_hz ||
+                2 * data.power < lines.power || data.burst.overlap_s(lines.burst) < -steady_line_s)
+                return false;
+            const auto open = d_channels.find(data.id);
+            return (lines.is_line() && !data.is_background()) ||
+                   (open != d_channels.end() && open->second.receiver().has_frames());
+        });
+}
+
+bool detected_signals::deserves_channel(const track& signal) const
+{
+    if (signal.is_part && (signal.kind != spectrum::peak::shape::band || signal.snr < clear_snr))
+        return false;
+    // A line may yet turn out to be a preamble, and the spectrogram keeps its samples meanwhile.
+    const double now_s = d_spectrogram.time_s();
+    if (signal.kind != spectrum::peak::shape::band && !signal.has_ended)
+        return now_s > signal.first_s + steady_line_s / 3 &&
+               now_s < signal.burst.end_s + steady_line_s / 3;
+    return (signal.is_present || signal.has_ended) && signal.width_hz < widest_signal_hz &&
+           now_s < signal.burst.end_s + steady_line_s / 3;
+}
+
+void detected_signals::open_channels(results& found)
+{
+    // An FM receiver's audio holds no signals of its own, but Morse.
+    const bool is_fm = d_fm_frame_s > d_spectrogram.time_s() - history::kept_s;
+    double total_hz = 0;
+    for (const auto& [id, one] : d_channels)
+        total_hz += one.rate_hz();
+    for (const track& signal : d_tracker.tracks()) {
+        const bool is_sought =
+            !d_search_hz || std::abs(signal.centre_hz) < d_search_hz + signal.width_hz / 2;
+        if (!is_sought)
+            continue;
+        const auto open = d_channels.find(signal.id);
+        d_survey.follow(signal, open != d_channels.end() && open->second.is_keyed());
+        if (signal.kind == spectrum::peak::shape::band
+                ? is_fm
+                : belongs_to_data(signal) &&
+                      (open == d_channels.end() || !open->second.receiver().is_decoding())) {
+            if (open != d_channels.end()) {
+                findings last;
+                open->second.close(signal, last);
+                d_channels.erase(open);
+                gather(&signal, last, found);
+            }
+            continue;
+        }
+        if (open != d_channels.end() || !deserves_channel(signal))
+            continue;
+        if (total_hz > most_total_rate_hz) {
+            d_survey.note_passed_over(signal.id);
+            ++d_passed_over;
+            continue;
+        }
+        channel& opened =
+            d_channels.try_emplace(signal.id, d_rules, d_spectrogram, signal).first->second;
+        total_hz += opened.rate_hz();
+        for (const explanation& given : d_explanations)
+            if (given.accounts_for(signal.band()))
+                opened.receiver().note(given);
+    }
+}
+
+standing detected_signals::standing_of(const track& signal, const channel& cut) const
+{
+    standing made{INFINITY, signal.is_part || cut.is_ghost, signal.power > d_least_power};
+    if (std::isinf(cut.receiver().pending_s()) && !signal.is_present)
+        return made;
+    if (d_audio)
+        made.settled_s = d_audio->pending_s();
+    for (const track& other : d_tracker.tracks()) {
+        if (other.burst.overlap_s(signal.burst) <= 0 || other.band().overlap_hz(signal.band()) <= 0)
+            continue;
+        // The skirts of a strong signal look like a weak one around it.
+        made.is_overshadowed |= signal.snr < clear_snr && !other.is_line() &&
+                                other.width_hz < signal.width_hz && other.power > signal.power;
+        if (const auto wider = d_channels.find(other.id);
+            wider != d_channels.end() && other.contains(signal)) {
+            const signal_receiver& whole = wider->second.receiver();
+            made.is_overshadowed |= whole.is_one_signal() || whole.has_frames();
+            made.settled_s = std::min(made.settled_s, whole.pending_s());
+        }
+    }
+    if (signal.has_ended)
+        made.settled_s = INFINITY;
+    return made;
+}
+
+void detected_signals::receive(const std::vector<const track*>& signals, results& found)
+{
+    std::vector<job> jobs;
+    double total_hz = 0;
+    for (const track* signal : signals) {
+        channel& cut = d_channels.at(signal->id);
+        jobs.push_back({signal, &cut, standing_of(*signal, cut)});
+        total_hz += cut.rate_hz();
+    }
+
+    const auto work = [&](size_t n) {
+        job& one = jobs[n];
+        one.cut->update(*one.signal, d_tracker.tracks(), one.among_others, one.found);
+    };
+    if (total_hz > threaded_rate_hz)
+        d_threads.run(jobs.size(), work);
+    for (size_t n = 0; n < jobs.size() && total_hz <= threaded_rate_hz; ++n)
+        work(n);
+
+    for (job& one : jobs) {
+        gather(one.signal, one.found, found);
+        if (one.cut->is_locked())
+            d_tracker.keep(one.signal->id);
+    }
+}
+
+//! Passes on what a track's receiver has found, or with no track that of the audio.
+void detected_signals::gather(const track* signal, findings& heard, results& found)
+{
+    for (heard_frame& one : heard.frames) {
+        one.power = signal ? signal->power : 0;
+        note(one);
+        if (signal)
+            find_ghosts(one, signal, found);
+        found.frames.push_back(std::move(one));
+    }
+    for (const explanation& given : heard.explanations)
+        share(given);
+    for (const signal_report& seen : heard.sightings)
+        signal ? d_survey.add_sighting(signal->id, seen) : d_survey.add(seen);
+    for (signal_report& report : heard.signals)
+        d_survey.add(std::move(report));
+    if (heard.was_passed_over && signal) {
+        d_survey.note_passed_over(signal->id);
+        ++d_passed_over;
+    }
+    found.take_soft_results(heard);
+}
+
+//! Of two tracks that give one transmission, the weaker needs no decoder for the next.
+void detected_signals::find_ghosts(const heard_frame& heard, const track* signal, results& found)
+{
+    for (const auto& [other, id] : d_recent) {
+        const auto ghost = d_channels.find(other.power < heard.power ? id : signal->id);
+        const bool is_apart =
+            std::abs(other.frame.freq_hz - heard.frame.freq_hz) > heard.sender.baud;
+        if (is_apart && ghost != d_channels.end() &&
+            is_same_transmission(other.frame, heard.frame)) {
+            ghost->second.is_ghost = true;
+            findings last;
+            ghost->second.receiver().rest(last);
+            std::move(last.frames.begin(), last.frames.end(), std::back_inserter(found.frames));
+        }
+    }
+    d_recent.emplace_back(heard, signal->id);
+    if (d_recent.size() > remembered_frames)
+        d_recent.pop_front();
+}
+
+void detected_signals::note(const heard_frame& heard)
+{
+    share(explanation_of(heard, d_rules.is_iq));
+}
+
+void detected_signals::share(const explanation& given)
+{
+    if (d_audio)
+        d_audio->note(given);
+    // BPSK in audio may fit as FSK at twice its carrier, so only a frame settles that audio is FM.
+    if (std::isinf(given.band.high_hz)) {
+        d_fm_data_s = given.when.end_s;
+        if (!given.is_frame)
+            return;
+        d_fm_frame_s = given.when.end_s;
+    }
+    for (const track& signal : d_tracker.tracks())
+        if (const auto one = d_channels.find(signal.id); one != d_channels.end())
+            if (given.accounts_for(signal.band()) || (one->second.is_ghost && given.is_frame))
+                one->second.receiver().note(given);
+    d_explanations.push_back(given);
+    while (d_explanations.front().when.end_s < given.when.end_s - steady_line_s)
+        d_explanations.pop_front();
+}
+
+std::pair<float, float> detected_signals::powers_at(const heard_frame& heard) const
+{
+    const explanation given = explanation_of(heard, d_rules.is_iq);
+    float own = 0, other = 0;
+    for (const track& signal : d_tracker.tracks())
+        if (signal.first_s < given.when.end_s && signal.burst.end_s > given.when.begin_s) {
+            if (given.accounts_for(signal.band()))
+                own = std::max(own, signal.power);
+            else if (!signal.is_line() && !signal.band().holds(heard.frame.freq_hz))
+                other = std::max(other, signal.power);
+        }
+    return {own, other};
+}
+
+void detected_signals::keep_within_limit(results& found)
+{
+    std::vector<std::tuple<bool, float, const track*>> decoded;
+    for (const track& signal : d_tracker.tracks())
+        if (const auto one = d_channels.find(signal.id);
+            one != d_channels.end() && one->second.receiver().is_decoding())
+            decoded.emplace_back(one->second.receiver().is_proven(), signal.power, &signal);
+    std::sort(decoded.rbegin(), decoded.rend());
+    d_least_power =
+        decoded.size() < d_most_signals ? 0 : 2 * std::get<1>(decoded[d_most_signals - 1]);
+    for (size_t n = d_most_signals; n < decoded.size(); ++n) {
+        const track* signal = std::get<2>(decoded[n]);
+        findings heard;
+        d_channels.at(signal->id).receiver().rest(heard);
+        heard.was_passed_over = true;
+        gather(signal, heard, found);
+    }
+}
+
+size_t detected_signals::decoded_signals() const
+{
+    return std::count_if(d_channels.begin(), d_channels.end(),
+                         [](const auto& one) { return one.second.receiver().is_decoding(); });
+}
+
+bool detected_signals::signal_present() const
+{
+    return (d_audio && d_audio->signal_present()) ||
+           std::any_of(d_channels.begin(), d_channels.end(),
+                       [](const auto& one) { return one.second.receiver().signal_present(); });
+}
+
+} // namespace gr::skystation::band
