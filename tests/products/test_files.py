@@ -221,6 +221,16 @@ def test_limits_are_refused_once_and_reception_goes_on(tmp_path, caplog, monkeyp
     assert "holds its limit of 1 downloads" in caplog.text
 
 
+def test_a_download_stops_before_the_disk_is_full(tmp_path, caplog, monkeypatch):
+    frames = [space_packet(1, 0, one) for one in cfdp.pdus(noise(3 << 20), "a", 60_000, 1, 1)]
+    receive(tmp_path, frames[:2])
+    monkeypatch.setattr("gnuradio.skystation.products.files.names.LEAST_FREE_BYTES", 2**62)
+    receive(tmp_path, frames + cfdp_packets(b"another"))
+    assert names(tmp_path) == ["cfdp-1-1.gaps", "cfdp-1-1.part"]
+    assert sum(map(len, gaps_in(tmp_path / "cfdp-1-1.gaps"))) >= 2 << 20
+    assert caplog.text.count("the disk is nearly full") == 1
+
+
 def test_a_folder_that_cannot_be_written_is_a_warning(tmp_path, caplog):
     (tmp_path / "file").touch()
     assert receive(tmp_path / "file/below", team_frames(noise(500)), LAYOUT) == [{}] * 10

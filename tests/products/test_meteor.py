@@ -5,10 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from gnuradio.skystation.base.units import format_time
 from gnuradio.skystation.products.pictures import lrpt
 from gnuradio.skystation.products.pictures.files import built_in_picture
 from gnuradio.skystation.results.heard import Frame
 from product_tools import names, pixels, real_frames, receive
+
+from simulated_sky import Sky
 
 SCENE = built_in_picture().resize((1568, 96))
 FRAMES = list(lrpt.frames_for(SCENE))
@@ -98,3 +101,13 @@ def test_the_composite_by_the_channels_that_are_sent():
     assert colour(c1=10, c2=20, c3=255) == [255, 20, 10]
     assert colour(c1=50, c2=100, c4=200) == [255, 255, 127]
     assert colour(c1=3, c2=4, c5=150) == 150
+
+
+def test_decode_turns_a_northbound_pass_by_its_orbit(cli, tmp_path):
+    sky = Sky(tmp_path, peak_s := 1_772_366_400)  # It is crossing the equator from the south.
+    lines = (
+        f"{format_time(peak_s + number / 4)}|{one.hex()}\n" for number, one in enumerate(FRAMES)
+    )
+    (tmp_path / "frames.csv").write_text("".join(lines))
+    last = cli.json("decode", "frames.csv", *sky.options)[-1]
+    assert abs(pixels(tmp_path / last["picture"]) - np.asarray(SCENE.rotate(180))).mean() < 1.5

@@ -11,7 +11,6 @@ from ..products.files.layout import load_layouts
 from .contents import Contents
 from .dispatch import Annotator, Output, Outputs
 from .files import FrameFileOutput, SpotFiles
-from .pictures import Pictures
 from .products import Products
 from .publisher import Publisher
 
@@ -25,7 +24,6 @@ def open_outputs(
     annotators: list[Annotator] = [Contents()]
     if settings.pictures:
         layouts = [one for source in settings.file_layouts for one in load_layouts(source)]
-        annotators.append(Pictures(settings.pictures))
         annotators.append(Products(settings.pictures, layouts, settings.keep_repaired))
     elif settings.file_layouts:
         raise InputError("files have no folder to go in; give --pictures DIR too")

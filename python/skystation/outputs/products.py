@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Satellites' files and pictures, put together from their frames."""
+"""Files and pictures, put together from their frames."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ..base.terminal import note
+from ..link.frames import parse
 from ..logs.records import Record
 from ..products.collector import Arrival, Collector
 from ..products.files.layout import Layout
@@ -22,21 +23,26 @@ class Products:
         self._doubted = {"unchecked"} if keeps_repaired else {"unchecked", "repaired"}
 
     def annotate(self, heard: Heard) -> Heard:
-        if not isinstance(heard, Frame) or heard.is_sent or "picture" in heard.notes:
+        if not isinstance(heard, Frame) or heard.is_sent:
             return heard
         about = Record(dict(heard.notes))
+        fecf = about.text("fecf")
         arrival = Arrival(
-            is_checked=heard.check not in self._doubted or about.text("fecf") == "good",
+            is_checked=fecf == "good" if fecf else heard.check not in self._doubted,
             stream=stream_of(heard),
             time_s=heard.time_s,
             azimuth_deg=about.number("azimuth_deg"),
             elevation_deg=about.number("elevation_deg"),
         )
-        keys: dict[str, object] = {}
-        for data in packets_in(heard.notes) or [heard.data]:
+        is_kiss_stream = "packets" in heard.notes and "virtual_channel" not in heard.notes
+        for data in [heard.data] * (not is_kiss_stream) + packets_in(heard.notes):
             if progress := self._collector.add(data, arrival):
-                keys |= progress.as_json()
-        return replace(heard, notes={**heard.notes, **keys}) if keys else heard
+                heard = replace(heard, notes={**heard.notes, **progress.as_json()})
+                if progress.caption and (ax25 := parse(heard.data)):
+                    heard = replace(
+                        heard, shown=bytes(replace(ax25, info=progress.caption.encode()))
+                    )
+        return heard
 
     def close(self) -> None:
         self._collector.close()

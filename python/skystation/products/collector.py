@@ -25,8 +25,10 @@ from .files.chunks import Chunk
 from .files.layout import Layout, unaided_layouts
 from .payloads import Payload, payload_of
 from .pictures import lrpt_packets, ssdv_packets
+from .pictures.pieces import Piece
 
 if TYPE_CHECKING:
+    from .pictures.album import Album
     from .pictures.lrpt import Swath
 
 _LEAST_SAVE_INTERVAL_S = 0.5
@@ -46,7 +48,6 @@ class Arrival:
     time_s: float | None = None
     azimuth_deg: float | None = None
     elevation_deg: float | None = None
-    is_northbound: bool | None = None
 
 
 class Progress(NamedTuple):
@@ -55,6 +56,7 @@ class Progress(NamedTuple):
     picture: Path | None
     download: Path | None
     share: float | None
+    caption: str = ""  # to show people in place of the payload
 
     def as_json(self) -> dict[str, object]:
         keys: dict[str, object] = {}
@@ -62,7 +64,7 @@ class Progress(NamedTuple):
             if path:
                 keys[name] = str(path)
                 if self.share is not None:
-                    keys[f"{name}_share"] = round(self.share, 4)
+                    keys[f"{name}_share"] = self.share
         return keys
 
 
@@ -79,6 +81,7 @@ class Collector:
         self._folder, self._given_layouts, self._report = folder, layouts, report
         self._assembler = Assembler(folder, lambda download: report(download.describe()))
         self._swaths = Recent[object, "Swath"](_MOST_SWATHS, self._close_swath)
+        self._album: Album | None = None
         self._warned = Recent[str, None](_MOST_WARNINGS)
         self._lock = threading.RLock()
         self._timer: threading.Timer | None = None
@@ -86,9 +89,11 @@ class Collector:
 
     def add(self, frame: bytes, arrival: Arrival) -> Progress | None:
         """Takes a frame or a packet. None if it adds to nothing."""
+        payload = payload_of(frame)
         segment = lrpt_packets.segment_in(frame) if arrival.is_checked else None
-        chunks = [] if segment else self._chunks(payload_of(frame), arrival.is_checked)
-        if not (segment or chunks):
+        piece = Piece.parse(payload.data) if payload.source else None
+        chunks = [] if segment or piece else self._chunks(payload, arrival.is_checked)
+        if not (segment or piece or chunks):
             return None
         progress = None
         with self._lock, self._warning():
@@ -96,8 +101,13 @@ class Collector:
             self._save_later(_LEAST_SAVE_INTERVAL_S)
             if segment:
                 return self._add_segment(segment, arrival)
+            if piece:
+                return self._add_piece(payload.source, piece)
             for download in filter(None, map(self._assembler.add, chunks)):
-                progress = Progress(download.picture, download.path, download.share_received)
+                caption = f"[{download.store.stem}, offset {chunks[-1].offset}]"
+                progress = Progress(
+                    download.picture, download.path, download.share_received, caption
+                )
         return progress
 
     def close(self) -> None:
@@ -111,6 +121,9 @@ class Collector:
                     self._close_swath(self._swaths.popitem()[1])
             with self._warning():
                 self._assembler.close()
+            for picture in self._album.close() if self._album else ():
+                if picture.is_saved and picture.share_received:
+                    self._report(picture.describe())
 
     @cached_property
     def _unaided_layouts(self) -> list[Layout]:
@@ -128,6 +141,15 @@ class Collector:
         chunk = cfdp.chunk_in(payload.data) or _first_chunk(self._unaided_layouts, payload)
         return [chunk] if chunk else []
 
+    def _add_piece(self, source: str, piece: Piece) -> Progress:
+        from .pictures.album import Album
+
+        self._album = self._album or Album(self._folder)
+        picture = self._album.add(source, piece)
+        tiles = f"{piece.first_tile + 1}-{piece.first_tile + piece.tile_count}"
+        caption = f"[picture {piece.picture_id:08x}, tiles {tiles} of {piece.picture_tiles}]"
+        return Progress(picture.path, None, picture.share_received, caption)
+
     def _add_segment(self, segment: lrpt_packets.Segment, arrival: Arrival) -> Progress:
         from .pictures.lrpt import Swath
 
@@ -138,9 +160,7 @@ class Collector:
             arrival.stream, lambda: Swath(self._folder / _swath_name(segment, arrival), segment)
         )
         swath.add(segment)
-        if arrival.is_northbound is not None:
-            swath.is_northbound = arrival.is_northbound
-        elif arrival.azimuth_deg is not None and arrival.elevation_deg is not None:
+        if arrival.azimuth_deg is not None and arrival.elevation_deg is not None:
             swath.follow(arrival.azimuth_deg, arrival.elevation_deg)
         if is_new:
             swath.save()
@@ -165,6 +185,8 @@ class Collector:
             if start_s - self._last_added_s > _IDLE_S:
                 self.close()
                 return
+            if self._album:
+                self._album.save()
             with self._warning():
                 self._assembler.save()
                 for swath in self._swaths.values():

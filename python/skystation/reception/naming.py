@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from ..link.frames import transmitting_station
 from ..orbit import look
 from ..orbit.attribution import Arrival, Attribution, Sky
@@ -105,8 +107,13 @@ class Namer:
     def _by_horizon(self, frame: Frame, time_s: float, number: int) -> Frame:
         """Audio and Morse have no frequency that could be held against a Doppler curve."""
         satellite = self._satellites.get(number)
-        if not satellite or look(satellite, self._sky.station, time_s).elevation_deg > HORIZON_DEG:
+        if not satellite:
             return frame
+        seen = look(satellite, self._sky.station, time_s)
+        if seen.elevation_deg > HORIZON_DEG:
+            direction = {"azimuth_deg": seen.azimuth_deg, "elevation_deg": seen.elevation_deg}
+            keys = {key: round(float(np.squeeze(one)), 1) for key, one in direction.items()}
+            return replace(frame, notes={**keys, **frame.notes})
         return self._judged(
             frame, Verdict(None, f"{satellite.name} was below the horizon", (), True)
         )

@@ -1,25 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Puts files together in a folder, from chunks of any layout, over any number of passes."""
 
-import errno
 import itertools
 import os
 import re
-import shutil
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ...base.errors import InputError
 from ...base.recent import Recent
-from .chunks import MAX_FILE_BYTES, Chunk, Scheme
+from .chunks import MAX_FILE_BYTES, Chunk, Facts, Scheme
 from .download import Download
-from .store import RECORDS, Store, read_record, record_path
+from .names import require_room
+from .store import BLOCK_BYTES, RECORDS, Store, read_record, record_path
 
 MOST_DOWNLOADS = 100_000  # in one folder
 MOST_GAPS = 100_000  # in one file
-LEAST_FREE_BYTES = 100_000_000
 
 _MOST_OPEN = 16
 _MOST_DOUBTFUL_FILES, _MOST_DOUBTFUL_CHUNKS = 64, 64
@@ -38,6 +36,7 @@ class Assembler:
         self._folder, self._on_closing = folder, on_closing
         self._open = Recent[str, Download](_MOST_OPEN, self._close)
         self._doubtful = Recent[str, deque[Chunk]](_MOST_DOUBTFUL_FILES)
+        self._facts_seen: dict[str, Facts] = {}  # to pass over other files unopened
         self._count: int | None = None
 
     def add(self, chunk: Chunk) -> Download | None:
@@ -69,8 +68,9 @@ class Assembler:
 
     def close(self) -> None:
         """It can be used again."""
-        while self._open:
-            self._close(self._open.pop(next(iter(self._open))))
+        with ExitStack() as stack:  # so that a failure with one does not cost the others
+            for file_id in reversed(self._open):
+                stack.callback(self._close_by_id, file_id)
 
     def _believed(self, file_id: str, chunk: Chunk) -> list[Chunk]:
         """Doubtful chunks wait until two of them lie end to end, which chance does not bring."""
@@ -90,6 +90,8 @@ class Assembler:
         held = download.store.held
         if len(held) >= MOST_GAPS and not held.held(chunk.offset - 1, chunk.end + 1):
             raise InputError(f"{download.path}: has reached the limit of {MOST_GAPS:,} gaps")
+        if (held.total + len(chunk.data)) // BLOCK_BYTES > held.total // BLOCK_BYTES:
+            require_room(self._folder)
         download.add(chunk)
         return download
 
@@ -117,10 +119,13 @@ class Assembler:
             return
         family = download.store.stem.rpartition("-")[0]
         for path in sorted(self._folder.glob(f"{family}-*.part")):
+            if download.store.facts.contradict(self._facts_seen.get(path.stem, Facts())):
+                continue
             open_id = next((key for key, one in self._open.items() if one.path == path), None)
             other = self._open[open_id] if open_id else self._reopened(path.stem, download.scheme)
             if not other or other is download:
                 continue
+            self._facts_seen[path.stem] = other.store.facts
             if _is_same_file(download, other):
                 for one in other.contents():
                     download.add(one)
@@ -154,12 +159,11 @@ class Assembler:
         return None
 
     def _begin(self, file_id: str, scheme: Scheme) -> Download:
-        (records := self._folder / RECORDS).mkdir(parents=True, exist_ok=True)
+        require_room(self._folder)
+        (records := self._folder / RECORDS).mkdir(exist_ok=True)
         self._count = len([*records.iterdir()]) if self._count is None else self._count + 1
         if self._count >= MOST_DOWNLOADS:
             raise InputError(f"{self._folder}: holds its limit of {MOST_DOWNLOADS:,} downloads")
-        if shutil.disk_usage(self._folder).free < LEAST_FREE_BYTES:
-            raise OSError(errno.ENOSPC, "the disk is nearly full", str(self._folder))
         for stem in self._stems(file_id):
             if record_path(self._folder, stem).exists():
                 continue
@@ -171,6 +175,10 @@ class Assembler:
         store = Store.create(self._folder, stem)
         store.save()
         return Download(store, scheme)
+
+    def _close_by_id(self, file_id: str) -> None:
+        if download := self._open.pop(file_id, None):
+            self._close(download)
 
     def _close(self, download: Download, is_reported: bool = True) -> None:
         try:

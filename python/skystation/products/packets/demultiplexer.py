@@ -129,7 +129,7 @@ class Demultiplexer:
         if key not in self._known:
             self._known.use(key, lambda: self._doubtful.pop(key))
         if spacecraft.options and spacecraft.options.has_fecf and not passes_fecf(frame):
-            return Delivery(header, 0, [], is_damaged=True)
+            return Delivery(header, 0, [], has_fecf=True, is_damaged=True)
         channel = spacecraft.channels[header.virtual_channel]
         delivery = channel.take(header, frame, spacecraft.options, time_s)
         return delivery._replace(packets=earlier + delivery.packets) if earlier else delivery

@@ -12,7 +12,6 @@ from PIL.PngImagePlugin import PngInfo
 
 from ...base.errors import describe
 from ...base.files import atomic_path
-from ...link.address import Address
 from .pieces import TILE_PIXELS, Piece
 from .tiles import from_tiles, tiles_of, to_tiles
 
@@ -48,6 +47,11 @@ class Picture:
     def share_received(self) -> float:
         return np.count_nonzero(self._qualities) / len(self._qualities)
 
+    def describe(self) -> str:
+        percent = int(100 * self.share_received)
+        state = "complete" if percent == 100 else f"{percent}% received; a later pass adds more"
+        return f"{self.path}: {state}"
+
     def add(self, piece: Piece) -> None:
         """Takes the tiles that are new, or better than those it has."""
         better = np.flatnonzero(
@@ -58,7 +62,12 @@ class Picture:
             self._qualities[piece.first_tile + better] = piece.quality
             self._has_news = True
         is_last = piece.first_tile + piece.tile_count == piece.picture_tiles
-        if is_last or time.monotonic() > self._next_save_s:
+        if is_last:
+            self.save()
+        self.save_if_due()
+
+    def save_if_due(self) -> None:
+        if time.monotonic() > self._next_save_s:
             self.save()
 
     @property
@@ -106,7 +115,7 @@ class Album:
         self._folder = folder
         self._open: dict[tuple[str, int, int], Picture] = {}
 
-    def add(self, source: Address, piece: Piece) -> Picture:
+    def add(self, source: str, piece: Piece) -> Picture:
         name = f"{source}-{piece.picture_id:08x}"
         key = name, piece.width, piece.height
         picture = self._open.pop(key, None) or Picture(self._folder / name, piece)
@@ -115,6 +124,10 @@ class Album:
             self._open.pop(next(iter(self._open))).save()
         picture.add(piece)
         return picture
+
+    def save(self) -> None:
+        for picture in self._open.values():
+            picture.save_if_due()
 
     def close(self) -> list[Picture]:
         """Saves the pictures in progress, and gives them. The album can be used again."""

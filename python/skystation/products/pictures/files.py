@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reading a user's picture, and the built-in one."""
+"""Reading a user's picture or a received one, and the built-in one."""
 
 import io
 import warnings
@@ -11,6 +11,7 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 
 from ...base.errors import InputError
 from ...base.text import read_bytes
+from .jpeg import MOST_PIXELS
 from .pieces import MAX_SIDE_PIXELS
 
 MAX_FILE_BYTES = 100_000_000
@@ -42,6 +43,15 @@ def read_picture(path: Path) -> Image.Image:
         raise InputError(f"{path}: over {Image.MAX_IMAGE_PIXELS:,} pixels; scale it down") from None
     except (OSError, ValueError, SyntaxError) as error:
         raise InputError(f"{path}: the picture is damaged ({error})") from None
+
+
+def received_picture(path: Path) -> Image.Image | None:
+    """As RGB; None if it is no picture, or a vast one. A file from the air may be anything."""
+    try:
+        with Image.open(path, formats=["PNG", "JPEG", "GIF"]) as picture:
+            return picture.convert("RGB") if picture.width * picture.height <= MOST_PIXELS else None
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        return None
 
 
 def _reduction(picture: Image.Image) -> int:
@@ -76,16 +86,19 @@ def _levels(strip: Image.Image) -> NDArray[np.float64]:
     return levels
 
 
-def built_in_picture() -> Image.Image:
-    """160×128: a planet's limb among stars, over colour bars."""
-    y, x = np.mgrid[:128, :160]
+def built_in_picture(width: int = 160) -> Image.Image:
+    """A planet's limb among stars, over colour bars. It is drawn on a grid of 160×128."""
+    scale = width / 160
+    y, x = np.mgrid[: round(128 * scale), :width] / scale
     height = np.hypot(x - 50, y - 190) - 150  # above the surface
     land = np.sin(x / 13 + 2 * np.sin(y / 9)) + np.sin(y / 7 + np.sin(x / 5)) > 0.5
     surface = np.where(land[..., None], (70, 150, 60), (25, 80, 190)) * (1.2 - x[..., None] / 260)
     sky = np.exp(-np.maximum(height, 0) / 5)[..., None] * (120, 180, 255)
-    sky[(x * x * 7 + y * y * 13 + x * y) % 211 == 5] = 255
+    column, row = np.floor(x), np.floor(y)
+    sky[(column * column * 7 + row * row * 13 + column * row) % 211 == 5] = 255
     sky[np.hypot(x - 132, y - 22) < 9] = 225, 220, 200
     picture = Image.fromarray(np.where((height < 0)[..., None], surface, sky).astype(np.uint8))
     for number, colour in enumerate(_BARS):
-        picture.paste(colour, (20 * number, 112, 20 * number + 20, 128))
+        left, top, right = (round(scale * edge) for edge in (20 * number, 112, 20 * number + 20))
+        picture.paste(colour, (left, top, right, picture.height))
     return picture

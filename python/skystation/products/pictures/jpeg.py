@@ -11,7 +11,7 @@ START_OF_IMAGE, END_OF_IMAGE = b"\xff\xd8", b"\xff\xd9"
 
 _BASELINE, _EXTENDED, _HUFFMAN, _SCAN, _QUANTISERS = 0xC0, 0xC1, 0xC4, 0xDA, 0xDB
 _FRAME_MARKERS = {0xC0, 0xC1, 0xC2, 0xC9, 0xCA}
-_MOST_PIXELS = 64_000_000  # A header from the air could otherwise exhaust a viewer's memory.
+MOST_PIXELS = 64_000_000  # A header from the air could otherwise exhaust a viewer's memory.
 _JFIF = b"JFIF\0\1\1\0\0\1\0\1\0\0"
 _RESTART = re.compile(rb"\xff[\xd0-\xd7]")
 _RESTART_NUMBERS = 8
@@ -25,7 +25,7 @@ def scan_start(head: bytes) -> int | None:
         if marker in _FRAME_MARKERS:
             pixels = int.from_bytes(body[1:3]) * int.from_bytes(body[3:5])
         if marker == _SCAN:
-            return end if 0 < pixels <= _MOST_PIXELS else None
+            return end if 0 < pixels <= MOST_PIXELS else None
     return None
 
 

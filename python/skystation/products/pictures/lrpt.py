@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from ...base.files import atomic_path
-from ..files.names import claim
+from ..files.names import claim, require_room
 from ..packets.demultiplexer import LRPT_CHANNEL, LRPT_FRAME_BYTES, LRPT_OPTIONS
 from ..packets.space_packets import space_packet
 from ..packets.transfer_frames import aos_frames
@@ -44,7 +44,7 @@ class Swath:
     """The ground that one pass scans. What was lost is black."""
 
     def __init__(self, stem: Path, first: Segment) -> None:
-        stem.parent.mkdir(parents=True, exist_ok=True)
+        require_room(stem.parent)
         self.picture = claim(stem.with_name(f"{stem.name}.png"))
         self.has_news = False
         self.is_northbound: bool | None = None
@@ -145,7 +145,7 @@ def pixels_of(segment: Segment) -> Pixels | None:
         return None
 
 
-def frames_for(picture: Image.Image, start_ms: int = 0) -> Iterator[bytes]:
+def frames_for(picture: Image.Image, start_ms: int = 0, repeats: bool = False) -> Iterator[bytes]:
     """Its blue, green and red are sent as channels 1, 2 and 3, scaled to the imager's width."""
     strips = max(round(picture.height * WIDTH_PIXELS / picture.width / STRIP_ROWS), 1)
     bands = (
@@ -154,14 +154,17 @@ def frames_for(picture: Image.Image, start_ms: int = 0) -> Iterator[bytes]:
     counts = itertools.count()
     packets = (
         space_packet(apid, next(counts), data, has_secondary_header=True)
-        for apid, data in _packet_data(bands[::-1], start_ms)
+        for apid, data in _packet_data(bands[::-1], start_ms, repeats)
     )
     return aos_frames(packets, LRPT_FRAME_BYTES, 0, LRPT_CHANNEL, bytes(LRPT_OPTIONS.lead_bytes))
 
 
-def _packet_data(bands: tuple[Image.Image, ...], start_ms: int) -> Iterator[tuple[int, bytes]]:
+def _packet_data(
+    bands: tuple[Image.Image, ...], start_ms: int, repeats: bool
+) -> Iterator[tuple[int, bytes]]:
     tables = [jpeg.row_order(_quantiser(_SENT_QUALITY))]
-    for number, top in enumerate(range(0, bands[0].height, STRIP_ROWS)):
+    tops = range(0, bands[0].height, STRIP_ROWS)
+    for number, top in enumerate(itertools.cycle(tops) if repeats else tops):
         day, time_ms = divmod(start_ms + round(number * STRIP_MS), DAY_MS)
         for channel, band in enumerate(bands, 1):
             for left in range(0, WIDTH_PIXELS, PACKET_COLUMNS):

@@ -98,12 +98,11 @@ def packets_in(frame: bytes, is_checked: bool = True) -> list[Packet]:
 
     If no check has vouched for the frame, a packet needs its own CRC, and its FEC is put to use.
     """
-    whole = frame
     if len(frame) == STANDARD_BYTES - len(_HADES_LEAD):
         whole = _HADES_LEAD + frame
-    elif len(frame) == _DSLWP_BYTES:
-        whole = _DSLWP_LEAD + frame + bytes(_PARITY_BYTES)
-    if whole is not frame and (packet := standard_packet(whole) or _corrected(whole)):
+        if packet := standard_packet(whole) or _corrected(whole):
+            return [packet]
+    if packet := standard_packet(_DSLWP_LEAD + frame[:_DSLWP_BYTES] + bytes(_PARITY_BYTES)):
         return [packet]
     for found in _START.finditer(frame, 0, _MOST_HEADER_BYTES + 2):
         rest = frame[found.start() :]
