@@ -72,6 +72,22 @@ def test_each_variant_is_sent_and_received(tmp_path, variant):
     assert abs(pixels(last["picture"]) - np.asarray(PLANET)).mean() < 5
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["--mode=fsk9600", "--ssdv"],
+        ["--mode=bpsk9600-ccsds", "--raw", "--ssdv=no-fec"],
+        ["--mode=bpsk9600-ccsds", "--raw", "--ssdv=dslwp"],
+    ],
+)
+def test_the_commands(cli, options):
+    PLANET.save(cli.folder / "planet.png")
+    cli("encode", "--from=N0CALL", "--image=planet.png", *options, "--out=air.wav")
+    last = cli.json("decode", "air.wav", options[0])[-1]
+    assert last["picture_share"] == 1
+    assert abs(pixels(cli.folder / last["picture"]) - np.asarray(PLANET)).mean() < 5
+
+
 def test_the_quantisers_in_the_file_are_those_that_coded_it(tmp_path):
     grain = Image.frombytes("L", (64, 64), noise(4096)).convert("RGB")
     shown = pixels(ssdv.to_jpeg(parsed(ssdv.packets_for(grain, "N0CALL", jpeg_quality=86))))

@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,15 +12,18 @@ import click
 
 from ...base.errors import InputError
 from ...base.terminal import note, warn
-from ...base.text import read_bytes
+from ...base.text import parse_hex, read_bytes
 from ...link.frames import MAX_INFO_BYTES, split_text, ui_frame
 from ...modes.transmitters import Transmitter
 from ...products.pictures.pieces import LOSSLESS, MAX_SIDE_PIXELS
+from ...products.pictures.ssdv_packets import VARIANTS
 from .common import FILE, Number, Parsed, option_group, setting
 from .described import MODE_OR_FILE, described_transmitter, description_option
 from .wspr import compose, tone_option
 
 if TYPE_CHECKING:
+    from PIL.Image import Image
+
     from ...transmission.payloads import Beacon, Packets
 
 MAX_FILE_BYTES = 16_000_000  # thirty hours at 1200 baud
@@ -41,6 +43,7 @@ class Message:
     data: bytes | None
     file: Path | None
     image: Path | None
+    ssdv_variant: str | None
     is_raw: bool
     quality: int
     max_side: int
@@ -51,6 +54,8 @@ class Message:
     def __post_init__(self) -> None:
         if sum(one is not None for one in (self.text, self.data, self.file, self.image)) != 1:
             raise InputError("give one of --text, --hex, --file and --image")
+        if self.ssdv_variant and self.image is None:
+            raise InputError("--ssdv sends a picture; give it with --image")
         if self.is_raw and (self.via or self.destination != "CQ"):
             raise InputError("--raw sends no addresses; leave out --to and --via")
 
@@ -102,32 +107,30 @@ class Message:
                 )
             return [self.data]
         if self.image is not None:
-            return _picture_payloads(self.image, size, self.quality, self.max_side)
+            return self._picture_payloads(_scaled_picture(self.image, self.max_side), size)
         if self.file is not None:
             data = read_bytes(self.file, MAX_FILE_BYTES)
             return [data[start : start + size] for start in range(0, len(data), size)]
         return split_text(self.text or "", size)
 
+    def _picture_payloads(self, picture: Image, size: int) -> list[bytes]:
+        from ...products.pictures import ssdv, tiles
 
-def _parse_hex(text: str) -> bytes:
-    """The bytes may have 0x before them, and spaces, commas, colons or hyphens between them."""
-    try:
-        return bytes.fromhex(re.sub(r"(?i)\b0x|[,:-]", " ", text))
-    except ValueError:
-        raise InputError(
-            f"{text[:40]!r} is not pairs of hexadecimal digits, as in 01A5FF"
-        ) from None
+        if not self.ssdv_variant:
+            return [bytes(piece) for piece in tiles.cut_picture(picture, size, self.quality)]
+        if not self.source and VARIANTS[self.ssdv_variant].call_sign is None:
+            raise InputError("SSDV's packets hold a call sign; give yours with --from")
+        return ssdv.packets_for(picture, self.source or "", self.ssdv_variant, self.quality, size)
 
 
-def _picture_payloads(path: Path, frame_bytes: int, quality: int, max_side: int) -> list[bytes]:
+def _scaled_picture(path: Path, max_side: int) -> Image:
     from ...products.pictures.files import read_picture
-    from ...products.pictures.tiles import cut_picture
 
     picture = read_picture(path)
     if max(picture.size) > max_side:
         picture.thumbnail((max_side, max_side))
         note(f"{path}: scaled down to {picture.width}×{picture.height}; --max-side sets the limit")
-    return [bytes(piece) for piece in cut_picture(picture, frame_bytes, quality)]
+    return picture
 
 
 message_options = option_group(
@@ -141,9 +144,17 @@ message_options = option_group(
     click.option("--to", "destination", metavar="CALL", default="CQ", show_default=True),
     click.option("--via", metavar="CALL,...", default="", help="Repeaters."),
     click.option("--text", help="Text, or a WSPR message such as 'K1ABC FN42 37'."),
-    click.option("--hex", "data", type=Parsed("bytes", _parse_hex), help="One frame's bytes."),
+    click.option("--hex", "data", type=Parsed("bytes", parse_hex), help="One frame's bytes."),
     click.option("--file", type=FILE, help="A file, whose bytes are sent as they are."),
     click.option("--image", type=FILE, help="A picture."),
+    click.option(
+        "--ssdv",
+        "ssdv_variant",
+        type=click.Choice(list(VARIANTS), case_sensitive=False),
+        is_flag=False,
+        flag_value="standard",
+        help="Send the picture as SSDV, in the standard variant unless another is named.",
+    ),
     click.option("--raw", "is_raw", is_flag=True, help="Send the bytes with no AX.25 header."),
     setting(
         "--quality",
