@@ -32,8 +32,9 @@ _ZERO_FIELDS = (
 )
 
 
-def burst(text: str) -> Samples:
-    bits = channel_bits([HEADER + text.encode()], lead_flags=40)
+def burst(text: str | bytes) -> Samples:
+    info = text.encode() if isinstance(text, str) else text
+    bits = channel_bits([HEADER + info], lead_flags=40)
     return AMPLITUDE * resample_poly(bpsk(bits, 4), RATE_HZ, 4 * BAUD)
 
 

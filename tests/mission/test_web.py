@@ -32,7 +32,7 @@ from sample_logs import (
     write_lines,
 )
 
-PAGES = "/", "/passes", "/telemetry", "/frames", "/wspr"
+PAGES = "/", "/passes", "/telemetry", "/frames", "/wspr", "/gallery"
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from werkzeug.exceptions import HTTPException
 from ...logs.folder import day_of
 from ...logs.records import Logged, PassRecord, Record
 from .downloads import frames_download, recording_download, telemetry_download
+from .gallery import exhibit, thumbnail_jpeg
 from .overview import DAY_S
 from .passes import halves_of
 from .rendering import STATIC, render
@@ -24,15 +25,15 @@ from .waterfall import waterfall_png
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; script-src 'self'; "
-    "img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'self'; "
-    "frame-ancestors 'none'",
+    "img-src 'self'; media-src 'self'; connect-src 'self'; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Cache-Control": "no-cache",
 }
 # A folder may hold other things too, such as the configuration.
-_DOWNLOADS = re.compile(r"passes\.jsonl|ALL_WSPR\.TXT|(recordings|pictures)/[^./][^/]*")
+_DOWNLOADS = re.compile(r"passes\.jsonl|ALL_WSPR\.TXT|(recordings|pictures|audio)/[^./][^/]*")
 # A day's log may hold the echo of a command.
 _OPERATORS_DOWNLOADS = re.compile(r"commands\.jsonl|heard/([^./][^/]*)\.jsonl")
 
@@ -70,6 +71,9 @@ def make_app(site: Site, names: Collection[str] = (), is_public: bool = False) -
         "/frames": pages.frames,
         "/frames.jsonl": pages.frame_lines,
         "/wspr": pages.spots,
+        "/gallery": pages.gallery,
+        "/gallery/<path:name>": pages.exhibit,
+        "/thumbnails/<path:name>": pages.thumbnail,
         "/files/<path:name>": pages.file,
     }.items():
         app.add_url_rule(rule, view_func=view)  # type: ignore[arg-type]
@@ -143,6 +147,22 @@ class _Pages:
     def spots(self) -> str:
         page = self._site.frame()
         return self._show("wspr.html", page, self._site.spots(page, _day(), _page_number()))
+
+    def gallery(self) -> str:
+        page = self._site.frame()
+        return self._show("gallery.html", page, self._site.gallery(page, _page_number()))
+
+    def exhibit(self, name: str) -> Response:
+        """Only a few suffixes have a type, so nothing from the air can run as a page."""
+        found = exhibit(self._site.folder, name) or abort(404)
+        return send_file(found.path, found.media_type or abort(404))
+
+    def thumbnail(self, name: str) -> Response:
+        found = exhibit(self._site.folder, name) or abort(404)
+        reply = Response(thumbnail_jpeg(found) or abort(404), mimetype="image/jpeg")
+        reply.add_etag()
+        reply.make_conditional(request)
+        return reply
 
     def file(self, name: str) -> Any:
         guarded = _OPERATORS_DOWNLOADS.fullmatch(name)

@@ -17,6 +17,7 @@ from ...logs.records import Logged, PassRecord, Who
 from ...logs.series import points_of, samples_of
 from ...logs.trace import read_trace, track_of
 from .charts import Axis, Chart, clock, thinned
+from .gallery import Exhibit, exhibits_of
 from .sky import Sky
 from .telemetry import CHARTS, Trend, ValuesView
 
@@ -171,6 +172,10 @@ class PassView:
             values.trend(one, points_of(samples[one.series], _VALUE_POINTS), *span_s)
             for one in values.alarmed_first(CHARTS)
         ]
+
+    def exhibits(self) -> list[Exhibit]:
+        is_all_own = len(self.heard) == len(self.own)
+        return exhibits_of(self.frames if is_all_own else self.heard, self._folder)
 
     def recordings(self) -> list[Recording]:
         names = (Path(one).stem for one in self.record.recordings)

@@ -19,6 +19,7 @@ from ...logs.summary import Totals, by_satellite, describe_damage
 from ...logs.trace import peak_deg
 from ...logs.trends import Trends
 from ...orbit.observers import Station
+from .gallery import EXHIBITS, all_exhibits, by_pass
 from .overview import DAY_S, activity, timeline
 from .paging import Paging
 from .passes import PassView
@@ -180,6 +181,11 @@ class Site:
             "commands": read_commands(self.folder, *span_s),
             "damage": self.damage({found["day"]}.intersection(self.folder.days())),
         }
+
+    def gallery(self, page: Page, number: int) -> Page:
+        found = all_exhibits(self.folder)
+        paging = Paging(number, len(found), EXHIBITS)
+        return {"groups": by_pass(found[paging.shown], page["passes"]), "paging": paging}
 
     def spots(self, page: Page, day: str, number: int) -> Page:
         found = self._day(day, self._days_with(is_spot=True), page["now_s"])

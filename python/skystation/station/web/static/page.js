@@ -65,7 +65,8 @@ function label(cards) {
 function isInUse(card) {
   const selection = getSelection();
   const isSelected = !selection.isCollapsed && selection.containsNode(card, true);
-  return isSelected || card.isEdited || card.querySelector("details[open], :is(input, select):focus");
+  const isPlaying = [...card.querySelectorAll("audio")].some((one) => !one.paused);
+  return isSelected || isPlaying || card.isEdited || card.querySelector("details[open], :is(input, select):focus");
 }
 
 // A card that is in use stays in its place, since moving it would lose the selection or the focus.
