@@ -24,7 +24,15 @@ TRANSPORTS = {
     "TM KISS": Transport(6, virtual_channels=range(8)),
     "TM short KISS": Transport(5, virtual_channels=range(8)),
 }
-CONTENTS = ("unknown", "ax25", "csp", "csp2", "text", "tm", "aos")  # of frames that have no transport
+CONTENTS = (
+    "unknown",
+    "ax25",
+    "csp",
+    "csp2",
+    "text",
+    "tm",
+    "aos",
+)  # of frames that have no transport
 
 
 def transport_of(contents: str) -> Transport | None:
