@@ -78,7 +78,7 @@ def noisy_bursts(mode: Transmitter, is_iq: bool) -> tuple[NDArray[Any], list[tup
     """The samples, and when each burst starts and ends."""
     chunks: list[NDArray[Any]] = []
     frame = ui_frame("N0CALL", "CQ", random.Random(1).randbytes(60))
-    recorder = Recorder(lambda chunk: chunks.append(chunk.copy()), RATE_HZ, is_iq)
+    recorder = Recorder(chunks.append, RATE_HZ, is_iq)
     recorder.play(Packets(mode, [frame], PREAMBLE_S).chain(RATE_HZ, None, is_iq))
     burst, rng = np.concatenate(chunks), random.Random(1)
     period_s = len(burst) / RATE_HZ + GAP_S + 1

@@ -32,9 +32,14 @@ _PYTHON_BLOCKS = {
     "wspr": "wspr_encoder wspr_log",
 }
 _MODULES = {
-    name: f"blocks.{folder}.{name}"
-    for folder, names in _PYTHON_BLOCKS.items()
-    for name in names.split()
+    **dict.fromkeys(("decode", "iter_decode", "scan", "encode"), "calls"),
+    **{"Heard": "results.heard", "Frame": "results.heard"},
+    **{"Signal": "results.signals", "Spot": "wspr.spot"},
+    **{
+        name: f"blocks.{folder}.{name}"
+        for folder, names in _PYTHON_BLOCKS.items()
+        for name in names.split()
+    },
 }
 
 __all__ = ["Failure", "InputError"]

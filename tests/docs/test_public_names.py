@@ -4,7 +4,9 @@
 import re
 import subprocess
 import sys
+from importlib import import_module
 
+import pytest
 from gnuradio import skystation
 
 from conftest import ROOT
@@ -13,8 +15,18 @@ from conftest import ROOT
 def test_the_public_blocks_are_those_in_companion():
     entries = "".join(path.read_text() for path in ROOT.glob("grc/*.yml"))
     made = set(re.findall(r"\bskystation\.(\w+)\(", entries))
-    assert set(dir(skystation)) == made | {"message_queue", "Failure", "InputError"}
+    calls = {"decode", "iter_decode", "scan", "encode", "Heard", "Frame", "Spot", "Signal"}
+    assert set(dir(skystation)) == made | calls | {"message_queue", "Failure", "InputError"}
     assert all(callable(getattr(skystation, name)) for name in dir(skystation))
+
+
+@pytest.mark.parametrize("module", ["", ".orbit", ".recordings", ".flowgraphs"])
+def test_every_public_name_is_in_the_reference(module):
+    pages = "".join(
+        (ROOT / f"docs/reference/{page}.md").read_text() for page in ("python", "blocks")
+    )
+    names = import_module(f"gnuradio.skystation{module}").__all__
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", pages)] == []
 
 
 def test_the_libraries_load_in_silence():

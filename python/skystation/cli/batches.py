@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..base.terminal import note, print_table, report_error
-from ..results.heard import Frame, Heard
+from ..results.heard import Heard
 
 if TYPE_CHECKING:
     from ..reception.replay import Playback
@@ -60,7 +60,7 @@ class Suggestions:
         self._files: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
 
     def enter(self, heard: Heard, path: str) -> None:
-        keys: Any = heard.notes.get("transmitter") if isinstance(heard, Frame) else None
+        keys: Any = heard.notes.get("transmitter")
         if keys and not keys["framing"].startswith("AX.25"):
             self._files[heard.mode, json.dumps(keys)][path] = None
 

@@ -10,7 +10,7 @@ from typing import Protocol, Self
 
 from ..base.errors import Failure, describe
 from ..base.lane import Lane
-from ..results.heard import Frame, Heard
+from ..results.heard import Heard
 from .senders import Senders
 
 _log = logging.getLogger(__name__)
@@ -82,7 +82,7 @@ class Outputs:
         return heard
 
     def write(self, heard: Heard) -> None:
-        self._tally[f"{heard.mode} {'frame' if isinstance(heard, Frame) else 'spot'}"] += 1
+        self._tally[f"{heard.mode} {heard.KIND}"] += 1
         self._put(heard, awaiting=False)
         if not heard.notes.get("provisional"):
             self.write_settled(heard)

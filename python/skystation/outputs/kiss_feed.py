@@ -8,7 +8,7 @@ from ..base.terminal import note
 from ..blocks.link.kiss_hub import KissHub
 from ..link.access import AccessSettings, ChannelAccess
 from ..link.kiss_clients import Outgoing
-from ..results.heard import Frame, Heard
+from ..results.heard import Heard
 
 _log = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ class KissFeed:
         note(f"frames go to {self.name}")
 
     def write(self, heard: Heard) -> None:
-        if isinstance(heard, Frame) and heard.is_passed_on(self._keeps_repaired):
+        if heard.is_passed_on(self._keeps_repaired):
             self._hub.broadcast(heard.data, heard.time_s)
 
     def close(self) -> None:

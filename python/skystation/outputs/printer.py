@@ -7,6 +7,7 @@ from ..base.terminal import emit, note
 from ..base.text import printable
 from ..link.monitor import Monitor
 from ..results.heard import Frame, Heard
+from ..wspr.spot import Spot
 
 
 @dataclass(eq=False)
@@ -40,7 +41,9 @@ class Printer:
     def _line(self, heard: Heard) -> str:
         if isinstance(heard, Frame):
             return heard.as_text(self._monitor) + _telemetry(heard)
-        return heard.as_wsprd_line() if self.as_wsprd else heard.as_text()
+        return (
+            heard.as_wsprd_line() if self.as_wsprd and isinstance(heard, Spot) else heard.as_text()
+        )
 
 
 def _telemetry(frame: Frame) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from ..base.errors import Failure
 from ..base.network import resolve
 from ..base.terminal import note
-from ..results.heard import Frame, Heard
+from ..results.heard import Heard
 
 _LINGER_MS = 1000
 
@@ -40,7 +40,7 @@ class Publisher:
 
         from ..base.ports import to_pdu
 
-        if isinstance(heard, Frame) and heard.is_passed_on(self._keeps_repaired):
+        if heard.is_passed_on(self._keeps_repaired):
             # Text from the air stays out of the metadata, since a PMT symbol is never freed.
             about = {"transmitter": heard.mode, "check": heard.check, "snr_db": heard.snr_db}
             known = {"time_s": heard.time_s, "satellite": heard.notes.get("satellite")}

@@ -13,7 +13,7 @@ from ..base.units import format_hz
 from ..modes.transmitters import Transmitter
 
 if TYPE_CHECKING:
-    from ..orbit import Observer, Target
+    from ..orbit import Observer, Satellite, Station, Target
     from ..orbit.attribution import Sky
 
 USUAL_SEARCH_HZ = 20_000.0  # a crystal 45 ppm off at 437 MHz
@@ -56,6 +56,16 @@ class Channel:
         centre_hz = self.frequency_hz or 0
         half_hz = (self.width_hz or 0) / 2 + _MOST_DOPPLER * centre_hz * bool(self.path)
         return centre_hz - half_hz, centre_hz + half_hz
+
+    def following(
+        self, satellite: Satellite, station: Station, others: Sequence[Satellite] = ()
+    ) -> Channel:
+        """With that satellite's Doppler shift taken out. Its frames are named among the others."""
+        from ..orbit.attribution import Sky
+
+        notes = {"satellite": satellite.name, "number": satellite.number}
+        sky = Sky([*others] or [satellite], station, {})
+        return replace(self, path=(satellite, station), notes=notes, sky=sky)
 
     def by_frequency(self) -> list[Channel]:
         """A channel like this one for each frequency that its transmitters of frames name."""

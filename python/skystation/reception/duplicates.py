@@ -25,5 +25,5 @@ class BestOfEach:
             end_s = heard.offset_s + heard.duration_s
             wait_s = heard.SETTLING_S if self._is_live else _RECORDING_WAIT_S
             strength = heard.snr_db, heard.preference
-            self._copies.add(heard, heard.content, heard.offset_s, end_s, strength, end_s + wait_s)
+            self._copies.add(heard, heard.data, heard.offset_s, end_s, strength, end_s + wait_s)
         return self._copies.take(now_s)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from ..recordings import Recording
-from ..results.heard import Frame, Heard
+from ..results.heard import Heard
 
 _SAME_TIME_S = 0.2  # radios and their filters differ by far less, and a repeat comes later
 
@@ -33,7 +33,7 @@ class Readings:
     def news(self, heard: Iterable[Heard]) -> Iterator[Heard]:
         """Leaves out what the other channel gave too."""
         for one in heard:
-            key = hash(one.data if isinstance(one, Frame) else one.message)
+            key = hash(one.data)
             if self.current.second_channel:
                 self._offsets_s[key].append(one.offset_s)
             elif any(abs(one.offset_s - at) < _SAME_TIME_S for at in self._offsets_s.get(key, ())):
@@ -54,7 +54,7 @@ class Readings:
 
 
 def _worth(heard: list[Heard]) -> tuple[int, bool]:
-    checked = [one for one in heard if not isinstance(one, Frame) or one.check != "unchecked"]
+    checked = [one for one in heard if one.check != "unchecked"]
     return len(checked), bool(heard)
 
 

@@ -25,6 +25,7 @@ from .stream import Stream
 
 log = logging.getLogger(__name__)
 
+MOST_SCANNED_SIGNALS = 100_000
 _TELLING_SIGNALS = 200  # enough to say what a recording holds
 
 
@@ -99,22 +100,24 @@ class Playback:
 
 
 class Replay(Playback):
-    """One recording on its way through the receiver. `source` is the file, if that is open."""
+    """A recording, or its path, on its way through the receiver. `source` is the open file."""
 
     def __init__(
         self,
-        path: str,
+        given: str | Recording,
         hints: Hints,
         channels: Sequence[Channel],
         most_signals: int = _TELLING_SIGNALS,
         source: Source | None = None,
     ) -> None:
-        super().__init__(path)
+        super().__init__(given if isinstance(given, str) else given.name)
         self._hints, self._channels, self._most_signals = hints, channels, most_signals
         self._is_cut_short = False
         self.signals: deque[Signal] = deque()  # of the reading that gave the most frames
         try:
-            self._recording = read_recording(source or open_source(Path(path)), hints)
+            if isinstance(given, str):
+                given = read_recording(source or open_source(Path(given)), hints)
+            self._recording = given
             self.recording, self._readings = self._recording, Readings(self._recording)
             self._start_first_reading()
         except (InputError, OSError) as error:
@@ -205,6 +208,24 @@ class Replay(Playback):
         self.transmitters = self._reception.transmitters
         self._name_by(channels)
         self._reception.start()
+
+
+class Scan(Replay):
+    """It listens for anything, and keeps the signals in place of their frames."""
+
+    def __init__(self, given: str | Recording, hints: Hints) -> None:
+        super().__init__(given, hints, [Channel((ANY,))], MOST_SCANNED_SIGNALS)
+
+    def collect(self, wait: bool) -> None:
+        super().collect(wait)
+        self.heard.clear()
+
+    def in_order(self) -> list[Signal]:
+        if len(self.signals) >= MOST_SCANNED_SIGNALS:
+            log.warning(
+                "%s: only the last %s signals are listed", self.path, f"{len(self.signals):,}"
+            )
+        return sorted(self.signals, key=lambda one: (round(one.offset_s, 1), one.freq_hz))
 
 
 def _frames_in(signals: Iterable[Signal]) -> int:

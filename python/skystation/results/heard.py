@@ -1,25 +1,58 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a receiver heard: frames and spots."""
+"""What a receiver heard: the kind that every result shares, and frames."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import Field, dataclass, field
 from typing import Any, ClassVar, Literal
 
 from ..base.text import printable
 from ..base.units import format_time
 from ..link.monitor import Monitor, describe
-from ..wspr.spot import Spot
 
 # A frame passed its check as it came; or did once a code had corrected it; or did once bits had
 # been changed by trial, which now and then passes a wrong one; or has no check.
 Check = Literal["clean", "corrected", "repaired", "unchecked"]
 
 
+class Heard(ABC):
+    """One result of any kind. Each kind is a frozen dataclass, which the outputs need not know."""
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+    KIND: ClassVar[str]  # A summary counts them by this word.
+    SETTLING_S: ClassVar[float] = 1  # A better copy may come from another channel for so long.
+
+    data: bytes  # Two copies of one transmission have the same.
+    mode: str
+    offset_s: float  # from the first sample
+    duration_s: float
+    snr_db: float
+    time_s: float | None
+    notes: Mapping[str, object]  # more keys for JSON
+    check: Check = "clean"
+    is_sent: bool = False  # by us, not heard
+
+    @property
+    def preference(self) -> float:
+        """Of two copies that are equally strong, the one with more of this is kept."""
+        return 0
+
+    def is_passed_on(self, keeps_repaired: bool) -> bool:
+        """Whether programs that take everything for a frame of telemetry may have it."""
+        return False
+
+    @abstractmethod
+    def as_json(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def as_text(self) -> str: ...
+
+
 @dataclass(frozen=True)
-class Frame:
+class Frame(Heard):
     """A frame, without its check bytes, and how it arrived."""
 
-    SETTLING_S: ClassVar[float] = 1
+    KIND: ClassVar[str] = "frame"
 
     data: bytes
     mode: str
@@ -40,10 +73,6 @@ class Frame:
     def preference(self) -> float:
         """The copy that is nearest to its channel's Doppler curve is likeliest that satellite's."""
         return -abs(self.freq_offset_hz)
-
-    @property
-    def content(self) -> bytes:
-        return self.data
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -71,7 +100,6 @@ class Frame:
         return f"{when:<11} {self.mode} {signal}{mark}  {self.body(monitor)}"
 
     def is_passed_on(self, keeps_repaired: bool) -> bool:
-        """Whether programs that take every frame for telemetry may have it."""
         if self.is_sent or self.check == "unchecked" or self.notes.get("ruled_out"):
             return False
         return keeps_repaired or self.check != "repaired"
@@ -85,6 +113,3 @@ class Frame:
         if self.contents == "text":
             return printable(data.decode("ascii", "replace"))
         return (monitor or Monitor()).text(data) if self.contents == "ax25" else data.hex(" ")
-
-
-Heard = Frame | Spot

@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import pmt
+
 from .. import _native
 from ..base.errors import InputError
+from ..base.ports import to_pdu
 from ..base.units import format_time
-from ..blocks.packet.ax25_transmitter import ax25_transmitter
+from ..blocks.packet.ax25_transmitter import sending_chain, set_preamble
 from ..blocks.wspr.wspr_encoder import wspr_encoder
 from ..modes.transmitters import Transmitter
 from ..wspr.bands import (
@@ -41,12 +44,15 @@ class Packets:
 
     def chain(self, sample_rate_hz: float, start_s: float | None, is_iq: bool = True) -> list[Any]:
         """Blocks that give its bursts, and then end their stream."""
-        block = ax25_transmitter(self.transmitter, sample_rate_hz, is_iq, self.preamble_s)
+        # The blocks stand bare, since GNU Radio never frees a hierarchical block with a port.
+        blocks = sending_chain(self.transmitter, sample_rate_hz, is_iq)
+        framer, port = blocks[0], pmt.intern("frames")
+        set_preamble(framer, self.transmitter, self.preamble_s)
         for number, frame in enumerate(self.frames, 1):
             timing = {"tx_time": start_s} if start_s and number == 1 else {}
-            block.send(frame, {"more": number % FRAMES_PER_BURST > 0, **timing})
-        block.finish()
-        return [block]
+            framer._post(port, to_pdu(frame, {"more": number % FRAMES_PER_BURST > 0, **timing}))
+        framer._post(port, pmt.PMT_EOF)
+        return blocks
 
     def centre_offset_hz(self, sample_rate_hz: float, is_iq: bool) -> float:
         """From the frequency that the user names to a recording's centre."""
@@ -64,7 +70,7 @@ class Beacon:
     """Each message takes one slot, after the other. The methods are those of `Packets`."""
 
     messages: Sequence[str]
-    tone_hz: float
+    tone_hz: float = CENTRE_ABOVE_DIAL_HZ
 
     def __str__(self) -> str:
         return ", ".join(self.messages)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A transmitter's samples, for a file."""
+"""A transmitter's samples, for a file or an array."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,12 +11,21 @@ import numpy as np
 from gnuradio import gr
 
 from ..blocks.running import connect_antennas, run_to_end
-from ..recordings.model import CHUNK_SAMPLES, Samples
+from ..modes.transmitters import Transmitter
+from ..recordings.model import CHUNK_SAMPLES, Samples, check_rate
+
+LEVEL = 0.8  # of full scale
+AUDIO_RATE_HZ = 48_000
+_RATES_HZ = {"hf": 200_000, "wspr": 12_000}  # wsprd reads no other
+
+
+def usual_rate_hz(mode: Transmitter) -> float:
+    return _RATES_HZ.get(mode.name, AUDIO_RATE_HZ * math.ceil(5 * mode.baud / AUDIO_RATE_HZ))
 
 
 @dataclass
 class Recorder:
-    """Calls `write` with each chunk of samples. A chunk is valid only in that call."""
+    """Calls `write` with each chunk of samples."""
 
     write: Callable[[Samples], object]
     sample_rate_hz: float
@@ -44,7 +54,17 @@ class Recorder:
 
     def _add(self, samples: Samples) -> None:
         self.sample_count += len(samples)
-        self.write(samples)
+        self.write(LEVEL * samples)
+
+
+def render(
+    record: Callable[[Recorder], None], sample_rate_hz: float, is_iq: bool, antennas: int
+) -> Samples:
+    """All that `record` plays, as one array."""
+    check_rate("the array", sample_rate_hz)
+    chunks: list[Samples] = []
+    record(Recorder(chunks.append, sample_rate_hz, is_iq, antennas=antennas))
+    return np.concatenate(chunks)
 
 
 class _call_sink(gr.sync_block):

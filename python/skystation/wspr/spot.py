@@ -7,15 +7,18 @@ from datetime import UTC, datetime
 from typing import Any, ClassVar, Self
 
 from ..base.units import format_time
+from ..results.heard import Heard
 
 
 @dataclass(frozen=True)
-class Spot:
+class Spot(Heard):
     """The dictionary that `wspr_receiver` gives."""
 
+    KIND: ClassVar[str] = "spot"
     SETTLING_S: ClassVar[float] = 25
-    mode: ClassVar[str] = "wspr"
-    duration_s: ClassVar[float] = 111.6
+    mode = "wspr"
+    duration_s = 111.6
+
     message: str
     type: int
     call_sign: str  # empty if only its hash is known
@@ -38,11 +41,7 @@ class Spot:
         return cls(**{one.name: entries[one.name] for one in fields(cls) if one.name in entries})
 
     @property
-    def preference(self) -> float:
-        return self.snr_db
-
-    @property
-    def content(self) -> bytes:
+    def data(self) -> bytes:  # type: ignore[override]
         return self.message.encode()
 
     def as_json(self) -> dict[str, Any]:

@@ -45,10 +45,7 @@ class ax25_transmitter(gr.hier_block2):
         self.msg_connect(self, "frames", self._framer, "frames")
 
     def set_preamble_s(self, preamble_s: float) -> None:
-        if not 0 <= preamble_s <= MAX_PREAMBLE_S:
-            raise InputError(f"the preamble must last from 0 to {MAX_PREAMBLE_S} s")
-        flags = math.ceil(preamble_s * self._mode.baud / 8)
-        self._framer.set_lead_flags(min(max(flags, LEAST_LEAD_FLAGS), 1_000_000))
+        set_preamble(self._framer, self._mode, preamble_s)
 
     def send(self, frame: bytes, metadata: Mapping[str, object] | None = None) -> None:
         """Queue a frame from Python, as a message to `frames` would."""
@@ -64,3 +61,10 @@ def sending_chain(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> list
     chain = [modems.modulator(mode, sample_rate_hz, is_iq)]
     framer = modems.framer(mode)
     return [framer, *chain] if framer else chain
+
+
+def set_preamble(framer: Any, mode: Transmitter, preamble_s: float) -> None:
+    if not 0 <= preamble_s <= MAX_PREAMBLE_S:
+        raise InputError(f"the preamble must last from 0 to {MAX_PREAMBLE_S} s")
+    flags = math.ceil(preamble_s * mode.baud / 8)
+    framer.set_lead_flags(min(max(flags, LEAST_LEAD_FLAGS), 1_000_000))

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`skystation encode`."""
 
-import math
 from datetime import datetime
 from pathlib import Path
 
@@ -14,9 +13,6 @@ from ...recordings.raw import C2_RATE_HZ
 from ..options.common import FREQUENCY, TIME, form_option
 from ..options.message import Message, message_options
 
-LEVEL = 0.8  # of full scale
-AUDIO_RATE_HZ = 48_000
-_RATES_HZ = {"hf": 200_000, "wspr": 12_000}  # wsprd reads no other
 _AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".f32", ".s16", ".s8", ".u8", "")
 
 
@@ -42,10 +38,10 @@ def command(
     WAV, FLAC and Ogg get audio for a transmitter's input, and the other formats IQ, as do mode
     hf and the modes for two antennas; --iq and --audio overrule that.
     """
-    from ...transmission.rendering import Recorder
+    from ...transmission.rendering import Recorder, usual_rate_hz
 
     mode, suffix = message.mode, Path(out).suffix.lower()
-    rate_hz = sample_rate_hz or _usual_rate_hz(mode, suffix)
+    rate_hz = sample_rate_hz or (C2_RATE_HZ if suffix == ".c2" else usual_rate_hz(mode))
     if is_iq is None:
         is_iq = _is_usually_iq(mode, suffix, sample_format)
     payload = message.payload()
@@ -59,18 +55,9 @@ def command(
         sample_format=sample_format,
         antennas=mode.antennas,
     ) as recording:
-        payload.record(
-            Recorder(
-                lambda chunk: recording.write(LEVEL * chunk), rate_hz, is_iq, start, mode.antennas
-            )
-        )
+        payload.record(Recorder(recording.write, rate_hz, is_iq, start, mode.antennas))
     signal = f"{recording.sample_count / rate_hz:.1f} s of {'IQ' if is_iq else 'audio'}"
     note(f"{out}: {payload}, {signal} at {rate_hz:.10g} S/s")
-
-
-def _usual_rate_hz(mode: Transmitter, suffix: str) -> float:
-    fitting_hz = AUDIO_RATE_HZ * math.ceil(5 * mode.baud / AUDIO_RATE_HZ)
-    return C2_RATE_HZ if suffix == ".c2" else _RATES_HZ.get(mode.name, fitting_hz)
 
 
 def _is_usually_iq(mode: Transmitter, suffix: str, sample_format: str | None) -> bool:

@@ -7,16 +7,15 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from ...base.errors import InputError
-from ...base.terminal import emit, note, print_table, progress, warn
+from ...base.terminal import emit, note, print_table, progress
 from ...base.text import printable
-from ...modes.transmitters import ANY
-from ...reception.channel import Channel
 from ...recordings import Hints
 from ..batches import Inventory, jobs_option
 from ..options.common import json_option
@@ -26,7 +25,6 @@ from .decode import hint_options
 if TYPE_CHECKING:
     from ...results.signals import Signal
 
-MOST_KEPT_SIGNALS = 100_000
 _MOST_KINDS = 4  # of signal that a file's row names
 _HEADINGS = "Signal", "From, s", "For, s", "Frequency, Hz", "Width, Hz", "SNR, dB", "Frames"
 
@@ -47,7 +45,7 @@ def command(
     labelled waterfall.
     """
     from ...reception.batch import files_in
-    from ...reception.replay import Replay, replay_all
+    from ...reception.replay import Scan, replay_all
 
     paths = files_in(files, hints)
     is_batch = len(files) > 1 or paths != list(files)
@@ -56,17 +54,13 @@ def command(
     if plot and paths == ["-"]:
         raise InputError("--plot reads the recording twice, so it needs a file, not a pipe")
 
-    def start(path: str) -> Replay:
-        return Replay(path, hints, [Channel((ANY,))], MOST_KEPT_SIGNALS)
-
-    inventory = Inventory()
+    inventory, start = Inventory(), partial(Scan, hints=hints)
     with progress("Scanning") as show, closing(replay_all(paths, start, jobs)) as steps:
         for replay in steps:
-            replay.heard.clear()
             show((len(inventory) + replay.share_done) / len(paths))
             if not replay.has_ended:
                 continue
-            signals = sorted(replay.signals, key=lambda one: (round(one.offset_s, 1), one.freq_hz))
+            signals = replay.in_order()
             _list(replay.path, signals, as_json, is_batch)
             inventory.enter(replay, _summary(signals))
             for line in () if signals or is_batch or replay.error else replay.explanation:
@@ -81,8 +75,6 @@ def command(
 
 
 def _list(path: str, signals: Sequence[Signal], as_json: bool, has_title: bool) -> None:
-    if len(signals) >= MOST_KEPT_SIGNALS:
-        warn(f"{path}: only the last {MOST_KEPT_SIGNALS:,} signals are listed")
     if as_json:
         for signal in signals:
             emit({"file": path, **signal.as_json()})

@@ -86,12 +86,11 @@ def tuned(
     return centre_hz, (placed[0][0],) if is_alone else tuple(taken)
 
 
-def _sky(orbit: OrbitChoice, listings: Sequence[Path] | None = None) -> Sky:
+def _sky(orbit: OrbitChoice, listings: Sequence[Path]) -> Sky:
     from ...orbit.attribution import Sky
     from ...satellites.directory import Directory
 
-    listed_hz = {} if listings is None else Directory(listings).downlinks_hz()
-    return Sky(orbit.catalogue(), orbit.station(), listed_hz)
+    return Sky(orbit.catalogue(), orbit.station(), Directory(listings).downlinks_hz())
 
 
 def _channel(
@@ -114,8 +113,7 @@ def _channel(
     if orbit.is_given:
         path = doppler_path(orbit, now_s) if now_s else (orbit.satellite(), orbit.station())
         assert path
-        notes = {"satellite": path[0].name, "number": path[0].number}
-        return replace(channel, path=path, notes=notes, sky=_sky(orbit))
+        return channel.following(*path, orbit.catalogue())
     if len(known.listings) == 1:
         (listing,) = known.listings
         return replace(channel, notes={"satellite": listing.name, "number": listing.number})
