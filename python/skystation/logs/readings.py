@@ -9,7 +9,8 @@ from pathlib import Path
 
 from ..base.errors import InputError
 from ..products.packets.space_packets import packets_in
-from ..products.telemetry import Decoder, Reading, annotate, load_decoder
+from ..products.telemetry import Decoder, Reading, annotate, annotate_morse, load_decoder
+from ..products.telemetry.reading import MORSE_KIND
 from ..products.telemetry.tables import csv_row
 from .names import is_exactly, meant_by
 from .records import Logged, Who
@@ -79,10 +80,19 @@ class Readings:
         return Reading.each_in(keys) or str(keys.get("telemetry_error", ""))
 
     def _keys(self, frame: Logged) -> Mapping[str, object]:
-        if not frame.may_be_telemetry:
+        if self.decoder(frame.who):
+            return self.decoded(frame, frame.data)
+        # Older logs have values that were read from Morse as if its letters were a frame.
+        is_misread = frame.is_morse and frame.text("telemetry_kind") != MORSE_KIND
+        return frame.keys if frame.may_be_telemetry and not is_misread else {}
+
+    def decoded(self, about: Logged, data: bytes) -> Mapping[str, object]:
+        """The keys that its satellite's decoder gives a frame."""
+        if not about.may_be_telemetry or not (decoder := self.decoder(about.who)):
             return {}
-        decoder = self.decoder(frame.who)
-        return annotate(decoder, frame.data, packets_in(frame.keys)) if decoder else frame.keys
+        if about.is_morse:
+            return annotate_morse(decoder, data)
+        return annotate(decoder, data, packets_in(about.keys))
 
     def decoder(self, who: Who) -> Decoder | None:
         chosen = self._chosen

@@ -17,6 +17,7 @@ from ..base.units import parse_decimal
 from ..link.monitor import Monitor
 
 CUT_OFF = "its record was cut off, as by a kill or a power cut"
+UNSENT = "refused", "expired", "cancelled"  # the outcomes of a command that never reached the radio
 EARLY_S, LATE_S = 15, 35  # the radio starts before a pass, and may overrun it
 _LATEST_S = 7_258_118_400  # 2200
 _DECODER = json.JSONDecoder(parse_constant=lambda _: None)  # NaN is no JSON
@@ -101,6 +102,10 @@ class Logged(Record):
     def is_spot(self) -> bool:
         return self.keys.get("mode") == "wspr"
 
+    @property
+    def is_morse(self) -> bool:
+        return self.keys.get("mode") == "morse"
+
     @cached_property
     def who(self) -> Who:
         if self.satellite:
@@ -122,8 +127,10 @@ class Logged(Record):
 
     @property
     def may_be_telemetry(self) -> bool:
-        """Bytes that no check vouches for, or that may be anyone's, must not become values."""
-        return not self.is_spot and self.check != "unchecked" and "unnamed" not in self.keys
+        """Bytes that no check vouches for, or that may be anyone's, must not become values. Morse
+        may, because a beacon's strict form stands in for a check."""
+        is_vouched_for = self.check != "unchecked" or self.is_morse
+        return not self.is_spot and is_vouched_for and "unnamed" not in self.keys
 
     @property
     def received_hz(self) -> float | None:

@@ -8,8 +8,7 @@ from pathlib import Path
 from ..base.units import format_time
 from ..logs.readings import Readings
 from ..logs.records import Logged
-from ..products.packets.space_packets import packets_in
-from ..products.telemetry import Reading, annotate
+from ..products.telemetry import Reading
 from ..products.telemetry.tables import ValueLog
 from ..results.heard import Frame, Heard
 
@@ -23,12 +22,9 @@ class Telemetry:
     def annotate(self, heard: Heard) -> Heard:
         if not isinstance(heard, Frame) or heard.is_sent:
             return heard
-        about = Logged({**heard.notes, "check": heard.check})
+        about = Logged({**heard.notes, "check": heard.check, "mode": heard.mode})
         self._readings.reload()
-        if about.may_be_telemetry and (decoder := self._readings.decoder(about.who)):
-            keys = annotate(decoder, heard.data, packets_in(heard.notes))
-            return replace(heard, notes={**heard.notes, **keys})
-        return heard
+        return replace(heard, notes={**heard.notes, **self._readings.decoded(about, heard.data)})
 
     def close(self) -> None:
         pass

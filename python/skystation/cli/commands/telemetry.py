@@ -105,10 +105,10 @@ class _Source:
         """Those with values, and those that a decoder refused."""
         self._counts, self._reasons = Counter(), Counter()
         for frame in self._logged():
-            if not frame.may_be_telemetry:
+            found = self.readings.each_of(frame)
+            if not frame.may_be_telemetry or (frame.is_morse and not found):
                 self._counts["doubtful"] += 1
                 continue
-            found = self.readings.each_of(frame)
             self._counts["frames"] += 1
             if isinstance(found, list):
                 self._counts["decoded"] += 1

@@ -7,10 +7,18 @@ from ...base.errors import InputError
 from ...base.text import read_text
 from ...base.yaml_schema import MAX_BYTES
 from .layout import parse_layout
-from .reading import Decoder, Reading, Value, annotate
+from .reading import Decoder, Reading, Value, annotate, annotate_morse
 from .satnogs import SatnogsDecoder
 
-__all__ = ["Decoder", "Reading", "Value", "annotate", "is_file_name", "load_decoder"]
+__all__ = [
+    "Decoder",
+    "Reading",
+    "Value",
+    "annotate",
+    "annotate_morse",
+    "is_file_name",
+    "load_decoder",
+]
 
 
 def is_file_name(written: str) -> bool:

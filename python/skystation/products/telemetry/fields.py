@@ -4,6 +4,7 @@
 import math
 import re
 import struct
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +12,8 @@ from ...base.errors import InputError
 from ...base.units import parse_decimal
 from ...base.yaml_schema import Entry, Reader, section, setting, several, text, value
 from ..packets.space_packets import IDLE_APID
+from .epochs import parse_epoch_s, time_after
+from .formulas import RAW, Formula
 from .reading import Value
 
 ByteOrder = Literal["big", "little"]
@@ -26,6 +29,9 @@ _ALIASES = {"float": "f32", "double": "f64", "byte": "u8", "flag": "bool"}
 class Type:
     kind: str  # u, i, f, bool, text or hex
     bits: int
+
+
+_NO_BITS = Type("u", 0)
 
 
 @value
@@ -88,9 +94,9 @@ def _names(entry: Entry) -> dict[int, str]:
 
 @dataclass(frozen=True)
 class Field:
-    """With no name, it is padding or a constant to match."""
+    """With no name, it is padding or a constant to match. With no type, it is only a formula."""
 
-    type: Type = setting(read_type)
+    type: Type = setting(read_type, _NO_BITS)
     name: str = setting(text, "")
     at_byte: int | None = setting(read_count(0, MOST_BYTES), None)  # else after the field before
     count: int | None = setting(read_count(1, 1000), None)
@@ -99,6 +105,8 @@ class Field:
     scale: float | None = setting(_ratio, None)
     offset: float | None = setting(_ratio, None)
     polynomial: tuple[float, ...] = setting(several(_ratio), ())  # from the constant up
+    formula: Formula | None = setting(value(Formula), None)
+    epoch: float | None = setting(value(parse_epoch_s), None)  # from which it counts seconds
     values: dict[int, str] | None = setting(_names, None)
     unit: str = setting(text, "")
     low: float | None = setting(_ratio, None)
@@ -107,12 +115,16 @@ class Field:
     def __post_init__(self) -> None:
         is_scaled = self.scale is not None or self.offset is not None
         has_limits = self.low is not None or self.high is not None
-        if is_scaled and self.polynomial:
-            raise InputError("give either scale and offset, or polynomial")
-        if (self.values or self.type.kind not in "uif") and (
-            is_scaled or self.polynomial or has_limits
-        ):
-            raise InputError("only a plain number can be scaled or have limits")
+        conversions = sum(map(bool, (is_scaled, self.polynomial, self.formula)))
+        is_time = self.epoch is not None
+        if not self.type.bits and (not self.formula or RAW in self.formula.names or self.equals):
+            raise InputError("type is missing")
+        if conversions > 1:
+            raise InputError("give either scale and offset, or polynomial, or formula")
+        if (self.values or self.type.kind not in "uif") and (conversions or has_limits or is_time):
+            raise InputError("only a plain number can be scaled, have limits or be a time")
+        if is_time and has_limits:
+            raise InputError("a time cannot have limits")
         if self.values and self.type.kind not in ("u", "i", "bool"):
             raise InputError("only a whole number can have named values")
         if self.low is not None and self.high is not None and self.low > self.high:
@@ -120,6 +132,10 @@ class Field:
         if self.equals and self.type.kind == "f":
             raise InputError("a float cannot tell kinds of frame apart; use a whole number")
         self.wanted()
+
+    @property
+    def gives_numbers(self) -> bool:
+        return self.type.kind not in ("text", "hex") and not self.values and self.epoch is None
 
     def wanted(self) -> list[int | str]:
         """The raw values that `equals` allows."""
@@ -143,7 +159,8 @@ class Field:
             return float(struct.unpack(_FLOATS[bits], whole.to_bytes(bits // 8))[0])
         return whole - (whole >> bits - 1 << bits) if kind == "i" else whole
 
-    def value(self, raw: int | float | str) -> Value:
+    def value(self, raw: int | float | str, earlier: Mapping[str, Value]) -> Value:
+        """A formula may use the `earlier` values of the same frame."""
         if isinstance(raw, str):
             return raw
         if self.values:
@@ -151,13 +168,18 @@ class Field:
         if self.type.kind == "bool":
             return bool(raw)
         terms = self.polynomial or (self.offset or 0, 1 if self.scale is None else self.scale)
-        if terms == (0, 1) and isinstance(raw, int):
+        if terms == (0, 1) and isinstance(raw, int) and not self.formula and self.epoch is None:
             return raw
         total = 0.0
         for term in reversed(terms):
             total = total * raw + term
+        if self.formula:
+            numbers = {name: _as_number(earlier.get(name)) for name in self.formula.names}
+            total = self.formula(numbers | {RAW: float(raw)})
+        if self.epoch is not None:
+            return time_after(self.epoch, total)
         digits = 7 if self.type.kind == "f" and self.type.bits < 64 else _DIGITS
-        if terms == (0, 1) and self.type.bits == 64:
+        if terms == (0, 1) and self.type.bits == 64 and not self.formula:
             digits = 17
         return float(f"{total:.{digits}g}") if math.isfinite(total) else None
 
@@ -169,6 +191,10 @@ class Field:
         if self.low is not None and found < self.low:
             return f"below {self.low:g}"
         return f"above {self.high:g}" if self.high is not None and found > self.high else None
+
+
+def _as_number(found: Value) -> float:
+    return math.nan if found is None or isinstance(found, str) else float(found)
 
 
 read_field = section(Field)

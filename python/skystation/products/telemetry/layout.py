@@ -11,6 +11,7 @@ from ...base.yaml_schema import Entry, flag, parse_yaml, section, setting, sever
 from ..packets import space_packets
 from ..payloads import payload_of
 from .fields import ByteOrder, Field, read_apids, read_byte_order, read_field
+from .formulas import RAW
 from .reading import Misfit, Reading
 
 MOST_VALUES = 5000  # in all the kinds of a layout
@@ -80,8 +81,8 @@ class _Kind:
         reading = Reading({}, self.name)
         for one in self.fields:
             if one.name:
-                found = one.field.value(one.field.raw(data, one.first_bit, self._order))
-                reading.values[one.name] = found
+                raw = one.field.raw(data, one.first_bit, self._order)
+                found = reading.values[one.name] = one.field.value(raw, reading.values)
                 if one.field.unit:
                     reading.units[one.name] = one.field.unit
                 if alarm := one.field.alarm(found):
@@ -99,6 +100,9 @@ class Layout:
 
     def describes(self, packet: bytes) -> bool:
         return any(_apid(packet) in kind.apids for kind in self.kinds)
+
+    def beacons_in(self, morse: str) -> list[bytes]:
+        return []
 
     def decode(self, frame: bytes) -> Reading:
         payload, objections = payload_of(frame), []
@@ -135,13 +139,18 @@ def parse_layout(written: str, path: Path) -> Layout:
 
 
 def _place(fields: Sequence[tuple[Entry, Field]], order: ByteOrder, room: int) -> Iterator[_Placed]:
-    bit, names = 0, set()
+    bit, names, numbers = 0, set(), {RAW}
     for entry, field in fields:
         bit = bit if field.at_byte is None else 8 * field.at_byte
         if (bit % 8 or field.type.bits % 8) and field.byte_order not in (None, order):
             raise entry.error("only a field of whole bytes can have a byte order of its own")
         if bit % 8 and field.type.kind in ("text", "hex"):
             raise entry.error(f"this starts within a byte; pad with {{type: u{-bit % 8}}}")
+        if unknown := field.formula and field.formula.names - numbers:
+            raise entry.error(
+                f"the formula needs {min(unknown)}, which is no number above it; "
+                f"{RAW} is the field's own raw value"
+            )
         if (room := room - (field.count or 1)) < 0:
             raise entry.error(f"a layout holds at most {MOST_VALUES} values")
         for index in range(field.count or 1):
@@ -149,5 +158,6 @@ def _place(fields: Sequence[tuple[Entry, Field]], order: ByteOrder, room: int) -
             if name in names:
                 raise entry.error(f"{name} is given twice; rename one")
             names |= {name} - {""}
+            numbers |= {name} if field.gives_numbers else set()
             yield _Placed(field, name, bit)
             bit += field.type.bits

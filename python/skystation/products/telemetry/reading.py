@@ -2,13 +2,14 @@
 """The values in one frame, and the keys under which they are logged."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, Self
 
 from ...base.text import printable
 
 Value = int | float | str | bool | None  # None is a float that is not finite
 
+MORSE_KIND = "Morse"
 _KEYS = "telemetry", "telemetry_kind", "telemetry_units", "telemetry_alarms"
 
 
@@ -65,13 +66,26 @@ class Decoder(Protocol):
     def describes(self, packet: bytes) -> bool:
         """Whether it is a space packet that `decode` is meant for."""
 
+    def beacons_in(self, morse: str) -> list[bytes]:
+        """Those in the text that it knows, each as `decode` takes it."""
+
 
 def annotate(decoder: Decoder, frame: bytes, packets: Sequence[bytes] = ()) -> dict[str, Any]:
     """The keys to add to a frame's JSON: its values or those of its packets, or why it has none."""
+    return _keys_of(decoder, list(filter(decoder.describes, packets)) or [frame])
+
+
+def annotate_morse(decoder: Decoder, text: bytes) -> dict[str, Any]:
+    """No check vouches for these values, so they are of a kind of their own."""
+    return _keys_of(decoder, decoder.beacons_in(text.decode("ascii", "replace")), MORSE_KIND)
+
+
+def _keys_of(decoder: Decoder, parts: Sequence[bytes], kind: str = "") -> dict[str, Any]:
     readings, keys = [], {}
-    for data in list(filter(decoder.describes, packets)) or [frame]:
+    for data in parts:
         try:
-            readings.append(decoder.decode(data))
+            reading = decoder.decode(data)
+            readings.append(replace(reading, kind=kind) if kind else reading)
         except Misfit as error:
             keys = {"telemetry_error": str(error)}
     if len(readings) < 2:

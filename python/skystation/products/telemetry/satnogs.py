@@ -11,6 +11,7 @@ from enum import Enum
 from importlib import import_module
 
 from ...base.errors import InputError
+from .morse import frames_in
 from .reading import Misfit, Reading, Value
 
 
@@ -39,6 +40,9 @@ class SatnogsDecoder:
     def describes(self, packet: bytes) -> bool:
         """These decoders are written for whole frames."""
         return False
+
+    def beacons_in(self, morse: str) -> list[bytes]:
+        return frames_in(morse, self._name)
 
     def decode(self, frame: bytes) -> Reading:
         try:
