@@ -282,6 +282,12 @@ def test_the_telemetry_simulation_follows_its_slider(run):
     assert simulation.close() == 0
 
 
+def test_the_simulated_satellite_answers(run):
+    simulation = run("commanding_simulation")
+    simulation.wait_until("'SIMSAT>CQ:the heater is on' in shown(top.received)")
+    assert simulation.close() == 0
+
+
 def test_each_modem_built_from_its_parts_is_heard(run):
     modems = run("modems_simulation")
     assert modems.ask("move_every_control(top)") == 1

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from simulated_sky import CARRIER_HZ, MODE, RATE_HZ, Sky, burst, write_bursts
 from standin.radio import eventually
 from stock_signals import HEADER
 
+TEAMSAT = Path(__file__).parents[2] / "docs/examples/teamsat.yml"
 PEAK_S = 1_772_366_400
 OTHER_HZ, UPLINK_HZ = CARRIER_HZ + 90e3, 145.9e6
 UPLINK = {"frequency_hz": UPLINK_HZ, "mode": "bpsk9600", "listen": "127.0.0.1:0"}
@@ -41,10 +43,10 @@ class Client:
 
 
 @contextmanager
-def running(cli, config):
+def running(cli, config, *options):
     errors = config.with_name("err")
     with errors.open("w") as file:
-        command = [cli.path, "station", "--config", config]
+        command = [cli.path, "station", "--config", config, *options]
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=file)
     try:
         found = eventually(lambda: re.search(r"come from KISS on \S+:(\d+)\n", errors.read_text()))
@@ -156,6 +158,20 @@ def test_a_mode_that_cannot_be_sent_is_refused_by_the_plan(cli, standin, tmp_pat
     downlink = {"uplink": UPLINK | {"mode": "fsk9600-auto"}}
     config = write_config(tmp_path, Sky(tmp_path, 1.8e9), standin(), downlink, callsign="N0CALL")
     assert "TESTSAT: uplink: " in cli("station", "--plan", "--config", config, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("mode", "message"),
+    [
+        ("fsk9600-ccsds", "use fsk9600-cltu"),
+        ({"modulation": "FSK", "baudrate": 9600, "framing": "CCSDS Reed-Solomon"}, "framing: CLTU"),
+        ({"modulation": "FSK", "baudrate": 9600, "framing": "custom", "snyc": "D391"}, "mean sync"),
+        (f"{TEAMSAT}:Uplink", "it has Telemetry, Beacon"),
+    ],
+)
+def test_an_uplink_that_no_satellite_would_take_is_refused(cli, tmp_path, mode, message):
+    config = write_config(tmp_path, Sky(tmp_path, 1.8e9), None, {"uplink": UPLINK | {"mode": mode}})
+    assert message in cli("station", "--plan", "--config", config, status=2).stderr
 
 
 def command(tmp_path, radio, script, start_s=-3, downlink=(), **more):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from ..base.yaml_schema import Entry, endpoint, flag, path, setting, several, text
+from .feeds import FeedSettings
 from .mission import read_telemetry
 
 KISS_FEED_PORT, ZMQ_PORT = 8100, 5555  # gr-satellites'
@@ -22,7 +23,7 @@ def _read_file_layout(entry: Entry) -> str:
 
 
 @dataclass(frozen=True)
-class OutputSettings:
+class OutputSettings(FeedSettings):
     kiss_out: Path | None = setting(path, None)
     pcap_out: Path | None = setting(path, None)
     kiss_server: tuple[str, int] | None = setting(endpoint(KISS_FEED_PORT), None)

@@ -19,8 +19,11 @@ from ..base.yaml_schema import (
     value,
 )
 from ..modes.transmitters import ANY, Transmitter, parse_modes
+from .feeds import FeedSettings
 from .mission import read_telemetry
+from .modes import described_mode
 from .radio import RadioSettings, read_radio
+from .simulation import Simulation
 from .uplink import Uplink
 
 KEEP_CHOICES = ("all", "decoded", "none")
@@ -29,6 +32,8 @@ EVERY_SATELLITE = "all"  # in place of a name
 
 
 def _modes(entry: Entry) -> tuple[Transmitter, ...]:
+    if described := described_mode(entry):
+        return (described,)
     return value(lambda written: parse_modes(written.replace(";", ",")))(entry)
 
 
@@ -54,13 +59,17 @@ class Downlink:
     telemetry: str | None = setting(read_telemetry, None)
     radio: RadioSettings = setting(read_radio, RadioSettings())
     uplink: Uplink | None = setting(section(Uplink), None)
+    feeds: FeedSettings = setting(section(FeedSettings), FeedSettings())
+    simulation: Simulation = setting(section(Simulation), Simulation())
 
     def __post_init__(self) -> None:
         if self.is_all and not self.frequency_hz:
             raise InputError("`all` needs the middle of the band; give it `frequency_hz`")
-        if self.is_all and (self.uplink or self.telemetry or self.fit_elements):
+        has_feeds = self.feeds != FeedSettings()
+        if self.is_all and (self.uplink or self.telemetry or self.fit_elements or has_feeds):
             raise InputError(
-                "`uplink`, `telemetry` and `fit_elements` are for one satellite, not for `all`"
+                "`uplink`, `feeds`, `telemetry` and `fit_elements` are for one satellite, "
+                "not for `all`"
             )
 
     @property

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Sequence
 from ..link.frames import parse
 from .folder import COMMANDS, StationFolder, day_of
 from .names import meant_by
-from .records import LATE_S, Logged, PassRecord, Who, parse_lines
+from .records import LATE_S, UNSENT, Logged, PassRecord, Who, parse_lines
 
 _LONGEST_BURST_S = 600
 
@@ -18,6 +18,10 @@ class Command(Logged):
     @property
     def outcome(self) -> str:
         return self.text("outcome")
+
+    @property
+    def reached_the_radio(self) -> bool:
+        return self.outcome not in UNSENT
 
     def is_older_than_a_burst(self, now_s: float) -> bool:
         return not now_s - self.time_s < _LONGEST_BURST_S

@@ -7,7 +7,7 @@ Earlier releases gave all that was decoded in a pass to its satellite.
 from collections import defaultdict
 from collections.abc import Iterable
 
-from .records import Logged
+from .records import UNSENT, Logged
 
 LOWEST_DEG = -5  # refraction and old elements explain no more than this
 _ECHO_S = 60  # between a command's line and its echo, which may be late in a long burst
@@ -18,7 +18,7 @@ class Doubts:
     def __init__(self, commands: Iterable[Logged] = ()) -> None:
         self._sent_s: dict[str, list[float]] = defaultdict(list)
         for one in commands:
-            if one.data and one.text("outcome") != "refused":
+            if one.data and one.text("outcome") not in UNSENT:
                 self._sent_s[one.text("hex")].append(one.time_s)
 
     def is_command(self, frame: Logged) -> bool:

@@ -10,6 +10,7 @@ from ..link.frame_files import KissFile, PcapFile
 from ..products.files.layout import load_layouts
 from .contents import Contents
 from .dispatch import Annotator, Output, Outputs
+from .feeds import open_feeds
 from .files import FrameFileOutput, SpotFiles
 from .products import Products
 from .publisher import Publisher
@@ -48,6 +49,9 @@ def open_outputs(
 
             outputs.append(KissFeed(*settings.kiss_server, settings.keep_repaired))
             opened.callback(outputs[-1].close)
+        for feed in open_feeds(settings, settings.keep_repaired):
+            outputs.append(feed)
+            opened.callback(feed.close)
         if settings.zmq_pub:
             outputs.append(Publisher(*settings.zmq_pub, settings.keep_repaired))
         opened.pop_all()

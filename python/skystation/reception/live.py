@@ -24,10 +24,10 @@ _LEAST_UNKNOWN_SNR_DB = 6  # noise throws up fainter ones in every pass
 
 
 class LiveReception:
-    """Opens the radio at once; `run()` then does the job."""
+    """Opens the radio at once, unless it is given one; `run()` then does the job."""
 
-    def __init__(self, job: Job) -> None:
-        self.radio = _open(job)
+    def __init__(self, job: Job, radio: Radio | None = None) -> None:
+        self.radio = radio or _open(job)
         assert self.radio.source
         self.source, rate_hz = self.radio.source, self.radio.sample_rate_hz
         self.source.end_at(job.end_s, job.duration_s)

@@ -14,16 +14,20 @@ from ..orbit import Observer, Target
 
 
 class UplinkSender:
-    """A context manager. It shifts each burst so that the satellite hears it on its frequency."""
+    """A context manager. Given a `path`, it shifts each burst so that the satellite hears it on its
+    frequency."""
 
-    def __init__(self, radio: Radio, uplink: Uplink, path: tuple[Target, Observer]) -> None:
+    def __init__(self, radio: Radio, uplink: Uplink, path: tuple[Target, Observer] | None) -> None:
         rate_hz = radio.sample_rate_hz
         assert radio.sink
         self._sink = radio.sink
         self._transmitter = ax25_transmitter(uplink.mode, rate_hz, True, uplink.preamble_s)
-        self._doppler = orbit_doppler(rate_hz, *path, uplink.frequency_hz, direction="uplink")
+        self._chain = [self._transmitter]
+        if path:
+            shift = orbit_doppler(rate_hz, *path, uplink.frequency_hz, direction="uplink")
+            self._chain.append(shift)
         self._flowgraph = gr.top_block("uplink", catch_exceptions=True)
-        self._flowgraph.connect(self._transmitter, self._doppler, radio.sink)
+        self._flowgraph.connect(*self._chain, radio.sink)
 
     def __enter__(self) -> Self:
         self._flowgraph.start()

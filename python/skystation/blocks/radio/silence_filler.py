@@ -21,15 +21,18 @@ class silence_filler(gr.basic_block):
     """Passes bursts tagged `tx_sob` and `tx_eob`, with zeros between, at most in real time.
 
     `keyed` gives true as a burst starts, and false a little after the last has ended. The streams
-    of two `antennas` stay in step.
+    of two `antennas` stay in step. The first sample is due at the Unix time `start_s`, or as the
+    flowgraph starts.
     """
 
-    def __init__(self, sample_rate_hz: float, is_iq: bool = True, antennas: int = 1) -> None:
+    def __init__(
+        self, sample_rate_hz: float, is_iq: bool = True, antennas: int = 1, start_s: float = 0
+    ) -> None:
         sample = np.complex64 if is_iq else np.float32
         super().__init__("silence_filler", [sample] * antennas, [sample] * antennas)
         if not 100 <= sample_rate_hz <= 1e9:
             raise InputError(f"the sample rate must be at least 100 Hz, not {sample_rate_hz}")
-        self._rate_hz = sample_rate_hz
+        self._rate_hz, self._start_s = sample_rate_hz, start_s
         self._is_in_burst = False
         self._hang_samples = 0
         self._ends: deque[int] = deque()  # the sample counts at which bursts will have gone
@@ -39,7 +42,7 @@ class silence_filler(gr.basic_block):
         self.message_port_register_out(pmt.intern("keyed"))
 
     def start(self) -> bool:
-        self._due_s = time.monotonic()
+        self._due_s = time.monotonic() + (self._start_s - time.time() if self._start_s else 0)
         return True
 
     def bursts_sent(self) -> int:

@@ -31,10 +31,13 @@ MOST_PLANNED_DAYS = 366
 @click.command("station")
 @config_option
 @click.option("--plan", is_flag=True, help="Show the schedule, and stop.")
-@click.option("--start", type=TIME, help="Of the plan [now].")
+@click.option("--start", type=TIME, help="Of the plan, or of the pass to rehearse [now].")
 @click.option("--hours", type=Number(0, 24 * MOST_PLANNED_DAYS, min_open=True), help="Of it [24].")
 @click.option("--lost", is_flag=True, help="In the plan's JSON, add the passes lost to conflicts.")
 @click.option("--until", type=TIME, help="When to stop, or the plan's end; by default at Ctrl-C.")
+@click.option("--rehearse", is_flag=True, help="Run a pass now, with a simulated satellite.")
+@click.option("--bench", is_flag=True, help="Rehearse with the real radio, which may transmit.")
+@click.option("--sat", default="", help="Whose pass to rehearse, if there are several satellites.")
 @web_option("Serve the station's web page too.")
 @output_options
 def command(
@@ -43,6 +46,9 @@ def command(
     hours: float | None,
     lost: bool,
     until: datetime | None,
+    rehearse: bool,
+    bench: bool,
+    sat: str,
     web: tuple[str, int] | None,
     printer: Printer,
     destinations: OutputSettings,
@@ -51,19 +57,29 @@ def command(
 
     The configuration names the satellites, the radio and the rotator.
     """
+    if (bench or sat) and not rehearse:
+        raise InputError("--bench and --sat are for --rehearse")
+    if plan and rehearse:
+        raise InputError("give one of --plan and --rehearse")
     if plan:
         _print_plan(*_span_s(start, hours, until), printer.as_json, lost)
         return
-    if start or hours or lost:
-        raise InputError("--start, --hours and --lost are for --plan")
+    if (start and not rehearse) or hours or lost:
+        raise InputError("--start, --hours and --lost are for --plan; --rehearse takes --start too")
+    from ...station.service.rehearsal import prepare
     from ...station.service.supervisor import Service
     from ..station_display import live_display
 
     logging.getLogger("gnuradio.skystation.station").setLevel(logging.INFO)
     is_asked_to_stop, end_s = stop_request(), until.timestamp() if until else math.inf
     unblock_terminal(is_asked_to_stop)
-    config = current_config()
-    service = Service(replace(config, outputs=config.outputs.changed_by(destinations)))
+    config, rehearsal = current_config(), None
+    if rehearse:
+        rehearsal = prepare(config, sat, start.timestamp() if start else None, bench)
+        config, end_s = rehearsal.config, min(end_s, rehearsal.end_s)
+        note(rehearsal.about)
+    config = replace(config, outputs=config.outputs.changed_by(destinations))
+    service = Service(config, rehearsal=rehearsal)
     with ExitStack() as running:
         chores = [running.enter_context(live_display(service))] if sys.stderr.isatty() else []
         if web or config.web:

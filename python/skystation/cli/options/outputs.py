@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from ...base.network import LOOPBACK
+from ...config.feeds import TELEMETRY_PORT
 from ...config.outputs import KISS_FEED_PORT, ZMQ_PORT, OutputSettings
 from ...outputs.printer import Printer
 from .common import FILE, FOLDER, Decorator, endpoint_type, json_option, option_group, stacked
@@ -31,6 +32,9 @@ _setting_options = option_group(
     click.option("--pcap-out", type=FILE, help="Add the frames to this file for Wireshark."),
     _server("--kiss-server", KISS_FEED_PORT, "Give the frames to KISS clients"),
     _server("--zmq-pub", ZMQ_PORT, "Publish the frames on ZMQ"),
+    _server("--udp-frames", TELEMETRY_PORT, "Send each frame in a datagram"),
+    _server("--udp-packets", TELEMETRY_PORT, "Send each packet in a datagram"),
+    _server("--tcp-packets", TELEMETRY_PORT, "Give the space packets to TCP clients"),
     click.option("--keep-repaired", is_flag=True, help="Give those outputs repaired frames too."),
     click.option("--pictures", type=FOLDER, help="Save pictures and files in this folder."),
     click.option(

@@ -47,10 +47,13 @@ def free_gb(folder: Path) -> float:
 
 
 class Archive:
-    """One station's folder. Lines that the disk refuses wait in memory until it takes them."""
+    """One station's folder. Lines that the disk refuses wait in memory until it takes them.
 
-    def __init__(self, storage: Storage) -> None:
-        self.folder = storage_folder(storage)
+    Every line of its logs also gets the keys in `marks`.
+    """
+
+    def __init__(self, storage: Storage, marks: Mapping[str, object] | None = None) -> None:
+        self.folder, self.marks = storage_folder(storage), marks or {}
         self._storage = storage
         self._waiting: dict[Path, list[str]] = defaultdict(list)
         self._retry_at_s: float | None = None  # set while the disk refuses
@@ -87,7 +90,7 @@ class Archive:
         if news != self._checkpoint_news or time.monotonic() > self._checkpoint_s + CHECKPOINT_S:
             self._checkpoint_s, self._checkpoint_news = time.monotonic(), news
             with suppress(OSError):  # the pass can still be rebuilt from its frames
-                atomic_write(self.folder / ATTENDING, _line({"passes": records}) + "\n")
+                atomic_write(self.folder / ATTENDING, self._line({"passes": records}) + "\n")
 
     def log_pending(self, records: Iterable[Mapping[str, object]]) -> None:
         """Keeps frames whose satellite is not yet settled."""
@@ -95,13 +98,13 @@ class Archive:
             self._add(self.folder / PENDING, records)
         else:
             room = max(MOST_WAITING_LINES - len(self._next_pending), 0)
-            self._next_pending += [_line(one) for one in records][:room]
+            self._next_pending += [self._line(one) for one in records][:room]
             self.flush()
 
     def replace_pending(self, records: Iterable[Mapping[str, object]]) -> None:
         """Leaves only these pending, but not before the settled frames are on the disk."""
         self._waiting.pop(self.folder / PENDING, None)
-        self._next_pending = [_line(one) for one in records]
+        self._next_pending = [self._line(one) for one in records]
         self.flush()
 
     def log_command(self, record: Mapping[str, object]) -> None:
@@ -111,7 +114,7 @@ class Archive:
         """Whether the disk took them. If it did not, they are forgotten."""
         path = self.folder / COMMANDS
         try:
-            append_line(path, "\n".join([*self._waiting.get(path, ()), *map(_line, records)]))
+            append_line(path, "\n".join([*self._waiting.get(path, ()), *map(self._line, records)]))
         except OSError:
             return False
         self._waiting.pop(path, None)
@@ -176,10 +179,13 @@ class Archive:
         self._prune()
         return is_kept
 
+    def _line(self, record: Mapping[str, object]) -> str:
+        return json.dumps({"format": FORMAT_VERSION, **record, **self.marks})
+
     def _add(self, path: Path, records: Iterable[Mapping[str, object]]) -> None:
         for record in records:
             if self.lines_waiting < MOST_WAITING_LINES:
-                self._waiting[path].append(_line(record))
+                self._waiting[path].append(self._line(record))
         self.flush()
 
     def _log_passes_cut_off(self) -> None:
@@ -204,10 +210,6 @@ class Archive:
                     excess -= sizes[path]
                     _remove(path)
                     log.info("removed %s to stay within max_recordings_gb", path.stem)
-
-
-def _line(record: Mapping[str, object]) -> str:
-    return json.dumps({"format": FORMAT_VERSION, **record})
 
 
 def _remove(recording: Path) -> None:

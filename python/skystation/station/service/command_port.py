@@ -1,23 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One satellite's KISS port, which takes its commands and gives its frames."""
+"""Where one satellite's commands come in: KISS, which also gives its frames, UDP and TCP."""
 
 import logging
 import math
 import time
 from collections import deque
-from collections.abc import Mapping
-from typing import Any
 
 from ...blocks.link.kiss_hub import KissHub
 from ...config.uplink import Uplink
+from ...devices.packet_sockets import DatagramListener, PacketServer
 from ...link.access import AccessSettings, ChannelAccess
 from ...link.kiss_clients import Outgoing
 from ...results.heard import Frame, Heard
+from .feeds import may_be_from
 
 log = logging.getLogger(__name__)
 
 _LATENCY_S = 1  # from here to the antenna, at most
 _QUIET_LOOKS = 8  # a hundredth of a second apart, after which the clients' queues count as empty
+_MOST_WAITING = 1000
 
 Burst = list[Outgoing]
 
@@ -25,8 +26,9 @@ Burst = list[Outgoing]
 class CommandPort:
     """It is also an output. Bursts gather in `waiting`, or in `dropped` behind a refused one."""
 
-    def __init__(self, satellite: str, uplink: Uplink) -> None:
-        self.satellite, self.uplink = satellite, uplink
+    def __init__(self, satellite: str, uplink: Uplink, callsign: str) -> None:
+        self.satellite, self.uplink, self._callsign = satellite, uplink, callsign
+        uplink.frame_for(b"", callsign)  # A call sign that AX.25 cannot carry must show now.
         self.number: int | None = None  # of the satellite, once it has had a pass
         self.waiting: deque[Burst] = deque()
         self.dropped: deque[Burst] = deque()
@@ -37,20 +39,29 @@ class CommandPort:
         self.name = f"KISS on {uplink.listen[0]}:{self._hub.port}"
         self._hub.start()
         log.info("commands for %s come from %s", satellite, self.name)
+        kinds = (DatagramListener, uplink.listen_udp), (PacketServer, uplink.listen_tcp)
+        self.inlets = [kind(*address, self._take_bare) for kind, address in kinds if address]
+        for inlet in self.inlets:
+            log.info("commands for %s come from %s", satellite, inlet.name)
 
     def write(self, heard: Heard) -> None:
-        """Mission software cannot wait for a verdict, so it gets all that is not ruled out."""
-        notes: Mapping[str, Any] = heard.notes
-        numbers = [one.get("number") for one in (notes, *notes.get("candidates", ()))]
-        may_be_ours = self.number is not None and self.number in numbers
-        if may_be_ours and isinstance(heard, Frame) and heard.is_passed_on(False):
+        if (
+            may_be_from(self.number, heard)
+            and isinstance(heard, Frame)
+            and heard.is_passed_on(False)
+        ):
             self._hub.broadcast(heard.data)
 
     def close(self) -> None:
         self._hub.stop()
+        for inlet in self.inlets:
+            inlet.close()
 
-    def can_carry(self, one: Outgoing) -> bool:
-        return len(one.frame) <= self.uplink.mode.framing.most_bytes
+    def objection(self, burst: Burst) -> str | None:
+        """Why it cannot go, wherever the satellite is."""
+        if len(self.waiting) > _MOST_WAITING:
+            return f"more than {_MOST_WAITING} commands were waiting"
+        return next(filter(None, (self.uplink.objection(one.frame) for one in burst)), None)
 
     def duration_s(self, burst: Burst) -> float:
         """From being handed over until it has gone."""
@@ -83,6 +94,9 @@ class CommandPort:
 
     def _take(self, burst: Burst) -> None:
         # Clients are read no faster than their frames could be sent.
-        if all(map(self.can_carry, burst)):
+        if not self.objection(burst):
             self._access.occupy([one.frame for one in burst], time.monotonic())
         self.waiting.append(burst)
+
+    def _take_bare(self, command: bytes) -> None:
+        self.waiting.append([Outgoing(self.uplink.frame_for(command, self._callsign))])

@@ -1,20 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Commands from KISS clients: sent in their satellite's pass or refused, and logged either way."""
+"""Commands from clients and from the queue: sent in their pass or not, and logged either way."""
 
 import logging
 import math
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ...base.errors import InputError
 from ...base.units import format_time
 from ...config.file import Config
+from ...link.kiss_clients import Outgoing
+from ...logs.records import UNSENT
 from ...orbit import find_passes, look
 from ...results.heard import Frame, Heard
 from .archive import Archive
 from .command_port import Burst, CommandPort
+from .command_queue import CommandQueue, Queued
 from .schedule import LEAD_S
 from .slots import Slot, Visit
 from .worker import Worker
@@ -24,6 +28,7 @@ log = logging.getLogger(__name__)
 _PATIENCE_S = 30  # after a burst should have ended, for the radio to say that it has
 _CLOCKS_APART_S = 1  # the station's and the samples', at most
 _REMEMBERED_S = 600  # far longer than the receiver ever lags
+_TOO_LATE = "it could not be sent before its expiry"
 
 
 @dataclass
@@ -46,6 +51,8 @@ class _Link:
     sample_time_s: float = math.nan  # of the latest sample that was received
     in_flight: Burst | None = None
     overdue_s: float = math.inf  # on the monotonic clock
+    queued: Queued | None = None  # if that is what is in flight
+    resumes_s: float = -math.inf  # when the next may go from the queue
 
 
 class Commander:
@@ -63,11 +70,15 @@ class Commander:
         taken = [uplink.listen for _, uplink in uplinks if uplink.listen[1]]
         if len(set(taken)) < len(taken):
             raise InputError("give each `uplink` a port of its own, with `listen`")
-        self.ports = [CommandPort(*pair) for pair in uplinks]
+        self.ports = [CommandPort(*pair, config.callsign or "") for pair in uplinks]
+        self._queue = CommandQueue(archive.folder)
         self._config, self._now_s, self._archive = config, now_s, archive
         self._link: _Link | None = None
         self._turns: list[tuple[Visit, float, float]] = []  # when each is high enough
         self._sent: deque[_Transmission] = deque()
+        self._unsettled: list[tuple[list[Queued], str, str]] = []  # until the disk takes them
+        if cut_off := self._queue.in_state("sending"):
+            self._unsettled.append((cut_off, "unconfirmed", "the station stopped as it went"))
 
     def attend(self, slot: Slot) -> None:
         """Lets each port know its satellite's frames, and finds when each can be commanded."""
@@ -137,6 +148,42 @@ class Commander:
                     # The end of a sequence may do harm without its beginning.
                     port.drop_queue()
                     self._log(port, burst, "refused", reason)
+        with suppress(OSError):  # Nothing goes from a queue that the disk cannot keep up to date.
+            self._step_queue()
+
+    def _step_queue(self) -> None:
+        while self._unsettled:
+            self._settle(*self._unsettled[0])
+            del self._unsettled[0]
+        now_s = self._now_s()
+        if late := [one for one in self._queue.in_state("waiting") if one.expires_s <= now_s]:
+            self._settle(late, "expired", _TOO_LATE)
+        link = self._link
+        if not link or link.in_flight or now_s < link.resumes_s:
+            return
+        due = (one for one in self._queue.in_state("waiting") if one.is_due_in(link.visit.overpass))
+        if not (first := next(due, None)):
+            return
+        burst = [Outgoing(first.frame)]
+        if reason := link.port.uplink.objection(first.frame):  # The uplink has been changed since.
+            self._settle([first], "refused", reason)
+        elif now_s + link.port.duration_s(burst) > first.expires_s:
+            self._settle([first], "expired", _TOO_LATE)
+        elif not self._refusal(link, burst) and self._queue.take(first):
+            link.queued = first
+            if reason := self._send(link, burst):
+                link.queued = None
+                self._unsettled.append(([first], "refused", reason))
+
+    def _settle(self, commands: Sequence[Queued], state: str, reason: str) -> None:
+        """Ends them in the queue, and logs those that never reached the radio."""
+        for one in self._queue.conclude(commands, state, reason):
+            if one.state in UNSENT:
+                about = {"time": format_time(self._now_s()), "satellite": one.satellite}
+                ending = {"outcome": one.state, "reason": one.reason, "queue_id": one.id}
+                self._archive.log_command({**about, **ending, "hex": one.frame.hex()})
+            if one.state != "sent":
+                log.warning("queued command %d %s: %s", one.id, one.state, one.reason)
 
     def _port_of(self, visit: Visit) -> CommandPort | None:
         return next((one for one in self.ports if one.uplink is visit.downlink.uplink), None)
@@ -147,10 +194,8 @@ class Commander:
                 return f"the transmitter is in use for {self._link.visit.name}"
             return "the station is not in a pass of this satellite, with its transmitter ready"
         uplink, now_s = link.port.uplink, self._now_s()
-        if not all(map(link.port.can_carry, burst)):
-            return (
-                f"{uplink.mode.name} carries at most {uplink.mode.framing.most_bytes} bytes a frame"
-            )
+        if reason := link.port.objection(burst):
+            return reason
         end_s = now_s + link.port.duration_s(burst)
         seen = look(link.visit.overpass.satellite, self._config.station, [now_s, end_s])
         if (lowest_deg := seen.elevation_deg.min()) < uplink.min_elevation_deg:
@@ -176,6 +221,9 @@ class Commander:
         burst, link.in_flight = link.in_flight or [], None
         self._sent[-1].end_s = max(self._now_s(), link.sample_time_s) + _CLOCKS_APART_S
         self._log(link.port, burst, outcome, reason)
+        if link.queued:
+            self._unsettled.append(([link.queued], outcome, reason or ""))
+            link.resumes_s, link.queued = self._now_s() + link.queued.pause_s, None
 
     def _log(self, port: CommandPort, burst: Burst, outcome: str, reason: str | None) -> None:
         for record in self._records(port, burst, outcome, reason):
@@ -187,6 +235,7 @@ class Commander:
     def _records(
         self, port: CommandPort, burst: Burst, outcome: str, reason: str | None = None
     ) -> list[dict[str, object]]:
+        queued = self._link.queued if self._link and outcome != "refused" else None
         about = {
             "time": format_time(self._now_s()),
             "satellite": port.satellite,
@@ -195,5 +244,6 @@ class Commander:
             "callsign": self._config.callsign,
             "freq_hz": port.uplink.frequency_hz,
             **({"reason": reason} if reason else {}),
+            **({"queue_id": queued.id} if queued else {}),
         }
         return [{**about, "hex": one.frame.hex()} for one in burst]

@@ -2,6 +2,7 @@
 """The configuration and the latest element sets, turned into a schedule."""
 
 import logging
+from collections.abc import Iterator
 
 from ...base.errors import InputError
 from ...config.file import Config
@@ -11,12 +12,13 @@ from ...orbit.attribution import Sky
 from ...satellites.directory import Directory
 from .archive import storage_folder
 from .own_elements import with_own_elements
-from .schedule import LEAD_S, Site, plan_passes, watch_slot, wspr_slot
-from .slots import Plan, Slot
+from .schedule import LEAD_S, LOOK_BACK_S, Site, plan_passes, watch_slot, wspr_slot
+from .slots import Plan, Slot, Visit
 
 log = logging.getLogger(__name__)
 
 HORIZON_S = 86_400
+SEARCHED_DAYS = 7  # for a pass that a user asks for
 ROTATED_BEAMWIDTH_DEG = 30  # a long Yagi's
 _TRIAL_RATE_HZ = 250e3
 
@@ -61,6 +63,36 @@ class Planner:
             (downlinks[index], with_own_elements(folder, one) if one.number in fitted else one)
             for index, one in found
         ]
+
+    def chosen(self, name: str, needs_uplink: bool = False) -> tuple[Downlink, Satellite]:
+        """The satellite of that name or number, or the only one; with its uplink if it has one."""
+        pairs = sorted(self.wanted, key=lambda pair: not pair[0].uplink)
+        pairs = [pair for pair in pairs if pair[0].uplink or not needs_uplink]
+        kind = "satellite with an `uplink`" if needs_uplink else "satellite"
+        if not pairs:
+            raise InputError(f"the configuration has no {kind} that is in the elements")
+        fitting = [
+            (downlink, one)
+            for downlink, one in pairs
+            if name.strip().lower()
+            in ("", downlink.name.lower(), one.name.lower(), str(one.number))
+        ]
+        if len({one.number for _, one in fitting}) != 1:
+            names = " or ".join({downlink.name: 0 for downlink, _ in pairs})
+            raise InputError(f"which {kind}? Give --sat {names}")
+        return fitting[0]
+
+    def visits(self, downlink: Downlink, start_s: float) -> Iterator[Visit]:
+        """Those in the schedule that end after the start, in order of time."""
+        for day in range(SEARCHED_DAYS):
+            # Each plan reaches beyond its day, so that the end of a day cuts no pass short.
+            from_s = start_s + day * HORIZON_S
+            slots = self.plan(from_s, HORIZON_S + LOOK_BACK_S).slots
+            own = (one for slot in slots for one in slot.visits if one.downlink is downlink)
+            for one in sorted(own, key=lambda one: one.start_s):
+                is_new = one.start_s >= from_s if day else one.end_s > from_s
+                if is_new and one.start_s < from_s + HORIZON_S:
+                    yield one
 
     def sky(self, slot: Slot | None = None) -> Sky | None:
         """Every object that is known, with the elements that the station follows. None for WSPR."""

@@ -58,11 +58,9 @@ def _receive(order: Order, pipe: Connection, station: _Forward) -> None:
     spectra = live.watch(order.waterfalls) if order.waterfalls else None
     with ExitStack() as stack:
         sender = None
-        if order.job.uplink and order.uplink_path and live.radio.sink:
+        if order.job.uplink and live.radio.sink:
             try:
-                sender = stack.enter_context(
-                    UplinkSender(live.radio, order.job.uplink, order.uplink_path)
-                )
+                sender = stack.enter_context(UplinkSender(live.radio, order.job.uplink, order.path))
             except InputError as error:  # the radio's rate does not suit the mode, say
                 log.warning("%s; receiving without the uplink", error)
         for heard in live.run(lambda: _obey(pipe, sender)):
@@ -86,6 +84,11 @@ def _receive(order: Order, pipe: Connection, station: _Forward) -> None:
 
 def _open(order: Order) -> LiveReception:
     """A transmitter that cannot be had must not cost the pass."""
+    if order.simulated and order.path:
+        from .simulated_radio import open_simulated_radio
+
+        radio = open_simulated_radio(order.job, order.simulated, order.path)
+        return LiveReception(order.job, radio)
     try:
         return LiveReception(order.job)
     except (InputError, Failure) as error:

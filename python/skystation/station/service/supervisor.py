@@ -17,13 +17,17 @@ from ...devices.following import Follower
 from ...orbit.senders import Judge
 from ...orbit.watch import look_through
 from ...outputs import Output, open_outputs
+from ...outputs.feeds import open_feeds
 from ...reception.job import Job
+from ...results.heard import Heard
 from .archive import Archive
 from .commanding import Commander
+from .feeds import OwnFeed
 from .ledger import Ledger, settle_leftovers
 from .mission import Mission
 from .planner import Planner
 from .refresher import Refresher
+from .rehearsal import SIMULATED, Rehearsal
 from .schedule import LEAD_S, LEAST_LEFT_S
 from .slots import Conflict, Slot, Visit
 from .tally import Tally
@@ -50,13 +54,18 @@ class Clock:
 class Service:
     """`slots`, `lost`, `tally` and `progress` show its state; the last two only in a slot."""
 
-    def __init__(self, config: Config, clock: Clock | None = None) -> None:
+    def __init__(
+        self, config: Config, clock: Clock | None = None, rehearsal: Rehearsal | None = None
+    ) -> None:
+        self._is_on_bench = bool(rehearsal and rehearsal.is_on_bench)
+        self._is_simulated = bool(rehearsal) and not self._is_on_bench
         self._planner = Planner(config)
         duties: list[Downlink | WsprWatch | None] = [*config.satellites, config.wspr]
-        if not config.radio.device and not all(one.radio.device for one in duties if one):
+        has_radio = config.radio.device or all(one.radio.device for one in duties if one)
+        if not has_radio and not self._is_simulated:
             raise InputError("which radio? Set `radio` in the configuration")
         self.config, self.clock = config, clock or Clock()
-        self.archive = Archive(config.storage)
+        self.archive = Archive(config.storage, SIMULATED if rehearsal else None)
         self._mission = Mission(config, self.archive)
         self.commander = Commander(config, self.clock.now_s, self.archive)
         self.follower = Follower(config.rotator, config.rig, self.clock.now_s)
@@ -83,9 +92,13 @@ class Service:
             if one.telemetry
         }
         settings = usual.changed_by(self.config.outputs)
-        self._outputs = open_outputs(
-            settings, *more_outputs, *self.commander.ports, decoders=decoders
-        )
+        self._feeds = [
+            OwnFeed(downlink, feed)
+            for downlink in self.config.satellites
+            for feed in open_feeds(downlink.feeds, settings.keep_repaired)
+        ]
+        outputs = *more_outputs, *self.commander.ports, *self._feeds
+        self._outputs = open_outputs(settings, *outputs, decoders=decoders)
         with self._outputs, closing(self.archive), self._mission, self.follower:
             if sky := self._planner.sky():
                 settle_leftovers(self.archive, self._outputs, sky, self._judge)
@@ -155,7 +168,11 @@ class Service:
                 log.warning("%s", conflict)
         self.tally = tally = Tally(slot)
         self.commander.attend(slot)
-        ledger = Ledger(self.archive, self._outputs, tally, self._planner.sky(slot), self._judge)
+        for feed in self._feeds:
+            feed.attend(slot)
+        # A satellite on the bench has no Doppler shift by which to know it.
+        sky = None if self._is_on_bench else self._planner.sky(slot)
+        ledger = Ledger(self.archive, self._outputs, tally, sky, self._judge)
         delay_s = FIRST_RETRY_S
         while self._is_open(slot) and (error := self._listen(tally, ledger)):
             tally.radio_fault = str(error)
@@ -209,7 +226,7 @@ class Service:
                     if progress.uplink and commanded:
                         state = progress.time_s, *progress.uplink
                         for frame in self.commander.follow(commanded, worker, *state):
-                            self._outputs.write(frame)
+                            self._outputs.write(self._marked(frame))
                 self._tick()
         finally:
             worker.close()
@@ -229,16 +246,24 @@ class Service:
             clock_offset_s=self.clock.now_s() - time.time(),
             uplink=commanded.downlink.uplink if commanded else None,
         )
-        path = commanded.path if commanded else None
-        return Order(
-            job, recording, self.config.storage.min_free_gb, self._mission.spans(slot), path
-        )
+        order = Order(job, recording, self.config.storage.min_free_gb, self._mission.spans(slot))
+        if self._is_on_bench:
+            unshifted = tuple(replace(channel, path=None) for channel in job.channels)
+            return replace(order, job=replace(job, channels=unshifted))
+        if self._is_simulated:
+            return replace(order, path=slot.visits[0].path, simulated=slot.visits[0].downlink)
+        return replace(order, path=commanded.path if commanded else None)
+
+    def _marked(self, heard: Heard) -> Heard:
+        return replace(heard, notes={**heard.notes, **self.archive.marks})
 
     def _take(self, progress: Progress, tally: Tally, ledger: Ledger) -> None:
         before, self.progress = self.progress, progress
         tally.listened_s += progress.listened_s - (before.listened_s if before else 0)
         tally.overflows += progress.overflows - (before.overflows if before else 0)
-        ledger.enter([heard for heard in progress.heard if not self.commander.is_echo(heard)])
+        ledger.enter(
+            [self._marked(one) for one in progress.heard if not self.commander.is_echo(one)]
+        )
         ledger.settle(progress.time_s if progress.listened_s else 0)
         self._mission.take(tally.slot, progress.spectra)
 

@@ -20,6 +20,7 @@ from pathlib import Path
 
 from ..._loading import USE_THIS_COPY
 from ...base.errors import Failure
+from ...config.station import Downlink
 from ...logs.trace import Span, Spectrum
 from ...orbit import Observer, Target
 from ...reception.job import Job
@@ -36,7 +37,8 @@ class Order:
     recording: Path | None
     min_free_gb: float
     waterfalls: tuple[Span, ...] = ()
-    uplink_path: tuple[Target, Observer] | None = None
+    path: tuple[Target, Observer] | None = None  # to the satellite that is commanded or simulated
+    simulated: Downlink | None = None  # in place of the radio
 
 
 @dataclass(frozen=True)

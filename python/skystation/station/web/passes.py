@@ -119,7 +119,7 @@ class PassView:
         foot = y.high - (y.high - y.low) / 28
         frames = thinned(self.frames)
         chart.strokes("frame", (((one.time_s, y.high), (one.time_s, foot)) for one in frames))
-        sent_s = [one.time_s for one in thinned(self.commands) if one.outcome != "refused"]
+        sent_s = [one.time_s for one in thinned(self.commands) if one.reached_the_radio]
         chart.strokes("command", (((t, y.low), (t, y.low + y.high - foot)) for t in sent_s))
         placed = [(one.time_s, (hz - centre_hz) / 1e3) for one in frames if (hz := one.received_hz)]
         chart.dots("frame", thinned(placed, 120))

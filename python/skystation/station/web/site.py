@@ -205,7 +205,7 @@ class Site:
                 for sent in read_commands(self.folder, *one.span_s):
                     sent_hz = sent.number("freq_hz")
                     is_apart = sent_hz and centre_hz and abs(sent_hz - centre_hz) > _HALF_BAND_HZ
-                    if sent.outcome != "refused" and not is_apart:
+                    if sent.reached_the_radio and not is_apart:
                         return True
         return False
 
