@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/skystation DESTINATION ${bin_dir})
+install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/skystation ${PROJECT_BINARY_DIR}/bin/skystation-satnogs
+        DESTINATION ${bin_dir})
 install(TARGETS _native DESTINATION ${package_dir})
 install(FILES ${built_package}/_build_info.py DESTINATION ${package_dir})
 install(DIRECTORY python/skystation/ DESTINATION ${package_dir}

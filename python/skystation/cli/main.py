@@ -18,7 +18,7 @@ from .repeats import refuse_repeats
 COMMANDS = (
     *("demo", "decode", "scan", "encode", "receive", "send", "tnc", "link"),
     *("look", "passes", "track", "decay", "elements", "satellites", "budget", "study"),
-    *("station", "queue", "doctor", "identify", "telemetry", "report", "web"),
+    *("station", "queue", "doctor", "identify", "telemetry", "report", "web", "satnogs"),
 )
 
 
