@@ -56,7 +56,9 @@ def _streamed(air: Samples, scratch: Path) -> list[bytes]:
         free.bind(("127.0.0.1", 0))
         address = free.getsockname()
     (scratch / "none.yaml").touch()
-    options = f"0 --samp_rate {RATE_HZ} --udp_port {address[1]} --kiss_out a.kiss --config none.yaml"
+    options = (
+        f"0 --samp_rate {RATE_HZ} --udp_port {address[1]} --kiss_out a.kiss --config none.yaml"
+    )
     command = [f"{SKYSTATION}-satnogs", *options.split()]
     with (
         subprocess.Popen(
