@@ -46,7 +46,7 @@ def test_gps_time_and_a_clock_that_was_never_set():
     [
         *[
             ("2 * x^2 + 1", 33),
-            ("-x^2", -16),
+            ("–x^2", -16),
             ("max(x, 7) if x < 5 else 0", 7),
             ("LOG10(25 × x)", 2),
         ],

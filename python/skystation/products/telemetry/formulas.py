@@ -41,7 +41,7 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {  # with how many argum
     "min": (min, 2),
     "max": (max, 2),
 }
-_SIGNS = str.maketrans({"^": "**", "×": "*", "·": "*", "÷": "/", "−": "-", "\n": " "})
+_SIGNS = str.maketrans({"^": "**", "×": "*", "·": "*", "÷": "/", "−": "-", "–": "-", "\n": " "})
 
 
 class Formula:
