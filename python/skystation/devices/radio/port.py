@@ -104,6 +104,33 @@ class Port(ABC):
             )
 
 
+class BarePort(Port):
+    """One with no hardware behind it, and so nothing to set."""
+
+    padding_s = latency_s = 0
+
+    def set_references(self, clock_offset_s: float) -> None:
+        pass
+
+    def set_rate(self, wanted_hz: float, or_more: bool) -> float:
+        return wanted_hz
+
+    def tune(self, centre_hz: float) -> float:
+        return centre_hz
+
+    def _antennas(self) -> Sequence[str]:
+        return ()
+
+    def _set_antenna(self, name: str) -> None:
+        pass
+
+    def _gain_span_db(self) -> Span:
+        return 0, 0
+
+    def _set_gain(self, gain_db: float) -> None:
+        pass
+
+
 def check_frequency(role: str, centre_hz: float, spans: Sequence[Span]) -> None:
     if spans and not any(low <= centre_hz <= high for low, high in spans):
         covered = " and ".join(f"{format_hz(max(a, 0))} to {format_hz(b)}" for a, b in spans)

@@ -3,7 +3,6 @@
 
 import logging
 import time
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from ...base.network import LOOPBACK, SDRPP_PORT, parse_endpoint
 from ...config.radio import RadioSettings, argument_values
 from ...recordings.encodings import find_encoding
 from ...recordings.model import check_rate
-from .port import Port, Span
+from .port import BarePort, Port
 
 log = logging.getLogger(__name__)
 
@@ -93,9 +92,7 @@ class UdpIq(gr.sync_block):
         return parts.view(np.complex64)[:, 0]
 
 
-class UdpPort(Port):
-    padding_s = latency_s = 0
-
+class UdpPort(BarePort):
     def __init__(self, settings: RadioSettings, values: dict[str, str], rate_hz: float) -> None:
         super().__init__(settings, transmits=False, streams=1)
         host, self._rate_hz = values.get("host", LOOPBACK), rate_hz
@@ -105,31 +102,13 @@ class UdpPort(Port):
         self.block = UdpIq(rate_hz, number, values.get("format", USUAL_FORMAT), host)
         self._address, self._was_paused = f"{host}:{self.block.port()}", False
 
-    def set_references(self, clock_offset_s: float) -> None:
-        pass
-
     def set_rate(self, wanted_hz: float, or_more: bool) -> float:
         return self._rate_hz
-
-    def tune(self, centre_hz: float) -> float:
-        return centre_hz
 
     def watch(self) -> None:
         if (is_paused := self.block.is_paused()) and not self._was_paused:
             log.warning("no samples are coming to UDP %s; waiting for them", self._address)
         self._was_paused = is_paused
-
-    def _antennas(self) -> Sequence[str]:
-        return ()
-
-    def _set_antenna(self, name: str) -> None:
-        pass
-
-    def _gain_span_db(self) -> Span:
-        return 0, 0
-
-    def _set_gain(self, gain_db: float) -> None:
-        pass
 
 
 def open_port(settings: RadioSettings, arguments: str, transmits: bool, streams: int) -> Port:

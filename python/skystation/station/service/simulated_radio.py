@@ -7,7 +7,6 @@ a pass would but the radio's driver.
 
 import math
 import time
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,7 @@ from ...config.station import Downlink
 from ...config.uplink import Uplink
 from ...devices.radio.duplex import LEAST_SAMPLES_PER_SYMBOL, Radio
 from ...devices.radio.ends import RadioSink, RadioSource
-from ...devices.radio.port import CLEAN_RATES_HZ, Port, Span
+from ...devices.radio.port import CLEAN_RATES_HZ, BarePort
 from ...modes.framings import AUTO
 from ...modes.transmitters import Transmitter, parse_mode
 from ...orbit import Observer, Target
@@ -145,32 +144,7 @@ class _Relay(MessageBlock):
         self._computer.to_basic_block()._post(pmt.intern("commands"), to_pdu(command))
 
 
-class _SimulatedPort(Port):
-    """It has nothing to set."""
-
-    padding_s = latency_s = 0
-
+class _SimulatedPort(BarePort):
     def __init__(self, block: Any, transmits: bool) -> None:
         super().__init__(RadioSettings(tx_level=1), transmits, streams=1)
         self.block, self.clock = block, "none" if transmits else "independent"
-
-    def set_references(self, clock_offset_s: float) -> None:
-        pass
-
-    def set_rate(self, wanted_hz: float, or_more: bool) -> float:
-        return wanted_hz
-
-    def tune(self, centre_hz: float) -> float:
-        return centre_hz
-
-    def _antennas(self) -> Sequence[str]:
-        return ()
-
-    def _set_antenna(self, name: str) -> None:
-        pass
-
-    def _gain_span_db(self) -> Span:
-        return 0, 0
-
-    def _set_gain(self, gain_db: float) -> None:
-        pass
