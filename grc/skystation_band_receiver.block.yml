@@ -25,6 +25,7 @@ outputs:
 - {id: signals, domain: message, optional: true}
 - {id: carrier, domain: message, optional: true}
 - {id: symbols, domain: message, optional: true}
+- {id: failures, domain: message, optional: true}
 
 asserts:
 - ${ 100 <= sample_rate_hz <= 250e6 }
@@ -53,5 +54,7 @@ documentation: |-
   Output carrier: true or false as signals come and go.
 
   Output symbols: PDUs of the constellation of each BPSK signal.
+
+  Output failures: a PDU for each sync word that gave no frame, with the bytes that failed their check, the outcome and the raw_bits.
 
 file_format: 1

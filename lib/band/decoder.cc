@@ -85,11 +85,13 @@ void decoder::deframe(std::vector<dsp::soft_run>& runs, bool is_last, results& f
     auto sought = d_modes.begin();
     for (framing::deframer& deframer : d_deframers) {
         deframer.set_repair_patterns(d_options.repair_patterns);
-        if (d_options.gives_soft_frames)
-            deframer.on_soft_frames([&](framing::soft_frame soft) {
-                found.soft_frames.push_back(
-                    {heard_as(soft.heard, sought->sender).sender, std::move(soft)});
-            });
+        if (d_options.gives_soft_frames || d_options.gives_failures)
+            deframer.on_soft_frames(
+                [&](framing::soft_frame soft) {
+                    found.soft_frames.push_back(
+                        {heard_as(soft.heard, sought->sender).sender, std::move(soft)});
+                },
+                !d_options.gives_soft_frames);
         std::vector<framing::frame> frames;
         for (const dsp::soft_run& run : runs)
             deframer.push(run, frames);

@@ -25,6 +25,7 @@ struct mode {
 struct deframing {
     size_t repair_patterns = framing::default_repair_patterns;
     bool gives_soft_frames = false;
+    bool gives_failures = false; //!< These are the soft frames that did not pass.
 };
 
 //! The chain from samples to frames: one demodulator, and a deframer for each mode that shares it.

@@ -5,6 +5,7 @@
 #include "blocks/sample_input.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
+#include "framing/failure_filter.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/skystation/band_receiver.h>
@@ -18,7 +19,8 @@ constexpr int highest_signal_limit = 512;
 constexpr unsigned most_threads = 8;
 constexpr double warning_interval_s = 60, live_within_s = 5;
 
-const pmt::pmt_t signals_port = pmt::mp("signals"), soft_frames_port = pmt::mp("soft_frames");
+const pmt::pmt_t signals_port = pmt::mp("signals"), soft_frames_port = pmt::mp("soft_frames"),
+                 failures_port = pmt::mp("failures");
 
 //! Throws the first refusal if nothing is left to listen for.
 std::vector<transmitter> those_carried(const std::vector<transmitter>& modes,
@@ -49,8 +51,8 @@ public:
           d_clock(d_settings.sample_rate_hz),
           d_governor(d_settings.most_signals)
     {
-        for (const pmt::pmt_t& port :
-             {keys::frames, soft_frames_port, signals_port, keys::carrier, keys::symbols})
+        for (const pmt::pmt_t& port : {keys::frames, soft_frames_port, failures_port, signals_port,
+                                       keys::carrier, keys::symbols})
             message_port_register_out(port);
     }
 
@@ -137,8 +139,8 @@ private:
         }
 
         band::results found;
-        d_receiver->set_deframing(
-            {d_repairs ? framing::default_repair_patterns : 0, has_listener(soft_frames_port)});
+        d_receiver->set_deframing({d_repairs ? framing::default_repair_patterns : 0,
+                                   has_listener(soft_frames_port), has_listener(failures_port)});
         d_receiver->set_effort(d_governor.allowed());
         const size_t passed_over = d_receiver->passed_over();
         d_receiver->push(antennas, count, found);
@@ -193,17 +195,23 @@ private:
         for (band::heard_frame& heard : found.frames) {
             heard.frame.start_s += d_origin_s;
             heard.frame.end_s += d_origin_s;
+            d_failures.note(heard.frame);
             const pmt::pmt_t pdu =
                 frame_pdu(heard.frame, heard.sender.name, true, d_clock.utc_epoch_s());
             message_port_pub(keys::frames,
                              pmt::cons(with(pmt::car(pdu), describe(heard)), pmt::cdr(pdu)));
         }
         for (auto& [sender, soft] : found.soft_frames) {
+            const bool has_failed = soft.result != framing::outcome::passed;
             soft.heard.start_s += d_origin_s;
             soft.heard.end_s += d_origin_s;
             message_port_pub(soft_frames_port,
                              soft_frame_pdu(soft, sender.name, true, d_clock.utc_epoch_s()));
+            if (has_failed && has_listener(failures_port))
+                d_failures.add(sender.name, std::move(soft));
         }
+        for (const auto& [mode, soft] : d_failures.take(d_receiver ? stream_s() : INFINITY))
+            message_port_pub(failures_port, failure_pdu(soft, mode));
         for (const band::signal_report& report : found.signals)
             message_port_pub(signals_port, describe(report));
         for (size_t n = 0; n < found.constellations.size() && has_listener(keys::symbols); ++n) {
@@ -213,6 +221,16 @@ private:
         }
         if (std::exchange(d_signal_present, signal_present) != signal_present)
             message_port_pub(keys::carrier, pmt::from_bool(signal_present));
+    }
+
+    pmt::pmt_t failure_pdu(const framing::soft_frame& soft, const std::string& mode) const
+    {
+        fec::llrs symbols(soft.symbols.begin() + soft.first, soft.symbols.end());
+        symbols.resize((symbols.size() + 7) / 8 * 8);
+        const fec::bytes raw = fec::pack(symbols);
+        const pmt::pmt_t about = pmt::car(soft_frame_pdu(soft, mode, true, d_clock.utc_epoch_s()));
+        return pmt::cons(with(about, {{"raw_bits", pmt::init_u8vector(raw.size(), raw)}}),
+                         pmt::init_u8vector(soft.damaged.size(), soft.damaged));
     }
 
     using entries = std::vector<std::pair<const char*, pmt::pmt_t>>;
@@ -270,6 +288,7 @@ private:
     std::optional<band::receiver> d_receiver;
     double d_origin_s = 0; // where in the stream the present receiver's time 0 lies
     band::governor d_governor;
+    framing::failure_filter d_failures;
     std::atomic<bool> d_repairs = true, d_is_live = false;
     bool d_signal_present = false;
     double d_limit_warning_s = -INFINITY, d_clipping_warning_s = -INFINITY;
@@ -300,7 +319,11 @@ band_receiver::sptr band_receiver::make(double sample_rate_hz, bool is_iq,
                           static_cast<size_t>(most_signals),
                           antennas,
                           std::clamp(std::thread::hardware_concurrency(), 1u, most_threads)};
-    wanted.told = those_carried(modes, wanted);
+    std::vector<transmitter> sought = modes;
+    // Fox's data lies under a voice, where no clock shows, so audio is always searched for it.
+    if (is_blind && !is_iq)
+        sought.push_back(modems::parse("fsk200-fox-duv"));
+    wanted.told = those_carried(sought, wanted);
     return gnuradio::make_block_sptr<band_receiver_impl>(std::move(wanted));
 }
 

@@ -55,7 +55,8 @@ void deframer::end_batch(std::vector<frame>& frames)
     }
     d_arbiter.settle(list, d_repair_patterns);
     for (finding& found : list) {
-        if (d_receive_soft && found.rules) {
+        if (d_receive_soft && found.rules &&
+            !(d_only_failures && found.result == outcome::passed)) {
             soft_frame soft = found;
             soft.calibrate();
             d_receive_soft(std::move(soft));
@@ -66,8 +67,9 @@ void deframer::end_batch(std::vector<frame>& frames)
     list.assign(std::make_move_iterator(waiting.begin()), std::make_move_iterator(waiting.end()));
 }
 
-void deframer::on_soft_frames(std::function<void(soft_frame)> receive)
+void deframer::on_soft_frames(std::function<void(soft_frame)> receive, bool only_failures)
 {
+    d_only_failures = only_failures;
     d_receive_soft = std::move(receive);
     d_found.wants_symbols = static_cast<bool>(d_receive_soft);
 }

@@ -27,7 +27,8 @@ public:
 
     //! From now on, `receive` gets the soft frame of every frame, and of every failure behind a
     //! sync word that is beyond chance. It is called from push() and flush().
-    void on_soft_frames(std::function<void(soft_frame)> receive);
+    //! Failures alone cost next to nothing while frames pass.
+    void on_soft_frames(std::function<void(soft_frame)> receive, bool only_failures = false);
     //! The frame in a soft frame, or in a sum of several, from this deframer or any other.
     std::optional<frame> check(const soft_frame& soft) const;
     //! The sync words so far and what came of them, by the framing's name.
@@ -41,6 +42,7 @@ private:
     finder_factory d_make_finder;
     size_t d_repair_patterns;
     std::function<void(soft_frame)> d_receive_soft;
+    bool d_only_failures = false;
     std::map<int, std::unique_ptr<finder>> d_finders;
     findings d_found; // Those that wait for a rival's end stay here.
     double d_now_s = 0;

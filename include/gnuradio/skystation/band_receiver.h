@@ -19,6 +19,10 @@ namespace gr::skystation {
  * mode before its framing was known. `carrier` and `symbols` are those of the demodulators,
  * and `soft_frames` those of the deframers.
  *
+ * The `failures` port gives a PDU for each transmission whose sync word was heard and that gave no
+ * frame, about 5 s after it. It holds the bytes that failed their check, if it came to that, and
+ * has the `outcome` and the `raw_bits` from the sync word on, packed.
+ *
  * The `signals` port gives a dictionary for each signal, about 4 s after it has ended:
  *  - `offset_s`, `duration_s`, `freq_hz`, `bandwidth_hz`, `snr_db` within that width, the number of
  *    `frames`, and the Unix `time_s` if that is known;

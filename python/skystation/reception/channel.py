@@ -36,6 +36,7 @@ class Channel:
     path: tuple[Target, Observer] | None = None  # whose Doppler shift to take out
     notes: Mapping[str, object] = field(default_factory=dict)  # for all that is heard in it
     sky: Sky | None = None  # among whose objects to name its frames
+    hears_failures: bool = False  # sync words that give no frame
 
     @property
     def names_any(self) -> bool:

@@ -16,6 +16,7 @@ from .. import _native
 from ..base.errors import InputError
 from ..blocks.running import drain
 from ..modes.transmitters import ANY, parse_modes
+from ..results.failures import FailedFrame
 from ..results.heard import Frame, Heard
 from ..results.signals import Signal
 from . import antennas, frames, spots
@@ -35,6 +36,7 @@ class Reception:
 
     def __init__(self, stream: Stream, channels: Sequence[Channel], most_signals: int = 0) -> None:
         self.signals: deque[Signal] = deque(maxlen=most_signals)
+        self.failures: list[FailedFrame] = []  # Whoever asked a channel for them empties it.
         self.flowgraph = gr.top_block("reception", catch_exceptions=True)
         inputs = antennas.apart(stream), antennas.fixed_beams(stream)
         self.listeners = [one for channel in channels for one in _listen(channel, *inputs)]
@@ -73,7 +75,9 @@ class Reception:
             min(one.time_s for one in self.listeners) if self._best and not is_last else math.inf
         )
         pairs = zip(self.listeners, self._queues, strict=True)
-        news = [listener.read(message) for listener, queue in pairs for message in drain(queue)]
+        read = [listener.read(message) for listener, queue in pairs for message in drain(queue)]
+        self.failures += [one for one in read if isinstance(one, FailedFrame)]
+        news = [one for one in read if not isinstance(one, FailedFrame)]
         self.signals += [one for one in news if isinstance(one, Signal)]
         heard = [
             frame for one in news if (frame := one.as_frame() if isinstance(one, Signal) else one)
@@ -127,7 +131,7 @@ def _listen(channel: Channel, apart: Sequence[Stream], beams: Sequence[Stream]) 
     return [one._replace(read=partial(_seen, channel, one.read)) for one in found]
 
 
-def _seen(channel: Channel, read: Callable[[Any], Heard | Signal], message: Any) -> Heard | Signal:
+def _seen(channel: Channel, read: Callable[[Any], Any], message: Any) -> Any:
     """A frame also says where its satellite was, and the shift that was taken out."""
     heard = read(message)
     if not (channel.path and isinstance(heard, Frame) and heard.time_s and heard.centre_hz):

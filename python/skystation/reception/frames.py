@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A channel's receiver of frames."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -13,6 +13,7 @@ from ..base.ports import from_pdu
 from ..blocks.packet.band_receiver import band_receiver
 from ..modes.framings import AUTO
 from ..modes.transmitters import Transmitter, as_found, parse_mode
+from ..results.failures import FailedFrame
 from ..results.heard import Frame
 from ..results.signals import Signal
 from ..satellites.satyaml import describe
@@ -56,6 +57,11 @@ def listeners(antennas: Sequence[Stream], channel: Channel) -> list[Listener]:
         where = centre_hz(about["offset_s"])
         return Signal.from_dictionary(about, centre_hz=where, notes=channel.notes)
 
+    def read_failure(pdu: Any) -> FailedFrame:
+        data, about = from_pdu(pdu)
+        when = max(about["offset_s"], 0), about.get("snr_db", 0.0)
+        return FailedFrame(about["mode"], about["outcome"], *when, data, bytes(about["raw_bits"]))
+
     cut, rate_hz = _cut_out(stream, channel)
     form = wanted.values(), rate_hz, stream.is_iq, channel.search_hz or 0, channel.repair
     receiver = band_receiver(*form, antennas=len(antennas))
@@ -64,7 +70,9 @@ def listeners(antennas: Sequence[Stream], channel: Channel) -> list[Listener]:
     for port, other in enumerate(antennas[1:], 1):
         way = [*other.chain, *_cut_out(other, channel)[0], (receiver, port)]
         links += [*other.earlier_links, *pairwise(way)]
-    ports = ("frames", read), ("signals", read_signal)
+    ports: list[tuple[str, Callable[[Any], Any]]] = [("frames", read), ("signals", read_signal)]
+    if channel.hears_failures:
+        ports.append(("failures", read_failure))
     return [Listener(chain, port, reader, receiver.modes, rate_hz, links) for port, reader in ports]
 
 

@@ -16,6 +16,7 @@ from ..modes.transmitters import ANY, WSPR, Transmitter
 from ..recordings import Hints, Recording
 from ..recordings.reading import open_source, read_recording
 from ..recordings.streams import Source
+from ..results.failures import FailedFrame, Tally
 from ..results.heard import Heard
 from ..results.signals import Signal, explain_nothing
 from .channel import Channel
@@ -27,10 +28,12 @@ log = logging.getLogger(__name__)
 
 MOST_SCANNED_SIGNALS = 100_000
 _TELLING_SIGNALS = 200  # enough to say what a recording holds
+_MOST_WAITING_FAILURES = 10_000
 
 
 def _fitted(channel: Channel, recording: Recording) -> Channel:
     """The channel as far as the recording allows."""
+    channel = replace(channel, hears_failures=True)
     if channel.path and not recording.is_iq:
         return replace(channel, path=None)
     needs_doppler = channel.path or channel.names_any
@@ -64,11 +67,13 @@ class Playback:
     def __init__(self, path: str) -> None:
         self.path = path
         self.heard: deque[Heard] = deque()
+        self.failures: deque[FailedFrame] = deque(maxlen=_MOST_WAITING_FAILURES)
         self.transmitters: list[Transmitter] = []  # that were listened for
         self.explanation: list[str] = []  # of what it held, in case nothing is decoded
         self.description = ""  # of how it was read, such as "12.0 s of IQ"
         self.error: Exception | None = None
         self.has_ended = False
+        self.is_interrupted = False  # by Ctrl-C, so that it ended early
         self._share_done = 0.0
 
     @property
@@ -136,6 +141,9 @@ class Replay(Playback):
         count = self._source.recording.sample_count
         news = self._named(self._readings.news(self._reception.take()), count is None, has_ended)
         self.heard += self._readings.undisputed(news)
+        self.failures += self._reception.failures
+        self._tally.count(self._reception.failures)
+        self._reception.failures.clear()
         self._share_done = self._source.samples_read / count if count else 0
         self.error, self.has_ended = self._source.error, has_ended
         if has_ended:
@@ -164,8 +172,9 @@ class Replay(Playback):
         for listener in self._reception.listeners:
             if listener.port == "signals":
                 levels = listener.chain[-1]._input_levels()
-                is_blind = ANY in self.transmitters
-                self.explanation = explain_nothing(signals, levels, is_blind, recording.is_iq)
+                self.explanation = explain_nothing(
+                    signals, levels, self.transmitters, recording.is_iq, self._tally
+                )
 
     def _start_first_reading(self) -> None:
         try:
@@ -192,6 +201,7 @@ class Replay(Playback):
                 self.has_ended = False
 
     def _start(self, recording: Recording, channels: Sequence[Channel]) -> None:
+        self._tally = Tally()
         self._source = recording_source(recording, antennas=recording.antennas)
         rate_hz, count = recording.sample_rate_hz, recording.sample_count
         duration_s = math.inf if count is None else count / rate_hz
@@ -252,6 +262,7 @@ def replay_all(
             yield running.popleft() if running[0].has_ended else running[0]
     except KeyboardInterrupt:
         for replay in running:
+            replay.is_interrupted = not replay.has_ended
             replay.cut_short()
             yield replay
         raise

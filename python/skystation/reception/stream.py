@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..modes.transmitters import Transmitter
 from ..recordings import Capture
+from ..results.failures import FailedFrame
 from ..results.heard import Heard
 from ..results.signals import Signal
 
@@ -44,7 +45,7 @@ class Listener(NamedTuple):
 
     chain: Sequence[Any]
     port: str
-    read: Callable[[Any], Heard | Signal]
+    read: Callable[[Any], Heard | Signal | FailedFrame]
     transmitters: Sequence[Transmitter]
     sample_rate_hz: float  # of the receiver's input
     earlier_links: Sequence[Link] = ()

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from ..base.units import format_time
+from ..modes.framings import AUTO
+from ..modes.transmitters import ANY, Transmitter
+from .failures import Tally
 from .heard import Frame
 
 _NAMES = {"fsk": "FSK", "afsk": "AFSK", "bpsk": "BPSK", "hf": "BPSK", "morse": "Morse"}
@@ -13,6 +16,7 @@ _SILENCE_RMS = 1e-4  # three steps of a 16-bit sample
 _LEAST_CLIPPED_SHARE = 0.02  # a clean tone spends less time on its topmost step
 _LEAST_CLIPPED_PEAK = 0.05  # a faint input has few steps, and often stands on the top one
 _MOST_TOLD = 5
+_SAME_BAUD = 0.04  # The demodulators follow so much.
 
 
 @dataclass(frozen=True)
@@ -113,7 +117,11 @@ class Signal:
 
 
 def explain_nothing(
-    signals: Sequence[Signal], levels: tuple[float, float, float], is_blind: bool, is_iq: bool
+    signals: Sequence[Signal],
+    levels: tuple[float, float, float],
+    sought: Sequence[Transmitter],
+    is_iq: bool,
+    failed: Tally,
 ) -> list[str]:
     """What was there in place of frames. `levels` are the input's rms, peak and clipped share."""
     rms, peak, clipped_share = levels
@@ -123,18 +131,23 @@ def explain_nothing(
         lines.append(
             f"the input is clipped: {clipped_share:.0%} of it is at the limit; lower the gain"
         )
+    lines += failed.explain(ANY in sought)
     kinds: list[Signal] = []
     for one in sorted(signals, key=_interest, reverse=True):
         if len(kinds) > _MOST_TOLD:
             break
         if not any(map(one.is_like, kinds)):
             kinds.append(one)
-    lines += [f"found {_describe(one, is_blind, is_iq)}" for one in kinds[:_MOST_TOLD]]
+    lines += [
+        f"found {_describe(one, is_iq)}{_advice(one, sought, failed)}" for one in kinds[:_MOST_TOLD]
+    ]
     if len(kinds) > _MOST_TOLD:
         lines.append("there are more signals; `skystation scan` lists them all")
-    if not signals and rms < _SILENCE_RMS:
+    if signals or failed:
+        return lines
+    if rms < _SILENCE_RMS:
         lines.append("the input is silent; check the cable, the squelch and the device")
-    elif not signals:
+    else:
         lines.append("there is only noise" + ("" if is_iq else ", or sound that is not data"))
     return lines
 
@@ -143,7 +156,7 @@ def _interest(one: Signal) -> tuple[bool, bool, float]:
     return bool(one.baud), one.modulation != "carrier", one.snr_db
 
 
-def _describe(one: Signal, is_blind: bool, is_iq: bool) -> str:
+def _describe(one: Signal, is_iq: bool) -> str:
     place = f" at {one.freq_offset_hz / 1e3:{'+' * is_iq}.1f} kHz" * (
         is_iq or one.freq_offset_hz > 0
     )
@@ -153,5 +166,25 @@ def _describe(one: Signal, is_blind: bool, is_iq: bool) -> str:
     if not one.baud:
         return f"a signal {one.bandwidth_hz / 1e3:.1f} kHz wide{how}, with no clock that I can find"
     name = _NAMES.get(one.modulation or "", one.modulation)
-    advice = "in no framing that I know" if is_blind else "which --mode auto may decode"
-    return f"{name} near {one.baud:,.0f} baud{how}, {advice}"
+    return f"{name} near {one.baud:,.0f} baud{how}"
+
+
+def _advice(one: Signal, sought: Sequence[Transmitter], failed: Tally) -> str:
+    if not one.baud or (failed and ANY not in sought):
+        return ""
+    learning = "`skystation learn` works a framing out from several bursts"
+    if ANY in sought:
+        return f", in no framing that I know; {learning}"
+    alike = [
+        mode
+        for mode in sought
+        if mode.modulation == one.modulation and abs(mode.baud / one.baud - 1) < _SAME_BAUD
+    ]
+    names = {mode.framing.name for mode in alike or sought}
+    if not alike and "custom" in names:  # `auto` does not know a described framing.
+        return ", which is not the modulation and baud rate of the description"
+    if not alike:
+        return ", which --mode auto may decode"
+    if names & {"custom", AUTO}:
+        return f", but no sync word of {alike[0].name}; {learning}"
+    return f", but no sync word of {alike[0].name}; --mode auto tries the other framings"

@@ -20,7 +20,8 @@ class band_receiver(_native.band_receiver):
 
     `frames` gives PDUs as the deframers do. `signals` gives a dictionary for each signal, decoded
     or not, once it has ended. `carrier` gives true or false as a signal comes and goes. `symbols`
-    gives PDUs of the constellation, in the modes that have one.
+    gives PDUs of the constellation, in the modes that have one. `failures` gives a PDU for each
+    sync word that gave no frame.
     """
 
     def __init__(
