@@ -97,7 +97,7 @@ def test_the_description_of_what_was_found_names_it(tmp_path, modulation, name, 
     assert read_listing(satyaml(tmp_path / "found.yml", describe(found))).transmitters == (found,)
 
 
-@pytest.mark.parametrize("mode", ["fsk9600-ax10", "fsk9600-custom", "fsk9600-é"])
+@pytest.mark.parametrize("mode", ["fsk9600-ax10", "fsk9600-é"])
 def test_an_unknown_suffix_gets_the_list(mode):
     with pytest.raises(InputError, match=r"the framing must be one of .*ax100"):
         parse_mode(mode)

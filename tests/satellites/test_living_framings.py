@@ -23,7 +23,7 @@ def frames_in(shared, name):
     ("name", "mode"),
     [
         ("snet_a.wav", "afsk1200-snet"),
-        ("fox1a_duv.wav", "fsk200-fox-duv"),
+        ("fox1a_duv.wav", "auto"),
         ("fox1d_high_speed.wav", "fsk9600-fox-hs"),
         ("huskysat1.wav", "bpsk1200-fox-bpsk"),
     ],

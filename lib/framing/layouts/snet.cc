@@ -178,6 +178,7 @@ private:
         found.evidence_bits += code->evidence_bits(errors);
         for (size_t count : errors) {
             const bool is_doubtful = !d_has_true_crcs && count >= code->correctable;
+            found.is_suspect |= is_doubtful;
             found.repaired_bits += is_doubtful ? count : 0;
             found.checked = std::max(found.checked, is_doubtful ? check::repaired
                                                     : count     ? check::corrected

@@ -31,6 +31,8 @@ afsk_tones tones_of(const transmitter& sender)
     if (sender.af_carrier_hz && sender.deviation_hz)
         return {sender.af_carrier_hz + sender.deviation_hz,
                 sender.af_carrier_hz - sender.deviation_hz, sender.is_ssb};
+    if (sender.framing == "snet" || sender.framing == "salsat")
+        return {sender.baud, 1.5 * sender.baud, false};
     if (sender.framing == "u482c")
         return {sender.baud / 2, sender.baud, false};
     const afsk_tones& usual = in_use[is_ssb ? 0 : 1].tones;

@@ -43,6 +43,11 @@ class Framing:
         """Two with Manchester code."""
         return self._fact("symbols_per_bit", 1)
 
+    def refusal_of(self, frame: bytes) -> str:
+        """Why it cannot send this frame; empty if it can."""
+        is_described = self.kind == "packet" and self.name != AUTO
+        return _scheme(self.name, self.options).refusal_of(list(frame)) if is_described else ""
+
     def air_bits(self, frame_bytes: int) -> int:
         """That a frame of this length takes in a burst, at the most, for the kind packet."""
         return _air_bits(self, min(max(frame_bytes, 1), self.most_bytes))
@@ -79,7 +84,10 @@ def catalogue() -> dict[str, tuple[list[str], dict[str, str]]]:
 @cache
 def _air_bits(framing: Framing, frame_bytes: int) -> int:
     frame = [0x1F] * frame_bytes  # which HDLC stuffs, and no header abbreviates
-    return len(_scheme(framing.name, framing.options).burst([frame], 2, 0))
+    scheme = _scheme(framing.name, framing.options)
+    if scheme.refusal_of(frame):  # Its type fixes a frame's length, so take the longest.
+        return 8 * (scheme.most_bytes + 8)
+    return len(scheme.burst([frame], 2, 0))
 
 
 @cache

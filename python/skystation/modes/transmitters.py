@@ -16,6 +16,13 @@ HF_BAUD = 200_000 / 30
 
 _NO_FRAMING, _OWN_FRAMING = Framing("none"), Framing("own")
 
+# Results show these in place of a mode.
+_NOT_MODES = {
+    AUTO: "is only for receiving; name a mode, such as afsk1200",
+    "morse": "cannot be named or sent; the mode auto reads it wherever it is",
+    "stored": "marks frames that came from a file; name the mode in which they were sent",
+}
+
 
 @dataclass(frozen=True)
 class Transmitter:
@@ -77,6 +84,13 @@ def parse_mode(mode: str | Transmitter) -> Transmitter:
     name = mode.strip().lower()
     if name == WSPR.name:
         return WSPR
+    if "#" in name or name.endswith("-custom"):
+        raise InputError(
+            f"{printable(name[:40])} stands for a transmitter in a SatYAML file; give that file to "
+            "--transmitters, or as FILE.yml:LABEL where a mode is sent"
+        )
+    if name in _NOT_MODES:
+        raise InputError(f"{name} {_NOT_MODES[name]}")
     from .. import _native
 
     try:

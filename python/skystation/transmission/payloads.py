@@ -35,6 +35,11 @@ class Packets:
     frames: Sequence[bytes]
     preamble_s: float
 
+    def __post_init__(self) -> None:
+        for frame in self.frames:
+            if refusal := self.transmitter.framing.refusal_of(frame):
+                raise InputError(f"{self.transmitter.name}: {refusal}")
+
     def __str__(self) -> str:
         return f"{len(self.frames)} {self.transmitter.name} frame{'s' * (len(self.frames) > 1)}"
 

@@ -15,7 +15,8 @@ from ...link.endpoint import Endpoint
 from ...link.loop import LinkLoop
 from ...link.parcels import MAX_PARCEL_BYTES
 from ...link.settings import LinkSettings, parse_recovery
-from ...modes.transmitters import Transmitter, parse_mode
+from ...modes.transmitters import Transmitter
+from ...satellites.satyaml import named_or_described
 from ..forgiving import forgiving
 from ..message_block import MessageBlock, is_repaired, snr_db_of
 
@@ -47,7 +48,8 @@ class ax25_link(MessageBlock):
         inputs = {"data": self._on_data, "frames": self._on_frame, "carrier": self._on_carrier}
         super().__init__(inputs, ["data", "frames", "status"])
         waiting = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
-        access = ChannelAccess(waiting, parse_mode(mode).baud, framing=parse_mode(mode).framing)
+        sent = named_or_described(mode)
+        access = ChannelAccess(waiting, sent.baud, framing=sent.framing)
         settings = LinkSettings(
             modulo=modulo,
             recovery=parse_recovery(recovery),
@@ -56,7 +58,7 @@ class ax25_link(MessageBlock):
             retries=retries,
             baud=access.baud,
             turnaround_s=waiting.turnaround_s,
-            gear=parse_mode(mode).gear,
+            gear=sent.gear,
             framing=access.framing,
         )
         endpoint = Endpoint(Address.parse(callsign), settings, most_callers=1)

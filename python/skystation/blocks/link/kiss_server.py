@@ -15,7 +15,8 @@ from ...link.access import LONGEST_DELAY_S, AccessSettings, ChannelAccess
 from ...link.address import Address
 from ...link.departures import Departures
 from ...link.kiss_clients import Identifier, Outgoing
-from ...modes.transmitters import Transmitter, parse_mode
+from ...modes.transmitters import Transmitter
+from ...satellites.satyaml import named_or_described
 from ..forgiving import forgiving
 from ..message_block import MessageBlock, is_repaired
 from .kiss_hub import KissHub
@@ -46,7 +47,7 @@ class kiss_server(MessageBlock):
         super().__init__(inputs, ["frames", "sent"])
         self._departures: Departures[Outgoing] = Departures()
         settings = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
-        sent = parse_mode(mode)
+        sent = named_or_described(mode)
         self._access = ChannelAccess(settings, sent.baud, gear=sent.gear, framing=sent.framing)
         self._identifier = Identifier(Address.parse(callsign)) if callsign else None
         self._pass_repaired = pass_repaired

@@ -10,7 +10,8 @@ from gnuradio import gr
 
 from ...base.errors import InputError
 from ...base.ports import no_stream, sample_stream, to_pdu
-from ...modes.transmitters import Transmitter, parse_mode
+from ...modes.transmitters import Transmitter
+from ...satellites.satyaml import named_or_described
 from .. import modems
 from ..forgiving import forgiving
 from ..running import connect_antennas
@@ -24,6 +25,7 @@ LEAST_LEAD_FLAGS = 8  # the descrambler alone needs three
 class ax25_transmitter(gr.hier_block2):
     """A mode's framer and modulator.
 
+    `mode` is a mode's name, or a transmitter in a SatYAML file, as FILE.yml or FILE.yml:LABEL.
     `frames` takes PDUs as `hdlc_framer` does. Only bursts come out, tagged `tx_sob` and `tx_eob`,
     each led by `preamble_s` of flags. A skywave mode for two antennas has two outputs.
     """
@@ -35,7 +37,7 @@ class ax25_transmitter(gr.hier_block2):
         is_iq: bool = True,
         preamble_s: float = PREAMBLE_S,
     ) -> None:
-        self._mode = parse_mode(mode)
+        self._mode = named_or_described(mode)
         super().__init__("ax25_transmitter", no_stream(), sample_stream(is_iq, self._mode.antennas))
         self._chain = sending_chain(self._mode, sample_rate_hz, is_iq)
         self._framer = self._chain[0]
