@@ -17,10 +17,7 @@ constexpr float least_byte_fit = 0.8f;   // It allows for one weak wrong bit.
 
 packet_start::packet_start(settings& keys, stages& block) : d_sync(read_sync(keys))
 {
-    block.convolutional = read_convolutional(keys);
-    block.is_precoded = keys.choice<bool>("precoding", {{"none", false}, {"differential", true}});
-    block.has_cc11xx_interleaver =
-        block.convolutional && block.convolutional->taps == fec::cc11xx_code.taps;
+    block = read_inner_code(keys);
     d_is_coded = !block.has_cc11xx_interleaver && (block.convolutional || block.is_precoded);
     d_known = d_sync;
     if (block.has_cc11xx_interleaver)

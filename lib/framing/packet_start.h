@@ -8,7 +8,7 @@ namespace gr::skystation::framing {
 //! A sync word, which CCSDS's precoder and convolutional code cover along with the block.
 class packet_start {
 public:
-    //! Also sets the stages that may cover it.
+    //! Also makes `block` the stages that may cover it.
     packet_start(settings& keys, stages& block);
 
     const bits& known_symbols() const { return d_known; }

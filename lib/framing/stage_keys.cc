@@ -78,6 +78,16 @@ std::optional<fec::convolutional> read_convolutional(settings& keys)
                           {"CC11xx", fec::cc11xx_code}});
 }
 
+stages read_inner_code(settings& keys)
+{
+    stages inner;
+    inner.convolutional = read_convolutional(keys);
+    inner.is_precoded = keys.choice<bool>("precoding", {{"none", false}, {"differential", true}});
+    inner.has_cc11xx_interleaver =
+        inner.convolutional && inner.convolutional->taps == fec::cc11xx_code.taps;
+    return inner;
+}
+
 std::optional<fec::reed_solomon> read_reed_solomon(settings& keys)
 {
     using code = fec::reed_solomon;

@@ -102,6 +102,8 @@ const std::vector<std::pair<const char*, const fec::crc*>>& named_crcs();
 //! A sequence that the keys spell out is kept in `own`.
 const fec::whitening* read_whitening(settings& keys, std::optional<fec::whitening>& own);
 std::optional<fec::convolutional> read_convolutional(settings& keys);
+//! Stages that have only the precoder and the convolutional code.
+stages read_inner_code(settings& keys);
 std::optional<fec::reed_solomon> read_reed_solomon(settings& keys);
 std::optional<trailing_crc> read_crc(settings& keys);
 bits read_sync(settings& keys);

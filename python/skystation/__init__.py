@@ -24,8 +24,9 @@ _PYTHON_BLOCKS = {
         sky_panel spot_table text_entry text_panel waterfall_panel""",
     "link": "ax25_link kiss_server link_meter",
     "orbits": "circular_doppler hamlib_rig hamlib_rotator orbit_doppler pointing satellite_namer",
-    "packet": """ax25_monitor ax25_receiver ax25_transmitter band_receiver numbered_beacon
-        satellite_receiver signal_monitor simulated_satellite telemetry_decoder text_to_frames""",
+    "packet": """ax25_monitor ax25_receiver ax25_transmitter band_receiver framing_learner
+        numbered_beacon satellite_receiver signal_monitor simulated_satellite
+        telemetry_decoder text_to_frames""",
     "products": "cfdp_sender file_assembler packet_extractor ssdv_sender",
     "radio": "silence_filler udp_audio_source udp_iq_source",
     "recordings": "frame_sink recording_sink recording_source",

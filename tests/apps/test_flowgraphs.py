@@ -264,6 +264,13 @@ def test_the_framing_simulation_finds_the_framing(run):
     assert simulation.close() == 0
 
 
+def test_the_learning_simulation_writes_the_framing(run, cli):
+    simulation = run("learning_simulation")
+    simulation.wait_until("len(top.learner.runs) > 20")
+    assert simulation.close() == 0
+    assert "crc: CC11xx" in (cli.folder / "learnt.yml").read_text()
+
+
 def test_a_named_satellite_is_heard_in_a_recording(run, cli):
     words = "--from", "N0CALL", "--text", "by name", "--out", "pass.sigmf-meta"
     cli("encode", "--mode", "fsk9600-ax100", *words)

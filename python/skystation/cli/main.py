@@ -16,7 +16,7 @@ from ..base.terminal import WarningHandler, report_error
 from .repeats import refuse_repeats
 
 COMMANDS = (
-    *("demo", "decode", "scan", "encode", "receive", "send", "tnc", "link"),
+    *("demo", "decode", "scan", "learn", "encode", "receive", "send", "tnc", "link"),
     *("look", "passes", "track", "decay", "elements", "satellites", "budget", "study"),
     *("station", "queue", "doctor", "identify", "telemetry", "report", "web", "satnogs"),
 )
