@@ -6,8 +6,9 @@ import struct
 import numpy as np
 import pytest
 from gnuradio.skystation import _native
+from gnuradio.skystation.learning.proposals import Proposal
 from gnuradio.skystation.learning.report import report_on
-from gnuradio.skystation.learning.search import learn_framing
+from gnuradio.skystation.learning.search import Trial, learn_framing
 from gnuradio.skystation.modes.transmitters import parse_mode
 
 SYNC = {"sync": "1F35C2D7"}
@@ -58,9 +59,9 @@ def test_what_is_learnt_sends_and_hears_other_frames_as_the_radio_does(keys):
     rng, keys = np.random.default_rng(1), {**SYNC, **keys}
     payloads = list(telemetry(24, rng, varies="length_at" in keys))
     learnt = learn_framing(runs_of(keys, payloads[:18], rng)).keys
-    heard = _native.deframe(scheme(learnt), runs_of(keys, payloads[18:], rng))
+    heard, _ = _native.deframe(scheme(learnt), runs_of(keys, payloads[18:], rng))
     assert heard == [(one, "clean") for one in payloads[18:]]
-    sent = _native.deframe(scheme(keys), runs_of(learnt, payloads[18:], rng))
+    sent, _ = _native.deframe(scheme(keys), runs_of(learnt, payloads[18:], rng))
     assert sent == heard
 
 
@@ -69,6 +70,15 @@ def test_random_bits_give_nothing_even_behind_a_sync_word():
     assert not learn_framing([rng.choice([-1, 1], 100_000).astype(np.float32)]).best
     payloads = [rng.bytes(60) for _ in range(20)]
     assert not learn_framing(runs_of({**SYNC, "frame_size": 60}, payloads, rng)).best
+
+
+def test_a_short_crc_that_a_few_of_many_sync_words_pass_is_no_check():
+    rng = np.random.default_rng(5)
+    runs = runs_of({**SYNC, "frame_size": 20}, [rng.bytes(20) for _ in range(3000)], rng)
+    keys = {**SYNC, "frame_size": 20, "crc_width": 8, "crc_polynomial": "07"}
+    found, sync_words = _native.deframe(scheme(keys), runs)
+    trial = Trial(Proposal(keys, 0, check_bits=8), [data for data, _ in found], 0, sync_words)
+    assert len(found) > 5 and trial.evidence_bits < 0
 
 
 def test_a_radio_with_no_check_is_given_none():

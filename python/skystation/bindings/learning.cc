@@ -33,20 +33,25 @@ array<float> undo_codes(const array<float>& symbols, const framing::description&
 }
 
 //! The frames that a description finds in some runs of symbols: the bytes and the check of each.
-py::list deframe(const framing::scheme& described, const std::vector<array<float>>& runs)
+//! Also the count of the sync words that it tried.
+std::pair<py::list, size_t> deframe(const framing::scheme& described,
+                                    const std::vector<array<float>>& runs)
 {
     const framing::finder_factory make_finder = framing::finder_for({described});
     py::list found;
+    size_t sync_words = 0;
     for (const array<float>& run : runs) {
         framing::deframer deframer(make_finder, 0);
         std::vector<framing::frame> frames;
         deframer.push({items_of(run), 0, false, false, 0, 1}, frames);
         deframer.flush(frames);
+        for (const auto& [name, tally] : deframer.tallies())
+            sync_words += tally.sync_words();
         for (const framing::frame& one : frames)
             found.append(py::make_tuple(py::bytes(std::string(one.data.begin(), one.data.end())),
                                         framing::check_names[static_cast<int>(one.checked)]));
     }
-    return found;
+    return {found, sync_words};
 }
 
 array<uint64_t> crcs_of_prefixes(const fec::crc& crc, const array<uint8_t>& rows)

@@ -98,6 +98,8 @@ def _parts(lesson: Lesson, keys: dict[str, object]) -> Iterator[Part]:
         margin = lesson.margin_bits(key for key in every_key if key.startswith(starts))
         if not lesson.best.proposal.check_bits:
             margin = 0 if name in ("length", "CRC", "code") else min(margin, _LIKELY_BITS)
+        if len(set(lesson.best.frames)) < 3 and name in ("sync word", "length"):
+            margin = 0  # So few frames do not show which bytes are constant.
         certainty = (
             "sure" if margin >= _SURE_BITS else "likely" if margin >= _LIKELY_BITS else "a guess"
         )

@@ -28,6 +28,7 @@ class Trial:
     proposal: Proposal
     frames: Sequence[bytes]
     clean_frames: int
+    sync_words: int
 
     @property
     def evidence_bits(self) -> float:
@@ -38,7 +39,9 @@ class Trial:
             if len(set(frame)) > 2:
                 by_length[len(frame)].append(int.from_bytes(b"\x01" + frame))
         independent = sum(len(basis_of(alike)) for alike in by_length.values())
-        return independent * self.proposal.check_bits - self.proposal.chosen_bits
+        # Among many sync words, some pass a short check by chance.
+        luck_bits = math.log2(math.comb(max(self.sync_words, len(self.frames)), len(self.frames)))
+        return independent * self.proposal.check_bits - self.proposal.chosen_bits - luck_bits
 
     @property
     def cost_bits(self) -> float:
@@ -122,7 +125,8 @@ def _trials(proposals: Iterable[Proposal], runs: Sequence[Symbols]) -> list[Tria
             scheme = _native.framing_scheme("custom", keys)
         except ValueError:  # The keys contradict each other.
             continue
-        if found := _native.deframe(scheme, runs if "convolutional" in keys else hard):
+        found, sync_words = _native.deframe(scheme, runs if "convolutional" in keys else hard)
+        if found:
             clean = sum(check == "clean" for _, check in found)
-            trials.append(Trial(proposal, [data for data, _ in found], clean))
+            trials.append(Trial(proposal, [data for data, _ in found], clean, sync_words))
     return trials

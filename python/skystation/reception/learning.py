@@ -59,13 +59,11 @@ class Survey:
     def kinds(self) -> list[Transmitter]:
         """The modulations and baud rates that took most of the time."""
         times_s: dict[Transmitter, float] = {}
-        signals = [one for *_, signals in self.found for one in signals]
-        for one in sorted(signals, key=lambda one: -one.duration_s):
+        signals = [(one, recording.is_iq) for _, recording, all_ in self.found for one in all_]
+        for one, is_iq in sorted(signals, key=lambda pair: -pair[0].duration_s):
             if one.baud and one.modulation in _MODULATIONS:
-                own = transmitter_for(
-                    one.modulation, round(one.baud, 1), described(_LEARNT_FRAMING)
-                )
-                kind = next((other for other in times_s if _is_of(one, other)), own)
+                kind = next((other for other in times_s if _is_of(one, other)), None)
+                kind = kind or _kind_of(one, is_iq)
                 times_s[kind] = times_s.get(kind, 0) + one.duration_s
         ranked = sorted(times_s, key=times_s.__getitem__, reverse=True)[:_MOST_KINDS]
         return [one for one in ranked if times_s[one] >= _LEAST_SHARE * times_s[ranked[0]]]
@@ -127,6 +125,19 @@ def _all_runs(seen: Survey, hints: Hints, kind: Transmitter) -> list[Symbols]:
             again = open_recording(path, replace(hints, is_iq=recording.is_iq))
             runs += _runs(again, kind, alike or strongest)
     return runs
+
+
+def _kind_of(signal: Signal, is_iq: bool) -> Transmitter:
+    """AFSK that is not centred as Bell 202 is taken to have its tones an octave apart."""
+    assert signal.modulation and signal.baud
+    kind = transmitter_for(signal.modulation, round(signal.baud, 1), described(_LEARNT_FRAMING))
+    centre_hz = round(signal.freq_offset_hz)
+    if kind.modulation != "afsk" or is_iq or kind.baud < 600:
+        return kind
+    is_bell_202 = abs(centre_hz - 1700 * max(kind.baud / 1200, 1)) < 200
+    return (
+        kind if is_bell_202 else replace(kind, af_carrier_hz=centre_hz, deviation_hz=-centre_hz / 3)
+    )
 
 
 def _is_of(one: Signal | Transmitter, kind: Transmitter) -> bool:
