@@ -52,12 +52,6 @@ hint_options = option_group(
 @orbit_options
 @output_options
 @jobs_option
-@click.option(
-    "--failed",
-    "shows_failures",
-    is_flag=True,
-    help="Also show, on stderr, each frame that failed its check, and its raw bits.",
-)
 def command(
     files: tuple[str, ...],
     channel: Channel,
@@ -67,7 +61,6 @@ def command(
     printer: Printer,
     destinations: OutputSettings,
     jobs: int,
-    shows_failures: bool,
 ) -> None:
     """Find frames and WSPR spots in recordings.
 
@@ -99,9 +92,6 @@ def command(
                 suggestions.enter(heard, playback.path)
                 outputs.report(heard)
             outputs.flush()
-            while shows_failures and playback.failures:
-                for line in playback.failures.popleft().lines():
-                    note(line)
             show((len(inventory) + playback.share_done) / len(paths))
             if playback.has_ended:
                 summary = outputs.take_summary()
