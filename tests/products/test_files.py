@@ -400,3 +400,26 @@ def test_the_gaps_of_real_files(shared, tmp_path, source, listed, gap):
     receive(tmp_path, real_frames(shared, source))
     assert gaps_in(tmp_path / f"{listed}.gaps")[0] == gap
     assert all(pixels(path).std() > 30 for path in tmp_path.glob("*.jpg"))
+
+
+@settings(max_examples=10)
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 999), st.booleans()), max_size=8))
+def test_files_that_share_an_id_a_size_and_a_header_are_never_mixed(passes):
+    contents = [bytes(300) + noise(1700, seed) for seed in range(3)]
+    with tempfile.TemporaryDirectory() as name:
+        folder, frames = Path(name), []
+        for which, seed, restarts in passes:
+            frames += losing_a_third(team_frames(contents[which]), seed)
+            if restarts:
+                receive(folder, frames, LAYOUT)
+                frames = []
+        receive(folder, frames, LAYOUT)
+        assert all(path.read_bytes() in contents for path in folder.glob("*.bin"))
+        for path in folder.glob("*.part"):
+            held = path.read_bytes()
+            assert any(
+                all(a in (0, b) for a, b in zip(held, one, strict=False)) for one in contents
+            )
+        assert len(list(folder.glob("*.bin")) + list(folder.glob("*.part"))) == len(
+            {one[0] for one in passes}
+        )

@@ -11,7 +11,7 @@ from gnuradio.skystation.products.packets.transfer_frames import tm_frames
 from gnuradio.skystation.products.pictures import lrpt
 from gnuradio.skystation.products.pictures.files import built_in_picture
 from PIL import Image
-from product_tools import names, noise, pixels
+from product_tools import names, noise, pixels, real_frames
 
 
 def published(block):
@@ -66,3 +66,12 @@ def test_a_sender_keeps_to_its_bit_rate():
     messages = published(block := skystation.ssdv_sender("N0CALL", bit_rate=9600))
     assert block._tick() == pytest.approx(8 * sum(len(data) for _, data, _ in messages) / 9600)
     assert [about["more"] for _, _, about in messages] == [True] * 4 + [False]
+
+
+def test_the_assembler_finds_real_chunks_in_a_kiss_stream(shared, tmp_path):
+    block = skystation.file_assembler(tmp_path)
+    for frame in real_frames(shared, "../framings/by701.wav"):
+        block._on_frame(to_pdu(frame))
+    block.stop()
+    expected = shared / "recordings/products/by701.jpg"
+    assert (tmp_path / "by70-1-18.part").read_bytes() == expected.read_bytes()

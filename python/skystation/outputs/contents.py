@@ -6,17 +6,15 @@ from dataclasses import replace
 from ..base.recent import Recent
 from ..base.terminal import note
 from ..link.frames import parse
-from ..link.kiss import END
 from ..link.monitor import describe
 from ..products.packets.demultiplexer import Demultiplexer
 from ..results.heard import Frame, Heard
 from ..satellites import csp
-from ..satellites.transports import Transport, Unpacker, transport_of
+from ..satellites.transports import Transport, Unpacker, shows_kiss_stream, transport_of
 
 _CSP_VERSIONS = {"csp": 1, "csp2": 2}
 _TRANSFER_FRAMES = "tm", "aos"
 _MOST_STREAMS = 256  # that are remembered between frames
-_IDLE_KISS = 3 * END
 
 
 class Contents:
@@ -54,10 +52,8 @@ class Contents:
         return {"packets": [one.hex() for one in unpacker.packets(frame.data)]}
 
     def _unannounced_kiss(self, frame: Frame) -> dict[str, object]:
-        """Such a stream shows itself by the delimiters that fill a frame's spare room."""
         stream = stream_of(frame), len(frame.data)
-        is_filled = frame.data.startswith(END) and frame.data.endswith(_IDLE_KISS)
-        if is_filled or stream in self._unpackers:
+        if stream in self._unpackers or shows_kiss_stream(frame.data):
             return self._kiss_packets(frame, Transport(), stream)
         return {}
 

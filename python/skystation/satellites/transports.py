@@ -44,6 +44,11 @@ def transport_of(contents: str) -> Transport | None:
     return found
 
 
+def shows_kiss_stream(frame: bytes) -> bool:
+    """Such a stream shows itself by the delimiters that fill a frame's spare room."""
+    return frame.startswith(END) and frame.endswith(3 * END)
+
+
 class Unpacker:
     """Takes one transmitter's frames in order, and gives the packets that each completes."""
 

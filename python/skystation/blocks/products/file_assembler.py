@@ -10,6 +10,7 @@ from ...base.ports import to_pdu
 from ...products.collector import Arrival, Collector, Progress
 from ...products.files.layout import load_layouts
 from ...products.packets.demultiplexer import Demultiplexer
+from ...satellites.transports import Transport, Unpacker, shows_kiss_stream
 from ..message_block import MessageBlock, is_repaired, is_unchecked
 from ..orbits.look_messages import finite_entry
 
@@ -27,6 +28,7 @@ class file_assembler(MessageBlock):
         layouts = load_layouts(str(layout)) if layout else []
         self._collector = Collector(Path(folder).expanduser(), layouts, self._say)
         self._demultiplexer, self._arrival = Demultiplexer(), Arrival()
+        self._unpacker, self._kiss_frame_bytes = Unpacker(Transport()), 0
         self._picture: Path | None = None
         self._said = ""
 
@@ -49,7 +51,10 @@ class file_assembler(MessageBlock):
         if delivery and delivery.has_fecf:
             is_checked = not delivery.is_damaged
         arrival = replace(self._arrival, is_checked=is_checked, time_s=finite_entry(pdu, "time_s"))
-        for data in frame, *(delivery.packets if delivery else ()):
+        payloads = [frame, *(delivery.packets if delivery else ())]
+        if shows_kiss_stream(frame) or len(frame) == self._kiss_frame_bytes:
+            self._kiss_frame_bytes, payloads = len(frame), self._unpacker.packets(frame)
+        for data in payloads:
             if progress := self._collector.add(data, arrival):
                 self._show(progress)
 
