@@ -23,5 +23,5 @@ list(APPEND depends gir1.2-gtk-3.0
      "python3 (>= ${python_version}~)" "python3 (<< ${python_version}.999)")
 list(JOIN depends ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libhamlib-utils, uhd-host")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, soapysdr-module-all")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed, soapysdr-module-all")
 include(CPack)

@@ -15,7 +15,16 @@ TOOLS = (
     *("chromedriver", "time", "unshare"),
     *("grcc", "rigctld", "rotctld", "systemd-analyze", "tshark", "wsprd", "wsprsim", "xvfb-run"),
 )
-MODULES = "ephem", "hypothesis", "markdown_it", "pyqtgraph", "satellites", "selenium", "skyfield"
+MODULES = (
+    "distributed",
+    "ephem",
+    "hypothesis",
+    "markdown_it",
+    "pyqtgraph",
+    "satellites",
+    "selenium",
+    "skyfield",
+)
 
 IS_ALLOWED = not os.environ.get("SKYSTATION_HAS_TOOLS")
 _NO_MODULE = re.compile(r"No module named '(\w+)")

@@ -65,6 +65,14 @@ def _has_frames(path: Path) -> bool:
     return True
 
 
+def open_noted(path: str, hints: Hints, channels: Sequence[Channel], name: str = "") -> Playback:
+    """As `open_playback`, but each result names its file: by `name`, or else by its path."""
+    source = {"file": name or path, "origin": "replayed"}
+    return open_playback(
+        path, hints, [replace(one, notes={**source, **one.notes}) for one in channels]
+    )
+
+
 def open_playback(path: str, hints: Hints, channels: Sequence[Channel]) -> Playback:
     """Starts it. What goes wrong is kept in its `error`."""
     try:

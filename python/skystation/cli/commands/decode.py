@@ -5,21 +5,22 @@ from __future__ import annotations
 
 import sys
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from ...base.errors import InputError
 from ...base.terminal import note, progress
 from ...config.outputs import OutputSettings
 from ...outputs import open_outputs
 from ...outputs.printer import Printer
+from ...outputs.result_log import ResultLog
 from ...reception.channel import Channel
 from ...recordings import Hints
 from ..batches import Inventory, Suggestions, jobs_option
 from ..options.channels import satellite_channels
-from ..options.common import FREQUENCY, TIME, form_option, option_group
+from ..options.common import FILE, FREQUENCY, TIME, form_option, option_group
 from ..options.correction import converter_option, ppm_option
 from ..options.orbit import OrbitChoice, orbit_options
 from ..options.outputs import WITH_PICTURES_HERE, output_options
@@ -28,6 +29,8 @@ from ..options.satellite import transmitters_option
 
 if TYPE_CHECKING:
     from ...reception.replay import Playback
+
+_RESULTS_PER_FLUSH = 1000  # A worker's results come all at once, and an output's queue is finite.
 
 hint_options = option_group(
     "hints",
@@ -52,6 +55,13 @@ hint_options = option_group(
 @orbit_options
 @output_options
 @jobs_option
+@click.option("--cluster", metavar="ADDRESS", help="Decode on the workers of this Dask scheduler.")
+@click.option(
+    "--log",
+    "log_path",
+    type=FILE,
+    help="Add the results to this file as JSON lines, and pass over the files that it has already.",
+)
 def command(
     files: tuple[str, ...],
     channel: Channel,
@@ -61,6 +71,8 @@ def command(
     printer: Printer,
     destinations: OutputSettings,
     jobs: int,
+    cluster: str | None,
+    log_path: Path | None,
 ) -> None:
     """Find frames and WSPR spots in recordings.
 
@@ -71,37 +83,57 @@ def command(
 
     A FILE may also hold frames that are decoded already: KISS, SatNOGS DB's export or JSON lines.
     """
-    from ...reception.batch import files_in, open_playback
+    from ...reception.batch import files_in, open_noted
     from ...reception.replay import replay_all
 
     channels = satellite_channels(channel, transmitter_paths, orbit)
     paths = files_in(files, hints, takes_frames=True)
     is_batch = printer.titles_files = len(files) > 1 or paths != list(files)
 
-    def start(path: str) -> Playback:
-        source = {"file": path, "origin": "replayed"}
-        noted = [replace(one, notes={**source, **one.notes}) for one in channels]
-        return open_playback(path, hints, noted)
+    log = ResultLog(log_path) if log_path else None
+    paths = _still_to_do(paths, log) if log else paths
+    if cluster:
+        from ...reception.cluster import decode_on_cluster
 
-    inventory, suggestions = Inventory(), Suggestions()
-    outputs = open_outputs(WITH_PICTURES_HERE.changed_by(destinations), printer)
-    with outputs, progress("Decoding") as show, closing(replay_all(paths, start, jobs)) as steps:
+        steps = decode_on_cluster(cluster, paths, hints, channels)
+    else:
+        steps = replay_all(paths, lambda path: open_noted(path, hints, channels), jobs)
+
+    inventory, suggestions, is_interrupted = Inventory(), Suggestions(), False
+    outputs = open_outputs(
+        WITH_PICTURES_HERE.changed_by(destinations), printer, *filter(None, [log])
+    )
+    with outputs, progress("Decoding") as show, closing(steps):
         for playback in steps:
             while playback.heard:
                 heard = playback.heard.popleft()
                 suggestions.enter(heard, playback.path)
                 outputs.report(heard)
+                if len(playback.heard) % _RESULTS_PER_FLUSH == 0:
+                    outputs.flush()
             outputs.flush()
             show((len(inventory) + playback.share_done) / len(paths))
             if playback.has_ended:
                 summary = outputs.take_summary()
+                is_interrupted |= playback.is_interrupted
+                if log and not is_interrupted:
+                    log.finish(playback.path, has_failed=bool(playback.error))
                 if not is_batch:
                     _conclude(playback, summary)
                 inventory.enter(playback, summary)
     suggestions.show()
-    if is_batch:
+    if is_batch and paths:
         inventory.show()
     sys.exit(inventory.status)
+
+
+def _still_to_do(paths: list[str], log: ResultLog) -> list[str]:
+    if "-" in paths:
+        raise InputError("--log goes by the files' names, and standard input has none; use --json")
+    left = log.lacking(paths)
+    if len(left) < len(paths):
+        note(f"{log.name}: has {len(paths) - len(left):,} of these {len(paths):,} files already")
+    return left
 
 
 def _conclude(playback: Playback, summary: str) -> None:

@@ -13,7 +13,13 @@ import click
 from ...base.errors import InputError
 from ...base.terminal import note, warn
 from ...base.text import parse_hex, read_bytes
-from ...link.frames import MAX_INFO_BYTES, split_text, ui_frame
+from ...link.frames import (
+    LEAST_FRAME_BYTES,
+    MAX_INFO_BYTES,
+    USUAL_FRAME_BYTES,
+    split_text,
+    ui_frame,
+)
 from ...modes.transmitters import Transmitter
 from ...products.pictures.pieces import LOSSLESS, MAX_SIDE_PIXELS
 from ...products.pictures.ssdv_packets import VARIANTS
@@ -27,7 +33,6 @@ if TYPE_CHECKING:
     from ...transmission.payloads import Beacon, Packets
 
 MAX_FILE_BYTES = 16_000_000  # thirty hours at 1200 baud
-LEAST_FRAME_BYTES, USUAL_FRAME_BYTES = 16, 256
 
 
 @dataclass(frozen=True)
