@@ -8,7 +8,15 @@ using modems::hypothesis;
 
 constexpr float plain_evidence = 12;       // The clock of a strong signal has more.
 constexpr double weak_frame_symbols = 250; // A shorter frame is not found in a weak signal.
-constexpr size_t most_hypotheses = 3;
+constexpr size_t most_hypotheses = 4;
+
+//! Flags fit half and twice their rate almost as well as their own.
+bool is_octave_of_fit(const hypothesis& one, const hypothesis& best)
+{
+    const double ratio = one.sender.baud / best.sender.baud;
+    return best.fit.is_good() && one.clock.is_clear && (ratio == 2 || ratio == 0.5) &&
+           one.sender.modulation == best.sender.modulation;
+}
 
 //! Whether something that does not fit may give frames all the same.
 bool is_worth_a_guess(const hypothesis& one, const identification& seen, const circumstances& given)
@@ -21,9 +29,10 @@ bool is_worth_a_guess(const hypothesis& one, const identification& seen, const c
                (given.is_always_there ||
                 (given.may_guess && !(best.clock.is_clear && best.clock.evidence > plain_evidence &&
                                       best.sender.baud != one.sender.baud)));
-    if (one.fit.is_empty() && !given.is_always_there)
+    const auto [baud, nominal_baud, evidence, is_clear, is_common] = one.clock;
+    // A filter may swallow the lone bits of flags, which then seem to need only a lower rate.
+    if (one.fit.is_empty() && !given.is_always_there && !(is_common && given.thinks_again))
         return false;
-    const auto [baud, nominal_baud, evidence, is_clear] = one.clock;
     if (!given.is_weak)
         return given.may_guess && is_clear && evidence > plain_evidence;
     if (given.duration_s * baud < weak_frame_symbols)
@@ -48,7 +57,8 @@ std::vector<trial> choose_trials(const identification& seen, const circumstances
                          ? most_hypotheses
                          : 1 + (given.may_guess && !seen.hypotheses[0].fit.is_clean() &&
                                 one.clock.is_clear));
-        if (!has_room || !(one.fit.is_good() || is_worth_a_guess(one, seen, given)))
+        if (!(has_room && (one.fit.is_good() || is_worth_a_guess(one, seen, given))) &&
+            !(given.thinks_again && is_octave_of_fit(one, seen.hypotheses[0])))
             continue;
         trial deep{mode(one.sender), given.is_cleaned, one.fit.is_good() ? one.fit.share : 0};
         const bool may_remove = !deep.wanted.modem().about.rejects_carriers;

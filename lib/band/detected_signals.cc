@@ -199,7 +199,8 @@ standing detected_signals::standing_of(const track& signal, const channel& cut) 
         if (const auto wider = d_channels.find(other.id);
             wider != d_channels.end() && other.contains(signal)) {
             const signal_receiver& whole = wider->second.receiver();
-            made.is_overshadowed |= whole.is_one_signal() || whole.has_frames();
+            made.is_overshadowed |=
+                (whole.is_one_signal() && !other.is_halo_of(signal)) || whole.has_frames();
             made.settled_s = std::min(made.settled_s, whole.pending_s());
         }
     }
@@ -239,15 +240,23 @@ void detected_signals::gather(const track* signal, findings& heard, results& fou
 {
     for (heard_frame& one : heard.frames) {
         one.power = signal ? signal->power : 0;
-        note(one);
-        if (signal)
+        // A discriminator or a pair of tones may read BPSK, whose own decoder then has to speak.
+        one.is_doubtful = !signal && is_better_fitted(one);
+        if (!one.is_doubtful)
+            note(one);
+        if (signal) {
             find_ghosts(one, signal, found);
+            d_latest_fit.when.end_s = one.frame.end_s;
+        }
         found.frames.push_back(std::move(one));
     }
     for (const explanation& given : heard.explanations)
-        share(given);
-    for (const signal_report& seen : heard.sightings)
+        share(given, signal ? signal->power : INFINITY);
+    for (const signal_report& seen : heard.sightings) {
         signal ? d_survey.add_sighting(signal->id, seen) : d_survey.add(seen);
+        if (signal && seen.baud > 0)
+            d_latest_fit = seen;
+    }
     for (signal_report& report : heard.signals)
         d_survey.add(std::move(report));
     if (heard.was_passed_over && signal) {
@@ -255,6 +264,13 @@ void detected_signals::gather(const track* signal, findings& heard, results& fou
         ++d_passed_over;
     }
     found.take_soft_results(heard);
+}
+
+bool detected_signals::is_better_fitted(const heard_frame& heard) const
+{
+    return d_latest_fit.baud > 0 && d_latest_fit.modulation != heard.sender.modulation &&
+           d_latest_fit.when.overlap_s(heard.when()) > -steady_line_s &&
+           d_latest_fit.snr_db > dsp::to_db(heard.fit_share / (1 - heard.fit_share));
 }
 
 //! Of two tracks that give one transmission, the weaker needs no decoder for the next.
@@ -279,10 +295,11 @@ void detected_signals::find_ghosts(const heard_frame& heard, const track* signal
 
 void detected_signals::note(const heard_frame& heard)
 {
-    share(explanation_of(heard, d_rules.is_iq));
+    share(explanation_of(heard, d_rules.is_iq), INFINITY);
 }
 
-void detected_signals::share(const explanation& given)
+//! A fit accounts for no signal that is far stronger than the one in which it was made.
+void detected_signals::share(const explanation& given, float power)
 {
     if (d_audio)
         d_audio->note(given);
@@ -295,7 +312,8 @@ void detected_signals::share(const explanation& given)
     }
     for (const track& signal : d_tracker.tracks())
         if (const auto one = d_channels.find(signal.id); one != d_channels.end())
-            if (given.accounts_for(signal.band()) || (one->second.is_ghost && given.is_frame))
+            if ((given.accounts_for(signal.band()) && signal.power < 10 * power) ||
+                (one->second.is_ghost && given.is_frame))
                 one->second.receiver().note(given);
     d_explanations.push_back(given);
     while (d_explanations.front().when.end_s < given.when.end_s - steady_line_s)

@@ -49,8 +49,9 @@ private:
     standing standing_of(const spectrum::track& signal, const channel& cut) const;
     void receive(const std::vector<const spectrum::track*>& signals, results& found);
     void gather(const spectrum::track* signal, findings& heard, results& found);
+    bool is_better_fitted(const heard_frame& heard) const;
     void find_ghosts(const heard_frame& heard, const spectrum::track* signal, results& found);
-    void share(const explanation& given);
+    void share(const explanation& given, float power);
     void keep_within_limit(results& found);
 
     policy& d_rules;
@@ -69,6 +70,7 @@ private:
     // The audio last fitted as an FM receiver's at the first, and last gave a frame so at the
     // second.
     double d_fm_data_s = -INFINITY, d_fm_frame_s = -INFINITY;
+    signal_report d_latest_fit{};                          // A channel made it.
     std::deque<std::pair<heard_frame, uint64_t>> d_recent; // These frames come with their tracks.
     std::deque<explanation> d_explanations;                // A new channel needs the latest.
 };

@@ -63,9 +63,19 @@ identification identify(spectrum::observation& seen, const std::vector<transmitt
                 seen.kind == spectrum::view::fm_audio && fitted_s * one.clock.baud > packet_symbols;
             if (fitted_s < least_fitted_time * seen.samples.duration_s() && !is_packet)
                 one.fit = {};
+            one.clock.evidence +=
+                (one.fit.is_repetitive - one.fit.is_empty()) * spectrum::feature_evidence;
             all.push_back(std::move(one));
         }
     }
+    // A pattern that repeats has lines at many odd rates, and passes for data at some of them.
+    for (hypothesis& one : all)
+        if (!one.clock.is_common &&
+            std::any_of(all.begin(), all.end(), [&](const hypothesis& other) {
+                return other.clock.is_common && other.fit.is_repetitive &&
+                       other.fit.when.covers(one.fit.when);
+            }))
+            one.fit.share = 0;
     std::stable_sort(all.begin(), all.end(), [](const hypothesis& one, const hypothesis& other) {
         if (one.fit.is_good() || other.fit.is_good())
             return one.fit.share > other.fit.share;

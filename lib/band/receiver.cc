@@ -159,10 +159,12 @@ void receiver::hold(results& heard, results& found)
         if (d_settings.is_iq && d_settings.search_hz && beyond_hz > one.sender.baud)
             continue;
         const auto [own, strongest_other] = d_detected.powers_at(one);
-        const double wait_s = strongest_other > 2 * own ? margin_s(one.sender.baud) : 0;
+        const double wait_s =
+            one.is_doubtful || strongest_other > 2 * own ? margin_s(one.sender.baud) : 0;
         const framing::frame copy = one.frame;
-        const std::pair<double, double> strength(dsp::to_db(one.power ? one.power : own),
-                                                 one.fit_share);
+        const double level_db =
+            one.is_doubtful ? -INFINITY : dsp::to_db(one.power ? one.power : own);
+        const std::pair<double, double> strength(level_db, one.fit_share);
         d_copies.add(std::move(one), copy, strength, time_s() + wait_s);
     }
     found.take_soft_results(heard);

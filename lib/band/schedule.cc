@@ -9,7 +9,7 @@ namespace gr::skystation::band {
 namespace {
 
 constexpr int patience = 3; // So many failures cost nothing.
-constexpr double first_rest_s = 0.5, longest_rest_s = 4;
+constexpr double first_rest_s = 0.5;
 
 } // namespace
 
@@ -91,7 +91,7 @@ void budget::note_failure(const interval& tried)
     ++d_failures;
     if (is_spent()) {
         const double rest_s = std::ldexp(first_rest_s, std::min(d_failures - patience, 20));
-        d_rest_until_s = tried.end_s + std::min(rest_s, longest_rest_s);
+        d_rest_until_s = tried.end_s + std::min(rest_s, d_longest_rest_s);
     }
 }
 

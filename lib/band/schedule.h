@@ -41,6 +41,8 @@ private:
 //! Lets guesses that keep failing be tried ever more rarely.
 class budget {
 public:
+    explicit budget(double longest_rest_s) : d_longest_rest_s(longest_rest_s) {}
+
     //! Whether it is time to guess again.
     bool is_due(double time_s) const { return time_s >= d_rest_until_s; }
     //! Whether the last few guesses all failed.
@@ -48,9 +50,10 @@ public:
     bool has_failed() const { return d_failures > 0; }
 
     void note_failure(const interval& tried);
-    void note_success() { *this = {}; }
+    void note_success() { *this = budget(d_longest_rest_s); }
 
 private:
+    double d_longest_rest_s;
     int d_failures = 0;
     double d_rest_until_s = -INFINITY;
 };

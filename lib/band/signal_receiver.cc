@@ -15,6 +15,8 @@ constexpr double search_widths = 0.6;
 constexpr double review_symbols = 4000, least_review_s = 0.4, most_review_s = 1.5;
 constexpr double shortest_frame_symbols = 100, longest_frame_s = 4.5;
 constexpr size_t most_examined_samples = 1 << 16;
+//! An FM receiver's noise is louder than its signals, but by less than this.
+constexpr float squelch_contrast = 30;
 constexpr float fading_per_row = 0.9f;
 constexpr double excision_margin_s = 0.15; // A carrier splatters for so long where it is cut off.
 
@@ -109,13 +111,19 @@ void signal_receiver::verify(heard_frame heard, findings& found)
     const modems::hypothesis* best = seen.confirmed();
     if (!best || is_ruled_out || modems::is_same_signal(best->sender, heard.sender))
         return;
+    const trial better{mode(best->sender), is_cleaned, best->fit.share};
+    const double margin = margin_s(best->sender.baud);
+    const double from_s = d_history.time_s(d_history.position_at(heard.frame.start_s - margin));
+    results again;
+    d_attempts.try_once(better, copy({from_s, d_history.end_s()}, is_cleaned), from_s,
+                        d_rules.options, again);
+    if (again.frames.empty())
+        return;
     d_attempts.stop(found);
-    d_attempts.ask(
-        {mode(best->sender), is_cleaned, best->fit.share},
-        {heard.frame.start_s - margin_s(best->sender.baud), d_history.end_s() + most_review_s});
+    d_attempts.ask(better, {from_s, d_history.end_s() + most_review_s});
     d_attempts.run(
         {lines_hz(), d_rules.options}, d_is_last,
-        [this](const heard_frame& again) { return is_news(again); }, found);
+        [this](const heard_frame& one) { return is_news(one); }, found);
 }
 
 void signal_receiver::review(const stretch& next, findings& found)
@@ -125,7 +133,12 @@ void signal_receiver::review(const stretch& next, findings& found)
         next.touches_frame &&
         next.when.end_s - next.since_s < 2 * margin_s(1 / symbol_s()) + least_review_s;
     std::vector<trial> trials;
-    if (!is_usual_gap || is_disturbed())
+    // A strong signal's gaps are tried too, until they have often proved empty.
+    const bool tries_gap =
+        is_usual_gap && d_now.snr > clear_snr && d_gap_budget.is_due(next.when.end_s);
+    if (tries_gap)
+        d_gap_budget.note_failure(next.when);
+    if (!is_usual_gap || is_disturbed() || tries_gap)
         add_told(next, trials);
     if (!is_usual_gap)
         add_identified(next, trials, found);
@@ -137,14 +150,17 @@ void signal_receiver::review(const stretch& next, findings& found)
     const auto has_succeeded = [&] { return d_schedule.has_frame_within(next.when); };
     for (const trial& one : trials) {
         const double margin = margin_s(one.wanted.sender.baud);
-        d_attempts.ask(
-            one, {earliest_s(one, next) - margin,
-                  std::max(next.when.end_s + margin, next.is_closed ? 0 : d_history.end_s())});
+        // What fits runs on until the next review, so that a long frame is not kept waiting.
+        const double open_until_s = d_history.end_s() + (one.fit_share > 0) * most_review_s;
+        d_attempts.ask(one,
+                       {earliest_s(one, next) - margin,
+                        std::max(next.when.end_s + margin, next.is_closed ? 0 : open_until_s)});
         run(found);
         if (has_succeeded())
-            return;
+            return d_gap_budget.note_success();
     }
-    if (d_budget.is_due(next.when.end_s) && !(is_usual_gap && trials.empty())) {
+    if (d_budget.is_due(next.when.end_s) &&
+        (!is_usual_gap || (is_disturbed() && !trials.empty()))) {
         if (!trials.empty())
             try_without_steps(trials.front(), next, found);
         if (!has_succeeded())
@@ -251,8 +267,8 @@ signal_receiver::examination signal_receiver::examine(const interval& when, find
                           when.end_s};
         examined.begin_s = d_history.time_s(d_history.position_at(examined.begin_s));
         spectrum::series signal = copy(examined, removes_carriers);
-        if (d_kind != view::fm_audio)
-            examined.begin_s += spectrum::keep_the_burst(signal);
+        examined.begin_s +=
+            spectrum::keep_the_burst(signal, d_kind == view::fm_audio ? squelch_contrast : 2);
         if (signal.samples.size() > most_examined_samples && d_kind != view::fm_audio)
             signal.samples.resize(most_examined_samples);
         examined.end_s = examined.begin_s + signal.duration_s();
@@ -275,7 +291,10 @@ signal_receiver::examination signal_receiver::examine(const interval& when, find
         }
         if (way == 0 || !d_now.foreign_lines_hz.empty())
             likelier = {std::move(seen), removes_carriers};
-        if (!d_budget.is_due(when.end_s))
+        // The lines of a signal that repeats are its own.
+        const std::vector<modems::hypothesis>& ranked = likelier.seen.hypotheses;
+        const bool repeats = !ranked.empty() && ranked[0].fit.is_repetitive;
+        if (!d_budget.is_due(when.end_s) || (repeats && d_now.foreign_lines_hz.empty()))
             break;
     }
     return likelier;

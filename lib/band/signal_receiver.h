@@ -102,7 +102,7 @@ private:
     history d_history;
     attempts d_attempts;
     schedule d_schedule;
-    budget d_budget;
+    budget d_budget{4}, d_gap_budget{60}; // The second is for the gaps beside frames.
     situation d_now{};
     bool d_is_last = false, d_is_one_signal = false;
     double d_heard_baud = 0; // It is that of the latest frame, whoever heard it.

@@ -44,6 +44,9 @@ bool explains(const signal_report& whole, const signal_report& part)
     if (!whole.text.empty() &&
         (part.text.empty() ? apart_hz < morse_reach_hz : is_echo_of(whole.text, part.text)))
         return true;
+    // A fit to the whole of the audio has no track, and yields to a signal within the audio.
+    if (part.baud > 0 && part.power == 0 && whole.baud > 0)
+        return true;
     if (whole.band.covers(part.band) || part.band.covers(whole.band))
         return true;
     // A ghost begins and ends with its signal. A side lobe lies near it, and is nothing in itself.
@@ -83,7 +86,7 @@ void survey::follow(const spectrum::track& signal, bool is_keyed)
     if (signal.has_ended) {
         if (is_worth_listing(report) &&
             (report.baud > 0 ||
-             (signal.matches > least_matches && signal.kind != spectrum::peak::shape::pair)))
+             (signal.matches > least_matches && signal.kind != spectrum::peak::shape::group)))
             d_waiting.push_back(std::move(report));
         d_open.erase(signal.id);
     }
@@ -121,6 +124,10 @@ void survey::note_passed_over(uint64_t track_id) { d_open[track_id].report.was_p
 void survey::add_frame(const heard_frame& heard)
 {
     const explanation given = explanation_of(heard, d_is_iq);
+    // A line of the preamble may be stronger than the band of the data.
+    const auto weight = [&](const signal_report& one) {
+        return one.power * one.band.overlap_hz(given.band);
+    };
     signal_report* best = nullptr;
     for (auto& [id, open] : d_open) {
         signal_report& one = open.report;
@@ -128,7 +135,7 @@ void survey::add_frame(const heard_frame& heard)
                           one.band.holds(heard.frame.freq_hz) &&
                           one.when.overlap_s(given.when) > 0 &&
                           (one.frames == 0 || one.sender.name == heard.sender.name);
-        if (fits && (!best || one.power > best->power))
+        if (fits && (!best || weight(one) > weight(*best)))
             best = &one;
     }
     if (best)

@@ -37,7 +37,8 @@ clock_line line_of(double baud, double nominal_baud, float strength, bool is_com
     const float excess = strength - (is_common ? chance_at_common : chance_at_odd);
     const float evidence =
         clear_excess * std::log1p(std::clamp(excess / clear_excess, 0.0f, 12.0f));
-    return {baud, nominal_baud, evidence + is_common * feature_evidence, excess > clear_excess};
+    return {baud, nominal_baud, evidence + is_common * feature_evidence, excess > clear_excess,
+            is_common};
 }
 
 //! How far each of `count` bins from `first` stands above the noise. Two bins together recover a

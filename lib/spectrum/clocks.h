@@ -14,8 +14,9 @@ constexpr float feature_evidence = 5;
 //! A baud rate that a signal may have.
 struct clock_line {
     double baud, nominal_baud;
-    float evidence = 0;    //!< It is on the scale of a log-likelihood ratio.
-    bool is_clear = false; //!< Noise would seldom make such a line.
+    float evidence = 0;     //!< It is on the scale of a log-likelihood ratio.
+    bool is_clear = false;  //!< Noise would seldom make such a line.
+    bool is_common = false; //!< Many transmitters use this rate.
 };
 
 //! The rates from `lowest` to `highest` that are common, or that show as clear lines in `waveform`.

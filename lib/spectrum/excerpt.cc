@@ -72,7 +72,7 @@ void divide_by_surroundings(std::vector<float>& powers)
     }
 }
 
-double keep_the_burst(series& signal)
+double keep_the_burst(series& signal, float least_contrast)
 {
     constexpr size_t block = 256; // Its power is good to a tenth.
     std::vector<float> powers;
@@ -80,7 +80,7 @@ double keep_the_burst(series& signal)
         powers.push_back(dsp::energy_of(&signal.samples[first], block));
     std::vector<float> sorted = powers;
     std::sort(sorted.begin(), sorted.end());
-    if (sorted.empty() || !(sorted.back() > 2 * sorted.front()))
+    if (sorted.empty() || !(sorted.back() > least_contrast * sorted.front()))
         return 0;
     // The loudest blocks of a burst are louder than the rest by chance.
     const auto loud =

@@ -21,7 +21,7 @@ void level(series& signal);
 
 //! Cuts off the noise before and after a burst, where its power clearly shows them. Returns the
 //! time that was cut from the start.
-double keep_the_burst(series& signal);
+double keep_the_burst(series& signal, float least_contrast);
 
 //! The spectrum of `count` samples and zeros up to `size`. It is valid until this thread's
 //! next transform of that size.

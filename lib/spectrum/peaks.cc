@@ -233,8 +233,41 @@ void add_pairs(std::vector<peak>& peaks, double channel_bins)
         const double low = lower->centre_bin - lower->width_bins / 2,
                      high = upper->centre_bin + upper->width_bins / 2;
         if (high - low < std::max(channel_bins, most_pair_widths * lower->width_bins))
-            peaks.push_back({peak::shape::pair, (low + high) / 2, high - low,
+            peaks.push_back({peak::shape::group, (low + high) / 2, high - low,
                              lower->power + upper->power, std::min(lower->floor, upper->floor)});
+    }
+}
+
+// The strongest peak that is left gathers those near it which are not negligible beside it.
+void add_combs(std::vector<peak>& peaks, double channel_bins)
+{
+    std::vector<peak> left;
+    std::copy_if(peaks.begin(), peaks.end(), std::back_inserter(left), [](const peak& one) {
+        return one.kind != peak::shape::group && one.power > one.floor * one.width_bins;
+    });
+    std::sort(left.begin(), left.end(),
+              [](const peak& one, const peak& other) { return one.power > other.power; });
+    while (!left.empty()) {
+        const peak top = left.front();
+        const auto far = std::stable_partition(left.begin(), left.end(), [&](const peak& one) {
+            return std::abs(one.centre_bin - top.centre_bin) < 0.6 * channel_bins;
+        });
+        peak comb{peak::shape::group, 0, 0, 0, top.floor};
+        double low = INFINITY, high = -INFINITY;
+        int teeth = 0;
+        for (auto one = left.begin(); one != far && one->power > outside_share * comb.power; ++one)
+            if (std::none_of(left.begin(), one, [&](const peak& it) { return holds(it, *one); })) {
+                low = std::min(low, one->centre_bin - one->width_bins / 2);
+                high = std::max(high, one->centre_bin + one->width_bins / 2);
+                comb.power += one->power;
+                comb.floor = std::min(comb.floor, one->floor);
+                ++teeth;
+            }
+        comb.centre_bin = (low + high) / 2;
+        comb.width_bins = high - low;
+        if (teeth > 2 && comb.width_bins > like_widths * top.width_bins)
+            peaks.push_back(comb);
+        left.erase(left.begin(), far);
     }
 }
 

@@ -8,8 +8,8 @@
 namespace gr::skystation::spectrum {
 
 struct peak {
-    //! A line is as narrow as a tone. A pair is two like peaks, as the tones of wide FSK are.
-    enum class shape { line, band, pair };
+    //! A line is as narrow as a tone. A group is several peaks that may be one signal.
+    enum class shape { line, band, group };
 
     shape kind;
     double centre_bin, width_bins; //!< They hold 98% of its power.
@@ -24,8 +24,11 @@ std::vector<peak> take_lines(std::vector<float>& powers, double averages);
 //! another, as a signal does in a receiver's passband.
 std::vector<peak> find_bands(const std::vector<float>& powers, double averages);
 
-//! Adds a peak for each two like neighbours that no other peak holds. They lie within
-//! `channel_bins`, or within a few times their own width.
+//! Adds a peak for each two like neighbours that no other peak holds, as the tones of wide FSK are.
+//! They lie within `channel_bins`, or within a few times their own width.
 void add_pairs(std::vector<peak>& peaks, double channel_bins);
+
+//! Adds a peak for each comb within `channel_bins`, which is what data that repeat make.
+void add_combs(std::vector<peak>& peaks, double channel_bins);
 
 } // namespace gr::skystation::spectrum

@@ -67,9 +67,11 @@ float repeated(const float* changes, size_t count, size_t lag)
            (std::reduce(changes, changes + count - lag) + 1e-3f);
 }
 
-//! Whether the bits carry information at this rate. Some must stand alone between two changes, as
-//! none does when a signal is read too fast. And somewhere they must not repeat as a preamble does.
-bool are_data(const std::vector<float>& bits, float most_changes)
+enum class content { too_fast, repetitive, data };
+
+//! Some bits must stand alone between two changes, as none does when a signal is read too fast. And
+//! to be data, they must somewhere not repeat as a preamble does.
+content content_of(const std::vector<float>& bits, float most_changes)
 {
     std::vector<float> changes(bits.size());
     for (size_t n = 1; n < changes.size(); ++n)
@@ -83,7 +85,10 @@ bool are_data(const std::vector<float>& bits, float most_changes)
         if (period > 16)
             sum += repeated(&changes[first], window, 1), ++count;
     }
-    return sum > least_single * count && sum < most_changes * count;
+    const float singles = count ? sum / count : repeated(changes.data(), changes.size(), 1);
+    if (singles <= least_single)
+        return content::too_fast;
+    return count && singles < most_changes ? content::data : content::repetitive;
 }
 
 //! The share of the power that the bits explain, through the best pulse of four symbols.
@@ -136,9 +141,9 @@ symbol_fit fit_levels(const half_symbols& values, double baud, bool is_balanced)
     for (size_t n = 0; n < levelled.size(); n += 2)
         bits.push_back(levelled[n].real() > 0 ? 1 : -1);
     fit.when = {(best_end - best_count) * chunk_symbols / baud, best_end * chunk_symbols / baud};
-    fit.share = are_data(bits, is_balanced ? most_repeated : most_baseband_changes)
-                    ? explained_share(levelled, bits)
-                    : 0;
+    const content held = content_of(bits, is_balanced ? most_repeated : most_baseband_changes);
+    fit.share = held == content::data ? explained_share(levelled, bits) : 0;
+    fit.is_repetitive = held == content::repetitive;
     return fit;
 }
 

@@ -73,8 +73,10 @@ std::vector<peak> tracker::peaks_in(std::vector<float>& powers, double averages)
                             one.centre_bin + one.width_bins / 2 > d_source.size());
     };
     peaks.erase(std::remove_if(peaks.begin(), peaks.end(), is_mirrored), peaks.end());
-    if (d_is_iq)
+    if (d_is_iq) {
         add_pairs(peaks, fm_channel_hz / d_source.bin_hz());
+        add_combs(peaks, fm_channel_hz / d_source.bin_hz());
+    }
     return peaks;
 }
 
@@ -138,13 +140,13 @@ bool tracker::is_by_product(const track& newcomer) const
     return std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& signal) {
         if (signal.matched_s < recent_s)
             return false;
-        // The two tones of one signal begin together.
-        if (newcomer.kind == peak::shape::pair && signal.is_present && !signal.is_line() &&
+        // The parts of one signal begin together.
+        if (newcomer.kind == peak::shape::group && signal.is_present && !signal.is_line() &&
             newcomer.contains(signal) &&
             signal.burst.begin_s < newcomer.first_s - 1.5 * d_source.row_s())
             return true;
         if (newcomer.width_hz > most_width_ratio * signal.width_hz &&
-            (newcomer.kind != peak::shape::pair || newcomer.contains(signal)))
+            (newcomer.kind != peak::shape::group || newcomer.contains(signal)))
             return false;
         // A strong signal has side lobes.
         const double widths = std::abs(newcomer.centre_hz - signal.centre_hz) / signal.width_hz;
@@ -162,7 +164,8 @@ bool tracker::is_part(const track& signal) const
         // Two neighbours whose skirts meet look like one band, of which each is a large share.
         const bool is_neighbour = signal.snr > 3 && 5 * signal.power > whole.power &&
                                   4 * signal.width_hz > whole.width_hz;
-        return !is_neighbour && whole.burst.overlap_s(signal.burst) > 0 && !whole.is_background() &&
+        return !is_neighbour && !whole.is_halo_of(signal) &&
+               whole.burst.overlap_s(signal.burst) > 0 && !whole.is_background() &&
                whole.contains(signal) && signal.floor_density() > 2 * whole.floor_density();
     });
 }

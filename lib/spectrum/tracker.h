@@ -36,6 +36,11 @@ struct track {
     {
         return width_hz > other.width_hz && band().covers(other.band()) && other.id != id;
     }
+    //! Whether the other one has nearly all of its power, and so is the better measure of it.
+    bool is_halo_of(const track& other) const
+    {
+        return other.power > 0.8f * power && (!other.is_line() || other.power > 10 * power);
+    }
 };
 
 //! Finds and follows the signals in a spectrogram. Each row shows the bursts, and the mean of the

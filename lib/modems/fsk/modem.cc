@@ -66,7 +66,7 @@ public:
         for (const spectrum::clock_line& line : seen.level_clocks())
             if (seen.kind == view::fm_audio && std::fmod(line.nominal_baud, 2400) == 0)
                 lines.push_back({line.baud / 2, line.nominal_baud / 2,
-                                 line.evidence - spectrum::feature_evidence, true});
+                                 line.evidence - spectrum::feature_evidence, true, line.is_common});
         if (seen.kind == view::fm_audio)
             return hypotheses(lines);
         for (const spectrum::clock_line& line : narrow_clocks(seen))
