@@ -127,9 +127,19 @@ void receiver::take_combined(const dsp::sample* samples, size_t count, results& 
     for (decoder& one : d_told)
         if (!one.first_mode().modem().about.equalises)
             one.push(&samples, count, d_rules.options, heard);
-    for (const heard_frame& one : heard.frames)
-        d_detected.note(one);
+    note_told(heard);
     d_detected.push(samples, count, heard);
+}
+
+// A neighbour pulls at a decoder of the whole input, so the signal's own channel gets its turn.
+void receiver::note_told(results& heard)
+{
+    for (heard_frame& one : heard.frames) {
+        const auto [own, strongest_other] = d_detected.powers_at(one);
+        one.is_doubtful = d_settings.is_iq && own > 0 && 2 * strongest_other > own;
+        if (!one.is_doubtful)
+            d_detected.note(one);
+    }
 }
 
 void receiver::flush(results& found)
@@ -144,8 +154,7 @@ void receiver::flush(results& found)
     }
     for (decoder& one : d_told)
         one.flush(heard);
-    for (const heard_frame& one : heard.frames)
-        d_detected.note(one);
+    note_told(heard);
     d_detected.flush(heard);
     hold(heard, found);
     release(INFINITY, found);

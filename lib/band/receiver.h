@@ -48,6 +48,7 @@ private:
     void take_slice(const dsp::sample* const* antennas, size_t count, results& found);
     void take_combined(const dsp::sample* samples, size_t count, results& heard);
     void watch_level(const dsp::sample* samples, size_t count);
+    void note_told(results& heard);
     void hold(results& heard, results& found);
     void release(double now_s, results& found);
     double time_s() const { return d_sample_count / d_settings.sample_rate_hz; }

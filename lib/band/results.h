@@ -19,7 +19,7 @@ struct heard_frame {
     std::string sought_as; //!< It is the name that the sender had before.
     float fit_share = 0;   //!< The sender's symbols explained this much of the signal, if measured.
     float power = 0;       //!< It is that of the signal's track.
-    bool is_doubtful = false; //!< Another modulation fitted better, and may give it too.
+    bool is_doubtful = false; //!< A better suited decoder may give it too.
 
     interval when() const { return {frame.start_s, frame.end_s}; }
 };

@@ -265,7 +265,12 @@ void add_combs(std::vector<peak>& peaks, double channel_bins)
             }
         comb.centre_bin = (low + high) / 2;
         comb.width_bins = high - low;
-        if (teeth > 2 && comb.width_bins > like_widths * top.width_bins)
+        // The teeth of two neighbours run into one another.
+        const bool is_alone = std::none_of(far, left.end(), [&](const peak& one) {
+            return std::abs(one.centre_bin - top.centre_bin) < channel_bins &&
+                   like_powers * one.power > top.power;
+        });
+        if (teeth > 2 && is_alone && comb.width_bins > like_widths * top.width_bins)
             peaks.push_back(comb);
         left.erase(left.begin(), far);
     }
