@@ -43,6 +43,8 @@ documentation: |-
 
   Mode is bpskN, fskN, afskN or hfN at any baud rate N, hf, or skywave1 to skywave5. Add -plain to bpskN or fskN for no G3RUH scrambling. Preamble is the time of flags before each burst, and can change while the flowgraph runs.
 
+  Mode may also be a transmitter in a SatYAML file, as radio.yml or radio.yml:Uplink.
+
   Input frames: PDUs without an FCS, with the metadata that the HDLC Framer takes.
 
   Output: IQ, or audio for a transmitter's input. A skywave mode that ends in -alamouti or -2streams has an output for each of two antennas. Nothing leaves between bursts.

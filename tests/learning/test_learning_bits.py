@@ -72,6 +72,15 @@ def test_random_bits_give_nothing_even_behind_a_sync_word():
     assert not learn_framing(runs_of({**SYNC, "frame_size": 60}, payloads, rng)).best
 
 
+def test_random_frames_with_preamble_between_them_get_no_check():
+    rng, keys = np.random.default_rng(6), {"sync": "1ACFFC1D", "frame_size": 223}
+    bursts = [
+        scheme(keys).burst(rng.integers(256, size=(8, 223)).tolist(), 300, 1) for _ in range(4)
+    ]
+    lesson = learn_framing([(2 * np.concatenate(bursts) - 1).astype(np.float32)])
+    assert not any(key.startswith(("crc", "reed")) for key in lesson.keys)
+
+
 def test_a_short_crc_that_a_few_of_many_sync_words_pass_is_no_check():
     rng = np.random.default_rng(5)
     runs = runs_of({**SYNC, "frame_size": 20}, [rng.bytes(20) for _ in range(3000)], rng)

@@ -47,8 +47,8 @@ def propose_crcs(bursts: Bursts) -> Iterator[Proposal]:
     relations = _relations(bursts, _USUAL_POLYNOMIALS)
     if not relations or relations[0].evidence_bits < SEARCH_BITS:
         relations = _relations(bursts, _common_divisors(bursts)) + relations
-    most_bits = max((one.evidence_bits for one in relations), default=0)
-    for relation in (one for one in relations if one.evidence_bits >= most_bits / 2):
+    least_bits = max([_SURE_GROUP_BITS, *(one.evidence_bits / 2 for one in relations)])
+    for relation in (one for one in relations if one.evidence_bits >= least_bits):
         end = relation.groups[0][0]
         starts = [one for one in bursts.starts if (end - one) % 8 == 0]
         for reading in readings(bursts, starts, end):

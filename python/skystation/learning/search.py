@@ -18,6 +18,7 @@ from .unchecked import propose_unchecked
 LEAST_EVIDENCE_BITS = 16  # Chance gives a check so much support in one search of 65,000.
 _MOST_TRIED = 24  # of one kind, for one way to line the packets up
 _MOST_LINE_UPS = 8
+_MOST_SYMBOLS = 200_000
 _CONVINCING_SHARE = 0.5
 
 
@@ -77,7 +78,7 @@ class Lesson:
 
 def learn_framing(runs: Sequence[Symbols]) -> Lesson:
     """`runs` are stretches of one demodulator's soft bits."""
-    lesson, tried = Lesson(), list[Bursts]()
+    lesson, tried, runs = Lesson(), list[Bursts](), _strongest(runs)
     for bursts in find_bursts(runs) if runs else ():
         if len(tried) == _MOST_LINE_UPS:
             break
@@ -96,6 +97,16 @@ def learn_framing(runs: Sequence[Symbols]) -> Lesson:
         lesson.rivals = trials
         lesson.best = min(trials, key=lambda one: one.cost_bits)
     return lesson
+
+
+def _strongest(runs: Sequence[Symbols]) -> list[Symbols]:
+    """More symbols than these would only cost time."""
+    kept, room = [], _MOST_SYMBOLS
+    for run in sorted(runs, key=lambda one: -float(np.abs(one).mean())):
+        if room > 0:
+            kept.append(run[:room])
+        room -= len(run)
+    return kept
 
 
 def _weigh(lesson: Lesson, bursts: Bursts, trials: Sequence[Trial]) -> bool:
@@ -126,6 +137,12 @@ def _trials(proposals: Iterable[Proposal], runs: Sequence[Symbols]) -> list[Tria
         except ValueError:  # The keys contradict each other.
             continue
         found, sync_words = _native.deframe(scheme, runs if "convolutional" in keys else hard)
+        if found and proposal.check_bits < 16 and "crc_final_xor" in keys:
+            # A sync word that is much like the preamble is tried far more often than it is counted.
+            # A check that is wrong on purpose shows how often.
+            wrong = {**keys, "crc_final_xor": f"{int(keys['crc_final_xor'], 16) ^ 0x5A:X}"}
+            lucky, _ = _native.deframe(_native.framing_scheme("custom", wrong), hard)
+            sync_words = max(sync_words, len(lucky) << proposal.check_bits)
         if found:
             clean = sum(check == "clean" for _, check in found)
             trials.append(Trial(proposal, [data for data, _ in found], clean, sync_words))

@@ -28,6 +28,7 @@ from .replay import Replay, replay_all
 
 _MOST_SIGNALS = 10_000
 _MOST_KINDS = 3
+_ENOUGH_FAILURES = 40  # They show the signal, and each more costs a search through the catalogue.
 _LEAST_SHARE = 0.2  # of the time of the commonest kind of signal
 _SAME_BAUD = 0.025
 _USUAL_BAUDS = [9600, 4800, 2400, 1200, 19_200, 38_400, 600, 300]
@@ -85,6 +86,8 @@ def survey(paths: Sequence[str], hints: Hints) -> Survey:
     seen = Survey()
     with closing(replay_all(paths, start, 1)) as steps:
         for replay in steps:
+            if len(replay.failures) > _ENOUGH_FAILURES:
+                replay.cut_short()
             for heard in replay.heard:
                 if isinstance(heard, Frame) and "transmitter" in heard.notes:
                     seen.count(heard)
