@@ -39,13 +39,19 @@ def test_auto_points_to_learn_whose_file_decodes_the_radio(cli, recording):
 
 def test_a_wrong_crc_is_told_from_a_wrong_sync_word(cli, recording):
     wrong = describe(cli, "crc.yml", crc="X.25")
-    done = cli("decode", recording, "--transmitters", wrong)
+    done = cli("decode", recording, "--transmitters", wrong, "--failed")
     assert "12 sync words, 12 failed the CRC; the signal is strong" in done.stderr
+    assert done.stderr.count("NOT A FRAME") == 12 and not done.stdout
+    assert LINES[5].encode().hex(" ") in done.stderr and "1f 35 c2 d7" in done.stderr
     assert "auto" not in done.stderr
     said = cli(
         "decode", recording, "--transmitters", describe(cli, "s.yml", sync="7A11B00C")
     ).stderr
     assert "no sync word of fsk4800-custom" in said and "auto" not in said
+
+
+def test_frames_that_pass_are_not_shown_as_failed(cli, recording):
+    assert "NOT A" not in cli("decode", recording, "--transmitters", "true.yml", "--failed").stderr
 
 
 def test_a_printed_name_that_is_no_mode_says_what_to_give(cli, recording):

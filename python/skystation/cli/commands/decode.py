@@ -62,6 +62,12 @@ hint_options = option_group(
     type=FILE,
     help="Add the results to this file as JSON lines, and pass over the files that it has already.",
 )
+@click.option(
+    "--failed",
+    "shows_failures",
+    is_flag=True,
+    help="Also show, on stderr, each frame that failed its check, and its raw bits.",
+)
 def command(
     files: tuple[str, ...],
     channel: Channel,
@@ -73,6 +79,7 @@ def command(
     jobs: int,
     cluster: str | None,
     log_path: Path | None,
+    shows_failures: bool,
 ) -> None:
     """Find frames and WSPR spots in recordings.
 
@@ -112,6 +119,9 @@ def command(
                 if len(playback.heard) % _RESULTS_PER_FLUSH == 0:
                     outputs.flush()
             outputs.flush()
+            while shows_failures and playback.failures:
+                for line in playback.failures.popleft().lines():
+                    note(line)
             show((len(inventory) + playback.share_done) / len(paths))
             if playback.has_ended:
                 summary = outputs.take_summary()
