@@ -33,7 +33,7 @@ def test_hex_without_raw_is_the_payload_of_a_ui_frame(cli):
     ("arguments", "message"),
     [
         (("--mode", "fsk9600-lucky7", "--hex", "00" * 36), "has 36 bytes, and a frame of"),
-        (("--mode", "fsk9600", "--hex", "abc"), "is not pairs of hexadecimal digits"),
+        (("--mode", "fsk9600", "--hex", "abc"), "is not whole bytes in hex"),
         (("--mode", "fsk9600", "--hex", ""), "--hex: is empty"),
         (("--mode", "fsk9600", "--hex", "00", "--to", "SAT"), "--raw sends no addresses"),
         (("--mode", "wspr", "--hex", "00"), "wspr sends no bytes"),

@@ -81,13 +81,10 @@ def find_bursts(runs: Sequence[Symbols]) -> Iterator[Bursts]:
                 yield bursts
 
 
-def count_preambles(runs: Sequence[Symbols]) -> int:
+def has_preamble(runs: Sequence[Symbols]) -> bool:
     """Bits alternate only at the right baud rate, and chance never keeps that up for four bytes."""
-    count = 0
-    for run in runs:
-        repeats = np.flatnonzero((run[1:] > 0) == (run[:-1] > 0))
-        count += int(np.sum(np.diff(repeats, prepend=0) > 32))
-    return count
+    repeats = (np.flatnonzero((run[1:] > 0) == (run[:-1] > 0)) for run in runs)
+    return any(np.any(np.diff(places, prepend=0) > 32) for places in repeats)
 
 
 def _undone(symbols: NDArray[np.generic], codes: Keys) -> Symbols:

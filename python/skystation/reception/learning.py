@@ -14,7 +14,7 @@ from ..base.errors import InputError
 from ..blocks import modems
 from ..blocks.packet.framing_learner import MOST_SYMBOLS, framing_learner
 from ..blocks.recordings.recording_source import recording_source
-from ..learning.bursts import Symbols, count_preambles
+from ..learning.bursts import Symbols, has_preamble
 from ..learning.report import Report, label_of, report_on
 from ..learning.search import learn_framing
 from ..modes.framings import described
@@ -114,7 +114,7 @@ def reports(
             yield report_on(kind, learn_framing(_all_runs(seen, hints, kind)))
     for kind in () if kinds or known else seen.guesses():
         with suppress(InputError):  # The sample rate may be too low for it.
-            if count_preambles(runs := _all_runs(seen, hints, kind)) > 1:
+            if has_preamble(runs := _all_runs(seen, hints, kind)):
                 yield report_on(kind, learn_framing(runs))
                 return
 

@@ -55,7 +55,7 @@ class Tally:
         lines = []
         ranked = sorted(self._outcomes.items(), key=lambda entry: -entry[1].total())
         if is_blind:  # Among so many framings, chance gives a lone sync word now and then.
-            ranked = [entry for entry in ranked if entry[1].total() > 1]
+            ranked = [entry for entry in ranked[:1] if entry[1].total() > 1]
         for mode, outcomes in ranked[:_MOST_MODES]:
             total, counts = outcomes.total(), outcomes.most_common()
             fates = ", ".join(f"{count} {_OUTCOMES[name][0]}" for name, count in counts)
