@@ -51,9 +51,9 @@ templates:
 documentation: |-
   Turns samples into AX.25 frames. It finds the carrier, level and clock by itself.
 
-  Mode is bpskN, fskN, afskN or hfN at any baud rate N, hf, or skywave1 to skywave5. Add -plain to bpskN or fskN for no G3RUH scrambling. Several modes with commas between them run side by side, and auto runs the common ones.
+  Mode is bpskN, fskN, afskN or hfN at any baud rate N, hf, or skywave1 to skywave5. Add -plain to bpskN or fskN for no G3RUH scrambling. Several modes with commas between them run side by side, and auto finds the mode by itself.
 
-  Input: IQ, or a receiver's audio (SSB for BPSK, FM discriminator for FSK). Search is how far from the centre the carrier may lie; 0 is the mode's widest. The hf and skywave modes take two antennas on one clock, and equalise them jointly. An rx_time tag dates the frames.
+  Input: IQ, or a receiver's audio (SSB for BPSK, FM discriminator for FSK). Search is how far from the centre the carrier may lie; 0 is anywhere. Two antennas on one clock have an input each. An rx_time tag dates the frames.
 
   Output frames: PDUs without the FCS, as gr-satellites' blocks take them. The metadata holds mode, offset_s, snr_db (Eb/N0), freq_hz, repaired_bits and, if known, time_s (Unix). Repair mends frames with a few weak bits, and can change while the flowgraph runs.
 

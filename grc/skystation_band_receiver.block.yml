@@ -14,12 +14,13 @@ parameters:
   options: [complex, float]
   option_labels: [A band of IQ, A receiver's audio]
   option_attributes: {is_iq: ['True', 'False']}
-- {id: most_signals, label: Most signals, dtype: int, default: '64', hide: part}
+- {id: most_signals, label: Most signals, dtype: int, default: '256', hide: part}
+- {id: antennas, label: Antennas, dtype: int, default: '1', options: [1, 2], hide: part}
 - {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
 - {id: repair, label: Repair, dtype: bool, default: 'True', hide: part}
 
 inputs:
-- {domain: stream, dtype: '${ type }'}
+- {domain: stream, dtype: '${ type }', multiplicity: '${ antennas }'}
 outputs:
 - {id: frames, domain: message, optional: true}
 - {id: signals, domain: message, optional: true}
@@ -36,20 +37,20 @@ templates:
   imports: from gnuradio import skystation
   make: >-
     skystation.band_receiver(${mode}, ${sample_rate_hz}, ${type.is_iq}, ${search_hz}, ${repair},
-    ${most_signals})
+    ${most_signals}, ${antennas})
   callbacks:
   - set_repair(${repair})
 
 documentation: |-
   Finds every signal in a band, and gives each one a receiver of its own.
 
-  With auto it finds each signal's modulation, baud rate and framing. Otherwise name modes, with commas between them, and each is tried on every signal whose width fits. Drift, neighbours, carriers and a retuned receiver's steps are dealt with for each signal.
+  With auto it finds each signal's modulation, baud rate and framing. Otherwise name modes, with commas between them, and each runs at the centre and is tried on every signal whose width fits. Two antennas on one clock have an input each. Drift, neighbours, carriers and a retuned receiver's steps are dealt with for each signal.
 
-  Search is how far from the centre a signal may lie; 0 is anywhere. Past Most signals at one time, those that have given frames or shown a clock keep their receivers, and a warning is logged.
+  Search is how far from the centre a signal may lie; 0 is anywhere. Past Most signals at one time, those that have given frames and then the strongest keep their receivers, and a warning is logged.
 
   Output frames: PDUs as the deframers give them, with freq_hz from the band's centre.
 
-  Output signals: a dictionary for each signal, decoded or not, about 3 s after it ends: offset_s, duration_s, freq_hz, bandwidth_hz, snr_db, frames and, where found, modulation, baud, framing, mode and the text of Morse.
+  Output signals: a dictionary for each signal, decoded or not, about 4 s after it ends: offset_s, duration_s, freq_hz, bandwidth_hz, snr_db, frames and, where found, modulation, baud, framing, mode and the text of Morse.
 
   Output carrier: true or false as signals come and go.
 

@@ -2,6 +2,7 @@
 """The band receiver's speed, its memory, and its false frames."""
 
 import json
+import os
 import re
 import subprocess
 import tempfile
@@ -20,16 +21,13 @@ from stock_signals import HEADER
 from tools import SKYSTATION, table
 
 MODES = "fsk9600", "afsk1200", "bpsk1200", "fsk4800", "bpsk9600"
-LOOP_S, LOOPS = 2, 5
+RATE_HZ, LOOP_S, LOOPS = 25_000_000, 2, 5
 HOUR_S, PIECE_S = 3600, 2
 
 
 def measure(scratch: Path) -> str:
-    stations = [Station(MODES[n % 5], (n - 9.5) * 400e3, 22) for n in range(20)]
-    rows = [
-        _speed(scratch, "Twenty transmitters", stations, 10_000_000),
-        _speed(scratch, "Noise", [], 25_000_000),
-    ]
+    stations = [Station(MODES[n % 5], (n - 49.5) * 200e3, 22) for n in range(100)]
+    rows = [_speed(scratch, "A hundred transmitters", stations), _speed(scratch, "Noise", [])]
     sent: set[bytes] = set()
     audio = (piece.real for piece in _noise_and_carriers())
     hours = _coming_and_going(sent), _noise_and_carriers(), audio
@@ -42,11 +40,11 @@ def measure(scratch: Path) -> str:
     return f"""
 ## The whole band
 
-`band_receiver` with `auto`, fed {LOOP_S} s of samples {LOOPS} times over. The transmitters use
-{", ".join(MODES)} in turn, at 22 dB Eb/N0, with pauses of 0.1 to 0.4 s.
-The block has one thread, so it keeps up while it takes under 1 s of CPU a second.
+`band_receiver` with `auto`, fed {LOOP_S} s of samples at {RATE_HZ // 10**6} MS/s {LOOPS} times
+over. The transmitters use {", ".join(MODES)} in turn, at 22 dB Eb/N0, with pauses of 0.1 to 0.4 s.
+The times are those of a second of samples, so it keeps up below 1.
 
-{table(["In the band", "MS/s", "Frames heard", "CPU, s a second"], rows)}
+{table(["In the band", "Frames heard", "One core, s", "Two cores, s"], rows)}
 
 An hour at {CHANNEL_RATE_HZ // 1000} kS/s through `skystation decode -`:
 
@@ -58,21 +56,31 @@ An hour at {CHANNEL_RATE_HZ // 1000} kS/s through `skystation decode -`:
 """
 
 
-def _speed(scratch: Path, name: str, stations: list[Station], rate_hz: int) -> list[object]:
-    air, sent = band(stations, rate_hz, LOOP_S)
+def _speed(scratch: Path, name: str, stations: list[Station]) -> list[object]:
+    air, sent = band(stations, RATE_HZ, LOOP_S)
     air.tofile(path := scratch / "band.cf32")
+    wanted, cores = {frame for frames in sent for frame in frames}, sorted(os.sched_getaffinity(0))
+    try:
+        (_, one_s), (frames, two_s) = (_timed(path, cores[:count]) for count in (1, 2))
+    finally:
+        os.sched_setaffinity(0, cores)
+    heard = sum(frame in wanted for frame in frames)
+    return [name, f"{heard} of {LOOPS * len(wanted)}", f"{one_s:.2f}", f"{two_s:.2f}"]
+
+
+def _timed(path: Path, cores: list[int]) -> tuple[list[bytes], float]:
+    """The frames, and the time for a second of samples. New threads inherit the cores."""
+    os.sched_setaffinity(0, cores)
     source = blocks.file_source(gr.sizeof_gr_complex, str(path), True)
-    head = blocks.head(gr.sizeof_gr_complex, LOOPS * len(air))
-    receiver, queue = skystation.band_receiver("auto", rate_hz), skystation.message_queue()
+    head = blocks.head(gr.sizeof_gr_complex, LOOPS * LOOP_S * RATE_HZ)
+    receiver, queue = skystation.band_receiver("auto", RATE_HZ), skystation.message_queue()
     flowgraph = gr.top_block()
     flowgraph.connect(source, head, receiver)
     flowgraph.msg_connect(receiver, "frames", queue, "in")
-    started_s = time.process_time()
+    started_s = time.perf_counter()
     flowgraph.run()
-    cpu_s = (time.process_time() - started_s) / (LOOPS * LOOP_S)
-    wanted = {frame for frames in sent for frame in frames}
-    heard = sum(from_pdu(pdu)[0] in wanted for pdu in iter(queue.pop, None))
-    return [name, rate_hz // 10**6, f"{heard} of {LOOPS * len(wanted)}", f"{cpu_s:.2f}"]
+    taken_s = (time.perf_counter() - started_s) / (LOOPS * LOOP_S)
+    return [from_pdu(pdu)[0] for pdu in iter(queue.pop, None)], taken_s
 
 
 def _hour(pieces: Iterable[Samples], sample_format: str) -> tuple[list[bytes], list[float]]:

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import gr, skystation
-from gnuradio.skystation.blocks import modems
 from gnuradio.skystation.link.frames import ui_frame
 from gnuradio.skystation.link.parcels import Parcel, ParcelKind
 from gnuradio.skystation.link.settings import LinkSettings, Recovery
@@ -49,19 +48,17 @@ def listen(
     mode: Transmitter, samples: NDArray[Any]
 ) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """The carrier's state after each step, and when frames came out, on the samples' own clock."""
-    chain = [modems.demodulator(mode, RATE_HZ, np.iscomplexobj(samples), 0)]
-    feeder, deframer = Feeder(samples.dtype), skystation.hdlc_deframer(mode.framing.scrambled)
+    feeder = Feeder(samples.dtype)
+    receiver = skystation.band_receiver(mode, RATE_HZ, np.iscomplexobj(samples))
     flowgraph, news = gr.top_block(), skystation.message_queue()
-    flowgraph.connect(feeder, *chain, deframer)
-    flowgraph.msg_connect(chain[-1], "carrier", news, "in")
-    flowgraph.msg_connect(deframer, "frames", news, "in")
+    flowgraph.connect(feeder, receiver)
+    flowgraph.msg_connect(receiver, "carrier", news, "in")
+    flowgraph.msg_connect(receiver, "frames", news, "in")
     flowgraph.start()
     step, states, frames_s, is_present = round(STEP_S * RATE_HZ), [], [], False
     for end in range(step, len(samples) + 1, step):
         feeder.steps.put(samples[end - step : end])
-        while chain[0].nitems_read(0) < end or deframer.nitems_read(0) < chain[-1].nitems_written(
-            0
-        ):
+        while receiver.nitems_read(0) < end:
             time.sleep(1e-4)
         while (message := news.pop()) is not None:
             if pmt.is_bool(message):
@@ -133,7 +130,7 @@ def measure(scratch: Path) -> str:
     )
     return f"""## KISS and links
 
-Seconds from the start of a burst until the receiver reports a carrier, and from its end until the
+Seconds from a burst's start until `tnc`'s receiver reports a carrier, and from its end until the
 carrier drops and until its frame is given out: the mean of {BURSTS} bursts and, in brackets, the
 longest. The bursts are at {EB_N0_DB} dB Eb/N0 in white noise at {RATE_HZ:,} S/s. A sound card's or
 radio's own buffers come on top.

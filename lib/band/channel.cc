@@ -74,6 +74,7 @@ void channel::update(const track& signal, const std::vector<track>& all,
     situation now{signal.burst.widened(d_source.block_s()), signal.band(), signal.snr,
                   signal.is_line(), among_others};
     now.has_neighbour = has_neighbour;
+    now.is_group = signal.kind == spectrum::peak::shape::group;
     const span reach = spectrum::span_around(signal.centre_hz, 2 * signal.width_hz);
     for (const track& line : all) {
         const bool is_steady = line.is_line() && line.burst.end_s >= signal.burst.end_s &&

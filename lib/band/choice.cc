@@ -10,12 +10,15 @@ constexpr float plain_evidence = 12;       // The clock of a strong signal has m
 constexpr double weak_frame_symbols = 250; // A shorter frame is not found in a weak signal.
 constexpr size_t most_hypotheses = 4;
 
-//! Flags fit half and twice their rate almost as well as their own.
-bool is_octave_of_fit(const hypothesis& one, const hypothesis& best)
+//! Bits that repeat fit half and twice their rate almost as well as their own, and may hide the
+//! features that tell one modulation from another.
+bool may_be_mistaken_for(const hypothesis& one, const hypothesis& best, bool is_weak)
 {
     const double ratio = one.sender.baud / best.sender.baud;
-    return best.fit.is_good() && one.clock.is_clear && (ratio == 2 || ratio == 0.5) &&
-           one.sender.modulation == best.sender.modulation;
+    if (one.sender.modulation != best.sender.modulation)
+        return ratio == 1 && !is_weak && !best.fit.is_good() && best.clock.is_clear &&
+               best.clock.is_common;
+    return best.fit.is_good() && one.clock.is_clear && (ratio == 2 || ratio == 0.5);
 }
 
 //! Whether something that does not fit may give frames all the same.
@@ -58,7 +61,7 @@ std::vector<trial> choose_trials(const identification& seen, const circumstances
                          : 1 + (given.may_guess && !seen.hypotheses[0].fit.is_clean() &&
                                 one.clock.is_clear));
         if (!(has_room && (one.fit.is_good() || is_worth_a_guess(one, seen, given))) &&
-            !(given.thinks_again && is_octave_of_fit(one, seen.hypotheses[0])))
+            !(given.thinks_again && may_be_mistaken_for(one, seen.hypotheses[0], given.is_weak)))
             continue;
         trial deep{mode(one.sender), given.is_cleaned, one.fit.is_good() ? one.fit.share : 0};
         const bool may_remove = !deep.wanted.modem().about.rejects_carriers;

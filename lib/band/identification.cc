@@ -22,6 +22,11 @@ std::vector<hypothesis> proposals(const modems::modem& modem, spectrum::observat
                                   const std::vector<transmitter>& heard_lately)
 {
     std::vector<hypothesis> all = modem.propose(seen), distinct;
+    // Two neighbours beat, which makes lines at odd rates as high as their spacing.
+    const auto is_beat = [&](const hypothesis& one) {
+        return seen.is_group && one.clock.baud > (one.clock.is_common ? 1.2 : 0.6) * seen.width_hz;
+    };
+    all.erase(std::remove_if(all.begin(), all.end(), is_beat), all.end());
     for (hypothesis& one : all)
         if (std::any_of(heard_lately.begin(), heard_lately.end(), [&](const transmitter& heard) {
                 return modems::is_same_signal(heard, one.sender);
@@ -63,6 +68,7 @@ identification identify(spectrum::observation& seen, const std::vector<transmitt
                 seen.kind == spectrum::view::fm_audio && fitted_s * one.clock.baud > packet_symbols;
             if (fitted_s < least_fitted_time * seen.samples.duration_s() && !is_packet)
                 one.fit = {};
+            one.fit.is_repetitive &= one.clock.is_common;
             one.clock.evidence +=
                 (one.fit.is_repetitive - one.fit.is_empty()) * spectrum::feature_evidence;
             all.push_back(std::move(one));

@@ -278,6 +278,7 @@ signal_receiver::examination signal_receiver::examine(const interval& when, find
         const double tuned_hz = d_history.centre_hz_at(examined.begin_s);
         const span band{d_now.band.low_hz - tuned_hz, d_now.band.high_hz - tuned_hz};
         spectrum::observation observed(d_kind, signal, band, tuned_hz);
+        observed.is_group = d_now.is_group;
         if (d_now.is_line && is_carrier(observed, d_now.snr)) {
             found.sightings.push_back({when, d_now.band, 0, "carrier"});
             return {{}, false, true};

@@ -39,6 +39,7 @@ struct situation {
     std::vector<double> foreign_lines_hz{};
     std::vector<double> steady_lines_hz{}; //!< These may be its own.
     bool has_neighbour = false;
+    bool is_group = false; //!< It is several peaks, which may yet be several signals.
 };
 
 struct findings : results {

@@ -9,6 +9,7 @@ namespace {
 constexpr double settling_s = 4; // The tracks of one signal end within this of each other.
 constexpr double pause_s = 0.4;  // A signal is one across it, and a nameless one must last as long.
 constexpr size_t least_matches = 3; // Noise may make a peak or two.
+constexpr double fair_share = 0.15;
 constexpr double side_lobe_widths = 4;
 constexpr float faint_share = 0.05f;
 constexpr double morse_reach_hz = 500; // Its steps and its clicks lie within this.
@@ -77,6 +78,7 @@ void survey::follow(const spectrum::track& signal, bool is_keyed)
     signal_report& report = open.report;
     if (signal.is_present || open.rows == 0) {
         ++open.rows;
+        open.present_s += signal.burst.end_s - std::max(report.when.end_s, signal.burst.begin_s);
         report.when = {signal.first_s, signal.burst.end_s};
         report.band = {(open.low_sum_hz += signal.band().low_hz) / open.rows,
                        (open.high_sum_hz += signal.band().high_hz) / open.rows};
@@ -84,6 +86,8 @@ void survey::follow(const spectrum::track& signal, bool is_keyed)
         report.power = (open.power_sum += signal.power) / open.rows;
     }
     if (signal.has_ended) {
+        if (report.frames == 0 && report.baud > 0 && open.named_s < fair_share * open.present_s)
+            report.modulation.clear(), report.baud = 0;
         if (is_worth_listing(report) &&
             (report.baud > 0 ||
              (signal.matches > least_matches && signal.kind != spectrum::peak::shape::group)))
@@ -113,6 +117,7 @@ void survey::add_sighting(uint64_t track_id, const signal_report& seen)
     const auto& [name, held_s] = *std::max_element(
         open.names.begin(), open.names.end(),
         [](const auto& one, const auto& other) { return one.second < other.second; });
+    open.named_s = held_s;
     if (open.report.frames == 0) {
         open.report.modulation = name.modulation;
         open.report.baud = name.baud;

@@ -33,6 +33,7 @@ private:
         signal_report report;
         bool is_keyed = false;
         double rows = 0, low_sum_hz = 0, high_sum_hz = 0, snr_sum = 0, power_sum = 0;
+        double present_s = 0, named_s = 0; // It had its best name for the second of these.
         std::vector<std::pair<signal_report, double>> names{}; // Each has the time that it held.
     };
 

@@ -29,6 +29,7 @@ public:
     const double width_hz;
     const double offset_hz; //!< It is the centre of the signal's power in the samples.
     const double centre_hz; //!< It is the same in the receiver's input.
+    bool is_group = false;  //!< Its spectrum is several peaks apart.
 
     //! The signal at 0 Hz, with little noise beside it.
     const series& filtered();
