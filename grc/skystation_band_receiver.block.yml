@@ -27,6 +27,7 @@ outputs:
 - {id: carrier, domain: message, optional: true}
 - {id: symbols, domain: message, optional: true}
 - {id: failures, domain: message, optional: true}
+- {id: sstv, domain: message, optional: true}
 
 asserts:
 - ${ 100 <= sample_rate_hz <= 250e6 }
@@ -57,5 +58,7 @@ documentation: |-
   Output symbols: PDUs of the constellation of each BPSK signal.
 
   Output failures: a PDU for each sync word that gave no frame, with the bytes that failed their check, the outcome and the raw_bits.
+
+  Output sstv: with auto, the SSTV that it finds, for an SSTV Decoder.
 
 file_format: 1

@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs/reference/blocks.md"
 CATEGORIES = (
     *("Packet", "Modems", "WSPR", "Orbits", "Link"),
-    *("Products", "Radio", "Recordings", "Channels", "Displays"),
+    *("Products", "Sound", "Radio", "Recordings", "Channels", "Displays"),
 )
 INTRODUCTION = """\
 # Block reference

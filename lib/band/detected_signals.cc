@@ -25,7 +25,8 @@ detected_signals::detected_signals(policy& rules, survey& list, double sample_ra
       d_threads(threads),
       d_blanker(static_cast<size_t>(std::clamp(click_s * sample_rate_hz, 32.0, 2048.0))),
       d_spectrogram(sample_rate_hz),
-      d_tracker(d_spectrogram, rules.is_iq)
+      d_tracker(d_spectrogram, rules.is_iq),
+      d_sstv(d_spectrogram, rules.is_iq, d_search_hz, false)
 {
     if (!rules.is_iq)
         d_audio.emplace(rules, spectrum::view::fm_audio, history(sample_rate_hz, 0),
@@ -76,6 +77,8 @@ void detected_signals::take_row(results& found)
 void detected_signals::listen(bool is_last, results& found)
 {
     keep_within_limit(found);
+    if (d_rules.is_blind)
+        listen_for_sstv(is_last, found);
     if (d_audio)
         listen_to_audio(is_last, found);
     open_channels(found);
@@ -109,6 +112,16 @@ void detected_signals::listen_to_audio(bool is_last, results& found)
     findings heard;
     d_audio->update(std::move(now), is_last, heard);
     gather(nullptr, heard, found);
+}
+
+void detected_signals::listen_for_sstv(bool is_last, results& found)
+{
+    d_sstv.update(d_tracker.tracks(), is_last, found.passages);
+    const interval row{d_spectrogram.time_s() - d_spectrogram.row_s(), d_spectrogram.time_s()};
+    for (const auto& [listener, signal] : d_sstv.signals()) {
+        d_survey.add_sighting(signal.id, {row, signal.band(), 0, "sstv"});
+        d_survey.follow(signal, false);
+    }
 }
 
 //! A preamble makes lines, and pairs of them, and so may the data that follow it.

@@ -4,6 +4,7 @@
 #include "band/channel.h"
 #include "band/survey.h"
 #include "dsp/blanker.h"
+#include "sstv/search.h"
 
 namespace gr::skystation::band {
 
@@ -43,6 +44,7 @@ private:
     void take_row(results& found);
     void listen(bool is_last, results& found);
     void listen_to_audio(bool is_last, results& found);
+    void listen_for_sstv(bool is_last, results& found);
     bool belongs_to_data(const spectrum::track& lines) const;
     bool deserves_channel(const spectrum::track& signal) const;
     void open_channels(results& found);
@@ -65,6 +67,7 @@ private:
     uint64_t d_sample_count = 0;
     spectrum::spectrogram d_spectrogram;
     spectrum::tracker d_tracker;
+    sstv::search d_sstv;
     std::map<uint64_t, channel> d_channels; // The key is the track's id.
     std::optional<signal_receiver> d_audio;
     // The audio last fitted as an FM receiver's at the first, and last gave a frame so at the

@@ -10,6 +10,7 @@ void results::take_soft_results(results& other)
     std::move(other.soft_frames.begin(), other.soft_frames.end(), std::back_inserter(soft_frames));
     std::move(other.constellations.begin(), other.constellations.end(),
               std::back_inserter(constellations));
+    std::move(other.passages.begin(), other.passages.end(), std::back_inserter(passages));
 }
 
 span band_of(const transmitter& sender, double centre_hz, bool is_iq)

@@ -4,6 +4,7 @@
 #include "dsp/modem.h"
 #include "framing/deframer.h"
 #include "spectrum/ranges.h"
+#include "sstv/passage.h"
 
 #include <gnuradio/skystation/transmitter.h>
 
@@ -29,7 +30,8 @@ struct signal_report {
     interval when;
     span band;
     double snr_db; //!< It is measured within the band.
-    //! It is a modem's name, `carrier` or `morse`, and empty where nothing was proven.
+    //! It is a modem's name, `carrier`, `morse`, `sstv` or `voice`, and empty where nothing was
+    //! proven.
     std::string modulation{};
     double baud = 0;
     size_t frames = 0;
@@ -51,8 +53,9 @@ struct results {
     std::vector<heard_soft_frame> soft_frames;
     std::vector<signal_report> signals;
     std::vector<dsp::soft_run> constellations; //!< These runs have symbols, and no bits.
+    std::vector<sstv::passage> passages;
 
-    //! Takes over the soft frames and the constellations of another, which no rule thins out.
+    //! Takes over the soft frames, constellations and passages of another, which no rule thins out.
     void take_soft_results(results& other);
 };
 

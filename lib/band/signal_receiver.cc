@@ -2,6 +2,7 @@
 #include "band/signal_receiver.h"
 
 #include "band/choice.h"
+#include "sound/speech.h"
 
 #include <algorithm>
 
@@ -17,6 +18,7 @@ constexpr double shortest_frame_symbols = 100, longest_frame_s = 4.5;
 constexpr size_t most_examined_samples = 1 << 16;
 //! An FM receiver's noise is louder than its signals, but by less than this.
 constexpr float squelch_contrast = 30;
+constexpr double speech_pause_s = 3;
 constexpr float fading_per_row = 0.9f;
 constexpr double excision_margin_s = 0.15; // A carrier splatters for so long where it is cut off.
 
@@ -107,7 +109,7 @@ void signal_receiver::verify(heard_frame heard, findings& found)
 {
     if (heard.fit_share > 0 || !d_rules.is_blind)
         return;
-    const auto [seen, is_cleaned, is_ruled_out] = examine(heard.when(), found);
+    const auto [seen, is_cleaned, is_ruled_out, is_spoken] = examine(heard.when(), found);
     const modems::hypothesis* best = seen.confirmed();
     if (!best || is_ruled_out || modems::is_same_signal(best->sender, heard.sender))
         return;
@@ -229,7 +231,9 @@ void signal_receiver::add_identified(const stretch& next, std::vector<trial>& tr
     const bool is_due = d_rules.may_guess && d_budget.is_due(next.when.end_s);
     if ((!d_rules.is_blind || !d_rules.may_guess) && !d_budget.is_due(next.when.end_s))
         return;
-    const auto [seen, is_cleaned, is_ruled_out] = examine(next.when, found);
+    const auto [seen, is_cleaned, is_ruled_out, is_spoken] = examine(next.when, found);
+    if (is_spoken)
+        return;
     if (is_ruled_out || (d_now.among_others.is_overshadowed && !seen.confirmed())) {
         trials.clear();
         return;
@@ -285,6 +289,8 @@ signal_receiver::examination signal_receiver::examine(const interval& when, find
         }
         if (way == 0 && d_kind != view::fm_audio)
             d_is_one_signal = d_now.snr > clear_snr && observed.has_constant_envelope();
+        if (way == 0 && d_kind == view::iq && is_speech(observed, when, found))
+            return {{}, false, false, true};
         identification seen = identify(observed, d_rules.heard_lately);
         if (const modems::hypothesis* confirmed = seen.confirmed()) {
             const bool is_all = report(*confirmed, when, examined, observed.centre_hz, found);
@@ -299,6 +305,20 @@ signal_receiver::examination signal_receiver::examine(const interval& when, find
             break;
     }
     return likelier;
+}
+
+//! Once a signal has had syllables, it is speech for as long as nothing in it is steady like data.
+bool signal_receiver::is_speech(spectrum::observation& observed, const interval& when,
+                                findings& found)
+{
+    const bool goes_on = when.begin_s < d_spoken_s + speech_pause_s;
+    const sound::speech_signs signs = sound::signs_of_speech(observed.fm_audio());
+    if (signs.has_syllables)
+        d_spoken_s = when.end_s;
+    if (!signs.has_syllables && !(signs.is_unsteady && goes_on))
+        return false;
+    found.sightings.push_back({when, d_now.band, 0, "voice"});
+    return true;
 }
 
 //! Tells the others what fits here, and returns true, if that accounts for this signal's band.

@@ -79,6 +79,7 @@ private:
         identification seen{};
         bool is_cleaned = false;   // Its carriers were taken out first.
         bool is_ruled_out = false; // It is a bare carrier, or a narrower signal and something else.
+        bool is_speech = false;
     };
 
     bool is_news(const heard_frame& heard);
@@ -88,6 +89,7 @@ private:
     void add_told(const stretch& next, std::vector<trial>& trials) const;
     void add_identified(const stretch& next, std::vector<trial>& trials, findings& found);
     examination examine(const interval& when, findings& found);
+    bool is_speech(spectrum::observation& observed, const interval& when, findings& found);
     bool report(const modems::hypothesis& confirmed, const interval& when, const interval& examined,
                 double centre_hz, findings& found) const;
     void try_without_steps(const trial& likeliest, const stretch& next, findings& found);
@@ -108,6 +110,7 @@ private:
     bool d_is_last = false, d_is_one_signal = false;
     double d_heard_baud = 0; // It is that of the latest frame, whoever heard it.
     double d_frame_end_s = -INFINITY;
+    double d_spoken_s = -INFINITY; // It last had syllables at this time.
 };
 
 } // namespace gr::skystation::band

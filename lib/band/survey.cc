@@ -22,8 +22,8 @@ bool is_carrier(const signal_report& one) { return one.modulation == "carrier"; 
 auto merit(const signal_report& one)
 {
     const double energy = one.power * one.when.duration_s() * (is_carrier(one) ? faint_share : 1);
-    return std::tuple(one.frames > 0, !one.text.empty(), one.baud > 0, energy, one.snr_db,
-                      one.when.duration_s(), one.band.low_hz);
+    return std::tuple(one.frames > 0, one.modulation == "sstv", !one.text.empty(), one.baud > 0,
+                      energy, one.snr_db, one.when.duration_s(), one.band.low_hz);
 }
 
 //! Whether most of one text is in another, in spite of some wrong letters.
@@ -98,8 +98,8 @@ void survey::follow(const spectrum::track& signal, bool is_keyed)
 
 bool survey::is_worth_listing(const signal_report& report) const
 {
-    return report.baud > 0 ||
-           (report.when.duration_s() > pause_s && (d_is_iq || is_carrier(report)));
+    return report.baud > 0 || (report.when.duration_s() > pause_s &&
+                               (d_is_iq || is_carrier(report) || report.modulation == "sstv"));
 }
 
 // A signal goes by the name that it has had for longest, if that was for a fair part of its time.

@@ -3,6 +3,7 @@
 #include "blocks/deframer_block.h"
 #include "blocks/demodulator_block.h"
 #include "blocks/sample_input.h"
+#include "blocks/sstv_pdu.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
 #include "framing/failure_filter.h"
@@ -52,7 +53,7 @@ public:
           d_governor(d_settings.most_signals)
     {
         for (const pmt::pmt_t& port : {keys::frames, soft_frames_port, failures_port, signals_port,
-                                       keys::carrier, keys::symbols})
+                                       sstv_port, keys::carrier, keys::symbols})
             message_port_register_out(port);
     }
 
@@ -212,6 +213,8 @@ private:
         }
         for (const auto& [mode, soft] : d_failures.take(d_receiver ? stream_s() : INFINITY))
             message_port_pub(failures_port, failure_pdu(soft, mode));
+        for (const sstv::passage& heard : found.passages)
+            message_port_pub(sstv_port, sstv_pdu(heard, d_origin_s, d_clock.utc_epoch_s()));
         for (const band::signal_report& report : found.signals)
             message_port_pub(signals_port, describe(report));
         for (size_t n = 0; n < found.constellations.size() && has_listener(keys::symbols); ++n) {

@@ -15,6 +15,7 @@ _CPP_BLOCKS = (
     *("fsk_demodulator", "fsk_modulator", "hf_demodulator", "wspr_modulator", "wspr_receiver"),
     *("skywave_deframer", "skywave_demodulator", "skywave_modulator"),
     *("antenna_combiner", "costas_loop", "doppler_rotator", "frequency_correction"),
+    *("sound_demodulator", "sstv_finder"),
     *("power_agc", "watterson_channel", "wspr_correlator"),
     *("hdlc_deframer", "hdlc_framer", "packet_deframer", "packet_framer", "message_queue"),
 )
@@ -30,12 +31,14 @@ _PYTHON_BLOCKS = {
     "products": "cfdp_sender file_assembler packet_extractor ssdv_sender",
     "radio": "silence_filler udp_audio_source udp_iq_source",
     "recordings": "frame_sink recording_sink recording_source",
+    "sound": "sound_recorder sstv_decoder sstv_source",
     "wspr": "wspr_encoder wspr_log",
 }
 _MODULES = {
     **dict.fromkeys(("decode", "iter_decode", "scan", "encode"), "calls"),
     **{"Heard": "results.heard", "Frame": "results.heard"},
     **{"Signal": "results.signals", "Spot": "wspr.spot"},
+    **{"Clip": "results.media", "Picture": "results.media"},
     **{
         name: f"blocks.{folder}.{name}"
         for folder, names in _PYTHON_BLOCKS.items()

@@ -117,6 +117,8 @@ def encode(
         if sender.sends_frames:
             frames = _frames(message, sender, call_sign, destination)
             payload = payloads.Packets(sender, frames, preamble_s)
+        elif sender.is_sound or sender.modulation == "sstv":
+            raise InputError(f"{sender.name} sends no message; `sstv_source` sends a picture")
         elif isinstance(message, str):
             payload = payloads.Beacon([message])
         else:

@@ -48,3 +48,20 @@ def test_the_n210_receives_a_file_on_s_band(run, n210, cli, tmp_path):
     receiver.wait_until("'100%' in shown(top.received)")
     assert receiver.close() == 0
     assert [path.read_bytes() for path in tmp_path.glob("received/cfdp*")] == [small_jpeg()]
+
+
+def test_sstv_builds_up(run):
+    link = run("sstv_simulation")
+    link.wait_until("'320×240' in shown(top.picture) and 'sstv-robot36' in shown(top.received)")
+    assert link.close() == 0
+
+
+def test_the_n210_receives_sstv_and_keeps_its_sound(run, n210, cli, tmp_path):
+    built_in_picture().save(tmp_path / "a.png")
+    message = "--mode=sstv-robot36", "--image=a.png", "--from=N0CALL"
+    cli("encode", *message, "--rate=250k", "--out=air.cf32")
+    radio = n210(play=tmp_path / "air.cf32", play_freq=437.55e6, repeat=1)
+    receiver = run("sstv_receiver", radio=radio, freq="437.55M", **GEOSTATIONARY)
+    receiver.wait_until("'320×240' in shown(top.picture)")
+    assert receiver.close() == 0
+    assert {path.suffix for path in tmp_path.glob("received/*")} == {".png", ".wav"}

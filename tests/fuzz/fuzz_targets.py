@@ -12,6 +12,7 @@ import numpy as np
 import soundfile
 from gnuradio.skystation.base.text import decode_text
 from gnuradio.skystation.link import frames, kiss, monitor
+from gnuradio.skystation.modes.sstv import sstv_modes
 from gnuradio.skystation.orbit import parse_elements, read_track
 from gnuradio.skystation.orbit.catalogue import group_by_satellite
 from gnuradio.skystation.outputs.contents import Contents
@@ -26,6 +27,9 @@ from gnuradio.skystation.products.pictures import jpeg, lrpt, ssdv, ssdv_packets
 from gnuradio.skystation.products.pictures.files import built_in_picture
 from gnuradio.skystation.products.pictures.pieces import Piece
 from gnuradio.skystation.products.pictures.tiles import cut_picture, tiles_of
+from gnuradio.skystation.products.sstv.sequence import Sequences
+from gnuradio.skystation.products.sstv.timing import RATE_HZ
+from gnuradio.skystation.products.sstv.tones import Transmission
 from gnuradio.skystation.recordings import create_recording, open_recording
 from gnuradio.skystation.results.heard import Frame
 from gnuradio.skystation.satellites.satyaml import describe, read_listing
@@ -280,3 +284,24 @@ def partial_jpeg(data):
 def file_layouts(data):
     for layout in load_layouts(_saved("layout.yaml", data)):
         layout.chunk_in(payload_of(bytes(range(64))))
+
+
+def _sstv_seeds():
+    sent = Transmission(built_in_picture(), sstv_modes()["robot36"])
+    tones = next(sent.chunks(RATE_HZ, "usb"))[3640:11_000]
+    turns = np.angle(tones[1:] * tones[:-1].conj()) / (2 * np.pi) - 1900 / RATE_HZ
+    yield bytes([0, 1, 83]) + np.rint(256 * turns).astype(np.int8).tobytes()
+
+
+@target(_sstv_seeds)
+def sstv_pictures(data):
+    """Three bytes say what was sighted, and each of the rest is a sample's frequency."""
+    if len(data) < 3:
+        return
+    mode = list(sstv_modes().values())[data[0] % len(sstv_modes())]
+    baseband = np.exp(2j * np.pi * np.cumsum(np.frombuffer(data[3:], np.int8)) / 256)
+    about = {"listener": 0, "offset_s": 0, "freq_hz": 0, "is_fm": False, "is_last": True}
+    about |= {"mode": mode.name, "sync_s": data[1] / 255, "sync_hz": 15.6 * (data[2] - 128)}
+    for picture in Sequences().push(baseband.astype(np.complex64), {**about, "is_mirrored": False}):
+        assert Image.open(io.BytesIO(picture.content)).size == (mode.width, mode.height)
+        assert 0 < picture.share <= 1 and json.dumps(picture.as_json(), allow_nan=False)

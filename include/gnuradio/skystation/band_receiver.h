@@ -17,7 +17,7 @@ namespace gr::skystation {
  * The `frames` port gives PDUs as the deframers do, with `freq_hz` from the band's centre and with
  * `modulation`, `nominal_baud`, AFSK's `af_carrier_hz` and `deviation_hz`, and `sought_as`, the
  * mode before its framing was known. `carrier` and `symbols` are those of the demodulators,
- * and `soft_frames` those of the deframers.
+ * and `soft_frames` those of the deframers. If it is blind, `sstv` is that of the sstv_finder.
  *
  * The `failures` port gives a PDU for each transmission whose sync word was heard and that gave no
  * frame, about 5 s after it. It holds the bytes that failed their check, if it came to that, and
@@ -26,8 +26,8 @@ namespace gr::skystation {
  * The `signals` port gives a dictionary for each signal, about 4 s after it has ended:
  *  - `offset_s`, `duration_s`, `freq_hz`, `bandwidth_hz`, `snr_db` within that width, the number of
  *    `frames`, and the Unix `time_s` if that is known;
- *  - where found, `modulation` (fsk, afsk, bpsk, hf, skywave, morse or carrier), `baud`, `framing`
- * and `mode`;
+ *  - where found, `modulation` (fsk, afsk, bpsk, hf, skywave, morse, sstv, voice or carrier),
+ * `baud`, `framing` and `mode`;
  *  - for Morse, `text` and `words_per_minute`;
  *  - `passed_over`, if it had no receiver because there were too many signals.
  *

@@ -4,8 +4,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pmt
 from gnuradio import gr
+from numpy.typing import NDArray
 
 
 def no_stream() -> Any:
@@ -19,6 +21,14 @@ def sample_stream(is_iq: bool = True, antennas: int = 1) -> Any:
 
 def to_pdu(data: bytes, metadata: Mapping[str, object] | None = None) -> Any:
     return pmt.cons(pmt.to_pmt(dict(metadata or {})), pmt.init_u8vector(len(data), list(data)))
+
+
+def from_sample_pdu(pdu: Any) -> tuple[NDArray[np.complex64], dict[str, Any]]:
+    """A PDU's complex samples and its metadata. Any other message has neither."""
+    if not (pmt.is_pair(pdu) and pmt.is_c32vector(pmt.cdr(pdu))):
+        return np.zeros(0, np.complex64), {}
+    samples = np.array(pmt.c32vector_elements(pmt.cdr(pdu)), np.complex64)
+    return samples, pmt.to_python(pmt.car(pdu)) or {}
 
 
 def from_pdu(pdu: Any) -> tuple[bytes, dict[str, Any]]:

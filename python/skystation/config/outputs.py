@@ -30,6 +30,7 @@ class OutputSettings(FeedSettings):
     zmq_pub: tuple[str, int] | None = setting(endpoint(ZMQ_PORT), None)
     keep_repaired: bool = setting(flag, False)
     pictures: Path | None = setting(path, None)
+    sounds: Path | None = setting(path, None)  # by default, with the pictures
     file_layouts: tuple[str, ...] = setting(several(_read_file_layout), ())
     all_wspr: Path | None = setting(path, None)
     call_signs: Path | None = setting(path, None)

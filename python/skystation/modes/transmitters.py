@@ -10,10 +10,13 @@ from ..base.errors import InputError
 from ..base.text import printable
 from . import gears
 from .framings import AUTO, Framing, described
+from .sstv import parse_sstv
 
+SOUNDS = ("fm", "usb", "lsb")
 MIN_BAUD, MAX_BAUD = 30, 1_000_000
 HF_BAUD = 200_000 / 30
 
+_ANALOGUE_BAUD = 3000  # Channels and radios leave room for sound as they would for this rate.
 _NO_FRAMING, _OWN_FRAMING = Framing("none"), Framing("own")
 
 # Results show these in place of a mode.
@@ -26,8 +29,8 @@ _NOT_MODES = {
 
 @dataclass(frozen=True)
 class Transmitter:
-    """`modulation` names a modem of `lib/modems`. WSPR, which sends no frames, has neither a modem
-    nor a framing, and its frequency is the dial's."""
+    """`modulation` names a modem of `lib/modems`. WSPR, SSTV and sound send no frames, and have
+    neither a modem nor a framing. WSPR's frequency is the dial's."""
 
     name: str
     modulation: str
@@ -70,6 +73,11 @@ class Transmitter:
     def sends_frames(self) -> bool:
         return self.framing.kind != "none"
 
+    @property
+    def is_sound(self) -> bool:
+        """Whether it gives audio, for a speaker or a file."""
+        return self.modulation in SOUNDS
+
 
 WSPR = Transmitter("wspr", "wspr", 12_000 / 8192, contents="wspr")
 
@@ -91,6 +99,11 @@ def parse_mode(mode: str | Transmitter) -> Transmitter:
         )
     if name in _NOT_MODES:
         raise InputError(f"{name} {_NOT_MODES[name]}")
+    if name in (*SOUNDS, "sstv"):
+        return Transmitter(name, name, _ANALOGUE_BAUD, contents=name)
+    if name.startswith("sstv"):
+        parse_sstv(name)
+        return Transmitter(name, "sstv", _ANALOGUE_BAUD, contents="sstv")
     from .. import _native
 
     try:

@@ -12,6 +12,7 @@ from .contents import Contents
 from .dispatch import Annotator, Output, Outputs
 from .feeds import open_feeds
 from .files import FrameFileOutput, SpotFiles
+from .media import MediaFiles
 from .products import Products
 from .publisher import Publisher
 
@@ -26,6 +27,7 @@ def open_outputs(
     if settings.pictures:
         layouts = [one for source in settings.file_layouts for one in load_layouts(source)]
         annotators.append(Products(settings.pictures, layouts, settings.keep_repaired))
+        annotators.append(MediaFiles(settings.pictures, settings.sounds or settings.pictures))
     elif settings.file_layouts:
         raise InputError("files have no folder to go in; give --pictures DIR too")
     annotators.append(SpotFiles(settings.all_wspr, settings.call_signs))

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 
 from ..base.errors import InputError
 from ..base.units import format_hz
-from ..modes.transmitters import Transmitter
+from ..modes.transmitters import WSPR, Transmitter
 
 if TYPE_CHECKING:
     from ..orbit import Observer, Satellite, Station, Target
     from ..orbit.attribution import Sky
 
 USUAL_SEARCH_HZ = 20_000.0  # a crystal 45 ppm off at 437 MHz
+USUAL_SQUELCH_DB = 4.0  # Noise does not reach it, and FM below it is hard to follow.
 USABLE_SHARE = 0.8  # of a radio's rate; its filters droop and alias beyond
 WIDEST_RATE_HZ = 2e6  # unless one is set: every usual radio has it, and every computer keeps up
 
@@ -37,6 +38,8 @@ class Channel:
     notes: Mapping[str, object] = field(default_factory=dict)  # for all that is heard in it
     sky: Sky | None = None  # among whose objects to name its frames
     hears_failures: bool = False  # sync words that give no frame
+    squelch_db: float = USUAL_SQUELCH_DB  # the SNR that sound needs; 0 lets all through
+    speaker: str | None = None  # the device that plays it; "" is the usual one
 
     @property
     def names_any(self) -> bool:
@@ -69,10 +72,12 @@ class Channel:
         return replace(self, path=(satellite, station), notes=notes, sky=sky)
 
     def by_frequency(self) -> list[Channel]:
-        """A channel like this one for each frequency that its transmitters of frames name."""
+        """A channel like this one for each frequency that its transmitters name, but for WSPR's."""
         groups: dict[float | None, list[Transmitter]] = defaultdict(list)
         for one in self.transmitters:
-            groups[(one.sends_frames and one.frequency_hz) or self.frequency_hz].append(one)
+            groups[
+                (one.modulation != WSPR.modulation and one.frequency_hz) or self.frequency_hz
+            ].append(one)
         return [
             replace(self, transmitters=tuple(group), frequency_hz=hz)
             for hz, group in groups.items()

@@ -19,7 +19,7 @@ from ..modes.transmitters import ANY, parse_modes
 from ..results.failures import FailedFrame
 from ..results.heard import Frame, Heard
 from ..results.signals import Signal
-from . import antennas, frames, spots
+from . import antennas, frames, media, spots
 from .channel import Channel
 from .duplicates import BestOfEach
 from .stream import Listener, Stream
@@ -75,7 +75,8 @@ class Reception:
             min(one.time_s for one in self.listeners) if self._best and not is_last else math.inf
         )
         pairs = zip(self.listeners, self._queues, strict=True)
-        read = [listener.read(message) for listener, queue in pairs for message in drain(queue)]
+        given = (listener.read(message) for listener, queue in pairs for message in drain(queue))
+        read = [one for some in given for one in (some if isinstance(some, list) else [some])]
         self.failures += [one for one in read if isinstance(one, FailedFrame)]
         news = [one for one in read if not isinstance(one, FailedFrame)]
         self.signals += [one for one in news if isinstance(one, Signal)]
@@ -126,6 +127,7 @@ def _listen(channel: Channel, apart: Sequence[Stream], beams: Sequence[Stream]) 
         corrected = _without_doppler(beam, channel)
         links = corrected.earlier_links
         found += [one._replace(earlier_links=links) for one in spots.listeners(corrected, channel)]
+    found += media.listeners(partial(_without_doppler, apart[0], channel), channel, found)
     if refusal and not found:
         raise refusal
     return [one._replace(read=partial(_seen, channel, one.read)) for one in found]

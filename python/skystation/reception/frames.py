@@ -62,13 +62,13 @@ def listeners(antennas: Sequence[Stream], channel: Channel) -> list[Listener]:
         when = max(about["offset_s"], 0), about.get("snr_db", 0.0)
         return FailedFrame(about["mode"], about["outcome"], *when, data, bytes(about["raw_bits"]))
 
-    cut, rate_hz = _cut_out(stream, channel)
+    cut, rate_hz = cut_out(stream, channel)
     form = wanted.values(), rate_hz, stream.is_iq, channel.search_hz or 0, channel.repair
     receiver = band_receiver(*form, antennas=len(antennas))
     receiver.set_live(stream.is_live)
     chain, links = [*stream.chain, *cut, receiver], [*stream.earlier_links]
     for port, other in enumerate(antennas[1:], 1):
-        way = [*other.chain, *_cut_out(other, channel)[0], (receiver, port)]
+        way = [*other.chain, *cut_out(other, channel)[0], (receiver, port)]
         links += [*other.earlier_links, *pairwise(way)]
     ports: list[tuple[str, Callable[[Any], Any]]] = [("frames", read), ("signals", read_signal)]
     if channel.hears_failures:
@@ -94,7 +94,7 @@ def _sender(
     return sender, {"transmitter": describe(sender)}
 
 
-def _cut_out(stream: Stream, channel: Channel) -> tuple[list[Any], float]:
+def cut_out(stream: Stream, channel: Channel) -> tuple[list[Any], float]:
     """The blocks that centre and decimate the channel, once for all its demodulators."""
     rate_hz, centre_hz = stream.sample_rate_hz, stream.centre_hz()
     offset_hz = channel.frequency_hz - centre_hz if channel.frequency_hz and centre_hz else 0

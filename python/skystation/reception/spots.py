@@ -9,6 +9,7 @@ import pmt
 
 from .. import _native
 from ..base.errors import InputError
+from ..modes.transmitters import WSPR
 from ..wspr.bands import SHORTEST_USEFUL_S, SLOT_S, find_bands
 from ..wspr.spot import Spot
 from .channel import Channel
@@ -19,7 +20,7 @@ _log = logging.getLogger(__name__)
 
 def listeners(stream: Stream, channel: Channel) -> list[Listener]:
     """Beside other modes, WSPR is left out where it has no chance."""
-    wanted = [one for one in channel.transmitters if not one.sends_frames]
+    wanted = [one for one in channel.transmitters if one.modulation == WSPR.modulation]
     dials_hz = [one.frequency_hz for one in wanted if one.frequency_hz]
     is_alone, is_short = (
         len(wanted) == len(channel.transmitters),

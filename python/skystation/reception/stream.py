@@ -45,7 +45,7 @@ class Listener(NamedTuple):
 
     chain: Sequence[Any]
     port: str
-    read: Callable[[Any], Heard | Signal | FailedFrame]
+    read: Callable[[Any], Heard | Signal | FailedFrame | list[Heard]]
     transmitters: Sequence[Transmitter]
     sample_rate_hz: float  # of the receiver's input
     earlier_links: Sequence[Link] = ()

@@ -11,7 +11,14 @@ from ..modes.transmitters import ANY, Transmitter
 from .failures import Tally
 from .heard import Frame
 
-_NAMES = {"fsk": "FSK", "afsk": "AFSK", "bpsk": "BPSK", "hf": "BPSK", "morse": "Morse"}
+_NAMES = {
+    "fsk": "FSK",
+    "afsk": "AFSK",
+    "bpsk": "BPSK",
+    "hf": "BPSK",
+    "morse": "Morse",
+    "sstv": "SSTV",
+}
 _SILENCE_RMS = 1e-4  # three steps of a 16-bit sample
 _LEAST_CLIPPED_SHARE = 0.02  # a clean tone spends less time on its topmost step
 _LEAST_CLIPPED_PEAK = 0.05  # a faint input has few steps, and often stands on the top one
@@ -163,6 +170,8 @@ def _describe(one: Signal, is_iq: bool) -> str:
     how = f"{place}, {one.snr_db:.0f} dB, from {one.offset_s:.1f} s"
     if one.modulation == "carrier":
         return f"a bare carrier{how}"
+    if one.modulation == "voice":
+        return f"speech{how}, which --mode fm makes audio of"
     if not one.baud:
         return f"a signal {one.bandwidth_hz / 1e3:.1f} kHz wide{how}, with no clock that I can find"
     name = _NAMES.get(one.modulation or "", one.modulation)

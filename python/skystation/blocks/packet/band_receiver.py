@@ -21,7 +21,8 @@ class band_receiver(_native.band_receiver):
     `frames` gives PDUs as the deframers do. `signals` gives a dictionary for each signal, decoded
     or not, once it has ended. `carrier` gives true or false as a signal comes and goes. `symbols`
     gives PDUs of the constellation, in the modes that have one. `failures` gives a PDU for each
-    sync word that gave no frame.
+    sync word that gave no frame. With `auto`, `sstv` gives what an SSTV Decoder makes
+    pictures of.
     """
 
     def __init__(
@@ -39,7 +40,7 @@ class band_receiver(_native.band_receiver):
         told = [one for one in wanted if one not in (ANY, WSPR)]
         if not (told or is_blind):
             parse_packet_mode(WSPR)
-        natives = [one.as_native() for one in told]
+        natives = [parse_packet_mode(one).as_native() for one in told]
         try:
             super().__init__(
                 sample_rate_hz, is_iq, natives, is_blind, search_hz, most_signals, antennas

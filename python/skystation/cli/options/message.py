@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
     from ...transmission.payloads import Beacon, Packets
+    from ...transmission.slow_scan import SlowScan
 
 MAX_FILE_BYTES = 16_000_000  # thirty hours at 1200 baud
 
@@ -72,11 +73,21 @@ class Message:
             raise InputError("give one of --mode and --transmitters")
         return described_transmitter(self.description)
 
-    def payload(self) -> Packets | Beacon:
+    def payload(self) -> Packets | Beacon | SlowScan:
         from ...transmission.payloads import Beacon, Packets
 
         if self.mode.sends_frames:
             return Packets(self.mode, self._frames(), self.preamble_s)
+        if self.mode.is_sound:
+            raise InputError(f"{self.mode.name} is for listening, and cannot be sent")
+        if self.mode.modulation == "sstv":
+            from ...transmission.slow_scan import SlowScan
+
+            if self.image is None or self.is_raw or self.ssdv_variant:
+                raise InputError("SSTV sends a picture as it is; give --image alone")
+            if not self.source:
+                raise InputError("give your call sign with --from")
+            return SlowScan(self.mode.name, self.image, self.source)
         if self.is_raw or self.data is not None:
             raise InputError(f"{self.mode.name} sends no bytes; give its message with --text")
         return Beacon(compose(self.text, self.source), self.tone_hz)

@@ -37,6 +37,7 @@ _setting_options = option_group(
     _server("--tcp-packets", TELEMETRY_PORT, "Give the space packets to TCP clients"),
     click.option("--keep-repaired", is_flag=True, help="Give those outputs repaired frames too."),
     click.option("--pictures", type=FOLDER, help="Save pictures and files in this folder."),
+    click.option("--sounds", type=FOLDER, help="Save the audio of fm, usb and lsb in this folder."),
     click.option(
         "--file-layout",
         "file_layouts",

@@ -6,9 +6,10 @@ from itertools import chain
 
 import click
 
+from ...base.errors import InputError
 from ...modes.transmitters import WSPR, Transmitter
-from ...reception.channel import Channel
-from .common import FREQUENCY, MODES, option_group
+from ...reception.channel import USUAL_SQUELCH_DB, Channel
+from .common import FREQUENCY, MODES, Number, option_group, setting
 from .wspr import dial_option
 
 
@@ -17,10 +18,16 @@ def _channel(
     search_hz: float | None,
     repair: bool,
     dials_hz: tuple[float, ...],
+    squelch_db: float,
+    speaker: str | None,
 ) -> Channel:
     if WSPR in modes:
         modes += tuple(replace(WSPR, frequency_hz=dial_hz) for dial_hz in dials_hz)
-    return Channel(modes, search_hz=search_hz, repair=repair)
+    if speaker is not None and not any(one.is_sound for one in modes):
+        raise InputError("--speaker has nothing to play; add --mode fm, usb or lsb")
+    return Channel(
+        modes, search_hz=search_hz, repair=repair, squelch_db=squelch_db, speaker=speaker
+    )
 
 
 channel_options = option_group(
@@ -34,8 +41,8 @@ channel_options = option_group(
         default=["auto"],
         show_default=True,
         callback=lambda _context, _option, lists: tuple(dict.fromkeys(chain(*lists))),
-        help="bpskN, fskN, afskN, hf, skywaveN or wspr, or several with commas; a suffix such as "
-        "-ax100 names the framing.",
+        help="bpskN, fskN, afskN, hf, skywaveN, wspr, sstv, fm, usb or lsb, or several with "
+        "commas; a suffix such as -ax100 names the framing.",
     ),
     click.option(
         "--search",
@@ -45,4 +52,18 @@ channel_options = option_group(
     ),
     click.option("--repair/--no-repair", default=True, help="Try to mend damaged frames."),
     dial_option,
+    setting(
+        "--squelch",
+        "squelch_db",
+        Number(0, 60),
+        USUAL_SQUELCH_DB,
+        "The SNR in dB that fm, usb and lsb need to be heard; 0 lets all through.",
+    ),
+    click.option(
+        "--speaker",
+        metavar="[DEVICE]",
+        is_flag=False,
+        flag_value="",
+        help="Play fm, usb or lsb on the sound card too.",
+    ),
 )

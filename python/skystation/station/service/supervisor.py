@@ -80,7 +80,7 @@ class Service:
     def run(self, should_stop: Callable[[], bool], *more_outputs: Output) -> None:
         """Calls `should_stop` several times a second. Outputs get only what has been logged."""
         self._should_stop, folder = should_stop, self.archive.folder
-        usual = OutputSettings(pictures=folder / "pictures")
+        usual = OutputSettings(pictures=folder / "pictures", sounds=folder / "audio")
         if self.config.wspr:
             usual = replace(
                 usual, all_wspr=folder / "ALL_WSPR.TXT", call_signs=folder / "hashtable.txt"
