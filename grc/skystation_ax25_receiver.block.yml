@@ -36,7 +36,7 @@ outputs:
 
 asserts:
 - ${ antennas == 1 or (antennas == 2 and mode.lower().startswith(('hf', 'skywave'))) }
-- ${ mode.lower().startswith(('auto', 'afsk', 'bpsk', 'fsk', 'hf', 'skywave')) }
+- ${ mode.lower().startswith(('auto', 'afsk', 'bpsk', 'fsk', 'hf', 'lora', 'skywave')) }
 - ${ sample_rate_hz > 0 }
 - ${ search_hz >= 0 }
 

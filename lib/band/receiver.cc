@@ -10,6 +10,7 @@ constexpr double slice_s = 0.005;           // Carrier sense waits for it.
 constexpr double most_slice_samples = 8192; // They stay in the cache.
 //! A demodulator's own search costs as much as it is wide, and detection covers the rest.
 constexpr double widest_told_search_hz = 25e3;
+constexpr double longest_wait_s = 6; // LoRa's symbols are so slow that its margin is longer.
 constexpr double metering_s = 0.1;
 constexpr size_t remembered_transmitters = 8;
 // The antennas' weights follow a polarisation that turns once in 2 s, and cost under 0.1 dB.
@@ -19,6 +20,11 @@ std::vector<mode> modes_of(const settings& wanted)
 {
     std::vector<mode> modes(wanted.told.begin(), wanted.told.end());
     return modes;
+}
+
+modems::input whole_input(const settings& wanted)
+{
+    return {wanted.sample_rate_hz, wanted.is_iq, wanted.search_hz};
 }
 
 double averaging_s(const settings& wanted)
@@ -32,14 +38,17 @@ double averaging_s(const settings& wanted)
 
 } // namespace
 
-decoder told_decoder(std::vector<mode> modes, const settings& wanted)
+std::optional<decoder> told_decoder(std::vector<mode> modes, const settings& wanted)
 {
+    if (modes.front().modem().make_search(&modes.front().sender, whole_input(wanted)))
+        return {};
     const bool equalises = modes.front().modem().about.equalises;
     const double search_hz =
         equalises || wanted.search_hz < widest_told_search_hz ? wanted.search_hz : 0;
-    return {std::move(modes),
-            {wanted.sample_rate_hz, wanted.is_iq, search_hz, {}, equalises ? wanted.antennas : 1},
-            0};
+    return decoder{
+        std::move(modes),
+        {wanted.sample_rate_hz, wanted.is_iq, search_hz, {}, equalises ? wanted.antennas : 1},
+        0};
 }
 
 receiver::receiver(settings wanted)
@@ -48,6 +57,7 @@ receiver::receiver(settings wanted)
       d_survey(d_settings.is_iq),
       d_detected(d_rules, d_survey, d_settings.sample_rate_hz, d_settings.search_hz,
                  d_settings.threads),
+      d_searches(d_rules, whole_input(d_settings)),
       d_slice(std::clamp(slice_s * d_settings.sample_rate_hz, 1.0, most_slice_samples))
 {
     for (std::vector<mode> rest = d_rules.told; !rest.empty();) {
@@ -55,7 +65,8 @@ receiver::receiver(settings wanted)
         const auto end = std::stable_partition(rest.begin(), rest.end(), [&](const mode& one) {
             return one.shares_demodulator_with(first);
         });
-        d_told.push_back(told_decoder({rest.begin(), end}, d_settings));
+        if (std::optional<decoder> made = told_decoder({rest.begin(), end}, d_settings))
+            d_told.push_back(std::move(*made));
         rest.erase(rest.begin(), end);
     }
     if (d_settings.antennas > 1)
@@ -128,6 +139,7 @@ void receiver::take_combined(const dsp::sample* samples, size_t count, results& 
         if (!one.first_mode().modem().about.equalises)
             one.push(&samples, count, d_rules.options, heard);
     note_told(heard);
+    d_searches.push(samples, count, d_detected, d_survey, heard);
     d_detected.push(samples, count, heard);
 }
 
@@ -155,6 +167,7 @@ void receiver::flush(results& found)
     for (decoder& one : d_told)
         one.flush(heard);
     note_told(heard);
+    d_searches.flush(d_detected, d_survey, heard);
     d_detected.flush(heard);
     hold(heard, found);
     release(INFINITY, found);
@@ -168,8 +181,9 @@ void receiver::hold(results& heard, results& found)
         if (d_settings.is_iq && d_settings.search_hz && beyond_hz > one.sender.baud)
             continue;
         const auto [own, strongest_other] = d_detected.powers_at(one);
-        const double wait_s =
-            one.is_doubtful || strongest_other > 2 * own ? margin_s(one.sender.baud) : 0;
+        const double wait_s = one.is_doubtful || strongest_other > 2 * own
+                                  ? std::min(margin_s(one.sender.baud), longest_wait_s)
+                                  : 0;
         const framing::frame copy = one.frame;
         const double level_db =
             one.is_doubtful ? -INFINITY : dsp::to_db(one.power ? one.power : own);
@@ -206,7 +220,7 @@ void receiver::release(double now_s, results& found)
 
 bool receiver::signal_present() const
 {
-    return d_detected.signal_present() ||
+    return d_detected.signal_present() || d_searches.signal_present() ||
            std::any_of(d_told.begin(), d_told.end(),
                        [](const decoder& one) { return one.signal_present(); });
 }

@@ -6,6 +6,7 @@
 #include "band/detected_signals.h"
 #include "band/governor.h"
 #include "band/level_meter.h"
+#include "band/searches.h"
 
 namespace gr::skystation::band {
 
@@ -59,6 +60,7 @@ private:
     std::optional<antennas::combiner> d_combiner;
     survey d_survey;
     detected_signals d_detected;
+    searches d_searches;
     best_copies<heard_frame> d_copies;
     size_t d_slice;
     std::array<std::vector<dsp::sample>, 2> d_partial; // They hold the start of a slice.
@@ -69,6 +71,7 @@ private:
 };
 
 //! The decoder that such a receiver gives to modes that it is told of, and that share a signal.
-decoder told_decoder(std::vector<mode> modes, const settings& wanted);
+//! There is none if their modem has a search. Throws std::invalid_argument as the receiver does.
+std::optional<decoder> told_decoder(std::vector<mode> modes, const settings& wanted);
 
 } // namespace gr::skystation::band

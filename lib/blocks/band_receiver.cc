@@ -246,10 +246,22 @@ private:
         return dictionary;
     }
 
+    //! Only a modem that makes the frames itself has any, and they are what it found.
+    static pmt::pmt_t settings_of(const transmitter& sender)
+    {
+        if (!sender.framing.empty() || sender.options.empty())
+            return pmt::from_double(NAN);
+        pmt::pmt_t settings = pmt::make_dict();
+        for (const auto& [key, value] : sender.options)
+            settings = pmt::dict_add(settings, pmt::mp(key), pmt::mp(value));
+        return settings;
+    }
+
     static entries describe(const band::heard_frame& heard)
     {
         const transmitter& sender = heard.sender;
         return {
+            {"settings", settings_of(sender)},
             {"modulation", pmt::mp(sender.modulation)},
             {"sought_as", pmt::mp(heard.sought_as)},
             {"nominal_baud", pmt::from_double(sender.baud)},
@@ -266,11 +278,12 @@ private:
                     {"freq_hz", pmt::from_double(report.band.centre_hz())},
                     {"bandwidth_hz", pmt::from_double(report.band.width_hz())},
                     {"snr_db", pmt::from_double(report.snr_db)},
+                    {"settings", settings_of(report.sender)},
                     {"frames", pmt::from_long(static_cast<long>(report.frames))},
                     {"baud", pmt::from_double(report.baud ? report.baud : NAN)}};
         if (!report.modulation.empty())
             all.push_back({"modulation", pmt::mp(report.modulation)});
-        if (report.frames > 0)
+        if (!report.sender.name.empty())
             all.push_back({"mode", pmt::mp(report.sender.name)});
         if (!report.sender.framing.empty())
             all.push_back({"framing", pmt::mp(report.sender.framing)});

@@ -5,6 +5,7 @@
 #include "modems/bpsk/modem.h"
 #include "modems/fsk/modem.h"
 #include "modems/hf/modem.h"
+#include "modems/lora/modem.h"
 #include "modems/skywave/modem.h"
 
 #include <algorithm>
@@ -37,7 +38,8 @@ std::string checked_framing(const std::string& name, const std::string& suffix)
 const std::vector<const modem*>& all()
 {
     static const std::vector<const modem*> listed{
-        &hf::modem(), &bpsk::modem(), &fsk::modem(), &fsk::afsk_modem(), &skywave::modem(),
+        &hf::modem(),       &bpsk::modem(),    &fsk::modem(),
+        &fsk::afsk_modem(), &skywave::modem(), &lora::modem(),
     };
     return listed;
 }

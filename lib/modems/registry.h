@@ -4,6 +4,7 @@
 #include "dsp/modem.h"
 #include "dsp/snr_limit.h"
 #include "framing/deframer.h"
+#include "modems/search.h"
 #include "spectrum/symbol_fit.h"
 
 #include <gnuradio/skystation/transmitter.h>
@@ -77,6 +78,13 @@ public:
 
     //! Only a modem that makes the frames itself has one. It reads them from the runs.
     virtual framing::finder_factory own_framing() const { return {}; }
+
+    //! Only a modem whose signals no spectrogram shows has one, in place of a demodulator. It seeks
+    //! the transmitter that it is told of, or else any that is worth seeking in this input.
+    virtual std::unique_ptr<search> make_search(const transmitter* /*told*/, const input&) const
+    {
+        return nullptr;
+    }
 
     //! The transmitters of this kind that cheap features of a signal suggest.
     virtual std::vector<hypothesis> propose(spectrum::observation& seen) const = 0;

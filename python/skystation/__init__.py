@@ -13,7 +13,7 @@ from .base.errors import Failure, InputError
 _CPP_BLOCKS = (
     *("afsk_demodulator", "afsk_modulator", "bpsk_demodulator", "bpsk_modulator"),
     *("fsk_demodulator", "fsk_modulator", "hf_demodulator", "wspr_modulator", "wspr_receiver"),
-    *("skywave_deframer", "skywave_demodulator", "skywave_modulator"),
+    *("skywave_deframer", "skywave_demodulator", "skywave_modulator", "lora_modulator"),
     *("antenna_combiner", "costas_loop", "doppler_rotator", "frequency_correction"),
     *("sound_demodulator", "sstv_finder"),
     *("power_agc", "watterson_channel", "wspr_correlator"),
@@ -26,7 +26,7 @@ _PYTHON_BLOCKS = {
     "link": "ax25_link kiss_server link_meter",
     "orbits": "circular_doppler hamlib_rig hamlib_rotator orbit_doppler pointing satellite_namer",
     "packet": """ax25_monitor ax25_receiver ax25_transmitter band_receiver framing_learner
-        numbered_beacon satellite_receiver signal_monitor simulated_satellite
+        lora_receiver numbered_beacon satellite_receiver signal_monitor simulated_satellite
         telemetry_decoder text_to_frames""",
     "products": "cfdp_sender file_assembler packet_extractor ssdv_sender",
     "radio": "silence_filler udp_audio_source udp_iq_source",

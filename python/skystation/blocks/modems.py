@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import _native
 from ..base.errors import InputError
-from ..modes.framings import AUTO
+from ..modes.framings import AUTO, LORA
 from ..modes.transmitters import Transmitter, parse_packet_mode
 
 
@@ -32,7 +32,7 @@ def framer(mode: Transmitter) -> Any:
     framing = mode.framing
     if framing.name == AUTO:
         raise InputError(f"{mode.name} is only for receiving; name a framing")
-    if mode.gear:
+    if mode.gear or framing.kind == LORA:
         return None
     if framing.kind == "hdlc":
         return _native.hdlc_framer(framing.scrambled)
@@ -41,6 +41,10 @@ def framer(mode: Transmitter) -> Any:
 
 def modulator(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> Any:
     with _named(mode) as native:
+        if mode.framing.kind == LORA:
+            if not is_iq:
+                raise ValueError("LoRa needs IQ, and cannot be sent as audio")
+            return _native.lora_modulator(mode.framing.name, sample_rate_hz)
         if gear := mode.gear:
             form = is_iq, gear.antennas, gear.streams
             return _native.skywave_modulator(sample_rate_hz, gear.number, *form)

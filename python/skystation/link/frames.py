@@ -151,7 +151,7 @@ def air_time_s(
     """How long frames of these lengths take on the air, back to back."""
     if gear:
         return gear.air_time_s(frame_lengths)
-    if framing and framing.kind == "packet":
+    if framing and framing.kind in ("packet", "lora"):
         return sum(map(framing.air_bits, frame_lengths)) / baud
     total_bytes = sum(length + _FCS_AND_FLAG_BYTES for length in frame_lengths)
     return 8 * total_bytes * _BIT_STUFFING / baud

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..base.errors import InputError
 
-AUTO = "auto"
+AUTO, LORA = "auto", "lora"
 MAX_HDLC_BYTES = 4096
 _HDLC_NAMES = {"g3ruh": True, "plain": False}
 
@@ -17,9 +17,9 @@ _HDLC_NAMES = {"g3ruh": True, "plain": False}
 class Framing:
     """How frames lie in the channel's bits."""
 
-    kind: str = "hdlc"  # or packet; own, where the modem makes the frames; or none
+    kind: str = "hdlc"  # or packet; lora; own, where another modem makes the frames; or none
     scrambled: bool = False  # G3RUH, for the kind hdlc
-    name: str = ""  # for the kind packet: a built-in framing, or auto for any
+    name: str = ""  # a built-in framing, or auto for any; for the kind lora, the mode
     options: tuple[tuple[str, str], ...] = ()  # the keys that change it
 
     @property
@@ -27,7 +27,7 @@ class Framing:
         """Its name in a mode's."""
         if self.kind == "hdlc":
             return "g3ruh" if self.scrambled else "plain"
-        return self.name
+        return "" if self.kind == LORA else self.name
 
     @property
     def contents(self) -> str:
@@ -36,6 +36,8 @@ class Framing:
 
     @property
     def most_bytes(self) -> int:
+        if self.kind == LORA:
+            return _lora_format(self.name).most_bytes
         return self._fact("most_bytes", MAX_HDLC_BYTES)
 
     @property
@@ -49,7 +51,10 @@ class Framing:
         return _scheme(self.name, self.options).refusal_of(list(frame)) if is_described else ""
 
     def air_bits(self, frame_bytes: int) -> int:
-        """That a frame of this length takes in a burst, at the most, for the kind packet."""
+        """That a frame of this length takes in a burst, at the most, for the kind packet. For
+        the kind lora, it counts chirps."""
+        if self.kind == LORA:
+            return _lora_format(self.name).symbols(frame_bytes)
         return _air_bits(self, min(max(frame_bytes, 1), self.most_bytes))
 
     def _fact(self, name: str, otherwise: Any) -> Any:
@@ -79,6 +84,13 @@ def catalogue() -> dict[str, tuple[list[str], dict[str, str]]]:
     from .. import _native
 
     return _native.framing_catalogue()
+
+
+@cache
+def _lora_format(mode: str) -> Any:
+    from .. import _native
+
+    return _native.lora_format(mode)
 
 
 @cache

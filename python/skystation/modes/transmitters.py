@@ -9,7 +9,7 @@ from typing import Any
 from ..base.errors import InputError
 from ..base.text import printable
 from . import gears
-from .framings import AUTO, Framing, described
+from .framings import AUTO, LORA, Framing, described
 from .sstv import parse_sstv
 
 SOUNDS = ("fm", "usb", "lsb")
@@ -59,6 +59,12 @@ class Transmitter:
 
         modem = _native.modems().get(self.modulation)
         return bool(modem and modem.equalises)
+
+    @property
+    def sizing_baud(self) -> float:
+        """The baud rate by which channels and sample rates are chosen. LoRa is far wider than its
+        own suggests, and needs as much room as FSK at a third of its bandwidth."""
+        return self.as_native().width_hz / 3 if self.modulation == LORA else self.baud
 
     @property
     def gear(self) -> gears.Gear | None:
@@ -111,6 +117,8 @@ def parse_mode(mode: str | Transmitter) -> Transmitter:
     except ValueError as error:
         raise InputError(printable(str(error))) from None
     framing = described(found.framing, found.options) if found.framing else _OWN_FRAMING
+    if found.modulation == LORA:
+        framing = Framing(LORA, name=name)
     return Transmitter(name, found.modulation, found.baud, framing, framing.contents)
 
 

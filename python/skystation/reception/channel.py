@@ -51,7 +51,7 @@ class Channel:
         """Of all that the receivers need, after Doppler correction."""
         if self.search_hz is None:
             return None
-        fastest = max(one.baud for one in self.transmitters)
+        fastest = max(one.sizing_baud for one in self.transmitters)
         return max(2 * self.search_hz + _WIDTH_BAUDS * fastest, _NARROWEST_HZ)
 
     @property

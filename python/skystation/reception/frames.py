@@ -81,6 +81,8 @@ def _sender(
 ) -> tuple[Transmitter, dict[str, object]]:
     """Who sent a frame; and if that had to be found, its description as a key for JSON."""
     told = wanted.get(about.get("sought_as", about["mode"]))
+    if "settings" in about:
+        return told or parse_mode(about["mode"]), {"settings": about["settings"]}
     if told and told.framing.name != AUTO:
         return told, {}
     if "framing" not in about:  # the signal named its own mode

@@ -40,6 +40,7 @@ class Signal:
     baud: float | None = None
     mode: str | None = None  # of its frames
     framing: str | None = None
+    settings: Mapping[str, str] | None = None  # of LoRa
     text: str | None = None  # of Morse
     words_per_minute: float | None = None
     passed_over: bool = False  # because there were too many
@@ -98,7 +99,11 @@ class Signal:
     def as_text(self) -> str:
         more = self.text or (f"{self.frames} frame{'s' * (self.frames > 1)}" if self.frames else "")
         place = f"{self.offset_s:8.2f} s {self.freq_offset_hz / 1e3:+9.2f} kHz"
-        return f"{place} {self.snr_db:3.0f} dB  {self.label}{': ' * bool(more)}{more}"
+        line = f"{place} {self.snr_db:3.0f} dB  {self.label}{': ' * bool(more)}{more}"
+        if not self.settings:
+            return line
+        settings = (f"{key.replace('_', ' ')} {value}" for key, value in self.settings.items())
+        return f"{line} ({', '.join(sorted(settings))})"
 
     def as_json(self) -> dict[str, Any]:
         found = {
@@ -106,6 +111,7 @@ class Signal:
             "baud": self.baud,
             "framing": self.framing,
             "mode": self.mode,
+            "settings": self.settings,
             "text": self.text,
             "words_per_minute": self.words_per_minute and round(self.words_per_minute),
             "passed_over": self.passed_over,
@@ -172,6 +178,8 @@ def _describe(one: Signal, is_iq: bool) -> str:
         return f"a bare carrier{how}"
     if one.modulation == "voice":
         return f"speech{how}, which --mode fm makes audio of"
+    if one.settings:
+        return f"{one.label}{how}, whose packets were too damaged to read"
     if not one.baud:
         return f"a signal {one.bandwidth_hz / 1e3:.1f} kHz wide{how}, with no clock that I can find"
     name = _NAMES.get(one.modulation or "", one.modulation)

@@ -23,6 +23,7 @@ FORMAT_VERSION = 1
 # By the first word of a mode. The listings seldom name the framing, so that is always sought.
 _MODULATIONS = {"fsk": "fsk", "gfsk": "fsk", "msk": "fsk", "gmsk": "fsk", "afsk": "afsk"}
 _MODULATIONS |= {"bpsk": "bpsk", "dbpsk": "bpsk"}
+_LORA_BANDWIDTH = re.compile(r"\b(?:bw|bandwidth)[ :=]*(62\.5|125|250|500)(?![\d/])", re.IGNORECASE)
 
 
 def cache_file() -> Path:
@@ -125,8 +126,17 @@ def _transmitter(entry: dict[str, Any]) -> Transmitter | None:
     word = str(entry.get("mode")).lower().split(" ")[0]
     if word == "duv":  # Fox's data under the voice
         return parse_mode("fsk200-fox-duv")
+    if word == "lora":
+        return _lora(entry)
     modulation = _MODULATIONS.get(word)
     baud = _number(entry, "baud") or 0
     if not modulation or not MIN_BAUD <= baud <= MAX_BAUD:
         return None
     return transmitter_for(modulation, float(baud), described(AUTO))
+
+
+def _lora(entry: dict[str, Any]) -> Transmitter:
+    """The listings have no field for LoRa's settings, and satellites change their spreading
+    factors. So only a bandwidth is taken, and only where the description labels one as such."""
+    named = set(_LORA_BANDWIDTH.findall(str(entry.get("description"))[:500]))
+    return parse_mode(f"lora{float(named.pop()) * 1000:.0f}" if len(named) == 1 else "lora")

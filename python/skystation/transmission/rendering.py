@@ -20,7 +20,7 @@ _RATES_HZ = {"hf": 200_000, "wspr": 12_000}  # wsprd reads no other
 
 
 def usual_rate_hz(mode: Transmitter) -> float:
-    return _RATES_HZ.get(mode.name, AUDIO_RATE_HZ * math.ceil(5 * mode.baud / AUDIO_RATE_HZ))
+    return _RATES_HZ.get(mode.name, AUDIO_RATE_HZ * math.ceil(5 * mode.sizing_baud / AUDIO_RATE_HZ))
 
 
 @dataclass

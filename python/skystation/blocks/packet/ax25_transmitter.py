@@ -68,5 +68,7 @@ def sending_chain(mode: Transmitter, sample_rate_hz: float, is_iq: bool) -> list
 def set_preamble(framer: Any, mode: Transmitter, preamble_s: float) -> None:
     if not 0 <= preamble_s <= MAX_PREAMBLE_S:
         raise InputError(f"the preamble must last from 0 to {MAX_PREAMBLE_S} s")
+    if mode.modulation == "lora":  # Its name holds the length of its preamble.
+        return
     flags = math.ceil(preamble_s * mode.baud / 8)
     framer.set_lead_flags(min(max(flags, LEAST_LEAD_FLAGS), 1_000_000))

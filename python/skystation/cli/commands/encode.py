@@ -63,5 +63,6 @@ def command(
 def _is_usually_iq(mode: Transmitter, suffix: str, sample_format: str | None) -> bool:
     if mode.antennas > 1 or (sample_format and sample_format.lower().startswith("c")):
         return True
+    is_wide = mode.name == "hf" or mode.modulation == "lora"
     is_container = suffix in (".wav", ".flac", ".ogg")
-    return suffix not in _AUDIO_SUFFIXES or (mode.name == "hf" and is_container)
+    return suffix not in _AUDIO_SUFFIXES or (is_wide and is_container)

@@ -65,7 +65,7 @@ def open_radio(
         ports = [port for port in (receiver, transmitter) if port]
         ports[0].set_references(clock_offset_s)
         ports[-1].clock, ports[-1].clock_ahead_s = ports[0].clock, ports[0].clock_ahead_s
-        fitting_hz = [LEAST_SAMPLES_PER_SYMBOL * mode.baud for mode in modes]
+        fitting_hz = [LEAST_SAMPLES_PER_SYMBOL * mode.sizing_baud for mode in modes]
         rate_hz = _set_rate(ports, settings.sample_rate_hz, max([1, least_rate_hz, *fitting_hz]))
         for port in ports:
             port.set_front_end()

@@ -52,7 +52,7 @@ def computer_of(downlink: Downlink) -> simulated_satellite:
 
 def open_simulated_radio(job: Job, downlink: Downlink, path: Path) -> Radio:
     modes = [*downlink.mode, *([job.uplink.mode] if job.uplink else [])]
-    fitting_hz = (LEAST_SAMPLES_PER_SYMBOL * mode.baud for mode in modes)
+    fitting_hz = (LEAST_SAMPLES_PER_SYMBOL * mode.sizing_baud for mode in modes)
     least_hz = max(least_rate_hz(job.channels, job.centre_hz), *fitting_hz)
     rate_hz = next(hz for hz in CLEAN_RATES_HZ if hz >= least_hz)
     computer = computer_of(downlink)
