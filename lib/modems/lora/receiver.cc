@@ -16,6 +16,10 @@ constexpr int least_standing_spreading = 7; // Below it, a packet that can be re
 constexpr double interval_s = 0.1, proven_s = 600;
 // A strong signal raises many false alarms, which must not crowd out those of other kinds.
 constexpr size_t most_attempts = 512, most_alike_attempts = 24;
+// A packet with less energy in a symbol may be a ghost, so it explains only its own beginning.
+constexpr double least_sure_symbol_db = 13;
+constexpr double same_db = 2;   // Two measurements of one packet differ by less.
+constexpr double ghost_db = 10; // What fails this far below another packet is taken for its ghost.
 constexpr double blinding_snr_db = 0; // A stronger packet hides others whose chirps are as steep.
 constexpr float capture_ratio = 6; // A packet that is so much stronger is read in spite of another.
 
@@ -127,7 +131,7 @@ void receiver::flush(news& found)
         if (n == d_interval_blocks + d_layout.blocks_in((packet_reader::opening_symbols + 8) *
                                                         d_layout.longest_symbol_s)) {
             for (const attempt& one : d_attempts)
-                if (one.is_open)
+                if (one.is_open && !is_ghost(one.reader.heard()))
                     found.ended.push_back(one.reader.heard());
             d_attempts.clear();
         }
@@ -155,7 +159,10 @@ void receiver::take(const sample* samples, size_t count, bool may_guess, news& f
         const double memory_s =
             lanes::recalled_intervals * d_interval_blocks / (2 * d_layout.bin_hz) +
             2 * packet_reader::opening_symbols * d_layout.longest_symbol_s;
-        d_claims.remove_if([&](const claim& one) { return one.heard.end_s < time_s() - memory_s; });
+        double needed_s = time_s() - memory_s;
+        for (const attempt& one : d_attempts)
+            needed_s = std::min(needed_s, one.alarm_s - memory_s);
+        d_claims.remove_if([&](const claim& one) { return one.heard.end_s < needed_s; });
     }
 }
 
@@ -190,9 +197,37 @@ bool receiver::is_explained(const attempt& one) const
             is_same_chirp(known.sent, sought)
                 ? one.power < capture_ratio * other.power
                 : slope(known.sent) == slope(sought) && known.snr_db > blinding_snr_db;
-        const double reach_hz = 0.475 * (sought.bandwidth_hz + known.sent.bandwidth_hz);
+        const double preamble_end_s = known.start_s + 2 * used_chirps * known.sent.symbol_s();
+        const bool is_sure = known.snr_db + dsp::to_db(known.sent.chips()) > least_sure_symbol_db;
+        // A packet also fits, less well, half a bandwidth and half a symbol from its true place.
+        const bool may_be_truer = is_same_chirp(known.sent, sought) && one.alarm_s < preamble_end_s;
+        const double reach_hz =
+            (may_be_truer ? 0.15 : 0.475) * (sought.bandwidth_hz + known.sent.bandwidth_hz);
         return is_own && std::abs(known.freq_hz - one.centre_hz) < reach_hz &&
-               one.alarm_s > known.start_s - sought.symbol_s() && one.alarm_s < known.end_s;
+               one.alarm_s > known.start_s - sought.symbol_s() &&
+               one.alarm_s < (is_sure ? known.end_s : preamble_end_s);
+    });
+}
+
+//! Whether a packet that is known already is this one, read about as well or better.
+bool receiver::is_known(const packet& heard) const
+{
+    return std::any_of(d_claims.begin(), d_claims.end(), [&](const claim& other) {
+        const packet& known = other.heard;
+        return is_same_chirp(known.sent, heard.sent) && known.snr_db > heard.snr_db - same_db &&
+               std::abs(known.freq_hz - heard.freq_hz) < 0.95 * heard.sent.bandwidth_hz &&
+               std::abs(known.start_s - heard.start_s) < used_chirps * heard.sent.symbol_s();
+    });
+}
+
+//! A strong preamble repeats itself at other spreading factors too, and a header passes by chance.
+bool receiver::is_ghost(const packet& heard) const
+{
+    return std::any_of(d_claims.begin(), d_claims.end(), [&](const claim& other) {
+        const packet& known = other.heard;
+        const double lead_db = is_same_chirp(known.sent, heard.sent) ? 2 * same_db : ghost_db;
+        return known.snr_db > heard.snr_db + lead_db && heard.start_s < known.end_s &&
+               heard.start_s + used_chirps * heard.sent.symbol_s() > known.start_s;
     });
 }
 
@@ -214,11 +249,7 @@ void receiver::advance(attempt& one, news& found)
     if (!one.is_open) {
         if ((one.is_spent = is_explained(one)) || !one.reader.may_open() || must_wait(one))
             return;
-        if ((one.is_spent = !one.reader.open()))
-            return;
-        // An early alarm in a long preamble may lead to a packet that another has opened.
-        one.alarm_s = heard.start_s + used_chirps / 2 * heard.sent.symbol_s();
-        if ((one.is_spent = is_explained(one)))
+        if ((one.is_spent = !one.reader.open() || is_known(heard)))
             return;
         one.is_open = true;
         d_claims.push_back({heard, one.power});
@@ -232,7 +263,8 @@ void receiver::advance(attempt& one, news& found)
     }
     if (!one.is_spent)
         return;
-    found.ended.push_back(heard);
+    if (heard.payload || !is_ghost(heard))
+        found.ended.push_back(heard);
     if (heard.payload)
         d_lanes.keep(one.bins, heard.freq_hz / d_layout.bin_hz,
                      d_bank.blocks() + d_layout.blocks_in(proven_s));

@@ -53,6 +53,8 @@ private:
     void take(const sample* samples, size_t count, bool may_guess, news& found);
     void note_alarm(const lane_plan& lane, const chirp_kind& kind, const alarm& raised);
     bool is_explained(const attempt& one) const;
+    bool is_known(const packet& heard) const;
+    bool is_ghost(const packet& heard) const;
     bool must_wait(const attempt& one) const;
     void advance(attempt& one, news& found);
     double time_s() const { return d_bank.blocks() / (2 * d_layout.bin_hz); }
