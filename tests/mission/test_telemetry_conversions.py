@@ -16,6 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 MANUAL = Path(__file__).parents[2] / "docs/tasks/telemetry.md"
+LAYOUTS = Path(__file__).parents[2] / "docs/reference/layouts.md"
 
 
 def layout(*fields):
@@ -25,7 +26,7 @@ def layout(*fields):
 def test_the_manuals_layout(tmp_path):
     """A thermistor of B = 3950 has 3.362 times its resistance at 0 °C. 2017 began 21,550 days after
     1958 did, and TAI was then 37 s ahead."""
-    example = re.search(r"## Formulas and times\n\n```yaml\n(.*?)```", MANUAL.read_text(), re.S)
+    example = re.search(r"## Formulas and times\n\n```yaml\n(.*?)```", LAYOUTS.read_text(), re.S)
     (tmp_path / "a.yaml").write_text(example[1])
     counts = round(4095 * 3.362 / 4.362)
     frame = struct.pack(">IHHHhHI", 21_550 * 86_400 + 37, 0x8000, counts, 8000, -250, 366, 1500)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The payload of a picture's frame: header, tiles and check, as in docs/reference/files.md."""
+"""The payload of a picture's frame: header, tiles and check. See docs/reference/air-formats.md."""
 
 from __future__ import annotations
 

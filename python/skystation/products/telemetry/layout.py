@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The user's own description of a satellite's frames; docs/tasks/telemetry.md has its format."""
+"""The user's own description of a satellite's frames; docs/reference/layouts.md has its format."""
 
 import hashlib
 from collections.abc import Iterator, Sequence
