@@ -119,7 +119,7 @@ void detected_signals::listen_for_sstv(bool is_last, results& found)
     d_sstv.update(d_tracker.tracks(), is_last, found.passages);
     const interval row{d_spectrogram.time_s() - d_spectrogram.row_s(), d_spectrogram.time_s()};
     for (const auto& [listener, signal] : d_sstv.signals()) {
-        d_survey.add_sighting(signal.id, {row, signal.band(), 0, "sstv"});
+        d_survey.add_sighting(signal.id, {row, signal.band(), 0, signal.modulation});
         d_survey.follow(signal, false);
     }
 }
@@ -201,6 +201,7 @@ standing detected_signals::standing_of(const track& signal, const channel& cut) 
     standing made{INFINITY, signal.is_part || cut.is_ghost, signal.power > d_least_power};
     if (std::isinf(cut.receiver().pending_s()) && !signal.is_present)
         return made;
+    made.is_in_speech = d_sstv.is_in_speech(signal.band());
     if (d_audio)
         made.settled_s = d_audio->pending_s();
     for (const track& other : d_tracker.tracks()) {

@@ -18,7 +18,6 @@ constexpr double shortest_frame_symbols = 100, longest_frame_s = 4.5;
 constexpr size_t most_examined_samples = 1 << 16;
 //! An FM receiver's noise is louder than its signals, but by less than this.
 constexpr float squelch_contrast = 30;
-constexpr double speech_pause_s = 3;
 constexpr float fading_per_row = 0.9f;
 constexpr double excision_margin_s = 0.15; // A carrier splatters for so long where it is cut off.
 
@@ -289,7 +288,7 @@ signal_receiver::examination signal_receiver::examine(const interval& when, find
         }
         if (way == 0 && d_kind != view::fm_audio)
             d_is_one_signal = d_now.snr > clear_snr && observed.has_constant_envelope();
-        if (way == 0 && d_kind == view::iq && is_speech(observed, when, found))
+        if (d_now.among_others.is_in_speech && !sound::speech(observed.fm_audio()).may_hold_data())
             return {{}, false, false, true};
         identification seen = identify(observed, d_rules.heard_lately);
         if (const modems::hypothesis* confirmed = seen.confirmed()) {
@@ -305,20 +304,6 @@ signal_receiver::examination signal_receiver::examine(const interval& when, find
             break;
     }
     return likelier;
-}
-
-//! Once a signal has had syllables, it is speech for as long as nothing in it is steady like data.
-bool signal_receiver::is_speech(spectrum::observation& observed, const interval& when,
-                                findings& found)
-{
-    const bool goes_on = when.begin_s < d_spoken_s + speech_pause_s;
-    const sound::speech_signs signs = sound::signs_of_speech(observed.fm_audio());
-    if (signs.has_syllables)
-        d_spoken_s = when.end_s;
-    if (!signs.has_syllables && !(signs.is_unsteady && goes_on))
-        return false;
-    found.sightings.push_back({when, d_now.band, 0, "voice"});
-    return true;
 }
 
 //! Tells the others what fits here, and returns true, if that accounts for this signal's band.

@@ -25,7 +25,8 @@ struct standing {
     double settled_s = INFINITY;
     //! It is most likely a by-product of another signal, and is tried only as what fits it well.
     bool is_overshadowed = false;
-    bool may_start = true; //!< It is false while stronger signals have all the decoders.
+    bool may_start = true;     //!< It is false while stronger signals have all the decoders.
+    bool is_in_speech = false; //!< It lies in an FM channel where someone is speaking.
 };
 
 //! How a signal looks at present. Its frequencies are those of the input.
@@ -89,7 +90,6 @@ private:
     void add_told(const stretch& next, std::vector<trial>& trials) const;
     void add_identified(const stretch& next, std::vector<trial>& trials, findings& found);
     examination examine(const interval& when, findings& found);
-    bool is_speech(spectrum::observation& observed, const interval& when, findings& found);
     bool report(const modems::hypothesis& confirmed, const interval& when, const interval& examined,
                 double centre_hz, findings& found) const;
     void try_without_steps(const trial& likeliest, const stretch& next, findings& found);
@@ -110,7 +110,6 @@ private:
     bool d_is_last = false, d_is_one_signal = false;
     double d_heard_baud = 0; // It is that of the latest frame, whoever heard it.
     double d_frame_end_s = -INFINITY;
-    double d_spoken_s = -INFINITY; // It last had syllables at this time.
 };
 
 } // namespace gr::skystation::band

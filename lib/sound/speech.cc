@@ -13,7 +13,7 @@ constexpr float most_low_share = 0.15f; // Data may lie under the voice, as on t
 constexpr double frame_s = 0.03, lowest_pitch_hz = 65, highest_pitch_hz = 350;
 constexpr double shortest_echo_s = 0.0012; // A tone is like itself at any lag, and a vowel is not.
 constexpr float least_likeness = 0.65f, least_rise = 0.3f;
-constexpr size_t least_voiced_frames = 4, least_changes = 3, steady_frames = 5;
+constexpr size_t least_voiced_frames = 6, steady_frames = 5;
 constexpr float steady_ratio = 1.25f, least_loudness_ratio = 2;
 constexpr float audible_share = 0.03f; // It is of the loudest frame's energy.
 
@@ -43,38 +43,38 @@ bool is_steady(const float* energies, size_t count, float ratio)
 
 } // namespace
 
-speech_signs signs_of_speech(const spectrum::excerpt& audio)
+speech::speech(const spectrum::excerpt& audio)
 {
-    if (audio.rate_hz() < 2 * voice_band.high_hz ||
-        audio.power_and_centre_hz(below_voice).first >
-            most_low_share * audio.power_and_centre_hz(voice_band).first)
-        return {};
-    const auto [samples, rate_hz] = audio.band(voice_band, 1.2 * voice_band.width_hz());
-    const auto length = static_cast<size_t>(frame_s * rate_hz);
-    std::vector<float> energies;
-    for (size_t first = 0; first + length + rate_hz / lowest_pitch_hz < samples.size();
-         first += length)
-        energies.push_back(dsp::energy_of(&samples[first], length));
-    if (energies.size() < steady_frames)
-        return {};
-    const float audible = audible_share * *std::max_element(energies.begin(), energies.end());
-
-    for (size_t n = 0; n + steady_frames <= energies.size(); ++n)
-        if (energies[n] > audible && is_steady(&energies[n], steady_frames, steady_ratio))
-            return {};
-
-    std::vector<float> voiced;
-    size_t changes = 0;
-    for (size_t n = 0; n < energies.size(); ++n) {
-        if (energies[n] > audible && is_voiced(&samples[n * length], length, rate_hz)) {
-            voiced.push_back(energies[n]);
-            changes += voiced.size() > 1 && !is_steady(&voiced.back() - 1, 2, steady_ratio);
-        }
+    if (audio.rate_hz() < 2 * voice_band.high_hz)
+        return;
+    d_has_low_tones = audio.power_and_centre_hz(below_voice).first >
+                      most_low_share * audio.power_and_centre_hz(voice_band).first;
+    d_voice = audio.band(voice_band, 1.2 * voice_band.width_hz());
+    d_length = static_cast<size_t>(frame_s * d_voice.rate_hz);
+    const double beyond = d_length + d_voice.rate_hz / lowest_pitch_hz;
+    for (size_t first = 0; first + beyond < d_voice.samples.size(); first += d_length) {
+        d_energies.push_back(dsp::energy_of(&d_voice.samples[first], d_length));
+        d_audible = std::max(d_audible, audible_share * d_energies.back());
     }
-    speech_signs signs{false, true};
-    signs.has_syllables = voiced.size() >= least_voiced_frames && changes >= least_changes &&
-                          !is_steady(voiced.data(), voiced.size(), least_loudness_ratio);
-    return signs;
+}
+
+bool speech::may_hold_data() const
+{
+    for (size_t n = 0; n + steady_frames <= d_energies.size(); ++n)
+        if (d_energies[n] > d_audible && is_steady(&d_energies[n], steady_frames, steady_ratio))
+            return true;
+    return d_has_low_tones;
+}
+
+bool speech::has_syllables() const
+{
+    std::vector<float> voiced;
+    for (size_t n = 1; n < d_energies.size() && !d_has_low_tones; ++n)
+        if (d_energies[n] > d_audible && !is_steady(&d_energies[n - 1], 2, steady_ratio) &&
+            is_voiced(&d_voice.samples[n * d_length], d_length, d_voice.rate_hz))
+            voiced.push_back(d_energies[n]);
+    return voiced.size() >= least_voiced_frames &&
+           !is_steady(voiced.data(), voiced.size(), least_loudness_ratio);
 }
 
 } // namespace gr::skystation::sound

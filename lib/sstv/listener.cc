@@ -2,13 +2,16 @@
 #include "sstv/listener.h"
 
 #include "dsp/oscillator.h"
+#include "sound/speech.h"
+
+#include <utility>
 
 namespace gr::skystation::sstv {
 namespace {
 
 constexpr double fm_rate_hz = 15e3, fm_width_hz = 13e3, sideband_rate_hz = 4800;
 constexpr double pass_hz = 1350, stop_hz = 1900; // A discriminator's offset lies at the second.
-constexpr double following_s = 0.6, looking_s = 1;
+constexpr double following_s = 0.6, looking_s = 1, speech_pause_s = 2.5;
 // A weak picture is seen only well after its header, and a fade on HF may last this long.
 constexpr double remembered_s = 30, longest_fade_s = 30;
 // Each sideband of FM is a picture too, so FM's listener gets the time to claim it.
@@ -62,12 +65,23 @@ void listener::demodulate()
     if (std::abs(centre_hz + d_slew_hz_s) > d_source.sample_rate_hz() / 2)
         d_slew_hz_s = 0;
     std::copy(d_audio.begin(), d_audio.end(), d_cut.begin());
+    d_recent_audio.insert(d_recent_audio.end(), d_cut.begin(), d_cut.end());
     d_turns = dsp::mix(d_cut.data(), d_cut.data(), d_cut.size(), d_turns, -grey_hz / rate_hz);
+}
+
+void listener::listen_for_speech()
+{
+    const spectrum::excerpt audio({std::exchange(d_recent_audio, {}), d_cutter.rate_hz()});
+    if (!is_locked() && sound::speech(audio).has_syllables())
+        d_spoken_s = end_s();
+    d_hears_speech = end_s() < d_spoken_s + speech_pause_s;
 }
 
 void listener::look(std::vector<passage>& found)
 {
     d_looked_s = end_s();
+    if (what == kind::fm)
+        listen_for_speech();
     std::optional<sighting> seen = d_finder.look();
     d_sightings = seen ? d_sightings + 1 : 0;
     if (seen) {

@@ -34,9 +34,12 @@ public:
     bool is_open() const { return d_is_open; }
     //! Whether it saw sync pulses when it last looked.
     bool is_locked() const { return d_sightings > 0 && d_is_open; }
+    //! Whether its FM has lately been speech, which it is well placed to hear.
+    bool hears_speech() const { return d_hears_speech; }
 
 private:
     void demodulate();
+    void listen_for_speech();
     void look(std::vector<passage>& found);
     void pass_on(std::optional<sighting> seen, bool is_last, std::vector<passage>& found);
     double end_s() const { return d_start_s + d_count / baseband_rate_hz; }
@@ -49,12 +52,12 @@ private:
     double d_slew_hz_s = 0, d_turns = 0;
     dsp::resampler<dsp::sample> d_resampler;
     sync_finder d_finder;
-    std::vector<dsp::sample> d_cut, d_held;
+    std::vector<dsp::sample> d_cut, d_held, d_recent_audio;
     std::vector<float> d_audio;
     int64_t d_count = 0;
-    double d_looked_s, d_seen_s = 0;
+    double d_looked_s, d_seen_s = 0, d_spoken_s = -INFINITY;
     int d_sightings = 0; // So many looks in a row have seen pulses.
-    bool d_is_open = false;
+    bool d_is_open = false, d_hears_speech = false;
 };
 
 } // namespace gr::skystation::sstv

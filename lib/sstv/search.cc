@@ -46,9 +46,9 @@ void search::update(const std::vector<spectrum::track>& tracks, bool is_last,
         need(kind::audio, grey_hz, INFINITY);
     if (d_is_iq && d_is_expected && rate_hz >= least_fm_rate_hz)
         need(kind::fm, 0, fm_reach_hz);
-    for (const spectrum::track& signal : tracks)
+    for (const spectrum::track& part : tracks)
         if (d_is_iq && rate_hz >= baseband_rate_hz)
-            attend_to(signal);
+            attend_to(part);
 
     for (auto one = d_listeners.begin(); one != d_listeners.end();) {
         one->update(found);
@@ -60,22 +60,22 @@ void search::update(const std::vector<spectrum::track>& tracks, bool is_last,
             ++one;
         }
     }
-    follow_pictures(tracks);
+    follow_signals(tracks);
 }
 
-void search::attend_to(const spectrum::track& signal)
+void search::attend_to(const spectrum::track& part)
 {
-    if (!signal.is_present || signal.burst.duration_s() < least_burst_s ||
-        signal.width_hz > widest_fm_hz ||
-        (d_search_hz && std::abs(signal.centre_hz) > d_search_hz + signal.width_hz / 2))
+    if (!part.is_present || part.burst.duration_s() < least_burst_s ||
+        part.width_hz > widest_fm_hz ||
+        (d_search_hz && std::abs(part.centre_hz) > d_search_hz + part.width_hz / 2))
         return;
     if (d_source.sample_rate_hz() >= least_fm_rate_hz)
-        need(kind::fm, signal.centre_hz, fm_reach_hz);
+        need(kind::fm, part.centre_hz, fm_reach_hz);
     const bool is_heard = std::any_of(d_listeners.begin(), d_listeners.end(), [&](const auto& one) {
-        return one.is_open() && one.band().holds(signal.centre_hz);
+        return (one.is_open() || one.hears_speech()) && one.band().holds(part.centre_hz);
     });
-    if (signal.width_hz < widest_sideband_hz && !signal.is_part && !is_heard)
-        need(kind::sideband, signal.centre_hz, sideband_reach_hz);
+    if (part.width_hz < widest_sideband_hz && !part.is_part && !is_heard)
+        need(kind::sideband, part.centre_hz, sideband_reach_hz);
 }
 
 void search::need(kind what, double centre_hz, double reach_hz)
@@ -96,8 +96,9 @@ bool search::is_redundant(const listener& one) const
         const double distance_hz = apart_hz(other, one.band().centre_hz());
         const bool is_fm = one.what == kind::fm, is_alike = one.what == other.what;
         // One that had to travel to the carrier has missed the header.
-        const bool is_ahead = std::tuple(!other.is_open(), other.drift_hz(), other.id) <
-                              std::tuple(!one.is_open(), one.drift_hz(), one.id);
+        const bool is_ahead =
+            std::tuple(!other.is_open(), !other.hears_speech(), other.drift_hz(), other.id) <
+            std::tuple(!one.is_open(), !one.hears_speech(), one.drift_hz(), one.id);
         if (is_alike && is_ahead && is_fm && distance_hz < fm_reach_hz / 2)
             return true;
         if (is_alike && is_ahead && other.is_locked() && distance_hz < other.band().width_hz() / 2)
@@ -108,7 +109,7 @@ bool search::is_redundant(const listener& one) const
     return false;
 }
 
-void search::follow_pictures(const std::vector<spectrum::track>& tracks)
+void search::follow_signals(const std::vector<spectrum::track>& tracks)
 {
     for (auto one = d_signals.begin(); one != d_signals.end();) {
         const bool had_ended = std::exchange(one->second.has_ended, true);
@@ -116,7 +117,7 @@ void search::follow_pictures(const std::vector<spectrum::track>& tracks)
         one = had_ended ? d_signals.erase(one) : std::next(one);
     }
     for (const listener& one : d_listeners) {
-        if (!one.is_locked())
+        if (!one.is_locked() && !one.hears_speech())
             continue;
         const auto known = d_signals.find(one.id);
         if (known != d_signals.end())
@@ -133,8 +134,15 @@ void search::follow_pictures(const std::vector<spectrum::track>& tracks)
         whole->matches = SIZE_MAX;
         if (known != d_signals.end())
             whole->first_s = known->second.first_s;
-        d_signals.insert_or_assign(one.id, *whole);
+        d_signals.insert_or_assign(one.id, signal{*whole, one.is_locked() ? "sstv" : "voice"});
     }
+}
+
+bool search::is_in_speech(const spectrum::span& band) const
+{
+    return std::any_of(d_listeners.begin(), d_listeners.end(), [&](const listener& one) {
+        return one.hears_speech() && one.band().covers(band);
+    });
 }
 
 } // namespace gr::skystation::sstv

@@ -20,21 +20,27 @@ public:
     //! Call it after each row.
     void update(const std::vector<spectrum::track>& tracks, bool is_last,
                 std::vector<passage>& found);
-    //! A track for each picture, which joins the tracks of all its tones. The key is its listener.
-    const std::map<uint64_t, spectrum::track>& signals() const { return d_signals; }
+
+    //! A picture or speech. Its track joins all the passing tracks that its spectrum makes.
+    struct signal : spectrum::track {
+        const char* modulation; //!< It is `sstv` or `voice`.
+    };
+    //! The key is the listener's id.
+    const std::map<uint64_t, signal>& signals() const { return d_signals; }
+    bool is_in_speech(const spectrum::span& band) const;
 
 private:
-    void attend_to(const spectrum::track& signal);
+    void attend_to(const spectrum::track& part);
     void need(listener::kind what, double centre_hz, double reach_hz);
     bool is_redundant(const listener& one) const;
-    void follow_pictures(const std::vector<spectrum::track>& tracks);
+    void follow_signals(const std::vector<spectrum::track>& tracks);
 
     const spectrum::spectrogram& d_source;
     bool d_is_iq, d_is_expected;
     double d_search_hz;
     uint64_t d_next_id = 0;
     std::list<listener> d_listeners;
-    std::map<uint64_t, spectrum::track> d_signals;
+    std::map<uint64_t, signal> d_signals;
 };
 
 } // namespace gr::skystation::sstv
