@@ -122,6 +122,8 @@ void detected_signals::listen_for_sstv(bool is_last, results& found)
         d_survey.add_sighting(signal.id, {row, signal.band(), 0, signal.modulation});
         d_survey.follow(signal, false);
     }
+    for (const span& band : d_sstv.picture_bands())
+        share({row.widened(row.duration_s()), band, 0, false}, INFINITY);
 }
 
 //! A preamble makes lines, and pairs of them, and so may the data that follow it.
@@ -144,6 +146,8 @@ bool detected_signals::belongs_to_data(const track& lines) const
 bool detected_signals::deserves_channel(const track& signal) const
 {
     if (signal.is_part && (signal.kind != spectrum::peak::shape::band || signal.snr < clear_snr))
+        return false;
+    if (d_sstv.is_only_speech(signal.band()))
         return false;
     // A line may yet turn out to be a preamble, and the spectrogram keeps its samples meanwhile.
     const double now_s = d_spectrogram.time_s();
@@ -170,7 +174,7 @@ void detected_signals::open_channels(results& found)
         d_survey.follow(signal, open != d_channels.end() && open->second.is_keyed());
         if (signal.kind == spectrum::peak::shape::band
                 ? is_fm
-                : belongs_to_data(signal) &&
+                : (belongs_to_data(signal) || d_sstv.is_only_speech(signal.band())) &&
                       (open == d_channels.end() || !open->second.receiver().is_decoding())) {
             if (open != d_channels.end()) {
                 findings last;

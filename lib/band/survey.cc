@@ -22,7 +22,7 @@ bool is_carrier(const signal_report& one) { return one.modulation == "carrier"; 
 auto merit(const signal_report& one)
 {
     const double energy = one.power * one.when.duration_s() * (is_carrier(one) ? faint_share : 1);
-    return std::tuple(one.frames > 0, one.modulation == "sstv", !one.text.empty(), one.baud > 0,
+    return std::tuple(one.frames > 0, !one.text.empty(), one.modulation == "sstv", one.baud > 0,
                       energy, one.snr_db, one.when.duration_s(), one.band.low_hz);
 }
 
@@ -51,7 +51,7 @@ bool explains(const signal_report& whole, const signal_report& part)
     if (whole.band.covers(part.band) || part.band.covers(whole.band))
         return true;
     // A ghost begins and ends with its signal. A side lobe lies near it, and is nothing in itself.
-    const bool is_faint = part.power < faint_share * whole.power;
+    const bool is_faint = part.power < faint_share * whole.power && part.modulation != "voice";
     const bool coincides = std::abs(whole.when.begin_s - part.when.begin_s) < pause_s &&
                            std::abs(whole.when.end_s - part.when.end_s) < pause_s;
     const bool is_alike = whole.modulation == part.modulation && whole.baud == part.baud;

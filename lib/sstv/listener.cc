@@ -2,6 +2,7 @@
 #include "sstv/listener.h"
 
 #include "dsp/oscillator.h"
+#include "dsp/power.h"
 #include "sound/speech.h"
 
 #include <utility>
@@ -12,6 +13,7 @@ namespace {
 constexpr double fm_rate_hz = 15e3, fm_width_hz = 13e3, sideband_rate_hz = 4800;
 constexpr double pass_hz = 1350, stop_hz = 1900; // A discriminator's offset lies at the second.
 constexpr double following_s = 0.6, looking_s = 1, speech_pause_s = 2.5;
+constexpr float steady_ratio = 1.15f, least_data_hz = 250; // The second is an RMS deviation.
 // A weak picture is seen only well after its header, and a fade on HF may last this long.
 constexpr double remembered_s = 30, longest_fade_s = 30;
 // Each sideband of FM is a picture too, so FM's listener gets the time to claim it.
@@ -64,9 +66,17 @@ void listener::demodulate()
     d_slew_hz_s = d_discriminator.offset_hz() / std::max(following_s, 2 * d_source.row_s());
     if (std::abs(centre_hz + d_slew_hz_s) > d_source.sample_rate_hz() / 2)
         d_slew_hz_s = 0;
+    std::rotate(d_row_powers.begin(), d_row_powers.begin() + 1, d_row_powers.end());
+    d_row_powers.back() = dsp::energy_of(d_audio.data(), d_audio.size()) / (d_audio.size() + 1);
     std::copy(d_audio.begin(), d_audio.end(), d_cut.begin());
     d_recent_audio.insert(d_recent_audio.end(), d_cut.begin(), d_cut.end());
     d_turns = dsp::mix(d_cut.data(), d_cut.data(), d_cut.size(), d_turns, -grey_hz / rate_hz);
+}
+
+bool listener::is_steady() const
+{
+    const auto [least, most] = std::minmax_element(d_row_powers.begin(), d_row_powers.end());
+    return *most<steady_ratio* * least&& * least> least_data_hz * least_data_hz;
 }
 
 void listener::listen_for_speech()
@@ -87,6 +97,11 @@ void listener::look(std::vector<passage>& found)
     if (seen) {
         seen->time_s += d_start_s;
         d_seen_s = end_s();
+        const double half_the_lines = 500 * looking_s / modes[seen->mode].line_ms;
+        const double least =
+            d_contrast * std::pow(1 - sync_finder::fading_per_line, half_the_lines);
+        d_contrast = seen->contrast;
+        d_is_fading = d_contrast < least;
     }
     d_is_open |=
         d_sightings >= (what == kind::sideband ? least_sideband_sightings : least_sightings);

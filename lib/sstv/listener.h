@@ -34,8 +34,12 @@ public:
     bool is_open() const { return d_is_open; }
     //! Whether it saw sync pulses when it last looked.
     bool is_locked() const { return d_sightings > 0 && d_is_open; }
+    //! Whether they were still coming then, and not only fading from the folds.
+    bool is_receiving() const { return is_locked() && !d_is_fading; }
     //! Whether its FM has lately been speech, which it is well placed to hear.
     bool hears_speech() const { return d_hears_speech; }
+    //! Whether its audio has been loud and even for the last few rows, as that of data is.
+    bool is_steady() const;
 
 private:
     void demodulate();
@@ -54,10 +58,12 @@ private:
     sync_finder d_finder;
     std::vector<dsp::sample> d_cut, d_held, d_recent_audio;
     std::vector<float> d_audio;
+    std::array<float, 3> d_row_powers{}; // They are those of the latest audio.
     int64_t d_count = 0;
     double d_looked_s, d_seen_s = 0, d_spoken_s = -INFINITY;
     int d_sightings = 0; // So many looks in a row have seen pulses.
-    bool d_is_open = false, d_hears_speech = false;
+    bool d_is_open = false, d_is_fading = false, d_hears_speech = false;
+    float d_contrast = 0;
 };
 
 } // namespace gr::skystation::sstv

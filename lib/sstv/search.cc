@@ -96,9 +96,8 @@ bool search::is_redundant(const listener& one) const
         const double distance_hz = apart_hz(other, one.band().centre_hz());
         const bool is_fm = one.what == kind::fm, is_alike = one.what == other.what;
         // One that had to travel to the carrier has missed the header.
-        const bool is_ahead =
-            std::tuple(!other.is_open(), !other.hears_speech(), other.drift_hz(), other.id) <
-            std::tuple(!one.is_open(), !one.hears_speech(), one.drift_hz(), one.id);
+        const bool is_ahead = std::tuple(!other.is_open(), other.drift_hz(), other.id) <
+                              std::tuple(!one.is_open(), one.drift_hz(), one.id);
         if (is_alike && is_ahead && is_fm && distance_hz < fm_reach_hz / 2)
             return true;
         if (is_alike && is_ahead && other.is_locked() && distance_hz < other.band().width_hz() / 2)
@@ -136,6 +135,22 @@ void search::follow_signals(const std::vector<spectrum::track>& tracks)
             whole->first_s = known->second.first_s;
         d_signals.insert_or_assign(one.id, signal{*whole, one.is_locked() ? "sstv" : "voice"});
     }
+}
+
+std::vector<spectrum::span> search::picture_bands() const
+{
+    std::vector<spectrum::span> bands;
+    for (const listener& one : d_listeners)
+        if (one.is_receiving())
+            bands.push_back(one.band());
+    return bands;
+}
+
+bool search::is_only_speech(const spectrum::span& band) const
+{
+    return std::any_of(d_listeners.begin(), d_listeners.end(), [&](const listener& one) {
+        return one.hears_speech() && !one.is_steady() && one.band().covers(band);
+    });
 }
 
 bool search::is_in_speech(const spectrum::span& band) const

@@ -27,7 +27,11 @@ public:
     };
     //! The key is the listener's id.
     const std::map<uint64_t, signal>& signals() const { return d_signals; }
+    //! Where pictures are arriving.
+    std::vector<spectrum::span> picture_bands() const;
     bool is_in_speech(const spectrum::span& band) const;
+    //! Whether that is so, and no packet seems to be interrupting the speech.
+    bool is_only_speech(const spectrum::span& band) const;
 
 private:
     void attend_to(const spectrum::track& part);

@@ -11,7 +11,6 @@ namespace {
 constexpr int bins = sync_finder::bins;
 constexpr size_t window = 20, hop = 10; // The window is as long as the shortest pulse.
 constexpr double step_ms = 1e3 * hop / baseband_rate_hz, bin_hz = baseband_rate_hz / bins;
-constexpr float fading_per_line = 1.0f / 16;
 // A chance tone adds `fading_per_line` at most, so the contrast takes several pulses in step.
 constexpr float least_contrast = 0.17f, least_deviations = 6, most_rival_share = 0.5f;
 constexpr double most_mistuning_hz = 260;

@@ -18,6 +18,7 @@ public:
     //! What the last dozen lines or so show.
     std::optional<sighting> look() const;
 
+    static constexpr float fading_per_line = 1.0f / 16;
     static constexpr int bins = 32;
     using spectrum = std::array<float, bins>; //!< Each bin has its share of the power.
 
