@@ -3,10 +3,19 @@
 
 #include "dsp/numbers.h"
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
 namespace gr::skystation::dsp {
+
+//! What a trellis needs to detect weak FSK again, with more knowledge than its demodulator had.
+struct phase_trace {
+    //! Four for each bit: the signal, at unit power, correlated with each value of the bit before
+    //! and this one. The index is 2·earlier + later. The phase runs on from one run to the next.
+    std::vector<sample> crossings{};
+    std::array<double, 2> turns{}; //!< The phase advances by so many cycles in a 0, and in a 1.
+};
 
 //! A stretch of channel bits, as one detector heard them.
 struct soft_run {
@@ -27,6 +36,7 @@ struct soft_run {
     std::vector<sample> symbols{};
     //! A carrier loop's unwrapped phase, and how far the channel had turned from it, for display.
     double phase_rad = NAN, phase_error_rad = NAN;
+    phase_trace trace{}; //!< Only the detector of the weakest FSK gives one.
 };
 
 constexpr int max_detectors = 64;

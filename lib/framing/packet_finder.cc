@@ -143,12 +143,16 @@ std::optional<ptrdiff_t> packet_finder::report(const pending& packet, reading re
         read.used_symbols ? packet.start + read.used_symbols * width : packet.end();
     const bool is_shifted =
         read.checked == check::corrected && packet.to_better_match < (end - packet.start) / 4;
-    if (is_shifted || !(read || read.is_repairable || packet.lead_bits() >= d_plan->sure_lead_bits))
+    // Where a strong code fails, the sync word is damaged too, and a size tag has to speak for it.
+    const double tag_bits = !read && packet.framing->has_strong_code() ? read.evidence_bits : 0;
+    const bool is_sure = packet.lead_bits() + tag_bits >= d_plan->sure_lead_bits;
+    if (is_shifted || !(read || read.is_repairable || is_sure))
         return std::nullopt;
     if (!read && end - width >= held)
         read.failure = outcome::cut_short;
     finding& one = found.list.emplace_back(packet.finding_of(
         *d_plan, std::move(read), d_timeline.describe({inside(packet.start), inside(end)})));
+    one.is_sure = is_sure;
     const bool is_decisive = one.result == outcome::passed && one.heard.checked < check::repaired &&
                              one.heard.check_bits >= decisive_check_bits;
     if (found.wants_symbols || one.is_repairable)

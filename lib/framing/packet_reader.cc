@@ -107,7 +107,6 @@ finding packet_reader::finding_of(const search_plan& plan, reading read, frame p
                                                               : outcome::passed;
     found.damaged = std::move(read.damaged);
     found.is_guess = plan.is_blind;
-    found.is_sure = lead_bits() >= plan.sure_lead_bits;
     found.is_repairable = read.is_repairable;
     // Unlike framings share sync words, and a search would take one's frames for another's.
     found.needs_proof = plan.is_blind && (!read || read.is_suspect);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Sputnix's USP: a tag gives one of two sizes of concatenated block, which holds an AX.25 frame.
+#include "framing/evidence.h"
 #include "framing/size_tags.h"
 #include "framing/stages.h"
 
@@ -57,6 +58,10 @@ public:
             const size_t length = found.data[2] | found.data[3] << 8;
             found.data.erase(found.data.begin(), found.data.begin() + header_bytes);
             found.data.resize(std::min(length, found.data.size()));
+        } else {
+            const size_t errors = __builtin_popcountll(
+                fec::word_of(&heard.symbols[d_sync.size()], tag_bits) ^ tag.word);
+            found.evidence_bits = std::max(0.0, word_evidence_bits(tag_bits, errors) - 1);
         }
         return found;
     }

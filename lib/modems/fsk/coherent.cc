@@ -164,6 +164,24 @@ std::vector<float> coherent_detector::detect(float memory) const
     return detect_per_survivor(d_crossings, steps(), memory);
 }
 
+dsp::phase_trace coherent_detector::trace() const
+{
+    std::vector<float> turns(d_times.size());
+    for (size_t k = 0; k < turns.size(); ++k) {
+        const double time = d_times[k] - d_shape.block_middle();
+        const double cycles = d_mixed_at * k + d_model.drift / 2 * time * time;
+        turns[k] = static_cast<float>(cycles - std::floor(cycles));
+    }
+    const std::vector<sample> spins = dsp::phasors(turns);
+    const phase_steps moves = steps();
+    dsp::phase_trace made{std::vector<sample>(4 * spins.size())};
+    for (size_t n = 0; n < made.crossings.size(); ++n)
+        made.crossings[n] = d_crossings[n / 4][n % 4] * moves.isi_correction[n % 4] * spins[n / 4];
+    for (int bit : {0, 1})
+        made.turns[bit] = (d_model.tones.tone(bit) - d_mixed_at) * d_bit + d_mixed_at;
+    return made;
+}
+
 void coherent_detector::remove_drift(double drift)
 {
     if (drift == 0)

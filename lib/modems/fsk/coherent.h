@@ -48,6 +48,9 @@ public:
     //! Adds the SNR and the frequency, and brings the bits to the scale of log-likelihood ratios.
     void describe(detection& found, const phase_fit& fit) const;
 
+    //! Its phase is measured against the window's 0 Hz, so that windows can be joined.
+    dsp::phase_trace trace() const;
+
     const std::vector<float>& times() const { return d_times; }
     const phase_model& model() const { return d_model; }
     void set_tones(const tone_pair& tones) { d_model.tones = tones; }

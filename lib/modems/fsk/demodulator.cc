@@ -124,6 +124,7 @@ private:
         window_result result;
         if (!weak.empty()) {
             result.add(1, weak.front());
+            result.detections.back().trace = {};
             result.signal_at_end = weak.front().mer.at_end() > carrier_mer;
         }
         return result;

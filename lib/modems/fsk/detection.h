@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/modem.h"
 #include "modems/fsk/window.h"
 
 #include <limits>
@@ -57,6 +58,7 @@ struct detection {
     int detector = 0;
     //! The only cells whose bits may be taken from this detection.
     cell_range scope{0, std::numeric_limits<int>::max()};
+    dsp::phase_trace trace{};
 };
 
 //! By how much soft bits of size 1 are multiplied, to be on the scale of log-likelihood ratios.

@@ -12,6 +12,7 @@ constexpr float seam_cost = 0.7f;
 //! Settles ties, as in a preamble, for the detection that has seen more of the frame.
 constexpr float newer_bonus = 0.02f;
 constexpr float out_of_reach = -1e3f;
+constexpr size_t overlap_bits = 4;
 
 //! The cell after a signal is due too, since it may hold the closing flag.
 bool is_due(const mer_profile& mer, int cell, bool can_wait)
@@ -19,6 +20,23 @@ bool is_due(const mer_profile& mer, int cell, bool can_wait)
     if (can_wait)
         return std::min(mer.at(cell - 1), mer.around(cell - 2)) > sure_mer;
     return std::max(mer.around(cell), mer.around(cell - 2)) > detection_threshold;
+}
+
+//! The bits from `first` to `end`, turned to fit the crossings that the last window had there.
+dsp::phase_trace joined_part(const dsp::phase_trace& whole, size_t first, size_t end,
+                             std::vector<dsp::sample>& overlap)
+{
+    dsp::sample turn = 1e-20f;
+    for (size_t n = 0; n < overlap.size(); ++n)
+        turn += overlap[n] * std::conj(whole.crossings[4 * first + n]);
+    turn /= std::abs(turn);
+    dsp::phase_trace part{{&whole.crossings[4 * first], &whole.crossings[4 * (end + overlap_bits)]},
+                          whole.turns};
+    for (dsp::sample& one : part.crossings)
+        one *= turn;
+    overlap.assign(part.crossings.end() - 4 * overlap_bits, part.crossings.end());
+    part.crossings.resize(4 * (end - first));
+    return part;
 }
 
 } // namespace
@@ -125,6 +143,8 @@ void joiner::pass_on(stream& bits, const candidate& winner, cell_range cells,
     const auto first = first_after(run.continues ? last_bit + 0.5 : time_of(cells.begin));
     const auto end = first_after(time_of(cells.end));
     run.bits.assign(found.soft.begin() + first, found.soft.begin() + end);
+    if (found.trace.crossings.size() > 4 * (end + overlap_bits))
+        run.trace = joined_part(found.trace, first, end, bits.next_crossings);
     run.detector = found.detector;
     run.more_in_batch = true;
     run.start_s = (winner.window_start + found.times[first] - 0.5) / d_baud;

@@ -33,6 +33,7 @@ private:
     struct stream {
         std::vector<candidate> candidates; // oldest first
         double last_bit = -INFINITY;
+        std::vector<dsp::sample> next_crossings; // They follow the last that was passed on.
     };
 
     bool covers(const candidate& one, int cell) const;

@@ -96,6 +96,49 @@ std::vector<float> detect_per_survivor(const std::vector<crossing>& crossings,
     return soft_bits(history, score);
 }
 
+SKYSTATION_VECTORISED
+std::vector<float> detect_jointly(const std::vector<reception>& receptions, float memory)
+{
+    struct phase {
+        float8 turn_re, turn_im, re, im;
+        float8 re0, im0, re1, im1; // by the way in
+    };
+    std::vector<phase> phases(receptions.size(), phase{});
+    for (size_t n = 0; n < phases.size(); ++n)
+        for (int s = 0; s < states; ++s) {
+            phases[n].turn_re[s] = memory * receptions[n].across_bit[s % 2].real();
+            phases[n].turn_im[s] = memory * receptions[n].across_bit[s % 2].imag();
+        }
+    float8 score = {}, base = {};
+    std::vector<margins> history(receptions.front().crossings.size());
+    for (size_t k = 0; k < history.size(); ++k) {
+        float8 length0 = {}, length1 = {};
+        for (size_t n = 0; n < phases.size(); ++n) {
+            phase& one = phases[n];
+            const crossing& seen = receptions[n].crossings[k];
+            const float8 re = joined(seen.re, seen.re), im = joined(seen.im, seen.im);
+            one.re0 = FROM_ZERO(one.re) + re, one.im0 = FROM_ZERO(one.im) + im;
+            one.re1 = FROM_ONE(one.re) + re, one.im1 = FROM_ONE(one.im) + im;
+            length0 = length0 + square_roots(one.re0 * one.re0 + one.im0 * one.im0);
+            length1 = length1 + square_roots(one.re1 * one.re1 + one.im1 * one.im1);
+        }
+        const float8 score0 = FROM_ZERO(base) + length0, score1 = FROM_ONE(base) + length1;
+        history[k].by_state = score1 - score0;
+        const int8 from_one = score1 > score0;
+        for (phase& one : phases) {
+            const float8 re = select(from_one, one.re1, one.re0);
+            const float8 im = select(from_one, one.im1, one.im0);
+            one.re = re * one.turn_re - im * one.turn_im;
+            one.im = re * one.turn_im + im * one.turn_re;
+        }
+        score = select(from_one, score1, score0);
+        base = score - memory * select(from_one, length1, length0);
+        if (k % rebase_interval == 0)
+            base -= base[0];
+    }
+    return soft_bits(history, score);
+}
+
 // Here a vector holds the eight guesses, and four states are enough to tell them apart. Scoring the
 // reference's power would spare the roots, but loses strong frames after a long preamble.
 SKYSTATION_VECTORISED

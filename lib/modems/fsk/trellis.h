@@ -33,6 +33,16 @@ struct phase_steps {
 std::vector<float> detect_per_survivor(const std::vector<crossing>& crossings,
                                        const phase_steps& steps, float memory);
 
+//! One receiver's crossings, free of bias, and the turn of its phase during a 0 and during a 1.
+struct reception {
+    std::vector<crossing> crossings;
+    std::array<dsp::sample, 2> across_bit;
+};
+
+//! The same for several receptions of the same bits. Each path carries a reference for each, and
+//! each counts in proportion to the size of its crossings.
+std::vector<float> detect_jointly(const std::vector<reception>& receptions, float memory);
+
 //! Eight guesses at `phase_steps::across_bit`.
 using step_guesses = std::array<std::array<dsp::sample, 2>, 8>;
 

@@ -27,6 +27,7 @@ constexpr float most_noise = 1.7f;          // in a chunk, over its mean: about 
 constexpr int lock_bits = 1024;             // two searches that agree on the tones are enough
 constexpr int snr_reach = 5;                // chunks on each side
 constexpr float least_share_of_peak = 0.6f; // of the SNR, where the signal is
+constexpr float most_traced_snr = 4;        // A stronger signal needs no second trellis.
 constexpr float mer_of_noise = 0.6f;        // at `fine_memory`
 
 //! Decisions fit the noise too, which makes even noise alone seem a signal.
@@ -209,6 +210,8 @@ std::vector<detection> weak_tone_receiver::demodulate(const dsp::sample* window)
     found.snr = snr_in_block(snrs, d_shape);
     if (found.snr > clean_mer && !(is_clean && was_locked))
         found.snr = std::max(found.snr, strong_snr(coherent, found.soft));
+    if (found.snr < most_traced_snr && d_weakest_snr < 1)
+        found.trace = coherent.trace();
     found.frequency = coherent.model().tones.centre;
     found.detector = weak_gate::first_detector;
     std::transform(snrs.begin(), snrs.end(), snrs.begin(), llr_per_margin);
