@@ -18,6 +18,7 @@ parameters:
 - {id: antennas, label: Antennas, dtype: int, default: '1', options: [1, 2], hide: part}
 - {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
 - {id: repair, label: Repair, dtype: bool, default: 'True', hide: part}
+- {id: has_soft_bits, label: Soft bits, dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, dtype: '${ type }', multiplicity: '${ antennas }'}
@@ -28,6 +29,7 @@ outputs:
 - {id: symbols, domain: message, optional: true}
 - {id: failures, domain: message, optional: true}
 - {id: sstv, domain: message, optional: true}
+- {id: soft_bits, domain: message, optional: true, hide: '${ not has_soft_bits }'}
 
 asserts:
 - ${ 100 <= sample_rate_hz <= 250e6 }
@@ -60,5 +62,7 @@ documentation: |-
   Output failures: a PDU for each sync word that gave no frame, with the bytes that failed their check, the outcome and the raw_bits.
 
   Output sstv: with auto, the SSTV that it finds, for an SSTV Decoder.
+
+  Output soft_bits, shown if Soft bits is on: what a Station Combiner needs. Connecting it starts a second, deeper demodulator for each signal.
 
 file_format: 1

@@ -149,6 +149,8 @@ void attempts::place(const trial& tried, results&& heard, results& found) const
         one.soft.heard.freq_hz += d_history.centre_hz_at(one.soft.heard.start_s);
     for (dsp::soft_run& run : heard.constellations)
         run.freq_hz += d_history.centre_hz_at(run.start_s);
+    for (soft_bits& one : heard.soft_runs)
+        one.run.freq_hz += d_history.centre_hz_at(one.run.start_s);
     found.take_soft_results(heard);
 }
 

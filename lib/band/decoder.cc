@@ -5,8 +5,23 @@
 #include "framing/hdlc_finder.h"
 #include "framing/scheme.h"
 
+#include <atomic>
+
 namespace gr::skystation::band {
 namespace {
+
+std::atomic<uint64_t> stream_count = 0;
+
+std::unique_ptr<dsp::demodulator> demodulator_for(const mode& wanted, const modems::input& from,
+                                                  dsp::snr_limit weakest_db)
+{
+    auto made = wanted.modem().make_demodulator(wanted.sender, from, weakest_db);
+    if (from.cut_from)
+        made->expect_clean_input();
+    return made;
+}
+
+} // namespace
 
 heard_frame heard_as(framing::frame frame, transmitter sender)
 {
@@ -20,8 +35,6 @@ heard_frame heard_as(framing::frame frame, transmitter sender)
     }
     return {std::move(frame), std::move(sender), sought_as};
 }
-
-} // namespace
 
 mode::mode(transmitter described) : sender(std::move(described))
 {
@@ -50,12 +63,10 @@ bool mode::shares_demodulator_with(const mode& other) const
 
 decoder::decoder(std::vector<mode> modes, const modems::input& from, double start_s)
     : d_modes(std::move(modes)),
+      d_input(from),
       d_start_s(start_s),
-      d_demodulator(
-          first_mode().modem().make_demodulator(first_mode().sender, from, first_mode().weakest_db))
+      d_demodulator(demodulator_for(first_mode(), from, first_mode().weakest_db))
 {
-    if (from.cut_from)
-        d_demodulator->expect_clean_input();
     for (const mode& one : d_modes)
         d_deframers.emplace_back(one.make_finder);
 }
@@ -67,6 +78,10 @@ void decoder::push(const dsp::sample* const* samples, size_t count, const defram
     std::vector<dsp::soft_run> runs;
     d_demodulator->push_antennas(samples, count, runs);
     deframe(runs, false, found);
+    // A modem that makes the frames itself gives no LLRs.
+    if (d_deep || (options.gives_soft_bits && !first_mode().modem().about.usual_framing.empty()))
+        listen_deeply(samples, count, found);
+    d_sample_count += count;
 }
 
 void decoder::flush(results& found)
@@ -74,6 +89,34 @@ void decoder::flush(results& found)
     std::vector<dsp::soft_run> runs;
     d_demodulator->flush(runs);
     deframe(runs, true, found);
+    if (d_deep) {
+        runs.clear();
+        d_deep->demodulator->flush(runs);
+        give_soft_bits(std::move(runs), true, found);
+    }
+}
+
+void decoder::listen_deeply(const dsp::sample* const* samples, size_t count, results& found)
+{
+    if (!d_deep)
+        d_deep = {demodulator_for(first_mode(), d_input, framing::concatenated_snr_db),
+                  d_start_s + d_sample_count / d_input.rate_hz,
+                  stream_count.fetch_add(d_modes.size())};
+    std::vector<dsp::soft_run> runs;
+    d_deep->demodulator->push_antennas(samples, count, runs);
+    give_soft_bits(std::move(runs), false, found);
+}
+
+void decoder::give_soft_bits(std::vector<dsp::soft_run> runs, bool is_last, results& found) const
+{
+    if (is_last)
+        runs.emplace_back();
+    for (dsp::soft_run& run : runs) {
+        run.start_s += d_deep->start_s;
+        for (size_t n = 0; n < d_modes.size(); ++n)
+            found.soft_runs.push_back({d_deep->first_stream + n, d_modes[n].sender, run,
+                                       is_last && &run == &runs.back()});
+    }
 }
 
 void decoder::deframe(std::vector<dsp::soft_run>& runs, bool is_last, results& found)
@@ -82,17 +125,21 @@ void decoder::deframe(std::vector<dsp::soft_run>& runs, bool is_last, results& f
         return;
     for (dsp::soft_run& run : runs)
         run.start_s += d_start_s;
+    d_second.note(runs);
     auto sought = d_modes.begin();
     for (framing::deframer& deframer : d_deframers) {
         deframer.set_repair_patterns(d_options.repair_patterns);
-        if (d_options.gives_soft_frames || d_options.gives_failures)
-            deframer.on_soft_frames(
-                [&](framing::soft_frame soft) {
-                    found.soft_frames.push_back(
-                        {heard_as(soft.heard, sought->sender).sender, std::move(soft)});
-                },
-                !d_options.gives_soft_frames);
         std::vector<framing::frame> frames;
+        const bool gives_failures = d_options.gives_soft_frames || d_options.gives_failures;
+        const auto take = [&](framing::soft_frame soft) {
+            if (std::optional<framing::frame> frame = d_second.retry(soft, deframer))
+                frames.push_back(std::move(*frame));
+            else if (gives_failures)
+                found.soft_frames.push_back(
+                    {heard_as(soft.heard, sought->sender).sender, std::move(soft)});
+        };
+        if (gives_failures || d_second.is_ready())
+            deframer.on_soft_frames(take, !d_options.gives_soft_frames);
         for (const dsp::soft_run& run : runs)
             deframer.push(run, frames);
         if (is_last)

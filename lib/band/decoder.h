@@ -2,6 +2,7 @@
 #pragma once
 
 #include "band/results.h"
+#include "band/second_decoding.h"
 #include "modems/registry.h"
 
 #include <list>
@@ -26,7 +27,11 @@ struct deframing {
     size_t repair_patterns = framing::default_repair_patterns;
     bool gives_soft_frames = false;
     bool gives_failures = false; //!< These are the soft frames that did not pass.
+    bool gives_soft_bits = false;
 };
+
+//! A frame with its sender, whose framing and name it may settle.
+heard_frame heard_as(framing::frame frame, transmitter sender);
 
 //! The chain from samples to frames: one demodulator, and a deframer for each mode that shares it.
 class decoder {
@@ -44,12 +49,25 @@ public:
 
 private:
     void deframe(std::vector<dsp::soft_run>& runs, bool is_last, results& found);
+    void listen_deeply(const dsp::sample* const* samples, size_t count, results& found);
+    void give_soft_bits(std::vector<dsp::soft_run> runs, bool is_last, results& found) const;
 
     std::vector<mode> d_modes;
+    modems::input d_input;
     double d_start_s;
+    uint64_t d_sample_count = 0;
     deframing d_options;
     std::unique_ptr<dsp::demodulator> d_demodulator;
     std::list<framing::deframer> d_deframers;
+    second_decoding d_second;
+
+    //! It is apart from the other demodulator, so that asking for soft bits changes no frame.
+    struct deep_listener {
+        std::unique_ptr<dsp::demodulator> demodulator;
+        double start_s;
+        uint64_t first_stream;
+    };
+    std::optional<deep_listener> d_deep;
 };
 
 } // namespace gr::skystation::band

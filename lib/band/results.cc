@@ -11,6 +11,7 @@ void results::take_soft_results(results& other)
     std::move(other.constellations.begin(), other.constellations.end(),
               std::back_inserter(constellations));
     std::move(other.passages.begin(), other.passages.end(), std::back_inserter(passages));
+    std::move(other.soft_runs.begin(), other.soft_runs.end(), std::back_inserter(soft_runs));
 }
 
 span band_of(const transmitter& sender, double centre_hz, bool is_iq)

@@ -48,14 +48,23 @@ struct heard_soft_frame {
     framing::soft_frame soft;
 };
 
+//! A run of a demodulator that listens below the reach of any framing, for combining.
+struct soft_bits {
+    uint64_t stream; //!< The runs of one decoder and mode have the same, and no others do.
+    transmitter sender;
+    dsp::soft_run run{};
+    bool is_last = false;
+};
+
 struct results {
     std::vector<heard_frame> frames;
     std::vector<heard_soft_frame> soft_frames;
     std::vector<signal_report> signals;
     std::vector<dsp::soft_run> constellations; //!< These runs have symbols, and no bits.
     std::vector<sstv::passage> passages;
+    std::vector<soft_bits> soft_runs;
 
-    //! Takes over the soft frames, constellations and passages of another, which no rule thins out.
+    //! Takes over all that no rule thins out: everything but the frames and the signals.
     void take_soft_results(results& other);
 };
 

@@ -3,6 +3,7 @@
 #include "blocks/deframer_block.h"
 #include "blocks/demodulator_block.h"
 #include "blocks/sample_input.h"
+#include "blocks/soft_bits_pdu.h"
 #include "blocks/sstv_pdu.h"
 #include "blocks/stream_end.h"
 #include "blocks/tags.h"
@@ -19,9 +20,10 @@ constexpr double lowest_rate_hz = 100, highest_rate_hz = 250e6;
 constexpr int highest_signal_limit = 512;
 constexpr unsigned most_threads = 8;
 constexpr double warning_interval_s = 60, live_within_s = 5;
+constexpr double progress_interval_s = 0.25;
 
 const pmt::pmt_t signals_port = pmt::mp("signals"), soft_frames_port = pmt::mp("soft_frames"),
-                 failures_port = pmt::mp("failures");
+                 failures_port = pmt::mp("failures"), soft_bits_port = pmt::mp("soft_bits");
 
 //! Throws the first refusal if nothing is left to listen for.
 std::vector<transmitter> those_carried(const std::vector<transmitter>& modes,
@@ -53,7 +55,7 @@ public:
           d_governor(d_settings.most_signals)
     {
         for (const pmt::pmt_t& port : {keys::frames, soft_frames_port, failures_port, signals_port,
-                                       sstv_port, keys::carrier, keys::symbols})
+                                       sstv_port, soft_bits_port, keys::carrier, keys::symbols})
             message_port_register_out(port);
     }
 
@@ -97,6 +99,7 @@ public:
         govern(count, std::chrono::steady_clock::now() - started);
         if (is_last)
             finish();
+        report_progress(is_last ? INFINITY : stream_s());
         consume_each(static_cast<int>(count));
         return 0;
     }
@@ -141,7 +144,8 @@ private:
 
         band::results found;
         d_receiver->set_deframing({d_repairs ? framing::default_repair_patterns : 0,
-                                   has_listener(soft_frames_port), has_listener(failures_port)});
+                                   has_listener(soft_frames_port), has_listener(failures_port),
+                                   has_listener(soft_bits_port)});
         d_receiver->set_effort(d_governor.allowed());
         const size_t passed_over = d_receiver->passed_over();
         d_receiver->push(antennas, count, found);
@@ -179,6 +183,15 @@ private:
         const bool is_over = stream_s() >= warned_s + warning_interval_s;
         warned_s = is_over ? stream_s() : warned_s;
         return is_over;
+    }
+
+    //! A combiner must know how far a station has come, even while that hears nothing.
+    void report_progress(double offset_s)
+    {
+        if (offset_s < d_reported_s + progress_interval_s)
+            return;
+        d_reported_s = offset_s;
+        message_port_pub(soft_bits_port, soft_bits_pdu::progress(offset_s, d_clock.utc_epoch_s()));
     }
 
     void finish()
@@ -222,6 +235,9 @@ private:
             if (const auto pdu = constellation_pdu(found.constellations[n]))
                 message_port_pub(keys::symbols, *pdu);
         }
+        for (const band::soft_bits& heard : found.soft_runs)
+            message_port_pub(soft_bits_port,
+                             soft_bits_pdu::write(heard, d_origin_s, d_clock.utc_epoch_s()));
         if (std::exchange(d_signal_present, signal_present) != signal_present)
             message_port_pub(keys::carrier, pmt::from_bool(signal_present));
     }
@@ -307,6 +323,7 @@ private:
     framing::failure_filter d_failures;
     std::atomic<bool> d_repairs = true, d_is_live = false;
     bool d_signal_present = false;
+    double d_reported_s = -INFINITY;
     double d_limit_warning_s = -INFINITY, d_clipping_warning_s = -INFINITY;
     std::array<std::vector<dsp::sample>, 2> d_cleaned, d_widened;
     mutable std::mutex d_meter_mutex;

@@ -21,6 +21,7 @@ _CPP_BLOCKS = (
 )
 _PYTHON_BLOCKS = {
     "channels": "picture_source satellite_channel",
+    "combining": "station_combiner",
     "displays": """correlator_panel decay_panel loop_panel map_panel picture_meter picture_panel
         sky_panel spot_table text_entry text_panel waterfall_panel""",
     "link": "ax25_link kiss_server link_meter",
@@ -35,7 +36,7 @@ _PYTHON_BLOCKS = {
     "wspr": "wspr_encoder wspr_log",
 }
 _MODULES = {
-    **dict.fromkeys(("decode", "iter_decode", "scan", "encode"), "calls"),
+    **dict.fromkeys(("decode", "iter_decode", "combine", "scan", "encode"), "calls"),
     **{"Heard": "results.heard", "Frame": "results.heard"},
     **{"Signal": "results.signals", "Spot": "wspr.spot"},
     **{"Clip": "results.media", "Picture": "results.media"},

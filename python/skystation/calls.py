@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""`decode`, `scan` and `encode` as one call each. docs/reference/python.md has their arguments."""
+"""`decode`, `combine`, `scan` and `encode` as one call each; see docs/reference/python.md."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ from .link.frames import LEAST_FRAME_BYTES, USUAL_FRAME_BYTES, split_text, ui_fr
 from .modes.transmitters import Transmitter, parse_modes, with_distinct_names
 from .reception.batch import open_playback
 from .reception.channel import Channel
+from .reception.combining import CombinedReplay
 from .reception.replay import Playback, Replay, Scan, replay_all
 from .recordings import Hints, Recording
 from .recordings.arrays import array_recording
@@ -88,6 +89,33 @@ def iter_decode(
         ):
             while step.heard:
                 yield step.heard.popleft()
+
+
+def combine(
+    sources: Iterable[Source],
+    sample_rate_hz: float | None = None,
+    mode: str = "auto",
+    *,
+    transmitters: str | os.PathLike[str] | None = None,
+    skew_s: float | None = None,
+    search_hz: float | None = None,
+    repair: bool = True,
+    **hints: Any,
+) -> list[Heard]:
+    """All that several stations' recordings of the same transmissions hold together.
+
+    Their clocks may be `skew_s` apart. The other keywords are those of `iter_decode`.
+    """
+    with _as_input_errors():
+        if isinstance(sources, str | os.PathLike):
+            raise InputError("give a list of recordings, not one path")
+        channel = Channel(_sought(mode, transmitters), search_hz=search_hz, repair=repair)
+        known = _hints(sample_rate_hz, **hints)
+        opened = [_opened(one, known) for one in sources]
+        combined = CombinedReplay(opened, known, [channel], skew_s)
+        for _ in _played(combined):
+            pass
+        return list(combined.heard)
 
 
 def scan(source: Source, sample_rate_hz: float | None = None, **hints: Any) -> list[Signal]:

@@ -354,6 +354,24 @@ def test_the_spinning_satellite_is_heard_on_two_antennas(run):
     assert both.close() == 0
 
 
+def test_the_beacon_is_heard_by_three_stations_together(run):
+    three = run("stations_simulation")
+    three.wait_until("bool(re.search('heard [1-9]', shown(top.beacon)))")
+    assert three.close() == 0
+
+
+def test_two_stations_over_udp_give_one_frame(run, cli):
+    cli("encode", "--mode=fsk9600", "--from=N0CALL", "--text=by both", "--rate=48k", "--out=a.cs16")
+    data = (cli.folder / "a.cs16").read_bytes()
+    receiver = run("stations_receiver", udp_port_a=0, udp_port_b=0, kiss_port=0)
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        for port in receiver.ask("top.iq_a.port(), top.iq_b.port()"):
+            for start in range(0, len(data), 4096):
+                sender.sendto(data[start : start + 4096], ("127.0.0.1", port))
+    receiver.wait_until("'N0CALL>CQ:by both' in shown(top.received)")
+    assert receiver.close() == 0
+
+
 def test_text_goes_from_two_radios_to_two_sockets(run, n210):
     receiver = run("mimo_receiver", radio=n210(board="lf"), freq="7.045M")
     receiver.ask("top.freq_hz")  # it answers once it runs

@@ -23,6 +23,9 @@ namespace gr::skystation {
  * frame, about 5 s after it. It holds the bytes that failed their check, if it came to that, and
  * has the `outcome` and the `raw_bits` from the sync word on, packed.
  *
+ * The `soft_bits` port feeds a Station Combiner. While it is connected, a second demodulator
+ * follows each signal below the reach of any framing, and gives its LLRs there.
+ *
  * The `signals` port gives a dictionary for each signal, about 4 s after it has ended:
  *  - `offset_s`, `duration_s`, `freq_hz`, `bandwidth_hz`, `snr_db` within that width, the number of
  *    `frames`, and the Unix `time_s` if that is known;

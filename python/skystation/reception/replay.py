@@ -217,7 +217,11 @@ class Replay(Playback):
             raise InputError(f"{recording.name}: {error}") from error
         self.transmitters = self._reception.transmitters
         self._name_by(channels)
+        self._prepare(self._reception)
         self._reception.start()
+
+    def _prepare(self, reception: Reception) -> None:
+        """A subclass may connect more blocks here, before each reading starts."""
 
 
 class Scan(Replay):

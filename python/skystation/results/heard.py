@@ -97,6 +97,11 @@ class Frame(Heard):
         mark = marks.get(self.check, "")
         if sender := "unnamed" if "unnamed" in self.notes else self.notes.get("satellite"):
             mark += f" [{printable(str(sender))}]"
+        if isinstance(recordings := self.notes.get("recordings"), list):
+            joint = " + " if self.notes.get("combined") else ", "
+            mark += f" [{printable(joint.join(map(str, recordings)))}]"
+        if repeats := self.notes.get("repeats"):
+            mark += f" [{printable(str(repeats))} repeats]"
         return f"{when:<11} {self.mode} {signal}{mark}  {self.body(monitor)}"
 
     def is_passed_on(self, keeps_repaired: bool) -> bool:

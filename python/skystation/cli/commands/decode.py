@@ -54,6 +54,14 @@ hint_options = option_group(
 @hint_options
 @orbit_options
 @output_options
+@click.option("--combine", is_flag=True, help="Add up several stations' recordings of one pass.")
+@click.option(
+    "--skew",
+    "skew_s",
+    type=float,
+    metavar="SECONDS",
+    help="With --combine, how far apart their clocks may be.  [default: 20]",
+)
 @jobs_option
 @click.option("--cluster", metavar="ADDRESS", help="Decode on the workers of this Dask scheduler.")
 @click.option(
@@ -76,6 +84,8 @@ def command(
     orbit: OrbitChoice,
     printer: Printer,
     destinations: OutputSettings,
+    combine: bool,
+    skew_s: float | None,
     jobs: int,
     cluster: str | None,
     log_path: Path | None,
@@ -96,10 +106,20 @@ def command(
     channels = satellite_channels(channel, transmitter_paths, orbit)
     paths = files_in(files, hints, takes_frames=True)
     is_batch = printer.titles_files = len(files) > 1 or paths != list(files)
+    if skew_s is not None and not combine:
+        raise InputError("--skew is for --combine; give that too")
+    if combine and (cluster or log_path):
+        raise InputError("--cluster and --log take files one by one, so not with --combine")
 
     log = ResultLog(log_path) if log_path else None
     paths = _still_to_do(paths, log) if log else paths
-    if cluster:
+    if combine:
+        from ...reception.combining import CombinedReplay
+
+        combined: Playback = CombinedReplay(paths, hints, channels, skew_s, jobs)
+        paths, is_batch, printer.titles_files = [combined.path], False, False
+        steps = replay_all(paths, lambda _: combined, jobs=1)
+    elif cluster:
         from ...reception.cluster import decode_on_cluster
 
         steps = decode_on_cluster(cluster, paths, hints, channels)
