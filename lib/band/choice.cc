@@ -27,11 +27,11 @@ bool is_worth_a_guess(const hypothesis& one, const identification& seen, const c
     const hypothesis& best = seen.hypotheses[0];
     if (best.fit.is_clean())
         return false;
+    const bool shows_other_clock = best.clock.is_clear && best.sender.baud != one.sender.baud &&
+                                   (best.clock.is_common || best.clock.evidence > plain_evidence);
     if (one.needs_no_clock)
         return !best.fit.is_good() && !given.proven &&
-               (given.is_always_there ||
-                (given.may_guess && !(best.clock.is_clear && best.clock.evidence > plain_evidence &&
-                                      best.sender.baud != one.sender.baud)));
+               (given.is_always_there || (given.may_guess && !shows_other_clock));
     const auto [baud, nominal_baud, evidence, is_clear, is_common] = one.clock;
     // A filter may swallow the lone bits of flags, which then seem to need only a lower rate.
     if (one.fit.is_empty() && !given.is_always_there && !(is_common && given.thinks_again))

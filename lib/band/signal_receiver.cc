@@ -203,6 +203,9 @@ const std::vector<double>& signal_receiver::lines_hz() const
 void signal_receiver::add_told(const stretch& next, std::vector<trial>& trials) const
 {
     const bool is_due = d_rules.may_guess && d_budget.is_due(next.when.end_s);
+    // What is below the noise, and has often given nothing, is most likely a ripple of the noise.
+    if (!is_due && d_kind == view::iq && d_now.snr < 1)
+        return;
     for (bool removes_carriers : ways()) {
         for (const mode& told : d_rules.told) {
             const modems::modem& modem = told.modem();
