@@ -9,6 +9,7 @@ using spectrum::track;
 constexpr double rate_widths = 4; // Demodulators want noise beside a signal, to compare it with.
 // The cut lets a signal stray this far, and then slews after it. It never jumps.
 constexpr double dead_band_widths = 0.12, slewing_s = 0.8;
+constexpr double shortest_message_s = 3;
 constexpr double least_passed_widths = 1.2;
 constexpr float harmless_share = 0.05f; // Something with less of the signal's power does no harm.
 
@@ -91,7 +92,8 @@ void channel::update(const track& signal, const std::vector<track>& all,
 
 void channel::close(const track& signal, findings& found)
 {
-    if (d_morse)
+    // The lines of a preamble are gone sooner than any message.
+    if (d_morse && d_receiver.samples().end() > shortest_message_s * rate_hz())
         read_morse(d_receiver.samples().end(), true, signal, found);
     d_receiver.rest(found);
 }

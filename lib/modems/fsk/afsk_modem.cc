@@ -118,6 +118,11 @@ private:
     std::vector<modems::hypothesis> propose_any_tones(spectrum::observation& seen) const
     {
         std::vector<modems::hypothesis> found = hypotheses(narrow_clocks(seen));
+        // What is faster than a voice channel carries is too rare to be guessed at.
+        const auto is_unlikely = [](const modems::hypothesis& one) {
+            return !one.clock.is_clear && one.sender.baud > in_use[1].baud;
+        };
+        found.erase(std::remove_if(found.begin(), found.end(), is_unlikely), found.end());
         for (modems::hypothesis& one : found) {
             const double half_shift_hz = one.sender.baud / 3;
             set_tones(one.sender,
