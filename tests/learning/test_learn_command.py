@@ -50,6 +50,19 @@ def test_a_wrong_crc_is_told_from_a_wrong_sync_word(cli, recording):
     assert "no sync word of fsk4800-custom" in said and "auto" not in said
 
 
+def test_a_live_receiver_shows_failed_frames_if_asked(cli, standin, recording):
+    samples, rate_hz = soundfile.read(cli.folder / recording, dtype="float32")
+    samples.tofile(cli.folder / "air.cf32")
+    radio = standin(play=cli.folder / "air.cf32", play_freq=437e6, speed=0)
+    words = "receive", "--radio", radio, "--freq", "437M", "--rate", rate_hz
+    words += "--duration", len(samples) / rate_hz + 0.5
+    words += "--transmitters", describe(cli, "crc.yml", crc="X.25")
+    done = cli(*words, "--failed")
+    assert done.stderr.count("NOT A FRAME") == 12 and not done.stdout
+    assert LINES[5].encode().hex(" ") in done.stderr
+    assert "NOT A FRAME" not in cli(*words).stderr
+
+
 def test_frames_that_pass_are_not_shown_as_failed(cli, recording):
     assert "NOT A" not in cli("decode", recording, "--transmitters", "true.yml", "--failed").stderr
 

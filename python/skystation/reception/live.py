@@ -11,6 +11,7 @@ from ..blocks.recordings.recording_sink import recording_sink
 from ..devices.radio import Radio, open_radio
 from ..logs.trace import Span, step_s
 from ..recordings import Capture
+from ..results.failures import FailedFrame
 from ..results.heard import Heard
 from ..results.signals import Signal
 from .channel import least_rate_hz
@@ -57,6 +58,11 @@ class LiveReception:
         return Spectra(
             flowgraph, self.source, self.radio.sample_rate_hz, job.centre_hz, spans, row_s
         )
+
+    def take_failures(self) -> list[FailedFrame]:
+        """The frames that failed since the last call, in channels that have `hears_failures`."""
+        failures, self._reception.failures = self._reception.failures, []
+        return failures
 
     def run(self, should_stop: Callable[[], bool]) -> Iterator[list[Heard]]:
         """Gives what is new ten times a second. If the radio is lost, Failure follows the last."""

@@ -6,6 +6,7 @@ from __future__ import annotations
 import math
 import sys
 import time
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -28,7 +29,7 @@ from ..options.common import FILE, FREQUENCY, TIME, Number
 from ..options.orbit import OrbitChoice, orbit_options
 from ..options.outputs import WITH_PICTURES_HERE, output_options
 from ..options.radio import radio_options
-from ..options.reception import channel_options
+from ..options.reception import channel_options, failed_option
 from ..options.satellite import transmitters_option
 from ..unblocking import unblock_terminal
 
@@ -54,6 +55,7 @@ if TYPE_CHECKING:
 @click.option("--record", type=FILE, help="Keep the samples too, as in pass.sigmf-meta.")
 @click.option("--format", "sample_format", help="Of the recording: cs16 is half the size of cf32.")
 @output_options
+@failed_option
 def command(
     centre_hz: float | None,
     channel: Channel,
@@ -66,6 +68,7 @@ def command(
     sample_format: str | None,
     printer: Printer,
     destinations: OutputSettings,
+    shows_failures: bool,
 ) -> None:
     """Decode what a radio hears, until Ctrl-C.
 
@@ -81,6 +84,7 @@ def command(
         raise InputError("--record: stdout carries the frames; name a file or a pipe")
     if record:
         check_new_recording(record, True, sample_format)
+    channel = replace(channel, hears_failures=shows_failures)
     channels = satellite_channels(channel, transmitter_paths, orbit, centre_hz, time.time())
     centre_hz, heard_in = tuned(channels, centre_hz, radio.sample_rate_hz)
     should_stop = stop_request()
@@ -100,6 +104,9 @@ def command(
             for batch in live.run(should_stop):
                 for heard in batch:
                     _report(heard, outputs, namer)
+                for failure in live.take_failures():
+                    for line in failure.lines():
+                        note(line)
                 if namer:
                     _settle(namer.settle(live.source.status().time_s), outputs)
         finally:

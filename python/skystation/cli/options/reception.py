@@ -67,3 +67,10 @@ channel_options = option_group(
         help="Play fm, usb or lsb on the sound card too.",
     ),
 )
+
+failed_option = click.option(
+    "--failed",
+    "shows_failures",
+    is_flag=True,
+    help="Also show, on stderr, each frame that failed its check, and its raw bits.",
+)
