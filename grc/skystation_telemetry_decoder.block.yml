@@ -10,7 +10,8 @@ parameters:
 - {id: csv_path, label: CSV file, dtype: file_save, default: '', hide: part}
 
 inputs:
-- {domain: message, id: frames}
+- {domain: message, id: frames, optional: true}
+- {domain: message, id: signals, optional: true}
 
 outputs:
 - {domain: message, id: values, optional: true}
@@ -30,6 +31,7 @@ documentation: |-
   CSV file: if given, a row is added for each value.
 
   Input frames: PDUs without an FCS.
+  Input signals: those of a Band Receiver, for the Morse beacons among them.
   Output values: a dictionary of all the frame's values.
   Output value: the pair of Value to give and its number, for a gauge or Message Pair to Var.
   Output text: a line for a Text Panel. A frame that does not fit, or was repaired, gives only this.

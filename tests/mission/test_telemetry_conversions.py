@@ -6,8 +6,12 @@ import re
 import struct
 from pathlib import Path
 
+import numpy as np
+import pmt
 import pytest
+from gnuradio import blocks, gr, skystation
 from gnuradio.skystation import InputError
+from gnuradio.skystation.blocks.running import drain
 from gnuradio.skystation.outputs.telemetry import Telemetry
 from gnuradio.skystation.products.telemetry import load_decoder
 from gnuradio.skystation.products.telemetry.morse import FORMS, frames_in
@@ -166,3 +170,27 @@ def test_the_values_are_those_of_the_digits():
     pytest.importorskip("satnogsdecoders")
     assert heard_as_morse("grbbeta", BEACONS["grbbeta"])["telemetry"]["uptime_total"] == 7200
     assert heard_as_morse("kashiwa", BEACONS["kashiwa"])["telemetry"]["batt_t"] == 3
+
+
+def test_the_block_reads_a_beacon_that_a_band_receiver_hears(monkeypatch):
+    # A layout stands in for CO-57's decoder, since satnogs-decoders may be absent.
+    fields = [{"name": "heading", "type": "text4"}, {"name": "reading", "type": "u24"}]
+    monkeypatch.setattr(
+        type(layout(*fields)), "beacons_in", lambda _, text: frames_in(text, "co57")
+    )
+    rate_hz, dot_s = 8000, 0.05
+    letters = "..- - ....- / ----. .- / ---.. -... --... -.-."  # UT4 9A 8B7C
+    marks = {".": "10", "-": "1110", " ": "00", "/": ""}
+    dots = "0" * 20 + "".join(marks[one] for one in letters.replace("/", " ")) + "0" * 60
+    keying = np.repeat([int(one) for one in dots], round(dot_s * rate_hz))
+    samples = 0.3 * keying * np.exp(2j * np.pi * 700 / rate_hz * np.arange(len(keying)))
+    samples += np.random.default_rng(1).normal(0, 0.03, (len(samples), 2)) @ [1, 1j]
+
+    receiver, queue = skystation.band_receiver("auto", rate_hz), skystation.message_queue()
+    decoder = skystation.telemetry_decoder(json.dumps({"fields": fields}))
+    flowgraph = gr.top_block()
+    flowgraph.connect(blocks.vector_source_c(samples), receiver)
+    flowgraph.msg_connect(receiver, "signals", decoder, "signals")
+    flowgraph.msg_connect(decoder, "values", queue, "in")
+    flowgraph.run()
+    assert [pmt.to_python(one)["reading"] for one in drain(queue)] == [0x9A8B7C]

@@ -11,7 +11,7 @@ import pmt
 from ...base.errors import describe
 from ...base.ports import to_pdu
 from ...base.units import format_time
-from ...products.telemetry import Reading, annotate, load_decoder
+from ...products.telemetry import Reading, annotate, annotate_morse, load_decoder
 from ...products.telemetry.tables import ValueLog
 from ..message_block import MessageBlock, is_repaired, is_unchecked, metadata_entry
 
@@ -23,10 +23,12 @@ class telemetry_decoder(MessageBlock):
 
     `values` gives a dictionary, `text` a line of UTF-8, and `value` the pair of `value_name` and
     its number. A frame that does not fit, or is repaired, unchecked or unnamed, gives only text.
+    `signals` takes those of a `band_receiver`, and decodes the Morse beacons among them.
     """
 
     def __init__(self, layout: object, value_name: str = "", csv_path: str | Path = "") -> None:
-        super().__init__({"frames": self._on_frame}, ["values", "value", "text"])
+        inputs = {"frames": self._on_frame, "signals": self._on_signal}
+        super().__init__(inputs, ["values", "value", "text"])
         self._decoder, self._name = load_decoder(str(layout)), value_name
         self._log = ValueLog(Path(csv_path)) if csv_path else None
 
@@ -42,12 +44,22 @@ class telemetry_decoder(MessageBlock):
             )
             self._publish("text", to_pdu(f"no telemetry: {reason}\n".encode()))
             return
-        keys = annotate(self._decoder, data)
+        time_s = pmt.to_python(metadata_entry(pdu, "time_s"))
+        self._give(annotate(self._decoder, data), time_s, is_repaired(pdu))
+
+    def _on_signal(self, message: Any) -> None:
+        signal = pmt.to_python(message)
+        if not isinstance(signal, dict) or "text" not in signal:
+            return
+        if keys := annotate_morse(self._decoder, bytes(signal["text"])):
+            self._give(keys, signal.get("time_s"))
+
+    def _give(self, keys: dict[str, Any], time_s: float | None, was_repaired: bool = False) -> None:
         reading = Reading.from_json(keys)
         line = reading.as_text() if reading else f"no telemetry: {keys['telemetry_error']}"
-        self._publish("text", to_pdu(f"{line}{'  (repaired)' * is_repaired(pdu)}\n".encode()))
-        if reading and not is_repaired(pdu):
-            self._report(reading, pmt.to_python(metadata_entry(pdu, "time_s")) or time.time())
+        self._publish("text", to_pdu(f"{line}{'  (repaired)' * was_repaired}\n".encode()))
+        if reading and not was_repaired:
+            self._report(reading, time_s or time.time())
 
     def _report(self, reading: Reading, time_s: float) -> None:
         values = pmt.make_dict()
