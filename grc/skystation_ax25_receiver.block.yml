@@ -23,7 +23,7 @@ parameters:
   label: Antennas
   dtype: int
   default: '1'
-  hide: ${ 'none' if mode.lower().startswith(('hf', 'skywave')) or antennas != 1 else 'all' }
+  hide: ${ 'part' if antennas == 1 else 'none' }
 - {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
 - {id: repair, label: Repair, dtype: bool, default: 'True', hide: part}
 
@@ -35,7 +35,7 @@ outputs:
 - {id: symbols, domain: message, optional: true}
 
 asserts:
-- ${ antennas == 1 or (antennas == 2 and mode.lower().startswith(('hf', 'skywave'))) }
+- ${ antennas in (1, 2) }
 - ${ mode.lower().startswith(('auto', 'afsk', 'bpsk', 'fsk', 'hf', 'lora', 'skywave')) }
 - ${ sample_rate_hz > 0 }
 - ${ search_hz >= 0 }
