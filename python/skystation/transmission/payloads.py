@@ -2,6 +2,7 @@
 """What there is to send, frames or WSPR messages, as `encode` and `send` need it."""
 
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -29,35 +30,16 @@ SILENCE_S = 0.25  # at each end of a recording; other programs drop a frame that
 WSPR_NOTICE_S = 1.5  # for the flowgraph to start before the encoder's turn
 
 
-@dataclass(frozen=True)
-class Packets:
-    transmitter: Transmitter
-    frames: Sequence[bytes]
-    preamble_s: float
+class Bursts(ABC):
+    """A payload that can start at any time, and lies on the frequency that the user names."""
 
-    def __post_init__(self) -> None:
-        for frame in self.frames:
-            if refusal := self.transmitter.framing.refusal_of(frame):
-                raise InputError(f"{self.transmitter.name}: {refusal}")
-
-    def __str__(self) -> str:
-        return f"{len(self.frames)} {self.transmitter.name} frame{'s' * (len(self.frames) > 1)}"
+    @abstractmethod
+    def chain(self, sample_rate_hz: float, start_s: float | None, is_iq: bool = True) -> list[Any]:
+        """Blocks that give its bursts, and then end their stream."""
 
     def start_s(self, wanted_s: float | None) -> float | None:
         """When a radio can send it, from the wanted time on; None is at once."""
         return wanted_s
-
-    def chain(self, sample_rate_hz: float, start_s: float | None, is_iq: bool = True) -> list[Any]:
-        """Blocks that give its bursts, and then end their stream."""
-        # The blocks stand bare, since GNU Radio never frees a hierarchical block with a port.
-        blocks = sending_chain(self.transmitter, sample_rate_hz, is_iq)
-        framer, port = blocks[0], pmt.intern("frames")
-        set_preamble(framer, self.transmitter, self.preamble_s)
-        for number, frame in enumerate(self.frames, 1):
-            timing = {"tx_time": start_s} if start_s and number == 1 else {}
-            framer._post(port, to_pdu(frame, {"more": number % FRAMES_PER_BURST > 0, **timing}))
-        framer._post(port, pmt.PMT_EOF)
-        return blocks
 
     def centre_offset_hz(self, sample_rate_hz: float, is_iq: bool) -> float:
         """From the frequency that the user names to a recording's centre."""
@@ -71,8 +53,34 @@ class Packets:
 
 
 @dataclass(frozen=True)
+class Packets(Bursts):
+    transmitter: Transmitter
+    frames: Sequence[bytes]
+    preamble_s: float
+
+    def __post_init__(self) -> None:
+        for frame in self.frames:
+            if refusal := self.transmitter.framing.refusal_of(frame):
+                raise InputError(f"{self.transmitter.name}: {refusal}")
+
+    def __str__(self) -> str:
+        return f"{len(self.frames)} {self.transmitter.name} frame{'s' * (len(self.frames) > 1)}"
+
+    def chain(self, sample_rate_hz: float, start_s: float | None, is_iq: bool = True) -> list[Any]:
+        # The blocks stand bare, since GNU Radio never frees a hierarchical block with a port.
+        blocks = sending_chain(self.transmitter, sample_rate_hz, is_iq)
+        framer, port = blocks[0], pmt.intern("frames")
+        set_preamble(framer, self.transmitter, self.preamble_s)
+        for number, frame in enumerate(self.frames, 1):
+            timing = {"tx_time": start_s} if start_s and number == 1 else {}
+            framer._post(port, to_pdu(frame, {"more": number % FRAMES_PER_BURST > 0, **timing}))
+        framer._post(port, pmt.PMT_EOF)
+        return blocks
+
+
+@dataclass(frozen=True)
 class Beacon:
-    """Each message takes one slot, after the other. The methods are those of `Packets`."""
+    """Each message takes one slot, after the other. The methods are those of `Bursts`."""
 
     messages: Sequence[str]
     tone_hz: float = CENTRE_ABOVE_DIAL_HZ

@@ -8,14 +8,11 @@ from typing import Any
 from ..blocks.sound.sstv_source import sstv_source
 from ..modes.sstv import parse_sstv
 from ..products.pictures.files import read_picture
-from .payloads import SILENCE_S
-from .rendering import Recorder
+from .payloads import Bursts
 
 
 @dataclass(frozen=True)
-class SlowScan:
-    """The methods are those of `payloads.Packets`."""
-
+class SlowScan(Bursts):
     mode: str
     image: Path
     call_sign: str
@@ -28,18 +25,6 @@ class SlowScan:
     def __str__(self) -> str:
         return f"1 {self.mode} picture"
 
-    def start_s(self, wanted_s: float | None) -> float | None:
-        return wanted_s
-
     def chain(self, sample_rate_hz: float, start_s: float | None, is_iq: bool = True) -> list[Any]:
         form = self.mode, sample_rate_hz, self.image, self.call_sign, is_iq
         return [sstv_source(*form, start_s=start_s)]
-
-    def centre_offset_hz(self, sample_rate_hz: float, is_iq: bool) -> float:
-        return 0
-
-    def record(self, recorder: Recorder) -> None:
-        chain = self.chain(recorder.sample_rate_hz, None, recorder.is_iq)
-        recorder.be_silent_until(SILENCE_S)
-        recorder.play(chain)
-        recorder.be_silent_until(recorder.time_s + SILENCE_S)
