@@ -52,7 +52,7 @@ def transmitter(mode: str) -> Transmitter:
 def burst(mode: str, frame: bytes, level_db: float) -> Samples:
     is_fsk = mode.startswith("fsk")
     framing = transmitter(mode).framing
-    scheme = _native.framing_scheme(framing.name, dict(framing.options))
+    scheme = _native.framing_scheme(framing.name or "g3ruh", dict(framing.options))
     bits = np.array(scheme.burst([list(frame)], 50 if is_fsk else 150, 4), np.uint8)
     if is_fsk:
         sender = Sender(mode, deviation_hz=DEVIATION_HZ, offset_hz=OFFSET_HZ, clock_error=1e-4)
