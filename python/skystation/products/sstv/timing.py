@@ -92,6 +92,8 @@ def find_lines(baseband: Baseband, mode: SstvMode, pulse: float, tone_hz: float)
     numbers = first + np.arange(count + count % mode.cycle_lines)
     inside = numbers.clip(0, len(starts) - 1)
     placed = starts[inside] + (numbers - inside) * length
+    if placed[-1] + 0.9 * length > len(baseband):  # A cycle that is cut off has wrong colours.
+        placed = placed[: -mode.cycle_lines]
     latest_end = placed[0] + (limit - first) * length
     return Lines(placed, length, bool(len(own)), tuning_hz, latest_end)
 
