@@ -36,10 +36,12 @@ def gain(scratch: Path, mode: str, form: str) -> tuple[object, ...]:
     sent = [[HEADER + random.bytes(84) for _ in range(BURSTS_PER_LEVEL)] for _ in LEVELS_DB]
     levels = zip(LEVELS_DB, sent, strict=True)
     bursts = [burst(mode, frame, level_db) for level_db, frames in levels for frame in frames]
-    bursts = [bursts[index] for index in random.permutation(len(bursts))]
+    gaps = random.integers(RATE_HZ // 10, RATE_HZ // 5, len(bursts))
+    order = random.permutation(len(bursts))
+    sent_air = np.concatenate([np.pad(bursts[index], (0, gaps[index])) for index in order])
     paths, minutes = [], 0.0
     for seed, (delay_s, offset_hz) in enumerate(STATIONS):
-        air = in_noise([np.zeros(round(delay_s * RATE_HZ)), *bursts], RATE_HZ // 10, seed)
+        air = in_noise([np.pad(sent_air, (round(delay_s * RATE_HZ), 0))], RATE_HZ // 10, seed)
         air = turned(air, RATE_HZ, offset_hz)
         samples = air if form == "IQ" else fm_audio(air, RATE_HZ)
         paths.append(save(scratch / f"{seed}.wav", samples, RATE_HZ))
