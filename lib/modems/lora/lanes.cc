@@ -7,6 +7,7 @@ namespace {
 constexpr double least_rise = 1.7;        // Each quarter of a lane must rise by so many deviations.
 constexpr float usual_power_gain = 0.06f; // The usual power follows in about 16 intervals.
 constexpr double overlap_loss = 1.2;      // Neighbouring bins and blocks share some of their noise.
+constexpr double most_unevenness = 0.45;  // A slow chirp passes some cells twice, and others once.
 constexpr int woken_intervals = 3;
 constexpr size_t most_proven = 4;
 
@@ -57,21 +58,34 @@ void lanes::measure_power()
         d_powers[cell] += mean_power(bins + cell * d_cell_bins, d_cell_bins);
 }
 
-//! The least rise among its quarters, in deviations of noise. A narrow signal leaves one unmoved.
+//! The least rise among its quarters, in deviations of noise. A narrow signal leaves one unmoved,
+//! and a row of them moves the cells unevenly.
 double lanes::rise_in(const lane_plan& plan) const
 {
     const int cells = plan.bins / 4 / d_cell_bins;
     int cell = plan.centre_bin / static_cast<int>(d_cell_bins) - 2 * cells;
-    double least = INFINITY;
+    double least = INFINITY, mean = 0, mean_square = 0;
     for (int quarter = 0; quarter < 4; ++quarter) {
-        double now = 0, usual = 1e-30;
+        double sum = 0;
         for (int n = 0; n < cells; ++n, ++cell) {
-            now += d_powers[cell & (d_powers.size() - 1)];
-            usual += d_usual_powers[cell & (d_powers.size() - 1)];
+            const size_t index = cell & (d_powers.size() - 1);
+            const double rise = d_powers[index] / (d_usual_powers[index] + 1e-30) - 1;
+            sum += rise;
+            mean_square += rise * rise / (4 * cells);
         }
-        least = std::min(least, now / usual - 1);
+        least = std::min(least, sum / cells);
+        mean += sum / (4 * cells);
     }
-    return least * std::sqrt(plan.bins / 4 * d_interval_blocks / overlap_loss);
+    const double spread = std::sqrt(std::max(mean_square - mean * mean, 0.0));
+    if (spread > 1.5 * cell_deviation() + most_unevenness * mean)
+        return 0;
+    return least * std::sqrt(cells) / cell_deviation();
+}
+
+//! Noise varies a cell's power by this share from one interval to the next.
+double lanes::cell_deviation() const
+{
+    return std::sqrt(overlap_loss / (d_cell_bins * d_interval_blocks));
 }
 
 void lanes::choose(bool may_guess)
@@ -79,9 +93,8 @@ void lanes::choose(bool may_guess)
     if (d_usual_powers.empty()) { // A signal may be there from the start.
         std::vector<float> sorted = d_powers;
         std::sort(sorted.begin(), sorted.end());
-        const double deviation = 1 / std::sqrt(d_cell_bins * d_interval_blocks / overlap_loss);
-        const auto quiet_end = std::upper_bound(sorted.begin(), sorted.end(),
-                                                sorted[sorted.size() / 4] * (1 + 3 * deviation));
+        const auto quiet_end = std::upper_bound(
+            sorted.begin(), sorted.end(), sorted[sorted.size() / 4] * (1 + 3 * cell_deviation()));
         d_usual_powers.assign(sorted.size(), sorted[(quiet_end - sorted.begin()) / 2]);
     }
     const int64_t now = d_bank.blocks();
@@ -105,7 +118,9 @@ void lanes::choose(bool may_guess)
     }
     for (size_t cell = 0; cell < d_powers.size(); ++cell) {
         float& usual = d_usual_powers[cell];
-        usual += usual_power_gain * (d_powers[cell] - usual);
+        // A strong packet must not deafen its place for long after it has ended.
+        const bool has_fallen = d_powers[cell] < usual * (1 - 3.5 * cell_deviation());
+        usual += (has_fallen ? 1 : usual_power_gain) * (d_powers[cell] - usual);
         d_powers[cell] = 0;
     }
 }

@@ -52,6 +52,7 @@ private:
 
     void measure_power();
     double rise_in(const lane_plan& plan) const;
+    double cell_deviation() const;
     void choose(bool may_guess);
     void run(lane& one, bool may_guess, bool is_proven, bool is_woken);
 

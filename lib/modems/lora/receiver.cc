@@ -35,7 +35,8 @@ bool is_usual_in_orbit(double bandwidth_hz, int spreading)
 {
     return (bandwidth_hz == 62'500 && spreading == 8) ||
            (bandwidth_hz == 125'000 && spreading >= 9) ||
-           (bandwidth_hz == 250'000 && spreading == 10);
+           (bandwidth_hz == 250'000 && spreading == 10) ||
+           (bandwidth_hz == 500'000 && spreading == 9);
 }
 
 //! A lane is central if it may be the best for a transmitter that the radio is tuned to.
