@@ -24,7 +24,7 @@ from ..options.common import FILE, FREQUENCY, TIME, form_option, option_group
 from ..options.correction import converter_option, ppm_option
 from ..options.orbit import OrbitChoice, orbit_options
 from ..options.outputs import WITH_PICTURES_HERE, output_options
-from ..options.reception import channel_options
+from ..options.reception import channel_options, failed_option
 from ..options.satellite import transmitters_option
 
 if TYPE_CHECKING:
@@ -70,12 +70,7 @@ hint_options = option_group(
     type=FILE,
     help="Add the results to this file as JSON lines, and pass over the files that it has already.",
 )
-@click.option(
-    "--failed",
-    "shows_failures",
-    is_flag=True,
-    help="Also show, on stderr, each frame that failed its check, and its raw bits.",
-)
+@failed_option
 def command(
     files: tuple[str, ...],
     channel: Channel,
