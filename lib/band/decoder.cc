@@ -49,6 +49,7 @@ mode::mode(transmitter described) : sender(std::move(described))
     } else {
         make_finder = framing::hdlc(framed.line_code.is_g3ruh);
     }
+    make_finder = modem().finder_around(std::move(make_finder));
 }
 
 bool mode::shares_demodulator_with(const mode& other) const

@@ -8,6 +8,8 @@
 
 namespace gr::skystation::band {
 
+constexpr double widest_signal_hz = 1.5e6; //!< No wider one gets a channel.
+
 //! Finds the signals in a band, and gives each one a channel. The channels run on a pool of
 //! threads, and learn of each other only between two rows, so the threads change no result.
 class detected_signals {

@@ -69,6 +69,8 @@ receiver::receiver(settings wanted)
             d_told.push_back(std::move(*made));
         rest.erase(rest.begin(), end);
     }
+    if (d_settings.is_blind && d_settings.is_iq && wide_link::is_possible(d_settings.sample_rate_hz))
+        d_wide.emplace(d_settings.sample_rate_hz, d_settings.told);
     if (d_settings.antennas > 1)
         d_combiner.emplace(d_settings.sample_rate_hz, averaging_s(d_settings),
                            antennas::steering::maximal_ratio);
@@ -138,6 +140,10 @@ void receiver::take_combined(const dsp::sample* samples, size_t count, results& 
     for (decoder& one : d_told)
         if (!one.first_mode().modem().about.equalises)
             one.push(&samples, count, d_rules.options, heard);
+    if (d_wide)
+        d_wide->push(samples, count, d_rules.options, heard);
+    if (!needs_detection())
+        return;
     note_told(heard);
     d_searches.push(samples, count, d_detected, d_survey, heard);
     d_detected.push(samples, count, heard);
@@ -154,6 +160,15 @@ void receiver::note_told(results& heard)
     }
 }
 
+//! Detection can add nothing for modes that are too wide to be given a channel.
+bool receiver::needs_detection() const
+{
+    return d_rules.is_blind ||
+           std::any_of(d_rules.told.begin(), d_rules.told.end(), [](const mode& one) {
+               return one.sender.baud < widest_signal_hz;
+           });
+}
+
 void receiver::flush(results& found)
 {
     const dsp::sample* rest[] = {d_partial[0].data(), d_partial[1].data()};
@@ -166,6 +181,8 @@ void receiver::flush(results& found)
     }
     for (decoder& one : d_told)
         one.flush(heard);
+    if (d_wide)
+        d_wide->flush(d_rules.options, heard);
     note_told(heard);
     d_searches.flush(d_detected, d_survey, heard);
     d_detected.flush(heard);

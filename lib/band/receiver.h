@@ -7,6 +7,7 @@
 #include "band/governor.h"
 #include "band/level_meter.h"
 #include "band/searches.h"
+#include "band/wide_link.h"
 
 namespace gr::skystation::band {
 
@@ -48,6 +49,7 @@ public:
 private:
     void take_slice(const dsp::sample* const* antennas, size_t count, results& found);
     void take_combined(const dsp::sample* samples, size_t count, results& heard);
+    bool needs_detection() const;
     void watch_level(const dsp::sample* samples, size_t count);
     void note_told(results& heard);
     void hold(results& heard, results& found);
@@ -58,6 +60,7 @@ private:
     policy d_rules;
     std::list<decoder> d_told;
     std::optional<antennas::combiner> d_combiner;
+    std::optional<wide_link> d_wide;
     survey d_survey;
     detected_signals d_detected;
     searches d_searches;

@@ -6,6 +6,8 @@
 #include "modems/fsk/modem.h"
 #include "modems/hf/modem.h"
 #include "modems/lora/modem.h"
+#include "modems/lrpt/modem.h"
+#include "modems/psk/modem.h"
 #include "modems/skywave/modem.h"
 
 #include <algorithm>
@@ -40,6 +42,7 @@ const std::vector<const modem*>& all()
     static const std::vector<const modem*> listed{
         &hf::modem(),       &bpsk::modem(),    &fsk::modem(),
         &fsk::afsk_modem(), &skywave::modem(), &lora::modem(),
+&psk::qpsk_modem(), &psk::oqpsk_modem(), &lrpt::modem(),
     };
     return listed;
 }
@@ -66,6 +69,9 @@ transmitter parse(const std::string& name)
 
 std::string name_of(const transmitter& sender)
 {
+    for (const modem* other : all())
+        if (other->is_known_as(sender))
+            return other->stem(sender);
     const modem& kind = modem_of(sender);
     if (sender.framing == kind.about.usual_framing)
         return kind.stem(sender);
@@ -88,7 +94,7 @@ std::optional<transmitter> modem::parse(const std::string& name) const
     double baud = 0;
     std::istringstream(parts[2]) >> baud; // Unlike stod, this ignores the C library's locale.
     dsp::require(baud >= lowest_baud && baud <= highest_baud,
-                 "mode " + name + ": the baud rate must be from 30 to 1,000,000");
+                 "mode " + name + ": the baud rate must be from 30 to 10,000,000");
     const std::string framing =
         parts[3].matched ? checked_framing(name, parts[3]) : about.usual_framing;
     return transmitter{name, about.name, baud, framing, options_for(framing)};

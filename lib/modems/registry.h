@@ -14,7 +14,7 @@
 //! The modems. Modes' names, the receivers, the transmitters and `scan` all come from here.
 namespace gr::skystation::modems {
 
-constexpr double lowest_baud = 30, highest_baud = 1e6;
+constexpr double lowest_baud = 30, highest_baud = 10e6;
 //! The name of the framing that stands for all of them.
 inline const std::string any_framing = "auto";
 
@@ -59,6 +59,8 @@ public:
     virtual std::optional<transmitter> parse(const std::string& name) const;
     //! The name of a mode, up to its framing.
     virtual std::string stem(const transmitter& sender) const;
+    //! Whether another modem's transmitter, with its framing, is better known by this one's name.
+    virtual bool is_known_as(const transmitter&) const { return false; }
     //! The keys that a framing usually takes on this modulation.
     virtual std::map<std::string, std::string> options_for(const std::string& framing) const;
 
@@ -84,6 +86,12 @@ public:
     virtual std::unique_ptr<search> make_search(const transmitter* /*told*/, const input&) const
     {
         return nullptr;
+    }
+
+    //! What reads a framing from this modem's bits, which may need more than either polarity.
+    virtual framing::finder_factory finder_around(framing::finder_factory of_framing) const
+    {
+        return of_framing;
     }
 
     //! The transmitters of this kind that cheap features of a signal suggest.

@@ -22,15 +22,6 @@ constexpr float chance_at_common = 3.5f, chance_at_odd = 13, clear_excess = 6.5f
 constexpr double width_spread = 0.25;   // It is the deviation of the logarithm of a width in bauds.
 constexpr size_t packet_samples = 2048; // They hold a short packet, at two to a symbol.
 
-//! The roundest number within `tolerance` of `value`.
-double roundest(double value, double tolerance)
-{
-    for (double unit = 1e5; unit >= 1; unit /= 10)
-        if (std::abs(std::remainder(value, unit)) < tolerance)
-            return std::round(value / unit) * unit;
-    return std::round(value);
-}
-
 //! Preambles make lines far stronger than any clock, so strength soon stops counting.
 clock_line line_of(double baud, double nominal_baud, float strength, bool is_common)
 {
@@ -76,6 +67,14 @@ series softly_squared(series band)
 }
 
 } // namespace
+
+double roundest(double value, double tolerance)
+{
+    for (double unit = 1e5; unit >= 1; unit /= 10)
+        if (std::abs(std::remainder(value, unit)) < tolerance)
+            return std::round(value / unit) * unit;
+    return std::round(value);
+}
 
 std::vector<clock_line> clock_lines(const series& waveform, double lowest, double highest,
                                     double shift_hz)

@@ -19,6 +19,9 @@ struct clock_line {
     bool is_common = false; //!< Many transmitters use this rate.
 };
 
+//! The roundest number within `tolerance` of `value`.
+double roundest(double value, double tolerance);
+
 //! The rates from `lowest` to `highest` that are common, or that show as clear lines in `waveform`.
 //! The line of a rate lies at that rate less `shift_hz`.
 std::vector<clock_line> clock_lines(const series& waveform, double lowest, double highest,

@@ -3,6 +3,7 @@
 
 #include "modems/bpsk/demodulator.h"
 #include "modems/modulator.h"
+#include "modems/psk/demodulator.h"
 #include "spectrum/retuning.h"
 
 namespace gr::skystation::bpsk {
@@ -11,6 +12,8 @@ namespace {
 constexpr double seen_width_bauds = 1.1;
 // The demodulator's own search costs as much as the band is wide, and detection covers the rest.
 constexpr double usual_search_hz = 24e3;
+// A faster link is one transmitter's alone, and long windows follow it at a tenth of the cost.
+constexpr double highest_burst_baud = 160e3;
 
 } // namespace
 
@@ -32,6 +35,9 @@ std::unique_ptr<dsp::demodulator> basic_modem::make_demodulator(const transmitte
                                                                 const modems::input& from,
                                                                 dsp::snr_limit weakest) const
 {
+    if (sender.baud > highest_burst_baud)
+        return std::make_unique<psk::demodulator>(psk::keying::bpsk, from.rate_hz, sender.baud,
+                                                  from.is_iq, from.search_hz);
     const double usual_hz = from.is_iq ? std::max(usual_search_hz, sender.baud) : 0;
     return std::make_unique<demodulator>(from.rate_hz, sender.baud, from.is_iq,
                                          from.search_hz ? from.search_hz : usual_hz, weakest);

@@ -13,7 +13,7 @@ from .framings import AUTO, LORA, Framing, described
 from .sstv import parse_sstv
 
 SOUNDS = ("fm", "usb", "lsb")
-MIN_BAUD, MAX_BAUD = 30, 1_000_000
+MIN_BAUD, MAX_BAUD = 30, 10_000_000
 HF_BAUD = 200_000 / 30
 
 _ANALOGUE_BAUD = 3000  # Channels and radios leave room for sound as they would for this rate.

@@ -15,10 +15,12 @@ _NAMES = {
     "fsk": "FSK",
     "afsk": "AFSK",
     "bpsk": "BPSK",
+    "qpsk": "QPSK",
     "hf": "BPSK",
     "morse": "Morse",
     "sstv": "SSTV",
 }
+_FAMILIES = {"oqpsk": "qpsk", "lrpt": "qpsk"}  # the name of the mode says which it is
 _SILENCE_RMS = 1e-4  # three steps of a 16-bit sample
 _LEAST_CLIPPED_SHARE = 0.02  # a clean tone spends less time on its topmost step
 _LEAST_CLIPPED_PEAK = 0.05  # a faint input has few steps, and often stands on the top one
@@ -52,6 +54,8 @@ class Signal:
     def from_dictionary(cls, about: Mapping[str, Any], **more: Any) -> Self:
         known = {"snr_db": 0.0, **about, **more}
         known["freq_offset_hz"] = known.pop("freq_hz")
+        if known.get("modulation") in _FAMILIES:
+            known["modulation"] = _FAMILIES[known["modulation"]]
         if "text" in known:
             known["text"] = bytes(known["text"]).decode("ascii")
         return cls(**known)

@@ -22,7 +22,7 @@ FORMAT_VERSION = 1
 
 # By the first word of a mode. The listings seldom name the framing, so that is always sought.
 _MODULATIONS = {"fsk": "fsk", "gfsk": "fsk", "msk": "fsk", "gmsk": "fsk", "afsk": "afsk"}
-_MODULATIONS |= {"bpsk": "bpsk", "dbpsk": "bpsk"}
+_MODULATIONS |= {"bpsk": "bpsk", "dbpsk": "bpsk", "qpsk": "qpsk", "oqpsk": "oqpsk"}
 _LORA_BANDWIDTH = re.compile(r"\b(?:bw|bandwidth)[ :=]*(62\.5|125|250|500)(?![\d/])", re.IGNORECASE)
 
 

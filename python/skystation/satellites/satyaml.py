@@ -39,6 +39,9 @@ _MODULATIONS = {
     "DBPSK": ("bpsk", "NRZI"),
     "BPSK Manchester": ("bpsk", "Manchester"),
     "DBPSK Manchester": ("bpsk", "differential Manchester"),
+    "QPSK": ("qpsk", ""),
+    "OQPSK": ("oqpsk", ""),
+    "LRPT": ("lrpt", ""),
     "HF": ("hf", ""),
 }
 _SIGNAL_KEYS = (
