@@ -8,7 +8,7 @@ namespace {
 
 using spectrum::track;
 
-constexpr double click_s = 0.001; // It is the longest that is blanked.
+constexpr double click_s = 0.001;           // It is the longest that is blanked.
 constexpr double most_total_rate_hz = 12e6; // The sum over the channels bounds time and memory.
 constexpr double threaded_rate_hz = 300e3;  // Less work than this is not worth waking a thread for.
 constexpr double steady_line_s = 1;

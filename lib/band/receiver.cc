@@ -69,7 +69,8 @@ receiver::receiver(settings wanted)
             d_told.push_back(std::move(*made));
         rest.erase(rest.begin(), end);
     }
-    if (d_settings.is_blind && d_settings.is_iq && wide_link::is_possible(d_settings.sample_rate_hz))
+    if (d_settings.is_blind && d_settings.is_iq &&
+        wide_link::is_possible(d_settings.sample_rate_hz))
         d_wide.emplace(d_settings.sample_rate_hz, d_settings.told);
     if (d_settings.antennas > 1)
         d_combiner.emplace(d_settings.sample_rate_hz, averaging_s(d_settings),
@@ -164,9 +165,8 @@ void receiver::note_told(results& heard)
 bool receiver::needs_detection() const
 {
     return d_rules.is_blind ||
-           std::any_of(d_rules.told.begin(), d_rules.told.end(), [](const mode& one) {
-               return one.sender.baud < widest_signal_hz;
-           });
+           std::any_of(d_rules.told.begin(), d_rules.told.end(),
+                       [](const mode& one) { return one.sender.baud < widest_signal_hz; });
 }
 
 void receiver::flush(results& found)

@@ -54,7 +54,8 @@ bool wide_link::is_possible(double sample_rate_hz) { return sample_rate_hz > 2 *
 wide_link::wide_link(double sample_rate_hz, std::vector<transmitter> named)
     : d_rate_hz(sample_rate_hz),
       d_named(std::move(named)),
-      d_interval(std::clamp<double>(interval_s * d_rate_hz, examined_samples, most_interval_samples))
+      d_interval(
+          std::clamp<double>(interval_s * d_rate_hz, examined_samples, most_interval_samples))
 {
 }
 
@@ -111,7 +112,9 @@ void wide_link::examine(const deframing& options, results& found)
     if (what.hypotheses.empty() || !what.hypotheses[0].clock.is_clear)
         return;
     const transmitter& sender = what.hypotheses[0].sender;
-    const auto is_same = [&](const transmitter& one) { return modems::is_same_signal(one, sender); };
+    const auto is_same = [&](const transmitter& one) {
+        return modems::is_same_signal(one, sender);
+    };
     // FSK is left to detection, which cuts the channel that a discriminator needs.
     if (modems::modem_of(sender).is_fm(sender) ||
         std::any_of(d_named.begin(), d_named.end(), is_same) ||

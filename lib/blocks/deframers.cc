@@ -3,6 +3,7 @@
 #include "blocks/limits.h"
 #include "framing/any.h"
 #include "framing/hdlc_finder.h"
+#include "modems/psk/ambiguity.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/skystation/hdlc_deframer.h>
@@ -42,13 +43,15 @@ hdlc_deframer::sptr hdlc_deframer::make(bool scrambled, int repair_patterns, boo
 packet_deframer::sptr packet_deframer::make(const std::string& name,
                                             const framing::description& options,
                                             int repair_patterns, bool soft_bits, double baud,
-                                            const std::string& mode)
+                                            const std::string& mode, const std::string& modulation)
 {
     const bool is_any = framing::is_same_name(name, "auto");
     dsp::require(!is_any || options.empty(), "the framing auto takes no options");
     return gnuradio::make_block_sptr<deframer_impl<packet_deframer>>(
         "packet_deframer",
-        is_any ? framing::any_framing() : framing::finder_for({framing::scheme(name, options)}),
+        psk::in_any_arrangement(is_any ? framing::any_framing()
+                                       : framing::finder_for({framing::scheme(name, options)}),
+                                psk::keying_named(modulation)),
         repair_patterns, soft_bits, baud, mode);
 }
 

@@ -12,6 +12,7 @@ from .base.errors import Failure, InputError
 
 _CPP_BLOCKS = (
     *("afsk_demodulator", "afsk_modulator", "bpsk_demodulator", "bpsk_modulator"),
+    *("psk_demodulator", "qpsk_modulator"),
     *("fsk_demodulator", "fsk_modulator", "hf_demodulator", "wspr_modulator", "wspr_receiver"),
     *("skywave_deframer", "skywave_demodulator", "skywave_modulator", "lora_modulator"),
     *("antenna_combiner", "costas_loop", "doppler_rotator", "frequency_correction"),

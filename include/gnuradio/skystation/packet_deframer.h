@@ -27,11 +27,13 @@ public:
      * \param soft_bits floats, positive for 1, if true; otherwise bytes of 0 and 1
      * \param baud gives `offset_s` to bits that carry no tags; 0 if unknown
      * \param mode a name to put in the metadata under `mode`, unless it is empty
+     * \param modulation `qpsk` or `oqpsk` if the bits are I and Q in turn, at any of the carrier's
+     *        phases; `bpsk` for all others
      */
     static sptr make(const std::string& framing,
                      const std::map<std::string, std::string>& options = {},
                      int repair_patterns = 16, bool soft_bits = true, double baud = 0,
-                     const std::string& mode = "");
+                     const std::string& mode = "", const std::string& modulation = "bpsk");
 
     virtual void set_repair_patterns(int repair_patterns) = 0;
 };

@@ -43,8 +43,8 @@ std::optional<marker> find_marker(const float* bits, size_t count)
         folded[n] = folded[n - group_bits];
 
     std::optional<marker> best;
-    float best_sum = chance_deviations *
-                     std::sqrt(dsp::dot(bits, bits, groups * group_bits) * marker_bits / group_bits);
+    float best_sum = chance_deviations * std::sqrt(dsp::dot(bits, bits, groups * group_bits) *
+                                                   marker_bits / group_bits);
     for (const psk::arrangement& way : psk::arrangements_of(psk::keying::oqpsk)) {
         std::vector<float> arranged = folded;
         psk::rearranger(way).apply(arranged);

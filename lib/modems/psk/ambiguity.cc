@@ -17,8 +17,8 @@ double end_s(const dsp::soft_run& run) { return run.start_s + run.bits.size() * 
 
 bool is_verified(const finding& one)
 {
-    return one.result == framing::outcome::passed && one.heard.checked != framing::check::repaired &&
-           !one.needs_proof;
+    return one.result == framing::outcome::passed &&
+           one.heard.checked != framing::check::repaired && !one.needs_proof;
 }
 
 //! Some codes differ only by an arrangement, and then the one with fewer options names the frames.
@@ -60,7 +60,8 @@ public:
 
     void push(const uint8_t* bits, size_t count, double bit_s, findings& found) override
     {
-        dsp::soft_run run{std::vector<float>(count), 0, true, false, d_hard_bits * bit_s, bit_s, NAN, NAN};
+        dsp::soft_run run{std::vector<float>(count), 0,     true, false,
+                          d_hard_bits * bit_s,       bit_s, NAN,  NAN};
         std::transform(bits, bits + count, run.bits.begin(),
                        [](uint8_t bit) { return bit & 1 ? 1 : -1; });
         d_hard_bits += count;
@@ -163,8 +164,6 @@ private:
 
 std::vector<arrangement> arrangements_of(keying kind)
 {
-    if (kind == keying::bpsk)
-        return {{false, {}}};
     std::vector<arrangement> all{{false, {}}, {true, {}}, {false, 0}, {true, 0}};
     if (kind == keying::oqpsk)
         all.insert(all.end(), {{false, 1}, {true, 1}});
@@ -189,6 +188,8 @@ void rearranger::apply(std::vector<float>& bits)
 
 framing::finder_factory in_any_arrangement(framing::finder_factory make_finder, keying kind)
 {
+    if (kind == keying::bpsk)
+        return make_finder;
     return [=] { return std::make_unique<arranged_finders>(make_finder, kind); };
 }
 

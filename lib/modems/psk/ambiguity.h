@@ -2,7 +2,7 @@
 #pragma once
 
 #include "framing/finder.h"
-#include "modems/psk/synchroniser.h"
+#include "modems/psk/keying.h"
 
 namespace gr::skystation::psk {
 

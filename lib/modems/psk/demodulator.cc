@@ -28,8 +28,8 @@ double checked_search_hz(double sample_rate_hz, double baud, bool is_iq, double 
     dsp::require(search_hz >= 0, "the search range cannot be negative");
     const double widest_hz = std::max(widest_search_bauds * baud, is_iq ? 0 : highest_ssb_hz);
     const double usual_hz = is_iq ? std::max(usual_search_hz, baud / 2) : widest_hz;
-    return std::min({search_hz > 0 && is_iq ? search_hz : usual_hz, widest_hz,
-                     (sample_rate_hz - baud) / 2});
+    return std::min(
+        {search_hz > 0 && is_iq ? search_hz : usual_hz, widest_hz, (sample_rate_hz - baud) / 2});
 }
 
 size_t margin_samples(double rate_hz, double baud)
@@ -174,7 +174,8 @@ std::optional<symbols> demodulator::synchronise(const sample* window)
     if (d_seam && std::abs(d_seam->carrier_hz - centre_hz) < same_carrier_bauds * d_baud)
         centre_hz = d_seam->carrier_hz;
     std::optional<symbols> read = read_at(centre_hz);
-    if (!read && d_seam && centre_hz != d_seam->carrier_hz) // A neighbour may have drawn the search.
+    if (!read && d_seam &&
+        centre_hz != d_seam->carrier_hz) // A neighbour may have drawn the search.
         read = read_at(centre_hz = d_seam->carrier_hz);
     if (read && std::abs(read->carrier_hz - centre_hz) > harmless_offset_bauds * d_baud)
         if (std::optional<symbols> centred = read_at(read->carrier_hz))

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modems/psk/synchroniser.h"
+#include "modems/psk/keying.h"
 #include "modems/registry.h"
 
 namespace gr::skystation::psk {

@@ -158,7 +158,8 @@ symbols synchroniser::timed(Delay delay) const
         for (int pass = 0; pass < 3; ++pass)
             place = symbol + delay(place);
         // Between bursts the clock is noise, and must still run forwards.
-        const double least = made.group_places.empty() ? d_first_place : made.group_places.back() + 1;
+        const double least =
+            made.group_places.empty() ? d_first_place : made.group_places.back() + 1;
         if (place < end)
             made.group_places.push_back(std::max(grid_place(place), least));
         place += group;

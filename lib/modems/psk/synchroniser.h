@@ -1,14 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modems/psk/keying.h"
 #include "modems/psk/line.h"
 #include "modems/psk/matched_filter.h"
 
 namespace gr::skystation::psk {
-
-enum class keying { bpsk, qpsk, oqpsk };
-
-constexpr size_t bits_per_symbol(keying kind) { return kind == keying::bpsk ? 1 : 2; }
 
 //! The symbols of one window. Their carrier's phase is right but for the modulation's ambiguity.
 struct symbols {

@@ -23,12 +23,13 @@ const registration framings([](py::module_& module) {
     block_class<packet_deframer>(module, "packet_deframer",
                                  "Channel bits to frames of any framing.")
         .def(py::init([](const std::string& name, const py::dict& options, int repair_patterns,
-                         bool soft_bits, double baud, const std::string& mode) {
+                         bool soft_bits, double baud, const std::string& mode,
+                         const std::string& modulation) {
                  return packet_deframer::make(name, text_of(options), repair_patterns, soft_bits,
-                                              baud, mode);
+                                              baud, mode, modulation);
              }),
              "framing"_a, "options"_a = py::dict(), "repair_patterns"_a = 16, "soft_bits"_a = true,
-             "baud"_a = 0, "mode"_a = "")
+             "baud"_a = 0, "mode"_a = "", "modulation"_a = "bpsk")
         .def("set_repair_patterns", &packet_deframer::set_repair_patterns, "repair_patterns"_a);
 
     block_class<packet_framer>(module, "packet_framer", "Payloads to channel bits of any framing.")

@@ -7,6 +7,8 @@
 #include <gnuradio/skystation/bpsk_modulator.h>
 #include <gnuradio/skystation/fsk_demodulator.h>
 #include <gnuradio/skystation/fsk_modulator.h>
+#include <gnuradio/skystation/psk_demodulator.h>
+#include <gnuradio/skystation/qpsk_modulator.h>
 
 namespace gr::skystation::bindings {
 namespace {
@@ -19,6 +21,15 @@ const registration modems([](py::module_& module) {
     block_class<bpsk_modulator>(module, "bpsk_modulator", "Channel bits to BPSK.")
         .def(py::init(&bpsk_modulator::make), "sample_rate_hz"_a, "baud"_a, "rolloff"_a = 0.35,
              "is_iq"_a = true, "carrier_hz"_a = 0);
+
+    block_class<psk_demodulator>(module, "psk_demodulator",
+                                 "A link of BPSK, QPSK or OQPSK to soft bits.")
+        .def(py::init(&psk_demodulator::make), "sample_rate_hz"_a, "baud"_a,
+             "modulation"_a = "qpsk", "search_hz"_a = 0);
+
+    block_class<qpsk_modulator>(module, "qpsk_modulator", "Channel bits to QPSK or OQPSK.")
+        .def(py::init(&qpsk_modulator::make), "sample_rate_hz"_a, "baud"_a, "is_offset"_a = false,
+             "rolloff"_a = 0.35);
 
     block_class<fsk_demodulator>(module, "fsk_demodulator", "FSK or GFSK to soft bits.")
         .def(py::init(&fsk_demodulator::make), "sample_rate_hz"_a, "baud"_a = 9600,

@@ -1,0 +1,176 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""QPSK, OQPSK, fast BPSK and LRPT. The waveforms are made here, and not by the product."""
+
+import gzip
+
+import numpy as np
+import pytest
+from gnuradio import blocks, digital, gr, skystation
+from gnuradio.skystation import _native
+from gnuradio.skystation.base.errors import InputError
+from gnuradio.skystation.blocks import modems
+from gnuradio.skystation.modes.transmitters import parse_mode
+from packet_flowgraphs import frames_from, source_of
+
+SPACING = 4  # samples to a symbol
+
+
+def random_frames(count, size=223):
+    return [bytes(row) for row in np.random.default_rng(1).integers(0, 256, (count, size), "u1")]
+
+
+def channel_bits(frames, framing="ccsds"):
+    scheme = _native.framing_scheme(framing, {"preamble": "FF480EC09A0D70BC"})
+    bits = np.array(scheme.burst([list(frame) for frame in frames], 40, 40))
+    return 2.0 * bits[: len(bits) // 2 * 2] - 1
+
+
+def waveform(bits, modulation):
+    """Root-raised-cosine pulses, with an energy of 1 in each bit."""
+    rails = bits.reshape(-1, 1 if modulation == "bpsk" else 2)
+    pulses = np.zeros(SPACING * (len(rails) + 1), complex)
+    pulses[:-SPACING:SPACING] = rails[:, 0]
+    if modulation != "bpsk":
+        pulses[SPACING // 2 * (modulation == "oqpsk") : -SPACING : SPACING] += 1j * rails[:, 1]
+    edge = np.clip((np.abs(np.fft.fftfreq(len(pulses), 1 / SPACING)) - 0.325) / 0.35, 0, 1)
+    return np.fft.ifft(np.fft.fft(pulses) * np.cos(np.pi / 2 * edge)) * np.sqrt(SPACING)
+
+
+def on_air(wave, rate_hz, snr_db, offset_hz=0, drift_hz_s=0):
+    seconds = np.arange(len(wave)) / rate_hz
+    turns = 0.3 + offset_hz * seconds + drift_hz_s * seconds**2 / 2
+    noise = np.random.default_rng(2).normal(size=(len(wave), 2)) @ [1, 1j] / np.sqrt(2)
+    return (wave * 10 ** (snr_db / 20) * np.exp(2j * np.pi * turns) + noise).astype(np.complex64)
+
+
+def decoded(samples, rate_hz, mode="auto", **hints):
+    return [one.data for one in skystation.decode(samples, rate_hz, mode, **hints)]
+
+
+@pytest.mark.parametrize("is_named", [True, False])
+@pytest.mark.parametrize(
+    ("modulation", "baud"), [("bpsk", 250_000), ("qpsk", 5_000_000), ("oqpsk", 100_000)]
+)
+def test_a_weak_link_is_whole_through_doppler(modulation, baud, is_named):
+    frames, rate_hz, mode = random_frames(30), SPACING * baud, f"{modulation}{baud}-ccsds"
+    samples = on_air(waveform(channel_bits(frames), modulation), rate_hz, 0.5, baud / 6, -700)
+    heard = skystation.decode(samples, rate_hz, mode if is_named else "auto")
+    assert [one.data for one in heard] == frames
+    assert {one.mode for one in heard} == {mode}
+
+
+@pytest.mark.parametrize(
+    ("modulation", "baud"),
+    [("bpsk", 50_000), ("bpsk", 200_000), ("qpsk", 50_000), ("oqpsk", 50_000)],
+)
+def test_a_fade_costs_only_its_own_frames(modulation, baud):
+    frames = random_frames(60)
+    wave = waveform(channel_bits(frames), modulation)
+    wave[len(wave) * 20 // 60 : len(wave) * 40 // 60] = 0
+    wave[len(wave) // 2 :] *= 1j
+    samples = on_air(wave, SPACING * baud, 3, 2000, 300)
+    heard = decoded(samples, SPACING * baud, f"{modulation}{baud}-ccsds")
+    assert set(frames[:19] + frames[41:]) <= set(heard) <= set(frames)
+
+
+@pytest.mark.parametrize("modulation", ["qpsk", "oqpsk"])
+@pytest.mark.parametrize("is_mirrored", [False, True])
+def test_the_blocks_take_every_phase(modulation, is_mirrored):
+    frames = random_frames(3)
+    for quarter in range(4):
+        samples = on_air(waveform(channel_bits(frames), modulation) * 1j**quarter, 38400, 6)
+        heard = frames_from(
+            source_of(samples.conj() if is_mirrored else samples),
+            skystation.psk_demodulator(38400, 9600, modulation),
+            skystation.packet_deframer("ccsds", modulation=modulation),
+        )
+        assert [data for data, _ in heard] == frames
+
+
+def test_the_deframer_follows_the_slips_of_a_stock_costas_loop():
+    frames = random_frames(40)
+    symbols = channel_bits(frames).view(complex) / np.sqrt(2)
+    for frame in (10.5, 20.5, 30.5):
+        symbols[int(len(symbols) * frame / 40) :] *= 1j
+    heard = frames_from(
+        source_of(symbols * np.exp(0.4j)),
+        digital.costas_loop_cc(0.02, 4),
+        blocks.vector_to_stream(gr.sizeof_float, 2),
+        skystation.packet_deframer("ccsds", modulation="qpsk"),
+    )
+    assert [data for data, _ in heard] == [
+        frame for n, frame in enumerate(frames) if n not in (10, 20, 30)
+    ]
+
+
+@pytest.mark.parametrize("modulation", ["qpsk", "oqpsk"])
+def test_the_modulator_makes_the_usual_waveform(modulation):
+    bits = channel_bits(random_frames(1))
+    flowgraph, sink = gr.top_block(), blocks.vector_sink_c()
+    modulator = skystation.qpsk_modulator(SPACING * 1000, 1000, modulation == "oqpsk")
+    flowgraph.connect(source_of((bits > 0).astype(np.uint8)), modulator, sink)
+    flowgraph.run()
+    made, wanted = np.array(sink.data())[8 * SPACING :][:4000], waveform(bits, modulation)[:4000]
+    assert np.vdot(made, wanted).real > 0.995 * np.linalg.norm(made) * np.linalg.norm(wanted)
+    assert 0.8 < np.abs(made).max() <= 1
+
+
+@pytest.mark.parametrize(
+    ("mode", "is_iq"),
+    [
+        ("qpsk9600", True),
+        ("oqpsk9600", True),
+        ("qpsk4800-ax100", True),
+        ("oqpsk19200-usp", True),
+        ("qpsk1200", False),
+    ],
+)
+def test_bursts_are_sent_and_heard(mode, is_iq):
+    frames = random_frames(2, 100)
+    first, second = (skystation.encode([frame], mode, 96_000, is_iq=is_iq) for frame in frames)
+    pause = np.zeros(20_001)
+    samples = on_air(np.concatenate([pause, first, pause, -second, pause]), 96_000, 20)
+    heard = decoded(samples if is_iq else samples.real, 96_000, mode)
+    assert [data[:100] for data in heard] == frames
+
+
+@pytest.mark.parametrize("modulation", ["bpsk", "qpsk", "oqpsk"])
+def test_scan_names_a_link_without_frames(modulation):
+    bits = np.random.default_rng(3).choice([-1.0, 1.0], 40_000)
+    wave = np.pad(waveform(bits, modulation), 40_000)
+    found = skystation.scan(on_air(wave, 80_000, 17, 5000), 80_000)
+    assert [(one.modulation, one.baud) for one in found] == [(modulation.lstrip("o"), 20_000)]
+
+
+@pytest.mark.parametrize("rate_hz", [200_000, 1_000_000])
+def test_lrpt_is_sent_and_found(rate_hz):
+    frames = random_frames(8, 892)
+    sent = np.pad(skystation.encode(frames, "lrpt", rate_hz), rate_hz // 4)
+    heard = skystation.decode(on_air(sent, rate_hz, 10, 3000), rate_hz)
+    assert [(one.mode, one.data) for one in heard] == [("lrpt", frame) for frame in frames]
+
+
+@pytest.mark.parametrize("mode", ["lrpt", "auto"])
+def test_the_interleaver_bridges_a_fade(mode):
+    frames = random_frames(8, 892)
+    sent = skystation.encode(frames, "lrpt80k", 200_000)
+    sent[1_000_000:1_300_000] = 0
+    assert decoded(on_air(sent, 200_000, 12, -2000), 200_000, mode) == frames
+
+
+def test_meteor_off_the_air(shared):
+    folder = shared / "recordings/products"
+    raw = np.frombuffer(gzip.decompress((folder / "lrpt_oqpsk.cu8.gz").read_bytes()), np.uint8)
+    assert len(decoded((raw - np.float32(127.5)).view(np.complex64) / 128, 288_000)) == 5
+    assert len(decoded(folder / "lrpt_qpsk.wav", None)) == 8
+    soft = np.fromfile(folder / "lrpt_80k_soft.s8", np.int8).astype(np.float32) / 128
+    assert len(decoded(soft.view(np.complex64), 80_000, "lrpt")) > 80
+
+
+def test_what_cannot_be_received_is_refused():
+    with pytest.raises(InputError, match="10,000,000"):
+        parse_mode("qpsk10000001")
+    with pytest.raises(InputError, match="at least 1350000 Hz"):
+        modems.demodulator(parse_mode("qpsk1000000"), 1.2e6, True)
+    with pytest.raises(ValueError, match="bpsk, qpsk or oqpsk"):
+        skystation.psk_demodulator(48_000, 9600, "8psk")
