@@ -197,7 +197,7 @@ std::optional<transmitter> interleaved_sender(const psk::symbols& read)
     if (!has_baud(read.baud, interleaved_baud) ||
         !find_marker(reinterpret_cast<const float*>(read.values.data()), 2 * read.values.size()))
         return {};
-    return sender_at("", interleaved_baud);
+    return sender_at("lrpt80k", interleaved_baud);
 }
 
 } // namespace gr::skystation::lrpt
