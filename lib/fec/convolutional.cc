@@ -16,11 +16,18 @@ constexpr int16_t impossible = -8000;
 
 using level = int16_t;
 
+[[gnu::always_inline]] inline level larger(level one, level other)
+{
+    return one > other ? one : other;
+}
+
+SKYSTATION_VECTORISED
 std::vector<level> quantised(const llrs& symbols)
 {
     double sum = 1e-30;
-    for (float symbol : symbols)
-        sum += std::abs(symbol);
+#pragma omp simd reduction(+ : sum)
+    for (size_t n = 0; n < symbols.size(); ++n)
+        sum += std::abs(symbols[n]);
     const double scale = mean_level * symbols.size() / sum;
     std::vector<level> levels(symbols.size());
     for (size_t n = 0; n < symbols.size(); ++n)
@@ -76,6 +83,81 @@ template <size_t states>
     }
 }
 
+constexpr size_t lanes = 16, lane_states = 64;
+constexpr size_t settling_steps = 64; // The metrics forget where they began within so many.
+constexpr size_t least_steps_in_lanes = 3 * lanes * settling_steps;
+
+//! The same algorithm for a long block, which it cuts into overlapping pieces that fill the lanes
+//! of a vector. No step then has to move a metric from one lane to another.
+SKYSTATION_VECTORISED
+void forward_backward_in_lanes(const convolutional& code, const level* symbols, unsigned history,
+                               llrs& data)
+{
+    constexpr size_t half = lane_states / 2;
+    using row = std::array<level, lanes>;
+    using metrics = std::array<row, lane_states>;
+    const size_t piece = (data.size() - settling_steps + lanes - 1) / lanes;
+    const size_t kept = piece + settling_steps, steps = kept + settling_steps;
+
+    std::vector<std::array<row, 4>> branches(steps); // There is one for each pair of outputs.
+    for (size_t lane = 0; lane < lanes; ++lane)
+        for (size_t step = 0, at = lane * piece; step < steps && at < data.size(); ++step, ++at) {
+            branches[step][3][lane] = symbols[2 * at] + symbols[2 * at + 1];
+            branches[step][2][lane] = symbols[2 * at] - symbols[2 * at + 1];
+        }
+    for (auto& step : branches)
+        for (size_t lane = 0; lane < lanes; ++lane)
+            step[0][lane] = -step[3][lane], step[1][lane] = -step[2][lane];
+    uint8_t outputs[half];
+    for (size_t i = 0; i < half; ++i)
+        outputs[i] = 2 * (parity(2 * i & code.taps[0]) != code.inverts[0]) +
+                     (parity(2 * i & code.taps[1]) != code.inverts[1]);
+
+    const std::unique_ptr<metrics[]> alphas(new metrics[kept + 1]);
+    for (size_t state = 0; state < lane_states; ++state)
+        alphas[0][state] = {state == history % lane_states ? level{0} : impossible};
+    for (size_t step = 0; step < kept; ++step) {
+        const metrics& from = alphas[step];
+        metrics& to = alphas[step + 1];
+        const row base = from[0];
+        for (size_t i = 0; i < half; ++i) {
+            const row& branch = branches[step][outputs[i]];
+#pragma omp simd
+            for (size_t lane = 0; lane < lanes; ++lane) {
+                const level low = from[i][lane] - base[lane],
+                            high = from[i + half][lane] - base[lane];
+                to[2 * i][lane] = larger(low + branch[lane], high - branch[lane]);
+                to[2 * i + 1][lane] = larger(low - branch[lane], high + branch[lane]);
+            }
+        }
+    }
+
+    metrics betas[2] = {};
+    for (size_t step = steps; step-- > 0;) {
+        const metrics &from = betas[step % 2], &alpha = alphas[std::min(step + 1, kept)];
+        metrics& to = betas[1 - step % 2];
+        const row base = from[0];
+        row zero, one;
+        zero.fill(INT16_MIN), one.fill(INT16_MIN);
+        for (size_t i = 0; i < half; ++i) {
+            const row& branch = branches[step][outputs[i]];
+#pragma omp simd
+            for (size_t lane = 0; lane < lanes; ++lane) {
+                const level even = from[2 * i][lane] - base[lane];
+                const level odd = from[2 * i + 1][lane] - base[lane];
+                zero[lane] = larger(zero[lane], alpha[2 * i][lane] + even);
+                one[lane] = larger(one[lane], alpha[2 * i + 1][lane] + odd);
+                to[i][lane] = larger(even + branch[lane], odd - branch[lane]);
+                to[i + half][lane] = larger(even - branch[lane], odd + branch[lane]);
+            }
+        }
+        // Only the first lane knows where it began, so only its first steps count.
+        const size_t settled = step >= kept ? 0 : step >= settling_steps ? lanes : 1;
+        for (size_t lane = 0; lane < settled && lane * piece + step < data.size(); ++lane)
+            data[lane * piece + step] = static_cast<float>(one[lane] - zero[lane]);
+    }
+}
+
 SKYSTATION_VECTORISED
 void decode_levels(const convolutional& code, const level* symbols, unsigned history, llrs& data)
 {
@@ -101,7 +183,9 @@ bits convolutional::encode(const bits& data, unsigned history) const
 llrs convolutional::decode(const llrs& symbols, unsigned history) const
 {
     llrs data(symbols.size() / 2);
-    decode_levels(*this, quantised(symbols).data(), history, data);
+    const bool is_long = taps[0] >= 16 && data.size() >= least_steps_in_lanes;
+    (is_long ? forward_backward_in_lanes : decode_levels)(*this, quantised(symbols).data(), history,
+                                                          data);
     return data;
 }
 

@@ -4,6 +4,7 @@
 #include "fec/bits.h"
 
 #include <algorithm>
+#include <functional>
 #include <string_view>
 
 namespace gr::skystation::fec {
@@ -37,8 +38,11 @@ public:
     //! The sequence begins at bit `first` of the data.
     void apply(bits& data, size_t first = 0) const
     {
-        for (size_t n = first; n < data.size(); ++n)
-            data[n] ^= d_bits[(n - first) % d_bits.size()];
+        for (size_t begin = first; begin < data.size(); begin += d_bits.size()) {
+            const auto count = static_cast<ptrdiff_t>(std::min(d_bits.size(), data.size() - begin));
+            std::transform(d_bits.begin(), d_bits.begin() + count, &data[begin], &data[begin],
+                           std::bit_xor<>());
+        }
     }
 
     void apply(llrs& data, size_t first = 0) const

@@ -20,7 +20,10 @@ void soft_frame::calibrate()
 {
     // The symbols are taken as ±level in Gaussian noise, which expectation-maximisation fits. The
     // magnitudes' own mean and variance would overrate a weak signal.
-    const fec::llrs own(symbols.begin() + std::min(first, symbols.size()), symbols.end());
+    constexpr size_t enough_symbols = 2048;
+    fec::llrs own;
+    for (size_t n = first; n < symbols.size(); n += symbols.size() / (2 * enough_symbols) * 2 + 1)
+        own.push_back(symbols[n]);
     const double count = own.size() - std::count(own.begin(), own.end(), 0.f);
     double power = 0, scale = INFINITY;
     for (double symbol : own)

@@ -87,15 +87,21 @@ bool has_slipped(const bits& known, const stages& block, const bytes& data, cons
 {
     if (block.is_precoded || !block.is_full(data.size()))
         return false;
-    bytes inverse_data(data.size());
-    std::transform(data.begin(), data.end(), inverse_data.begin(), std::bit_not<>());
+    // The code cannot mend more bytes than it has parity, so a later slip would have given no
+    // frame.
+    const bytes head(data.begin(), data.begin() + std::min(data.size(), block.parity_bytes()));
+    bytes inverse_head(head.size());
+    std::transform(head.begin(), head.end(), inverse_head.begin(), std::bit_not<>());
+    stages inner = block;
+    inner.reed_solomon.reset();
     bits as_decoded = known, inverse = known;
-    fec::append(as_decoded, block.encode(data));
-    fec::append(inverse, block.encode(inverse_data));
+    fec::append(as_decoded, inner.encode(head));
+    fec::append(inverse, inner.encode(inverse_head));
 
     float typical = 0;
-    for (float llr : symbols)
-        typical += std::abs(llr) / symbols.size();
+    for (size_t n = 0; n < inverse.size(); ++n)
+        typical += std::abs(symbols[n]);
+    typical /= inverse.size();
     const auto fit = [&](const bits& sent, size_t n) {
         return std::clamp(symbols[n] / typical, -1.f, 1.f) * (sent[n] ? 0.5f : -0.5f);
     };
