@@ -40,9 +40,9 @@ std::string checked_framing(const std::string& name, const std::string& suffix)
 const std::vector<const modem*>& all()
 {
     static const std::vector<const modem*> listed{
-        &hf::modem(),       &bpsk::modem(),    &fsk::modem(),
-        &fsk::afsk_modem(), &skywave::modem(), &lora::modem(),
-&psk::qpsk_modem(), &psk::oqpsk_modem(), &lrpt::modem(),
+        &hf::modem(),       &bpsk::modem(),      &fsk::modem(),
+        &fsk::afsk_modem(), &skywave::modem(),   &lora::modem(),
+        &psk::qpsk_modem(), &psk::oqpsk_modem(), &lrpt::modem(),
     };
     return listed;
 }

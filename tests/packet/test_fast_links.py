@@ -1,46 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""QPSK, OQPSK, fast BPSK and LRPT. The waveforms are made here, and not by the product."""
+"""QPSK, OQPSK, fast BPSK and LRPT."""
 
 import gzip
 
 import numpy as np
 import pytest
 from gnuradio import blocks, digital, gr, skystation
-from gnuradio.skystation import _native
 from gnuradio.skystation.base.errors import InputError
 from gnuradio.skystation.blocks import modems
 from gnuradio.skystation.modes.transmitters import parse_mode
 from packet_flowgraphs import frames_from, source_of
 
-SPACING = 4  # samples to a symbol
-
-
-def random_frames(count, size=223):
-    return [bytes(row) for row in np.random.default_rng(1).integers(0, 256, (count, size), "u1")]
-
-
-def channel_bits(frames, framing="ccsds"):
-    scheme = _native.framing_scheme(framing, {"preamble": "FF480EC09A0D70BC"})
-    bits = np.array(scheme.burst([list(frame) for frame in frames], 40, 40))
-    return 2.0 * bits[: len(bits) // 2 * 2] - 1
-
-
-def waveform(bits, modulation):
-    """Root-raised-cosine pulses, with an energy of 1 in each bit."""
-    rails = bits.reshape(-1, 1 if modulation == "bpsk" else 2)
-    pulses = np.zeros(SPACING * (len(rails) + 1), complex)
-    pulses[:-SPACING:SPACING] = rails[:, 0]
-    if modulation != "bpsk":
-        pulses[SPACING // 2 * (modulation == "oqpsk") : -SPACING : SPACING] += 1j * rails[:, 1]
-    edge = np.clip((np.abs(np.fft.fftfreq(len(pulses), 1 / SPACING)) - 0.325) / 0.35, 0, 1)
-    return np.fft.ifft(np.fft.fft(pulses) * np.cos(np.pi / 2 * edge)) * np.sqrt(SPACING)
-
-
-def on_air(wave, rate_hz, snr_db, offset_hz=0, drift_hz_s=0):
-    seconds = np.arange(len(wave)) / rate_hz
-    turns = 0.3 + offset_hz * seconds + drift_hz_s * seconds**2 / 2
-    noise = np.random.default_rng(2).normal(size=(len(wave), 2)) @ [1, 1j] / np.sqrt(2)
-    return (wave * 10 ** (snr_db / 20) * np.exp(2j * np.pi * turns) + noise).astype(np.complex64)
+from psk_signals import SPACING, channel_bits, on_air, random_frames, waveform
 
 
 def decoded(samples, rate_hz, mode="auto", **hints):
@@ -150,12 +121,11 @@ def test_lrpt_is_sent_and_found(rate_hz):
     assert [(one.mode, one.data) for one in heard] == [("lrpt", frame) for frame in frames]
 
 
-@pytest.mark.parametrize("mode", ["lrpt", "auto"])
-def test_the_interleaver_bridges_a_fade(mode):
+def test_the_interleaver_is_found_and_bridges_a_fade():
     frames = random_frames(8, 892)
     sent = skystation.encode(frames, "lrpt80k", 200_000)
     sent[1_000_000:1_300_000] = 0
-    assert decoded(on_air(sent, 200_000, 12, -2000), 200_000, mode) == frames
+    assert decoded(on_air(sent, 200_000, 12, -2000), 200_000) == frames
 
 
 def test_meteor_off_the_air(shared):

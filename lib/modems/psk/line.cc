@@ -42,6 +42,21 @@ peak highest(const std::vector<float>& powers, double reach_cycles)
     return best;
 }
 
+//! The noise of a clock's series rises away from 0, and would hide a weak line that drifts.
+std::vector<float> above_floor(const std::vector<float>& powers)
+{
+    const size_t size = powers.size(), side = std::max<size_t>(size / 32, 4);
+    std::vector<float> ratios(size);
+    double sum = 0;
+    for (size_t n = 0; n < 2 * side + 1; ++n)
+        sum += powers[(n - side) & (size - 1)];
+    for (size_t n = 0; n < size; ++n) {
+        ratios[n] = static_cast<float>(powers[n] / sum);
+        sum += 1.0 * powers[(n + side + 1) & (size - 1)] - powers[(n - side) & (size - 1)];
+    }
+    return ratios;
+}
+
 std::vector<sample> block_sums(const std::vector<sample>& series, size_t block, double cycles)
 {
     std::vector<sample> mixed(series.size()), sums(series.size() / block);
@@ -122,7 +137,7 @@ std::optional<line> follow_line(const std::vector<sample>& series, double reach_
         return {};
     const size_t segment = std::min(dsp::next_power_of_two(count / 8.0), longest_segment);
     const double rough_cycles =
-        highest(summed_spectrum(series.data(), count, segment), reach_cycles).cycles;
+        highest(above_floor(summed_spectrum(series.data(), count, segment)), reach_cycles).cycles;
     std::vector<sample> blocks = block_sums(series, block, rough_cycles);
 
     const double sweep_cycles = std::min(most_chirp * count, widest_sweep_cycles);

@@ -41,7 +41,6 @@ _MODULATIONS = {
     "DBPSK Manchester": ("bpsk", "differential Manchester"),
     "QPSK": ("qpsk", ""),
     "OQPSK": ("oqpsk", ""),
-    "LRPT": ("lrpt", ""),
     "HF": ("hf", ""),
 }
 _SIGNAL_KEYS = (
