@@ -36,7 +36,7 @@ outputs:
 
 asserts:
 - ${ antennas in (1, 2) }
-- ${ mode.lower().startswith(('auto', 'afsk', 'bpsk', 'fsk', 'hf', 'lora', 'skywave')) }
+- ${ mode.lower().startswith(('auto', 'afsk', 'bpsk', 'fsk', 'hf', 'lora', 'lrpt', 'oqpsk', 'qpsk', 'skywave')) }
 - ${ sample_rate_hz > 0 }
 - ${ search_hz >= 0 }
 

@@ -28,7 +28,7 @@ outputs:
   multiplicity: "${ 2 if mode.lower().endswith(('-alamouti', '-2streams')) else 1 }"}
 
 asserts:
-- ${ mode.lower().startswith(('afsk', 'bpsk', 'fsk', 'hf', 'lora', 'skywave')) }
+- ${ mode.lower().startswith(('afsk', 'bpsk', 'fsk', 'hf', 'lora', 'lrpt', 'oqpsk', 'qpsk', 'skywave')) }
 - ${ sample_rate_hz > 0 }
 - ${ 0 <= preamble_s <= 60 }
 

@@ -30,7 +30,7 @@ _PYTHON_BLOCKS = {
     "packet": """ax25_monitor ax25_receiver ax25_transmitter band_receiver framing_learner
         lora_receiver numbered_beacon satellite_receiver signal_monitor simulated_satellite
         telemetry_decoder text_to_frames""",
-    "products": "cfdp_sender file_assembler packet_extractor ssdv_sender",
+    "products": "cfdp_sender file_assembler lrpt_sender packet_extractor ssdv_sender",
     "radio": "silence_filler udp_audio_source udp_iq_source",
     "recordings": "frame_sink recording_sink recording_source",
     "sound": "sound_recorder sstv_decoder sstv_source",

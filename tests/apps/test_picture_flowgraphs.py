@@ -7,6 +7,7 @@ from companion import runner, started_in
 from gnuradio.skystation.products.files import cfdp
 from gnuradio.skystation.products.packets.space_packets import space_packet
 from gnuradio.skystation.products.packets.transfer_frames import tm_frames
+from gnuradio.skystation.products.pictures import lrpt
 from gnuradio.skystation.products.pictures.files import built_in_picture
 
 GEOSTATIONARY = {"sat": "GEO 25.9E", "station": "JO62"}
@@ -65,3 +66,17 @@ def test_the_n210_receives_sstv_and_keeps_its_sound(run, n210, cli, tmp_path):
     receiver.wait_until("'320×240' in shown(top.picture)")
     assert receiver.close() == 0
     assert {path.suffix for path in tmp_path.glob("received/*")} == {".png", ".wav"}
+
+
+def test_meteors_picture_grows_through_the_simulated_pass(run):
+    link = run("meteor_simulation")
+    link.wait_until("bool(re.search('meteor-.*1568×[0-9]{2}', shown(top.picture)))")
+    assert link.close() == 0
+
+
+def test_the_n210_receives_meteor(run, n210, cli):
+    frames = lrpt.frames_for(built_in_picture().resize((1568, 32)))
+    radio = n210(play=on_the_air(cli, frames, "lrpt"), play_freq=137.9e6, repeat=1)
+    receiver = run("meteor_receiver", radio=radio, **GEOSTATIONARY)
+    receiver.wait_until("'1568×32' in shown(top.picture)")
+    assert receiver.close() == 0

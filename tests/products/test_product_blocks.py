@@ -8,9 +8,7 @@ from gnuradio import skystation
 from gnuradio.skystation.base.ports import from_pdu, to_pdu
 from gnuradio.skystation.products.packets.space_packets import space_packet
 from gnuradio.skystation.products.packets.transfer_frames import tm_frames
-from gnuradio.skystation.products.pictures import lrpt
 from gnuradio.skystation.products.pictures.files import built_in_picture
-from PIL import Image
 from product_tools import names, noise, pixels, real_frames
 
 
@@ -50,7 +48,7 @@ def test_the_senders_next_round_fills_the_assemblers_gaps(tmp_path):
 @pytest.mark.parametrize("azimuths_deg", [(170, 100), (10, 80)])
 def test_pointing_turns_meteors_picture(tmp_path, azimuths_deg):
     built_in_picture().resize((1568, 32)).save(tmp_path / "scene.png")
-    frames = lrpt.frames_for(Image.open(tmp_path / "scene.png"), repeats=True)
+    frames = skystation.lrpt_sender(tmp_path / "scene.png")._frames
     messages = published(block := skystation.file_assembler(tmp_path / "got"))
     for azimuth_deg in azimuths_deg:
         block._on_look(to_pdu(b"", {"azimuth_deg": azimuth_deg, "elevation_deg": 20}))
