@@ -264,6 +264,12 @@ def test_the_framing_simulation_finds_the_framing(run):
     assert simulation.close() == 0
 
 
+def test_the_qpsk_simulation_finds_the_phase(run):
+    simulation = run("qpsk_simulation")
+    simulation.wait_until("'N0CALL>CQ:' in shown(top.received)")
+    assert simulation.close() == 0
+
+
 def test_the_learning_simulation_writes_the_framing(run, cli):
     simulation = run("learning_simulation")
     simulation.wait_until("len(top.learner.runs) > 20")
