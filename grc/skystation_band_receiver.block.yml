@@ -15,7 +15,7 @@ parameters:
   option_labels: [A band of IQ, A receiver's audio]
   option_attributes: {is_iq: ['True', 'False']}
 - {id: most_signals, label: Most signals, dtype: int, default: '256', hide: part}
-- {id: antennas, label: Antennas, dtype: int, default: '1', options: [1, 2], hide: part}
+- {id: antennas, label: Antennas, dtype: int, default: '1', hide: part}
 - {id: search_hz, label: Search (Hz), dtype: real, default: '0', hide: part}
 - {id: repair, label: Repair, dtype: bool, default: 'True', hide: part}
 - {id: has_soft_bits, label: Soft bits, dtype: bool, default: 'False', hide: part}
@@ -35,6 +35,7 @@ asserts:
 - ${ 100 <= sample_rate_hz <= 250e6 }
 - ${ 1 <= most_signals <= 512 }
 - ${ search_hz >= 0 }
+- ${ antennas in (1, 2) }
 
 templates:
   imports: from gnuradio import skystation
@@ -63,6 +64,6 @@ documentation: |-
 
   Output sstv: with auto, the SSTV that it finds, for an SSTV Decoder.
 
-  Output soft_bits, shown if Soft bits is on: what a Station Combiner needs. Connecting it starts a second, deeper demodulator for each signal.
+  Output soft_bits: what a Station Combiner needs. It is shown if Soft bits is on. Connecting it starts a second, deeper demodulator for each signal.
 
 file_format: 1

@@ -25,7 +25,7 @@ templates:
 documentation: |-
   Adds up what several stations hear of one satellite, so that frames decode which none of them has alone. It lines the stations up by their signals, and also adds up the repeats of a frame.
 
-  Give each station a Band Receiver with Soft bits turned on. Connect both its frames and its soft_bits to that station's input.
+  Input in: one for each station. Give each a Band Receiver with Soft bits turned on. Connect both its frames and its soft_bits to that station's input.
 
   Skew is how far apart the stations' clocks may be. A frame comes out about twice as long after it was heard, and later at a low baud rate. The others go on without a station that falls 10 s behind.
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every block, as Companion makes it from its entry in grc/."""
 
+import inspect
 import re
 import subprocess
 import sys
@@ -146,6 +147,7 @@ def test_every_block_compiles_starts_survives_wild_values_and_stops(tmp_path):
 
 def test_every_block_has_an_entry():
     blocks = {name for name in skystation.__all__ if name.islower()}
+    blocks = {name for name in blocks if not inspect.isfunction(getattr(skystation, name))}
     assert blocks - ENTRIES.keys() == {"message_queue"}  # only Python can read its queue
     assert ENTRIES.keys() - blocks == {"setup"}
 
