@@ -153,7 +153,10 @@ message_options = option_group(
     "message",
     Message,
     click.option(
-        "--mode", "named_mode", type=MODE_OR_FILE, help="bpskN, fskN, afskN, hf, skywaveN or wspr."
+        "--mode",
+        "named_mode",
+        type=MODE_OR_FILE,
+        help="bpskN, qpskN, fskN, afskN, loraB-sfN, hf, skywaveN, wspr or sstv-pd120 and its like.",
     ),
     description_option,
     click.option("--from", "source", metavar="CALL", help="Your call sign."),

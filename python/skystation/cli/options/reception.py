@@ -41,8 +41,8 @@ channel_options = option_group(
         default=["auto"],
         show_default=True,
         callback=lambda _context, _option, lists: tuple(dict.fromkeys(chain(*lists))),
-        help="bpskN, fskN, afskN, hf, skywaveN, wspr, sstv, fm, usb or lsb, or several with "
-        "commas; a suffix such as -ax100 names the framing.",
+        help="bpskN, qpskN, oqpskN, fskN, afskN, loraB-sfN, lrpt, hf, skywaveN, wspr, sstv, fm, "
+        "usb or lsb, or several with commas; a suffix such as -ax100 names the framing.",
     ),
     click.option(
         "--search",
