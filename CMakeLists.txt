@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.20)
-project(gr-skystation VERSION 2.0.0 LANGUAGES C CXX
+project(gr-skystation VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "A ground station for small satellites and HF")
 
 option(SKYSTATION_TESTS "Build the tests, for ctest" ON)

@@ -6,7 +6,7 @@ flags: [python]
 
 parameters:
 - {id: sample_rate_hz, label: Sample rate (Hz), dtype: real, default: samp_rate}
-- {id: baud, label: Baud, dtype: real, default: '72000'}
+- {id: baud, label: Baud, dtype: real, default: '9600'}
 - id: modulation
   label: Modulation
   dtype: enum
@@ -38,6 +38,10 @@ documentation: |-
 
   Output: LLRs of I and Q in turn, only while there is a signal. Their phase is arbitrary, so give the Any Deframer the same Modulation. They lag by up to a quarter of a second, or 4096 symbols if that is longer.
 
-  Its tags and its outputs carrier and symbols are those of the BPSK Soft Demodulator.
+  Its tags are those of the BPSK Soft Demodulator.
+
+  Output carrier: true or false as a signal comes and goes.
+
+  Output symbols: PDUs of the constellation.
 
 file_format: 1

@@ -25,6 +25,10 @@ bool may_be_mistaken_for(const hypothesis& one, const hypothesis& best, bool is_
 bool is_worth_a_guess(const hypothesis& one, const identification& seen, const circumstances& given)
 {
     const hypothesis& best = seen.hypotheses[0];
+    // The skywave modes are QPSK too, and only their own demodulator can tell.
+    if (one.needs_no_clock && !given.is_always_there &&
+        std::abs(one.sender.baud / best.sender.baud - 1) < spectrum::same_rate && &one != &best)
+        return true;
     if (best.fit.is_clean())
         return false;
     const bool shows_other_clock = best.clock.is_clear && best.sender.baud != one.sender.baud &&

@@ -102,9 +102,10 @@ void measure_distances(const uint8_t* hard, size_t count, ptrdiff_t step, size_t
     using bytes32 [[gnu::aligned(1), gnu::may_alias]] = uint8_t __attribute__((vector_size(32)));
     for (size_t first = 0; first < count; first += 32) {
         bytes32 sum{};
-        for (size_t bit = 0; bit < group_bits; ++bit)
-            sum += *reinterpret_cast<const bytes32*>(hard + first - bit * step) ^
-                   static_cast<uint8_t>(value >> bit & 1);
+        for (size_t bit = 0; bit < group_bits; ++bit) {
+            const uint8_t wanted = value >> bit & 1;
+            sum += *reinterpret_cast<const bytes32*>(hard + first - bit * step) ^ wanted;
+        }
         *reinterpret_cast<bytes32*>(distances + first) = sum;
     }
 }
