@@ -35,7 +35,10 @@ std::optional<span> widest_band(const spectrum::series& signal)
             continue;
         size_t low = best_end - best_count, high = best_end;
         std::vector<float> inside(&powers[low], powers.data() + high);
-        std::nth_element(inside.begin(), inside.begin() + best_count / 2, inside.end());
+        std::sort(inside.begin(), inside.end());
+        // A link is flat on top, and a row of narrow signals is not.
+        if (inside[7 * best_count / 8] > 3 * inside[best_count / 2])
+            continue;
         const float edge = sorted[rank] + (inside[best_count / 2] - sorted[rank]) / 4;
         while (powers[low] < edge)
             ++low;

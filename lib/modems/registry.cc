@@ -11,7 +11,13 @@
 #include "modems/skywave/modem.h"
 
 #include <algorithm>
+// GCC 12 warns wrongly of its own header when the sanitizers are on.
+#pragma GCC diagnostic push
+#if !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #include <regex>
+#pragma GCC diagnostic pop
 
 namespace gr::skystation::modems {
 namespace {
