@@ -58,7 +58,7 @@ def listen(
     step, states, frames_s, is_present = round(STEP_S * RATE_HZ), [], [], False
     for end in range(step, len(samples) + 1, step):
         feeder.steps.put(samples[end - step : end])
-        while receiver.nitems_read(0) < end:
+        while receiver.nitems_read(0) < end - 1:  # It keeps one sample back.
             time.sleep(1e-4)
         while (message := news.pop()) is not None:
             if pmt.is_bool(message):

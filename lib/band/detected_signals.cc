@@ -267,9 +267,16 @@ void detected_signals::gather(const track* signal, findings& heard, results& fou
         }
         found.frames.push_back(std::move(one));
     }
+    // A track that outlasts its signal may see a part of the next, whose own channel is better.
+    const auto is_its_own = [&](const interval& when) {
+        return !signal || signal->matched_s > when.begin_s;
+    };
     for (const explanation& given : heard.explanations)
-        share(given, signal ? signal->power : INFINITY);
+        if (is_its_own(given.when))
+            share(given, signal ? signal->power : INFINITY);
     for (const signal_report& seen : heard.sightings) {
+        if (seen.baud > 0 && !is_its_own(seen.when))
+            continue;
         signal ? d_survey.add_sighting(signal->id, seen) : d_survey.add(seen);
         if (signal && seen.baud > 0)
             d_latest_fit = seen;

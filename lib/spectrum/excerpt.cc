@@ -15,6 +15,7 @@ constexpr double edge_share = 0.25;     // of a band's width, on each side
 constexpr size_t surrounding_bins = 64; // their mean is then good to 15%
 constexpr float line_level = 10;        // noise passes it in one bin of 20,000
 
+//! There are few fast sizes to an octave, so the plans stop growing.
 dsp::fft& plan(size_t size, dsp::fft::direction way)
 {
     thread_local std::map<std::pair<size_t, dsp::fft::direction>, dsp::fft> plans;

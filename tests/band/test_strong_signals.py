@@ -121,3 +121,13 @@ def test_filtered_noise_gets_no_name():
     air = signal.oaconvolve(noise, signal.firwin(201, 4000, fs=RATE_HZ), "same")
     air += 0.03 * white_noise(len(air), np.random.default_rng(2))
     assert [one.label for one in skystation.scan(air, RATE_HZ)] in ([], ["unknown"])
+
+
+@pytest.mark.parametrize("apart_hz", [2000, 2900, 4000])
+def test_the_track_of_an_earlier_burst_does_not_swallow_the_next(apart_hz):
+    other = HEADER + np.random.default_rng(2).bytes(44)
+    wide = Sender("fsk9600", RATE_HZ, 3000).burst(other, 24)
+    first = turned(np.pad(wide, RATE_HZ // 2), RATE_HZ, -6700)
+    first += white_noise(len(first), np.random.default_rng(3))
+    air = np.concatenate([first, burst_at(-6700 + apart_hz, 28)])
+    assert heard_in(air, RATE_HZ) == [(other, "fsk9600"), (FRAME, "fsk4800")]
