@@ -55,7 +55,7 @@ def canvas_faults(*flowgraphs):
 
 
 def test_the_signals_path_is_first_and_whole_on_one_screen(tmp_path):
-    """docs/adding-a-flowgraph.md says how to lay a flowgraph out. The spoilt one shows each fault."""
+    """docs/adding-a-flowgraph.md has the rules of layout. The spoilt one shows each fault."""
     spoilt = yaml.safe_load((ROOT / "apps/wspr_lab.grc").read_bytes())
     places = {one["name"]: one["states"] for one in spoilt["blocks"]}
     places["panel"]["coordinate"] = [1550, 8]
