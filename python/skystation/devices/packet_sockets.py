@@ -5,6 +5,7 @@ import logging
 import select
 import socket
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from threading import Event, Thread
@@ -25,7 +26,7 @@ _TLS_GREETING = b"\x16\x03\x01"
 Take = Callable[[bytes], None]
 
 
-class _Listener:
+class _Listener(ABC):
     """Takes its port at once, and serves its sockets on a thread of its own."""
 
     def __init__(self, host: str, port: int, kind: socket.SocketKind, take: Take | None) -> None:
@@ -50,8 +51,8 @@ class _Listener:
                     self._attend(ready)
                 time.sleep(_BETWEEN_READS_S)
 
-    def _attend(self, ready: socket.socket) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _attend(self, ready: socket.socket) -> None: ...
 
 
 class DatagramListener(_Listener):
