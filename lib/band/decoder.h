@@ -2,7 +2,7 @@
 #pragma once
 
 #include "band/results.h"
-#include "band/second_decoding.h"
+#include "modems/fsk/second_decoding.h"
 #include "modems/registry.h"
 
 #include <list>
@@ -59,7 +59,7 @@ private:
     deframing d_options;
     std::unique_ptr<dsp::demodulator> d_demodulator;
     std::list<framing::deframer> d_deframers;
-    second_decoding d_second;
+    fsk::second_decoding d_second;
 
     //! It is apart from the other demodulator, so that asking for soft bits changes no frame.
     struct deep_listener {

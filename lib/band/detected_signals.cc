@@ -25,8 +25,11 @@ detected_signals::detected_signals(policy& rules, survey& list, double sample_ra
       d_blanker(static_cast<size_t>(std::clamp(click_s * sample_rate_hz, 32.0, 2048.0))),
       d_spectrogram(sample_rate_hz),
       d_tracker(d_spectrogram, rules.is_iq),
-      d_sstv(d_spectrogram, rules.is_iq, d_search_hz, false)
+      d_sstv(d_spectrogram, rules.is_iq, d_search_hz, false),
+      d_searches(rules, {sample_rate_hz, rules.is_iq, search_hz})
 {
+    if (rules.is_blind && rules.is_iq && wide_link::is_possible(sample_rate_hz))
+        d_wide.emplace(sample_rate_hz, rules.told);
     if (!rules.is_iq)
         d_audio.emplace(rules, spectrum::view::fm_audio, history(sample_rate_hz, 0),
                         sample_rate_hz / 2);
@@ -76,8 +79,8 @@ void detected_signals::take_row(results& found)
 void detected_signals::listen(bool is_last, results& found)
 {
     keep_within_limit(found);
-    if (d_rules.is_blind)
-        listen_for_sstv(is_last, found);
+    if (d_rules.is_blind && !is_last)
+        listen_for_sstv(false, found);
     if (d_audio)
         listen_to_audio(is_last, found);
     open_channels(found);
@@ -92,11 +95,14 @@ void detected_signals::listen(bool is_last, results& found)
     };
     std::stable_sort(running.begin(), running.end(), is_wider);
     std::stable_sort(ended.begin(), ended.end(), is_wider);
-    receive(running, found);
+    receive_with_searches(running, is_last, found);
     for (const track* signal : ended) {
-        receive({signal}, found);
+        receive({signal}, {}, found);
         d_channels.erase(signal->id);
     }
+    // The listeners know where the speech is, which the last reviews still needed.
+    if (d_rules.is_blind && is_last)
+        listen_for_sstv(true, found);
 }
 
 void detected_signals::listen_to_audio(bool is_last, results& found)
@@ -138,8 +144,24 @@ bool detected_signals::belongs_to_data(const track& lines) const
                 return false;
             const auto open = d_channels.find(data.id);
             return (lines.is_line() && !data.is_background()) ||
-                   (open != d_channels.end() && open->second.receiver().has_frames());
+                   (open != d_channels.end() &&
+                    open->second.receiver().has_frames_in((lines.is_line() ? data : lines).band()));
         });
+}
+
+//! Whether other signals explain a track, so that it loses any channel that it has.
+bool detected_signals::is_needless(const track& signal, const channel* open) const
+{
+    // An FM receiver's audio holds no signals of its own, but Morse.
+    if (signal.kind == spectrum::peak::shape::band)
+        return d_fm_frame_s > d_spectrogram.time_s() - history::kept_s;
+    if (open && open->receiver().is_decoding())
+        return false;
+    // One row may show a signal as a group, which is no reason to give up its channel.
+    if (open && !signal.is_line())
+        return d_sstv.straddles_speech(signal.band());
+    return belongs_to_data(signal) || d_sstv.is_only_speech(signal.band()) ||
+           d_sstv.straddles_speech(signal.band());
 }
 
 bool detected_signals::deserves_channel(const track& signal) const
@@ -159,8 +181,6 @@ bool detected_signals::deserves_channel(const track& signal) const
 
 void detected_signals::open_channels(results& found)
 {
-    // An FM receiver's audio holds no signals of its own, but Morse.
-    const bool is_fm = d_fm_frame_s > d_spectrogram.time_s() - history::kept_s;
     double total_hz = 0;
     for (const auto& [id, one] : d_channels)
         total_hz += one.rate_hz();
@@ -171,11 +191,9 @@ void detected_signals::open_channels(results& found)
             continue;
         const auto open = d_channels.find(signal.id);
         d_survey.follow(signal, open != d_channels.end() && open->second.is_keyed());
-        if (signal.kind == spectrum::peak::shape::band
-                ? is_fm
-                : (belongs_to_data(signal) || d_sstv.is_only_speech(signal.band())) &&
-                      (open == d_channels.end() || !open->second.receiver().is_decoding())) {
-            if (open != d_channels.end()) {
+        const bool is_open = open != d_channels.end();
+        if (is_needless(signal, is_open ? &open->second : nullptr)) {
+            if (is_open) {
                 findings last;
                 open->second.close(signal, last);
                 d_channels.erase(open);
@@ -183,7 +201,7 @@ void detected_signals::open_channels(results& found)
             }
             continue;
         }
-        if (open != d_channels.end() || !deserves_channel(signal))
+        if (is_open || !deserves_channel(signal))
             continue;
         if (total_hz > most_total_rate_hz) {
             d_survey.note_passed_over(signal.id);
@@ -211,13 +229,14 @@ standing detected_signals::standing_of(const track& signal, const channel& cut) 
         if (other.burst.overlap_s(signal.burst) <= 0 || other.band().overlap_hz(signal.band()) <= 0)
             continue;
         // The skirts of a strong signal look like a weak one around it.
-        made.is_overshadowed |= signal.snr < clear_snr && !other.is_line() &&
-                                other.width_hz < signal.width_hz && other.power > signal.power;
+        made.is_overshadowed |= signal.snr < clear_snr && other.snr > clear_snr &&
+                                !other.is_line() && other.width_hz < signal.width_hz &&
+                                other.power > signal.power;
         if (const auto wider = d_channels.find(other.id);
             wider != d_channels.end() && other.contains(signal)) {
             const signal_receiver& whole = wider->second.receiver();
-            made.is_overshadowed |=
-                (whole.is_one_signal() && !other.is_halo_of(signal)) || whole.has_frames();
+            made.is_overshadowed |= (whole.is_one_signal() && !other.is_halo_of(signal)) ||
+                                    whole.has_frames_in(signal.band());
             made.settled_s = std::min(made.settled_s, whole.pending_s());
         }
     }
@@ -226,10 +245,37 @@ standing detected_signals::standing_of(const track& signal, const channel& cut) 
     return made;
 }
 
-void detected_signals::receive(const std::vector<const track*>& signals, results& found)
+//! The searches of the whole input share the threads with the channels.
+void detected_signals::receive_with_searches(const std::vector<const track*>& signals, bool is_last,
+                                             results& found)
+{
+    findings sought, wide;
+    const auto search = [&] {
+        is_last ? d_searches.flush(sought) : d_searches.push(d_spectrogram, sought);
+    };
+    const auto follow_link = [&] {
+        if (d_wide)
+            is_last ? d_wide->flush(d_rules.options, wide)
+                    : d_wide->push(d_spectrogram, d_rules.options, wide);
+    };
+    receive(signals, {search, follow_link}, found);
+
+    for (const heard_frame& one : wide.frames)
+        note(one);
+    for (const explanation& given : sought.explanations)
+        share(given, INFINITY);
+    for (signal_report& report : sought.signals)
+        d_survey.add(std::move(report));
+    for (findings* heard : {&sought, &wide})
+        std::move(heard->frames.begin(), heard->frames.end(), std::back_inserter(found.frames));
+    found.take_soft_results(wide);
+}
+
+void detected_signals::receive(const std::vector<const track*>& signals,
+                               const std::vector<std::function<void()>>& other_work, results& found)
 {
     std::vector<job> jobs;
-    double total_hz = 0;
+    double total_hz = other_work.empty() ? 0 : d_spectrogram.sample_rate_hz();
     for (const track* signal : signals) {
         channel& cut = d_channels.at(signal->id);
         jobs.push_back({signal, &cut, standing_of(*signal, cut)});
@@ -237,12 +283,15 @@ void detected_signals::receive(const std::vector<const track*>& signals, results
     }
 
     const auto work = [&](size_t n) {
-        job& one = jobs[n];
+        if (n < other_work.size())
+            return other_work[n]();
+        job& one = jobs[n - other_work.size()];
         one.cut->update(*one.signal, d_tracker.tracks(), one.among_others, one.found);
     };
+    const size_t count = other_work.size() + jobs.size();
     if (total_hz > threaded_rate_hz)
-        d_threads.run(jobs.size(), work);
-    for (size_t n = 0; n < jobs.size() && total_hz <= threaded_rate_hz; ++n)
+        d_threads.run(count, work);
+    for (size_t n = 0; n < count && total_hz <= threaded_rate_hz; ++n)
         work(n);
 
     for (job& one : jobs) {
@@ -255,10 +304,15 @@ void detected_signals::receive(const std::vector<const track*>& signals, results
 //! Passes on what a track's receiver has found, or with no track that of the audio.
 void detected_signals::gather(const track* signal, findings& heard, results& found)
 {
+    // A track that outlasts its signal may see a part of the next, whose own channel is better.
+    const auto is_its_own = [&](const interval& when) {
+        return !signal || signal->matched_s > when.begin_s;
+    };
     for (heard_frame& one : heard.frames) {
         one.power = signal ? signal->power : 0;
         // A discriminator or a pair of tones may read BPSK, whose own decoder then has to speak.
-        one.is_doubtful = !signal && is_better_fitted(one);
+        one.is_doubtful =
+            signal ? signal->is_part || !is_its_own(one.when()) : is_better_fitted(one);
         if (!one.is_doubtful)
             note(one);
         if (signal) {
@@ -267,10 +321,6 @@ void detected_signals::gather(const track* signal, findings& heard, results& fou
         }
         found.frames.push_back(std::move(one));
     }
-    // A track that outlasts its signal may see a part of the next, whose own channel is better.
-    const auto is_its_own = [&](const interval& when) {
-        return !signal || signal->matched_s > when.begin_s;
-    };
     for (const explanation& given : heard.explanations)
         if (is_its_own(given.when))
             share(given, signal ? signal->power : INFINITY);
@@ -385,7 +435,7 @@ size_t detected_signals::decoded_signals() const
 
 bool detected_signals::signal_present() const
 {
-    return (d_audio && d_audio->signal_present()) ||
+    return (d_audio && d_audio->signal_present()) || d_searches.signal_present() ||
            std::any_of(d_channels.begin(), d_channels.end(),
                        [](const auto& one) { return one.second.receiver().signal_present(); });
 }

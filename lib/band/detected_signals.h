@@ -2,7 +2,9 @@
 #pragma once
 
 #include "band/channel.h"
+#include "band/searches.h"
 #include "band/survey.h"
+#include "band/wide_link.h"
 #include "dsp/blanker.h"
 #include "sstv/search.h"
 
@@ -48,10 +50,14 @@ private:
     void listen_to_audio(bool is_last, results& found);
     void listen_for_sstv(bool is_last, results& found);
     bool belongs_to_data(const spectrum::track& lines) const;
+    bool is_needless(const spectrum::track& signal, const channel* open) const;
     bool deserves_channel(const spectrum::track& signal) const;
     void open_channels(results& found);
     standing standing_of(const spectrum::track& signal, const channel& cut) const;
-    void receive(const std::vector<const spectrum::track*>& signals, results& found);
+    void receive_with_searches(const std::vector<const spectrum::track*>& signals, bool is_last,
+                               results& found);
+    void receive(const std::vector<const spectrum::track*>& signals,
+                 const std::vector<std::function<void()>>& other_work, results& found);
     void gather(const spectrum::track* signal, findings& heard, results& found);
     bool is_better_fitted(const heard_frame& heard) const;
     void find_ghosts(const heard_frame& heard, const spectrum::track* signal, results& found);
@@ -70,6 +76,8 @@ private:
     spectrum::spectrogram d_spectrogram;
     spectrum::tracker d_tracker;
     sstv::search d_sstv;
+    searches d_searches;
+    std::optional<wide_link> d_wide;
     std::map<uint64_t, channel> d_channels; // The key is the track's id.
     std::optional<signal_receiver> d_audio;
     // The audio last fitted as an FM receiver's at the first, and last gave a frame so at the

@@ -22,11 +22,6 @@ std::vector<mode> modes_of(const settings& wanted)
     return modes;
 }
 
-modems::input whole_input(const settings& wanted)
-{
-    return {wanted.sample_rate_hz, wanted.is_iq, wanted.search_hz};
-}
-
 double averaging_s(const settings& wanted)
 {
     double slowest_baud = wanted.is_blind ? 300 : INFINITY;
@@ -40,7 +35,8 @@ double averaging_s(const settings& wanted)
 
 std::optional<decoder> told_decoder(std::vector<mode> modes, const settings& wanted)
 {
-    if (modes.front().modem().make_search(&modes.front().sender, whole_input(wanted)))
+    const modems::input whole{wanted.sample_rate_hz, wanted.is_iq, wanted.search_hz};
+    if (modes.front().modem().make_search(&modes.front().sender, whole))
         return {};
     const bool equalises = modes.front().modem().about.equalises;
     const double search_hz =
@@ -57,7 +53,6 @@ receiver::receiver(settings wanted)
       d_survey(d_settings.is_iq),
       d_detected(d_rules, d_survey, d_settings.sample_rate_hz, d_settings.search_hz,
                  d_settings.threads),
-      d_searches(d_rules, whole_input(d_settings)),
       d_slice(std::clamp(slice_s * d_settings.sample_rate_hz, 1.0, most_slice_samples))
 {
     for (std::vector<mode> rest = d_rules.told; !rest.empty();) {
@@ -69,9 +64,6 @@ receiver::receiver(settings wanted)
             d_told.push_back(std::move(*made));
         rest.erase(rest.begin(), end);
     }
-    if (d_settings.is_blind && d_settings.is_iq &&
-        wide_link::is_possible(d_settings.sample_rate_hz))
-        d_wide.emplace(d_settings.sample_rate_hz, d_settings.told);
     if (d_settings.antennas > 1)
         d_combiner.emplace(d_settings.sample_rate_hz, averaging_s(d_settings),
                            antennas::steering::maximal_ratio);
@@ -141,12 +133,9 @@ void receiver::take_combined(const dsp::sample* samples, size_t count, results& 
     for (decoder& one : d_told)
         if (!one.first_mode().modem().about.equalises)
             one.push(&samples, count, d_rules.options, heard);
-    if (d_wide)
-        d_wide->push(samples, count, d_rules.options, heard);
     if (!needs_detection())
         return;
     note_told(heard);
-    d_searches.push(samples, count, d_detected, d_survey, heard);
     d_detected.push(samples, count, heard);
 }
 
@@ -181,10 +170,7 @@ void receiver::flush(results& found)
     }
     for (decoder& one : d_told)
         one.flush(heard);
-    if (d_wide)
-        d_wide->flush(d_rules.options, heard);
     note_told(heard);
-    d_searches.flush(d_detected, d_survey, heard);
     d_detected.flush(heard);
     hold(heard, found);
     release(INFINITY, found);
@@ -237,7 +223,7 @@ void receiver::release(double now_s, results& found)
 
 bool receiver::signal_present() const
 {
-    return d_detected.signal_present() || d_searches.signal_present() ||
+    return d_detected.signal_present() ||
            std::any_of(d_told.begin(), d_told.end(),
                        [](const decoder& one) { return one.signal_present(); });
 }

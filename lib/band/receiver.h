@@ -6,8 +6,6 @@
 #include "band/detected_signals.h"
 #include "band/governor.h"
 #include "band/level_meter.h"
-#include "band/searches.h"
-#include "band/wide_link.h"
 
 namespace gr::skystation::band {
 
@@ -60,10 +58,8 @@ private:
     policy d_rules;
     std::list<decoder> d_told;
     std::optional<antennas::combiner> d_combiner;
-    std::optional<wide_link> d_wide;
     survey d_survey;
     detected_signals d_detected;
-    searches d_searches;
     best_copies<heard_frame> d_copies;
     size_t d_slice;
     std::array<std::vector<dsp::sample>, 2> d_partial; // They hold the start of a slice.

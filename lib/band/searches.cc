@@ -13,20 +13,20 @@ searches::searches(const policy& rules, const modems::input& from) : d_rules(rul
             d_running.push_back({std::move(search), ""});
 }
 
-void searches::push(const dsp::sample* samples, size_t count, detected_signals& detected,
-                    survey& list, results& found)
+void searches::push(const spectrum::spectrogram& source, findings& found)
 {
     for (const running& one : d_running) {
-        one.search->push(samples, count, d_rules.may_guess || !one.sought_as.empty(), d_sightings);
-        pass_on(one, detected, list, found);
+        one.search->push(source.samples(), source.sample_count(),
+                         d_rules.may_guess || !one.sought_as.empty(), d_sightings);
+        pass_on(one, found);
     }
 }
 
-void searches::flush(detected_signals& detected, survey& list, results& found)
+void searches::flush(findings& found)
 {
     for (const running& one : d_running) {
         one.search->flush(d_sightings);
-        pass_on(one, detected, list, found);
+        pass_on(one, found);
     }
 }
 
@@ -36,8 +36,7 @@ bool searches::signal_present() const
                        [](const running& one) { return one.search->signal_present(); });
 }
 
-void searches::pass_on(const running& source, detected_signals& detected, survey& list,
-                       results& found)
+void searches::pass_on(const running& source, findings& found)
 {
     using sighting = modems::search::sighting;
     for (sighting& seen : d_sightings) {
@@ -46,11 +45,11 @@ void searches::pass_on(const running& source, detected_signals& detected, survey
         const bool is_refused =
             heard.frame.checked == framing::check::repaired && !d_rules.options.repair_patterns;
         if (seen.state == sighting::begun) {
-            detected.note(heard);
+            found.explanations.push_back(explanation_of(heard, d_rules.is_iq));
         } else if (seen.state == sighting::undecoded || is_refused) {
-            list.add({heard.when(), band_of(seen.sender, heard.frame.freq_hz, d_rules.is_iq),
-                      heard.frame.snr_db, seen.sender.modulation, seen.sender.baud, 0,
-                      seen.sender});
+            found.signals.push_back(
+                {heard.when(), band_of(seen.sender, heard.frame.freq_hz, d_rules.is_iq),
+                 heard.frame.snr_db, seen.sender.modulation, seen.sender.baud, 0, seen.sender});
         } else {
             heard.power = dsp::from_db(heard.frame.snr_db); // This tells it from its mirror image.
             found.frames.push_back(std::move(heard));

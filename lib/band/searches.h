@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "band/detected_signals.h"
+#include "band/signal_receiver.h"
+#include "spectrum/spectrogram.h"
 
 namespace gr::skystation::band {
 
@@ -11,10 +12,9 @@ public:
     //! If it is blind, every modem that has a search for this input runs it.
     searches(const policy& rules, const modems::input& from);
 
-    //! What they find is explained to `detected`. Signals that give no frame go to `list`.
-    void push(const dsp::sample* samples, size_t count, detected_signals& detected, survey& list,
-              results& found);
-    void flush(detected_signals& detected, survey& list, results& found);
+    //! Takes the samples of the latest row.
+    void push(const spectrum::spectrogram& source, findings& found);
+    void flush(findings& found);
     bool signal_present() const;
 
 private:
@@ -23,7 +23,7 @@ private:
         std::string sought_as; //!< It is empty for a blind search.
     };
 
-    void pass_on(const running& source, detected_signals& detected, survey& list, results& found);
+    void pass_on(const running& source, findings& found);
 
     const policy& d_rules;
     std::vector<running> d_running;

@@ -42,8 +42,7 @@ void signal_receiver::note(const explanation& given)
 {
     d_schedule.note(given);
     if (given.is_frame) {
-        d_frame_end_s = std::max(d_frame_end_s, given.when.end_s);
-        d_heard_baud = given.baud;
+        d_frame = given.when.end_s > d_frame.when.end_s ? given : d_frame;
         d_budget.note_success();
     }
 }
@@ -79,7 +78,7 @@ void signal_receiver::update(situation now, bool is_last, findings& found)
 //! Until a frame says more, a signal's width has to do.
 double signal_receiver::symbol_s() const
 {
-    return 1 / (d_heard_baud ? d_heard_baud : d_now.band.width_hz());
+    return 1 / (d_frame.baud ? d_frame.baud : d_now.band.width_hz());
 }
 
 bool signal_receiver::is_news(const heard_frame& heard)
@@ -175,7 +174,7 @@ double signal_receiver::earliest_s(const trial& one, const stretch& next) const
 {
     const bool is_guess = one.fit_share == 0 && one.wanted.sender.name.empty();
     const double reach_s = is_guess ? next.when.duration_s() : longest_frame_s;
-    const double last_frame_s = std::min(d_frame_end_s, next.when.begin_s);
+    const double last_frame_s = std::min(d_frame.when.end_s, next.when.begin_s);
     return std::max(next.when.begin_s - reach_s, one.fit_share > 0 ? last_frame_s : next.since_s);
 }
 

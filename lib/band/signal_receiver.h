@@ -71,7 +71,12 @@ public:
     //! Whether its envelope was constant at the last review, so that it holds no other signal.
     bool is_one_signal() const { return d_is_one_signal; }
     //! Whether anyone has heard a frame of it lately.
-    bool has_frames() const { return d_frame_end_s > d_history.end_s() - history::kept_s; }
+    bool has_frames() const { return d_frame.when.end_s > d_history.end_s() - history::kept_s; }
+    //! A track may span two neighbours, and the frames of one say nothing of the other.
+    bool has_frames_in(const span& band) const
+    {
+        return has_frames() && d_frame.band.holds(band.centre_hz());
+    }
     bool is_proven() const { return d_attempts.proven(); }
     bool signal_present() const { return d_attempts.signal_present(); }
 
@@ -108,8 +113,7 @@ private:
     budget d_budget{4}, d_gap_budget{60}; // The second is for the gaps beside frames.
     situation d_now{};
     bool d_is_last = false, d_is_one_signal = false;
-    double d_heard_baud = 0; // It is that of the latest frame, whoever heard it.
-    double d_frame_end_s = -INFINITY;
+    explanation d_frame{{-INFINITY, -INFINITY}, {}, 0, true}; // It is the latest, whoever heard it.
 };
 
 } // namespace gr::skystation::band

@@ -2,7 +2,9 @@
 #include "band/wide_link.h"
 
 #include "band/identification.h"
-#include "modems/psk/line.h"
+#include "dsp/power.h"
+
+#include <utility>
 
 namespace gr::skystation::band {
 namespace {
@@ -15,11 +17,15 @@ constexpr double frame_wait_s = 1;
 constexpr double longest_fade_s = 20; // An interleaver may bridge one that is nearly so long.
 
 //! The widest stretch of the spectrum that stands above the floor.
-std::optional<span> widest_band(const spectrum::series& signal)
+std::optional<span> widest_band(std::vector<float> fine, double rate_hz)
 {
-    std::vector<float> powers =
-        psk::summed_spectrum(signal.samples.data(), signal.samples.size(), bins);
-    std::rotate(powers.begin(), powers.begin() + bins / 2, powers.end());
+    // Each bin is the median of finer ones, so a row of narrow signals does not pass for a link.
+    const size_t fine_bins = fine.size() / bins;
+    std::vector<float> powers;
+    for (auto first = fine.begin(); first != fine.end(); first += fine_bins) {
+        std::nth_element(first, first + fine_bins / 2, first + fine_bins);
+        powers.push_back(first[fine_bins / 2]);
+    }
     std::vector<float> sorted = powers;
     std::sort(sorted.begin(), sorted.end());
     // A radio's filter lowers the band's ends, so each of several levels is tried as the floor. The
@@ -36,15 +42,12 @@ std::optional<span> widest_band(const spectrum::series& signal)
         size_t low = best_end - best_count, high = best_end;
         std::vector<float> inside(&powers[low], powers.data() + high);
         std::sort(inside.begin(), inside.end());
-        // A link is flat on top, and a row of narrow signals is not.
-        if (inside[7 * best_count / 8] > 3 * inside[best_count / 2])
-            continue;
         const float edge = sorted[rank] + (inside[best_count / 2] - sorted[rank]) / 4;
         while (powers[low] < edge)
             ++low;
         while (powers[high - 1] < edge)
             --high;
-        const auto hz = [&](size_t bin) { return ((bin - 0.5) / bins - 0.5) * signal.rate_hz; };
+        const auto hz = [&](size_t bin) { return (1.0 * bin / bins - 0.5) * rate_hz; };
         return span{hz(low), hz(high)};
     }
     return {};
@@ -54,7 +57,7 @@ std::optional<span> widest_band(const spectrum::series& signal)
 
 bool wide_link::is_possible(double sample_rate_hz) { return sample_rate_hz > 2 * least_width_hz; }
 
-wide_link::wide_link(double sample_rate_hz, std::vector<transmitter> named)
+wide_link::wide_link(double sample_rate_hz, std::vector<mode> named)
     : d_rate_hz(sample_rate_hz),
       d_named(std::move(named)),
       d_interval(
@@ -64,15 +67,20 @@ wide_link::wide_link(double sample_rate_hz, std::vector<transmitter> named)
 
 bool wide_link::has_frames() const { return time_s() < d_frame_s + frame_wait_s; }
 
-void wide_link::push(const dsp::sample* samples, size_t count, const deframing& options,
-                     results& found)
+void wide_link::push(const spectrum::spectrogram& source, const deframing& options, results& found)
 {
+    const dsp::sample* samples = source.samples();
+    const size_t count = source.sample_count();
     d_count += count;
     if (d_decoder)
         decode(samples, count, options, found);
-    if (has_frames())
+    if (has_frames()) {
+        d_powers.clear();
         return d_unexplained.clear();
+    }
     d_unexplained.insert(d_unexplained.end(), samples, samples + count);
+    d_powers.resize(source.size());
+    dsp::add_scaled(d_powers, 1, source.row().data());
     if (d_unexplained.size() >= d_interval)
         examine(options, found);
 }
@@ -105,23 +113,23 @@ void wide_link::examine(const deframing& options, results& found)
         d_decoder->flush(found);
         d_decoder.reset();
     }
-    const spectrum::series latest{
-        {samples.end() - std::min(samples.size(), examined_samples), samples.end()}, d_rate_hz};
-    const std::optional<span> band = widest_band(latest);
+    const std::optional<span> band = widest_band(std::exchange(d_powers, {}), d_rate_hz);
     if (!band || band->width_hz() < least_width_hz)
         return;
+    const spectrum::series latest{
+        {samples.end() - std::min(samples.size(), examined_samples), samples.end()}, d_rate_hz};
     spectrum::observation seen(spectrum::view::iq, latest, *band);
     const identification what = identify(seen);
     if (what.hypotheses.empty() || !what.hypotheses[0].clock.is_clear)
         return;
     const transmitter& sender = what.hypotheses[0].sender;
-    const auto is_same = [&](const transmitter& one) {
-        return modems::is_same_signal(one, sender);
+    const auto is_same = [&](const mode& one) {
+        return modems::is_same_signal(one.sender, sender);
     };
     // FSK is left to detection, which cuts the channel that a discriminator needs.
     if (modems::modem_of(sender).is_fm(sender) ||
         std::any_of(d_named.begin(), d_named.end(), is_same) ||
-        (d_decoder && is_same(d_decoder->first_mode().sender)))
+        (d_decoder && is_same(d_decoder->first_mode())))
         return;
     try {
         const double search_hz = std::abs(seen.centre_hz) + sender.baud / 2;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "band/decoder.h"
+#include "spectrum/spectrogram.h"
 
 namespace gr::skystation::band {
 
@@ -13,9 +14,10 @@ public:
     static bool is_possible(double sample_rate_hz);
 
     //! The `named` modes have decoders of their own.
-    wide_link(double sample_rate_hz, std::vector<transmitter> named);
+    wide_link(double sample_rate_hz, std::vector<mode> named);
 
-    void push(const dsp::sample* samples, size_t count, const deframing& options, results& found);
+    //! Takes the latest row.
+    void push(const spectrum::spectrogram& source, const deframing& options, results& found);
     void flush(const deframing& options, results& found);
 
 private:
@@ -25,9 +27,10 @@ private:
     double time_s() const { return d_count / d_rate_hz; }
 
     double d_rate_hz;
-    std::vector<transmitter> d_named;
+    std::vector<mode> d_named;
     size_t d_interval;
     std::vector<dsp::sample> d_unexplained; // A new decoder starts with these.
+    std::vector<float> d_powers;            // It is the sum of their rows.
     std::optional<decoder> d_decoder;
     uint64_t d_count = 0;
     double d_frame_s = -INFINITY, d_seen_s = -INFINITY;

@@ -54,7 +54,8 @@ spectrogram::spectrogram(double sample_rate_hz)
       d_blocks_per_row(std::max(2L, std::lround(usual_row_s / block_s()))),
       d_kept_blocks(d_blocks_per_row +
                     std::min(history_s / block_s(), most_history_bytes / sizeof(sample) / size())),
-      d_held(hop())
+      d_held((d_blocks_per_row + 1) * hop()),
+      d_filled(hop())
 {
     // The scale keeps powers within a float's range, and gives the channels a gain of 1.
     for (size_t n = 0; n < size(); ++n)
@@ -65,15 +66,18 @@ spectrogram::spectrogram(double sample_rate_hz)
 
 size_t spectrogram::take(const sample* samples, size_t count)
 {
-    count = std::min(count, (d_blocks_per_row + 1) * hop() - d_held.size());
-    d_held.insert(d_held.end(), samples, samples + count);
+    if (d_filled == hop()) // The last block of a row overlaps the first of the next.
+        std::copy(d_held.end() - hop(), d_held.end(), d_held.begin());
+    count = std::min(count, d_held.size() - d_filled);
+    std::copy_n(samples, count, &d_held[d_filled]);
+    d_filled += count;
     return count;
 }
 
 void spectrogram::pad()
 {
-    d_padding = (d_blocks_per_row + 1) * hop() - d_held.size();
-    d_held.resize(d_held.size() + d_padding);
+    const std::vector<sample> silence(d_padding = d_held.size() - d_filled);
+    take(silence.data(), silence.size());
 }
 
 void spectrogram::transform(dsp::thread_pool& threads)
@@ -90,7 +94,7 @@ void spectrogram::transform(dsp::thread_pool& threads)
     threads.run(d_shares.size(), [this](size_t number) { transform_share(number); });
     for (size_t n = 1; n < d_shares.size(); ++n)
         dsp::add_scaled(d_shares[0].powers, 1, d_shares[n].powers.data());
-    d_held.erase(d_held.begin(), d_held.end() - hop());
+    d_filled = hop();
 }
 
 void spectrogram::transform_share(size_t number)

@@ -21,7 +21,7 @@ public:
 
     //! Takes samples up to the end of a row at most, and returns how many.
     size_t take(const dsp::sample* samples, size_t count);
-    bool is_full() const { return d_held.size() == (d_blocks_per_row + 1) * hop(); }
+    bool is_full() const { return d_filled == d_held.size(); }
     //! Fills the row with silence, since the stream has ended.
     void pad();
     //! Turns the samples of a full row into its blocks and its powers.
@@ -42,6 +42,10 @@ public:
     {
         return d_blocks[index - oldest_block()].data();
     }
+
+    //! The samples that the latest row added. They are valid until more are taken.
+    const dsp::sample* samples() const { return &d_held[hop()]; }
+    size_t sample_count() const { return d_blocks_per_row * hop() - d_padding; }
 
     //! So many blocks of the stream went into the latest row.
     double averages() const { return d_averages; }
@@ -64,7 +68,7 @@ private:
     std::vector<float> d_window;
     size_t d_blocks_per_row, d_kept_blocks;
     std::vector<dsp::sample> d_held;
-    size_t d_padding = 0;
+    size_t d_filled, d_padding = 0;
     double d_averages = 0;
     std::vector<share> d_shares;
     int64_t d_block_count = 0;

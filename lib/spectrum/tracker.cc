@@ -54,7 +54,7 @@ void tracker::keep(uint64_t id)
 {
     for (track& signal : d_tracks)
         if (signal.id == id)
-            signal.matched_s = d_source.time_s();
+            signal.kept_s = d_source.time_s();
 }
 
 void tracker::finish()
@@ -161,9 +161,8 @@ bool tracker::is_by_product(const track& newcomer) const
 bool tracker::is_part(const track& signal) const
 {
     return std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& whole) {
-        // Two neighbours whose skirts meet look like one band, of which each is a large share.
-        const bool is_neighbour = signal.snr > 3 && 5 * signal.power > whole.power &&
-                                  4 * signal.width_hz > whole.width_hz;
+        // Two neighbours whose skirts meet look like one band, of which each fills much.
+        const bool is_neighbour = signal.snr > 3 && 4 * signal.width_hz > whole.width_hz;
         return !is_neighbour && !whole.is_halo_of(signal) &&
                whole.burst.overlap_s(signal.burst) > 0 && !whole.is_background() &&
                whole.contains(signal) && signal.floor_density() > 2 * whole.floor_density();
@@ -189,7 +188,7 @@ void tracker::update_presence(track& signal, const std::vector<float>& without_l
             signal.burst.begin_s = now_s - row_s;
         signal.burst.end_s = now_s;
     }
-    signal.has_ended = now_s - signal.matched_s > hang_s;
+    signal.has_ended = now_s - std::max(signal.matched_s, signal.kept_s) > hang_s;
 }
 
 } // namespace gr::skystation::spectrum

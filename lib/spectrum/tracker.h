@@ -17,9 +17,10 @@ struct track {
     float snr;             //!< It is a ratio, within the track's width.
 
     double first_s;
-    interval burst;   //!< The signal was last present for this long without a break.
-    double matched_s; //!< A peak last fitted the track at this time.
-    double seen_s;    //!< A peak of a single row did.
+    interval burst;            //!< The signal was last present for this long without a break.
+    double matched_s;          //!< A peak last fitted the track at this time.
+    double seen_s;             //!< A peak of a single row did.
+    double kept_s = -INFINITY; //!< A decoder last heard the signal.
     size_t matches = 1;
     bool is_present = true;
     //! It stands on a wider signal that is no background, and so is most likely a feature of that.

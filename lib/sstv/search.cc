@@ -153,6 +153,13 @@ bool search::is_only_speech(const spectrum::span& band) const
     });
 }
 
+bool search::straddles_speech(const spectrum::span& band) const
+{
+    return std::any_of(d_listeners.begin(), d_listeners.end(), [&](const listener& one) {
+        return one.hears_speech() && band.holds(one.band().centre_hz()) && !one.band().covers(band);
+    });
+}
+
 bool search::is_in_speech(const spectrum::span& band) const
 {
     return std::any_of(d_listeners.begin(), d_listeners.end(), [&](const listener& one) {

@@ -32,6 +32,8 @@ public:
     bool is_in_speech(const spectrum::span& band) const;
     //! Whether that is so, and no packet seems to be interrupting the speech.
     bool is_only_speech(const spectrum::span& band) const;
+    //! Whether the band reaches from a channel with speech to something beyond it.
+    bool straddles_speech(const spectrum::span& band) const;
 
 private:
     void attend_to(const spectrum::track& part);

@@ -61,7 +61,8 @@ public:
         if (!from.is_iq)
             return std::make_unique<demodulator>(from.rate_hz, audio_centre_hz, audio_search_hz,
                                                  from.antennas);
-        const double search_hz = from.search_hz ? from.search_hz : iq_search_hz;
+        // A channel is centred on its signal already.
+        const double search_hz = from.search_hz && !from.cut_from ? from.search_hz : iq_search_hz;
         return std::make_unique<demodulator>(from.rate_hz, 0, std::min(search_hz, widest_search_hz),
                                              from.antennas);
     }

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "band/second_decoding.h"
+#include "modems/fsk/second_decoding.h"
 
 #include "framing/scheme.h"
 #include "modems/fsk/coded_trellis.h"
 
 #include <algorithm>
 
-namespace gr::skystation::band {
+namespace gr::skystation::fsk {
 namespace {
 
 constexpr double kept_symbols = 8000;  // The longest frame has 4,208.
@@ -74,7 +74,7 @@ std::optional<framing::frame> second_decoding::retry(const framing::soft_frame& 
         agreement += failure.symbols[failure.first + n] * (sync[n] ? 1 : -1);
 
     framing::soft_frame again = failure;
-    const fec::llrs block = fsk::detect_coded(trace, fec::ccsds_code, agreement < 0);
+    const fec::llrs block = detect_coded(trace, fec::ccsds_code, agreement < 0);
     std::transform(block.begin(), block.end(), again.symbols.begin() + first,
                    [&](float symbol) { return agreement < 0 ? -symbol : symbol; });
     std::optional<framing::frame> frame = judge.check(again);
@@ -83,4 +83,4 @@ std::optional<framing::frame> second_decoding::retry(const framing::soft_frame& 
     return frame;
 }
 
-} // namespace gr::skystation::band
+} // namespace gr::skystation::fsk

@@ -5,7 +5,7 @@
 
 #include <deque>
 
-namespace gr::skystation::band {
+namespace gr::skystation::fsk {
 
 //! Decodes a USP frame that has failed once more, with its modulation and its code in one trellis.
 //! That is far dearer than the usual two steps, so nothing else is spent on it.
@@ -24,4 +24,4 @@ private:
     std::deque<dsp::soft_run> d_runs;
 };
 
-} // namespace gr::skystation::band
+} // namespace gr::skystation::fsk
