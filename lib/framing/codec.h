@@ -20,9 +20,10 @@ struct sync_word {
 //! The symbols from the first of a sync word on, in its polarity.
 struct candidate {
     llrs symbols;
-    size_t sync_index;      //!< among the codec's sync words
-    double sync_bits;       //!< the evidence of the sync word
-    size_t repair_patterns; //!< for Chase decoding
+    size_t sync_index;                   //!< among the codec's sync words
+    double sync_bits;                    //!< the evidence of the sync word
+    size_t repair_patterns;              //!< for Chase decoding
+    const description* proven = nullptr; //!< These options have lately been found in this signal.
 
     //! The `count` symbols from `first` on.
     llrs part(size_t first, size_t count) const

@@ -8,8 +8,9 @@ namespace {
 
 constexpr size_t least_dropped_symbols = 8192; // at a time
 constexpr size_t most_pending = 256;           // More only come from a stream of sync words.
-constexpr double clear_snr = 6;         // Bits with such a decision SNR have under 1% of errors.
-constexpr double overdue_symbols = 256; // A detector that is so late with a packet has stopped.
+constexpr size_t offers_per_search = 32; // A link may change its options and keep its frames' size.
+constexpr double clear_snr = 6;          // Bits with such a decision SNR have under 1% of errors.
+constexpr double overdue_symbols = 256;  // A detector that is so late with a packet has stopped.
 
 } // namespace
 
@@ -115,6 +116,10 @@ void packet_finder::decode_ready(bool has_ended, findings& found)
 {
     for (size_t n = 0; n < d_pending.size();) {
         pending& packet = d_pending[n];
+        if (const auto known = d_proofs.find(packet.framing);
+            known != d_proofs.end() && packet.wanted_symbols == 1 &&
+            ++known->second.offers % offers_per_search)
+            packet.proven = known->second.options;
         std::optional<reading> read = packet.read(d_decoded[packet.line], has_ended);
         if (!read) {
             ++n;
@@ -122,7 +127,10 @@ void packet_finder::decode_ready(bool has_ended, findings& found)
         }
         const pending done = packet;
         d_pending.erase(d_pending.begin() + n);
+        const description options = read->options;
         if (const auto end = report(done, std::move(*read), found)) {
+            if (!options.empty())
+                d_proofs[done.framing] = {std::make_shared<description>(options)};
             // These bits are explained, so the sync words in their first half need no reading.
             const auto is_inside = [&](const pending& other) {
                 return other.start >= done.start && other.start < (done.start + *end) / 2 &&

@@ -25,6 +25,12 @@ private:
         ptrdiff_t to_better_match = PTRDIFF_MAX; // the nearest that is whole bytes away
     };
 
+    //! The options that a codec last had to search for, and how often they have been offered since.
+    struct proof {
+        std::shared_ptr<const description> options;
+        size_t offers = 0;
+    };
+
     void note(const sync_match& match, size_t line);
     bool is_worth_reading(const pending& packet) const;
     void note_rivals(pending& latest);
@@ -41,6 +47,7 @@ private:
     std::vector<sync_search> d_searches; // for each of its lanes
     timeline d_timeline;
     std::vector<pending> d_pending;
+    std::map<const scheme*, proof> d_proofs;
     size_t d_hard_bits = 0; // pushed so far
 };
 

@@ -87,8 +87,9 @@ std::optional<reading> packet_reader::read(const llrs& decoded, bool has_ended,
 {
     const ptrdiff_t held = decoded.size(), width = framing->line_code.width();
     while (has_ended || end() - width < held) {
-        reading read = framing->packets->decode(
-            {symbols(decoded, 0, wanted_symbols), listener.sync_index, sync_bits, repair_patterns});
+        reading read =
+            framing->packets->decode({symbols(decoded, 0, wanted_symbols), listener.sync_index,
+                                      sync_bits, repair_patterns, proven.get()});
         if (read.wanted_symbols <= wanted_symbols)
             return read;
         wanted_symbols = read.wanted_symbols;

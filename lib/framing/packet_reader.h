@@ -21,6 +21,7 @@ struct packet_reader {
     bool is_inverted;
     double sync_bits, preamble_bits; //!< of evidence
     size_t wanted_symbols = 1;
+    std::shared_ptr<const description> proven{};
 
     ptrdiff_t end() const { return start + wanted_symbols * framing->line_code.width(); }
     double lead_bits() const { return sync_bits + preamble_bits; }

@@ -12,6 +12,7 @@ constexpr size_t margin_bits = 32;
 constexpr float least_slip_gain = 4, least_slip_gain_per_symbol = 1 / 3.f;
 constexpr float confident_change = 1.5f; // Noise seldom makes errors so strong in one byte.
 constexpr float least_byte_fit = 0.8f;   // It allows for one weak wrong bit.
+constexpr float least_sync_fit = 0.6f;   // The weakest signal that a code can use has 0.85.
 
 } // namespace
 
@@ -83,6 +84,18 @@ bool packet_start::begins_later(const stages& block, const bytes& data, const ll
     return fits(data[0]) || (block.whitening && fits(static_cast<uint8_t>(~data[0])));
 }
 
+size_t packet_start::through_next(const stages& block, size_t data_bytes) const
+{
+    return size() + block.symbols_for_data(data_bytes) + block.symbols_for(d_sync.size() / 8);
+}
+
+bool packet_start::ends(const llrs& symbols) const
+{
+    const float* last = symbols.data() + symbols.size() - size();
+    return std::abs(fec::correlation(last, fec::word_of(d_known.data(), size()), size())) >
+           least_sync_fit * fec::correlation(last, fec::word_of(last, size()), size());
+}
+
 bool has_slipped(const bits& known, const stages& block, const bytes& data, const llrs& symbols)
 {
     if (block.is_precoded || !block.is_full(data.size()))
@@ -102,9 +115,10 @@ bool has_slipped(const bits& known, const stages& block, const bytes& data, cons
     for (size_t n = 0; n < inverse.size(); ++n)
         typical += std::abs(symbols[n]);
     typical /= inverse.size();
-    const auto fit = [&](const bits& sent, size_t n) {
-        return std::clamp(symbols[n] / typical, -1.f, 1.f) * (sent[n] ? 0.5f : -0.5f);
-    };
+    llrs limited(inverse.size());
+    for (size_t n = 0; n < limited.size(); ++n)
+        limited[n] = std::min(std::max(symbols[n] / typical, -1.f), 1.f);
+    const auto fit = [&](const bits& sent, size_t n) { return limited[n] * (sent[n] - 0.5f); };
     float gain = 0; // of the inverse with a slip before symbol n, over what was decoded
     for (size_t n = 0; n < inverse.size(); ++n)
         gain -= fit(inverse, n) + fit(as_decoded, n);

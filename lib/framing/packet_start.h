@@ -19,6 +19,10 @@ public:
     //! The frame in the block, unless it is only a likeness of the one that was sent. It may wish
     //! for `lookahead_symbols` past the block's end.
     reading confirmed(const stages& block, reading found, const llrs& symbols) const;
+    //! The symbols up to the end of the next sync word, on a link that has no pauses.
+    size_t through_next(const stages& block, size_t data_bytes) const;
+    //! Whether the symbols end with the sync word, in either polarity.
+    bool ends(const llrs& symbols) const;
     static size_t lookahead_symbols(const stages& block) { return block.convolutional ? 64 : 8; }
 
 private:

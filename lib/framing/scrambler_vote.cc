@@ -11,6 +11,9 @@ namespace {
 //! A frame counts only for its structure beyond this, since a beacon repeats its chance patterns.
 constexpr double chance_bits = 10;
 constexpr double deciding_bits = 12, memory = 0.9; // The older evidence fades with each frame.
+// After its first frames, a fast link has only a sample of them weighed.
+constexpr size_t weighed_frames = 100;
+constexpr double sampling_s = 0.02;
 
 bytes with_randomiser_toggled(const bytes& data)
 {
@@ -72,7 +75,7 @@ void scrambler_vote::count(const finding& found)
     }
     if ((heard.start_s + heard.end_s) / 2 < d_counted_until_s)
         return;
-    d_counted_until_s = heard.end_s;
+    d_counted_until_s = heard.end_s + (++d_count > weighed_frames ? sampling_s : 0);
     for (bool way : {false, true}) {
         const double bits =
             structure_bits(way == as_read ? heard.data : with_randomiser_toggled(heard.data));

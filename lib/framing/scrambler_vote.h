@@ -17,6 +17,7 @@ public:
 private:
     std::array<double, 2> d_evidence_bits{}; // for no randomiser, and for one
     std::optional<bool> d_is_scrambled;
+    size_t d_count = 0;
     double d_counted_until_s = -INFINITY;
 };
 

@@ -14,6 +14,22 @@ constexpr size_t depths[] = {1, 2, 3, 4, 5, 8};
 constexpr double sync_bits_worth_search = 22;
 //! Syndromes that so few errors explain are chance at one length in 2^16.
 constexpr size_t most_errors_in_search = 15;
+
+struct layout {
+    bool is_dual, is_scrambled;
+    size_t depth, data_bytes = 0;
+
+    size_t word_bytes() const { return data_bytes + depth * parity_bytes; }
+};
+
+layout layout_of(const description& options)
+{
+    const auto depth = options.find("rs_interleaving");
+    return {options.at("rs_basis") == "dual", !options.count("scrambler"),
+            depth == options.end() ? 1 : std::stoul(depth->second),
+            std::stoul(options.at("frame_size"))};
+}
+
 class ccsds_search : public codec {
 public:
     explicit ccsds_search(settings& keys) : d_start(keys, d_inner) {}
@@ -24,6 +40,18 @@ public:
 
     reading decode(const candidate& heard) const override
     {
+        // The depths whose words end before this many symbols have been searched already.
+        size_t searched = heard.symbols.size();
+        if (heard.proven) {
+            const layout last = layout_of(*heard.proven);
+            const size_t wanted = d_start.through_next(d_inner, last.word_bytes());
+            if (wanted > heard.symbols.size())
+                return wait_for(wanted);
+            if (wanted == heard.symbols.size() && d_start.ends(heard.symbols))
+                return read_as(last, heard);
+            searched = wanted == heard.symbols.size() ? 0 : searched;
+        }
+
         const bool is_sure = heard.sync_bits >= sync_bits_worth_search;
         // Past the signal's end there are only erasures.
         const size_t last_heard =
@@ -37,8 +65,7 @@ public:
             const size_t count = d_inner.symbols_for(word_bytes), wanted = d_start.size() + count;
             if (wanted > heard.symbols.size())
                 return is_sure || depth == 1 ? wait_for(wanted) : reading{};
-            if (wanted == heard.symbols.size() ||
-                wanted + packet_start::lookahead_symbols(d_inner) == heard.symbols.size())
+            if (wanted >= searched || wanted + packet_start::lookahead_symbols(d_inner) == searched)
                 if (std::optional<reading> found = search(heard, depth, is_sure))
                     return *found;
         }
@@ -51,49 +78,64 @@ private:
     //! Gives nothing if no word of this depth fits.
     std::optional<reading> search(const candidate& heard, size_t depth, bool is_sure) const
     {
-        const llrs symbols = heard.part(d_start.size(), heard.symbols.size() - d_start.size());
-        const llrs soft = d_inner.soft_bytes(symbols, depth * code::longest_word);
+        const llrs soft = soft_bytes(heard, depth * code::longest_word);
         for (bool is_shortened : {false, true})
             for (bool is_scrambled : {true, false})
                 for (bool is_dual : {true, false}) {
                     if (!is_sure && (is_shortened || !is_scrambled))
                         return std::nullopt;
-                    stages outer{is_dual ? d_dual : d_conventional, depth};
-                    outer.whitening = is_scrambled ? &fec::ccsds_whitening : nullptr;
+                    const layout tried{is_dual, is_scrambled, depth};
+                    const stages outer = with_outer_code({}, tried);
                     reading found =
                         is_shortened ? shortest(outer, soft)
                                      : outer.decode(soft, soft.size() / 8 - outer.parity_bytes());
                     // A word that is no evidence, such as zeros, fits any options.
-                    if (!found || !found.evidence_bits)
-                        continue;
-                    const stages whole = around_inner(outer);
-                    describe(whole, is_dual, symbols, found);
-                    return d_start.confirmed(whole, std::move(found), heard.symbols);
+                    if (found && found.evidence_bits)
+                        return described(tried, heard, std::move(found));
                 }
         return std::nullopt;
     }
 
-    stages around_inner(const stages& outer) const
+    //! The next sync word bears out the last frame's size, so a failure needs no search.
+    reading read_as(const layout& last, const candidate& heard) const
     {
-        stages whole = d_inner;
-        whole.reed_solomon = outer.reed_solomon;
-        whole.depth = outer.depth;
-        whole.whitening = outer.whitening;
-        return whole;
+        reading found =
+            with_outer_code({}, last).decode(soft_bytes(heard, last.word_bytes()), last.data_bytes);
+        if (found)
+            return described(last, heard, std::move(found));
+        found.used_symbols = d_start.size() + d_inner.symbols_for(last.word_bytes());
+        return found;
     }
 
-    void describe(const stages& whole, bool is_dual, const llrs& symbols, reading& found) const
+    llrs soft_bytes(const candidate& heard, size_t word_bytes) const
     {
-        if (!whole.came_as_sent(found.data, symbols.data()))
+        const size_t count =
+            std::min(heard.symbols.size() - d_start.size(),
+                     d_inner.symbols_for(word_bytes) + packet_start::lookahead_symbols(d_inner));
+        return d_inner.soft_bytes(heard.part(d_start.size(), count), word_bytes);
+    }
+
+    stages with_outer_code(stages inner, const layout& chosen) const
+    {
+        inner.reed_solomon = chosen.is_dual ? d_dual : d_conventional;
+        inner.depth = chosen.depth;
+        inner.whitening = chosen.is_scrambled ? &fec::ccsds_whitening : nullptr;
+        return inner;
+    }
+
+    reading described(const layout& chosen, const candidate& heard, reading found) const
+    {
+        const stages whole = with_outer_code(d_inner, chosen);
+        if (!whole.came_as_sent(found.data, &heard.symbols[d_start.size()]))
             found.checked = check::corrected;
-        found.used_symbols = d_start.size() + whole.symbols_for_data(found.data.size());
         found.scrambled = whole.scrambling_of(found.data.size());
         found.options = {{"frame_size", std::to_string(found.data.size())},
-                         {"rs_basis", is_dual ? "dual" : "conventional"}};
+                         {"rs_basis", chosen.is_dual ? "dual" : "conventional"}};
         if (whole.depth > 1)
             found.options["rs_interleaving"] = std::to_string(whole.depth);
         if (!whole.whitening)
             found.options["scrambler"] = "none";
+        return d_start.confirmed(whole, std::move(found), heard.symbols);
     }
 
     //! Follows the first codeword's syndromes as it grows.

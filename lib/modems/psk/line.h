@@ -3,6 +3,7 @@
 
 #include "dsp/numbers.h"
 
+#include <cstdint>
 #include <optional>
 #include <vector>
 
