@@ -14,8 +14,8 @@ def random_frames(count: int, size: int = 223) -> list[bytes]:
     return [bytes(row) for row in np.random.default_rng(1).integers(0, 256, (count, size), "u1")]
 
 
-def channel_bits(frames: list[bytes], framing: str = "ccsds") -> NDArray[Any]:
-    scheme = _native.framing_scheme(framing, {"preamble": "FF480EC09A0D70BC"})
+def channel_bits(frames: list[bytes], framing: str = "ccsds", **options: str) -> NDArray[Any]:
+    scheme = _native.framing_scheme(framing, {"preamble": "FF480EC09A0D70BC", **options})
     bits = np.array(scheme.burst([list(frame) for frame in frames], 40, 40))
     return 2.0 * bits[: len(bits) // 2 * 2] - 1
 

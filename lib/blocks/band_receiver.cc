@@ -76,6 +76,20 @@ public:
         return {d_meter.rms(), d_meter.peak(), d_meter.clipped_share()};
     }
 
+    bool start() override
+    {
+        d_reported_s = -INFINITY;
+        report_progress(0);
+        return true;
+    }
+
+    bool stop() override
+    {
+        if (std::isfinite(d_reported_s))
+            report_progress(INFINITY);
+        return true;
+    }
+
     //! A sink whose input is empty and done is not called again, so one sample is held back.
     void forecast(int, gr_vector_int& required) override
     {

@@ -7,7 +7,7 @@ from band_tools import hear
 from gnuradio import skystation
 from scipy import signal
 
-from band_signals import morse, turned, white_noise
+from band_signals import burst, morse, turned, white_noise
 from fsk_signals import Sender
 from stock_signals import HEADER, bpsk, channel_bits
 
@@ -131,3 +131,30 @@ def test_the_track_of_an_earlier_burst_does_not_swallow_the_next(apart_hz):
     first += white_noise(len(first), np.random.default_rng(3))
     air = np.concatenate([first, burst_at(-6700 + apart_hz, 28)])
     assert heard_in(air, RATE_HZ) == [(other, "fsk9600"), (FRAME, "fsk4800")]
+
+
+def air_of(bursts, seconds, seed):
+    """Each burst is a mode, its Eb/N0, its start and its frequency."""
+    random = np.random.default_rng(seed)
+    air, sent = white_noise(round(seconds * RATE_HZ), random), set()
+    for mode, ebn0_db, start_s, offset_hz in bursts:
+        frame = HEADER + random.bytes(60)
+        wave = signal.resample_poly(burst(mode, frame, ebn0_db), 2, 1) / np.sqrt(2)
+        air[round(start_s * RATE_HZ) :][: len(wave)] += turned(wave, RATE_HZ, offset_hz)
+        sent.add((frame, mode))
+    return air, sent
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_stronger_neighbour_takes_no_frames_from_the_next_channel(seed):
+    starts_s = 0.2 + np.arange(3) + np.random.default_rng(seed).uniform(0, 0.15, (2, 3))
+    ours = [("afsk1200", 24, start_s, 0) for start_s in starts_s[0]]
+    air, sent = air_of(ours + [("afsk1200", 33, at_s, 12_500) for at_s in starts_s[1]], 3.5, seed)
+    for sought in "afsk1200", "auto":
+        assert set(heard_in(air, RATE_HZ, sought)) == sent
+
+
+@pytest.mark.parametrize("apart_hz", [-650, -400, 400, 650])
+def test_the_decoder_of_an_earlier_burst_does_not_name_the_next(apart_hz):
+    air, sent = air_of([("bpsk1200", 25, 0.8, 5000), ("afsk1200", 26, 2.9, 5000 + apart_hz)], 5, 1)
+    assert set(heard_in(air, RATE_HZ)) == sent

@@ -123,7 +123,10 @@ def test_the_block_adds_up_streams():
     combiner, queue = skystation.station_combiner(3, skew_s=2), skystation.message_queue()
     for number, samples in enumerate(three(on_air(frames, "fsk9600"), 2.8)):
         receiver = skystation.band_receiver("fsk9600", RATE_HZ)
-        flowgraph.connect(blocks.vector_source_c(samples), receiver)
+        # The last station has so much to skip that the others end before it begins.
+        skipped = len(samples) * 2000 * (number == 2)
+        source, skip = blocks.vector_source_c(samples, True), blocks.skiphead(8, skipped)
+        flowgraph.connect(source, skip, blocks.head(8, len(samples)), receiver)
         for port in "frames", "soft_bits":
             flowgraph.msg_connect(receiver, port, combiner, f"in{number}")
     flowgraph.msg_connect(combiner, "frames", queue, "in")

@@ -30,6 +30,15 @@ def test_a_weak_link_is_whole_through_doppler(modulation, baud, is_named):
     assert {one.mode for one in heard} == {mode}
 
 
+def test_a_link_that_changes_its_frames_size_loses_none():
+    frames, bits = [], []
+    for size in 223, 215, 100, 223:
+        frames += (some := [one[:size] for one in random_frames(len(frames) + 5)[-5:]])
+        bits.append(channel_bits(some, frame_size=str(size)))
+    samples = on_air(waveform(np.concatenate(bits), "bpsk"), SPACING * 50_000, 3)
+    assert decoded(samples, SPACING * 50_000) == frames
+
+
 @pytest.mark.parametrize(
     ("modulation", "baud"),
     [("bpsk", 50_000), ("bpsk", 200_000), ("qpsk", 50_000), ("oqpsk", 50_000)],

@@ -60,8 +60,8 @@ def test_every_sound_is_in_a_clip_at_its_time_however_the_audio_is_cut(stretches
     audio, clipper = np.concatenate([np.zeros(1, np.float32), *levels]), clips.Clipper(1000)
     sounds = [one for part in np.array_split(audio, calls) for one in clipper.push(part)]
     rebuilt = np.zeros(len(audio))
-    for wav, offset_s, _ in sounds + clipper.flush():
-        samples = soundfile.read(io.BytesIO(wav))[0]
+    for pcm, offset_s, _ in sounds + clipper.flush():
+        samples = soundfile.read(io.BytesIO(clips.wav_of(pcm, 1000)))[0]
         rebuilt[round(1000 * offset_s) :][: len(samples)] += samples
     assert np.array_equal(rebuilt, audio)
 
@@ -69,6 +69,20 @@ def test_every_sound_is_in_a_clip_at_its_time_however_the_audio_is_cut(stretches
 def test_an_endless_sound_comes_in_clips():
     sounds = clips.Clipper(1000).push(np.ones(1_300_000, np.float32))
     assert [one[1:] for one in sounds] == [(0, 600), (600, 600)]
+
+
+def test_a_clip_is_on_disk_while_it_is_still_being_heard(tmp_path):
+    recorder = skystation.sound_recorder(tmp_path)
+    recorder.get_tags_in_window = lambda *_: []
+    audio = np.float32(np.random.default_rng(1).integers(1, 2**15, 50_000) / 32767)
+    for part in np.split(audio, 50):
+        recorder.work([part], [])
+    [path] = tmp_path.iterdir()
+    saved = soundfile.read(path, dtype="int16")[0]
+    assert len(saved) > len(audio) - 4000
+    assert np.array_equal(saved, np.rint(audio[: len(saved)] * 32767))
+    recorder.stop()
+    assert list(tmp_path.iterdir()) == [path] and soundfile.info(path).frames == len(audio)
 
 
 @pytest.mark.parametrize("seed", [1, 2])

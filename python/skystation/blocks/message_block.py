@@ -32,10 +32,13 @@ class MessageBlock(gr.basic_block):
 
     def stop(self) -> bool:
         # The scheduler can miss messages that arrive as the flowgraph ends.
+        self._handle_waiting()
+        return True
+
+    def _handle_waiting(self) -> None:
         for port, handler in self._inputs.items():
             while (message := self.delete_head_nowait(pmt.intern(port))) is not None:
                 handler(message)
-        return True
 
     def _publish(self, port: str, message: Any) -> None:
         self.message_port_pub(pmt.intern(port), message)

@@ -37,6 +37,10 @@ class OutputSettings(FeedSettings):
     telemetry: str | None = setting(read_telemetry, None)
     telemetry_csv: Path | None = setting(path, None)
 
+    @property
+    def clips_folder(self) -> Path | None:
+        return self.sounds or self.pictures
+
     def changed_by(self, changes: Self) -> Self:
         given = {field.name: getattr(changes, field.name) for field in fields(self)}
         return replace(self, **{name: one for name, one in given.items() if one})

@@ -21,7 +21,7 @@ class MediaFiles:
         self._lost = 0
 
     def annotate(self, heard: Heard) -> Heard:
-        if not isinstance(heard, Medium):
+        if not isinstance(heard, Medium) or heard.KEY in heard.notes:
             return heard
         try:
             path = save(heard, self._audio if isinstance(heard, Clip) else self._pictures)

@@ -2,7 +2,9 @@
 """Cuts squelched audio into clips."""
 
 import io
+import struct
 import wave
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +16,36 @@ SHORTEST_SOUND_S = 0.5  # Less is a crackle.
 
 
 class Sound(NamedTuple):
-    wav: bytes
+    pcm: bytes  # 16 bits to a sample
     offset_s: float
     duration_s: float
+
+
+def wav_of(pcm: bytes, rate_hz: float) -> bytes:
+    with wave.open(file := io.BytesIO(), "wb") as wav:
+        wav.setparams((1, 2, round(rate_hz), 0, "NONE", ""))
+        wav.writeframes(pcm)
+    return file.getvalue()
+
+
+class GrowingWav:
+    """A file that is whole after each addition, so that a crash leaves what it had."""
+
+    def __init__(self, path: Path, rate_hz: float) -> None:
+        self.path, self.size = path, 0
+        self._rate_hz = rate_hz
+
+    def add(self, pcm: bytes) -> None:
+        header = bytearray(wav_of(b"", self._rate_hz))
+        size = self.size + len(pcm)
+        struct.pack_into("<I", header, 4, len(header) - 8 + size)
+        struct.pack_into("<I", header, len(header) - 4, size)
+        with self.path.open("r+b") as file:
+            file.seek(len(header) + self.size)
+            file.write(pcm)
+            file.seek(0)
+            file.write(header)
+        self.size = size
 
 
 class Clipper:
@@ -45,12 +74,15 @@ class Clipper:
                 sounds += self.flush()
         return sounds
 
+    def so_far(self, first_byte: int = 0) -> Sound | None:
+        """The clip that is under way, if it is long enough to keep, with its later samples."""
+        if self._audible < SHORTEST_SOUND_S * self._rate_hz:
+            return None
+        count = self._last - self._first
+        pcm = bytes(self._held[first_byte : 2 * count])
+        return Sound(pcm, self._first / self._rate_hz, count / self._rate_hz)
+
     def flush(self) -> list[Sound]:
-        held, audible, count = self._held, self._audible, self._last - self._first
+        sound = self.so_far()
         self._held, self._audible = bytearray(), 0
-        if audible < SHORTEST_SOUND_S * self._rate_hz:
-            return []
-        with wave.open(file := io.BytesIO(), "wb") as wav:
-            wav.setparams((1, 2, self._rate_hz, count, "NONE", ""))
-            wav.writeframes(held[: 2 * count])
-        return [Sound(file.getvalue(), self._first / self._rate_hz, count / self._rate_hz)]
+        return [sound] if sound else []

@@ -9,15 +9,19 @@ from ..results.media import Medium
 from .files.names import claim, require_room, safe_name
 
 
-def save(medium: Medium, folder: Path) -> Path:
-    """The file is a new one, and is named after its time, or else after its recording."""
+def new_file(medium: Medium, folder: Path) -> Path:
+    """It is empty, and is named after its time, or else after its recording."""
     if medium.time_s is not None:
         when = f"{datetime.fromtimestamp(medium.time_s, UTC):%Y%m%dT%H%M%SZ}"
     else:
         recording = Path(str(medium.notes.get("file", ""))).stem
         when = f"{recording}-{medium.offset_s:.0f}s".lstrip("-")
     require_room(folder)
-    path = claim(folder / f"{medium.mode}-{safe_name(when)}{medium.SUFFIX}")
+    return claim(folder / f"{medium.mode}-{safe_name(when)}{medium.SUFFIX}")
+
+
+def save(medium: Medium, folder: Path) -> Path:
+    path = new_file(medium, folder)
     try:
         atomic_write(path, medium.content)
     except OSError:

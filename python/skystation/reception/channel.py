@@ -6,6 +6,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..base.errors import InputError
@@ -40,6 +41,7 @@ class Channel:
     hears_failures: bool = False  # sync words that give no frame
     squelch_db: float = USUAL_SQUELCH_DB  # the SNR that sound needs; 0 lets all through
     speaker: str | None = None  # the device that plays it; "" is the usual one
+    sounds: Path | None = None  # the folder in which its clips grow while they are heard
 
     @property
     def names_any(self) -> bool:

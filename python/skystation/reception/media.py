@@ -80,13 +80,18 @@ def _clip_listener(stream: Stream, channel: Channel, chain: list[Any], mode: str
     def read(_: Any) -> Heard:
         clip = clips.popleft()
         centre_hz = channel.frequency_hz or stream.centre_hz(clip.offset_s)
-        return replace(clip, centre_hz=centre_hz, notes=channel.notes)
+        return replace(clip, centre_hz=centre_hz, notes={**channel.notes, **clip.notes})
 
     links = [*stream.earlier_links]
     if channel.speaker is not None:
         links.append((chain[-1], _speaker(channel.speaker, rate_hz)))
     return Listener(
-        [*chain, ClipSink(mode, rate_hz, clips.append)], "text", read, (), rate_hz, links
+        [*chain, ClipSink(mode, rate_hz, channel.sounds, clips.append)],
+        "text",
+        read,
+        (),
+        rate_hz,
+        links,
     )
 
 

@@ -3,6 +3,7 @@
 
 import logging
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -15,7 +16,8 @@ from .transmissions import Copy
 
 _log = logging.getLogger(__name__)
 
-_PATIENCE_S = 10  # The others go on without a station that falls so far behind.
+# The others go on without a station that is silent for the first, or behind by the second.
+_SILENCE_S, _MOST_LAG_S = 10, 120
 
 
 class station_combiner(MessageBlock):
@@ -34,13 +36,26 @@ class station_combiner(MessageBlock):
         handlers = [self._handler_for(feed) for feed in self._feeds]
         super().__init__(dict(zip(self._names, handlers, strict=True)), ["frames"])
         self._combination = Combination(stations, self._feeds, skew_s, repair)
-        self._reached_s = [0.0] * stations
+        self._reached_s: dict[int, float] = {}  # A Band Receiver reports as the flowgraph starts.
+        self._reported_s = [time.monotonic()] * stations
+        self._ending: Any = None
+        self.set_msg_handler(pmt.intern("system"), self._on_system)
         self._origin_s: float | None = None  # Undated streams are taken to begin at this time too.
 
     def stop(self) -> bool:
         super().stop()
         self._advance(math.inf)
         return True
+
+    def _on_system(self, message: Any) -> None:
+        """GNU Radio would end the block with its first input, and the others would be lost."""
+        self._ending = message
+        self._handle_waiting()
+        self._end_after_all()
+
+    def _end_after_all(self) -> None:
+        if self._ending is not None and all(map(math.isinf, self._reached_s.values())):
+            self.gateway.system_handler(self._ending)
 
     def _handler_for(self, feed: Feed) -> Callable[[Any], None]:
         def handle(pdu: Any) -> None:
@@ -65,8 +80,15 @@ class station_combiner(MessageBlock):
             self._add(feed, pdu, offset_s)
             return
         self._reached_s[feed.station] = reached_s + feed.shift_s
-        foremost_s = max(filter(math.isfinite, self._reached_s), default=math.inf)
-        self._advance(max(min(self._reached_s), foremost_s - _PATIENCE_S))
+        self._reported_s[feed.station] = now_s = time.monotonic()
+        awaited_s = min(
+            self._reached_s.get(station, 0)
+            for station, reported_s in enumerate(self._reported_s)
+            if reported_s > now_s - _SILENCE_S
+        )
+        foremost_s = max(filter(math.isfinite, self._reached_s.values()), default=math.inf)
+        self._advance(max(min(awaited_s, foremost_s), foremost_s - _MOST_LAG_S))
+        self._end_after_all()
 
     def _add(self, feed: Feed, pdu: Any, offset_s: float | None) -> None:
         if offset_s is None or not pmt.is_u8vector(pmt.cdr(pdu)):

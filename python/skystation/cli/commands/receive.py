@@ -84,7 +84,8 @@ def command(
         raise InputError("--record: stdout carries the frames; name a file or a pipe")
     if record:
         check_new_recording(record, True, sample_format)
-    channel = replace(channel, hears_failures=shows_failures)
+    destinations = WITH_PICTURES_HERE.changed_by(destinations)
+    channel = replace(channel, hears_failures=shows_failures, sounds=destinations.clips_folder)
     channels = satellite_channels(channel, transmitter_paths, orbit, centre_hz, time.time())
     centre_hz, heard_in = tuned(channels, centre_hz, radio.sample_rate_hz)
     should_stop = stop_request()
@@ -94,7 +95,7 @@ def command(
 
     namer = namer_for(heard_in)
     printer.awaits_verdict = printer.as_json and heard_in[0].names_any
-    with open_outputs(WITH_PICTURES_HERE.changed_by(destinations), printer) as outputs:
+    with open_outputs(destinations, printer) as outputs:
         live = LiveReception(Job(radio, centre_hz, heard_in, end_s, duration_s or math.inf))
         if record:
             live.record(record, sample_format)

@@ -73,6 +73,7 @@ class Service:
         self._judge = Judge()
         self.slots: list[Slot] = []
         self.lost: list[Conflict] = []
+        self._sounds: Path | None = None
         self._aimed_at: Visit | None = None
         self.tally: Tally | None = None
         self.progress: Progress | None = None
@@ -92,6 +93,7 @@ class Service:
             if one.telemetry
         }
         settings = usual.changed_by(self.config.outputs)
+        self._sounds = settings.clips_folder
         self._feeds = [
             OwnFeed(downlink, feed)
             for downlink in self.config.satellites
@@ -241,7 +243,7 @@ class Service:
         job = Job(
             self.config.radio.changed_by(slot.radio),
             slot.centre_hz,
-            slot.channels,
+            tuple(replace(one, sounds=self._sounds) for one in slot.channels),
             slot.end_s,
             clock_offset_s=self.clock.now_s() - time.time(),
             uplink=commanded.downlink.uplink if commanded else None,
