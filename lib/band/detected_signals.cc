@@ -14,6 +14,15 @@ constexpr double threaded_rate_hz = 300e3;  // Less work than this is not worth 
 constexpr double steady_line_s = 1;
 constexpr size_t remembered_frames = 64;
 
+//! A fit was made in a track of this power, which may have held several signals. So it accounts for
+//! none that is far stronger, or that stands clear and on its own.
+bool settles(const explanation& given, float power, const track& signal)
+{
+    const bool is_own = signal.snr > clear_snr && !signal.is_part && !signal.is_line();
+    return given.accounts_for(signal.band()) &&
+           (std::isinf(power) || (signal.power < 10 * power && !is_own));
+}
+
 } // namespace
 
 detected_signals::detected_signals(policy& rules, survey& list, double sample_rate_hz,
@@ -152,14 +161,13 @@ bool detected_signals::belongs_to_data(const track& lines) const
 //! Whether other signals explain a track, so that it loses any channel that it has.
 bool detected_signals::is_needless(const track& signal, const channel* open) const
 {
-    // An FM receiver's audio holds no signals of its own, but Morse.
-    if (signal.kind == spectrum::peak::shape::band)
+    // A row may show a signal as a line or a group, which is no reason to give up its channel.
+    const bool is_band = signal.kind == spectrum::peak::shape::band ||
+                         (open && 2 * signal.band_matches > signal.matches);
+    if (is_band) // An FM receiver's audio holds no signals of its own, but Morse.
         return d_fm_frame_s > d_spectrogram.time_s() - history::kept_s;
     if (open && open->receiver().is_decoding())
         return false;
-    // One row may show a signal as a group, which is no reason to give up its channel.
-    if (open && !signal.is_line())
-        return d_sstv.straddles_speech(signal.band());
     return belongs_to_data(signal) || d_sstv.is_only_speech(signal.band()) ||
            d_sstv.straddles_speech(signal.band());
 }
@@ -211,8 +219,8 @@ void detected_signals::open_channels(results& found)
         channel& opened =
             d_channels.try_emplace(signal.id, d_rules, d_spectrogram, signal).first->second;
         total_hz += opened.rate_hz();
-        for (const explanation& given : d_explanations)
-            if (given.accounts_for(signal.band()))
+        for (const auto& [given, power] : d_explanations)
+            if (settles(given, power, signal))
                 opened.receiver().note(given);
     }
 }
@@ -372,7 +380,6 @@ void detected_signals::note(const heard_frame& heard)
     share(explanation_of(heard, d_rules.is_iq), INFINITY);
 }
 
-//! A fit accounts for no signal that is far stronger than the one in which it was made.
 void detected_signals::share(const explanation& given, float power)
 {
     if (d_audio)
@@ -386,11 +393,10 @@ void detected_signals::share(const explanation& given, float power)
     }
     for (const track& signal : d_tracker.tracks())
         if (const auto one = d_channels.find(signal.id); one != d_channels.end())
-            if ((given.accounts_for(signal.band()) && signal.power < 10 * power) ||
-                (one->second.is_ghost && given.is_frame))
+            if (settles(given, power, signal) || (one->second.is_ghost && given.is_frame))
                 one->second.receiver().note(given);
-    d_explanations.push_back(given);
-    while (d_explanations.front().when.end_s < given.when.end_s - steady_line_s)
+    d_explanations.emplace_back(given, power);
+    while (d_explanations.front().first.when.end_s < given.when.end_s - steady_line_s)
         d_explanations.pop_front();
 }
 

@@ -85,7 +85,7 @@ private:
     double d_fm_data_s = -INFINITY, d_fm_frame_s = -INFINITY;
     signal_report d_latest_fit{};                          // A channel made it.
     std::deque<std::pair<heard_frame, uint64_t>> d_recent; // These frames come with their tracks.
-    std::deque<explanation> d_explanations;                // A new channel needs the latest.
+    std::deque<std::pair<explanation, float>> d_explanations; // A new channel needs the latest.
 };
 
 } // namespace gr::skystation::band

@@ -11,7 +11,7 @@ constexpr double most_slice_samples = 8192; // They stay in the cache.
 //! A demodulator's own search costs as much as it is wide, and detection covers the rest.
 constexpr double widest_told_search_hz = 25e3;
 constexpr double longest_wait_s = 6; // LoRa's symbols are so slow that its margin is longer.
-constexpr double metering_s = 0.1;
+constexpr double metering_s = 0.1, identifying_s = 0.8;
 constexpr size_t remembered_transmitters = 8;
 // The antennas' weights follow a polarisation that turns once in 2 s, and cost under 0.1 dB.
 constexpr double least_averaging_s = 0.2, averaged_symbols = 120, most_averaged_samples = 2e7;
@@ -184,9 +184,11 @@ void receiver::hold(results& heard, results& found)
         if (d_settings.is_iq && d_settings.search_hz && beyond_hz > one.sender.baud)
             continue;
         const auto [own, strongest_other] = d_detected.powers_at(one);
-        const double wait_s = one.is_doubtful || strongest_other > 2 * own
-                                  ? std::min(margin_s(one.sender.baud), longest_wait_s)
-                                  : 0;
+        double wait_s = one.is_doubtful || strongest_other > 2 * own
+                            ? std::min(margin_s(one.sender.baud), longest_wait_s)
+                            : 0;
+        if (one.is_doubtful && one.power > 0) // The signal's own channel has yet to identify it.
+            wait_s += identifying_s;
         const framing::frame copy = one.frame;
         const double level_db =
             one.is_doubtful ? -INFINITY : dsp::to_db(one.power ? one.power : own);

@@ -11,6 +11,7 @@
 //! The one receiver: it demodulates what it is told of, and finds and decodes all else in the band.
 namespace gr::skystation::band {
 
+using spectrum::clear_snr;
 using spectrum::interval;
 using spectrum::span;
 

@@ -10,9 +10,10 @@ namespace gr::skystation::band {
 //! A time in which a signal was present and nothing accounts for it.
 struct stretch {
     interval when;
-    double since_s;     //!< The signal has gone unexplained from here on, without a break.
-    bool is_closed;     //!< The burst ends with it, or an explanation follows.
-    bool touches_frame; //!< It may therefore be a preamble or a tail.
+    double since_s;            //!< The signal has gone unexplained from here on, without a break.
+    bool is_closed;            //!< The burst ends with it, or an explanation follows.
+    bool touches_frame;        //!< It may therefore be a preamble or a tail.
+    bool is_one_burst = false; //!< The noise before and after it has been cut off.
 };
 
 //! Keeps the books of one signal: when it was present, and which of that has been dealt with.

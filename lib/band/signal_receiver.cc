@@ -15,7 +15,7 @@ constexpr double search_widths = 0.6;
 // A review takes enough of a signal to show a weak clock, and soon enough to keep up.
 constexpr double review_symbols = 4000, least_review_s = 0.4, most_review_s = 1.5;
 constexpr double shortest_frame_symbols = 100, longest_frame_s = 4.5;
-constexpr size_t most_examined_samples = 1 << 16;
+constexpr size_t most_examined_samples = 1 << 16, most_pieces = 4;
 //! An FM receiver's noise is louder than its signals, but by less than this.
 constexpr float squelch_contrast = 30;
 constexpr float fading_per_row = 0.9f;
@@ -71,8 +71,41 @@ void signal_receiver::update(situation now, bool is_last, findings& found)
         const bool may_show = !d_now.among_others.is_overshadowed ||
                               (d_now.snr > clear_snr && d_budget.is_due(next->when.end_s));
         if (may_show && next->when.end_s - next->since_s > shortest_frame_symbols * symbol_s())
-            review(*next, found);
+            for (const stretch& piece : pieces_of(*next))
+                review(piece, found);
     }
+}
+
+//! Bursts that follow one another closely may be of different kinds, so each is reviewed alone.
+std::vector<stretch> signal_receiver::pieces_of(const stretch& whole) const
+{
+    if (d_kind == view::fm_audio || d_now.snr < clear_snr || !d_budget.is_due(whole.when.end_s))
+        return {whole};
+    const double start_s = d_history.time_s(d_history.position_at(whole.when.begin_s));
+    const double edge_s = shortest_frame_symbols / d_history.rate_hz();
+    const spectrum::series wide = d_history.copy(whole.when);
+    if (wide.duration_s() < 2 * edge_s)
+        return {whole};
+    const spectrum::series own = spectrum::excerpt(wide).band(band_at(start_s), wide.rate_hz);
+    std::vector<stretch> pieces;
+    for (const interval& burst : spectrum::clear_bursts(own)) {
+        const bool is_first =
+            burst.begin_s<edge_s, is_last = burst.end_s> own.duration_s() - edge_s;
+        const interval when{start_s + burst.begin_s, start_s + burst.end_s};
+        const double since_s = is_first ? whole.since_s : when.begin_s;
+        if ((when.end_s - since_s) * d_now.band.width_hz() > shortest_frame_symbols)
+            pieces.push_back({when, since_s, whole.is_closed || !is_last,
+                              whole.touches_frame && (is_first || is_last), true});
+    }
+    // Keying and fading make many.
+    return pieces.empty() || pieces.size() > most_pieces ? std::vector{whole} : pieces;
+}
+
+//! It is the signal's band in the history's frequencies.
+span signal_receiver::band_at(double time_s) const
+{
+    return spectrum::span_around(d_now.band.centre_hz() - d_history.centre_hz_at(time_s),
+                                 d_now.band.width_hz());
 }
 
 //! Until a frame says more, a signal's width has to do.
@@ -94,22 +127,28 @@ void signal_receiver::run(findings& found)
 {
     const size_t earlier = found.frames.size();
     const bool was_proven = is_proven();
+    const explanation last = d_frame;
     d_attempts.run(
         {lines_hz(), d_rules.options}, d_is_last,
         [this](const heard_frame& heard) { return is_news(heard); }, found);
-    if (!was_proven && found.frames.size() > earlier)
-        verify(found.frames[earlier], found);
+    if (found.frames.size() == earlier || !d_rules.is_blind)
+        return;
+    const heard_frame& first = found.frames[earlier];
+    const bool has_jumped = std::abs(first.frame.freq_hz - last.band.centre_hz()) > last.baud / 20;
+    if (was_proven ? has_jumped : first.fit_share == 0)
+        verify(earlier, found);
 }
 
 //! A strong signal may come through the wrong demodulator, as BPSK does through a discriminator. So
-//! the first frame of a guess is identified on its own, and decoded again if it is something else.
-void signal_receiver::verify(heard_frame heard, findings& found)
+//! the first frame of a guess or of another transmitter is identified on its own, and decoded again
+//! if it is something else.
+void signal_receiver::verify(size_t number, findings& found)
 {
-    if (heard.fit_share > 0 || !d_rules.is_blind)
-        return;
-    const auto [seen, is_cleaned, is_ruled_out, is_spoken] = examine(heard.when(), found);
+    const heard_frame heard = found.frames[number];
+    const auto [seen, is_cleaned, is_ruled_out, is_spoken] =
+        examine(heard.when(), d_kind != view::fm_audio, found);
     const modems::hypothesis* best = seen.confirmed();
-    if (!best || is_ruled_out || modems::is_same_signal(best->sender, heard.sender))
+    if (!best || modems::is_same_signal(best->sender, heard.sender))
         return;
     const trial better{mode(best->sender), is_cleaned, best->fit.share};
     const double margin = margin_s(best->sender.baud);
@@ -119,6 +158,7 @@ void signal_receiver::verify(heard_frame heard, findings& found)
                         d_rules.options, again);
     if (again.frames.empty())
         return;
+    found.frames[number].fit_share = 0;
     d_attempts.stop(found);
     d_attempts.ask(better, {from_s, d_history.end_s() + most_review_s});
     d_attempts.run(
@@ -142,6 +182,8 @@ void signal_receiver::review(const stretch& next, findings& found)
         add_told(next, trials);
     if (!is_usual_gap)
         add_identified(next, trials, found);
+    else if (tries_gap && d_rules.is_blind && d_rules.may_guess && d_kind != view::fm_audio)
+        add_other_signal(next, trials, found);
     if (!trials.empty() && !d_now.among_others.may_start && !is_decoding()) {
         found.was_passed_over = true;
         return;
@@ -232,7 +274,8 @@ void signal_receiver::add_identified(const stretch& next, std::vector<trial>& tr
     const bool is_due = d_rules.may_guess && d_budget.is_due(next.when.end_s);
     if ((!d_rules.is_blind || !d_rules.may_guess) && !d_budget.is_due(next.when.end_s))
         return;
-    const auto [seen, is_cleaned, is_ruled_out, is_spoken] = examine(next.when, found);
+    const auto [seen, is_cleaned, is_ruled_out, is_spoken] =
+        examine(next.when, next.is_one_burst, found);
     if (is_spoken)
         return;
     if (is_ruled_out || (d_now.among_others.is_overshadowed && !seen.confirmed())) {
@@ -261,7 +304,20 @@ void signal_receiver::add_identified(const stretch& next, std::vector<trial>& tr
         trials.push_back(std::move(one));
 }
 
-signal_receiver::examination signal_receiver::examine(const interval& when, findings& found)
+//! A gap beside a frame may hold another transmitter's, but only what fits there is worth a
+//! decoder.
+void signal_receiver::add_other_signal(const stretch& gap, std::vector<trial>& trials,
+                                       findings& found)
+{
+    if (gap.when.duration_s() * d_now.band.width_hz() < 2 * shortest_frame_symbols)
+        return;
+    const examination result = examine(gap.when, gap.is_one_burst, found);
+    if (const modems::hypothesis* best = result.seen.confirmed(); best && !result.is_ruled_out)
+        trials.push_back({mode(best->sender), result.is_cleaned, best->fit.share});
+}
+
+signal_receiver::examination signal_receiver::examine(const interval& when, bool is_one_burst,
+                                                      findings& found)
 {
     examination likelier;
     // The lines stay in at first, since FSK of index 1 without its own is BPSK.
@@ -272,8 +328,9 @@ signal_receiver::examination signal_receiver::examine(const interval& when, find
                           when.end_s};
         examined.begin_s = d_history.time_s(d_history.position_at(examined.begin_s));
         spectrum::series signal = copy(examined, removes_carriers);
-        examined.begin_s +=
-            spectrum::keep_the_burst(signal, d_kind == view::fm_audio ? squelch_contrast : 2);
+        if (!is_one_burst)
+            examined.begin_s +=
+                spectrum::keep_the_burst(signal, d_kind == view::fm_audio ? squelch_contrast : 2);
         if (signal.samples.size() > most_examined_samples && d_kind != view::fm_audio)
             signal.samples.resize(most_examined_samples);
         examined.end_s = examined.begin_s + signal.duration_s();
@@ -281,8 +338,7 @@ signal_receiver::examination signal_receiver::examine(const interval& when, find
             return {};
 
         const double tuned_hz = d_history.centre_hz_at(examined.begin_s);
-        const span band{d_now.band.low_hz - tuned_hz, d_now.band.high_hz - tuned_hz};
-        spectrum::observation observed(d_kind, signal, band, tuned_hz);
+        spectrum::observation observed(d_kind, signal, band_at(examined.begin_s), tuned_hz);
         observed.is_group = d_now.is_group;
         if (d_now.is_line && is_carrier(observed, d_now.snr)) {
             found.sightings.push_back({when, d_now.band, 0, "carrier"});

@@ -7,8 +7,6 @@
 
 namespace gr::skystation::band {
 
-constexpr float clear_snr = 8; //!< A signal as strong as this shows its clock, if it has one.
-
 //! What all the signals of a band are received with. It changes only between two rows.
 struct policy {
     bool is_iq;
@@ -90,16 +88,19 @@ private:
 
     bool is_news(const heard_frame& heard);
     void run(findings& found);
-    void verify(heard_frame heard, findings& found);
+    void verify(size_t number, findings& found);
+    std::vector<stretch> pieces_of(const stretch& whole) const;
     void review(const stretch& next, findings& found);
     void add_told(const stretch& next, std::vector<trial>& trials) const;
     void add_identified(const stretch& next, std::vector<trial>& trials, findings& found);
-    examination examine(const interval& when, findings& found);
+    void add_other_signal(const stretch& gap, std::vector<trial>& trials, findings& found);
+    examination examine(const interval& when, bool is_one_burst, findings& found);
     bool report(const modems::hypothesis& confirmed, const interval& when, const interval& examined,
                 double centre_hz, findings& found) const;
     void try_without_steps(const trial& likeliest, const stretch& next, findings& found);
     spectrum::series copy(const interval& when, bool removes_carriers) const;
     double earliest_s(const trial& one, const stretch& next) const;
+    span band_at(double time_s) const;
     bool is_disturbed() const;
     std::vector<bool> ways() const;
     const std::vector<double>& lines_hz() const;

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "framing/scrambler_vote.h"
 
-#include "fec/crc.h"
-#include "fec/whitening.h"
 #include "framing/hdlc.h"
+#include "framing/stages.h"
 
 namespace gr::skystation::framing {
 namespace {
@@ -14,13 +13,6 @@ constexpr double deciding_bits = 12, memory = 0.9; // The older evidence fades w
 // After its first frames, a fast link has only a sample of them weighed.
 constexpr size_t weighed_frames = 100;
 constexpr double sampling_s = 0.02;
-
-bytes with_randomiser_toggled(const bytes& data)
-{
-    fec::bits sent = fec::unpack(data);
-    fec::ccsds_whitening.apply(sent);
-    return fec::pack(sent);
-}
 
 //! The most bits that any stretch saves, if the bytes that `fit` are far commoner there than the
 //! `share` that chance gives them.

@@ -82,7 +82,23 @@ float change_of_first_byte(const llrs& soft, uint8_t corrected)
     return contradicted * soft.size() / sum;
 }
 
+//! The code is cyclic: a word followed by zeros is one too, and so is its sum with the randomiser.
+//! A correction into those is the mark of a wrong length.
+bool ends_in_false_zeros(const bytes& word, const bytes& heard, size_t depth)
+{
+    const auto zeros = std::find_if(word.rbegin(), word.rend(), [](uint8_t byte) { return byte; });
+    return static_cast<size_t>(zeros - word.rbegin()) >= depth &&
+           !std::equal(word.rbegin(), zeros, heard.rbegin());
+}
+
 } // namespace
+
+bytes with_randomiser_toggled(const bytes& data)
+{
+    fec::bits sent = fec::unpack(data);
+    fec::ccsds_whitening.apply(sent);
+    return fec::pack(sent);
+}
 
 bytes trailing_crc::appended_to(bytes data) const
 {
@@ -170,12 +186,9 @@ reading stages::decode_word(const llrs& soft, const data_test& test) const
     const bytes hard = fec::pack(soft);
     bytes word(hard.begin(), hard.begin() + clear_bytes);
     fec::append(word, found->word);
-    // The code is cyclic: a word followed by zeros is one too. Those are the mark of a wrong
-    // length.
-    const auto zeros = std::find_if(word.rbegin(), word.rend(), [](uint8_t byte) { return byte; });
-    const bool is_too_long = static_cast<size_t>(zeros - word.rbegin()) >= depth &&
-                             !std::equal(word.rbegin(), zeros, hard.rbegin());
-    if (is_too_long)
+    if (ends_in_false_zeros(word, hard, depth) ||
+        (is_full(word.size() - parity_bytes()) && word.back() != hard.back() &&
+         ends_in_false_zeros(with_randomiser_toggled(word), with_randomiser_toggled(hard), depth)))
         return failed(outcome::misaligned);
     // Data that is mostly zeros lies near the word of zeros, whatever its true code. So a
     // predictable word is never the result of a correction.

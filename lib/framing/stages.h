@@ -84,6 +84,9 @@ private:
     reading decode_word(const llrs& soft, const data_test& test) const;
 };
 
+//! Applies CCSDS's randomiser, or undoes it.
+bytes with_randomiser_toggled(const bytes& data);
+
 //! Chase decoding: the bytes in some LLRs, with the likeliest errors undone until they pass.
 reading chase_decode(const llrs& soft, const data_test& test, size_t patterns);
 

@@ -14,6 +14,7 @@ using dsp::sample;
 constexpr double edge_share = 0.25;     // of a band's width, on each side
 constexpr size_t surrounding_bins = 64; // their mean is then good to 15%
 constexpr float line_level = 10;        // noise passes it in one bin of 20,000
+constexpr size_t short_block = 64;
 
 //! There are few fast sizes to an octave, so the plans stop growing.
 dsp::fft& plan(size_t size, dsp::fft::direction way)
@@ -36,6 +37,14 @@ float trimmed_mean(const float* powers, size_t count)
     return mean + 1e-30f;
 }
 
+std::vector<float> block_energies(const series& signal, size_t block)
+{
+    std::vector<float> energies;
+    for (size_t first = 0; first + block <= signal.samples.size(); first += block)
+        energies.push_back(dsp::energy_of(&signal.samples[first], block));
+    return energies;
+}
+
 } // namespace
 
 const sample* transform(const sample* samples, size_t count, size_t size)
@@ -47,10 +56,9 @@ const sample* transform(const sample* samples, size_t count, size_t size)
 
 void level(series& signal)
 {
-    constexpr size_t block = 64;
-    for (size_t first = 0; first < signal.samples.size(); first += block) {
+    for (size_t first = 0; first < signal.samples.size(); first += short_block) {
         sample* samples = &signal.samples[first];
-        const size_t count = std::min(block, signal.samples.size() - first);
+        const size_t count = std::min(short_block, signal.samples.size() - first);
         const float gain = 1 / std::sqrt(dsp::energy_of(samples, count) / count + 1e-20f);
         for (size_t n = 0; n < count; ++n)
             samples[n] *= gain;
@@ -76,9 +84,7 @@ void divide_by_surroundings(std::vector<float>& powers)
 double keep_the_burst(series& signal, float least_contrast)
 {
     constexpr size_t block = 256; // Its power is good to a tenth.
-    std::vector<float> powers;
-    for (size_t first = 0; first + block <= signal.samples.size(); first += block)
-        powers.push_back(dsp::energy_of(&signal.samples[first], block));
+    const std::vector<float> powers = block_energies(signal, block);
     std::vector<float> sorted = powers;
     std::sort(sorted.begin(), sorted.end());
     if (sorted.empty() || !(sorted.back() > least_contrast * sorted.front()))
@@ -100,6 +106,25 @@ double keep_the_burst(series& signal, float least_contrast)
     signal.samples.resize(std::min(signal.samples.size(), (end + 1) * block));
     signal.samples.erase(signal.samples.begin(), signal.samples.begin() + begin * block);
     return begin * block / signal.rate_hz;
+}
+
+std::vector<interval> clear_bursts(const series& signal)
+{
+    const std::vector<float> powers = block_energies(signal, short_block);
+    std::vector<interval> bursts;
+    if (powers.empty())
+        return bursts;
+    const float pause = 3 * *std::min_element(powers.begin(), powers.end());
+    const auto time_s = [&](auto at) {
+        return (at - powers.begin()) * short_block / signal.rate_hz;
+    };
+    for (auto first = powers.begin(); first < powers.end(); ++first) {
+        const auto end = std::find_if(first, powers.end(), [&](float one) { return one <= pause; });
+        if (2 * std::count_if(first, end, [&](float one) { return one > 2 * pause; }) > end - first)
+            bursts.push_back({time_s(first), time_s(end)});
+        first = end - (end == powers.end());
+    }
+    return bursts;
 }
 
 excerpt::excerpt(const series& signal)

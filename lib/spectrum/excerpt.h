@@ -23,6 +23,9 @@ void level(series& signal);
 //! time that was cut from the start.
 double keep_the_burst(series& signal, float least_contrast);
 
+//! The times, from the first sample, of the bursts that stand clearly above the pauses around them.
+std::vector<interval> clear_bursts(const series& signal);
+
 //! The spectrum of `count` samples and zeros up to `size`. It is valid until this thread's
 //! next transform of that size.
 const dsp::sample* transform(const dsp::sample* samples, size_t count, size_t size);

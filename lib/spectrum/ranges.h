@@ -6,6 +6,8 @@
 //! Finding the signals in a band, cutting them out, and measuring them.
 namespace gr::skystation::spectrum {
 
+constexpr float clear_snr = 8; //!< A signal as strong as this shows its clock, if it has one.
+
 //! A range of frequencies.
 struct span {
     double low_hz, high_hz;

@@ -89,7 +89,7 @@ void tracker::follow(std::vector<peak> peaks, size_t rows)
         const span band = span_around(d_source.frequency_hz(found.centre_bin),
                                       found.width_bins * d_source.bin_hz());
         const float snr = found.power / (found.floor * found.width_bins + 1e-37f);
-        track* signal = match(band);
+        track* signal = match(band, rows == 1 && snr > clear_snr);
         const track newcomer{d_next_id,
                              found.kind,
                              band.centre_hz(),
@@ -117,16 +117,19 @@ void tracker::follow(std::vector<peak> peaks, size_t rows)
         signal->snr += gain * (snr - signal->snr);
         signal->matched_s = now_s;
         ++signal->matches;
+        signal->band_matches += found.kind == peak::shape::band;
         signal->seen_s = rows == 1 ? now_s : signal->seen_s;
     }
 }
 
-//! It is the oldest that fits, so that a twin starves.
-track* tracker::match(const span& band)
+//! It is the oldest that fits, so that a twin starves. A clear burst is measured well, so it goes
+//! on with a track that has paused only if it is much the same.
+track* tracker::match(const span& band, bool is_clear)
 {
     for (track& signal : d_tracks) {
+        const double strictness = is_clear && !signal.is_present ? 3 : 1;
         const double ratio = band.width_hz() / signal.first_width_hz;
-        if (std::abs(band.centre_hz() - signal.centre_hz) <
+        if (strictness * std::abs(band.centre_hz() - signal.centre_hz) <
                 most_offset_widths * std::max(band.width_hz(), signal.width_hz) &&
             ratio < most_width_ratio && ratio > 1 / most_width_ratio)
             return &signal;
@@ -138,7 +141,7 @@ bool tracker::is_by_product(const track& newcomer) const
 {
     const double recent_s = d_source.time_s() - long_rows * d_source.row_s();
     return std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& signal) {
-        if (signal.matched_s < recent_s)
+        if (signal.matched_s < recent_s || signal.burst.end_s < newcomer.first_s)
             return false;
         // The parts of one signal begin together.
         if (newcomer.kind == peak::shape::group && signal.is_present && !signal.is_line() &&

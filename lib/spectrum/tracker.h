@@ -21,7 +21,7 @@ struct track {
     double matched_s;          //!< A peak last fitted the track at this time.
     double seen_s;             //!< A peak of a single row did.
     double kept_s = -INFINITY; //!< A decoder last heard the signal.
-    size_t matches = 1;
+    size_t matches = 1, band_matches = kind == peak::shape::band;
     bool is_present = true;
     //! It stands on a wider signal that is no background, and so is most likely a feature of that.
     bool is_part = false;
@@ -64,7 +64,7 @@ public:
 private:
     std::vector<peak> peaks_in(std::vector<float>& powers, double averages) const;
     void follow(std::vector<peak> peaks, size_t rows);
-    track* match(const span& band);
+    track* match(const span& band, bool is_clear);
     bool is_by_product(const track& newcomer) const;
     bool is_part(const track& signal) const;
     void update_presence(track& signal, const std::vector<float>& without_lines) const;

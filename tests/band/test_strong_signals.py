@@ -158,3 +158,13 @@ def test_a_stronger_neighbour_takes_no_frames_from_the_next_channel(seed):
 def test_the_decoder_of_an_earlier_burst_does_not_name_the_next(apart_hz):
     air, sent = air_of([("bpsk1200", 25, 0.8, 5000), ("afsk1200", 26, 2.9, 5000 + apart_hz)], 5, 1)
     assert set(heard_in(air, RATE_HZ)) == sent
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_bursts_of_several_kinds_in_turn_on_one_channel_all_come_out(seed):
+    random, bursts, start_s = np.random.default_rng(seed), [], 0.2
+    for mode in random.choice(["fsk9600", "fsk4800", "bpsk9600", "bpsk1200", "afsk1200"], 6):
+        bursts.append((str(mode), random.uniform(22, 36), start_s, random.uniform(-2500, 2500)))
+        start_s += len(burst(mode, bytes(76), 0)) / 48_000 + random.uniform(0.06, 0.3)
+    air, sent = air_of(bursts, start_s + 0.2, seed)
+    assert sorted(heard_in(air, RATE_HZ)) == sorted(sent)
