@@ -14,6 +14,12 @@ inline bool is_verified(const framing::frame& one)
            one.check_bits > 2 * framing::decisive_check_bits;
 }
 
+inline bool is_same_place(const framing::frame& one, const framing::frame& other)
+{
+    return std::abs(one.freq_hz - other.freq_hz) < one.baud / 2 &&
+           std::abs(one.baud - other.baud) < one.baud / 10;
+}
+
 //! Whether two frames came of one transmission. They lie at one time of the stream, and either have
 //! the same bytes, wherever they are in the band, or the same place and baud rate.
 inline bool is_same_transmission(const framing::frame& one, const framing::frame& other)
@@ -22,9 +28,7 @@ inline bool is_same_transmission(const framing::frame& one, const framing::frame
     // FX.25's block outlasts the frame inside it.
     if (!(shared_s > std::min(one.end_s - one.start_s, other.end_s - other.start_s) / 2))
         return false;
-    const bool is_same_place = std::abs(one.freq_hz - other.freq_hz) < one.baud / 2 &&
-                               std::abs(one.baud - other.baud) < one.baud / 10;
-    return one.data == other.data || is_same_place;
+    return one.data == other.data || is_same_place(one, other);
 }
 
 //! Gives each transmission once, however many receivers hear it. Of the copies that come while the
@@ -45,6 +49,11 @@ public:
         const auto rival = std::find_if(d_held.begin(), d_held.end(),
                                         [&](const held& one) { return is_same(one.copy); });
         held next{std::move(heard), std::move(copy), strong, hold_until_s};
+        // A transmitter's frames keep their order, so none waits beyond the next.
+        for (held& one : d_held)
+            if (one.until_s > hold_until_s && one.copy.end_s < next.copy.end_s &&
+                is_same_place(one.copy, next.copy))
+                one.until_s = hold_until_s;
         if (rival == d_held.end()) {
             d_held.push_back(std::move(next));
         } else if (next.is_better_than(*rival)) {

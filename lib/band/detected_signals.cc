@@ -320,7 +320,8 @@ void detected_signals::gather(const track* signal, findings& heard, results& fou
         one.power = signal ? signal->power : 0;
         // A discriminator or a pair of tones may read BPSK, whose own decoder then has to speak.
         one.is_doubtful =
-            signal ? signal->is_part || !is_its_own(one.when()) : is_better_fitted(one);
+            signal ? (signal->is_part || !is_its_own(one.when())) && has_rival(*signal, one)
+                   : is_better_fitted(one);
         if (!one.is_doubtful)
             note(one);
         if (signal) {
@@ -346,6 +347,17 @@ void detected_signals::gather(const track* signal, findings& heard, results& fou
         ++d_passed_over;
     }
     found.take_soft_results(heard);
+}
+
+//! Whether another track was plainly there at the place and time of a frame.
+bool detected_signals::has_rival(const track& signal, const heard_frame& heard) const
+{
+    return std::any_of(
+        d_tracker.tracks().begin(), d_tracker.tracks().end(), [&](const track& other) {
+            return other.id != signal.id && other.snr > 1 &&
+                   other.width_hz > heard.sender.baud / 2 &&
+                   other.band().holds(heard.frame.freq_hz) && other.matched_s > heard.frame.start_s;
+        });
 }
 
 bool detected_signals::is_better_fitted(const heard_frame& heard) const

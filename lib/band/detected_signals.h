@@ -59,6 +59,7 @@ private:
     void receive(const std::vector<const spectrum::track*>& signals,
                  const std::vector<std::function<void()>>& other_work, results& found);
     void gather(const spectrum::track* signal, findings& heard, results& found);
+    bool has_rival(const spectrum::track& signal, const heard_frame& heard) const;
     bool is_better_fitted(const heard_frame& heard) const;
     void find_ghosts(const heard_frame& heard, const spectrum::track* signal, results& found);
     void share(const explanation& given, float power);
