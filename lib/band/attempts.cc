@@ -123,6 +123,13 @@ void attempts::stop(results& found)
     d_running.clear();
 }
 
+void attempts::end_leases(const interval& frame)
+{
+    for (attempt& one : d_running)
+        if (one.news_s > frame.begin_s && one.news_s < frame.end_s + frame.duration_s() / 2)
+            one.until_s = std::exchange(one.news_s, -INFINITY);
+}
+
 void attempts::try_once(const trial& wanted, const spectrum::series& signal, double start_s,
                         const deframing& options, results& found) const
 {

@@ -40,6 +40,8 @@ public:
     //! With `is_last`, every decoder runs to the end and is flushed.
     void run(const conditions& now, bool is_last, const judge& is_news, results& found);
     void stop(results& found);
+    //! Those that gave this frame need not run on for it, since another decoder has it too.
+    void end_leases(const interval& frame);
     //! Decodes samples that stand in for the history's from `start_s` on.
     void try_once(const trial& wanted, const spectrum::series& signal, double start_s,
                   const deframing& options, results& found) const;

@@ -78,7 +78,9 @@ void channel::update(const track& signal, const std::vector<track>& all,
     now.is_group = signal.kind == spectrum::peak::shape::group;
     const span reach = spectrum::span_around(signal.centre_hz, 2 * signal.width_hz);
     for (const track& line : all) {
+        // The signal's own power keeps the track of an earlier preamble's line present.
         const bool is_steady = line.is_line() && line.burst.end_s >= signal.burst.end_s &&
+                               line.matched_s > signal.burst.begin_s - 3 * d_source.row_s() &&
                                line.burst.begin_s < signal.burst.begin_s + 2 * d_source.row_s();
         if (!is_steady || signal.is_line() || line.power < harmless_share * signal.power ||
             !reach.holds(line.centre_hz))

@@ -323,7 +323,7 @@ void detected_signals::gather(const track* signal, findings& heard, results& fou
             signal ? (signal->is_part || !is_its_own(one.when())) && has_rival(*signal, one)
                    : is_better_fitted(one);
         if (!one.is_doubtful)
-            note(one);
+            share(explanation_of(one, d_rules.is_iq), INFINITY);
         if (signal) {
             find_ghosts(one, signal, found);
             d_latest_fit.when.end_s = one.frame.end_s;
@@ -389,7 +389,9 @@ void detected_signals::find_ghosts(const heard_frame& heard, const track* signal
 
 void detected_signals::note(const heard_frame& heard)
 {
-    share(explanation_of(heard, d_rules.is_iq), INFINITY);
+    explanation given = explanation_of(heard, d_rules.is_iq);
+    given.is_covered = true;
+    share(given, INFINITY);
 }
 
 void detected_signals::share(const explanation& given, float power)

@@ -24,7 +24,7 @@ public:
     void push(const dsp::sample* samples, size_t count, results& found);
     void flush(results& found);
 
-    //! Tells the channels of a frame that another decoder has heard.
+    //! Tells the channels of a frame that a decoder of the whole input has heard.
     void note(const heard_frame& heard);
     //! The power of the signal that a frame came in, and that of the strongest other signal.
     std::pair<float, float> powers_at(const heard_frame& heard) const;

@@ -75,6 +75,7 @@ struct explanation {
     span band;
     double baud;
     bool is_frame;
+    bool is_covered = false; //!< A decoder that runs all the time has heard it.
 
     //! Whether it leaves nothing to look for in a signal there. A signal may be wider than its mode
     //! usually is, but then it has the same centre.

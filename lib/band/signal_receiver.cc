@@ -41,6 +41,8 @@ signal_receiver::signal_receiver(const policy& rules, view kind, history samples
 void signal_receiver::note(const explanation& given)
 {
     d_schedule.note(given);
+    if (given.is_covered)
+        d_attempts.end_leases(given.when);
     if (given.is_frame) {
         d_frame = given.when.end_s > d_frame.when.end_s ? given : d_frame;
         d_budget.note_success();
@@ -168,17 +170,17 @@ void signal_receiver::verify(size_t number, findings& found)
 
 void signal_receiver::review(const stretch& next, findings& found)
 {
-    // Flags and a pause need no explaining, unless something disturbs the decoders that run.
+    // Flags and a pause need no explaining.
     const bool is_usual_gap =
         next.touches_frame &&
         next.when.end_s - next.since_s < 2 * margin_s(1 / symbol_s()) + least_review_s;
     std::vector<trial> trials;
-    // A strong signal's gaps are tried too, until they have often proved empty.
-    const bool tries_gap =
-        is_usual_gap && d_now.snr > clear_snr && d_gap_budget.is_due(next.when.end_s);
+    // The gaps of a strong or disturbed signal are tried too, until they have often proved empty.
+    const bool tries_gap = is_usual_gap && (d_now.snr > clear_snr || is_disturbed()) &&
+                           d_gap_budget.is_due(next.when.end_s);
     if (tries_gap)
         d_gap_budget.note_failure(next.when);
-    if (!is_usual_gap || is_disturbed() || tries_gap)
+    if (!is_usual_gap || tries_gap)
         add_told(next, trials);
     if (!is_usual_gap)
         add_identified(next, trials, found);
@@ -257,7 +259,8 @@ void signal_receiver::add_told(const stretch& next, std::vector<trial>& trials) 
                     : !is_fm_audio && modem.may_be(told.sender, d_now.band.width_hz());
             // A channel can do no more for a weak signal that the decoder at the centre has to
             // itself.
-            const bool is_heard = d_kind == view::iq && d_now.snr < clear_snr && !is_disturbed() &&
+            const bool is_heard = d_kind == view::iq && d_now.snr < clear_snr &&
+                                  !(removes_carriers ? is_disturbed() : d_now.has_neighbour) &&
                                   !modem.about.equalises &&
                                   std::abs(d_now.band.centre_hz()) < told.sender.baud;
             if (fits && !is_heard)

@@ -54,7 +54,8 @@ def judge(probe: Iterable[Interleaved], sample_rate_hz: float) -> Verdict:
         return Verdict(False, False, channels)  # one is silent, or a copy at any gain and sign
     if not cells or not _is_polarised(stokes := np.concatenate(cells, axis=1)):
         return Verdict(True, has_echo, channels)
-    return Verdict(not _is_voice(stokes, sample_rate_hz), True, channels)
+    is_iq = not _is_voice(stokes, sample_rate_hz)
+    return Verdict(is_iq, has_echo or not (is_iq and _turns(stokes)), channels)
 
 
 def _audio_channels(covariance: NDArray[np.float64], count: int) -> tuple[int, ...]:
@@ -91,6 +92,14 @@ def _is_polarised(stokes: NDArray[np.float64]) -> bool:
     # Few cells leave noise a degree of their own, which falls as the root of their number.
     lasting = max(_POLARISED_BIN, _POLARISED_CELL / np.sqrt(max(stokes.shape[1], 1)))
     return exceeds(stokes, _POLARISED_CELL) or exceeds(stokes.sum(axis=1), lasting)
+
+
+def _turns(stokes: NDArray[np.float64]) -> bool:
+    """Whether the channels agree at one time and oppose at another, as a slow carrier makes them."""
+    is_linear = np.hypot(stokes[1], stokes[2]) > _POLARISED_CELL * stokes[0]
+    is_joint = is_linear & (np.abs(stokes[2]) > np.abs(stokes[1]))
+    agree, oppose = ((is_joint & (sign * stokes[2] > 0)).any(axis=0) for sign in (1, -1))
+    return bool((agree & oppose).any())
 
 
 def _is_voice(stokes: NDArray[np.float64], sample_rate_hz: float) -> bool:
