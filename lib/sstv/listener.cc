@@ -55,12 +55,16 @@ void listener::update(std::vector<passage>& found)
     d_resampler.push(d_cut.data(), d_cut.size(), d_held);
     d_finder.push(d_held.data() + earlier, d_held.size() - earlier);
     d_count += d_held.size() - earlier;
+    if (what != kind::fm) // FM's baseband is as loud for a weak signal as for a strong one.
+        d_energy +=
+            dsp::energy_of(d_held.data() + earlier, d_held.size() - earlier) / baseband_rate_hz;
     if (end_s() >= d_looked_s + looking_s)
         look(found);
 }
 
 void listener::demodulate()
 {
+    d_energy += dsp::energy_of(d_cut.data(), d_cut.size()) / d_cutter.rate_hz();
     d_discriminator.run(d_cut, d_audio);
     const double rate_hz = d_cutter.rate_hz(), centre_hz = d_cutter.centre_hz();
     d_slew_hz_s = d_discriminator.offset_hz() / std::max(following_s, 2 * d_source.row_s());
@@ -89,6 +93,8 @@ void listener::listen_for_speech()
 
 void listener::look(std::vector<passage>& found)
 {
+    const double power = std::exchange(d_energy, 0) / (end_s() - d_looked_s);
+    d_peak_power = std::max(d_peak_power, static_cast<float>(power));
     d_looked_s = end_s();
     if (what == kind::fm)
         listen_for_speech();

@@ -36,6 +36,8 @@ public:
     bool is_locked() const { return d_sightings > 0 && d_is_open; }
     //! Whether they were still coming then, and not only fading from the folds.
     bool is_receiving() const { return is_locked() && !d_is_fading; }
+    //! The highest power of its channel in any second, or 0 while it sees no sync pulses.
+    float pulsing_power() const { return d_sightings > 0 ? d_peak_power : 0; }
     //! Whether its FM has lately been speech, which it is well placed to hear.
     bool hears_speech() const { return d_hears_speech; }
     //! Whether its audio has been loud and even for the last few rows, as that of data is.
@@ -63,7 +65,8 @@ private:
     double d_looked_s, d_seen_s = 0, d_spoken_s = -INFINITY;
     int d_sightings = 0; // So many looks in a row have seen pulses.
     bool d_is_open = false, d_is_fading = false, d_hears_speech = false;
-    float d_contrast = 0;
+    float d_contrast = 0, d_peak_power = 0;
+    double d_energy = 0; // It is the channel's since the last look, as power times seconds.
 };
 
 } // namespace gr::skystation::sstv

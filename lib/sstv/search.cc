@@ -13,6 +13,8 @@ constexpr double widest_fm_hz = 20e3, widest_sideband_hz = 3000;
 constexpr double least_burst_s = 0.6, patience_s = 3;
 // A listener serves the signals that lie this near to its centre.
 constexpr double fm_reach_hz = 6000, sideband_reach_hz = 600;
+// A picture's splatter repeats with its lines, so it looks like more pictures, this far below it.
+constexpr float splatter_share = 1e-4f;
 constexpr size_t most_listeners = 48;
 constexpr uint64_t first_track_id = uint64_t{1} << 63; // The tracker never gets so far.
 
@@ -98,6 +100,8 @@ bool search::is_redundant(const listener& one) const
         // One that had to travel to the carrier has missed the header.
         const bool is_ahead = std::tuple(!other.is_open(), other.drift_hz(), other.id) <
                               std::tuple(!one.is_open(), one.drift_hz(), one.id);
+        if (one.pulsing_power() > 0 && one.pulsing_power() < splatter_share * other.pulsing_power())
+            return true;
         if (is_alike && is_ahead && is_fm && distance_hz < fm_reach_hz / 2)
             return true;
         if (is_alike && is_ahead && other.is_locked() && distance_hz < other.band().width_hz() / 2)

@@ -2,12 +2,14 @@
 """SSTV, from samples to pictures and back."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, skystation
 from gnuradio.skystation.modes.sstv import Tone, sstv_modes
 from gnuradio.skystation.products.sstv.sequence import Sequences
+from gnuradio.skystation.products.sstv.tones import Transmission
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
@@ -64,6 +66,26 @@ def test_it_is_found_once_anywhere_in_a_band(modulation, mode):
     (picture,) = pictures(iq, IQ_HZ, mode)
     assert picture.has_header and picture.share > 0.24 and psnr_db(picture) > 25
     assert picture.freq_offset_hz == pytest.approx(8000, abs=1600 if modulation == "fm" else 10)
+
+
+@pytest.mark.parametrize(("name", "modulation"), [("robot36", "fm"), ("martin2", "usb")])
+def test_the_splatter_of_a_signal_with_no_noise_makes_no_more_pictures(name, modulation):
+    (picture,) = pictures(np.pad(sstv(name, 48_000, modulation, 25), 5 * 48_000), 48_000)
+    assert picture.has_header and picture.freq_offset_hz == pytest.approx(0, abs=100)
+
+
+def test_a_picture_is_heard_beside_one_that_is_35_db_stronger():
+    sent = np.pad(sstv("robot36", IQ_HZ, "usb", 12), IQ_HZ)
+    iq = moved(sent, IQ_HZ, -8000) + 0.018 * moved(np.roll(sent, IQ_HZ // 3), IQ_HZ, 8000)
+    dials_hz = sorted(one.freq_offset_hz for one in pictures(noisy(iq, 0.001), IQ_HZ))
+    assert dials_hz == pytest.approx([-8000, 8000], abs=20)
+
+
+def test_a_white_stripe_is_not_taken_for_the_pulses_of_the_other_sideband():
+    planet = Image.open(Path(__file__).parents[2] / "docs/examples/planet.png")
+    sent = np.concatenate([*Transmission(planet, sstv_modes()["martin2"]).chunks(48_000, "usb")])
+    (picture,) = pictures(noisy(np.pad(sent, 12_000), 0.1), 48_000)
+    assert picture.share == 1
 
 
 def test_scan_names_it():

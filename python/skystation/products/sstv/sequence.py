@@ -31,6 +31,11 @@ class _Train:
     is_mirrored: bool
     due_s: float  # Its picture may be over by then.
     sightings: int = 1
+    has_header: bool = False
+
+    def is_mirrored_by(self, other: "_Train") -> bool:
+        """A white stripe looks like the other sideband's pulses, but a header proves the side."""
+        return self.has_header and other.mode == self.mode and other.is_mirrored != self.is_mirrored
 
     def is_continued_by(self, other: "_Train") -> bool:
         line_s, passed_s = self.mode.line_ms / 1000, other.last_s - self.last_s
@@ -61,6 +66,7 @@ class Sequence:
         is_ousted = self._rival and self._rival.sightings >= _RIVAL_SIGHTINGS
         while self._train and (is_ousted or about["is_last"] or now_s >= self._train.due_s):
             if lines := self._lines():
+                self._train.has_header = lines.has_header
                 self._train.due_s = self._start_s + lines.latest_end / RATE_HZ + 0.1
                 if not (is_ousted or about["is_last"] or now_s >= self._train.due_s):
                     break
@@ -79,6 +85,8 @@ class Sequence:
         return self._picture(lines, is_draft=True) if lines else None
 
     def _note(self, seen: _Train) -> None:
+        if self._train and self._train.is_mirrored_by(seen):
+            return
         if self._train and self._train.is_continued_by(seen):
             self._train.last_s, self._rival = seen.last_s, None
         elif self._rival and self._rival.is_continued_by(seen):
