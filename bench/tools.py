@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parent.parent
 SKYSTATION = Path(os.environ.get("SKYSTATION_BUILD", ROOT / "build"), "bin/skystation")
@@ -48,6 +49,23 @@ def run(*command: object, check: bool = True, cwd: Path | None = None) -> Run:
 
 def skystation(*arguments: object) -> Run:
     return run(SKYSTATION, *arguments, "--json")
+
+
+def decode_stream(
+    pieces: Iterable[NDArray[Any]], *options: object
+) -> tuple[list[bytes], list[float]]:
+    """The frames that `decode` finds in its standard input, and its heap in MB after each piece."""
+    command, heaps_mb = [*map(str, (SKYSTATION, "decode", "-", "--json", *options))], []
+    with tempfile.TemporaryFile() as printed:
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=printed) as process:
+            assert process.stdin
+            for piece in pieces:
+                process.stdin.write(piece.tobytes())
+                heaps_mb.append(memory_mb(process.pid, "RssAnon"))
+        if process.returncode:
+            raise RuntimeError("decode failed")
+        printed.seek(0)
+        return [bytes.fromhex(json.loads(line).get("hex", "")) for line in printed], heaps_mb
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

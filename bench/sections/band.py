@@ -1,11 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The band receiver's speed, its memory, and its false frames."""
 
-import json
 import os
-import re
-import subprocess
-import tempfile
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -18,7 +14,7 @@ from gnuradio.skystation.base.ports import from_pdu
 from band_signals import CHANNEL_RATE_HZ, Station, band, burst, turned, white_noise
 from fsk_signals import Samples
 from stock_signals import HEADER
-from tools import SKYSTATION, table
+from tools import decode_stream, table
 
 MODES = "fsk9600", "afsk1200", "bpsk1200", "fsk4800", "bpsk9600"
 RATE_HZ, LOOP_S, LOOPS = 25_000_000, 2, 5
@@ -84,22 +80,7 @@ def _timed(path: Path, cores: list[int]) -> tuple[list[bytes], float]:
 
 
 def _hour(pieces: Iterable[Samples], sample_format: str) -> tuple[list[bytes], list[float]]:
-    """The frames, and the heap in MB at each minute."""
-    options = "--rate", str(CHANNEL_RATE_HZ), "--format", sample_format, "--json"
-    heaps_mb = []
-    with tempfile.TemporaryFile() as printed:
-        command = [str(SKYSTATION), "decode", "-", *options]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=printed) as process:
-            assert process.stdin
-            for number, piece in enumerate(pieces, 1):
-                process.stdin.write(piece.tobytes())
-                if number * PIECE_S % 60 == 0:
-                    status = Path(f"/proc/{process.pid}/status").read_text()
-                    heaps_mb += [int(kb) / 1000 for kb in re.findall(r"RssAnon:\s*(\d+)", status)]
-        if process.returncode:
-            raise RuntimeError("decode failed")
-        printed.seek(0)
-        return [bytes.fromhex(json.loads(line).get("hex", "")) for line in printed], heaps_mb
+    return decode_stream(pieces, "--rate", CHANNEL_RATE_HZ, "--format", sample_format)
 
 
 def _coming_and_going(sent: set[bytes]) -> Iterator[Samples]:

@@ -2,18 +2,20 @@
 """LoRa's thresholds, what its search costs, and whether noise gives packets."""
 
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 from gnuradio import skystation
 from numpy.typing import NDArray
 
-from tools import half_point_db, table
+from tools import decode_stream, half_point_db, table
 
 RATE_HZ, CARRIER_HZ, DRIFT_HZ_S = 250_000, 437e6, -150
 PACKETS, PAYLOAD_BYTES, NOISE_S = 10, 50, 10
 # The bandwidth, the rest of the name, and the lowest SNR that is tried.
 CASES = [(62_500, "sf8-cr6", -17), (125_000, "sf10", -23), (125_000, "sf11-cr8", -26)]
+OTHER_MODES = "afsk1200", "fsk9600", "fsk57600", "bpsk1200", "qpsk50000"
 SEARCHED_RATES_HZ = 96_000, 250_000, 1_000_000, 2_400_000
 
 
@@ -36,7 +38,32 @@ def measure(scratch: Path) -> str:
         ("Rate (MS/s)", "Share of a core", "For each MS/s", "Frames"),
         [_cost(rate_hz, random) for rate_hz in SEARCHED_RATES_HZ],
     )
-    return "\n\n".join(["## LoRa", method, depths, cost_method, costs])
+    false, _ = decode_stream(_no_lora(random), "--rate", RATE_HZ, "--format=cf32", "--mode=lora")
+    silence = (
+        f"An hour at {RATE_HZ // 1000} kS/s of noise, sweeping carriers and bursts of "
+        f"{', '.join(OTHER_MODES)}, up to 30 dB above the noise, gives {len(false)} LoRa packets."
+    )
+    return "\n\n".join(["## LoRa", method, depths, cost_method, costs, silence])
+
+
+def _no_lora(random: np.random.Generator) -> Iterator[NDArray[np.complex64]]:
+    """A second at a time. Each has noise of its own, a carrier and two bursts."""
+    seconds = np.arange(RATE_HZ, dtype=np.float32) / RATE_HZ
+
+    def tone(drift_hz_s: float) -> NDArray[np.complex64]:
+        turns = seconds * (random.uniform(-0.4, 0.4) * RATE_HZ + drift_hz_s * seconds)
+        angles = 2 * np.pi * (turns - np.rint(turns))
+        return np.asarray(10 ** random.uniform(-1.5, 1.5) * (np.cos(angles) + 1j * np.sin(angles)))
+
+    bursts = [
+        skystation.encode(random.bytes(60), mode, RATE_HZ)[:RATE_HZ] for mode in OTHER_MODES * 10
+    ]
+    for _ in range(3600):
+        air = _noise(RATE_HZ, random) + tone(random.normal(0, 500))
+        for number in random.integers(len(bursts), size=2):
+            count = len(bursts[number])
+            air[random.integers(RATE_HZ - count + 1) :][:count] += bursts[number] * tone(0)[:count]
+        yield air.astype(np.complex64)
 
 
 def _noise(count: int, random: np.random.Generator) -> NDArray[np.complex64]:

@@ -109,6 +109,9 @@ void detected_signals::listen(bool is_last, results& found)
         receive({signal}, {}, found);
         d_channels.erase(signal->id);
     }
+    for (const track& signal : d_tracker.tracks())
+        if (const auto open = d_channels.find(signal.id); is_sought(signal))
+            d_survey.follow(signal, open != d_channels.end() && open->second.is_keyed());
     // The listeners know where the speech is, which the last reviews still needed.
     if (d_rules.is_blind && is_last)
         listen_for_sstv(true, found);
@@ -138,6 +141,11 @@ void detected_signals::listen_for_sstv(bool is_last, results& found)
     }
     for (const span& band : d_sstv.picture_bands())
         share({row.widened(row.duration_s()), band, 0, false}, INFINITY);
+}
+
+bool detected_signals::is_sought(const track& signal) const
+{
+    return !d_search_hz || std::abs(signal.centre_hz) < d_search_hz + signal.width_hz / 2;
 }
 
 //! A preamble makes lines, and pairs of them, and so may the data that follow it.
@@ -193,12 +201,9 @@ void detected_signals::open_channels(results& found)
     for (const auto& [id, one] : d_channels)
         total_hz += one.rate_hz();
     for (const track& signal : d_tracker.tracks()) {
-        const bool is_sought =
-            !d_search_hz || std::abs(signal.centre_hz) < d_search_hz + signal.width_hz / 2;
-        if (!is_sought)
+        if (!is_sought(signal))
             continue;
         const auto open = d_channels.find(signal.id);
-        d_survey.follow(signal, open != d_channels.end() && open->second.is_keyed());
         const bool is_open = open != d_channels.end();
         if (is_needless(signal, is_open ? &open->second : nullptr)) {
             if (is_open) {

@@ -49,6 +49,7 @@ private:
     void listen(bool is_last, results& found);
     void listen_to_audio(bool is_last, results& found);
     void listen_for_sstv(bool is_last, results& found);
+    bool is_sought(const spectrum::track& signal) const;
     bool belongs_to_data(const spectrum::track& lines) const;
     bool is_needless(const spectrum::track& signal, const channel* open) const;
     bool deserves_channel(const spectrum::track& signal) const;

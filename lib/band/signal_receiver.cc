@@ -203,13 +203,12 @@ void signal_receiver::review(const stretch& next, findings& found)
         if (has_succeeded())
             return d_gap_budget.note_success();
     }
-    if (d_budget.is_due(next.when.end_s) &&
-        (!is_usual_gap || (is_disturbed() && !trials.empty()))) {
-        if (!trials.empty())
-            try_without_steps(trials.front(), next, found);
-        if (!has_succeeded())
-            d_budget.note_failure(next.when);
-    }
+    if (!d_budget.is_due(next.when.end_s))
+        return;
+    if (!trials.empty())
+        try_without_steps(trials.front(), next, found);
+    if (!is_usual_gap && !has_succeeded())
+        d_budget.note_failure(next.when);
 }
 
 //! A hypothesis that fits reaches back to the last frame, a named mode to the start of the burst,

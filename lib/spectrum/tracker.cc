@@ -19,6 +19,8 @@ constexpr float presence_share = 0.3f;    // A signal is there while it has this
 constexpr float side_lobe_share = 0.002f; // One has this much of the power, one width away.
 constexpr float speckle_share = 0.05f;
 constexpr double hang_s = 2.5; // A pause between words at 5 words a minute is 1.7 s.
+constexpr float spur_share = 1e-6f;
+constexpr double noiseless_s = 10;
 constexpr size_t most_tracks = 2048;
 
 } // namespace
@@ -29,6 +31,7 @@ void tracker::update()
                                   [](const track& signal) { return signal.has_ended; }),
                    d_tracks.end());
     std::vector<float> row = d_source.row();
+    hide_spurs(row);
     d_sum.resize(row.size());
     dsp::add_scaled(d_sum, 1, row.data());
     d_averages += d_source.averages();
@@ -48,6 +51,18 @@ void tracker::update()
         update_presence(signal, row);
     for (track& signal : d_tracks)
         signal.is_part = signal.is_present ? is_part(signal) : signal.is_part;
+}
+
+//! What rises out of digital silence is a simulation, with no noise to hide a signal's spurs.
+void tracker::hide_spurs(std::vector<float>& row)
+{
+    if (row[0] == 0 && row[row.size() / 2] == 0)
+        d_silent_s = d_source.time_s();
+    if (d_source.time_s() > d_silent_s + noiseless_s)
+        return;
+    const float floor = spur_share * *std::max_element(row.begin(), row.end());
+    for (float& power : row)
+        power += floor;
 }
 
 void tracker::keep(uint64_t id)

@@ -62,6 +62,7 @@ public:
     const std::vector<track>& tracks() const { return d_tracks; }
 
 private:
+    void hide_spurs(std::vector<float>& row);
     std::vector<peak> peaks_in(std::vector<float>& powers, double averages) const;
     void follow(std::vector<peak> peaks, size_t rows);
     track* match(const span& band, bool is_clear);
@@ -73,7 +74,7 @@ private:
     bool d_is_iq;
     uint64_t d_row_count = 0, d_next_id = 0;
     std::vector<float> d_earlier_sum, d_sum; // Each is of half of the rows of a long mean.
-    double d_earlier_averages = 0, d_averages = 0;
+    double d_earlier_averages = 0, d_averages = 0, d_silent_s = -INFINITY;
     std::vector<track> d_tracks;
 };
 
