@@ -14,6 +14,7 @@ def measure(scratch: Path) -> str:
     count = len(listed) - len(unknown)
     return f"""## Listed satellites
 
-Of the {len(listed)} satellites in gr-satellites' SatYAML files, {count}, or {count / len(listed):.0%}, have a
-transmitter whose modulation and framing skystation knows. The others are {", ".join(unknown)}.
+Of the {len(listed)} satellites in gr-satellites' SatYAML files, {count} have a transmitter
+whose modulation and framing skystation knows. That is {count / len(listed):.0%}.
+The others are {", ".join(unknown)}.
 """

@@ -95,7 +95,7 @@ def _is_polarised(stokes: NDArray[np.float64]) -> bool:
 
 
 def _turns(stokes: NDArray[np.float64]) -> bool:
-    """Whether the channels agree at one time and oppose at another, as a slow carrier makes them."""
+    """Whether the channels agree and later oppose, as a carrier near 0 Hz makes them."""
     is_linear = np.hypot(stokes[1], stokes[2]) > _POLARISED_CELL * stokes[0]
     is_joint = is_linear & (np.abs(stokes[2]) > np.abs(stokes[1]))
     agree, oppose = ((is_joint & (sign * stokes[2] > 0)).any(axis=0) for sign in (1, -1))
