@@ -29,23 +29,38 @@ public:
         return oldest;
     }
 
+    size_t waiting() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_messages.size();
+    }
+
+    size_t dropped() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_dropped;
+    }
+
     //! Runs in the sender's thread, so a message is safe before the sender can finish.
     void post(pmt::pmt_t port, pmt::pmt_t message) override
     {
         if (!pmt::eq(port, d_port))
             return block::post(port, message);
         const std::lock_guard lock(d_mutex);
-        if (d_messages.size() == most_messages)
+        if (d_messages.size() == most_messages) {
             d_messages.pop_front();
+            ++d_dropped;
+        }
         d_messages.push_back(std::move(message));
         d_arrived.notify_one();
     }
 
 private:
     const pmt::pmt_t d_port = pmt::mp("in");
-    std::mutex d_mutex;
+    mutable std::mutex d_mutex;
     std::condition_variable d_arrived;
     std::deque<pmt::pmt_t> d_messages;
+    size_t d_dropped = 0;
 };
 
 } // namespace

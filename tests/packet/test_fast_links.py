@@ -2,13 +2,22 @@
 """QPSK, OQPSK, fast BPSK and LRPT."""
 
 import gzip
+import time
+from importlib import import_module
+from threading import Event
+from types import SimpleNamespace
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import blocks, digital, gr, skystation
 from gnuradio.skystation.base.errors import InputError
+from gnuradio.skystation.base.ports import from_pdu, to_pdu
 from gnuradio.skystation.blocks import modems
 from gnuradio.skystation.modes.transmitters import parse_mode
+from gnuradio.skystation.reception.channel import Channel
+from gnuradio.skystation.reception.replay import Replay
+from gnuradio.skystation.recordings import Hints
 from packet_flowgraphs import frames_from, source_of
 
 from psk_signals import SPACING, channel_bits, on_air, random_frames, waveform
@@ -153,3 +162,40 @@ def test_what_cannot_be_received_is_refused():
         modems.demodulator(parse_mode("qpsk1000000"), 1.2e6, True)
     with pytest.raises(ValueError, match="bpsk, qpsk or oqpsk"):
         skystation.psk_demodulator(48_000, 9600, "8psk")
+
+
+def test_a_recording_waits_for_a_reader_that_falls_behind(tmp_path, monkeypatch):
+    frames, paused = random_frames(40), Event()
+    path = tmp_path / "link.cf32"
+    np.tile(on_air(waveform(channel_bits(frames), "qpsk"), 4e6, 6), 20).tofile(path)
+    source = import_module("gnuradio.skystation.blocks.recordings.recording_source")
+    monkeypatch.setattr(source, "_MOST_UNREAD_MESSAGES", 10)
+    clock = SimpleNamespace(sleep=lambda duration_s: paused.set() or time.sleep(duration_s))
+    monkeypatch.setattr(source, "time", clock)
+    replay = Replay(str(path), Hints(4e6), [Channel((parse_mode("qpsk1000000-ccsds"),))])
+    assert paused.wait(120)
+    assert replay._source.samples_read < replay.recording.sample_count / 2
+    monkeypatch.setattr(source, "_MOST_UNREAD_MESSAGES", 1000)
+    while not replay.has_ended:
+        replay.collect(wait=True)
+    assert [one.data for one in replay.heard] == frames * 20
+
+
+def test_a_queue_counts_what_it_drops():
+    queue, port = skystation.message_queue(), pmt.intern("in")
+    sender, flowgraph = gr.basic_block("sender", None, None), gr.top_block()
+    sender.message_port_register_out(port)
+    flowgraph.msg_connect(sender, port, queue, port)
+    flowgraph.start()
+    for number in range(100_003):
+        sender.message_port_pub(port, pmt.from_long(number))
+    flowgraph.stop()
+    flowgraph.wait()
+    assert (queue.waiting(), queue.dropped(), pmt.to_long(queue.pop())) == (100_000, 3, 3)
+
+
+def test_a_pdus_keys_are_read_as_gnu_radio_reads_them():
+    about = {"a": 1, "b": 0.5, "c": "é", "d": True, "e": {"f": None}, "g": (1, "h"), "i": 2j}
+    pdu = to_pdu(b"\0\xff", about)
+    assert from_pdu(pdu) == (b"\0\xff", pmt.to_python(pmt.car(pdu))) == (b"\0\xff", about)
+    assert from_pdu(to_pdu(b"")) == (b"", {})

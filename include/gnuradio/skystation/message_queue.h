@@ -21,6 +21,12 @@ public:
 
     //! The oldest message, or nothing if none comes in time.
     virtual std::optional<pmt::pmt_t> pop(double timeout_s = 0) = 0;
+
+    //! How many messages there are to pop.
+    virtual size_t waiting() const = 0;
+
+    //! How many have been dropped so far, because too many waited.
+    virtual size_t dropped() const = 0;
 };
 
 } // namespace gr::skystation

@@ -9,6 +9,8 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
+from .. import _native
+
 
 def no_stream() -> Any:
     return gr.io_signature(0, 0, 0)
@@ -33,4 +35,5 @@ def from_sample_pdu(pdu: Any) -> tuple[NDArray[np.complex64], dict[str, Any]]:
 
 def from_pdu(pdu: Any) -> tuple[bytes, dict[str, Any]]:
     """A PDU's bytes and its metadata."""
-    return bytes(pmt.u8vector_elements(pmt.cdr(pdu))), pmt.to_python(pmt.car(pdu)) or {}
+    data, metadata = _native.from_pdu(pdu)
+    return data, metadata or {}

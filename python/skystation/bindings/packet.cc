@@ -5,7 +5,6 @@
 #include <gnuradio/skystation/doppler_rotator.h>
 #include <gnuradio/skystation/hdlc_deframer.h>
 #include <gnuradio/skystation/hdlc_framer.h>
-#include <gnuradio/skystation/message_queue.h>
 #include <pybind11/functional.h>
 
 namespace gr::skystation::bindings {
@@ -44,10 +43,6 @@ const registration frames([](py::module_& module) {
         .def(py::init(&hdlc_framer::make), "scrambled"_a = true, "lead_flags"_a = 64,
              "tail_flags"_a = 4)
         .def("set_lead_flags", &hdlc_framer::set_lead_flags, "lead_flags"_a);
-
-    block_class<message_queue>(module, "message_queue", "Hands messages to a Python thread.")
-        .def(py::init(&message_queue::make))
-        .def("pop", &message_queue::pop, "timeout_s"_a = 0, without_gil());
 });
 
 } // namespace

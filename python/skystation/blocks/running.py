@@ -24,6 +24,6 @@ def run_to_end(flowgraph: Any) -> None:
 
 
 def drain(queue: Any) -> Iterator[Any]:
-    """The messages that wait in a `message_queue`."""
-    while (message := queue.pop()) is not None:
-        yield message
+    """The messages that wait in a `message_queue`. Later ones stay, or it might never end."""
+    for _ in range(queue.waiting()):
+        yield queue.pop()

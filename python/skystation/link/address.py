@@ -13,6 +13,7 @@ MAX_REPEATERS = 8
 
 _CALLSIGN = re.compile(r"[A-Z0-9]{1,6}")
 _WRITTEN = re.compile(r"([A-Za-z0-9]{1,6})(?:-([0-9]{1,2}))?")
+_LOW_BITS = 0x010101010101  # of a call sign, which are clear
 _RESERVED_BITS = 0x60
 
 
@@ -48,7 +49,7 @@ class Address:
     @classmethod
     def decode(cls, field: bytes) -> Address | None:
         """Read the seven bytes on the air; None if they break the address rules."""
-        if len(field) != ADDRESS_BYTES or any(byte & 1 for byte in field[:6]):
+        if len(field) != ADDRESS_BYTES or int.from_bytes(field[:6]) & _LOW_BITS:
             return None
         callsign = bytes(byte >> 1 for byte in field[:6]).decode("ascii").rstrip(" ")
         return cls(callsign, field[6] >> 1 & 15) if _CALLSIGN.fullmatch(callsign) else None

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiving flowgraph: a recording or a radio goes in, frames and spots come out."""
 
+import logging
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -23,6 +24,8 @@ from . import antennas, frames, media, spots
 from .channel import Channel
 from .duplicates import BestOfEach
 from .stream import Listener, Stream
+
+log = logging.getLogger(__name__)
 
 POLL_S = 0.1
 
@@ -48,12 +51,13 @@ class Reception:
         self._best = BestOfEach(math.isinf(stream.duration_s)) if may_repeat else None
         # Those that the input can carry.
         self.transmitters = [*{sender: 0 for one in self.listeners for sender in one.transmitters}]
-        self._queues = [_native.message_queue() for _ in self.listeners]
+        self.queues = [_native.message_queue() for _ in self.listeners]
+        self._dropped = 0
         self._has_ended = Event()
         links = ((*one.earlier_links, *pairwise(one.chain)) for one in self.listeners)
         for link in dict.fromkeys(chain.from_iterable(links)):
             self.flowgraph.connect(*link)
-        for listener, queue in zip(self.listeners, self._queues, strict=True):
+        for listener, queue in zip(self.listeners, self.queues, strict=True):
             self.flowgraph.msg_connect(listener.chain[-1], listener.port, queue, "in")
 
     def start(self) -> None:
@@ -74,9 +78,10 @@ class Reception:
         now_s = (
             min(one.time_s for one in self.listeners) if self._best and not is_last else math.inf
         )
-        pairs = zip(self.listeners, self._queues, strict=True)
+        pairs = zip(self.listeners, self.queues, strict=True)
         given = (listener.read(message) for listener, queue in pairs for message in drain(queue))
         read = [one for some in given for one in (some if isinstance(some, list) else [some])]
+        self._warn_of_drops()
         self.failures += [one for one in read if isinstance(one, FailedFrame)]
         news = [one for one in read if not isinstance(one, FailedFrame)]
         self.signals += [one for one in news if isinstance(one, Signal)]
@@ -97,6 +102,11 @@ class Reception:
         finally:
             self.stop()
             self.wait(None)
+
+    def _warn_of_drops(self) -> None:
+        before, self._dropped = self._dropped, sum(queue.dropped() for queue in self.queues)
+        if lost := self._dropped - before:
+            log.warning("%s results were lost, as this computer fell behind them", f"{lost:,}")
 
     def _watch(self) -> None:
         self.flowgraph.wait()
@@ -130,21 +140,24 @@ def _listen(channel: Channel, apart: Sequence[Stream], beams: Sequence[Stream]) 
     found += media.listeners(partial(_without_doppler, apart[0], channel), channel, found)
     if refusal and not found:
         raise refusal
-    return [one._replace(read=partial(_seen, channel, one.read)) for one in found]
+    return [one._replace(read=_with_sightings(channel, one.read)) for one in found]
 
 
-def _seen(channel: Channel, read: Callable[[Any], Any], message: Any) -> Any:
+def _with_sightings(channel: Channel, read: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """A frame also says where its satellite was, and the shift that was taken out."""
-    heard = read(message)
-    if not (channel.path and isinstance(heard, Frame) and heard.time_s and heard.centre_hz):
-        return heard
-    from ..orbit import look
+    if not channel.path:
+        return read
+    from ..orbit.sightings import Sightings
 
-    seen = look(*channel.path, heard.time_s).columns(heard.centre_hz)
-    keys = {
-        key: round(float(seen[key][0]), 1) for key in ("doppler_hz", "azimuth_deg", "elevation_deg")
-    }
-    return replace(heard, notes={**heard.notes, **keys})
+    sightings = Sightings(*channel.path)
+
+    def read_and_sight(message: Any) -> Any:
+        heard = read(message)
+        if not (isinstance(heard, Frame) and heard.time_s and heard.centre_hz):
+            return heard
+        return heard.noting(sightings.at(heard.time_s, heard.centre_hz))
+
+    return read_and_sight
 
 
 def _overlap(channels: Sequence[Channel]) -> bool:

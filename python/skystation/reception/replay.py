@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 MOST_SCANNED_SIGNALS = 100_000
 _TELLING_SIGNALS = 200  # enough to say what a recording holds
 _MOST_WAITING_FAILURES = 10_000
+_MOST_READ_AHEAD = 5000  # results of a file whose turn has not come
 
 
 def _fitted(channel: Channel, recording: Recording) -> Channel:
@@ -135,7 +136,7 @@ class Replay(Playback):
         return assumptions(self._recording, minds_mirror and not self._hints.swap_iq, has_wspr)
 
     def collect(self, wait: bool) -> None:
-        if self.has_ended:
+        if self.has_ended or (not wait and len(self.heard) > _MOST_READ_AHEAD):
             return
         has_ended = self._reception.wait() if wait else self._reception.wait(0)
         count = self._source.recording.sample_count
@@ -160,7 +161,7 @@ class Replay(Playback):
             self._is_cut_short = True
             self._source.finish()
             self._reception.wait(None)
-            self.collect(wait=False)
+            self.collect(wait=True)
 
     def _take_stock(self) -> None:
         signals, recording = self._reception.signals, self._source.recording
@@ -217,6 +218,7 @@ class Replay(Playback):
             raise InputError(f"{recording.name}: {error}") from error
         self.transmitters = self._reception.transmitters
         self._name_by(channels)
+        self._source.wait_for_readers_of(self._reception.queues)
         self._prepare(self._reception)
         self._reception.start()
 

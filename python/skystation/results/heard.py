@@ -4,7 +4,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, field
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 from ..base.text import printable
 from ..base.units import format_time
@@ -36,6 +36,12 @@ class Heard(ABC):
     def preference(self) -> float:
         """Of two copies that are equally strong, the one with more of this is kept."""
         return 0
+
+    def noting(self, keys: Mapping[str, object]) -> Self:
+        """A copy with more notes. `dataclasses.replace` is too slow for a fast link's frames."""
+        copy = object.__new__(type(self))
+        copy.__dict__.update(self.__dict__, notes={**self.notes, **keys})
+        return copy
 
     def is_passed_on(self, keeps_repaired: bool) -> bool:
         """Whether programs that take everything for a frame of telemetry may have it."""

@@ -3,8 +3,9 @@
 
 import logging
 import os
+import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -20,6 +21,8 @@ from ...recordings.model import CHUNK_SAMPLES, Samples
 log = logging.getLogger(__name__)
 
 _WORK_DONE = -1
+_MOST_UNREAD_MESSAGES = 5000
+_PAUSE_S = 0.01
 
 
 class recording_source(gr.sync_block):
@@ -47,8 +50,8 @@ class recording_source(gr.sync_block):
     ) -> None:
         is_watched = isinstance(recording, Recording)  # whoever opened it looks at `error`
         if not isinstance(recording, Recording):
-            time = parse_time(start) if start else None
-            known = sample_rate_hz or None, centre_hz or None, time, is_iq, sample_format
+            start_time = parse_time(start) if start else None
+            known = sample_rate_hz or None, centre_hz or None, start_time, is_iq, sample_format
             recording = open_recording(recording, Hints(*known, swap_iq, audio_channel or None))
         if not 1 <= antennas <= recording.antennas:
             raise InputError(f"{recording.name}: has {recording.antennas} antenna, not {antennas}")
@@ -64,6 +67,7 @@ class recording_source(gr.sync_block):
         self._repeat = repeat
         self._antennas = antennas
         self._is_finishing = False
+        self._queues: Sequence[Any] = ()
         self._tags: deque[tuple[int, Capture]] = deque()
         self._chunks = self._play()
         self._pending: Samples = np.empty(0, sample_type)
@@ -72,7 +76,15 @@ class recording_source(gr.sync_block):
         """Ends the stream here, as if the file did, so that later blocks give up what they hold."""
         self._is_finishing = True
 
+    def wait_for_readers_of(self, queues: Sequence[Any]) -> None:
+        """Pauses while many messages wait in a `message_queue`, so that it never drops one."""
+        self._queues = queues
+
     def work(self, input_items: Any, output_items: Any) -> int:
+        is_ahead = any(queue.waiting() > _MOST_UNREAD_MESSAGES for queue in self._queues)
+        if is_ahead and not self._is_finishing:
+            time.sleep(_PAUSE_S)
+            return 0
         if not len(self._pending):
             try:
                 chunk = None if self._is_finishing else next(self._chunks, None)
