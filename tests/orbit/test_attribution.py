@@ -25,7 +25,10 @@ from gnuradio.skystation.orbit.attribution import SILENCE_S, Arrival, Attributio
 from gnuradio.skystation.orbit.epochs import at_epoch
 from gnuradio.skystation.orbit.overhead import HORIZON_DEG, Overhead
 from gnuradio.skystation.orbit.senders import Judge
+from gnuradio.skystation.orbit.sightings import Sightings
 from gnuradio.skystation.orbit.writing import as_tle
+from gnuradio.skystation.reception.naming import Namer
+from gnuradio.skystation.results.heard import Frame
 from orbit_samples import EPOCH_S, made_up, skyfield_look, unix
 
 DELFT = Station(51.9989, 4.3733585, 95)
@@ -159,6 +162,30 @@ def test_a_track_is_settled_once_it_has_ended():
         attribution.add(arrival, sender)
     assert len(attribution.settle(TIMES_S[-1] + SILENCE_S + 1)) == len(TIMES_S)
     assert not attribution.settle()
+
+
+def test_a_fast_link_is_not_held_even_behind_a_slow_one(monkeypatch):
+    for module in "orbit.attribution", "reception.naming":
+        monkeypatch.setattr(f"gnuradio.skystation.{module}.MOST_HELD", 300)
+    fast = heard(OURS, PEAK_S + np.arange(-60, 60, 0.1))
+    slow = heard(None, PEAK_S + np.arange(-60.05, 60, 5), offset_hz=30_000)
+    namer, given = Namer(Sky([Satellite([OURS]), Satellite([SIBLING])], DELFT), ()), []
+    for count, (one, sender) in enumerate(arrivals := sorted(fast + slow), 1):
+        how = {"time_s": one.time_s, "centre_hz": one.freq_hz, "notes": {"doppler_hz": 0}}
+        given += namer.in_hindsight([Frame(sender.encode(), one.mode, **how)], False)
+        assert count - len(given) <= 301
+    given += namer.in_hindsight([], True)
+    assert [one.time_s for one in given] == [one.time_s for one, _ in arrivals]
+    senders = {(one.data, one.notes.get("satellite")) for one in given}
+    assert senders == {(b"OURS", "OURS"), (b"ground", None)}
+
+
+def test_sightings_between_two_looks_are_as_good_as_a_look():
+    sightings, times_s = Sightings(Satellite([OURS]), DELFT), PEAK_S + np.arange(-300, 300, 1.013)
+    exact = look(Satellite([OURS]), DELFT, times_s).columns(8.2e9)
+    seen = [sightings.at(time_s, 8.2e9) for time_s in times_s]
+    for key in seen[0]:
+        assert [one[key] for one in seen] == pytest.approx(exact[key], abs=0.1)
 
 
 def test_the_block_names_pdus_at_once_and_with_hindsight():

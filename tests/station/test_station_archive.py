@@ -97,3 +97,22 @@ def test_a_pass_that_was_cut_off_is_logged_once_at_the_next_start(tmp_path):
         Archive(Storage(tmp_path)).close()
     first, second = json.loads((tmp_path / "passes.jsonl").read_text())["problems"]
     assert (first, "cut off" in second) == ("no radio", True)
+
+
+def test_lines_past_the_room_in_memory_are_reported_and_leave_room_for_the_pass(
+    tmp_path, monkeypatch, caplog
+):
+    monkeypatch.setattr("gnuradio.skystation.station.service.archive.MOST_WAITING_BYTES", 100)
+    archive, day = Archive(Storage(tmp_path)), tmp_path / "heard/1970-01-01.jsonl"
+    archive.log_heard([{"hex": "00" * 50}] * 5, 0)  # There is no limit while the disk takes them.
+    day.rename(tmp_path / "earlier")
+    day.mkdir()
+    for _ in range(5):
+        archive.log_heard([{"hex": "01" * 50}], 0)
+    archive.log_pass({"heard": 10})
+    assert "lines are being lost" in caplog.text
+    day.rmdir()
+    with pytest.raises(Failure, match="3 lines of the log were not written"):
+        archive.close()
+    files = tmp_path / "earlier", day, tmp_path / "passes.jsonl"
+    assert [len(one.read_text().splitlines()) for one in files] == [5, 2, 1]

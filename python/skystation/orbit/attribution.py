@@ -3,12 +3,15 @@
 
 A frame joins the track that best predicts its frequency, and gets a verdict at once. When a track
 has ended, the frames are sorted again with hindsight, and get their final verdicts.
+
+A fast link brings too many frames to hold for so long. Its first are judged early, and each later
+one keeps the verdict that it gets at once, which rests on all the track so far.
 """
 
 import math
 from bisect import bisect_left, insort
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
 
@@ -25,7 +28,7 @@ T = TypeVar("T")
 
 SILENCE_S = 300  # after which a track has ended
 LONGEST_TRACK_S = 1200  # longer than a low orbit's pass
-MOST_HELD = 100_000  # frames; past that, all get their verdicts early
+MOST_HELD = 10_000  # frames; past that, all get their verdicts early, and the tracks go on
 _MOST_FITTED = 24  # bursts of a track; more say little, since a transmitter wanders
 _MOST_PREDICTING = 64  # objects for one track
 _MOST_TRIED = 3  # tracks for one burst, the nearest in frequency
@@ -67,6 +70,7 @@ class _Track:
     bursts: list[Burst]  # in order of time
     contenders: Indices | None = None  # the objects that may still explain it; None is all
     best: Indices | None = None  # a few of those, which are enough to predict its frequency
+    is_fast: bool = False  # so that its frames are not held
     _before: Fit | None = None  # the latest that a burst was tried against
 
     def sample(self, without: Burst | None = None) -> list[Burst]:
@@ -124,19 +128,23 @@ class Attribution(Generic[T]):
         self._held, self._settled_s = 0, 0.0
 
     def add(self, arrival: Arrival, item: T) -> Verdict:
-        """Gives the verdict so far."""
+        """Gives the verdict so far. If that `is_final`, the item is not held."""
         burst, verdict = self._continued(arrival) or self._begun(arrival)
-        self._items.setdefault(burst, []).append(item)
         self._latest[burst] = arrival.time_s, verdict
-        self._held += 1
+        if not verdict.is_final:
+            self._items.setdefault(burst, []).append(item)
+            self._held += 1
         return verdict
 
-    def settle(self, now_s: float = math.inf) -> list[tuple[T, Verdict]]:
-        """The final verdicts on the tracks that have ended by then; by default, on all."""
-        now_s = math.inf if self._held > MOST_HELD else now_s
-        if abs(now_s - self._settled_s) < _SETTLING_S:
+    def settle(self, now_s: float = math.inf, is_urgent: bool = False) -> list[tuple[T, Verdict]]:
+        """The final verdicts on the tracks that have ended by then; by default, on all.
+
+        If it `is_urgent`, or too many are held, the items of the other tracks get theirs too.
+        """
+        is_urgent |= self._held > MOST_HELD
+        if not is_urgent and abs(now_s - self._settled_s) < _SETTLING_S:
             return []
-        if not (ended := [one for one in self._tracks if _has_ended(one, now_s)]):
+        if not (ended := [one for one in self._tracks if is_urgent or _has_ended(one, now_s)]):
             return []
         self._settled_s = now_s if now_s < math.inf else 0
         near = [one for one in self._tracks if any(_share_downlink(one, other) for other in ended)]
@@ -150,12 +158,13 @@ class Attribution(Generic[T]):
         verdicts = {one: _beside_the_others(one, verdicts) for one in verdicts}
         ended = [one for one in near if _has_ended(one, now_s)]
         self._tracks, self._latest = [one for one in (*far, *near) if one not in ended], {}
-        settled = [
-            (item, _between(verdicts[one], verdicts.get(rivals.get(burst, one))))
-            for one in ended
-            for burst in one.bursts
-            for item in self._items.pop(burst)
-        ]
+        settled: list[tuple[T, Verdict]] = []
+        for track in near if is_urgent else ended:
+            earlier = len(settled)
+            for burst in track.bursts:
+                verdict = _between(verdicts[track], verdicts.get(rivals.get(burst, track)))
+                settled += [(item, verdict) for item in self._items.pop(burst, ())]
+            track.is_fast |= len(settled) - earlier > MOST_HELD / 2
         self._held -= len(settled)
         return settled
 
@@ -188,7 +197,7 @@ class Attribution(Generic[T]):
         if not track.bursts:
             self._tracks.append(track)
         insort(track.bursts, burst, key=_TIME)
-        return burst, self._judge.verdict(track.fit())
+        return burst, replace(self._judge.verdict(track.fit()), is_final=track.is_fast)
 
 
 def _log_gain(before: Fit, after: Fit) -> float:

@@ -60,6 +60,7 @@ class Verdict:
     is_ruled_out: bool = False  # as a frame of the satellites that were asked for
     is_close: bool = False  # the satellite's curve fits with no need of excuses
     support: float = 0  # its probability by the curve alone
+    is_final: bool = False  # as soon as it was given, so that no other will follow
 
     def as_json(self) -> dict[str, object]:
         if self.satellite:

@@ -7,19 +7,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from ..link.frames import transmitting_station
-from ..orbit import look
-from ..orbit.attribution import Arrival, Attribution, Sky
+from ..orbit import Satellite, sightings
+from ..orbit.attribution import MOST_HELD, Arrival, Attribution, Sky
 from ..orbit.overhead import HORIZON_DEG
 from ..orbit.senders import SAME_DOWNLINK, Judge, Verdict
 from ..results.heard import Frame, Heard
 from .channel import Channel
 
-_LOOK_KEYS = "doppler_hz", "azimuth_deg", "elevation_deg"
 _MARKS = "provisional", "asked_for"
-_OWN_KEYS = {"satellite", "number", "unnamed", "candidates", "ruled_out", *_LOOK_KEYS, *_MARKS}
+_OWN_KEYS = {"satellite", "number", "unnamed", "candidates", "ruled_out", *sightings.KEYS, *_MARKS}
 
 
 @dataclass(eq=False)
@@ -43,6 +40,7 @@ class Namer:
         self._attribution: Attribution[Case] = Attribution(sky, judge)
         self._satellites = {one.number: one for one in sky.satellites}
         self._waiting: deque[Case] = deque()
+        self._sightings: dict[Satellite, sightings.Sightings] = {}
 
     def name(self, heard: Heard) -> Case:
         """Until the case is settled, its frame has the verdict so far and is `provisional`."""
@@ -58,13 +56,13 @@ class Namer:
             verdict = self._attribution.add(
                 Arrival(heard.time_s, _received_hz(heard), *about), case
             )
-            case.named = self._judged(heard, verdict, provisional=True, asked_for=asked_for)
-            case.is_settled = False
+            marks = {} if verdict.is_final else {"provisional": True, "asked_for": asked_for}
+            case.named, case.is_settled = self._judged(heard, verdict, **marks), verdict.is_final
         return case
 
-    def settle(self, now_s: float = math.inf) -> list[Case]:
+    def settle(self, now_s: float = math.inf, is_urgent: bool = False) -> list[Case]:
         """The cases whose tracks have ended by then, in order of time; by default, all."""
-        settled = self._attribution.settle(now_s)
+        settled = self._attribution.settle(now_s, is_urgent)
         for case, verdict in settled:
             assert isinstance(case.given, Frame)
             case.named, case.is_settled = self._judged(case.given, verdict), True
@@ -82,11 +80,18 @@ class Namer:
 
     def in_hindsight(self, news: Iterable[Heard], is_last: bool) -> list[Heard]:
         """Holds each result back until its verdict, and those of all before it, are final."""
+        due = []
         for heard in news:
             self.settle(heard.time_s or 0)
             self._waiting.append(self.name(heard))
+            due += self._take_settled()
+            if len(self._waiting) > MOST_HELD:  # A fast link's frames wait behind a slow one's.
+                self.settle(heard.time_s or 0, is_urgent=True)
         if is_last:
             self.settle()
+        return due + self._take_settled()
+
+    def _take_settled(self) -> list[Heard]:
         due = []
         while self._waiting and self._waiting[0].is_settled:
             due.append(self._waiting.popleft().named)
@@ -109,14 +114,18 @@ class Namer:
         satellite = self._satellites.get(number)
         if not satellite:
             return frame
-        seen = look(satellite, self._sky.station, time_s)
-        if seen.elevation_deg > HORIZON_DEG:
-            direction = {"azimuth_deg": seen.azimuth_deg, "elevation_deg": seen.elevation_deg}
-            keys = {key: round(float(np.squeeze(one)), 1) for key, one in direction.items()}
-            return replace(frame, notes={**keys, **frame.notes})
+        seen = self._seen(satellite, time_s, 0)
+        if seen["elevation_deg"] > HORIZON_DEG:
+            del seen["doppler_hz"]
+            return replace(frame, notes={**seen, **frame.notes})
         return self._judged(
             frame, Verdict(None, f"{satellite.name} was below the horizon", (), True)
         )
+
+    def _seen(self, satellite: Satellite, time_s: float, frequency_hz: float) -> dict[str, float]:
+        if satellite not in self._sightings:
+            self._sightings[satellite] = sightings.Sightings(satellite, self._sky.station)
+        return self._sightings[satellite].at(time_s, frequency_hz)
 
     def _judged(self, frame: Frame, verdict: Verdict, **more: object) -> Frame:
         """Its frequency is corrected for its own satellite's Doppler shift, or else for none."""
@@ -124,10 +133,9 @@ class Namer:
         received_hz, centre_hz = _received_hz(frame), frame.centre_hz or 0
         seen: dict[str, Any] = {}
         if verdict.satellite and verdict.satellite.number == frame.notes.get("number"):
-            seen = {key: frame.notes[key] for key in _LOOK_KEYS if key in frame.notes}
+            seen = {key: frame.notes[key] for key in sightings.KEYS if key in frame.notes}
         elif verdict.satellite and frame.time_s:
-            columns = look(verdict.satellite, self._sky.station, frame.time_s).columns(received_hz)
-            seen = {key: round(float(columns[key][0]), 1) for key in _LOOK_KEYS}
+            seen = self._seen(verdict.satellite, frame.time_s, received_hz)
         offset_hz = received_hz - seen.get("doppler_hz", 0) - centre_hz
         notes |= {**verdict.as_json(), **seen, **more}
         return replace(frame, freq_offset_hz=offset_hz, notes=notes)

@@ -72,11 +72,12 @@ class satellite_namer(MessageBlock):
             about = str(mode), transmitting_station(data), self._asked_for, self._centre_hz
             verdict = self._attribution.add(Arrival(time_s, freq_hz, *about), pdu)
         else:
-            verdict = Verdict(None, "its time or frequency is not known")
-            self._publish("settled", _with_verdict(pdu, verdict))
+            verdict = Verdict(None, "its time or frequency is not known", is_final=True)
             if not self._has_warned:
                 _log.warning("%s: frames need a time, from the source's rx_time tags", self.name())
             self._has_warned = True
+        if verdict.is_final:
+            self._publish("settled", _with_verdict(pdu, verdict))
         if not verdict.is_ruled_out:
             self._publish("frames", _with_verdict(pdu, verdict))
         sender = verdict.satellite.name if verdict.satellite else f"? ({verdict.reason})"

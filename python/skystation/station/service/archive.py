@@ -10,7 +10,7 @@ import os
 import re
 import shutil
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 GB = 1e9
-MOST_WAITING_LINES = 100_000
+MOST_WAITING_BYTES = 50_000_000  # for each log, while the disk refuses
 RETRY_S = 2
 CHECKPOINT_S = 10
 
@@ -56,6 +56,8 @@ class Archive:
         self.folder, self.marks = storage_folder(storage), marks or {}
         self._storage = storage
         self._waiting: dict[Path, list[str]] = defaultdict(list)
+        self._refused_bytes: Counter[Path] = Counter()  # since the disk began to refuse
+        self.lines_lost = 0
         self._retry_at_s: float | None = None  # set while the disk refuses
         self._next_pending: list[str] | None = None  # all of that file, once the disk takes it
         self._checkpoint_s, self._checkpoint_news = -math.inf, ""
@@ -97,8 +99,7 @@ class Archive:
         if self._next_pending is None:
             self._add(self.folder / PENDING, records)
         else:
-            room = max(MOST_WAITING_LINES - len(self._next_pending), 0)
-            self._next_pending += [self._line(one) for one in records][:room]
+            self._next_pending += self._lines_with_room(self.folder / PENDING, records)
             self.flush()
 
     def replace_pending(self, records: Iterable[Mapping[str, object]]) -> None:
@@ -143,13 +144,14 @@ class Archive:
             if self._retry_at_s is not None:
                 log.info("the disk takes the log again")
             self._retry_at_s = None
+            self._refused_bytes.clear()
 
     def close(self) -> None:
         self._retry_at_s = self._retry_at_s and 0
         self.flush()
         os.close(self._lock)
-        if self.lines_waiting:
-            raise Failure(f"{self.folder}: {self.lines_waiting} lines of the log were not written")
+        if unwritten := self.lines_waiting + self.lines_lost:
+            raise Failure(f"{self.folder}: {unwritten} lines of the log were not written")
 
     def new_recording(self, name: str, time_s: float) -> Path | None:
         """Where to record, unless recordings are not wanted or there is no room."""
@@ -183,10 +185,22 @@ class Archive:
         return json.dumps({"format": FORMAT_VERSION, **record, **self.marks})
 
     def _add(self, path: Path, records: Iterable[Mapping[str, object]]) -> None:
-        for record in records:
-            if self.lines_waiting < MOST_WAITING_LINES:
-                self._waiting[path].append(self._line(record))
+        if lines := self._lines_with_room(path, records):
+            self._waiting[path] += lines
         self.flush()
+
+    def _lines_with_room(self, path: Path, records: Iterable[Mapping[str, object]]) -> list[str]:
+        lines = list(map(self._line, records))
+        if self._retry_at_s is None:
+            return lines
+        if self._refused_bytes[path] < MOST_WAITING_BYTES:
+            self._refused_bytes[path] += sum(map(len, lines))
+            return lines
+        if lines and path != self.folder / PENDING:  # The ledger still has the pending frames.
+            if not self.lines_lost:
+                log.warning("%s: no more of it can wait in memory, so lines are being lost", path)
+            self.lines_lost += len(lines)
+        return []
 
     def _log_passes_cut_off(self) -> None:
         for record in cut_off(StationFolder(self.folder).document(ATTENDING)):

@@ -8,9 +8,9 @@ the day's log, from which uploads and orbit fits are made.
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, islice
 
-from ...logs.folder import PENDING, StationFolder, day_of
+from ...logs.folder import PENDING, StationFolder
 from ...logs.records import Logged, parse_lines
 from ...orbit.attribution import Sky
 from ...orbit.senders import Judge
@@ -20,6 +20,9 @@ from ...reception.naming import Case, Namer
 from ...results.heard import Frame, Heard
 from .archive import Archive
 from .tally import Tally
+
+_DAY_S = 86_400
+_LINES_PER_WRITE = 1000  # A whole track at once would take many times its memory.
 
 
 class Ledger:
@@ -61,7 +64,10 @@ class Ledger:
         return self._namer.name(heard) if self._namer else Case(heard, heard, True)
 
     def _log(self, final: Sequence[Heard]) -> None:
+        lost_before = self._archive.lines_lost
         _log_by_day(self._archive, final)
+        if self._archive.lines_lost > lost_before:
+            self._tally.note("frames were left out of the log, since the disk refused them")
         self._tally.heard_from.update(one.notes.get("number") for one in final)
         for one in final:
             self.senders.count(one.notes)
@@ -84,9 +90,9 @@ def settle_leftovers(archive: Archive, outputs: Outputs, sky: Sky, judge: Judge)
 
 
 def _log_by_day(archive: Archive, final: Sequence[Heard]) -> None:
-    for _, of_a_day in groupby(final, lambda one: day_of(one.time_s or 0)):
-        results = list(of_a_day)
-        archive.log_heard([one.as_json() for one in results], results[0].time_s or 0)
+    for _, of_a_day in groupby(final, lambda one: (one.time_s or 0) // _DAY_S):
+        while results := list(islice(of_a_day, _LINES_PER_WRITE)):
+            archive.log_heard([one.as_json() for one in results], results[0].time_s or 0)
 
 
 def _as_frame(one: Logged) -> Frame:

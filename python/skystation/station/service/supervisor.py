@@ -257,7 +257,7 @@ class Service:
         return replace(order, path=commanded.path if commanded else None)
 
     def _marked(self, heard: Heard) -> Heard:
-        return replace(heard, notes={**heard.notes, **self.archive.marks})
+        return heard.noting(self.archive.marks)
 
     def _take(self, progress: Progress, tally: Tally, ledger: Ledger) -> None:
         before, self.progress = self.progress, progress
