@@ -38,7 +38,7 @@ class Contents:
             keys = {"csp": header} if (header := csp.unpack(heard.data, version)) else {}
         else:
             keys = self._unannounced_kiss(heard) or self._transfer_frame(heard)
-        return replace(heard, notes={**heard.notes, **keys}) if keys else heard
+        return heard.noting(keys) if keys else heard
 
     def close(self) -> None:
         for demultiplexer in self._demultiplexers.values():

@@ -15,6 +15,7 @@ from ..results.heard import Frame, Heard
 from .dispatch import Output
 
 _BETWEEN_DATAGRAMS_S = 0.0002  # A recording would otherwise overflow the listener's buffer.
+_BURST_S = 0.002  # The pauses are taken together, since each costs more than its datagram.
 
 
 def open_feeds(settings: FeedSettings, keeps_repaired: bool) -> Iterator[Output]:
@@ -47,16 +48,25 @@ class _UdpFeed:
         family, self._address = resolve(host, port, socket.SOCK_DGRAM)
         self._socket = socket.socket(family, socket.SOCK_DGRAM)
         self.name, self._parts, self._keeps_repaired = f"UDP {host}:{port}", parts, keeps_repaired
+        self._owed_s = 0.0
         note(f"{what} go to {self.name}")
 
     def write(self, heard: Heard) -> None:
         if isinstance(heard, Frame) and heard.is_passed_on(self._keeps_repaired):
-            for part in self._parts(heard):
+            parts = self._parts(heard)
+            for part in parts:
                 self._socket.sendto(part, self._address)
-                time.sleep(_BETWEEN_DATAGRAMS_S)
+                # The feed must stay well ahead of the link, however small its packets are.
+                self._pause(min(_BETWEEN_DATAGRAMS_S, (heard.duration_s or 1) / 2 / len(parts)))
 
     def close(self) -> None:
         self._socket.close()
+
+    def _pause(self, duration_s: float) -> None:
+        self._owed_s += duration_s
+        if self._owed_s >= _BURST_S:
+            time.sleep(self._owed_s)
+            self._owed_s = 0
 
 
 class _TcpFeed:

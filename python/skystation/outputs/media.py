@@ -2,7 +2,6 @@
 """SSTV pictures and clips of sound to their files."""
 
 import logging
-from dataclasses import replace
 from pathlib import Path
 
 from ..base.errors import Failure, describe
@@ -29,7 +28,7 @@ class MediaFiles:
             self._lost += 1
             _log.warning("the %s was not saved: %s", heard.KIND, describe(error))
             return heard
-        return replace(heard, notes={**heard.notes, heard.KEY: str(path)})
+        return heard.noting({heard.KEY: str(path)})
 
     def close(self) -> None:
         if self._lost:

@@ -37,7 +37,7 @@ class Products:
         is_kiss_stream = "packets" in heard.notes and "virtual_channel" not in heard.notes
         for data in [heard.data] * (not is_kiss_stream) + packets_in(heard.notes):
             if progress := self._collector.add(data, arrival):
-                heard = replace(heard, notes={**heard.notes, **progress.as_json()})
+                heard = heard.noting(progress.as_json())
                 if progress.caption and (ax25 := parse(heard.data)):
                     heard = replace(
                         heard, shown=bytes(replace(ax25, info=progress.caption.encode()))

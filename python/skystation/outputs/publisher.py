@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Frames on a ZMQ socket, as gr-satellites' `--zmq_pub` gives them."""
 
+import logging
 import socket
 from typing import Any
 
@@ -9,6 +10,9 @@ from ..base.network import resolve
 from ..base.terminal import note
 from ..results.heard import Heard
 
+_log = logging.getLogger(__name__)
+
+MOST_UNREAD_FRAMES = 20_000  # of one subscriber; four seconds of the fastest link
 _LINGER_MS = 1000
 
 
@@ -23,6 +27,8 @@ class Publisher:
         family, (address, _) = resolve(host, port, socket.SOCK_STREAM)
         context: Any = zmq.Context.instance()
         self._socket = context.socket(zmq.PUB)
+        self._socket.sndhwm = MOST_UNREAD_FRAMES
+        self._socket.xpub_nodrop = True  # so that the first loss is noticed
         self._socket.ipv6 = family == socket.AF_INET6
         try:
             self._socket.bind(f"tcp://{f'[{address}]' if self._socket.ipv6 else address}:{port}")
@@ -45,7 +51,17 @@ class Publisher:
             about = {"transmitter": heard.mode, "check": heard.check, "snr_db": heard.snr_db}
             known = {"time_s": heard.time_s, "satellite": heard.notes.get("satellite")}
             about |= {key: value for key, value in known.items() if value}
-            self._socket.send(pmt.serialize_str(to_pdu(heard.data, about)))
+            self._send(pmt.serialize_str(to_pdu(heard.data, about)))
 
     def close(self) -> None:
         self._socket.close(_LINGER_MS)
+
+    def _send(self, message: bytes) -> None:
+        import zmq
+
+        try:
+            self._socket.send(message, zmq.DONTWAIT)
+        except zmq.Again:
+            _log.warning("%s: a subscriber has fallen behind, and will miss frames", self.name)
+            self._socket.xpub_nodrop = False  # The others must not miss any.
+            self._socket.send(message)

@@ -2,7 +2,6 @@
 """Telemetry: added to each frame, and written to CSV."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from ..base.units import format_time
@@ -24,7 +23,7 @@ class Telemetry:
             return heard
         about = Logged({**heard.notes, "check": heard.check, "mode": heard.mode})
         self._readings.reload()
-        return replace(heard, notes={**heard.notes, **self._readings.decoded(about, heard.data)})
+        return heard.noting(self._readings.decoded(about, heard.data))
 
     def close(self) -> None:
         pass

@@ -171,15 +171,14 @@ class Layout:
             data = packet if keys.whole_frame else packet[space_packets.HEADER_BYTES :]
         for kind in self._kinds:
             try:
-                if self._fits(kind, data):
+                has_its_length = not kind.frame_bytes or len(data) in kind.frame_bytes
+                if has_its_length and self._matches(kind, data):
                     return self._chunk(kind, data, payload.source)
             except _TooShort:
                 continue
         return None
 
-    def _fits(self, kind: _Kind, data: bytes) -> bool:
-        if kind.frame_bytes and len(data) not in kind.frame_bytes:
-            return False
+    def _matches(self, kind: _Kind, data: bytes) -> bool:
         return all(one.of(data, self._keys.byte_order) in one.wanted for one in kind.match)
 
     def _chunk(self, kind: _Kind, frame: bytes, source: str) -> Chunk | None:
