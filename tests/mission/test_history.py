@@ -180,7 +180,7 @@ def test_a_cached_index_follows_its_log_however_that_changes(tmp_path):
     add(tmp_path, *(frame(n, bytes(200)) for n in range(1, 600)))
     log, cache = tmp_path / "heard/2026-03-01.jsonl", user_folder("cache") / "logs"
     assert seconds() == seconds() == [1, 2]
-    (saved,) = cache.rglob("*.npz")
+    (saved,) = cache.rglob("*.index")
     add(tmp_path, frame(0))
     assert seconds() == [0, 1, 2]
     log.write_text("".join(log.read_text().splitlines(True)[1:]))

@@ -24,7 +24,8 @@ PENDING = "heard/pending.jsonl"  # frames whose satellite is not yet settled
 ATTENDING = "attending.json"  # how far the passes under way had come, in case they are cut off
 LOGGED_WITHIN_S = 600  # of being heard, so it may be in the next day's log
 _WORTH_CACHING_BYTES = 1 << 19  # of a log, which take 10 ms to index
-_INDEX_VERSION = 1
+_WORTH_CACHING_SHARE = 1 / 16  # of a long log, whose whole index must be written again
+_INDEX_VERSION = 2
 _DAY_LOG = re.compile(r"(\d{4}-\d\d-\d\d)\.jsonl")
 
 
@@ -49,6 +50,7 @@ class StationFolder:
         self._passes = "", list[PassRecord](), 0  # the log's stamp, records and damaged lines
         self._doubts = "", Doubts()
         self._indexes: dict[str, LogIndex] = {}
+        self._cached_bytes: dict[str, int] = {}  # how much of each day's log the cache covers
         self._pending = LogIndex(), b""
         self._lock = RLock()
 
@@ -124,12 +126,12 @@ class StationFolder:
         name = f"heard/{day}.jsonl"
         with self._lock:
             stamp = self.stamp(name)
-            known = self._indexes.get(day) or LogIndex.load(self._cache_path(day))
+            if not (known := self._indexes.get(day)):
+                known = LogIndex.load(self._cache_path(day))
+                self._cached_bytes[day] = known.size_bytes
             if known.stamp != stamp:
                 with self._open(name) as log:
-                    before, known = known, known.updated(log, stamp, self.parser())
-                if self.is_cached and known.size_bytes - before.size_bytes > _WORTH_CACHING_BYTES:
-                    known.save(self._cache_path(day))
+                    known = self._cached(day, known.updated(log, stamp, self.parser()))
             self._indexes[day] = known
             return known
 
@@ -159,6 +161,16 @@ class StationFolder:
         logs[0] = logs[0]._replace(index=logs[0].index.without(log.index for log in logs[1:]))
         return Listing(logs, self.parser(), (start_s, end_s), is_wanted)
 
+    def _cached(self, day: str, index: LogIndex) -> LogIndex:
+        """Saves it if enough is new, and gives the saved one, which takes less memory."""
+        least_bytes = max(_WORTH_CACHING_BYTES, _WORTH_CACHING_SHARE * index.size_bytes)
+        if not self.is_cached or abs(index.size_bytes - self._cached_bytes[day]) <= least_bytes:
+            return index
+        self._cached_bytes[day] = index.size_bytes
+        index.save(self._cache_path(day))
+        saved = LogIndex.load(self._cache_path(day))
+        return saved if saved.stamp == index.stamp else index
+
     def _open(self, name: str) -> BufferedReader:
         """A file that is missing is empty."""
         with suppress(FileNotFoundError):
@@ -173,7 +185,7 @@ class StationFolder:
         return {}
 
     def _cache_path(self, day: str) -> Path:
-        return user_folder("cache") / "logs" / self.cache_name / f"{day}.v{_INDEX_VERSION}.npz"
+        return user_folder("cache") / "logs" / self.cache_name / f"{day}.v{_INDEX_VERSION}.index"
 
 
 def _in_memory(content: bytes) -> BufferedReader:

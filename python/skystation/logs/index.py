@@ -9,21 +9,23 @@ from __future__ import annotations
 
 import json
 import math
+import struct
 import zlib
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from io import BufferedReader, BytesIO
+from io import BufferedReader
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
-from zipfile import BadZipFile
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.files import atomic_write
+from ..base.files import atomic_path
+from ..base.recent import Recent
 from .records import Logged, Who
 
 Parser = Callable[[Iterable[bytes]], Iterator[Logged]]
@@ -31,7 +33,20 @@ Times = NDArray[np.float64]
 
 RUN_GAP_S = 1200  # longer than a silence within a low orbit's pass, shorter than the orbit
 _EARLIEST_S = 946_684_800  # 2000; a computer that has lost its clock starts in 1970
-_ENTRY = np.dtype([("time_s", "f8"), ("offset", "i8"), ("who", "i4"), ("checksum", "u4")])
+MOST_READ = 10_000  # lines that a page may parse; a fast link's pass has a million
+
+_FIELDS = {
+    "time_s": "d",
+    "offset": "q",
+    "who": "i",
+    "checksum": "I",
+    "snr_db": "f",
+    "names_file": "?",
+}
+_ENTRY, _ROW = np.dtype([*_FIELDS.items()]), struct.Struct("=" + "".join(_FIELDS.values()))
+_SAME_FILE_S = 10  # Of the frames that add to one file, one in so long has `names_file`.
+_MOST_FILES = 256  # that are under way at once
+_WORTH_MAPPING = 100_000  # entries; each map takes a file descriptor
 
 
 class Run(NamedTuple):
@@ -57,17 +72,23 @@ class LogIndex:
             log.seek(0)
             return LogIndex().updated(log, stamp, parse)
         senders = {who: number for number, who in enumerate(self.senders)}
-        rows, damaged, offset, line = [], self.damaged_lines, self.size_bytes, self.last_line
+        rows, named = bytearray(), Recent[object, None](_MOST_FILES)
+        damaged, offset, line = self.damaged_lines, self.size_bytes, self.last_line
         for line in log:
             one = next(parse([line]), None)
             if one and not math.isnan(one.time_s):
                 sender = senders.setdefault(one.who, len(senders))
-                rows.append((one.time_s, offset, sender, zlib.crc32(one.text("hex").encode())))
+                files = sender, one.time_s // _SAME_FILE_S, *one.files
+                if names_file := bool(one.files) and files not in named:
+                    named.use(files, lambda: None)
+                checksum = zlib.crc32(one.text("hex").encode())
+                rows += _ROW.pack(one.time_s, offset, sender, checksum, _snr_db(one), names_file)
             elif line.strip():
                 damaged += 1
             offset += len(line)
-        entries = np.concatenate([self.entries, np.array(rows, _ENTRY)])
-        entries = entries[np.argsort(entries["time_s"], kind="stable")]
+        entries = _joined([self.entries, np.frombuffer(rows, _ENTRY)])
+        if np.any(entries["time_s"][1:] < entries["time_s"][:-1]):
+            entries = entries.take(np.argsort(entries["time_s"], kind="stable"))
         return LogIndex(stamp, entries, tuple(senders), damaged, offset, line)
 
     @cached_property
@@ -76,8 +97,8 @@ class LogIndex:
         return (float(times_s[0]), float(times_s[-1])) if len(times_s) else (math.inf, -math.inf)
 
     def between(self, start_s: float, end_s: float) -> NDArray[Any]:
-        times_s = self.entries["time_s"]
-        return self.entries[times_s.searchsorted(start_s) : times_s.searchsorted(end_s, "right")]
+        times_s = self.entries["time_s"]  # `searchsorted` would first copy them all.
+        return self.entries[bisect_left(times_s, start_s) : bisect_right(times_s, end_s)]
 
     def without(self, others: Iterable[LogIndex]) -> LogIndex:
         """Less the frames that the others have too."""
@@ -92,26 +113,50 @@ class LogIndex:
     def runs(self) -> list[Run]:
         entries, runs = self.between(_EARLIEST_S, math.inf), []
         for number, who in enumerate(self.senders):
-            times_s = entries["time_s"][entries["who"] == number]
+            times_s = _chosen(entries["time_s"], entries["who"] == number)
             breaks = np.flatnonzero(np.diff(times_s) > RUN_GAP_S) + 1
             runs += [Run(who, part) for part in np.split(times_s, breaks) if len(part)]
         return runs
 
     def save(self, path: Path) -> None:
+        """A line of JSON, and then the entries as they lie in memory."""
         about = self.stamp, self.senders, self.damaged_lines, self.size_bytes, self.last_line.hex()
-        np.savez(packed := BytesIO(), entries=self.entries, about=np.bytes_(json.dumps(about)))
         with suppress(OSError):  # it is only a cache
             path.parent.mkdir(parents=True, exist_ok=True)
-            atomic_write(path, packed.getvalue())
+            with atomic_path(path) as draft, draft.open("wb") as file:
+                file.write(json.dumps([len(self.entries), *about]).encode() + b"\n")
+                file.write(self.entries.view(np.uint8).data)
 
     @classmethod
     def load(cls, path: Path) -> LogIndex:
-        """An empty one, if the cache has none that can be used."""
-        with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(path) as cached:
-            stamp, senders, damaged, size_bytes, last_line = json.loads(cached["about"].item())
+        """An empty one, if the cache has none that can be used. A long one stays on the disk."""
+        with suppress(OSError, ValueError, TypeError), path.open("rb") as file:
+            count, stamp, senders, damaged, size_bytes, last_line = json.loads(file.readline())
             who = tuple(Who(*one[:-1], tuple(one[-1])) for one in senders)  # type: ignore[call-arg]
-            return cls(stamp, cached["entries"], who, damaged, size_bytes, bytes.fromhex(last_line))
+            if count < _WORTH_MAPPING:
+                entries = np.frombuffer(file.read(), _ENTRY, count)
+            else:
+                entries = np.asarray(np.memmap(file, _ENTRY, "r", file.tell(), count))
+            return cls(stamp, entries, who, damaged, size_bytes, bytes.fromhex(last_line))
         return cls()
+
+
+def _snr_db(one: Logged) -> float:
+    snr_db = one.number("snr_db")
+    return snr_db if snr_db is not None and abs(snr_db) < 1e6 else math.nan
+
+
+def _joined(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """A lone part is not copied. Others are joined as bytes, which is faster than by field."""
+    parts = [one for one in parts if len(one)] or [np.empty(0, _ENTRY)]
+    if len(parts) == 1:
+        return parts[0]
+    return np.concatenate([one.view(np.uint8) for one in parts]).view(_ENTRY)
+
+
+def _chosen(items: NDArray[Any], is_chosen: NDArray[np.bool_]) -> NDArray[Any]:
+    """They are not copied if all are chosen, as is usual on a fast link."""
+    return items if is_chosen.all() else items.compress(is_chosen)
 
 
 class Log(NamedTuple):
@@ -142,12 +187,17 @@ class Listing:
         for log in logs:
             entries = log.index.between(*span_s)
             wanted = np.array([is_wanted(who) for who in log.index.senders], bool)
-            self._parts.append(entries[wanted[entries["who"]]])
-        entries = np.concatenate([np.empty(0, _ENTRY), *self._parts])
-        order = np.argsort(entries["time_s"], kind="stable")
-        self.times_s: Times = entries["time_s"][order]
-        self._offsets = entries["offset"][order]
-        self._log_numbers = np.repeat(range(len(logs)), [len(one) for one in self._parts])[order]
+            self._parts.append(
+                entries if wanted.all() else _chosen(entries, wanted[entries["who"]])
+            )
+        entries = _joined(self._parts)
+        log_numbers = np.arange(len(logs), dtype=np.uint32).repeat([*map(len, self._parts)])
+        if np.any(entries["time_s"][1:] < entries["time_s"][:-1]):
+            order = np.argsort(entries["time_s"], kind="stable")
+            entries, log_numbers = entries.take(order), log_numbers[order]
+        self._entries, self._log_numbers = entries, log_numbers
+        self.times_s: Times = entries["time_s"]
+        self.snrs_db: NDArray[np.float32] = entries["snr_db"]  # NaN where none was logged
 
     def __len__(self) -> int:
         return len(self.times_s)
@@ -159,7 +209,7 @@ class Listing:
         for number, together in groupby(places, lambda place: int(self._log_numbers[place])):
             with self._logs[number].open() as log:
                 for place in together:
-                    log.seek(self._offsets[place])
+                    log.seek(self._entries["offset"][place])
                     found = self._parse([log.readline()])
                     # The user may have edited the log since it was indexed.
                     yield from (one for one in found if one.time_s == self.times_s[place])
@@ -171,15 +221,25 @@ class Listing:
         """Those places, counted from the newest."""
         return list(self.read(range(len(self))[::-1][places]))
 
+    def sample(self, count: int) -> list[Logged]:
+        """At most so many, evenly spread."""
+        return self.oldest(slice(None, None, max(math.ceil(len(self) / count), 1)))
+
+    def spaced(self, step_s: float) -> Iterator[Logged]:
+        """The first of each step of time."""
+        return self.read(np.flatnonzero(np.diff(self.times_s // step_s, prepend=-1)))
+
+    def naming_files(self) -> Iterator[Logged]:
+        """Enough of them to name every picture, download and clip that any of them does."""
+        return self.read(np.flatnonzero(self._entries["names_file"]))
+
     def roll_call(self) -> list[Roll]:
         """The named come first, and of those the most heard."""
         rolls: dict[Who, Roll] = {}
         for log, entries in zip(self._logs, self._parts, strict=True):
-            for number in np.unique(entries["who"]):
-                who, times_s = (
-                    log.index.senders[number],
-                    entries["time_s"][entries["who"] == number],
-                )
+            for number in np.flatnonzero(np.bincount(entries["who"])):
+                who = log.index.senders[number]
+                times_s = _chosen(entries["time_s"], entries["who"] == number)
                 _, heard, last_s = rolls.get(who, (who, 0, 0.0))
                 rolls[who] = Roll(who, heard + len(times_s), max(last_s, float(times_s[-1])))
         return sorted(rolls.values(), key=lambda one: (not one.who.satellite, -one.heard))

@@ -31,7 +31,8 @@ class Readings:
 
     def __init__(self, decoders: Mapping[str, str] | None = None) -> None:
         self._sources = dict(decoders or {})
-        self._stamps = {name: _stamp(one) for name, one in self._sources.items()}
+        self._paths = {name: Path(one).expanduser() for name, one in self._sources.items()}
+        self._stamps = {name: _stamp(one) for name, one in self._paths.items()}
         self._decoders = {name: load_decoder(one) for name, one in self._sources.items()}
         self._by_part_of_name: dict[Who, str] = {}
         self._chosen: dict[Who, str] = {}
@@ -46,7 +47,7 @@ class Readings:
     def reload(self) -> None:
         """Takes up layouts that have been edited. One that is now wrong stays as it was."""
         for name, source in self._sources.items():
-            if (stamp := _stamp(source)) != self._stamps[name]:
+            if (stamp := _stamp(self._paths[name])) != self._stamps[name]:
                 self._stamps[name] = stamp
                 try:
                     self._decoders[name] = load_decoder(source)
@@ -103,9 +104,9 @@ class Readings:
         return self._decoders.get(chosen[who])
 
 
-def _stamp(source: str | Path) -> tuple[int, int] | None:
+def _stamp(path: Path) -> tuple[int, int] | None:
     with suppress(OSError, ValueError):  # a decoder's name is no file
-        stat = Path(source).expanduser().stat()
+        stat = path.stat()
         return stat.st_size, stat.st_mtime_ns
     return None
 

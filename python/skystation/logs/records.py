@@ -20,6 +20,7 @@ CUT_OFF = "its record was cut off, as by a kill or a power cut"
 UNSENT = "refused", "expired", "cancelled"  # the outcomes of a command that never reached the radio
 EARLY_S, LATE_S = 15, 35  # the radio starts before a pass, and may overrun it
 _LATEST_S = 7_258_118_400  # 2200
+_FILE_KEYS = "picture", "download", "audio"
 _DECODER = json.JSONDecoder(parse_constant=lambda _: None)  # NaN is no JSON
 
 
@@ -120,6 +121,12 @@ class Logged(Record):
             return bytes.fromhex(self.text("hex"))
         except ValueError:
             return b""
+
+    @property
+    def files(self) -> list[str]:
+        """The paths of the picture, download or clip that it is or adds to."""
+        found = (self.keys[key] for key in _FILE_KEYS if key in self.keys)
+        return [one for one in found if isinstance(one, str) and one.isprintable()]
 
     @property
     def check(self) -> str:

@@ -19,7 +19,6 @@ EXHIBITS = 24  # on a page
 
 _FOLDERS = "pictures", "audio"
 _NAME = re.compile(r"(pictures|audio)/[^./][^/]*")
-_KEYS = "picture", "download", "audio"
 _MEDIA_TYPES = {
     **{".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".gif": "image/gif"},
     **{".wav": "audio/wav", ".flac": "audio/flac", ".ogg": "audio/ogg"},
@@ -61,7 +60,7 @@ def all_exhibits(folder: StationFolder) -> list[Exhibit]:
 
 def exhibits_of(results: Iterable[Logged], folder: StationFolder) -> list[Exhibit]:
     """Those that the results name, wherever the station's folder lay when they were logged."""
-    logged = dict.fromkeys(one.keys[key] for one in results for key in _KEYS if _is_path(one, key))
+    logged = dict.fromkeys(path for one in results for path in one.files)
     if not logged:
         return []
     known = {
@@ -95,10 +94,6 @@ def thumbnail_jpeg(one: Exhibit) -> bytes | None:
     picture.thumbnail(_THUMBNAIL_PIXELS)
     picture.save(encoded := io.BytesIO(), "JPEG", quality=85)
     return encoded.getvalue()
-
-
-def _is_path(result: Logged, key: str) -> bool:
-    return isinstance(found := result.keys.get(key), str) and found.isprintable()
 
 
 def _groups(folder: StationFolder, subfolder: str) -> dict[str, Exhibit]:

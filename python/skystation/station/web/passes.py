@@ -2,24 +2,24 @@
 """What the page shows of one pass."""
 
 import math
-import statistics
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from ...logs.commands import Command, commands_in, read_commands
 from ...logs.folder import StationFolder
-from ...logs.index import Listing
-from ...logs.readings import Readings
+from ...logs.index import MOST_READ, Listing
 from ...logs.recorded import RecordedPass
 from ...logs.records import Logged, PassRecord, Who
 from ...logs.series import points_of, samples_of
 from ...logs.trace import read_trace, track_of
-from .charts import Axis, Chart, clock, thinned
+from .charts import MOST_MARKS, Axis, Chart, clock, thinned
 from .gallery import Exhibit, exhibits_of
 from .sky import Sky
-from .telemetry import CHARTS, Trend, ValuesView
+from .telemetry import CHARTS, Sources, SpanView, Trend, ValuesView
 
 _ROTATOR_POINTS = 80
 _VALUE_POINTS = 200
@@ -40,10 +40,9 @@ def halves_of(folder: StationFolder, name: str) -> list[Path]:
 class PassView:
     """`own` has its satellite's frames, and `heard` also the others that came meanwhile."""
 
-    def __init__(
-        self, folder: StationFolder, readings: Readings, record: PassRecord, known: Collection[Who]
-    ) -> None:
-        self.record, self._folder, self._readings, self._known = record, folder, readings, known
+    def __init__(self, sources: Sources, record: PassRecord, known: Collection[Who]) -> None:
+        self.record, self._sources, self._known = record, sources, known
+        self._folder = folder = sources.folder
         self.own = folder.heard(*record.span_s, self._is_own)
         self.trace = read_trace(folder, record)
         spectra = self.trace.spectra
@@ -61,11 +60,17 @@ class PassView:
         return self._folder.heard(*self.record.span_s, lambda who: not who.is_spot)
 
     @cached_property
-    def frames(self) -> list[Logged]:
-        return list(self.own)
+    def _marked(self) -> list[Logged]:
+        """The frames that the charts show."""
+        return self.own.sample(MOST_MARKS)
+
+    @property
+    def is_summed(self) -> bool:
+        """Whether it has so many frames that its telemetry comes from the sums of each minute."""
+        return len(self.own) > MOST_READ and bool(self.record.satellite)
 
     def _pairs(self, x: Callable[[Logged], float | None], key: str) -> list[tuple[float, float]]:
-        found = ((x(one), one.number(key)) for one in thinned(self.frames))
+        found = ((x(one), one.number(key)) for one in self._marked)
         return [(a, b) for a, b in found if a is not None and b is not None]
 
     @property
@@ -75,7 +80,12 @@ class PassView:
     @cached_property
     def _heard_axis(self) -> Axis:
         """The radio listens a little beyond the pass."""
-        times_s = [self.record.start_s, self.record.end_s, *(one.time_s for one in self.frames)]
+        times_s = [
+            self.record.start_s,
+            self.record.end_s,
+            *self.own.times_s[:1],
+            *self.own.times_s[-1:],
+        ]
         return Axis.of_time(min(times_s), max(times_s))
 
     @cached_property
@@ -86,8 +96,8 @@ class PassView:
     @cached_property
     def snr_db(self) -> tuple[float, float] | None:
         """The median and the best."""
-        found = [snr for one in self.frames if (snr := one.number("snr_db")) is not None]
-        return (statistics.median(found), max(found)) if found else None
+        found = self.own.snrs_db[~np.isnan(self.own.snrs_db)]
+        return (float(np.median(found)), float(found.max())) if len(found) else None
 
     @property
     def rotator_error_deg(self) -> float | None:
@@ -117,7 +127,7 @@ class PassView:
         y = Axis.between((low_hz - centre_hz) / 1e3, (high_hz - centre_hz) / 1e3, sign="+")
         chart = Chart(self._time_axis, y, "Waterfall", image)
         foot = y.high - (y.high - y.low) / 28
-        frames = thinned(self.frames)
+        frames = self._marked
         chart.strokes("frame", (((one.time_s, y.high), (one.time_s, foot)) for one in frames))
         sent_s = [one.time_s for one in thinned(self.commands) if one.reached_the_radio]
         chart.strokes("command", (((t, y.low), (t, y.low + y.high - foot)) for t in sent_s))
@@ -163,19 +173,19 @@ class PassView:
         return chart
 
     def telemetry(self) -> tuple[ValuesView, list[Trend]]:
-        samples = samples_of(self.frames if self.record.satellite else (), self._readings)
-        values, span_s = (
-            ValuesView.of_samples(samples),
-            (self._heard_axis.low, self._heard_axis.high),
-        )
+        span_s = self._heard_axis.low, self._heard_axis.high
+        if self.is_summed:
+            summed = SpanView(self._sources, self.record.satellite, *span_s)
+            return summed, summed.charts(summed.alarmed_first(CHARTS))
+        samples = samples_of(self.own if self.record.satellite else (), self._sources.readings)
+        values = ValuesView.of_samples(samples)
         return values, [
             values.trend(one, points_of(samples[one.series], _VALUE_POINTS), *span_s)
             for one in values.alarmed_first(CHARTS)
         ]
 
     def exhibits(self) -> list[Exhibit]:
-        is_all_own = len(self.heard) == len(self.own)
-        return exhibits_of(self.frames if is_all_own else self.heard, self._folder)
+        return exhibits_of(self.heard.naming_files(), self._folder)
 
     def recordings(self) -> list[Recording]:
         names = (Path(one).stem for one in self.record.recordings)

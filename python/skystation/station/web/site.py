@@ -24,7 +24,7 @@ from .overview import DAY_S, activity, timeline
 from .paging import Paging
 from .passes import PassView
 from .spots import STATIONS, SpotsView
-from .telemetry import CHARTS, SpanView
+from .telemetry import CHARTS, Sources, SpanView
 
 Page = dict[str, Any]
 
@@ -52,6 +52,7 @@ class Site:
     ) -> None:
         self.folder, self.readings, self._place = folder, readings, place
         self.history, self.trends = History(folder), Trends(folder, readings)
+        self._sources = Sources(folder, readings, self.trends)
         self._colours: dict[str, str] = {}
         self._passes: Sequence[PassRecord] = ()
         self._known: set[Who] = set()
@@ -87,10 +88,10 @@ class Site:
         }
 
     def view(self, one: PassRecord) -> PassView:
-        return PassView(self.folder, self.readings, one, self._known)
+        return PassView(self._sources, one, self._known)
 
     def span_view(self, satellite: str, start_s: float, end_s: float) -> SpanView:
-        return SpanView((self.folder, self.readings, self.trends), satellite, start_s, end_s)
+        return SpanView(self._sources, satellite, start_s, end_s)
 
     def now(self, page: Page) -> Page:
         status, now_s, plan = page["status"], page["now_s"], self._plan(page)
@@ -139,6 +140,7 @@ class Site:
         same = [other for other in page["passes"] if other.subject == one.subject]
         return {
             "view": view,
+            "share_read": self.trends.catch_up(_FRESHEN_S) if view.is_summed else 1,
             "paging": Paging(number, len(view.heard)),
             "earlier": next((other for other in same[::-1] if other.start_s < one.start_s), None),
             "later": next((other for other in same if other.start_s > one.start_s), None),

@@ -4,9 +4,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 from ...logs.folder import StationFolder
+from ...logs.index import MOST_READ
 from ...logs.readings import Readings
 from ...logs.series import Point, Sample, Series, Summary, points_of, samples_of
 from ...logs.trends import Trends
@@ -15,7 +16,13 @@ from .charts import Chart, value_chart
 CHARTS = 12  # on a page
 MOST_STATES = 60
 _POINTS = 240
-_UNSUMMED_S = 3600  # a shorter history is drawn frame by frame
+_UNSUMMED_S = 3600  # a shorter history is drawn frame by frame, unless they are too many
+
+
+class Sources(NamedTuple):
+    folder: StationFolder
+    readings: Readings
+    trends: Trends
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ class ValuesView:
 class SpanView(ValuesView):
     def __init__(
         self,
-        sources: tuple[StationFolder, Readings, Trends],
+        sources: Sources,
         satellite: str,
         start_s: float,
         end_s: float,
@@ -88,7 +95,7 @@ class SpanView(ValuesView):
         span_s, samples = (start_s, self.end_s), {}
         if self.end_s - start_s < _UNSUMMED_S:
             frames = self._folder.heard(*span_s, lambda who: who.satellite == self.satellite)
-            samples = samples_of(frames, self._readings)
+            samples = samples_of(frames if len(frames) <= MOST_READ else (), self._readings)
         return [
             self.trend(
                 one,
