@@ -37,7 +37,7 @@ def plot_waterfall(path: Path, recording: Recording, signals: Sequence[Signal]) 
             levels_db, "inferno", aspect="auto", vmin=-3, vmax=top_db, extent=extent
         )
         figure.colorbar(image, label="Over the noise, dB")
-        axes.set(xlabel=f"Frequency, {unit}; green frames a decoded signal", ylabel="Time, s")
+        axes.set(xlabel=f"Frequency, {unit} (a green box marks a decoded signal)", ylabel="Time, s")
         axes.grid(False)
         for one in signals:
             width = one.bandwidth_hz / unit_hz + (high - low) / 200
