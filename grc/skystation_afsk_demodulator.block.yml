@@ -48,15 +48,15 @@ templates:
     self.${id}.set_plain_llrs(${plain_llrs})
 
 documentation: |-
-  Turns audio tones into soft bits for the HDLC Deframer, whose G3RUH should be off. It finds the exact tones, the level, the tilt left by pre- or de-emphasis and a clock up to 4% off by itself. For HF packet, use 300 baud, 1600 and 1800 Hz, and SSB.
+  Turns audio tones into soft bits for the HDLC Soft Deframer, whose G3RUH should be off. It finds the exact tones, the level, the tilt left by pre- or de-emphasis and a clock up to 4% off by itself. For HF packet, use 300 baud, 1600 and 1800 Hz, and SSB.
 
   Input: a receiver's audio, or IQ. Search is how far off the FM carrier or the SSB tuning may be; 0 is 20 kHz for FM and 1300 Hz for SSB.
 
-  Weakest Es/N0 is None for HDLC, 0 for a Reed-Solomon code and -4 for a convolutional one; a number adds detectors that follow signals so weak. FM deviation matters only above 3500 Hz.
+  Set Weakest Es/N0 to None for HDLC, to 0 for a Reed-Solomon code, or to -4 for a convolutional one. A number adds detectors that can follow a signal down to that level. FM deviation matters only above 3500 Hz.
 
-  Output: LLRs, only while there is a signal, in runs from several detectors in turn. With Plain LLRs, only the best detector's leave, one a symbol, for stock blocks to follow.
+  Output: LLRs, only while there is a signal. Several detectors read the same symbols, and their LLRs come in runs, one detector after another. For stock blocks, turn on Plain LLRs, which gives one LLR for each symbol from the best detector.
 
-  Tags: rx_time on the input dates the bits. Each run begins with soft_run, nine doubles: length, detector, whether it continues that detector's last run, whether more runs for the same time follow, start (s), symbol period (s), Eb/N0 (dB), carrier (Hz), and the Unix time of the input's start.
+  Tags: rx_time on the input dates the bits. Each run begins with a soft_run tag of nine doubles: length, detector, whether it continues that detector's last run, whether more runs for the same time follow, start (s), symbol period (s), Eb/N0 (dB), carrier (Hz), and the Unix time of the input's start.
 
   Output carrier: true or false as a signal comes and goes.
 

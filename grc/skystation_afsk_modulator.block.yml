@@ -47,10 +47,10 @@ templates:
     ${mark_hz}, ${space_hz}, ${is_ssb}, ${deviation_hz})
 
 documentation: |-
-  Turns channel bits into tones of continuous phase whose peaks reach 1. Mark is the tone for a 1. Turn the HDLC Framer's G3RUH off.
+  Turns channel bits into tones of continuous phase whose peaks reach 1. Mark is the tone for a 1. Turn the HDLC Burst Framer's G3RUH off.
 
   Input: bytes of 0 and 1. Output: audio, or IQ in which the tones modulate an FM carrier at 0 Hz, without pre-emphasis, or lie on its upper sideband.
 
-  Tags: packet_len starts a burst, which leaves with its filter's tail, tagged tx_sob, tx_time (if the bits were) and tx_eob. Nothing leaves between bursts. Untagged bits make a continuous signal.
+  Tags: packet_len starts a burst, which leaves with its filter's tail, tagged tx_sob, tx_time (if the bits were) and tx_eob. There is no output between bursts. Untagged bits make a continuous signal.
 
 file_format: 1

@@ -34,9 +34,9 @@ documentation: |-
 
   The two streams must be in step and share an oscillator; their gains and phases may differ. A quarter of the band must be free of signals, since the noise is measured there.
 
-  Averaging is the time over which the weights are measured: over 100 symbols, and under a tenth of the time in which the polarisation turns. The output waits for half of it.
+  Averaging is the time over which the weights are measured. Make it longer than 100 symbols, and shorter than a tenth of the time in which the polarisation turns. The output waits for half of it.
 
-  WSPR is too weak to steer on. Choose the six fixed beams for it, and give each a WSPR Receiver: they are each antenna alone, and their sum at four phases.
+  WSPR is too weak for the weights to be measured. Choose the six fixed beams for it, and give each a WSPR Receiver: they are each antenna alone, and their sum at four phases.
 
   The first input's tags pass through, on the same samples.
 

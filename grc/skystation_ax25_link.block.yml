@@ -62,7 +62,7 @@ templates:
   - set_path(${path})
 
 documentation: |-
-  AX.25 2.2 connected mode: an acknowledged byte stream to one station at a time. The block answers calls, and calls Station to call when it has data and no link.
+  AX.25 2.2 connected mode: an acknowledged byte stream to one station at a time. The block answers calls. When it has data to send and no link, it calls the station named in Station to call.
 
   Input data: PDUs, or strings, to which a carriage return is added. PMT_EOF disconnects once all has been acknowledged.
   Input frames: PDUs from an AX.25 Receiver. Repaired frames are ignored.
@@ -71,6 +71,6 @@ documentation: |-
   Output frames: bursts for an AX.25 Transmitter.
   Output status: a line of text, as a PDU, when a link is called, comes up or ends. It counts any bytes left unacknowledged.
 
-  Mode is the modem's, and sets the timers. Window 0 takes 32 frames, or as many as modulo 8 allows. A station that knows only AX.25 2.0 gets modulo 8 and go back N.
+  Mode is the modem's, and sets the timers. A Window of 0 means 32 frames, or as many as modulo 8 allows. A station that knows only AX.25 2.0 gets modulo 8 and go back N.
 
 file_format: 1

@@ -51,7 +51,7 @@ templates:
 documentation: |-
   Turns samples into AX.25 frames. It finds the carrier, level and clock by itself.
 
-  Mode is bpskN, fskN, afskN or hfN at any baud rate N, hf, or skywave1 to skywave5. Add -plain to bpskN or fskN for no G3RUH scrambling. Several modes with commas between them run side by side, and auto finds the mode by itself.
+  Mode is bpskN, qpskN, oqpskN, fskN, afskN or hfN at any baud rate N; hf; skywave1 to skywave5; lrpt; or a LoRa mode. Add -plain to bpskN or fskN for no G3RUH scrambling, or a suffix such as -ax100 for another framing. Several modes with commas between them run side by side, and auto finds the mode by itself.
 
   Input: IQ, or a receiver's audio (SSB for BPSK, FM discriminator for FSK). Search is how far from the centre the carrier may lie; 0 is anywhere. Two antennas on one clock have an input each. An rx_time tag dates the frames.
 

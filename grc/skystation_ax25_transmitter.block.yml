@@ -41,13 +41,13 @@ templates:
 documentation: |-
   Turns AX.25 frames into bursts of samples whose peaks reach 1.
 
-  Mode is bpskN, fskN, afskN or hfN at any baud rate N, hf, or skywave1 to skywave5. Add -plain to bpskN or fskN for no G3RUH scrambling. Preamble is the time of flags before each burst, and can change while the flowgraph runs.
+  Mode is bpskN, qpskN, oqpskN, fskN, afskN or hfN at any baud rate N; hf; skywave1 to skywave5; lrpt; or a LoRa mode. Add -plain to bpskN or fskN for no G3RUH scrambling, or a suffix such as -ax100 for another framing. Preamble is the time of flags before each burst, and can change while the flowgraph runs.
 
   Mode may also be a transmitter in a SatYAML file, as radio.yml or radio.yml:Uplink.
 
-  Input frames: PDUs without an FCS, with the metadata that the HDLC Framer takes.
+  Input frames: PDUs without an FCS, with the metadata that the HDLC Burst Framer takes.
 
-  Output: IQ, or audio for a transmitter's input. A skywave mode that ends in -alamouti or -2streams has an output for each of two antennas. Nothing leaves between bursts.
+  Output: IQ, or audio for a transmitter's input. A skywave mode that ends in -alamouti or -2streams has an output for each of two antennas. There is no output between bursts.
 
   Tags: tx_sob, tx_time (if the PDU had one) and tx_eob, as a USRP Sink takes them.
 

@@ -48,9 +48,9 @@ templates:
 documentation: |-
   Finds every signal in a band, and gives each one a receiver of its own.
 
-  With auto it finds each signal's modulation, baud rate and framing. Otherwise name modes, with commas between them, and each runs at the centre and is tried on every signal whose width fits. Two antennas on one clock have an input each. Drift, neighbours, carriers and a retuned receiver's steps are dealt with for each signal.
+  With auto it finds each signal's modulation, baud rate and framing. Otherwise name modes, with commas between them. Each named mode is always decoded at the centre, and is also tried on every signal whose width fits it. Two antennas on one clock have an input each. Drift, neighbours, carriers and a retuned receiver's steps are dealt with for each signal.
 
-  Search is how far from the centre a signal may lie; 0 is anywhere. Past Most signals at one time, those that have given frames and then the strongest keep their receivers, and a warning is logged.
+  Search is how far from the centre a signal may lie; 0 is anywhere. If there are more than Most signals at one time, a warning is logged. The signals that have given frames then keep their receivers first, and the strongest next.
 
   Output frames: PDUs as the deframers give them, with freq_hz from the band's centre.
 
@@ -64,6 +64,6 @@ documentation: |-
 
   Output sstv: with auto, the SSTV that it finds, for an SSTV Decoder.
 
-  Output soft_bits: what a Station Combiner needs. It is shown if Soft bits is on. Connecting it starts a second, deeper demodulator for each signal.
+  Output soft_bits: what a Station Combiner needs. It is shown if Soft bits is on. Connecting it starts a second, more sensitive demodulator for each signal.
 
 file_format: 1

@@ -37,8 +37,8 @@ templates:
 documentation: |-
   Turns channel bits into root-raised-cosine BPSK whose peaks reach 1. The sample rate need not be a multiple of the baud rate.
 
-  Input: bytes of 0 and 1, as the HDLC Framer gives them. Output: IQ, or audio for an SSB transmitter. Audio needs a Carrier of at least half the signal's width, such as 1500 Hz.
+  Input: bytes of 0 and 1, as the HDLC Burst Framer gives them. Output: IQ, or audio for an SSB transmitter. Audio needs a Carrier of at least half the signal's width, such as 1500 Hz.
 
-  Tags: packet_len starts a burst, which leaves with its filter's tail, tagged tx_sob, tx_time (if the bits were) and tx_eob. Nothing leaves between bursts. Untagged bits make a continuous signal.
+  Tags: packet_len starts a burst, which leaves with its filter's tail, tagged tx_sob, tx_time (if the bits were) and tx_eob. There is no output between bursts. Untagged bits make a continuous signal.
 
 file_format: 1

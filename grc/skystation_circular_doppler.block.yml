@@ -53,6 +53,6 @@ documentation: |-
 
   Input and output: complex IQ, with continuous phase. All tags pass through.
 
-  Remove DC spike: takes a radio's spike at 0 Hz out of a downlink first. Once shifted, it would sweep through the signal. Turn it off to watch the curve with a constant source.
+  Remove DC spike takes a radio's spike at 0 Hz out of a downlink first, because the shift would sweep it through the signal. Turn it off to watch the curve with a constant source.
 
 file_format: 1

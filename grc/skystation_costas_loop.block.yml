@@ -58,7 +58,7 @@ documentation: |-
 
   Bandwidth is the loop's one-sided noise bandwidth, up to a tenth of the sample rate, whatever the Damping. The loop's frequency stays within Frequency limit of zero. A change of Start frequency or Start phase starts the loop again from there.
 
-  Outputs, in any combination: the corrected samples (BPSK and a carrier on the real axis, QPSK on the diagonals); phase (rad); error (rad); freq (Hz); lock (0 in noise, 1 on a clean signal).
+  Connect any of the outputs: the corrected samples (BPSK and a carrier on the real axis, QPSK on the diagonals); phase (rad); error (rad); freq (Hz); lock (0 in noise, 1 on a clean signal).
 
   All tags pass through.
 

@@ -31,6 +31,6 @@ templates:
 documentation: |-
   Shows how an orbit has decayed, and what that costs in the time of a pass and the area in view, beside a height of your choice.
 
-  Elements holds a history of sets. It, Satellite and Station are as for Orbit Doppler, but if Satellite is empty the window offers all of them. A slider chooses the set that is compared with the first. The passes are those above Mask in the day after that set.
+  Elements holds a history of sets. Elements, Satellite and Station are written as for Orbit Doppler, but if Satellite is empty the window offers every satellite in the file. A slider chooses the set that is compared with the first. The passes are those above Mask in the day after that set.
 
 file_format: 1

@@ -53,14 +53,14 @@ templates:
 documentation: |-
   Takes a Doppler shift out of complex samples, or puts one in, with continuous phase. To follow a satellite's elements, use Orbit Doppler instead.
 
-  Times and Shifts are the points of the curve (received minus sent). It is straight between them and level beyond its ends, or else repeats, with its last point as the next round's first.
+  Times and Shifts are the points of the curve (received minus sent). The curve is straight between its points. After the last one it either stays level or repeats, as After the curve says. When it repeats, its last point is the next round's first.
 
-  Input look: from a Pointing block, or any PDU or dictionary with doppler_hz, which replaces the curve. The shift is held until the next message; but if their time_s is the stream's own time, it goes on along the slope of the last two.
+  Input look: from a Pointing block, or any PDU or dictionary with doppler_hz, which replaces the curve. The shift is held until the next message. If the messages' time_s is on the stream's own clock, the shift is instead extrapolated from the last two.
 
   Start is the time of the first sample, on the scale of Times. Use Unix seconds if the stream has UTC tags, and float('nan') for the system clock.
 
   Tags: rx_time and tx_time set the time, so it stays right after an overflow and between bursts. A device clock that began at 0 is counted from Start. All tags pass through.
 
-  Remove DC spike: takes a radio's spike at 0 Hz out of a downlink first. Once shifted, it would sweep through the signal. Turn it off to watch the curve with a constant source.
+  Remove DC spike takes a radio's spike at 0 Hz out of a downlink first, because the shift would sweep it through the signal. Turn it off to watch the curve with a constant source.
 
 file_format: 1

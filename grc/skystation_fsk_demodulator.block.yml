@@ -42,11 +42,11 @@ documentation: |-
 
   Input: IQ, or an FM discriminator's audio. Search is how far from 0 Hz the carrier in IQ may lie; 0 is 20 kHz.
 
-  Weakest Es/N0 is None for HDLC, 0 for a Reed-Solomon code and -4 for a convolutional one; a number adds detectors that follow signals so weak. A Deviation helps to find a wide signal in IQ. Subaudio FSK lies below the voice in an FM channel.
+  Set Weakest Es/N0 to None for HDLC, to 0 for a Reed-Solomon code, or to -4 for a convolutional one. A number adds detectors that can follow a signal down to that level. A Deviation helps to find a wide signal in IQ. Subaudio FSK lies below the voice in an FM channel.
 
-  Output: LLRs, positive for the higher frequency, only while there is a signal, in runs from several detectors in turn. With Plain LLRs, only the best detector's leave, one a symbol, for stock blocks to follow.
+  Output: LLRs, positive for the higher frequency, only while there is a signal. Several detectors read the same symbols, and their LLRs come in runs, one detector after another. For stock blocks, turn on Plain LLRs, which gives one LLR for each symbol from the best detector.
 
-  Tags: rx_time on the input dates the bits. Each run begins with soft_run, nine doubles: length, detector, whether it continues that detector's last run, whether more runs for the same time follow, start (s), symbol period (s), Eb/N0 (dB), carrier (Hz), and the Unix time of the input's start.
+  Tags: rx_time on the input dates the bits. Each run begins with a soft_run tag of nine doubles: length, detector, whether it continues that detector's last run, whether more runs for the same time follow, start (s), symbol period (s), Eb/N0 (dB), carrier (Hz), and the Unix time of the input's start.
 
   Output carrier: true or false as a signal comes and goes.
 

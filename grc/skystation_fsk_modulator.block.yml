@@ -40,8 +40,8 @@ templates:
 documentation: |-
   Turns channel bits into GFSK, in which a 1 is the higher frequency. Deviation is to each side of the carrier. BT is the Gaussian filter's bandwidth times a bit's length, from 0.25 to 10 (plain FSK).
 
-  Input: bytes of 0 and 1, as the HDLC Framer gives them. Output: IQ of magnitude 1, or audio for the data input of an FM transmitter.
+  Input: bytes of 0 and 1, as the HDLC Burst Framer gives them. Output: IQ of magnitude 1, or audio for the data input of an FM transmitter.
 
-  Tags: packet_len starts a burst, which leaves with its filter's tail, tagged tx_sob, tx_time (if the bits were) and tx_eob. Nothing leaves between bursts. Untagged bits make a continuous signal.
+  Tags: packet_len starts a burst, which leaves with its filter's tail, tagged tx_sob, tx_time (if the bits were) and tx_eob. There is no output between bursts. Untagged bits make a continuous signal.
 
 file_format: 1

@@ -34,7 +34,7 @@ templates:
 documentation: |-
   Keeps a transceiver on a satellite's frequencies through Hamlib's rigctld, at HOST:PORT. With no address it does nothing. It reconnects after a lost link, and never keys the transmitter.
 
-  Downlink and Uplink are the frequencies at the satellite; 0 means none. With both, the rig is put in split and the uplink goes to VFO B. Dead band: it retunes only by more than this. Error: by how much the rig's oscillator runs fast. A converter is given as the frequency at the antenna minus that on the rig.
+  Downlink and Uplink are the frequencies at the satellite; 0 means none. With both, the rig is put in split and the uplink goes to VFO B. The rig is retuned only when it is further off than Dead band. Error is by how much the rig's oscillator runs fast. A converter is given as the frequency at the antenna minus that on the rig.
 
   Input look: messages from a Pointing block, or any PDU or dictionary with range_rate_km_s.
 

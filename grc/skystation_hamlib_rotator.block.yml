@@ -37,8 +37,8 @@ documentation: |-
   Input look: from a Pointing block, or any PDU or dictionary with azimuth_deg and elevation_deg. With this alone, the rotator faces each direction that is above the horizon.
   Input pass: from the same Pointing block. The rotator is then in place before each rise and never unwinds during a pass: it uses overlap or a flip where it has them.
 
-  Dead band: it moves only by more than this. Speed: how fast it can turn. Park: AZ,EL; yes for the rotator's own place; or no. It parks after a pass and when the flowgraph stops. The offsets are what the rotator reads beyond the true direction; they are added to each order.
+  The rotator is moved only when it is further off than Dead band. Speed is how fast it can turn. Park is AZ,EL, or yes for the rotator's own parking position, or no. It parks after a pass and when the flowgraph stops. The offsets are the rotator's reading minus the true direction, and are added to each position that is sent to it.
 
-  Output position: after each look, a PDU with the azimuth_deg and elevation_deg that the rotator reports, less the offsets, and while it follows, error_deg: how far that is from its order. A rotator that stays more than 10° off is warned of.
+  Output position: after each look, a PDU with the azimuth_deg and elevation_deg that the rotator reports, less the offsets. During a pass it also has error_deg, the angle from where the rotator was sent. There is a warning if that stays above 10°.
 
 file_format: 1

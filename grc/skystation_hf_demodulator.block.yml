@@ -45,9 +45,9 @@ documentation: |-
 
   Input: IQ, or the audio of an SSB receiver. For audio, set Carrier to the signal's centre: 1500 Hz for rates up to 1600 baud. Two antennas must be sampled by one clock, and are equalised jointly.
 
-  Output: LLRs of either polarity, only while there is a signal, in runs from several detectors in turn. With Plain LLRs, only the best detector's leave, one a symbol, for stock blocks to follow.
+  Output: LLRs of either polarity, only while there is a signal. Several detectors read the same symbols, and their LLRs come in runs, one detector after another. For stock blocks, turn on Plain LLRs, which gives one LLR for each symbol from the best detector.
 
-  Tags: rx_time on the input dates the bits. Each run begins with soft_run, nine doubles: length, detector, whether it continues that detector's last run, whether more runs for the same time follow, start (s), symbol period (s), Eb/N0 (dB), carrier (Hz), and the Unix time of the input's start.
+  Tags: rx_time on the input dates the bits. Each run begins with a soft_run tag of nine doubles: length, detector, whether it continues that detector's last run, whether more runs for the same time follow, start (s), symbol period (s), Eb/N0 (dB), carrier (Hz), and the Unix time of the input's start.
 
   Output carrier: true or false as a signal comes and goes.
 

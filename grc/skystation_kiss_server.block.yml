@@ -52,7 +52,7 @@ documentation: |-
 
   Input frames: PDUs from an AX.25 Receiver. Each goes to every client.
   Input carrier: the receiver's true and false. Nothing is sent while it is true, except in full duplex.
-  Output frames: the clients' frames, as bursts for an AX.25 Transmitter. Their metadata (lead_flags, more) sets the preamble and joins them.
+  Output frames: the clients' frames, as bursts for an AX.25 Transmitter. Their metadata (lead_flags, more) sets the preamble and joins the frames into bursts.
   Output sent: the same frames, once their burst's air time has passed. A client in ACKMODE gets its acknowledgement then.
 
   Mode is the transmitter's, and gives the time that a burst takes. A clear slot is taken with a chance of (Persistence + 1) / 256. Clients can change the channel access settings with KISS commands.

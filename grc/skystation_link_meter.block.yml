@@ -48,16 +48,16 @@ templates:
 documentation: |-
   Sends test texts, recognises those that arrive, and shows their SNR and their bit, character and frame error rates, with the damage marked. The two ends may be on different computers.
 
-  With a call sign in Send as, it sends texts of the given Lengths, Repeats times each, round and round, as fast as Baud allows. A meter that listens needs the same Lengths and Repeats. Each whole text adds a line to the CSV file.
+  With a call sign in Send as, it sends texts of the given Lengths, Repeats times each and then from the start again, as fast as Baud allows. A meter that listens needs the same Lengths and Repeats. Each whole text adds a line to the CSV file.
 
   Set Hears itself when the meter's own texts come back to it. It then counts every text that it sends, and one that has not arrived a few seconds after its end is lost. Otherwise it counts from the first frame that it recognises, and a frame is lost when a later one arrives. In AX.25, a short frame with the text's number goes before each text, and gets through when the long ones do not.
 
-  Output frames: with the way AX.25 UI frames, PDUs for an HDLC framer.
+  Output frames: when Way is AX.25 UI frames, PDUs for an HDLC framer.
 
-  Output packets: with the way No protocol, PDUs of 16 bytes for a framer of the unchecked format.
+  Output packets: when Way is No protocol, PDUs of 16 bytes for a framer of the unchecked format.
 
   Input frames: from the deframers of either way, or both.
 
-  Input snr: any PDU or dictionary with snr_db (Eb/N0), for frames that do not state their own. The SNR shown is in 1.5 times the baud rate.
+  Input snr: any PDU or dictionary with snr_db (Eb/N0), for frames that do not state their own. The SNR shown is in a bandwidth of 1.5 times the baud rate.
 
 file_format: 1

@@ -30,9 +30,9 @@ documentation: |-
 
   Mode holds the bandwidth in hertz and the spreading factor, as in lora125000-sf10. It may go on with -cr5 to -cr8 for the code rate, -syncHEX, -preambleCHIRPS, -implicitBYTES, -nocrc, -ldro, -noldro and -inverted.
 
-  Input frames: PDUs of 1 to 255 bytes, with the metadata that the HDLC Framer takes.
+  Input frames: PDUs of 1 to 255 bytes, with the metadata that the HDLC Burst Framer takes.
 
-  Output: IQ of magnitude 1, at a rate of at least the bandwidth. Nothing leaves between bursts.
+  Output: IQ of magnitude 1, at a rate of at least the bandwidth. There is no output between bursts.
 
   Tags: tx_sob, tx_time (if the PDU had one) and tx_eob, as a USRP Sink takes them.
 

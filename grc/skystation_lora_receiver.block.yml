@@ -35,7 +35,7 @@ templates:
 documentation: |-
   Finds LoRa packets, also below the noise, and follows their Doppler drift.
 
-  Mode says as much as you know: lora, lora125000 for a bandwidth in hertz, or lora125000-sf10 with a spreading factor. The code rate, sync word, low data rate and inverted IQ are found. Packets without a header need their length and code rate, as in lora125000-sf10-cr5-implicit20.
+  Mode says as much as you know: lora, lora125000 for a bandwidth in hertz, or lora125000-sf10 with a spreading factor. The receiver finds the code rate, sync word, low-data-rate optimisation and inverted IQ by itself. Packets without a header need their length and code rate, as in lora125000-sf10-cr5-implicit20.
 
   Input: IQ at a rate of at least the bandwidth. Search is how far from the centre a signal may lie; 0 is anywhere.
 

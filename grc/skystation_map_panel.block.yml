@@ -26,7 +26,7 @@ templates:
 documentation: |-
   A map with a satellite, its footprint and a station, and their tracks; and a globe, to scale, with the azimuth and the elevation drawn in. The mouse's wheel zooms the map.
 
-  The footprint is where the satellite stands at Mask.
+  The footprint is where the satellite is seen at the elevation given in Mask.
 
   Input look: from a Pointing block.
 

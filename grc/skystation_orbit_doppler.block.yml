@@ -54,6 +54,6 @@ documentation: |-
 
   Time comes from rx_time or tx_time tags, so a recording is corrected as it was live. Start (ISO 8601) is the time of the first sample of a stream with no such tag, or whose device clock began at 0; empty means now. All tags pass through.
 
-  Remove DC spike: takes a radio's spike at 0 Hz out of a downlink first. Once shifted, it would sweep through the signal. Turn it off to watch the curve with a constant source.
+  Remove DC spike takes a radio's spike at 0 Hz out of a downlink first, because the shift would sweep it through the signal. Turn it off to watch the curve with a constant source.
 
 file_format: 1

@@ -45,7 +45,7 @@ templates:
 documentation: |-
   Finds the frames of any framing in channel bits of either polarity, and corrects them with its codes.
 
-  Framing is a mode's suffix (ax100, usp, ccsds, ao40, ngham, fx25, il2p and others), gr-satellites' name for it, custom, or auto to try them all. Options changes or describes it, as in {'frame size': 114, 'precoding': 'differential'} or {'sync': 'D391D391', 'length at': 0, 'crc': 'CC11xx'}. For DBPSK behind the BPSK Demodulator, add {'line code': 'NRZI'}.
+  Framing is a mode's suffix (ax100, usp, ccsds, ao40, ngham, fx25, il2p and others), gr-satellites' name for it, custom, or auto to try them all. Options changes or describes it, as in {'frame size': 114, 'precoding': 'differential'} or {'sync': 'D391D391', 'length at': 0, 'crc': 'CC11xx'}. For DBPSK behind the BPSK Soft Demodulator, add {'line code': 'NRZI'}.
 
   Input: soft bits (floats) or hard bits (bytes of 0 and 1) from any demodulator. This module's demodulators tag theirs with time, SNR and frequency. For others, Baud gives the frames an offset_s.
 

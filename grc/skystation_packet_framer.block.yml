@@ -26,7 +26,7 @@ templates:
   - set_lead_flags(${lead_flags})
 
 documentation: |-
-  Turns payloads into bursts of channel bits, in any framing. Framing and Options are those of Any Deframer, but for auto. The preamble can change while the flowgraph runs.
+  Turns payloads into bursts of channel bits, in any framing. Framing and Options are those of Any Deframer, except that auto cannot be sent. The preamble can change while the flowgraph runs.
 
   Input frames: PDUs of payload, to which it adds lengths, headers, padding and checks. One that is too long is dropped with a warning. Their metadata may hold more (true to send this frame in one burst with the next), lead_flags (bytes of preamble), and tx_time (Unix seconds, or UHD's tuple). PMT_EOF ends the stream.
 

@@ -28,6 +28,6 @@ templates:
 documentation: |-
   Builds up the Test Picture Source's picture from soft BPSK symbols of either polarity, and plots its bit error rate beside theory. Where it finds no sync word it goes on by counting, so a lost link gives rows of noise.
 
-  Picture and Caption must be the source's. Eb/N0 is the channel's; with None it is measured. When it changes, or any variable in Count afresh on, the result so far stays on the plot and a new count begins.
+  Picture and Caption must be the source's. Eb/N0 is the channel's; with None it is measured. When Eb/N0 or any variable listed in Count afresh on changes, the result so far stays on the plot and a new count begins.
 
 file_format: 1

@@ -48,7 +48,7 @@ documentation: |-
 
   Station: LAT,LON[,HEIGHT_M], a Maidenhead locator, a GPX or NMEA file, gpsd or gpsd HOST:PORT; empty for the one in the configuration. Speed and Heading move a station that is given as a place.
 
-  Start (ISO 8601) and Time factor give the block a clock of its own, to rehearse a pass. Empty and 1 mean the system clock.
+  Start (ISO 8601) and Time factor give the block a clock of its own, to rehearse a pass. With Start empty and a factor of 1, it uses the system clock.
 
   Output look: at each interval, a PDU whose metadata holds name, time_s (Unix), azimuth_deg, elevation_deg, range_km, range_rate_km_s, alpha_deg, skew_deg, station_latitude_deg, station_longitude_deg and, unless Frequency is 0, doppler_hz and received_hz.
 

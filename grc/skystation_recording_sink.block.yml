@@ -50,7 +50,7 @@ documentation: |-
 
   Input: complex IQ or real audio. Integer formats clip at 1. Two antennas go in a four-channel WAV (I, Q, I, Q) or two-channel SigMF, dated by the first one's tags.
 
-  Tags: rx_time and rx_freq (Hz) start a new capture, so a SigMF recording keeps its timing across overflows and retunes. Centre and Start (ISO 8601) apply until a tag says otherwise; 0 and empty mean unknown. If the radio's clock starts at 0, it is anchored to Start, or else to the computer's clock.
+  Tags: rx_time and rx_freq (Hz) start a new capture, so a SigMF recording keeps its timing across overflows and retunes. Centre and Start (ISO 8601) apply until a tag says otherwise; a Centre of 0 or an empty Start means unknown. If the radio's clock starts at 0, it is anchored to Start, or else to the computer's clock.
 
   WAV, SigMF and raw files can be read after a crash. If the disk fills, the block warns and discards its input, and the rest of the flowgraph runs on.
 

@@ -29,7 +29,7 @@ templates:
 documentation: |-
   Says which satellite sent each frame, by how its frequency follows the Doppler shift of every object in view.
 
-  Centre frequency: of the samples, which must not have been corrected for Doppler shift.
+  Centre frequency is that of the samples, which must not have been corrected for Doppler shift.
   Elements: a TLE or OMM file; if empty, those of the configuration or of `skystation elements update`.
   Station: LAT,LON[,HEIGHT_M] or a locator; if empty, the configuration's.
   Satellite: all, or the name or number of the one that is expected.

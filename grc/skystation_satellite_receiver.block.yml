@@ -42,7 +42,7 @@ templates:
 documentation: |-
   Turns samples into the frames of a named satellite, whatever its modulations and framings.
 
-  Satellite is a name or a catalogue number. It is sought in SatYAML, which is a file or a folder in gr-satellites' format, and then in what `skystation satellites update` fetched. Leave it empty for a file's only satellite. Frequency keeps only the transmitters near it; 0 keeps all.
+  Satellite is a name or a catalogue number. It is looked up first in the file or folder given as SatYAML, in gr-satellites' format, and then in what `skystation satellites update` fetched. Leave it empty for a file's only satellite. Frequency keeps only the transmitters near it; 0 keeps all.
 
   Input: IQ centred on the downlink, or a receiver's audio. Search is how far from the centre the carrier may lie; 0 is anywhere.
 

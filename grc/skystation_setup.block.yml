@@ -21,7 +21,7 @@ templates:
     callsign=${callsign})
 
 documentation: |-
-  Checks what a flowgraph needs before any radio is opened, and stops it with one line of advice if something is missing. Other blocks' refusals become one line too.
+  Checks what a flowgraph needs before any radio is opened, and stops it with one line of advice if something is missing. It also shortens other blocks' errors about their parameters to one line.
 
   Give each field the ID of a string Parameter, or text in quotes, written as for the skystation command. Leave None in those that the flowgraph does not need. Empty text takes the value from the configuration file, except for Frequency, which must be given.
 

@@ -23,9 +23,9 @@ templates:
 documentation: |-
   Answers commands and sends beacons, as a satellite's computer would.
 
-  Downlink mode: that of the transmitter behind it. An AX.25 header or TM frames are added if that mode usually has them.
+  Downlink mode is the mode of the transmitter that this block feeds. It may also be a transmitter in a SatYAML file, as radio.yml or radio.yml:Beacon. An AX.25 header or TM frames are added if that mode usually has them.
   Beacons: frames to send in turn, as bytes or hex, such as ['0007011E']. With none, it sends numbered text.
-  Answers: for the first bytes of a command, the answer, such as {'01': '8100'}. Any other command is acknowledged in text.
+  Answers: a dictionary from the first bytes of a command to its answer, such as {'01': '8100'}. Any other command is acknowledged in text.
 
   Input commands: PDUs from the uplink's receiver.
   Input tick: any message, such as a Message Strobe's, sends the next beacon.

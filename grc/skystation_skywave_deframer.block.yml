@@ -18,6 +18,6 @@ templates:
 documentation: |-
   Gives the frames that the Skywave Demodulator has decoded, as PDUs.
 
-  Output frames: PDUs with the metadata of the HDLC Deframer. mode is the one that the burst named, check is corrected, and snr_db is in 3 kHz.
+  Output frames: PDUs with the metadata of the HDLC Soft Deframer. Their mode is the one that the burst announced, check is corrected, and snr_db is in 3 kHz.
 
 file_format: 1

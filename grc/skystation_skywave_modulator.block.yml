@@ -43,9 +43,9 @@ documentation: |-
 
   Gear 1 works below 0 dB SNR and gear 5 is eleven times as fast. Two antennas send one stream in Alamouti's code, for reach, or a stream each, which needs two receiving antennas. Gear and Streams can change while the flowgraph runs.
 
-  Input frames: PDUs without an FCS, with the metadata that the HDLC Framer takes. On a burst's first frame, gear and streams overrule the block's own, which is how AX.25 Link changes gear.
+  Input frames: PDUs without an FCS, with the metadata that the HDLC Burst Framer takes. On a burst's first frame, gear and streams overrule the block's own, which is how AX.25 Link changes gear.
 
-  Output: IQ, or audio from 300 to 2700 Hz for an SSB transmitter, with peaks of 1. Nothing leaves between bursts.
+  Output: IQ, or audio from 300 to 2700 Hz for an SSB transmitter, with peaks of 1. There is no output between bursts.
 
   Tags: tx_sob, tx_time (if the PDU had one) and tx_eob on each output, as a USRP Sink takes them. With Schedule ahead above 0, every burst gets a tx_time that far ahead of the computer's clock, so that two radios start together. Set the sink's Sync to PC Clock for that.
 

@@ -33,6 +33,6 @@ documentation: |-
 
   The carrier, or SSB's dial, is at 0 Hz. FM's carrier is followed for up to 12 kHz from there.
 
-  Squelch is the signal-to-noise ratio that a signal needs to be heard, whatever the radio's gain. 0 lets all through.
+  Squelch is the signal-to-noise ratio that a signal needs to be heard, whatever the radio's gain. At 0 the squelch is always open.
 
 file_format: 1

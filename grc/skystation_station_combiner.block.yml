@@ -27,8 +27,8 @@ documentation: |-
 
   Input in: one for each station. Give each a Band Receiver with Soft bits turned on. Connect both its frames and its soft_bits to that station's input.
 
-  Skew is how far apart the stations' clocks may be. A frame comes out about twice as long after it was heard, and later at a low baud rate. The others go on without a station that is silent for 10 s, or 2 minutes behind, so long recordings need a Throttle each.
+  Skew is how far apart the stations' clocks may be. Frames are delayed by about twice the Skew, and by more at a low baud rate. A station is left out once it has been silent for 10 s or has fallen 2 minutes behind, so give each long recording a Throttle.
 
-  Output frames: each transmission once. Its PDU has recordings, the inputs that heard it, and combined, which is true if none of them had it alone.
+  Output frames: each transmission once. In its metadata, recordings lists the inputs that heard it, and combined is true if none of them decoded it alone.
 
 file_format: 1

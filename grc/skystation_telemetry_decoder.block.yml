@@ -33,7 +33,7 @@ documentation: |-
   Input frames: PDUs without an FCS.
   Input signals: those of a Band Receiver, for the Morse beacons among them.
   Output values: a dictionary of all the frame's values.
-  Output value: the pair of Value to give and its number, for a gauge or Message Pair to Var.
+  Output value: a pair of the name in Value to give and that value, for a gauge or Message Pair to Var.
   Output text: a line for a Text Panel. A frame that does not fit, or was repaired, gives only this.
 
 file_format: 1

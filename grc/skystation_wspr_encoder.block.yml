@@ -24,9 +24,9 @@ templates:
   - set_message(${message})
 
 documentation: |-
-  A beacon. It gives the 162 symbols of a message, for the WSPR Modulator, in the next two-minute slot and then in one slot of every so many. With Every at 0, bursts are not timed and follow one another at once. The stream ends after Bursts; 0 never ends it.
+  A beacon. It gives the 162 symbols of a message, for the WSPR Modulator, in the next two-minute slot and then in one slot out of the number given as Every. With Every at 0, bursts are not timed and follow one another at once. The stream ends after the number of bursts given as Bursts, or never if that is 0.
 
-  Message: your call sign, locator and power in dBm, as in K1ABC FN42 37. Several with commas between take turns, as a compound call sign needs: PJ4/K1ABC 37, <PJ4/K1ABC> FK52UD 37.
+  Message: your call sign, locator and power in dBm, as in K1ABC FN42 37. Several messages with commas between them take turns, as a compound call sign needs: PJ4/K1ABC 37, <PJ4/K1ABC> FK52UD 37.
 
   Tags: packet_len, and tx_time at one second past the even minute, for a radio whose clock is on UTC. The symbols leave half a second before that by the computer's clock, so a sound card also starts in time.
 

@@ -34,6 +34,6 @@ documentation: |-
 
   Input: bytes of 0 to 3, as the WSPR Encoder gives them. Output: IQ, or audio for an upper-sideband transmitter. With the radio on the dial frequency, choose a Centre from 1400 to 1600 Hz.
 
-  Tags: packet_len starts a burst, which rises and falls in 20 ms and leaves tagged tx_sob, tx_time (if the symbols were) and tx_eob. Nothing leaves between bursts.
+  Tags: packet_len starts a burst, which rises and falls in 20 ms and leaves tagged tx_sob, tx_time (if the symbols were) and tx_eob. There is no output between bursts.
 
 file_format: 1

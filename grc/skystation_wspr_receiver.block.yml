@@ -45,7 +45,7 @@ templates:
   - set_dial_hz(${dial_hz})
 
 documentation: |-
-  Decodes every WSPR transmission within 150 Hz of the band's centre, 118 s after each even UTC minute and at the end of the stream. Decoding has its own threads (0: one on each core, up to four), so capture never waits.
+  Decodes every WSPR transmission within 150 Hz of the band's centre, 118 s after each even UTC minute and at the end of the stream. Decoding has its own threads, so capture never waits. With Threads at 0 it takes one for each core, up to four.
 
   Input: IQ, or upper-sideband audio. With the radio on the dial frequency, the band's centre is 1500 Hz. For several bands in one wide stream, use one receiver for each, with a centre of dial + 1500 - the radio's frequency. Dial only labels the spots; 0 is unknown.
 
