@@ -112,7 +112,7 @@ def throughput(recovery: Recovery, loss: float) -> str:
 
     def channel(burst: Burst) -> tuple[list[bytes], float]:
         heard = [frame for frame in burst.frames if rng.random() >= loss]
-        return heard, settings.turnaround_s + settings.air_time_s(map(len, burst.frames))
+        return heard, settings.turnaround_s + settings.mode.air_time_s(map(len, burst.frames))
 
     outcomes = [simulate_transfer(parcel, channel, settings) for _ in range(TRANSFERS)]
     arrived = sum(outcome.received == parcel for outcome in outcomes)

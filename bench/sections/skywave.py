@@ -11,14 +11,14 @@ from gnuradio.skystation.lab.studies import antennas
 from gnuradio.skystation.link.parcels import Parcel, ParcelKind
 from gnuradio.skystation.link.settings import LinkSettings
 from gnuradio.skystation.link.simulation import simulate_transfer
-from gnuradio.skystation.modes.gears import GEARS, LONGEST_BLOCK_S
+from gnuradio.skystation.modes.gears import longest_block_s
 from gnuradio.skystation.modes.transmitters import parse_mode
 
 from tools import table
 
 SEED, PROFILE = 7, "mid-moderate"
 BURSTS, APART_S, STEP_DB, LOST = 100, 10, 0.5, 0.1
-GOODPUT_S = 12 * LONGEST_BLOCK_S
+GOODPUT_S = 12 * longest_block_s()
 TEXTS, CHARACTERS = 3, 2000
 # Where each search for the SNR starts, with one antenna; it goes down from there if it must.
 FIRST_DB = {"skywave1": -5, "skywave2": -2, "skywave3": 3, "skywave4": 8, "skywave5": 13}
@@ -33,7 +33,7 @@ PROFILES = [
 @cache
 def needed_db(mode: str, receiving: int, correlation: float, profile: str) -> float:
     """Where a tenth of the frames are lost. A burst that gets through is not tried any higher."""
-    traffic = antennas.Traffic(parse_mode(mode), LONGEST_BLOCK_S)
+    traffic = antennas.Traffic(parse_mode(mode), longest_block_s())
 
     def losses(snr_db: float, bursts: list[int]) -> dict[int, float]:
         path = antennas.Path(profile, snr_db, receiving, correlation, SEED)
@@ -89,7 +89,7 @@ def goodput() -> str:
 
 
 def links() -> str:
-    settings, rows = LinkSettings(gear=GEARS["skywave3"]), []
+    settings, rows = LinkSettings(mode=parse_mode("skywave3")), []
     for profile, snr_db in [(PROFILE, -3), (PROFILE, 0), *((name, 15) for name in PROFILES)]:
         path, intact, seconds = antennas.Path(profile, snr_db), 0, 0.0
         for text in range(TEXTS):

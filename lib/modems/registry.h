@@ -64,6 +64,8 @@ public:
     //! The keys that a framing usually takes on this modulation.
     virtual std::map<std::string, std::string> options_for(const std::string& framing) const;
 
+    //! How many of the framing's bits it sends in a second.
+    virtual double bit_rate(const transmitter& sender) const { return sender.baud; }
     //! The width of the band that holds nearly all of its power.
     virtual double width_hz(const transmitter& sender) const = 0;
     //! Whether a signal of this width may be that transmitter's.

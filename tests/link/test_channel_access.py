@@ -17,7 +17,7 @@ FRAME = ui_frame("N0CALL", "CQ", bytes(127))  # one second at 1200 baud
 
 
 def channel(**settings):
-    return ChannelAccess(AccessSettings(**settings), 1200, seed=1)
+    return ChannelAccess(AccessSettings(**settings), seed=1)
 
 
 @pytest.mark.parametrize(("persistence", "slots"), [(255, 0), (127, 1), (63, 3), (15, 15)])
@@ -78,7 +78,7 @@ def test_a_busy_client_takes_turns_with_a_quiet_one():
 
 
 def test_parity_counts_towards_the_length_of_a_burst():
-    access = ChannelAccess(AccessSettings(), 1200, framing=parse_mode("afsk1200-fx25").framing)
+    access = ChannelAccess(AccessSettings(), parse_mode("afsk1200-fx25"))
     client = Client(access, print)
     client.feed(kiss.encode(FRAME) * 100)
     # With its parity and tag, FX.25 takes at least 152 bytes for this frame.

@@ -8,12 +8,12 @@ from gnuradio.skystation.lab.studies.antennas import Path
 from gnuradio.skystation.link.parcels import Parcel, ParcelKind
 from gnuradio.skystation.link.settings import LinkSettings
 from gnuradio.skystation.link.simulation import simulate_transfer
-from gnuradio.skystation.modes.gears import GEARS
+from gnuradio.skystation.modes.transmitters import parse_mode
 
 
 def transfer(mode, size, channel, **settings):
     parcel = Parcel(ParcelKind.TEXT, bytes(random.Random(1).choices(range(32, 127), k=size)))
-    outcome = simulate_transfer(parcel, channel, LinkSettings(gear=GEARS[mode], **settings))
+    outcome = simulate_transfer(parcel, channel, LinkSettings(mode=parse_mode(mode), **settings))
     assert outcome.failure is None
     assert outcome.received == parcel
     return [burst.gear.name for burst in outcome.bursts if max(map(len, burst.frames)) > 200]

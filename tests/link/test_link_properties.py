@@ -165,7 +165,7 @@ def test_a_transfer_arrives_whole_or_is_reported_as_failed(link_setting, seed, l
         heard = [frame for frame in burst.frames for _ in range(1 + (rng.random() < 0.1))]
         heard = [frame for frame in heard if rng.random() >= loss]
         heard = [damaged(frame, rng) if rng.random() < damage else frame for frame in heard]
-        return heard, 0.5 + link_setting.air_time_s(map(len, burst.frames))
+        return heard, 0.5 + link_setting.mode.air_time_s(map(len, burst.frames))
 
     outcome = simulate_transfer(parcel, channel, link_setting)
     assert outcome.received in (parcel, None)

@@ -187,7 +187,7 @@ def test_audio_is_refused():
 def test_air_time_is_that_of_the_samples():
     mode = parse_mode("lora125000-sf11-cr8")
     sent_s = len(np.trim_zeros(skystation.encode(PAYLOAD, mode.name, RATE_HZ))) / RATE_HZ
-    assert mode.framing.air_bits(len(PAYLOAD)) / mode.baud == pytest.approx(sent_s + 0.03, abs=0.03)
+    assert mode.air_time_s([len(PAYLOAD)]) == pytest.approx(sent_s + 0.03, abs=0.03)
 
 
 @pytest.mark.parametrize(

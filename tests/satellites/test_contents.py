@@ -88,9 +88,9 @@ def test_frames_gain_the_keys_of_what_they_hold():
 def test_a_links_timers_allow_for_the_code(mode):
     framing, frames = parse_mode(mode).framing, [HEADER[:15], HEADER + bytes(140)]
     sent_s = (len(channel_bits(framing.name, {}, *frames)) - 8 * 40) / 1200
-    assert sent_s <= LinkSettings(framing=framing).air_time_s(map(len, frames)) < 1.4 * sent_s
+    assert sent_s <= parse_mode(mode).air_time_s(map(len, frames)) < 1.4 * sent_s
 
 
 def test_a_link_refuses_a_framing_that_changes_its_frames():
     with pytest.raises(InputError, match=r"needs AX\.25, FX\.25 or IL2P"):
-        LinkSettings(framing=parse_mode("fsk9600-ccsds").framing)
+        LinkSettings(mode=parse_mode("fsk9600-ccsds"))

@@ -132,6 +132,9 @@ public:
                std::all_of(frame_keys.begin(), frame_keys.end(), is_given);
     }
 
+    //! The inner code makes a symbol of each bit, and the interleaver's markers take the rest.
+    double bit_rate(const transmitter&) const override { return plain_baud; }
+
     double width_hz(const transmitter& sender) const override
     {
         return sender.baud * (1 + rolloff);

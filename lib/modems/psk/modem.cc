@@ -16,6 +16,8 @@ class quadrature_modem : public modems::modem {
 public:
     quadrature_modem(facts given, keying kind) : modem(std::move(given)), d_kind(kind) {}
 
+    double bit_rate(const transmitter& sender) const override { return 2 * sender.baud; }
+
     double width_hz(const transmitter& sender) const override
     {
         return sender.baud * (1 + rolloff);

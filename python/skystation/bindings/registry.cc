@@ -19,6 +19,8 @@ const registration registry([](py::module_& module) {
         .def_readonly("options", &transmitter::options)
         .def_property_readonly("usual_name", &modems::name_of)
         .def_property_readonly(
+            "bit_rate", [](const transmitter& one) { return modems::modem_of(one).bit_rate(one); })
+        .def_property_readonly(
             "width_hz", [](const transmitter& one) { return modems::modem_of(one).width_hz(one); });
     module.def("parse_mode", &modems::parse);
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "modems/skywave/records.h"
 
 #include <gnuradio/skystation/skywave_deframer.h>
 #include <gnuradio/skystation/skywave_demodulator.h>
@@ -8,7 +9,25 @@
 namespace gr::skystation::bindings {
 namespace {
 
-const registration skywave([](py::module_& module) {
+double seconds_of(const skywave::block_kind& kind)
+{
+    return (kind.length() + skywave::gap_length) / skywave::baud;
+}
+
+double air_time_s(const std::vector<size_t>& frame_lengths, int gear, int streams)
+{
+    dsp::require(gear >= 1 && gear <= static_cast<int>(skywave::gears.size()), "no such gear");
+    const auto sending = streams == 2 ? skywave::scheme::two_streams : skywave::scheme::one_antenna;
+    std::vector<skywave::bytes> frames;
+    for (size_t length : frame_lengths)
+        frames.emplace_back(length);
+    double seconds = 0;
+    for (const skywave::block& one : skywave::pack(frames, gear, sending))
+        seconds += seconds_of(one.kind);
+    return seconds;
+}
+
+const registration skywave_blocks([](py::module_& module) {
     block_class<skywave_modulator>(module, "skywave_modulator", "Frames to coded HF bursts.")
         .def(py::init(&skywave_modulator::make), "sample_rate_hz"_a, "gear"_a = 1, "is_iq"_a = true,
              "antennas"_a = 1, "streams"_a = 1, "schedule_ahead_s"_a = 0)
@@ -22,6 +41,10 @@ const registration skywave([](py::module_& module) {
 
     block_class<skywave_deframer>(module, "skywave_deframer", "Those bits to frames.")
         .def(py::init(&skywave_deframer::make));
+
+    module.def("skywave_air_time_s", &air_time_s);
+    module.attr("skywave_longest_block_s") =
+        seconds_of({1, skywave::scheme::one_antenna, skywave::most_slots});
 });
 
 } // namespace

@@ -2,7 +2,6 @@
 """What the blocks that handle only messages have in common."""
 
 import logging
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -11,7 +10,7 @@ from gnuradio import gr
 
 from ..base.ports import to_pdu
 from ..link.access import ChannelAccess
-from .packet.ax25_transmitter import LEAST_LEAD_FLAGS
+from .packet.ax25_transmitter import lead_flags
 
 _log = logging.getLogger(__name__)
 
@@ -47,8 +46,7 @@ class MessageBlock(gr.basic_block):
         """With the metadata that makes the HDLC framer send them all as one burst."""
         shared = {}
         if access:
-            flags = math.ceil(access.settings.tx_delay_s * access.baud / 8)
-            shared["lead_flags"] = max(flags, LEAST_LEAD_FLAGS)
+            shared["lead_flags"] = lead_flags(access.mode, access.settings.tx_delay_s)
             if access.gear:
                 shared |= {"gear": access.gear.number, "streams": access.gear.streams}
         for number, frame in enumerate(frames, 1):

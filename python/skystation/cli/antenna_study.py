@@ -10,7 +10,7 @@ from ..base.errors import InputError
 from ..base.terminal import emit, note, print_table, progress
 from ..lab.plots.antennas import plot_goodput
 from ..lab.studies import antennas
-from ..modes.gears import LONGEST_BLOCK_S
+from ..modes.gears import longest_block_s
 from ..modes.transmitters import Transmitter, parse_mode
 
 SNRS_DB = [-8.0, -4.0, 0.0, 4.0, 8.0, 12.0, 16.0, 20.0]
@@ -38,7 +38,7 @@ def compare_antennas(
     with progress("Sending frames") as show:
         for one in arrangements:
             own_path = replace(path, antennas=one.receiving)
-            seconds = blocks * LONGEST_BLOCK_S
+            seconds = blocks * longest_block_s()
             for snr_db, found in antennas.best_modes(one.modes(mode), own_path, snrs_db, seconds):
                 curves[one.name][snr_db] = found
                 show(sum(map(len, curves.values())) / len(curves) / len(snrs_db))

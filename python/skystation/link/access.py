@@ -9,10 +9,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..base.errors import InputError
-from ..modes.framings import Framing
-from ..modes.gears import Gear
+from ..modes.transmitters import AFSK_1200, Transmitter
 from . import kiss
-from .frames import air_time_s
 
 LONGEST_DELAY_S = 2.55  # all that KISS can express
 _MODEM_DELAY_S = 0.3  # buffers and look-ahead, from one end's framer to the other's deframer
@@ -67,17 +65,10 @@ class ChannelAccess:
     """With something to send, call `request`: again at `deadline_s`, or when the carrier drops."""
 
     def __init__(
-        self,
-        settings: AccessSettings,
-        baud: float,
-        seed: int | None = None,
-        gear: Gear | None = None,
-        framing: Framing | None = None,
+        self, settings: AccessSettings, mode: Transmitter = AFSK_1200, seed: int | None = None
     ) -> None:
-        self.settings = settings
-        self.baud = baud
-        self.gear = gear  # of a skywave mode, for the next burst
-        self.framing = framing
+        self.settings, self.mode = settings, mode
+        self.gear = mode.gear  # of a skywave mode, for the next burst
         self.has_carrier = False
         self.sending_until_s = -math.inf
         self._random = random.Random(seed)
@@ -107,7 +98,7 @@ class ChannelAccess:
 
     def air_time_s(self, frames: Iterable[bytes]) -> float:
         """Without the flags that lead a burst."""
-        return air_time_s(map(len, frames), self.baud, self.gear, self.framing)
+        return self.mode.air_time_s(map(len, frames), self.gear)
 
     def occupy(self, frames: list[bytes], now_s: float) -> None:
         """Note that these frames have been handed to the transmitter."""

@@ -28,7 +28,7 @@ class Endpoint:
     def __init__(self, address: Address, settings: LinkSettings, most_callers: int = 0) -> None:
         self.address = address
         self.most_callers = most_callers  # calls are refused while this many links are up
-        self.gear = settings.gear  # for the burst that `transmit` last gave
+        self.gear = settings.mode.gear  # for the burst that `transmit` last gave
         self._settings = settings
         self._links: dict[Address, Connection] = {}
         self._unaccepted: deque[Connection] = deque()

@@ -4,12 +4,9 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..base.errors import InputError
-from ..modes.framings import Framing
-from ..modes.gears import Gear
 from .address import ADDRESS_BYTES, MAX_REPEATERS, Address, parse_path
 
 PID_TEXT = 0xF0  # no layer 3
@@ -18,8 +15,6 @@ DEFAULT_INFO_BYTES = 256
 LEAST_FRAME_BYTES, USUAL_FRAME_BYTES = 16, 256  # of payload
 MAX_INFO_BYTES = 2048
 
-_FCS_AND_FLAG_BYTES = 4
-_BIT_STUFFING = 1.02
 _POLL_BIT = 0x10
 _COMMON_PIDS = frozenset({0xCC, 0xCD, 0xCF, PID_TEXT})  # IP, ARP, NET/ROM, text
 
@@ -140,21 +135,6 @@ def split_bytes(data: bytes, frame_bytes: int) -> list[bytes]:
 
 def _is_inside_character(data: bytes, index: int) -> bool:
     return index < len(data) and data[index] & 0xC0 == 0x80
-
-
-def air_time_s(
-    frame_lengths: Iterable[int],
-    baud: float,
-    gear: Gear | None = None,
-    framing: Framing | None = None,
-) -> float:
-    """How long frames of these lengths take on the air, back to back."""
-    if gear:
-        return gear.air_time_s(frame_lengths)
-    if framing and framing.kind in ("packet", "lora"):
-        return sum(map(framing.air_bits, frame_lengths)) / baud
-    total_bytes = sum(length + _FCS_AND_FLAG_BYTES for length in frame_lengths)
-    return 8 * total_bytes * _BIT_STUFFING / baud
 
 
 def _parse_addresses(data: bytes) -> Frame | None:

@@ -4,13 +4,11 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..base.errors import InputError
-from ..modes.framings import Framing
-from ..modes.gears import Gear
-from .frames import DEFAULT_INFO_BYTES, MAX_INFO_BYTES, air_time_s
+from ..modes.transmitters import AFSK_1200, Transmitter
+from .frames import DEFAULT_INFO_BYTES, MAX_INFO_BYTES
 
 _LINK_FRAMINGS = "fx25", "il2p", "g3ruh", "plain"
 _LONGEST_HEADER_BYTES = 73  # ten addresses, two control bytes and a PID
@@ -41,14 +39,12 @@ class LinkSettings:
     window: int | None = None  # k; by default 32, or all that modulo 8 allows
     frame_bytes: int = DEFAULT_INFO_BYTES  # N1
     retries: int = 10  # N2
-    baud: float = 1200  # with the next, sets the timers T1 and T2
+    mode: Transmitter = AFSK_1200  # With the next, it sets the timers T1 and T2.
     turnaround_s: float = 0.7  # from deciding to send until the first frame starts
     burst_s: float = 10  # longest transmission, unless a single frame is longer
     idle_s: float = 180  # T3
     buffer_bytes: int = 1 << 20  # unread bytes at which this end says that it is busy
-    gear: Gear | None = None  # of a skywave mode, in place of the baud rate
-    changes_gear: bool = True  # which an outside TNC cannot
-    framing: Framing | None = None  # whose codes take time on the air too
+    changes_gear: bool = True  # An outside TNC stays in its skywave gear.
 
     def __post_init__(self) -> None:
         if self.modulo not in (8, 128):
@@ -61,22 +57,18 @@ class LinkSettings:
             )
         if not 1 <= self.frame_bytes <= MAX_INFO_BYTES:
             raise InputError(f"a frame holds 1 to {MAX_INFO_BYTES} bytes, not {self.frame_bytes}")
-        if self.framing and self.framing.kind == "packet":
-            if self.framing.name not in _LINK_FRAMINGS:
-                raise InputError(f"a link needs AX.25, FX.25 or IL2P, not {self.framing.name}")
-            if self.frame_bytes > (most := self.framing.most_bytes - _LONGEST_HEADER_BYTES):
-                raise InputError(f"a frame of {self.framing.name} holds 1 to {most} bytes")
-        for name in ("retries", "baud", "turnaround_s", "burst_s", "idle_s", "buffer_bytes"):
+        if (framing := self.mode.framing).kind == "packet":
+            if framing.name not in _LINK_FRAMINGS:
+                raise InputError(f"a link needs AX.25, FX.25 or IL2P, not {framing.name}")
+            if self.frame_bytes > (most := framing.most_bytes - _LONGEST_HEADER_BYTES):
+                raise InputError(f"a frame of {framing.name} holds 1 to {most} bytes")
+        for name in ("retries", "turnaround_s", "burst_s", "idle_s", "buffer_bytes"):
             if not 0 < getattr(self, name) < 1e9:
                 raise InputError(f"{name} must be above zero, not {getattr(self, name)}")
 
     def window_for(self, modulo: int) -> int:
         """Frames that may await acknowledgement on a link that came up with this modulo."""
         return min(self.window or 32, self._widest_window(modulo))
-
-    def air_time_s(self, frame_lengths: Iterable[int]) -> float:
-        """How long frames of these lengths take on the air, back to back."""
-        return air_time_s(frame_lengths, self.baud, self.gear, self.framing)
 
     def _widest_window(self, modulo: int) -> int:
         # A receiver that keeps early frames tells them from repeats only within half the modulo.

@@ -5,9 +5,8 @@ from __future__ import annotations
 
 import math
 
-from ..modes.gears import LONGEST_BLOCK_S, Gear
+from ..modes.gears import Gear, longest_block_s
 from .address import ADDRESS_BYTES
-from .frames import air_time_s
 from .gearbox import Gearbox
 from .settings import LinkSettings
 
@@ -23,18 +22,17 @@ class Pace:
         self._settings = settings
         self._sendings = 1 + repeaters
         self._header_bytes = (2 + repeaters) * ADDRESS_BYTES + 3
-        self.gearbox = Gearbox(settings.gear) if settings.gear and settings.changes_gear else None
+        gear = settings.mode.gear
+        self.gearbox = Gearbox(gear) if gear and settings.changes_gear else None
 
     def gear_for(self, info_lengths: list[int]) -> Gear | None:
         """In which a burst of such frames would go now, if the mode has gears."""
         lengths = [self._header_bytes + length for length in info_lengths]
-        return self.gearbox.gear_for(lengths) if self.gearbox else self._settings.gear
+        return self.gearbox.gear_for(lengths) if self.gearbox else self._settings.mode.gear
 
     def air_s(self, info_lengths: list[int]) -> float:
         lengths = [self._header_bytes + length for length in info_lengths]
-        return air_time_s(
-            lengths, self._settings.baud, self.gear_for(info_lengths), self._settings.framing
-        )
+        return self._settings.mode.air_time_s(lengths, self.gear_for(info_lengths))
 
     def burst_s(self, info_lengths: list[int]) -> float:
         """From handing frames over until the last has reached the other end."""
@@ -42,7 +40,7 @@ class Pace:
 
     def pause_s(self, info_bytes: int = _ANSWER_INFO_BYTES) -> float:
         """T2: a silence which shows that no further frame of this size is on its way."""
-        next_s = LONGEST_BLOCK_S if self._settings.gear else self.air_s([info_bytes])
+        next_s = longest_block_s() if self._settings.mode.gear else self.air_s([info_bytes])
         return 1.1 * next_s + self._settings.turnaround_s / 2
 
     def answer_s(self, frame_bytes: int) -> float:

@@ -10,6 +10,8 @@ from ..base.errors import InputError
 
 AUTO, LORA = "auto", "lora"
 MAX_HDLC_BYTES = 4096
+_FCS_AND_FLAG_BYTES = 4
+_BIT_STUFFING = 1.02  # Random data grows by this much.
 _HDLC_NAMES = {"g3ruh": True, "plain": False}
 
 
@@ -50,9 +52,10 @@ class Framing:
         is_described = self.kind == "packet" and self.name != AUTO
         return _scheme(self.name, self.options).refusal_of(list(frame)) if is_described else ""
 
-    def air_bits(self, frame_bytes: int) -> int:
-        """That a frame of this length takes in a burst, at the most, for the kind packet. For
-        the kind lora, it counts chirps."""
+    def air_bits(self, frame_bytes: int) -> float:
+        """How many channel bits, or chirps of LoRa, a frame of this length adds to a burst."""
+        if self.kind == "hdlc" or self.name == AUTO:
+            return 8 * (frame_bytes + _FCS_AND_FLAG_BYTES) * _BIT_STUFFING
         if self.kind == LORA:
             return _lora_format(self.name).symbols(frame_bytes)
         return _air_bits(self, min(max(frame_bytes, 1), self.most_bytes))
@@ -99,7 +102,7 @@ def _air_bits(framing: Framing, frame_bytes: int) -> int:
     scheme = _scheme(framing.name, framing.options)
     if scheme.refusal_of(frame):  # Its type fixes a frame's length, so take the longest.
         return 8 * (scheme.most_bytes + 8)
-    return len(scheme.burst([frame], 2, 0))
+    return len(scheme.burst([frame, frame], 1, 0)) - len(scheme.burst([frame], 1, 0))
 
 
 @cache

@@ -3,6 +3,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -66,6 +67,20 @@ class Transmitter:
         own suggests, and needs as much room as FSK at a third of its bandwidth."""
         return self.as_native().width_hz / 3 if self.modulation == LORA else self.baud
 
+    @cached_property
+    def bit_rate(self) -> float:
+        """Channel bits in a second, which for QPSK is twice the baud rate."""
+        return self.as_native().bit_rate
+
+    def air_time_s(self, frame_lengths: Iterable[int], gear: gears.Gear | None = None) -> float:
+        """How long frames of these lengths take in one burst, without its preamble.
+
+        A link that has left a skywave mode's own gear gives the `gear` that it is in.
+        """
+        if gear := gear or self.gear:
+            return gear.air_time_s(frame_lengths)
+        return sum(map(self.framing.air_bits, frame_lengths)) / self.bit_rate
+
     @property
     def gear(self) -> gears.Gear | None:
         return gears.GEARS.get(self.name) if self.modulation == "skywave" else None
@@ -86,6 +101,8 @@ class Transmitter:
 
 
 WSPR = Transmitter("wspr", "wspr", 12_000 / 8192, contents="wspr")
+
+AFSK_1200 = Transmitter("afsk1200", "afsk", 1200, Framing())
 
 # Whatever a signal turns out to be. Channels and radios leave room for this baud rate.
 ANY = Transmitter(AUTO, AUTO, 19_200, Framing(AUTO))

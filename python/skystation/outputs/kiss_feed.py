@@ -2,7 +2,6 @@
 """Frames for KISS clients, as gr-satellites' `--kiss_server` gives them."""
 
 import logging
-import math
 
 from ..base.terminal import note
 from ..blocks.link.kiss_hub import KissHub
@@ -17,7 +16,7 @@ class KissFeed:
     """Each frame follows its time stamp. Nothing that a client sends goes on the air."""
 
     def __init__(self, host: str, port: int, keeps_repaired: bool) -> None:
-        access = ChannelAccess(AccessSettings(full_duplex=True), math.inf)
+        access = ChannelAccess(AccessSettings(full_duplex=True))
         self._hub = KissHub(host, port, access, self._refuse, is_ax25=False)
         self.name, self._keeps_repaired = f"KISS on {host}:{self._hub.port}", keeps_repaired
         self._hub.start()

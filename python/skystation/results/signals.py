@@ -11,15 +11,7 @@ from ..modes.transmitters import ANY, Transmitter
 from .failures import Tally
 from .heard import Frame
 
-_NAMES = {
-    "fsk": "FSK",
-    "afsk": "AFSK",
-    "bpsk": "BPSK",
-    "qpsk": "QPSK",
-    "hf": "BPSK",
-    "morse": "Morse",
-    "sstv": "SSTV",
-}
+_NOT_MODEMS = {"morse": "Morse", "sstv": "SSTV"}
 _FAMILIES = {"oqpsk": "qpsk", "lrpt": "qpsk"}  # the name of the mode says which it is
 _SILENCE_RMS = 1e-4  # three steps of a 16-bit sample
 _LEAST_CLIPPED_SHARE = 0.02  # a clean tone spends less time on its topmost step
@@ -69,7 +61,7 @@ class Signal:
         """Such as `fsk9600-usp`, `FSK 4800?` or `carrier`."""
         if self.mode:
             return self.mode
-        name = _NAMES.get(self.modulation or "", self.modulation or "unknown")
+        name = _label_of(self.modulation or "unknown")
         return f"{name} {self.baud:g}?" if self.baud else name
 
     def is_like(self, other: "Signal") -> bool:
@@ -169,6 +161,13 @@ def explain_nothing(
     return lines
 
 
+def _label_of(modulation: str) -> str:
+    from .. import _native
+
+    modem = _native.modems().get(modulation)
+    return modem.label if modem else _NOT_MODEMS.get(modulation, modulation)
+
+
 def _interest(one: Signal) -> tuple[bool, bool, float]:
     return bool(one.baud), one.modulation != "carrier", one.snr_db
 
@@ -186,8 +185,7 @@ def _describe(one: Signal, is_iq: bool) -> str:
         return f"{one.label}{how}, whose packets were too damaged to read"
     if not one.baud:
         return f"a signal {one.bandwidth_hz / 1e3:.1f} kHz wide{how}, with no clock that I can find"
-    name = _NAMES.get(one.modulation or "", one.modulation)
-    return f"{name} near {one.baud:,.0f} baud{how}"
+    return f"{_label_of(one.modulation or 'unknown')} near {one.baud:,.0f} baud{how}"
 
 
 def _advice(one: Signal, sought: Sequence[Transmitter], failed: Tally) -> str:

@@ -48,18 +48,15 @@ class ax25_link(MessageBlock):
         inputs = {"data": self._on_data, "frames": self._on_frame, "carrier": self._on_carrier}
         super().__init__(inputs, ["data", "frames", "status"])
         waiting = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
-        sent = named_or_described(mode)
-        access = ChannelAccess(waiting, sent.baud, framing=sent.framing)
+        access = ChannelAccess(waiting, named_or_described(mode))
         settings = LinkSettings(
             modulo=modulo,
             recovery=parse_recovery(recovery),
             window=window or None,
             frame_bytes=frame_bytes,
             retries=retries,
-            baud=access.baud,
+            mode=access.mode,
             turnaround_s=waiting.turnaround_s,
-            gear=sent.gear,
-            framing=access.framing,
         )
         endpoint = Endpoint(Address.parse(callsign), settings, most_callers=1)
         self._loop = LinkLoop(endpoint, lambda burst: self._publish_burst(burst, access), access)

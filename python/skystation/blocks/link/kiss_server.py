@@ -47,8 +47,7 @@ class kiss_server(MessageBlock):
         super().__init__(inputs, ["frames", "sent"])
         self._departures: Departures[Outgoing] = Departures()
         settings = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
-        sent = named_or_described(mode)
-        self._access = ChannelAccess(settings, sent.baud, gear=sent.gear, framing=sent.framing)
+        self._access = ChannelAccess(settings, named_or_described(mode))
         self._identifier = Identifier(Address.parse(callsign)) if callsign else None
         self._pass_repaired = pass_repaired
         self._hub = KissHub(host, port, self._access, self._transmit)

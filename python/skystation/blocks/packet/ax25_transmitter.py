@@ -19,6 +19,7 @@ from ..running import connect_antennas
 PREAMBLE_S = 0.25
 MAX_PREAMBLE_S = 60
 LEAST_LEAD_FLAGS = 8  # the descrambler alone needs three
+_MOST_LEAD_FLAGS = 1_000_000  # The framers take no more.
 
 
 @forgiving(preamble_s=(0, MAX_PREAMBLE_S))
@@ -70,5 +71,10 @@ def set_preamble(framer: Any, mode: Transmitter, preamble_s: float) -> None:
         raise InputError(f"the preamble must last from 0 to {MAX_PREAMBLE_S} s")
     if mode.modulation == "lora":  # Its name holds the length of its preamble.
         return
-    flags = math.ceil(preamble_s * mode.baud / 8)
-    framer.set_lead_flags(min(max(flags, LEAST_LEAD_FLAGS), 1_000_000))
+    framer.set_lead_flags(lead_flags(mode, preamble_s))
+
+
+def lead_flags(mode: Transmitter, preamble_s: float) -> int:
+    """How many bytes of preamble last so long."""
+    flags = math.ceil(preamble_s * mode.bit_rate / mode.framing.symbols_per_bit / 8)
+    return min(max(flags, LEAST_LEAD_FLAGS), _MOST_LEAD_FLAGS)

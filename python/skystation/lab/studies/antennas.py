@@ -19,7 +19,7 @@ from ...blocks.packet.ax25_transmitter import sending_chain
 from ...blocks.running import drain, run_to_end
 from ...link.frames import DEFAULT_INFO_BYTES, ui_frame
 from ...link.simulation import Burst
-from ...modes.gears import LONGEST_BLOCK_S, Gear
+from ...modes.gears import Gear, longest_block_s
 from ...modes.transmitters import Transmitter, parse_mode
 from .arrays import array_sink, array_source
 
@@ -121,7 +121,7 @@ class Traffic:
         self._mode = mode
         count = math.ceil(seconds * mode.baud / 8 / (DEFAULT_INFO_BYTES + _HEADER_BYTES))
         if gear := mode.gear:
-            count = _frames_per_block(gear) * math.ceil(seconds / LONGEST_BLOCK_S)
+            count = _frames_per_block(gear) * math.ceil(seconds / longest_block_s())
         chance = np.random.default_rng(0)
         payloads = (chance.bytes(DEFAULT_INFO_BYTES) for _ in range(count))
         self._frames = [ui_frame("N0CALL", "CQ", payload) for payload in payloads]
@@ -172,6 +172,6 @@ def _rate_hz(mode: Transmitter) -> float:
 
 def _frames_per_block(gear: Gear) -> int:
     count = 1
-    while gear.air_time_s([DEFAULT_INFO_BYTES + _HEADER_BYTES] * (count + 1)) <= LONGEST_BLOCK_S:
+    while gear.air_time_s([DEFAULT_INFO_BYTES + _HEADER_BYTES] * (count + 1)) <= longest_block_s():
         count += 1
     return count

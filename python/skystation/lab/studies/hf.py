@@ -30,7 +30,7 @@ def send_connected(text: bytes, path: Skywave, start_s: float) -> Score:
         arrivals.append(path.send_frames(burst.frames, start_s + burst.start_s))
         return arrivals[-1].frames, arrivals[-1].duration_s
 
-    settings = LinkSettings(baud=path.mode.baud, turnaround_s=TURN_ROUND_S + path.preamble_s)
+    settings = LinkSettings(mode=path.mode, turnaround_s=TURN_ROUND_S + path.preamble_s)
     outcome = simulate_transfer(Parcel(ParcelKind.TEXT, text), channel, settings)
     heard = outcome.received.content if outcome.received else None
     return replace(

@@ -33,8 +33,7 @@ class CommandPort:
         self.waiting: deque[Burst] = deque()
         self.dropped: deque[Burst] = deque()
         self._looks_left = 0  # while the queue is being dropped
-        mode, at_once = uplink.mode, AccessSettings(full_duplex=True)
-        self._access = ChannelAccess(at_once, mode.baud, gear=mode.gear, framing=mode.framing)
+        self._access = ChannelAccess(AccessSettings(full_duplex=True), uplink.mode)
         self._hub = KissHub(*uplink.listen, self._access, self._take, is_ax25=False)
         self.name = f"KISS on {uplink.listen[0]}:{self._hub.port}"
         self._hub.start()

@@ -57,15 +57,11 @@ class LinkSession:
         monitor: Callable[[bytes, bool], None] = lambda frame, is_sent: None,
     ) -> None:
         self._modem, self._monitor = modem, monitor
-        self._access = ChannelAccess(
-            AccessSettings(**modem.access), modem.mode.baud, framing=modem.mode.framing
-        )
+        self._access = ChannelAccess(AccessSettings(**modem.access), modem.mode)
         timed = replace(
             settings,
-            baud=modem.mode.baud,
+            mode=modem.mode,
             turnaround_s=self._access.settings.turnaround_s,
-            gear=modem.mode.gear,
-            framing=modem.mode.framing,
             changes_gear=not modem.tnc,
         )
         self.endpoint = Endpoint(address, timed)
