@@ -214,3 +214,21 @@ def test_without_a_call_sign_a_radio_sends_nothing_and_its_loss_is_told(bench, s
 )
 def test_bad_input_is_named(cli, words, cause):
     assert cause in cli("tnc", "--listen", 0, *words, status=2).stderr
+
+
+def test_a_described_radio_sends_short_commands_and_claims_no_frame_that_is_too_long(
+    bench, standin
+):
+    (bench.folder / "own.yml").write_text(
+        "transmitters: {up: {modulation: FSK, baudrate: 4800, deviation: 2400, framing: custom,"
+        " sync: D391D391, length at: 0, frame size: 19, crc: CC11xx}}"
+    )
+    radio = "--radio", standin(), "--freq", "437.5M", "--transmitters", "own.yml"
+    tnc = bench.skystation("tnc", *radio, *QUICK, "--listen", 0, "--from", "N0CALL")
+    client = KissClient(kiss_port(tnc))
+    client.send(b"toolong" * 3)
+    client.send(b"ping")
+    assert [client.frame(), client.frame()] == [b"ping", b"N0CALL"]
+    tnc.says("(?s)sent:.*sent:")
+    assert "21 bytes" in tnc.stop().stderr
+    assert tnc.stderr.count("sent:") == 2

@@ -108,18 +108,22 @@ def next_burst(clients: deque[_AnyClient], access: ChannelAccess) -> list[Outgoi
 
 
 class Identifier:
-    """Adds the station's call sign to a burst, when ten minutes have passed without it."""
+    """Adds the station's call sign to a burst, when ten minutes have passed without it.
 
-    def __init__(self, address: Address) -> None:
-        self._address = address
+    It goes in a frame to ID, or bare where a frame of `most_bytes` has no room for AX.25's header.
+    """
+
+    def __init__(self, address: Address, most_bytes: float = math.inf) -> None:
+        self._address, name = address, str(address)
+        addressed = ui_frame(name, "ID", name.encode())
+        self._signature = addressed if len(addressed) <= most_bytes else name.encode()
         self._due_s = -math.inf
 
     def signed(self, burst: list[bytes], now_s: float) -> list[bytes]:
         if not any(map(self._shows_callsign, burst)):
             if now_s < self._due_s:
                 return burst
-            name = str(self._address)
-            burst = [*burst, ui_frame(name, "ID", name.encode())]
+            burst = [*burst, self._signature]
         self._due_s = now_s + _IDENTIFY_EVERY_S
         return burst
 

@@ -49,8 +49,11 @@ class Framing:
 
     def refusal_of(self, frame: bytes) -> str:
         """Why it cannot send this frame; empty if it can."""
-        is_described = self.kind == "packet" and self.name != AUTO
-        return _scheme(self.name, self.options).refusal_of(list(frame)) if is_described else ""
+        if self._is_described:
+            return _scheme(self.name, self.options).refusal_of(list(frame))
+        if len(frame) > self.most_bytes:
+            return f"a frame of {len(frame)} bytes does not fit; the most is {self.most_bytes}"
+        return ""
 
     def air_bits(self, frame_bytes: int) -> float:
         """How many channel bits, or chirps of LoRa, a frame of this length adds to a burst."""
@@ -60,9 +63,12 @@ class Framing:
             return _lora_format(self.name).symbols(frame_bytes)
         return _air_bits(self, min(max(frame_bytes, 1), self.most_bytes))
 
+    @property
+    def _is_described(self) -> bool:
+        return self.kind == "packet" and self.name != AUTO
+
     def _fact(self, name: str, otherwise: Any) -> Any:
-        is_described = self.kind == "packet" and self.name != AUTO
-        return getattr(_scheme(self.name, self.options), name) if is_described else otherwise
+        return getattr(_scheme(self.name, self.options), name) if self._is_described else otherwise
 
 
 def described(name: str, options: Mapping[str, object] | None = None) -> Framing:

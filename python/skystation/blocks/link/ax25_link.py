@@ -15,7 +15,7 @@ from ...link.endpoint import Endpoint
 from ...link.loop import LinkLoop
 from ...link.parcels import MAX_PARCEL_BYTES
 from ...link.settings import LinkSettings, parse_recovery
-from ...modes.transmitters import Transmitter
+from ...modes.transmitters import Transmitter, parse_packet_mode
 from ...satellites.satyaml import named_or_described
 from ..forgiving import forgiving
 from ..message_block import MessageBlock, is_repaired, snr_db_of
@@ -48,7 +48,7 @@ class ax25_link(MessageBlock):
         inputs = {"data": self._on_data, "frames": self._on_frame, "carrier": self._on_carrier}
         super().__init__(inputs, ["data", "frames", "status"])
         waiting = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
-        access = ChannelAccess(waiting, named_or_described(mode))
+        access = ChannelAccess(waiting, parse_packet_mode(named_or_described(mode)))
         settings = LinkSettings(
             modulo=modulo,
             recovery=parse_recovery(recovery),

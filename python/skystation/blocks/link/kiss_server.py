@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A KISS TNC on TCP."""
 
+import logging
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,11 +16,13 @@ from ...link.access import LONGEST_DELAY_S, AccessSettings, ChannelAccess
 from ...link.address import Address
 from ...link.departures import Departures
 from ...link.kiss_clients import Identifier, Outgoing
-from ...modes.transmitters import Transmitter
+from ...modes.transmitters import Transmitter, parse_packet_mode
 from ...satellites.satyaml import named_or_described
 from ..forgiving import forgiving
 from ..message_block import MessageBlock, is_repaired
 from .kiss_hub import KissHub
+
+_log = logging.getLogger(__name__)
 
 
 @forgiving(tx_delay_s=(0, LONGEST_DELAY_S), persistence=(0, 255), slot_s=(0, LONGEST_DELAY_S))
@@ -47,10 +50,13 @@ class kiss_server(MessageBlock):
         super().__init__(inputs, ["frames", "sent"])
         self._departures: Departures[Outgoing] = Departures()
         settings = AccessSettings(tx_delay_s, persistence, slot_s, full_duplex)
-        self._access = ChannelAccess(settings, named_or_described(mode))
-        self._identifier = Identifier(Address.parse(callsign)) if callsign else None
+        sender = parse_packet_mode(named_or_described(mode))
+        self._access, self._framing = ChannelAccess(settings, sender), sender.framing
+        self._identifier = (
+            Identifier(Address.parse(callsign), self._framing.most_bytes) if callsign else None
+        )
         self._pass_repaired = pass_repaired
-        self._hub = KissHub(host, port, self._access, self._transmit)
+        self._hub = KissHub(host, port, self._access, self._transmit, sender.contents == "ax25")
 
     def port(self) -> int:
         """The TCP port, which the system chose if 0 was asked for."""
@@ -93,15 +99,23 @@ class kiss_server(MessageBlock):
         self._access.has_carrier = pmt.eq(is_present, pmt.PMT_T)
 
     def _transmit(self, burst: list[Outgoing]) -> None:
-        frames = [one.frame for one in burst]
+        if not (burst := [one for one in burst if self._can_carry(one.frame)]):
+            return
         if self._identifier:
-            frames = self._identifier.signed(frames, time.monotonic())
+            signed = self._identifier.signed([one.frame for one in burst], time.monotonic())
+            burst += map(Outgoing, filter(self._can_carry, signed[len(burst) :]))
+        frames = [one.frame for one in burst]
         self._access.occupy(frames, time.monotonic())
-        signature = map(Outgoing, frames[len(burst) :])
-        self._departures.expect([*burst, *signature], self._access.sending_until_s)
+        self._departures.expect(burst, self._access.sending_until_s)
         self._publish_burst(frames, self._access)
         if not self._is_watching:
             self._hub.every_moment(self._tell_of_departures)
+
+    def _can_carry(self, frame: bytes) -> bool:
+        """The framer would drop such a frame too, but it would then be reported as sent."""
+        if refusal := self._framing.refusal_of(frame):
+            _log.warning("dropped a frame from a KISS client: %s", refusal)
+        return not refusal
 
     def _tell_of_departures(self) -> bool:
         for frame, acknowledge in self._departures.take(time.monotonic()):
