@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 import soundfile
 import yaml
+from gnuradio.skystation.reception import learning
+from gnuradio.skystation.recordings import Hints
 
 RADIO = {"modulation": "FSK", "baudrate": 4800, "framing": "custom", "sync": "1F35C2D7"}
 RADIO |= {"length at": 0, "scrambler": "PN9", "crc": "CC11xx"}
@@ -91,3 +93,10 @@ def test_a_real_satellites_framing_is_learnt_without_the_catalogue(cli, shared, 
     assert "framing: custom" in (cli.folder / "found.yml").read_text()
     heard = cli.json("decode", folder / f"{name}.wav", "--transmitters", "found.yml")
     assert all(any(frame in one["hex"] for one in heard) for frame in expected)
+
+
+def test_a_recording_that_is_left_early_counts_once(cli, recording, monkeypatch):
+    monkeypatch.setattr(learning, "_ENOUGH_FAILURES", -1)
+    samples, rate_hz = soundfile.read(cli.folder / recording)
+    soundfile.write(cli.folder / "long.wav", np.tile(samples, (200, 1)), rate_hz)
+    assert len(learning.survey([str(cli.folder / "long.wav")], Hints()).found) == 1

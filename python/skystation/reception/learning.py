@@ -28,14 +28,14 @@ from .replay import Replay, replay_all
 
 _MOST_SIGNALS = 10_000
 _MOST_KINDS = 3
-_ENOUGH_FAILURES = 40  # They show the signal, and each more costs a search through the catalogue.
+# So many failed frames show the signal, and each further one costs a search of the catalogue.
+_ENOUGH_FAILURES = 40
 _LEAST_SHARE = 0.2  # of the time of the commonest kind of signal
 _SAME_BAUD = 0.025
 _USUAL_BAUDS = [9600, 4800, 2400, 1200, 19_200, 38_400, 600, 300]
 _MODULATIONS = "fsk", "afsk", "bpsk"
-_LEARNT_FRAMING = (
-    "plain"  # A demodulator needs one, and this one asks for no weak-signal detectors.
-)
+# A demodulator needs a framing, and this one asks for no weak-signal detectors.
+_LEARNT_FRAMING = "plain"
 
 
 @dataclass
@@ -86,8 +86,9 @@ def survey(paths: Sequence[str], hints: Hints) -> Survey:
     seen = Survey()
     with closing(replay_all(paths, start, 1)) as steps:
         for replay in steps:
-            if len(replay.failures) > _ENOUGH_FAILURES:
+            if len(replay.failures) > _ENOUGH_FAILURES and not replay.has_ended:
                 replay.cut_short()
+                continue  # It is given once more, now that it has ended.
             for heard in replay.heard:
                 if isinstance(heard, Frame) and "transmitter" in heard.notes:
                     seen.count(heard)
