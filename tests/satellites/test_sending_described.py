@@ -3,6 +3,9 @@
 
 import numpy as np
 import pytest
+from gnuradio import skystation
+from gnuradio.skystation.config.uplink import Uplink
+from gnuradio.skystation.modes.transmitters import parse_mode
 from satellite_tools import FSK, satyaml
 
 OWN = {"modulation": "FSK", "baudrate": 1200, "deviation": -2400, "framing": "custom"}
@@ -45,3 +48,14 @@ def test_what_cannot_be_sent_whole_is_refused(cli, arguments, message):
     satyaml(cli.folder / "team.yml", FSK, OWN)
     done = cli("encode", "--raw", *arguments, "--out", "a.wav", status=2)
     assert message in done.stderr and not (cli.folder / "a.wav").exists()
+
+
+def test_an_uplink_objects_to_what_its_framer_would_drop():
+    uplink = Uplink(145.9e6, parse_mode("fsk200-hades-r"))
+    assert "begins with its type" in uplink.objection(b"\xff" * 60)
+
+
+def test_a_simulated_satellite_takes_a_description(tmp_path):
+    mode = str(satyaml(tmp_path / "team.yml", OWN | {"frame size": 13}))
+    with pytest.raises(skystation.InputError, match="custom cannot carry a frame of 11 bytes"):
+        skystation.simulated_satellite(mode, [bytes(11)])

@@ -66,7 +66,7 @@ class Uplink:
             return "it is a CLTU already, and would be coded twice; give the TC frame"
         if len(frame) > (most_bytes := self.mode.framing.most_bytes):
             return f"{self.mode.name} carries at most {most_bytes} bytes a frame"
-        return None
+        return self.mode.framing.refusal_of(frame) or None
 
     def _is_coded_already(self, data: bytes) -> bool:
         """No TC frame or space packet begins as a CLTU does."""

@@ -11,6 +11,7 @@ from ...modes.transmitters import Transmitter, parse_packet_mode
 from ...products.packets.space_packets import is_space_packet, space_packet
 from ...products.packets.transfer_frames import tm_frames
 from ...products.payloads import payload_of
+from ...satellites.satyaml import named_or_described
 from ..message_block import MessageBlock
 
 CALLSIGN = "SIMSAT"
@@ -37,7 +38,7 @@ class simulated_satellite(MessageBlock):
         answers: Mapping[Any, bytes | str] | None = None,
     ) -> None:
         super().__init__({"commands": self._on_command, "tick": self._on_tick}, ["frames"])
-        self._mode = parse_packet_mode(mode)
+        self._mode = parse_packet_mode(named_or_described(mode))
         self._has_tm_frames = self._mode.framing.name.startswith("ccsds")
         self._beacons = [_as_bytes(one) for one in beacons]
         self._answers = {_as_bytes(key): _as_bytes(one) for key, one in (answers or {}).items()}
