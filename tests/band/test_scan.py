@@ -4,6 +4,9 @@
 import numpy as np
 import pytest
 import soundfile
+from gnuradio.skystation.modes.transmitters import parse_mode
+from gnuradio.skystation.results.failures import Tally
+from gnuradio.skystation.results.signals import Signal, explain_nothing
 from matplotlib.image import imread
 from scipy import ndimage
 
@@ -93,3 +96,10 @@ def test_a_channels_filter_is_no_signal(cli):
 
 def test_a_pipe_cannot_be_drawn(cli):
     assert "needs a file" in cli("scan", "-", "--plot", "air.png", status=2).stderr
+
+
+def test_offset_qpsk_in_another_framing_is_taken_for_the_named_signal():
+    about = {"offset_s": 0, "duration_s": 1, "freq_hz": 0, "bandwidth_hz": 13e3, "baud": 9600}
+    found = Signal.from_dictionary(about, modulation="oqpsk")
+    [line] = explain_nothing([found], (0.1, 0.3, 0), [parse_mode("oqpsk9600")], True, Tally())
+    assert "QPSK near 9,600 baud" in line and "no sync word of oqpsk9600" in line

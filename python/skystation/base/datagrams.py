@@ -7,7 +7,7 @@ import socket
 
 from .network import bind_both
 
-_WAIT_S = 0.1  # is how long a silent stream may hold up a flowgraph that is asked to stop
+_WAIT_S = 0.1  # A silent stream may hold up a stopping flowgraph for so long.
 _SOCKET_BUFFER_BYTES = 4 << 20
 _LARGEST_DATAGRAM_BYTES = 65536
 

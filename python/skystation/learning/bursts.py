@@ -134,10 +134,8 @@ def _without_cc11xx_code(bursts: Bursts) -> Iterator[Bursts]:
     """This code begins after the sync word, and holds in only one polarity."""
     codes = {"convolutional": "CC11xx"}
     for start, flip in product(bursts.starts, (False, True)):
-        if (
-            np.mean([_coded_share(row[start:][:544] ^ flip, "CC11xx") for row in bursts.rows[:4]])
-            > 0.85
-        ):
+        shares = [_coded_share(row[start:][:544] ^ flip, "CC11xx") for row in bursts.rows[:4]]
+        if np.mean(shares) > 0.85:
             rows = bursts.rows ^ flip
             bodies = np.array([_undone(2.0 * row[start:] - 1, codes) > 0 for row in rows], np.uint8)
             rows = np.hstack([rows[:, :start], bodies])

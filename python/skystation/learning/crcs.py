@@ -16,12 +16,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
+from . import gf2
 from .bursts import LEAD_BITS, Bursts, Keys
 from .proposals import Proposal, length_rule
 from .readings import Bytes, Reading, data_bits, packed, readings
 
 MOST_BYTES = 600
-# Each has its highest term. All others are found as common divisors, which takes more frames.
+# Each is written with its highest term. Any other polynomial is found as a common divisor, which
+# takes more frames.
 _USUAL_POLYNOMIALS = (
     *(0x11021, 0x18005, 0x13D65, 0x104C11DB7, 0x11EDC6F41),
     *(0x107, 0x131, 0x1864CFB, 0x100065B),
@@ -128,22 +130,14 @@ def _common_divisors(bursts: Bursts) -> set[int]:
             for swapped in 1, 2, 4:
                 divisor = 0
                 for row in map(bytes, data):
-                    divisor = _gcd(int.from_bytes(row[:-swapped] + row[-swapped:][::-1]), divisor)
+                    divisor = gf2.gcd(
+                        int.from_bytes(row[:-swapped] + row[-swapped:][::-1]), divisor
+                    )
                     if 0 < divisor < 0x100:
                         break
                 if divisor % 2 and divisor.bit_length() in (9, 17, 25, 33):
                     found.add(divisor)
     return set(sorted(found - set(_USUAL_POLYNOMIALS))[-8:])
-
-
-def _gcd(one: int, other: int) -> int:
-    """Of two polynomials over GF(2)."""
-    while other:
-        size = other.bit_length()
-        while (excess := one.bit_length() - size) >= 0:
-            one ^= other << excess
-        one, other = other, one
-    return one
 
 
 def _fit(bursts: Bursts, relation: _Relation, reading: Reading) -> Iterator[Proposal]:
@@ -185,10 +179,8 @@ def _parameters(
 
     order = {"crc_order": "little"} if is_little and size > 1 else {}
     for name, named in _native_crcs().items():
-        is_alike = (named.polynomial | 1 << named.width, named.is_reflected) == (
-            polynomial,
-            is_reflected,
-        )
+        is_alike = named.polynomial | 1 << named.width == polynomial
+        is_alike &= named.is_reflected == is_reflected
         if is_alike and set(final_xors(named.initial)) == {named.final_xor}:
             return {"crc": name, **order}, 0
     options = []
@@ -200,7 +192,7 @@ def _parameters(
         changes = [
             _spread(final_xors(1 << bit), width) ^ _spread(zero, width) for bit in range(width)
         ]
-        if (solved := _combination(changes, _spread(zero, width))) is None:
+        if (solved := gf2.combination(changes, _spread(zero, width))) is None:
             return None
         options.append((2 * width, solved))
     cost_bits, initial = min(options)
@@ -222,27 +214,6 @@ def _native_crcs() -> dict[str, Any]:
 def _spread(values: Sequence[int], width: int) -> int:
     """Their differences from the first, side by side."""
     return sum((one ^ values[0]) << width * index for index, one in enumerate(values))
-
-
-def _combination(vectors: Sequence[int], target: int) -> int | None:
-    """A mask of the vectors whose XOR is the target."""
-    count = len(vectors)
-    rest = target << count
-    for one in basis_of(vector << count | 1 << index for index, vector in enumerate(vectors)):
-        rest = min(rest, rest ^ one)
-    return None if rest >> count else rest
-
-
-def basis_of(vectors: Iterable[int]) -> list[int]:
-    """Over GF(2), with the highest first."""
-    basis: list[int] = []
-    for vector in vectors:
-        rest = vector
-        for one in basis:
-            rest = min(rest, rest ^ one)
-        if rest:
-            basis = sorted([*basis, rest], reverse=True)
-    return basis
 
 
 def _by_length_byte(bursts: Bursts) -> Iterator[Proposal]:

@@ -18,7 +18,7 @@ _LONE_FIELD_BITS = 6  # A byte that equals the one size is a length, but for one
 @dataclass(frozen=True)
 class Proposal:
     keys: Keys
-    cost_bits: float  # It is the length of the description and the data. The least is likeliest.
+    cost_bits: float  # The description and the data take so many bits. The fewest are likeliest.
     check_bits: int = 0  # Each different frame that passes gives so much evidence.
     chosen_bits: float = 0  # So much of that evidence went into choosing the check.
 

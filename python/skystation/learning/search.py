@@ -11,7 +11,8 @@ import numpy as np
 from .. import _native
 from .block_codes import propose_block_codes
 from .bursts import Bursts, Keys, Symbols, find_bursts
-from .crcs import SEARCH_BITS, basis_of, propose_crcs
+from .crcs import SEARCH_BITS, propose_crcs
+from .gf2 import basis_of
 from .proposals import Proposal
 from .unchecked import propose_unchecked
 

@@ -36,7 +36,6 @@ def propose_unchecked(bursts: Bursts) -> Iterator[Proposal]:
         else:
             rule = {"frame_size": int(np.median(sizes))}
         keys = {**reading.keys(bursts), **rule}
-        keys["sync"] = (str(keys["preamble"]) * 2 + str(keys["sync"]))[
-            -max(_SYNC_DIGITS, len(str(keys["sync"]))) :
-        ]
+        preamble, sync = str(keys["preamble"]), str(keys["sync"])
+        keys["sync"] = (2 * preamble + sync)[-max(_SYNC_DIGITS, len(sync)) :]
         yield Proposal(keys, cost_bits)

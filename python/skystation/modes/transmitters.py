@@ -87,7 +87,7 @@ class Transmitter:
 
     @property
     def antennas(self) -> int:
-        """That send it."""
+        """How many antennas send it."""
         return self.gear.antennas if self.gear else 1
 
     @property

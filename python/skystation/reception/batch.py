@@ -19,7 +19,7 @@ from .replay import Playback, Replay
 from .stored_frames import MODE, Reader, read_frames, reader_for
 
 _FRAME_SUFFIXES = (".kiss", ".kss", ".jsonl", ".csv")
-_BARE_SUFFIXES = (".bin", ".dat")  # are samples only if the user says in what format
+_BARE_SUFFIXES = (".bin", ".dat")  # These are samples only if the user names their format.
 
 
 def files_in(paths: Iterable[str], hints: Hints, takes_frames: bool = False) -> list[str]:

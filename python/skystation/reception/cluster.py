@@ -134,9 +134,8 @@ def _spread(
                     yield done
                 elif isinstance(error := future.exception(), KilledWorker):
                     yield path
-                elif (
-                    error is None
-                ):  # Its worker was lost just now, and the scheduler runs it again.
+                elif error is None:
+                    # Its worker was lost just now, and the scheduler runs it again.
                     running[future] = path
                     finishing.add(future)
                 elif isinstance(error, CancelledError):
@@ -162,11 +161,8 @@ def _decode(path: str, place: str, settings: bytes) -> Decoded:
                 pass
     except Exception as error:  # Dask cannot carry every exception, and may then wait for ever.
         return Decoded(path, Failure(f"{path}: {type(error).__name__}: {error}"))
-    done.heard, done.error, done.transmitters = (
-        playback.heard,
-        playback.error,
-        playback.transmitters,
-    )
+    done.heard, done.error = playback.heard, playback.error
+    done.transmitters = playback.transmitters
     done.description, done.explanation = playback.description, playback.explanation
     done.guesses = [] if done.error else playback.assumptions
     return done

@@ -130,7 +130,7 @@ class CombinedReplay(Playback):
     def _run(self) -> Generator[None, None, None]:
         try:
             yield from self._play(self._channels)
-            self._take_stock()
+            self._gather_findings()
             if found := self._found_modes():
                 yield from self._play([replace(one, transmitters=found) for one in self._channels])
             yield from self._add_up()
@@ -162,7 +162,7 @@ class CombinedReplay(Playback):
                 self._share_done = max(self._share_done, _REPLAYS_SHARE * share)
                 yield
 
-    def _take_stock(self) -> None:
+    def _gather_findings(self) -> None:
         self.transmitters = [sender for one in self._replays for sender in one.transmitters]
         self.explanation = [
             f"{one.path}: {line}" for one in self._replays for line in one.explanation
@@ -180,9 +180,8 @@ class CombinedReplay(Playback):
         counts = Counter[str]()
         for signal in (signal for one in self._replays for signal in one.signals):
             if signal.baud:
-                counts[signal.mode or f"{signal.modulation}{signal.baud:.0f}-auto"] += (
-                    1 + signal.frames
-                )
+                name = signal.mode or f"{signal.modulation}{signal.baud:.0f}-auto"
+                counts[name] += 1 + signal.frames
         found = []
         for name, _ in counts.most_common(_MOST_FOUND_MODES):
             with suppress(InputError):
@@ -196,10 +195,8 @@ class CombinedReplay(Playback):
         shifts_s = {station: one - min(epochs_s.values()) for station, one in epochs_s.items()}
         spools = [spool for one in replays for spool in one.spools]
         for spool in spools:
-            spool.shift_s, spool.epoch_s = (
-                shifts_s.get(spool.station, 0),
-                epochs_s.get(spool.station),
-            )
+            spool.shift_s = shifts_s.get(spool.station, 0)
+            spool.epoch_s = epochs_s.get(spool.station)
         repair = all(one.repair for one in self._channels)
         combination = Combination(len(self._names), spools, self._skew_s, repair)
         own = deque(sorted(self._own_frames(shifts_s), key=lambda one: one.start_s))

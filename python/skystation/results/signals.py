@@ -12,11 +12,11 @@ from .failures import Tally
 from .heard import Frame
 
 _NOT_MODEMS = {"morse": "Morse", "sstv": "SSTV"}
-_FAMILIES = {"oqpsk": "qpsk", "lrpt": "qpsk"}  # the name of the mode says which it is
+_FAMILIES = {"oqpsk": "qpsk", "lrpt": "qpsk"}  # A signal's mode says which it is.
 _SILENCE_RMS = 1e-4  # three steps of a 16-bit sample
 _LEAST_CLIPPED_SHARE = 0.02  # a clean tone spends less time on its topmost step
 _LEAST_CLIPPED_PEAK = 0.05  # a faint input has few steps, and often stands on the top one
-_MOST_TOLD = 5
+_MOST_DESCRIBED = 5
 _SAME_BAUD = 0.04  # The demodulators follow so much.
 
 
@@ -95,7 +95,9 @@ class Signal:
     def as_text(self) -> str:
         more = self.text or (f"{self.frames} frame{'s' * (self.frames > 1)}" if self.frames else "")
         place = f"{self.offset_s:8.2f} s {self.freq_offset_hz / 1e3:+9.2f} kHz"
-        line = f"{place} {self.snr_db:3.0f} dB  {self.label}{': ' * bool(more)}{more}"
+        line = f"{place} {self.snr_db:3.0f} dB  {self.label}"
+        if more:
+            line += f": {more}"
         if not self.settings:
             return line
         settings = (f"{key.replace('_', ' ')} {value}" for key, value in self.settings.items())
@@ -143,14 +145,15 @@ def explain_nothing(
     lines += failed.explain(ANY in sought)
     kinds: list[Signal] = []
     for one in sorted(signals, key=_interest, reverse=True):
-        if len(kinds) > _MOST_TOLD:
+        if len(kinds) > _MOST_DESCRIBED:
             break
         if not any(map(one.is_like, kinds)):
             kinds.append(one)
     lines += [
-        f"found {_describe(one, is_iq)}{_advice(one, sought, failed)}" for one in kinds[:_MOST_TOLD]
+        f"found {_describe(one, is_iq)}{_advice(one, sought, failed)}"
+        for one in kinds[:_MOST_DESCRIBED]
     ]
-    if len(kinds) > _MOST_TOLD:
+    if len(kinds) > _MOST_DESCRIBED:
         lines.append("there are more signals; `skystation scan` lists them all")
     if signals or failed:
         return lines
@@ -173,9 +176,11 @@ def _interest(one: Signal) -> tuple[bool, bool, float]:
 
 
 def _describe(one: Signal, is_iq: bool) -> str:
-    place = f" at {one.freq_offset_hz / 1e3:{'+' * is_iq}.1f} kHz" * (
-        is_iq or one.freq_offset_hz > 0
-    )
+    place = ""
+    if is_iq:
+        place = f" at {one.freq_offset_hz / 1e3:+.1f} kHz"
+    elif one.freq_offset_hz > 0:
+        place = f" at {one.freq_offset_hz / 1e3:.1f} kHz"
     how = f"{place}, {one.snr_db:.0f} dB, from {one.offset_s:.1f} s"
     if one.modulation == "carrier":
         return f"a bare carrier{how}"
@@ -197,7 +202,8 @@ def _advice(one: Signal, sought: Sequence[Transmitter], failed: Tally) -> str:
     alike = [
         mode
         for mode in sought
-        if mode.modulation == one.modulation and abs(mode.baud / one.baud - 1) < _SAME_BAUD
+        if _FAMILIES.get(mode.modulation, mode.modulation) == one.modulation
+        and abs(mode.baud / one.baud - 1) < _SAME_BAUD
     ]
     names = {mode.framing.name for mode in alike or sought}
     if not alike and "custom" in names:  # `auto` does not know a described framing.

@@ -15,7 +15,7 @@ _SLIP_S = 0.2  # A recorder may drop so much between two frames.
 class Copy:
     """One decoding. Its times are on the stations' common scale, but for their clocks' errors."""
 
-    payload: Any  # It is whatever the caller wants back.
+    payload: Any  # The caller gets this back unchanged.
     data: bytes
     check: str
     station: int
@@ -93,7 +93,7 @@ class Transmission:
 
 
 class Transmissions:
-    """Gives each once. A frame that is sent twice is two transmissions."""
+    """Gives each transmission once. A frame that is sent twice is two transmissions."""
 
     def __init__(self, skew_s: float) -> None:
         self._skew_s = skew_s

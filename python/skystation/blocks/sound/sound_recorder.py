@@ -19,7 +19,7 @@ from ...products.media import new_file
 from ...results.media import Clip
 
 _EARLIEST_UTC_S = 4e8  # A radio's own clock starts at 0.
-_SAVED_BYTES = 8000  # A crash loses fewer, which is a quarter of a second at 16 kS/s.
+_SAVED_BYTES = 8000  # A crash loses at most so many: a quarter of a second at 16 kS/s.
 
 _log = logging.getLogger(__name__)
 

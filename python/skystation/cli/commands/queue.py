@@ -11,7 +11,7 @@ import click
 
 from ...base.errors import InputError
 from ...base.terminal import emit, note, print_table
-from ...base.text import parse_hex
+from ...base.text import parse_hex, read_bytes
 from ...base.units import format_time, parse_time
 from ...station.service.archive import storage_folder
 from ...station.service.command_queue import CommandQueue, Queued
@@ -68,11 +68,13 @@ def add(
 
     if sum(map(bool, (written, texts, files))) != 1:
         raise InputError("give the commands in one way: as hex, with --text or with --file")
-    commands = (
-        written or [one.encode(errors="surrogateescape") for one in texts] or map(_read, files)
-    )
+    commands = [
+        *written,
+        *(one.encode(errors="surrogateescape") for one in texts),
+        *(read_bytes(one, _MOST_FILE_BYTES) for one in files),
+    ]
     when = _pass_time_s(named), expires.timestamp() if expires else None
-    booked = book(current_config(), sat, list(commands), *when, pause_s)
+    booked = book(current_config(), sat, commands, *when, pause_s)
     _show(_queue().add(booked), as_json)
 
 
@@ -107,11 +109,6 @@ def withdraw(ids: tuple[int, ...], takes_all: bool, as_json: bool) -> None:
 
 def _queue() -> CommandQueue:
     return CommandQueue(storage_folder(current_config().storage))
-
-
-def _read(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(_MOST_FILE_BYTES)
 
 
 def _show(commands: Sequence[Queued], as_json: bool) -> None:

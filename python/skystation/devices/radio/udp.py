@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 ADVICE = "write udp:port=1234,format=cs16"
 USUAL_FORMAT = "cs16"
 
-_PAUSE_S = 1.0  # is longer than any sender takes to fill its buffer
+_PAUSE_S = 1.0  # No sender takes so long to fill its buffer.
 _LARGEST_SAMPLE = 1e10  # integers that are read as floats are often larger
 
 
