@@ -7,7 +7,8 @@ from typing import Any
 import pmt
 
 from ..link.access import ChannelAccess
-from .message_block import MessageBlock, snr_db_of
+from .message_block import MessageBlock
+from .metadata import finite_entry
 
 
 class FrameBridge(MessageBlock):
@@ -27,7 +28,7 @@ class FrameBridge(MessageBlock):
 
     def _on_frame(self, pdu: Any) -> None:
         if frame := self._bytes_of(pdu):
-            self._hear(frame, snr_db_of(pdu))
+            self._hear(frame, finite_entry(pdu, "snr_db"))
 
     def _on_carrier(self, is_present: Any) -> None:
         self._set_carrier(pmt.eq(is_present, pmt.PMT_T))

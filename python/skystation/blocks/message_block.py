@@ -42,6 +42,10 @@ class MessageBlock(gr.basic_block):
     def _publish(self, port: str, message: Any) -> None:
         self.message_port_pub(pmt.intern(port), message)
 
+    def _publish_line(self, line: str, port: str = "text") -> None:
+        """A file's name in the line keeps its bytes, even if they are not UTF-8."""
+        self._publish(port, to_pdu(f"{line}\n".encode(errors="surrogateescape")))
+
     def _publish_burst(self, frames: Sequence[bytes], access: ChannelAccess | None = None) -> None:
         """With the metadata that makes the HDLC framer send them all as one burst."""
         shared = {}
@@ -62,24 +66,3 @@ class MessageBlock(gr.basic_block):
         if not pmt.is_eof_object(message):
             _log.warning("%s: dropped a message that is neither bytes nor text", self.name())
         return None
-
-
-def metadata_entry(pdu: Any, key: str) -> Any:
-    """One value of a PDU's metadata, as a PMT; false if there is none."""
-    has_metadata = pmt.is_pair(pdu) and pmt.is_dict(pmt.car(pdu))
-    return pmt.dict_ref(pmt.car(pdu), pmt.intern(key), pmt.PMT_F) if has_metadata else pmt.PMT_F
-
-
-def is_repaired(pdu: Any) -> bool:
-    """Whether the deframer had to change bits to make the frame pass its FCS."""
-    return bool(pmt.to_python(metadata_entry(pdu, "repaired_bits")))
-
-
-def is_unchecked(pdu: Any) -> bool:
-    """Whether its framing has no check, so that its bytes may be anything."""
-    return bool(pmt.eq(metadata_entry(pdu, "check"), pmt.intern("unchecked")))
-
-
-def snr_db_of(pdu: Any) -> float | None:
-    value = metadata_entry(pdu, "snr_db")
-    return float(pmt.to_double(value)) if pmt.is_real(value) else None

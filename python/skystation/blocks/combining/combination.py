@@ -9,7 +9,7 @@ import pmt
 from ... import _native
 from ...base.errors import InputError
 from ...base.ports import to_pdu
-from ..orbits.look_messages import entry
+from ..metadata import entry
 from .transmissions import Copy, Transmission, Transmissions
 
 MOST_STATIONS = 16

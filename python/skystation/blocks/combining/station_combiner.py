@@ -10,7 +10,7 @@ from typing import Any
 import pmt
 
 from ..message_block import MessageBlock
-from ..orbits.look_messages import entry, finite_entry
+from ..metadata import entry, finite_entry, with_entries
 from .combination import Combination, Feed, progress_s
 from .transmissions import Copy
 
@@ -101,8 +101,4 @@ class station_combiner(MessageBlock):
 
     def _advance(self, now_s: float) -> None:
         for one in self._combination.advance(now_s):
-            pdu = one.best.payload
-            about = pmt.car(pdu)
-            for key, value in one.notes(self._names).items():
-                about = pmt.dict_add(about, pmt.intern(key), pmt.to_pmt(value))
-            self._publish("frames", pmt.cons(about, pmt.cdr(pdu)))
+            self._publish("frames", with_entries(one.best.payload, one.notes(self._names)))

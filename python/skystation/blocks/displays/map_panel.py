@@ -12,7 +12,7 @@ from ...orbit.earth import Floats, local_axes, unit_vector
 from ...orbit.globe import Globe
 from ...orbit.outlines import outlines
 from ..message_block import MessageBlock
-from ..orbits.look_messages import finite_entry
+from ..metadata import finite_entry
 from .views.panel import BLUE, GREEN, RED, Panel, dots, pg, plot
 
 _KEYS = "station_latitude_deg", "station_longitude_deg", "azimuth_deg", "elevation_deg", "range_km"

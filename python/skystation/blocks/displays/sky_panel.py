@@ -9,7 +9,7 @@ from PyQt5 import QtCore, QtGui, QtWidgets
 
 from ...base.units import format_time
 from ..message_block import MessageBlock
-from ..orbits.look_messages import finite_entry
+from ..metadata import finite_entry
 from .views.fonts import fixed_font
 
 _MOST_TRAIL_POINTS = 2000

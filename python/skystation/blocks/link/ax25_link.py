@@ -18,7 +18,8 @@ from ...link.settings import LinkSettings, parse_recovery
 from ...modes.transmitters import Transmitter, parse_packet_mode
 from ...satellites.satyaml import named_or_described
 from ..forgiving import forgiving
-from ..message_block import MessageBlock, is_repaired, snr_db_of
+from ..message_block import MessageBlock
+from ..metadata import finite_entry, is_repaired
 
 
 @forgiving()
@@ -89,7 +90,7 @@ class ax25_link(MessageBlock):
 
     def _on_frame(self, pdu: Any) -> None:
         if (frame := self._bytes_of(pdu)) and not is_repaired(pdu):
-            self._loop.hear(frame, snr_db_of(pdu))
+            self._loop.hear(frame, finite_entry(pdu, "snr_db"))
 
     def _on_carrier(self, is_present: Any) -> None:
         self._loop.set_carrier(pmt.eq(is_present, pmt.PMT_T))
@@ -136,4 +137,4 @@ class ax25_link(MessageBlock):
             self._link, self._is_announced = self._loop.endpoint.accept(), False
 
     def _report(self, news: str) -> None:
-        self._publish("status", to_pdu(f"{news}\n".encode()))
+        self._publish_line(news, "status")

@@ -19,7 +19,8 @@ from ...link.kiss_clients import Identifier, Outgoing
 from ...modes.transmitters import Transmitter, parse_packet_mode
 from ...satellites.satyaml import named_or_described
 from ..forgiving import forgiving
-from ..message_block import MessageBlock, is_repaired
+from ..message_block import MessageBlock
+from ..metadata import is_repaired
 from .kiss_hub import KissHub
 
 _log = logging.getLogger(__name__)

@@ -18,7 +18,7 @@ from ...link.trials import Score
 from ...modes.transmitters import HF_BAUD, MAX_BAUD, MIN_BAUD
 from ..displays.views.link_meter import LinkView
 from ..forgiving import forgiving
-from ..orbits.look_messages import finite_entry
+from ..metadata import finite_entry
 from ..paced_block import PacedBlock
 
 _log = logging.getLogger(__name__)

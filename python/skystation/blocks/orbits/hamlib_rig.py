@@ -9,7 +9,7 @@ from ...config.hamlib import RigSettings, parse_rig
 from ...devices.steering import Tuning
 from ..forgiving import forgiving
 from ..message_block import MessageBlock
-from .look_messages import finite_entry
+from ..metadata import finite_entry
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from ...config.hamlib import RotatorSettings, parse_park, parse_rotator
 from ...devices.steering import Steering
 from ...orbit.rotation import SkyPath
 from ..message_block import MessageBlock
-from .look_messages import entry, finite_entry
+from ..metadata import entry, finite_entry
 
 log = logging.getLogger(__name__)
 

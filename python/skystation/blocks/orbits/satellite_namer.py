@@ -9,7 +9,6 @@ from typing import Any
 import pmt
 
 from ...base.errors import InputError
-from ...base.ports import to_pdu
 from ...base.text import printable
 from ...base.units import format_hz
 from ...config.station import EVERY_SATELLITE
@@ -19,7 +18,8 @@ from ...orbit import Observer, Station, find_satellite
 from ...orbit.attribution import Arrival, Attribution, Sky
 from ...orbit.senders import Verdict
 from ...satellites.directory import Directory
-from ..message_block import MessageBlock, metadata_entry
+from ..message_block import MessageBlock
+from ..metadata import entry, finite_entry, with_entries
 from .orbit_parameters import HIGHEST_HZ, as_observer, as_satellites
 
 _log = logging.getLogger(__name__)
@@ -63,13 +63,12 @@ class satellite_namer(MessageBlock):
     def _on_frame(self, pdu: Any) -> None:
         if not (data := self._bytes_of(pdu)) or not pmt.is_pair(pdu):
             return
-        time_s, offset_hz, mode = (
-            pmt.to_python(metadata_entry(pdu, key)) for key in ("time_s", "freq_hz", "mode")
-        )
+        time_s, offset_hz = finite_entry(pdu, "time_s"), finite_entry(pdu, "freq_hz")
         freq_hz = self._centre_hz + (offset_hz or 0)
-        if time_s and offset_hz is not False and math.isfinite(time_s + freq_hz):
+        if time_s and offset_hz is not None:
             self._settle(time_s)
-            about = str(mode), transmitting_station(data), self._asked_for, self._centre_hz
+            mode = str(entry(pdu, "mode"))
+            about = mode, transmitting_station(data), self._asked_for, self._centre_hz
             verdict = self._attribution.add(Arrival(time_s, freq_hz, *about), pdu)
         else:
             verdict = Verdict(None, "its time or frequency is not known", is_final=True)
@@ -81,8 +80,8 @@ class satellite_namer(MessageBlock):
         if not verdict.is_ruled_out:
             self._publish("frames", _with_verdict(pdu, verdict))
         sender = verdict.satellite.name if verdict.satellite else f"? ({verdict.reason})"
-        line = f"{printable(sender)}  {format_hz(round(freq_hz))}  {self._monitor.text(data)}\n"
-        self._publish("text", to_pdu(line.encode()))
+        line = f"{printable(sender)}  {format_hz(round(freq_hz))}  {self._monitor.text(data)}"
+        self._publish_line(line)
 
     def _settle(self, now_s: float) -> None:
         for pdu, verdict in self._attribution.settle(now_s):
@@ -90,10 +89,7 @@ class satellite_namer(MessageBlock):
 
 
 def _with_verdict(pdu: Any, verdict: Verdict) -> Any:
-    metadata = pmt.car(pdu) if pmt.is_dict(pmt.car(pdu)) else pmt.make_dict()
     keys = verdict.as_json()
     if verdict.candidates:
         keys["candidates"] = tuple(one.number for one in verdict.candidates)
-    for key, value in keys.items():
-        metadata = pmt.dict_add(metadata, pmt.intern(key), pmt.to_pmt(value))
-    return pmt.cons(metadata, pmt.cdr(pdu))
+    return with_entries(pdu, keys)

@@ -6,7 +6,8 @@ from typing import Any
 from ...base.ports import to_pdu
 from ...link.frames import parse
 from ...link.monitor import Monitor
-from ..message_block import MessageBlock, is_repaired
+from ..message_block import MessageBlock
+from ..metadata import is_repaired
 
 
 class ax25_monitor(MessageBlock):
@@ -31,6 +32,6 @@ class ax25_monitor(MessageBlock):
         if self._to_console:
             print(line, flush=True)
         if not self._contents_only:
-            self._publish("text", to_pdu(f"{line}\n".encode()))
+            self._publish_line(line)
         elif (frame := parse(data)) and frame.pid is not None and frame.info:
             self._publish("text", to_pdu(frame.info))

@@ -5,7 +5,6 @@ from typing import Any
 
 import pmt
 
-from ...base.ports import to_pdu
 from ...results.signals import Signal
 from ..message_block import MessageBlock
 
@@ -21,4 +20,4 @@ class signal_monitor(MessageBlock):
             line = Signal.from_dictionary(pmt.to_python(message)).as_text()
         except (KeyError, TypeError, ValueError):
             return
-        self._publish("text", to_pdu(f"{line}\n".encode()))
+        self._publish_line(line)

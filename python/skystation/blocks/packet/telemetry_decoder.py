@@ -9,11 +9,11 @@ from typing import Any
 import pmt
 
 from ...base.errors import describe
-from ...base.ports import to_pdu
 from ...base.units import format_time
 from ...products.telemetry import Reading, annotate, annotate_morse, load_decoder
 from ...products.telemetry.tables import ValueLog
-from ..message_block import MessageBlock, is_repaired, is_unchecked, metadata_entry
+from ..message_block import MessageBlock
+from ..metadata import entry, finite_entry, is_repaired, is_unchecked
 
 _log = logging.getLogger(__name__)
 
@@ -38,14 +38,13 @@ class telemetry_decoder(MessageBlock):
     def _on_frame(self, pdu: Any) -> None:
         if not (data := self._bytes_of(pdu)):
             return
-        if is_unchecked(pdu) or pmt.to_python(metadata_entry(pdu, "unnamed")):
+        if is_unchecked(pdu) or entry(pdu, "unnamed"):
             reason = (
                 "no check vouches for it" if is_unchecked(pdu) else "it is no known satellite's"
             )
-            self._publish("text", to_pdu(f"no telemetry: {reason}\n".encode()))
+            self._publish_line(f"no telemetry: {reason}")
             return
-        time_s = pmt.to_python(metadata_entry(pdu, "time_s"))
-        self._give(annotate(self._decoder, data), time_s, is_repaired(pdu))
+        self._give(annotate(self._decoder, data), finite_entry(pdu, "time_s"), is_repaired(pdu))
 
     def _on_signal(self, message: Any) -> None:
         signal = pmt.to_python(message)
@@ -57,7 +56,7 @@ class telemetry_decoder(MessageBlock):
     def _give(self, keys: dict[str, Any], time_s: float | None, was_repaired: bool = False) -> None:
         reading = Reading.from_json(keys)
         line = reading.as_text() if reading else f"no telemetry: {keys['telemetry_error']}"
-        self._publish("text", to_pdu(f"{line}{'  (repaired)' * was_repaired}\n".encode()))
+        self._publish_line(f"{line}  (repaired)" if was_repaired else line)
         if reading and not was_repaired:
             self._report(reading, time_s or time.time())
 

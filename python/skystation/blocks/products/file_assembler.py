@@ -11,8 +11,8 @@ from ...products.collector import Arrival, Collector, Progress
 from ...products.files.layout import load_layouts
 from ...products.packets.demultiplexer import Demultiplexer
 from ...satellites.transports import Transport, Unpacker, shows_kiss_stream
-from ..message_block import MessageBlock, is_repaired, is_unchecked
-from ..orbits.look_messages import finite_entry
+from ..message_block import MessageBlock
+from ..metadata import finite_entry, is_repaired, is_unchecked
 
 
 class file_assembler(MessageBlock):
@@ -38,9 +38,9 @@ class file_assembler(MessageBlock):
         return True
 
     def _on_look(self, message: Any) -> None:
-        direction = {key: finite_entry(message, key) for key in ("azimuth_deg", "elevation_deg")}
         self._arrival = Arrival(
-            azimuth_deg=direction["azimuth_deg"], elevation_deg=direction["elevation_deg"]
+            azimuth_deg=finite_entry(message, "azimuth_deg"),
+            elevation_deg=finite_entry(message, "elevation_deg"),
         )
 
     def _on_frame(self, pdu: Any) -> None:
@@ -71,4 +71,4 @@ class file_assembler(MessageBlock):
 
     def _say(self, line: str) -> None:
         self._said = line
-        self._publish("text", to_pdu(os.fsencode(f"{line}\n")))
+        self._publish_line(line)

@@ -11,7 +11,7 @@ from ...base.ports import to_pdu
 from ...products.packets.demultiplexer import Demultiplexer
 from ...products.packets.space_packets import apid_of
 from ..message_block import MessageBlock
-from ..orbits.look_messages import finite_entry
+from ..metadata import finite_entry, with_entries
 
 
 class packet_extractor(MessageBlock):
@@ -33,16 +33,9 @@ class packet_extractor(MessageBlock):
         header = delivery.header
         if delivery.lost_frames:
             channel = f"spacecraft {header.spacecraft}, virtual channel {header.virtual_channel}"
-            self._publish("text", to_pdu(f"{channel}: lost {delivery.lost_frames}\n".encode()))
-        about = pmt.car(pdu) if pmt.is_dict(pmt.car(pdu)) else pmt.make_dict()
-        about = _with(about, spacecraft=header.spacecraft, virtual_channel=header.virtual_channel)
+            self._publish_line(f"{channel}: lost {delivery.lost_frames}")
+        about = {"spacecraft": header.spacecraft, "virtual_channel": header.virtual_channel}
         for packet in delivery.packets:
             if apid_of(packet) in self._apids or not self._apids:
-                metadata = _with(about, apid=apid_of(packet))
-                self._publish("packets", pmt.cons(metadata, pmt.cdr(to_pdu(packet))))
-
-
-def _with(metadata: Any, **numbers: int) -> Any:
-    for key, number in numbers.items():
-        metadata = pmt.dict_add(metadata, pmt.intern(key), pmt.from_long(number))
-    return metadata
+                inherited = pmt.cons(pmt.car(pdu), pmt.cdr(to_pdu(packet)))
+                self._publish("packets", with_entries(inherited, about | {"apid": apid_of(packet)}))

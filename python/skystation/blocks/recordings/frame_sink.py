@@ -5,12 +5,11 @@ import logging
 from pathlib import Path
 from typing import Any
 
-import pmt
-
 from ...base.errors import Failure, InputError
 from ...link.frame_files import FrameFile, KissFile, PcapFile
 from ...link.frames import parse
-from ..message_block import MessageBlock, is_unchecked, metadata_entry
+from ..message_block import MessageBlock
+from ..metadata import finite_entry, is_unchecked
 
 _FORMATS: dict[str, type[FrameFile]] = {".pcap": PcapFile, ".kiss": KissFile, ".kss": KissFile}
 
@@ -28,10 +27,8 @@ class frame_sink(MessageBlock):
         self._file = _FORMATS[suffix](path)
 
     def _on_frame(self, pdu: Any) -> None:
-        time = metadata_entry(pdu, "time_s")
-        time_s = pmt.to_double(time) if pmt.is_real(time) else None
         try:
             if (frame := self._bytes_of(pdu)) and not is_unchecked(pdu):
-                self._file.write(frame, time_s, parse(frame) is not None)
+                self._file.write(frame, finite_entry(pdu, "time_s"), parse(frame) is not None)
         except Failure as error:
             _log.warning("%s", error)

@@ -58,7 +58,7 @@ class sstv_decoder(MessageBlock):
             else:
                 path = save(picture, self._folder)
                 self._publish("picture", to_pdu(os.fsencode(path)))
-                self._say(f"{path.name}: arriving")
+                self._publish_line(f"{path.name}: arriving")
         except OSError as error:
             if not is_draft:
                 _log.warning("the picture was not saved: %s", describe(error))
@@ -66,7 +66,4 @@ class sstv_decoder(MessageBlock):
         if is_draft:
             self._paths[listener] = path
         else:
-            self._say(replace(picture, notes={picture.KEY: path.name}).as_text())
-
-    def _say(self, line: str) -> None:
-        self._publish("text", to_pdu(os.fsencode(f"{line}\n")))
+            self._publish_line(replace(picture, notes={picture.KEY: path.name}).as_text())
