@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The entry point: finds the command and turns errors into a message and an exit status."""
 
+import gc
 import io
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -38,10 +40,22 @@ class LazyGroup(click.Group):
         return import_module(f"{__package__}.commands.{self._prefix}{cmd_name}").command
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
-        name, command, rest = super().resolve_command(ctx, args)
+        with _uncollected():
+            name, command, rest = super().resolve_command(ctx, args)
         if command:
             refuse_repeats(command, rest, ctx)
         return name, command, rest
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Modules live to the end, and searching them for garbage takes a tenth of a short run."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @click.group(

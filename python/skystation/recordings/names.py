@@ -117,7 +117,9 @@ def start_in_assumed_zone(file_name: str, began_s: float | None) -> tuple[dateti
 
 
 def _read(file_name: str) -> tuple[Hints, Clock]:
-    for convention in _CONVENTIONS.values():
+    # Compiling the patterns takes as long as decoding a short file, and each needs a figure.
+    has_figures = any(map(str.isdecimal, file_name))
+    for convention in _CONVENTIONS.values() if has_figures else ():
         if not (match := convention.match(file_name)):
             continue
         fields = {name: text for name, text in match.groupdict().items() if text}

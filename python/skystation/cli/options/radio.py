@@ -1,20 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the commands that use a radio share: which one, and how it is set up."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ...base.terminal import warn
 from ...config.radio import DEFAULT_LEVEL, EXAMPLES, REFERENCES, RadioSettings
-from ...orbit import Satellite, Station, look
 from .common import FREQUENCY, OFFSET, Decorator, Number
 from .config import config_option, current_config
 from .correction import converter_option, ppm_option, tx_converter_option
 from .orbit import OrbitChoice
+
+if TYPE_CHECKING:
+    from ...orbit import Satellite, Station
 
 frequency_option = click.option(
     "--freq", "centre_hz", type=FREQUENCY, required=True, help="The carrier, or WSPR's dial."
@@ -76,6 +80,8 @@ def doppler_path(orbit: OrbitChoice, time_s: float) -> tuple[Satellite, Station]
         return None
     satellite, station = orbit.satellite(), orbit.station()
     satellite.warn_if_stale(time_s)
+    from ...orbit import look
+
     if (elevation_deg := look(satellite, station, time_s).elevation_deg[0]) < 0:
         warn(f"{satellite} is {-elevation_deg:.0f}° below the horizon")
     return satellite, station

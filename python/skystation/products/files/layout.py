@@ -203,11 +203,13 @@ class Layout:
 @cache
 def _built_in() -> dict[str, tuple[_Keys, ...]]:
     """By whether they are tried `unaided`, or only when `named`."""
-    top = read_yaml(Path(__file__).with_name("layouts.yaml"))
+    import yaml
+
+    # Every run reads this, so it takes libyaml's parser, though that explains a mistake less well.
+    path = Path(__file__).with_name("layouts.yaml")
+    top = yaml.compose(path.read_text(), yaml.CBaseLoader)
     assert top
-    return {
-        key.value: several(section(_Keys))(Entry(node, top.file)) for key, node in top.node.value
-    }
+    return {key.value: several(section(_Keys))(Entry(node, path)) for key, node in top.value}
 
 
 def unaided_layouts() -> list[Layout]:
