@@ -10,7 +10,7 @@ from gnuradio.skystation.logs import folder as station_folder
 from gnuradio.skystation.logs.folder import StationFolder
 from gnuradio.skystation.logs.index import MOST_READ, LogIndex
 from gnuradio.skystation.orbit.attribution import MOST_HELD
-from sample_logs import PASS_ID, add, frame, overpass, visitor, words_of
+from sample_logs import PASS_ID, add, frame, overpass, unnamed, visitor, words_of
 from station_rig import Collector
 
 from fast_pass import FastPass, link_frames
@@ -62,6 +62,12 @@ def test_a_file_that_one_frame_in_thousands_names_is_shown(tmp_path):
     usual = [frame(10)] * (MOST_READ // 2 + 1)
     add(tmp_path, *usual, frame(10, download="/old/pictures/tiny.bin"), *usual, overpass())
     assert "tiny.bin" in words_of(visitor(tmp_path).get(f"/passes/{PASS_ID}"))
+
+
+def test_a_fast_link_gives_few_measurements_and_crowds_out_no_other(tmp_path):
+    add(tmp_path, *(frame(10.005 + step / 100) for step in range(100)), unnamed(10.512))
+    found = StationFolder(tmp_path).heard().measurements()
+    assert [one.satellite for one in found] == [*["OURSAT"] * 3, "", *["OURSAT"] * 2]
 
 
 def test_a_growing_logs_index_is_saved_ever_more_rarely_and_read_in_place(tmp_path, monkeypatch):

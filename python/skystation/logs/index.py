@@ -45,6 +45,7 @@ _FIELDS = {
 }
 _ENTRY, _ROW = np.dtype([*_FIELDS.items()]), struct.Struct("=" + "".join(_FIELDS.values()))
 _SAME_FILE_S = 10  # Of the frames that add to one file, one in so long has `names_file`.
+_MEASUREMENT_S = 0.2
 _MOST_FILES = 256  # that are under way at once
 _WORTH_MAPPING = 100_000  # entries; each map takes a file descriptor
 
@@ -225,9 +226,11 @@ class Listing:
         """At most so many, evenly spread."""
         return self.oldest(slice(None, None, max(math.ceil(len(self) / count), 1)))
 
-    def spaced(self, step_s: float) -> Iterator[Logged]:
-        """The first of each step of time."""
-        return self.read(np.flatnonzero(np.diff(self.times_s // step_s, prepend=-1)))
+    def measurements(self) -> Iterator[Logged]:
+        """Each sender's first in each moment, as a fast link's others only repeat its Doppler."""
+        senders = self._entries["who"]
+        keys = self.times_s // _MEASUREMENT_S * (senders.max(initial=0) + 1) + senders
+        return self.read(np.sort(np.unique(keys, return_index=True)[1]))
 
     def naming_files(self) -> Iterator[Logged]:
         """Enough of them to name every picture, download and clip that any of them does."""

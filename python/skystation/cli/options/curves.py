@@ -67,7 +67,7 @@ class CurveChoice:
         found: list[Measurement] = []
         for path in self.paths:
             if path.is_dir():
-                frames = StationFolder(path).heard(start_s, end_s)
+                frames = StationFolder(path).heard(start_s, end_s).measurements()
                 found += filter(None, (measurement_of(frame.keys) for frame in frames))
             else:
                 found += (one for one in read_measurements(path) if start_s <= one.time_s <= end_s)

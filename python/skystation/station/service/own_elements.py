@@ -19,7 +19,6 @@ WINDOW_S = 5 * DAY_S  # of passes; long enough to measure mean motion, short eno
 MOST_PASSES = 20
 LEAST_PASSES = 2  # one alone cannot tell a wrong orbit from a drifting transmitter
 OUTLIVED_S = 3 * DAY_S  # a given set that is this much newer than ours takes over again
-_LEAST_STEP_S = 0.2  # between measurements; a fast link's other frames would only repeat them
 
 
 def _path(folder: Path, satellite: Satellite) -> Path:
@@ -43,13 +42,10 @@ def refit(
     folder: Path, satellite: Satellite, carrier_hz: float, station: Station, now_s: float
 ) -> None:
     """Saves a new set if it explains the last days' passes well, and better than before."""
-    span_s = now_s - WINDOW_S, now_s + DAY_S
-    frames = StationFolder(folder).heard(
-        *span_s, lambda who: who.number in (satellite.number, None)
-    )
+    frames = StationFolder(folder).heard(now_s - WINDOW_S, now_s + DAY_S)
     own = (
         one
-        for one in frames.spaced(_LEAST_STEP_S)
+        for one in frames.measurements()
         if one.catalogue_number == satellite.number and not one.keys.get("provisional")
     )
     curves = into_curves(
