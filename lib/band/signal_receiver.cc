@@ -276,8 +276,15 @@ void signal_receiver::add_identified(const stretch& next, std::vector<trial>& tr
     const bool is_due = d_rules.may_guess && d_budget.is_due(next.when.end_s);
     if ((!d_rules.is_blind || !d_rules.may_guess) && !d_budget.is_due(next.when.end_s))
         return;
-    const auto [seen, is_cleaned, is_ruled_out, is_spoken] =
-        examine(next.when, next.is_one_burst, found);
+    examination result = examine(next.when, next.is_one_burst, found);
+    // A long preamble may hide what the rest of a strong burst is.
+    if (next.is_one_burst && next.is_closed && is_due && !d_now.among_others.is_overshadowed &&
+        !result.seen.confirmed() && !result.is_ruled_out && !result.is_speech)
+        if (examination end = examine(
+                {next.when.end_s - next.when.duration_s() / 3, next.when.end_s}, true, found);
+            end.seen.confirmed() && !end.is_ruled_out)
+            result = std::move(end);
+    const auto& [seen, is_cleaned, is_ruled_out, is_spoken] = result;
     if (is_spoken)
         return;
     if (is_ruled_out || (d_now.among_others.is_overshadowed && !seen.confirmed())) {

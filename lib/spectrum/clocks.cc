@@ -68,12 +68,15 @@ series softly_squared(series band)
 
 } // namespace
 
-double roundest(double value, double tolerance)
+double nominal_rate(double baud, double tolerance)
 {
+    for (double common : common_bauds)
+        if (std::abs(baud - common) < std::max(tolerance, same_rate * baud))
+            return common;
     for (double unit = 1e5; unit >= 1; unit /= 10)
-        if (std::abs(std::remainder(value, unit)) < tolerance)
-            return std::round(value / unit) * unit;
-    return std::round(value);
+        if (std::abs(std::remainder(baud, unit)) < tolerance)
+            return std::round(baud / unit) * unit;
+    return std::round(baud);
 }
 
 std::vector<clock_line> clock_lines(const series& waveform, double lowest, double highest,
@@ -110,7 +113,7 @@ std::vector<clock_line> clock_lines(const series& waveform, double lowest, doubl
     for (size_t n = 0; n < most_odd_lines; ++n) {
         const auto [baud, strength] = strongest(lowest, highest);
         const clock_line odd =
-            line_of(baud, roundest(baud, bin_hz / 2 + crystal_error * baud), strength, false);
+            line_of(baud, nominal_rate(baud, bin_hz / 2 + crystal_error * baud), strength, false);
         if (!odd.is_clear)
             break;
         const auto common = std::find_if(lines.begin(), lines.end(), [&](const clock_line& line) {

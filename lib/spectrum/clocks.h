@@ -19,8 +19,8 @@ struct clock_line {
     bool is_common = false; //!< Many transmitters use this rate.
 };
 
-//! The roundest number within `tolerance` of `value`.
-double roundest(double value, double tolerance);
+//! The common rate that this is, or else the roundest one within `tolerance`.
+double nominal_rate(double baud, double tolerance);
 
 //! The rates from `lowest` to `highest` that are common, or that show as clear lines in `waveform`.
 //! The line of a rate lies at that rate less `shift_hz`.

@@ -70,6 +70,18 @@ def test_a_signal_with_no_noise_at_all_is_heard(mode, is_iq):
     assert sorted(heard_in(air, 48_000)) == sorted(told)
 
 
+@pytest.mark.parametrize(
+    "mode", ["qpsk4800", "qpsk9600-ccsds", "oqpsk4800", "oqpsk9600-ccsds", "skywave2", "skywave4"]
+)
+@pytest.mark.parametrize("is_iq", [True, False])
+@pytest.mark.parametrize("text", ["Hi", "Water " * 30])
+def test_one_short_burst_of_qpsk_is_found_with_its_snr(mode, is_iq, text):
+    air = skystation.encode(text, mode, 48_000, is_iq=is_iq, call_sign="N0CALL")
+    noise = 0.01 * white_noise(len(air), np.random.default_rng(1))
+    [frame] = skystation.decode(air + (noise if is_iq else noise.real), 48_000)
+    assert frame.mode == mode and text.encode() in frame.data and frame.snr_db > 10
+
+
 def test_bpsk_in_audio_is_not_named_after_the_tones_that_read_it_too():
     frames = [np.random.default_rng(number).bytes(256) for number in range(2)]
     audio = skystation.encode(frames, "bpsk1200-ao40", 48_000, is_iq=False)

@@ -70,10 +70,23 @@ void match_phase(float* bits, size_t count, const std::vector<float>& earlier, k
     }
 }
 
-//! The Es/N0 of a channel bit, from the second and fourth moments.
+//! The Es/N0 of a channel bit, from the second and fourth moments. A burst may fill only a part of
+//! the bits, so the far weaker ends are left out.
 SKYSTATION_VECTORISED
 float snr_db_of(const float* bits, size_t count)
 {
+    constexpr size_t block = 64;
+    float highest = 0;
+    for (size_t first = 0; first + block <= count; first += block)
+        highest = std::max(highest, dsp::energy_of(bits + first, block));
+    const auto is_faint = [&](const float* first) {
+        return count > 4 * block && 4 * dsp::energy_of(first, block) < highest;
+    };
+    for (; is_faint(bits); count -= block)
+        bits += block;
+    while (is_faint(bits + count - block))
+        count -= block;
+
     const float scale = count / (dsp::dot(bits, bits, count) + 1e-30f);
     float fourth = 0;
 #pragma omp simd reduction(+ : fourth)

@@ -84,6 +84,17 @@ std::optional<double> baud_of_square(spectrum::observation& seen)
     return (above.bin - below.bin) * bin_hz / 2;
 }
 
+//! A burst may be too short to show those lines, but OQPSK's phase moves twice in each symbol.
+std::optional<double> baud_of_phase(spectrum::observation& seen)
+{
+    if (seen.has_constant_envelope())
+        return {};
+    for (const spectrum::clock_line& line : seen.level_clocks())
+        if (suits_width(line.baud / 2, seen.width_hz))
+            return line.baud / 2;
+    return {};
+}
+
 //! QPSK steps by any quarter turn. BPSK and FSK step by only two, so the steps' squares agree.
 float likeness_of_steps(const std::vector<sample>& values)
 {
@@ -116,8 +127,9 @@ std::optional<recognised> recognise(spectrum::observation& seen, keying kind)
 {
     if (seen.kind == spectrum::view::fm_audio)
         return {};
-    const std::optional<double> baud =
-        kind == keying::oqpsk ? baud_of_square(seen) : baud_of_power(seen);
+    std::optional<double> baud = kind == keying::oqpsk ? baud_of_square(seen) : baud_of_power(seen);
+    if (!baud && kind == keying::oqpsk && !seen.squares_to_a_line() && !baud_of_power(seen))
+        baud = baud_of_phase(seen);
     if (!baud)
         return {};
     const spectrum::series& signal = seen.filtered();
@@ -137,7 +149,7 @@ std::optional<recognised> recognise(spectrum::observation& seen, keying kind)
                                    {0, signal.duration_s()},
                                    read->carrier_hz};
     const double nominal_baud =
-        spectrum::roundest(read->baud, crystal_error * read->baud + 1 / signal.duration_s());
+        spectrum::nominal_rate(read->baud, crystal_error * read->baud + 1 / signal.duration_s());
     return recognised{{read->baud, nominal_baud, two_lines_evidence, true}, fit, std::move(*read)};
 }
 

@@ -77,8 +77,15 @@ public:
     {
         const transmitter sender = *parse(mode_name(0));
         if (seen.kind == spectrum::view::fm_audio || !may_be(sender, seen.width_hz) ||
-            seen.samples.duration_s() < block_kind().length() / baud || seen.squares_to_a_line() ||
+            seen.samples.duration_s() < block_kind().length() / baud ||
             seen.has_constant_envelope())
+            return {};
+        // Its preamble is BPSK, and may be much of a short burst.
+        const auto is_ours = [](const spectrum::clock_line& line) {
+            return line.is_clear && std::abs(line.baud / baud - 1) < spectrum::same_rate;
+        };
+        if (seen.squares_to_a_line() &&
+            std::none_of(seen.power_clocks().begin(), seen.power_clocks().end(), is_ours))
             return {};
         modems::hypothesis guess{sender, {baud, baud}};
         guess.needs_no_clock = true;
