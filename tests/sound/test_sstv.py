@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """SSTV, from samples to pictures and back."""
 
+import io
 import json
 from pathlib import Path
 
@@ -32,6 +33,17 @@ def test_each_mode_is_found_and_read(name):
     assert (picture.mode, picture.has_header) == (f"sstv-{name}", True)
     assert picture.offset_s == pytest.approx(HEADER_S + 0.009 * ("scottie" in name), abs=2e-4)
     assert psnr_db(picture) > 27
+
+
+@pytest.mark.parametrize("name", ["robot36", "martin2"])
+@pytest.mark.parametrize("noise_rms", [0.01, 0.2])
+def test_the_tones_beside_a_scan_do_not_colour_its_edges(name, noise_rms):
+    mode, colour = sstv_modes()[name], (160, 150, 170)
+    sent = Transmission(Image.new("RGB", (mode.width, mode.height), colour), mode)
+    audio = np.concatenate([*sent.chunks(AUDIO_HZ, None)])[: 12 * AUDIO_HZ]
+    (picture,) = pictures(noisy(audio, noise_rms), AUDIO_HZ)
+    columns = np.asarray(Image.open(io.BytesIO(picture.content)), float)[:40].mean(axis=0)
+    assert np.abs(columns - colour).max() < 30
 
 
 def test_the_header_is_the_published_one():

@@ -14,6 +14,7 @@ _CYCLES_AT_ONCE = 32  # This bounds the memory.
 # A noisy line gets a narrower filter, which keeps its tone above the threshold of FM.
 _SNRS_DB, _HALF_WIDTHS_HZ = (3, 12, 20, 28), (520, 750, 1100, 1800)
 _SLOPE_HZ = 400
+_SETTLING_CYCLES = 0.65  # of the filter's half width, in which it follows a step
 # Its rows are brightness and two colour differences, in which a picture has less detail.
 _FROM_RGB = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
 
@@ -67,10 +68,27 @@ def _read_cycles(
             before = whole.astype(int)
             at_edges = course[:, before] * (1 - share) + course[:, before + 1] * share
             tones_hz = np.diff(at_edges) / (2 * np.pi * part.ms / 1000 / mode.width)
+            _mend_ends(
+                tones_hz.real, _SETTLING_CYCLES / half_widths_hz * 1000 * mode.width / part.ms
+            )
             for row in part.rows:
                 planes[part.plane, row :: mode.cycle_rows] = tones_hz * 255 / (WHITE_HZ - BLACK_HZ)
         at_ms += part.ms
     return planes, snrs_db
+
+
+def _mend_ends(scans: Floats, settling_pixels: Floats) -> None:
+    """Gives the pixels at each end of a scan the mean of as many further in.
+
+    The filter has mixed them with the tone beside the scan. In a colour difference, a sync pulse
+    would show as a green edge.
+    """
+    counts, places = np.rint(settling_pixels), np.arange(scans.shape[1])
+    is_mixed = places < counts
+    is_next = (places < 2 * counts) & ~is_mixed
+    for inwards in scans, scans[:, ::-1]:
+        means = inwards.sum(axis=1, where=is_next, keepdims=True) / np.maximum(counts, 1)
+        np.copyto(inwards, means, where=is_mixed)
 
 
 def _snrs_db(rows: Baseband) -> Floats:
