@@ -150,6 +150,9 @@ void attempts::place(const trial& tried, results&& heard, results& found) const
     for (heard_frame& one : heard.frames) {
         one.frame.freq_hz += d_history.centre_hz_at((one.frame.start_s + one.frame.end_s) / 2);
         one.fit_share = tried.fit_share;
+        // A frame does not bear out a deviation that was guessed from the width of a track.
+        if (tried.fit_share == 0 && tried.wanted.sender.name.empty() && !one.sender.af_carrier_hz)
+            one.sender.deviation_hz = 0;
         found.frames.push_back(std::move(one));
     }
     for (heard_soft_frame& one : heard.soft_frames)

@@ -96,7 +96,9 @@ private:
             if (is_verified(copy) != is_verified(other.copy))
                 return is_verified(copy);
             const double lead_db = strong.first - other.strong.first;
-            const bool is_tie = std::abs(lead_db) < 3 && strong.second != other.strong.second;
+            const bool is_tie = (std::abs(lead_db) < 3 ||
+                                 (std::isfinite(lead_db) && is_same_place(copy, other.copy))) &&
+                                strong.second != other.strong.second;
             return is_tie ? strong.second > other.strong.second : lead_db > 0;
         }
     };

@@ -29,6 +29,10 @@ heard_frame heard_as(framing::frame frame, transmitter sender)
     if (!frame.mode.empty()) {
         sender.name = frame.mode;
     } else if (sender.framing == modems::any_framing) {
+        // A demodulator that was made for a guessed rate follows the true one.
+        if (const auto common = spectrum::common_rate(frame.baud);
+            common && sender.name.empty() && std::abs(*common / sender.baud - 1) < 0.05)
+            sender.baud = *common;
         sender.framing = frame.framing;
         sender.options = frame.options;
         sender.name = modems::name_of(sender);

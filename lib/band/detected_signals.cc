@@ -324,7 +324,7 @@ void detected_signals::gather(const track* signal, findings& heard, results& fou
     for (heard_frame& one : heard.frames) {
         one.power = signal ? signal->power : 0;
         // A discriminator or a pair of tones may read BPSK, whose own decoder then has to speak.
-        one.is_doubtful =
+        one.is_doubtful |=
             signal ? (signal->is_part || !is_its_own(one.when())) && has_rival(*signal, one)
                    : is_better_fitted(one);
         if (!one.is_doubtful)

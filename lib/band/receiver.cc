@@ -11,7 +11,7 @@ constexpr double most_slice_samples = 8192; // They stay in the cache.
 //! A demodulator's own search costs as much as it is wide, and detection covers the rest.
 constexpr double widest_told_search_hz = 25e3;
 constexpr double longest_wait_s = 6; // LoRa's symbols are so slow that its margin is longer.
-constexpr double metering_s = 0.1, identifying_s = 0.8;
+constexpr double metering_s = 0.1, identifying_s = 1.2;
 constexpr size_t remembered_transmitters = 8;
 // The antennas' weights follow a polarisation that turns once in 2 s, and cost under 0.1 dB.
 constexpr double least_averaging_s = 0.2, averaged_symbols = 120, most_averaged_samples = 2e7;

@@ -150,7 +150,11 @@ void signal_receiver::verify(size_t number, findings& found)
     const auto [seen, is_cleaned, is_ruled_out, is_spoken] =
         examine(heard.when(), d_kind != view::fm_audio, found);
     const modems::hypothesis* best = seen.confirmed();
-    if (!best || modems::is_same_signal(best->sender, heard.sender))
+    if (best && modems::is_same_signal(best->sender, heard.sender))
+        return;
+    found.frames[number].fit_share = 0;
+    found.frames[number].is_doubtful = d_kind == view::iq && d_now.snr > clear_snr;
+    if (!best)
         return;
     const trial better{mode(best->sender), is_cleaned, best->fit.share};
     const double margin = margin_s(best->sender.baud);
@@ -160,7 +164,6 @@ void signal_receiver::verify(size_t number, findings& found)
                         d_rules.options, again);
     if (again.frames.empty())
         return;
-    found.frames[number].fit_share = 0;
     d_attempts.stop(found);
     d_attempts.ask(better, {from_s, d_history.end_s() + most_review_s});
     d_attempts.run(

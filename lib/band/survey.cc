@@ -129,9 +129,11 @@ void survey::note_passed_over(uint64_t track_id) { d_open[track_id].report.was_p
 void survey::add_frame(const heard_frame& heard)
 {
     const explanation given = explanation_of(heard, d_is_iq);
-    // A line of the preamble may be stronger than the band of the data.
+    // A line of the preamble may be stronger than the band of the data, and so may a track that
+    // spans a neighbour too.
     const auto weight = [&](const signal_report& one) {
-        return one.power * one.band.overlap_hz(given.band);
+        const double overlap_hz = one.band.overlap_hz(given.band);
+        return one.power * overlap_hz * std::pow(overlap_hz / one.band.width_hz(), 2);
     };
     signal_report* best = nullptr;
     for (auto& [id, open] : d_open) {

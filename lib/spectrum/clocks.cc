@@ -68,11 +68,18 @@ series softly_squared(series band)
 
 } // namespace
 
-double nominal_rate(double baud, double tolerance)
+std::optional<double> common_rate(double baud)
 {
     for (double common : common_bauds)
-        if (std::abs(baud - common) < std::max(tolerance, same_rate * baud))
+        if (std::abs(baud - common) < same_rate * baud)
             return common;
+    return {};
+}
+
+double nominal_rate(double baud, double tolerance)
+{
+    if (const std::optional<double> common = common_rate(baud))
+        return *common;
     for (double unit = 1e5; unit >= 1; unit /= 10)
         if (std::abs(std::remainder(baud, unit)) < tolerance)
             return std::round(baud / unit) * unit;

@@ -3,6 +3,8 @@
 
 #include "spectrum/excerpt.h"
 
+#include <optional>
+
 //! Symbol clocks, as the lines that they make in the spectrum of some function of a signal.
 namespace gr::skystation::spectrum {
 
@@ -19,6 +21,7 @@ struct clock_line {
     bool is_common = false; //!< Many transmitters use this rate.
 };
 
+std::optional<double> common_rate(double baud);
 //! The common rate that this is, or else the roundest one within `tolerance`.
 double nominal_rate(double baud, double tolerance);
 
