@@ -24,7 +24,7 @@ def measure(scratch: Path) -> str:
         f"rate off and drifting by {DRIFT_HZ_S} Hz a second. {FRAMES_PER_LEVEL} frames are sent "
         f"at each level, which falls from 3 dB to {LEVELS_DB[0]:g} dB. CPU time includes the start."
     )
-    headings = "Link", "Mode", "Es/N0 of a bit for half", "CPU", "Signal", "Memory"
+    headings = "Link", "Mode", "Half decode at Es/N0 of a channel bit", "CPU", "Signal", "Memory"
     return "\n\n".join(["## Fast links", method, table(headings, rows), _station(scratch)])
 
 
