@@ -2,6 +2,7 @@
 #include "band/signal_receiver.h"
 
 #include "band/choice.h"
+#include "framing/codec.h"
 #include "sound/speech.h"
 
 #include <algorithm>
@@ -260,10 +261,12 @@ void signal_receiver::add_told(const stretch& next, std::vector<trial>& trials) 
                     ? is_fm_audio && removes_carriers
                     : !is_fm_audio && modem.may_be(told.sender, d_now.band.width_hz());
             // A channel can do no more for a weak signal that the decoder at the centre has to
-            // itself.
-            const bool is_heard = d_kind == view::iq && d_now.snr < clear_snr &&
+            // itself, unless that must find FSK so far below the noise that a narrow search helps.
+            const bool gains =
+                modem.about.equalises ||
+                (modem.is_fm(told.sender) && told.weakest_db == framing::concatenated_snr_db);
+            const bool is_heard = d_kind == view::iq && d_now.snr < clear_snr && !gains &&
                                   !(removes_carriers ? is_disturbed() : d_now.has_neighbour) &&
-                                  !modem.about.equalises &&
                                   std::abs(d_now.band.centre_hz()) < told.sender.baud;
             if (fits && !is_heard)
                 trials.push_back({told, removes_carriers && !modem.about.rejects_carriers});
