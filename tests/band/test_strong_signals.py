@@ -180,3 +180,11 @@ def test_bursts_of_several_kinds_in_turn_on_one_channel_all_come_out(seed):
         start_s += len(burst(mode, bytes(76), 0)) / 48_000 + random.uniform(0.06, 0.3)
     air, sent = air_of(bursts, start_s + 0.2, seed)
     assert sorted(heard_in(air, RATE_HZ)) == sorted(sent)
+
+
+@pytest.mark.parametrize("mode", ["afsk1200", "auto"])
+def test_afsk_on_fm_gives_its_carrier_closely_enough_to_name_a_satellite(mode):
+    offsets_hz = np.random.default_rng(3).uniform(-3000, 3000, 6)
+    air, _ = air_of([("afsk1200", 22, 0.2 + n, hz) for n, hz in enumerate(offsets_hz)], 6.2, 3)
+    heard_hz = [one.freq_offset_hz for one in skystation.decode(air, RATE_HZ, mode)]
+    assert heard_hz == pytest.approx(offsets_hz, abs=40)

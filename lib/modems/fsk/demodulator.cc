@@ -110,6 +110,11 @@ private:
             const double centre_hz = d_front_end.centre_hz(
                 (start + d_shape.block_middle() * d_samples_per_bit) / d_front_end.rate_hz());
             start /= d_samples_per_bit;
+            // The pitch of tones on FM says nothing of the carrier.
+            if constexpr (std::is_same_v<decltype(d_front_end), fm_front_end<tone_front_end>>)
+                for (std::vector<detection>* all : {&result.detections, &weak})
+                    for (detection& found : *all)
+                        found.frequency = 0;
             d_joiner.add(std::move(result.detections), start, centre_hz, runs);
             for (detection& found : weak)
                 d_joiner.add_block(std::move(found), start, centre_hz, runs);

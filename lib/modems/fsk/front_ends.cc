@@ -155,9 +155,8 @@ void fm_front_end<Audio>::tune(const std::vector<sample>& piece)
     for (double place : places)
         if (const double found_hz = d_survey.centroid(place, 0.6) * d_width_hz;
             std::abs(found_hz) <= d_reach_hz + d_width_hz / 4) {
-            // Following the centroid closely would take slow data out of baseband audio.
-            if (!std::is_same_v<Audio, baseband_front_end> ||
-                std::abs(found_hz - d_carrier_hz) > d_width_hz / 10)
+            // The centroid is rough, and following it would take slow data out of baseband audio.
+            if (std::abs(found_hz - d_carrier_hz) > d_width_hz / 10)
                 d_carrier_hz = found_hz;
             return;
         }
@@ -186,10 +185,16 @@ void fm_front_end<Audio>::drain(std::vector<typename Audio::output>& output)
     for (; static_cast<size_t>(d_held.end() - next) >= d_piece; next += d_piece) {
         std::vector<sample> piece(next, next + d_piece), channel;
         tune(piece);
-        d_tunings_hz.push_back(d_carrier_hz);
         d_turns = dsp::mix(piece.data(), piece.data(), d_piece, d_turns,
                            -d_carrier_hz / d_band.rate_hz());
         d_channel.push(piece.data(), piece.size(), channel);
+        // Tones leave the carrier at the mean frequency, which is far steadier than the centroid.
+        sample turn = 0;
+        for (size_t n = 1; std::is_same_v<Audio, tone_front_end> && n < channel.size(); ++n)
+            turn += channel[n] * std::conj(channel[n - 1]);
+        d_tunings_hz.push_back(d_carrier_hz + std::arg(turn) / dsp::pi * d_width_hz);
+        if (d_signal_present)
+            d_carrier_hz = d_tunings_hz.back();
         const std::vector<float> audio = discriminate(channel);
         d_audio.push(audio.data(), audio.size(), output);
     }
