@@ -37,6 +37,8 @@ public:
     bool signal_present() const;
 
 private:
+    static constexpr double steady_line_s = 1; // A preamble is over sooner.
+
     struct job {
         const spectrum::track* signal;
         channel* cut;

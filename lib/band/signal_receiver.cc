@@ -92,8 +92,8 @@ std::vector<stretch> signal_receiver::pieces_of(const stretch& whole) const
     const spectrum::series own = spectrum::excerpt(wide).band(band_at(start_s), wide.rate_hz);
     std::vector<stretch> pieces;
     for (const interval& burst : spectrum::clear_bursts(own)) {
-        const bool is_first =
-            burst.begin_s<edge_s, is_last = burst.end_s> own.duration_s() - edge_s;
+        const bool is_first = burst.begin_s < edge_s;
+        const bool is_last = burst.end_s > own.duration_s() - edge_s;
         const interval when{start_s + burst.begin_s, start_s + burst.end_s};
         const double since_s = is_first ? whole.since_s : when.begin_s;
         if ((when.end_s - since_s) * d_now.band.width_hz() > shortest_frame_symbols)
@@ -308,8 +308,8 @@ void signal_receiver::add_identified(const stretch& next, std::vector<trial>& tr
         return;
 
     const trial* proven = d_attempts.proven();
-    circumstances given{
-        d_now.snr<clear_snr, next.when.end_s - next.since_s, is_cleaned, ways().size()> 1};
+    const bool is_weak = d_now.snr < clear_snr;
+    circumstances given{is_weak, next.when.end_s - next.since_s, is_cleaned, ways().size() > 1};
     given.proven = proven ? &proven->wanted.sender : nullptr;
     given.may_guess = is_due;
     given.is_always_there = d_kind == view::fm_audio && d_rules.may_guess;

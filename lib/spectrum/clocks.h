@@ -21,6 +21,7 @@ struct clock_line {
     bool is_common = false; //!< Many transmitters use this rate.
 };
 
+//! The rate of many transmitters that this is near to, if there is one.
 std::optional<double> common_rate(double baud);
 //! The common rate that this is, or else the roundest one within `tolerance`.
 double nominal_rate(double baud, double tolerance);

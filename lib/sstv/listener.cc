@@ -80,7 +80,7 @@ void listener::demodulate()
 bool listener::is_steady() const
 {
     const auto [least, most] = std::minmax_element(d_row_powers.begin(), d_row_powers.end());
-    return *most<steady_ratio* * least&& * least> least_data_hz * least_data_hz;
+    return (*most < steady_ratio * *least) && (*least > least_data_hz * least_data_hz);
 }
 
 void listener::listen_for_speech()
