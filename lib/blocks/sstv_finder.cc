@@ -144,6 +144,7 @@ pmt::pmt_t sstv_pdu(const sstv::passage& heard, double origin_s, double epoch_s)
     add("freq_hz", pmt::from_double(heard.freq_hz));
     add("is_fm", pmt::from_bool(heard.is_fm));
     add("is_last", pmt::from_bool(heard.is_last));
+    add("is_ghost", pmt::from_bool(heard.is_ghost));
     if (heard.seen) {
         add("mode", pmt::mp(sstv::modes[heard.seen->mode].name));
         add("sync_s", pmt::from_double(origin_s + heard.seen->time_s));

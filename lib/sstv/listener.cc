@@ -109,6 +109,7 @@ void listener::look(std::vector<passage>& found)
         d_contrast = seen->contrast;
         d_is_fading = d_contrast < least;
     }
+    d_opened_s = d_is_open ? d_opened_s : end_s();
     d_is_open |=
         d_sightings >= (what == kind::sideband ? least_sideband_sightings : least_sightings);
     if (d_is_open)
@@ -118,10 +119,13 @@ void listener::look(std::vector<passage>& found)
         d_held.erase(d_held.begin(), d_held.end() - kept);
 }
 
-void listener::close(std::vector<passage>& found)
+//! One that is ousted as soon as it has opened was hearing a sideband of the other's signal.
+void listener::close(bool is_ousted, std::vector<passage>& found)
 {
-    if (d_is_open)
-        pass_on({}, true, found);
+    if (!d_is_open)
+        return;
+    pass_on({}, true, found);
+    found.back().is_ghost = is_ousted && end_s() < d_opened_s + 4 * looking_s;
 }
 
 void listener::pass_on(std::optional<sighting> seen, bool is_last, std::vector<passage>& found)

@@ -21,7 +21,7 @@ public:
 
     //! Takes the blocks up to the latest row.
     void update(std::vector<passage>& found);
-    void close(std::vector<passage>& found);
+    void close(bool is_ousted, std::vector<passage>& found);
 
     const uint64_t id;
     const kind what;
@@ -64,6 +64,7 @@ private:
     int64_t d_count = 0;
     double d_looked_s, d_seen_s = 0, d_spoken_s = -INFINITY;
     int d_sightings = 0; // So many looks in a row have seen pulses.
+    double d_opened_s = 0;
     bool d_is_open = false, d_is_fading = false, d_hears_speech = false;
     float d_contrast = 0, d_peak_power = 0;
     double d_energy = 0; // It is the channel's since the last look, as power times seconds.

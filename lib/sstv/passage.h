@@ -26,6 +26,7 @@ struct passage {
     std::vector<dsp::sample> samples;
     std::optional<sighting> seen; //!< Its time is the stream's.
     bool is_last;
+    bool is_ghost = false; //!< Its pulses were another listener's, so it has no picture.
 };
 
 } // namespace gr::skystation::sstv

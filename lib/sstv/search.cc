@@ -55,8 +55,8 @@ void search::update(const std::vector<spectrum::track>& tracks, bool is_last,
     for (auto one = d_listeners.begin(); one != d_listeners.end();) {
         one->update(found);
         const bool is_idle = !one->is_open() && d_source.time_s() > one->needed_s + patience_s;
-        if (is_last || is_idle || is_redundant(*one)) {
-            one->close(found);
+        if (const bool is_ousted = is_redundant(*one); is_last || is_idle || is_ousted) {
+            one->close(is_ousted, found);
             one = d_listeners.erase(one);
         } else {
             ++one;
@@ -104,9 +104,9 @@ bool search::is_redundant(const listener& one) const
             return true;
         if (is_alike && is_ahead && is_fm && distance_hz < fm_reach_hz / 2)
             return true;
-        if (is_alike && is_ahead && other.is_locked() && distance_hz < other.band().width_hz() / 2)
-            return true;
-        if (!is_alike && !is_fm && other.is_locked() && distance_hz < widest_fm_hz / 2)
+        const double reach_hz =
+            (other.what == kind::fm ? widest_fm_hz : other.band().width_hz()) / 2;
+        if ((is_alike ? is_ahead : !is_fm) && other.is_locked() && distance_hz < reach_hz)
             return true;
     }
     return false;

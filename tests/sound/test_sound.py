@@ -6,9 +6,11 @@ import io
 import numpy as np
 import pytest
 import soundfile
-from gnuradio import skystation
+from gnuradio import blocks, gr, skystation
+from gnuradio.skystation.base.ports import from_sample_pdu
 from gnuradio.skystation.base.units import parse_time
 from gnuradio.skystation.products import clips
+from gnuradio.skystation.products.sstv.sequence import Sequences
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sound_signals import fm, moved, noisy, speech, sstv
@@ -96,6 +98,19 @@ def test_a_packet_straight_after_speech_is_heard():
     sent = [fm(speech(3, RATE_HZ), RATE_HZ, 5000), packet[np.abs(packet) > 0.5] / 0.8]
     (frame,) = clips_in(np.concatenate(sent), "auto")
     assert frame.data.endswith(b"over")
+
+
+def test_a_listener_that_is_ousted_as_a_ghost_leaves_no_picture():
+    sequences, finder = Sequences(), skystation.sstv_finder(RATE_HZ, True, 0)
+    sent = noisy(fm(sstv("robot36", RATE_HZ, seconds=6), RATE_HZ), 0.02)
+    flowgraph, queue = gr.top_block(), skystation.message_queue()
+    flowgraph.connect(blocks.vector_source_c(sent), finder)
+    flowgraph.msg_connect(finder, "sstv", queue, "in")
+    flowgraph.run()
+    *earlier, (samples, last) = map(from_sample_pdu, iter(queue.pop, None))
+    for is_ghost in False, True:
+        assert not any(sequences.push(*one) for one in earlier)
+        assert len(sequences.push(samples, last | {"is_ghost": is_ghost})) == (not is_ghost)
 
 
 def test_what_cannot_be_heard_is_refused(cli):

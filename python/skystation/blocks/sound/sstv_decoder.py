@@ -44,7 +44,8 @@ class sstv_decoder(MessageBlock):
         for picture in self._sequences.push(samples, about):
             self._save(listener, picture, is_draft=False)
         if about["is_last"]:
-            self._paths.pop(listener, None)
+            if (draft_path := self._paths.pop(listener, None)) and about.get("is_ghost"):
+                draft_path.unlink(missing_ok=True)
         elif "mode" in about and (start_s := time.monotonic()) >= self._next_draft_s:
             if draft := self._sequences.open[listener].draft():
                 self._save(listener, draft, is_draft=True)

@@ -150,4 +150,4 @@ class Sequences:
         sequence = self.open.setdefault(about["listener"], Sequence(about))
         if about["is_last"]:
             del self.open[about["listener"]]
-        return sequence.push(samples, about)
+        return [] if about.get("is_ghost") else sequence.push(samples, about)
