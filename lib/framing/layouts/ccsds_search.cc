@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // CCSDS Reed-Solomon frames of unknown size, basis, interleaving and scrambling.
+#include "dsp/llr.h"
 #include "framing/packet_start.h"
 #include "framing/soft_reed_solomon.h"
 
@@ -14,6 +15,7 @@ constexpr size_t depths[] = {1, 2, 3, 4, 5, 8};
 constexpr double sync_bits_worth_search = 22;
 //! Syndromes that so few errors explain are chance at one length in 2^16.
 constexpr size_t most_errors_in_search = 15;
+constexpr double weak_snr = 4; // Symbols with this decision SNR have an Es/N0 of about 2 dB.
 
 struct layout {
     bool is_dual, is_scrambled;
@@ -42,6 +44,7 @@ public:
     {
         // The depths whose words end before this many symbols have been searched already.
         size_t searched = heard.symbols.size();
+        std::optional<layout> only;
         if (heard.proven) {
             const layout last = layout_of(*heard.proven);
             const size_t wanted = d_start.through_next(d_inner, last.word_bytes());
@@ -49,6 +52,9 @@ public:
                 return wait_for(wanted);
             if (wanted == heard.symbols.size() && d_start.ends(heard.symbols))
                 return read_as(last, heard);
+            // Weakness explains a failure, so then only the frame's size is sought.
+            if (dsp::decision_snr(heard.symbols.data(), 8 * least_word_bytes) < weak_snr)
+                only = last;
             searched = wanted == heard.symbols.size() ? 0 : searched;
         }
 
@@ -59,6 +65,8 @@ public:
                                                 [](float llr) { return llr != 0; });
         const bool has_ended = 2 * last_heard < heard.symbols.size();
         for (size_t depth : depths) {
+            if (only && depth != only->depth)
+                continue;
             if (has_ended && last_heard < d_inner.symbols_for(depth * least_word_bytes))
                 break;
             const size_t word_bytes = depth * code::longest_word;
@@ -66,7 +74,7 @@ public:
             if (wanted > heard.symbols.size())
                 return is_sure || depth == 1 ? wait_for(wanted) : reading{};
             if (wanted >= searched || wanted + packet_start::lookahead_symbols(d_inner) == searched)
-                if (std::optional<reading> found = search(heard, depth, is_sure))
+                if (std::optional<reading> found = search(heard, depth, is_sure, only))
                     return *found;
         }
         reading nothing = failed(outcome::too_many_errors);
@@ -76,7 +84,8 @@ public:
 
 private:
     //! Gives nothing if no word of this depth fits.
-    std::optional<reading> search(const candidate& heard, size_t depth, bool is_sure) const
+    std::optional<reading> search(const candidate& heard, size_t depth, bool is_sure,
+                                  const std::optional<layout>& only) const
     {
         const llrs soft = soft_bytes(heard, depth * code::longest_word);
         for (bool is_shortened : {false, true})
@@ -84,6 +93,8 @@ private:
                 for (bool is_dual : {true, false}) {
                     if (!is_sure && (is_shortened || !is_scrambled))
                         return std::nullopt;
+                    if (only && (is_dual != only->is_dual || is_scrambled != only->is_scrambled))
+                        continue;
                     const layout tried{is_dual, is_scrambled, depth};
                     const stages outer = with_outer_code({}, tried);
                     reading found =
