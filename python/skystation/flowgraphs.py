@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the command line does for a command, for a flowgraph: defaults, checks and plain errors."""
 
+import atexit
+import ctypes
 import logging
 import re
 import sys
@@ -49,7 +51,9 @@ class Setup:
         if not any(isinstance(one, WarningHandler) for one in _log.handlers):
             _log.addHandler(WarningHandler())
         setup = cls(**options)
-        setup._claims = usrp_checks.claim(setup.radio) if setup.radio else []
+        if setup.radio:
+            setup._claims = usrp_checks.claim(setup.radio)
+            atexit.register(_leave_libraries_standing)
         return setup
 
 
@@ -76,6 +80,15 @@ def fit_window(flowgraph: Any) -> None:
 
     flowgraph.top_scroll_layout.addWidget(Notice(_log))
     lay_out(flowgraph)
+
+
+def _leave_libraries_standing() -> None:
+    """Has the process end as soon as Python has, with its status and without C++'s destructors.
+
+    Qt keeps a window's blocks to the end, and a USRP's threads crash if UHD is torn down under them.
+    """
+    libc = ctypes.CDLL(None)
+    libc.on_exit(libc._exit, None)
 
 
 def _given(text: str, default: Callable[[], str | None], name: str, example: str) -> str:

@@ -6,6 +6,7 @@ the window's thread and answered on stdout. Only a test's own radio can be opene
 the environment stops the clock that Python sees, from which the radio's is set.
 """
 
+import ctypes
 import json
 import os
 import re
@@ -120,6 +121,12 @@ def hasten(top, factor=5):
             block._rate_hz *= factor
         elif type(block).__name__ in ("link_meter", "numbered_beacon"):
             block._tick = lambda tick=block._tick: tick() / factor
+
+
+def abort_at_teardown():
+    """Makes certain the crash that a USRP's threads risk when the libraries' destructors run."""
+    libc = ctypes.CDLL(None)
+    libc.on_exit(libc.abort, None)
 
 
 def freeze(time_s):

@@ -46,6 +46,7 @@ def test_the_picture_goes_through_an_n210(run, n210):
         pass
     assert lab.ask("top.compensation.shift_hz()") == pytest.approx(51e3)
     assert lab.ask("move_every_control(top)") == 5
+    lab.ask("abort_at_teardown()")
     assert lab.close() == 0
 
 
