@@ -37,7 +37,8 @@ _PYTHON_BLOCKS = {
     "wspr": "wspr_encoder wspr_log",
 }
 _MODULES = {
-    **dict.fromkeys(("decode", "iter_decode", "combine", "scan", "encode"), "calls"),
+    **dict.fromkeys(("decode", "iter_decode", "combine", "scan", "iter_scan"), "calls.decoding"),
+    **{"encode": "calls.encoding", "Playback": "reception.playback"},
     **{"Heard": "results.heard", "Frame": "results.heard"},
     **{"Signal": "results.signals", "Spot": "wspr.spot"},
     **{"Clip": "results.media", "Picture": "results.media"},

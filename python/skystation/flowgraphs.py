@@ -85,7 +85,7 @@ def fit_window(flowgraph: Any) -> None:
 def _leave_libraries_standing() -> None:
     """Has the process end as soon as Python has, with its status and without C++'s destructors.
 
-    Qt keeps a window's blocks to the end, and a USRP's threads crash if UHD is torn down under them.
+    Qt keeps a window's blocks to the end, and a USRP's threads crash if UHD goes before them.
     """
     libc = ctypes.CDLL(None)
     libc.on_exit(libc._exit, None)

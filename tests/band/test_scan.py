@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio.skystation.modes.transmitters import parse_mode
+from gnuradio.skystation.results.explanation import explain_nothing
 from gnuradio.skystation.results.failures import Tally
-from gnuradio.skystation.results.signals import Signal, explain_nothing
+from gnuradio.skystation.results.signals import Signal
 from matplotlib.image import imread
 from scipy import ndimage
 

@@ -87,6 +87,24 @@ def test_a_described_transmitter_serves_both_ways(tmp_path):
     assert data_of(skystation.decode(iq, RATE_HZ, transmitters=path)) == FRAMES
 
 
+def test_a_folder_is_decoded_file_by_file_and_a_watcher_outlives_a_bad_one(tmp_path):
+    paths = [tmp_path / f"{name}.sigmf-meta" for name in "ac"]
+    for path, frame in zip(paths, FRAMES, strict=False):
+        with create_recording(path, RATE_HZ, True) as recording:
+            assert not len(skystation.encode(frame, "fsk9600", write=recording.write))
+    expected = [(str(path), frame) for path, frame in zip(paths, FRAMES, strict=False)]
+    assert [(one.notes["file"], one.data) for one in skystation.decode(tmp_path)] == expected
+    assert [one.notes["file"] for one in skystation.scan(paths, jobs=2)] == [*map(str, paths)]
+
+    (tmp_path / "b.wav").write_text("This is no recording.")
+    with pytest.raises(skystation.InputError, match=r"b\.wav"):
+        skystation.decode(tmp_path)
+    errors = {}
+    heard = skystation.decode(tmp_path, watch=lambda one: errors.update({one.path: one.error}))
+    assert data_of(heard) == FRAMES[:2]
+    assert [bool(error) for error in errors.values()] == [False, True, False]
+
+
 CLIP = np.zeros(1000, np.complex64)
 
 
@@ -100,7 +118,9 @@ CLIP = np.zeros(1000, np.complex64)
         (lambda: skystation.decode(CLIP[:0], RATE_HZ), "no samples"),
         (lambda: skystation.decode(CLIP.reshape(2, -1), RATE_HZ), "a row for each instant"),
         (lambda: skystation.decode(np.array(["text"]), RATE_HZ), "not samples"),
-        (lambda: skystation.decode([1, 2], RATE_HZ), "not a list"),
+        (lambda: skystation.decode([1, 2], RATE_HZ), "not a value of type int"),
+        (lambda: skystation.decode(CLIP, RATE_HZ, jobs=0), "jobs must be 1 or more"),
+        (lambda: skystation.decode(CLIP, RATE_HZ, cluster="tcp://127.0.0.1:1"), "give their paths"),
         (lambda: skystation.decode("absent.wav"), "absent.wav"),
         (lambda: skystation.decode(CLIP, RATE_HZ, station=object()), "both satellite and station"),
         (lambda: skystation.scan("absent.wav"), "absent.wav"),

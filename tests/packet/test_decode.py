@@ -13,7 +13,8 @@ import soundfile
 from gnuradio.skystation.link import kiss
 from gnuradio.skystation.modes.transmitters import parse_modes
 from gnuradio.skystation.reception.channel import Channel
-from gnuradio.skystation.reception.replay import Replay, replay_all
+from gnuradio.skystation.reception.playback import replay_all
+from gnuradio.skystation.reception.replay import Replay
 from gnuradio.skystation.recordings import Hints
 
 from conftest import without_retries

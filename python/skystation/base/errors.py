@@ -6,6 +6,12 @@ class InputError(ValueError):
     """A file, option or parameter cannot be used. The command exits with status 2."""
 
 
+class CallError(InputError):
+    """It names a Python call's arguments, where the `original` names the command's options."""
+
+    original: Exception
+
+
 class Failure(RuntimeError):
     """The input was good but the job failed, as when a radio is lost. Exit status 1."""
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain
 
-from .errors import Failure, InputError, describe
+from .errors import CallError, Failure, InputError, describe
 from .text import printable
 
 _BAD_PATH = (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)
@@ -30,6 +30,8 @@ def warn(message: str, label: str = "warning") -> None:
 
 def report_error(error: Exception) -> int:
     """Say in one line what went wrong, and give the exit status for it."""
+    if isinstance(error, CallError):
+        error = error.original
     if isinstance(error, InputError | Failure):
         message = str(error)
     elif isinstance(error, OSError):

@@ -16,7 +16,7 @@ from ..base.terminal import note, print_table, report_error
 from ..results.heard import Heard
 
 if TYPE_CHECKING:
-    from ..reception.replay import Playback
+    from ..reception.playback import Playback
 
 MAX_JOBS = 64
 
@@ -59,10 +59,10 @@ class Suggestions:
     def __init__(self) -> None:
         self._files: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
 
-    def enter(self, heard: Heard, path: str) -> None:
+    def enter(self, heard: Heard) -> None:
         keys: Any = heard.notes.get("transmitter")
         if keys and not keys["framing"].startswith("AX.25"):
-            self._files[heard.mode, json.dumps(keys)][path] = None
+            self._files[heard.mode, json.dumps(keys)][str(heard.notes["file"])] = None
 
     def show(self) -> None:
         if not self._files:

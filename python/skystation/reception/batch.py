@@ -8,14 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..base.errors import InputError, describe
-from ..recordings import Hints
+from ..recordings import Hints, Recording
 from ..recordings.archives import unpacked_name
 from ..recordings.encodings import find_encoding
 from ..recordings.reading import is_recording_name, open_source
 from ..recordings.streams import Source
 from ..results.heard import Frame
 from .channel import Channel
-from .replay import Playback, Replay
+from .playback import Playback
+from .replay import Replay
 from .stored_frames import MODE, Reader, read_frames, reader_for
 
 _FRAME_SUFFIXES = (".kiss", ".kss", ".jsonl", ".csv")
@@ -65,16 +66,11 @@ def _has_frames(path: Path) -> bool:
     return True
 
 
-def open_noted(path: str, hints: Hints, channels: Sequence[Channel], name: str = "") -> Playback:
-    """As `open_playback`, but each result names its file: by `name`, or else by its path."""
-    source = {"file": name or path, "origin": "replayed"}
-    return open_playback(
-        path, hints, [replace(one, notes={**source, **one.notes}) for one in channels]
-    )
-
-
-def open_playback(path: str, hints: Hints, channels: Sequence[Channel]) -> Playback:
-    """Starts it. What goes wrong is kept in its `error`."""
+def open_playback(given: str | Recording, hints: Hints, channels: Sequence[Channel]) -> Playback:
+    """Starts it. What goes wrong is kept in its `error`, and a file's results name the file."""
+    if isinstance(given, Recording):
+        return Replay(given, hints, channels)
+    path, channels = given, [one.from_file(given) for one in channels]
     try:
         source = open_source(Path(path))
         suffix = Path(unpacked_name(path)).suffix[1:]

@@ -73,6 +73,10 @@ class Channel:
         sky = Sky([*others] or [satellite], station, {})
         return replace(self, path=(satellite, station), notes=notes, sky=sky)
 
+    def from_file(self, path: str) -> Channel:
+        """Its results then say where they came from."""
+        return replace(self, notes={"file": path, "origin": "replayed", **self.notes})
+
     def by_frequency(self) -> list[Channel]:
         """A channel like this one for each frequency that its transmitters name, but for WSPR's."""
         groups: dict[float | None, list[Transmitter]] = defaultdict(list)

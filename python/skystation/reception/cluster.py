@@ -6,7 +6,7 @@ import pickle
 import threading
 import time
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -15,10 +15,9 @@ from typing import Any
 from .._build_info import VERSION
 from ..base.errors import Failure, InputError
 from ..base.terminal import note
-from ..recordings import Hints
-from .batch import open_noted
-from .channel import Channel
-from .replay import Playback, replay_all
+from ..recordings import Recording
+from ..results.heard import Heard
+from .playback import Playback
 
 _FILES_PER_THREAD, _SPARE_FILES = 2, 8  # that the scheduler is given at a time
 _RECOUNT_S = 5  # between counts of the workers' threads
@@ -42,14 +41,17 @@ class Decoded(Playback):
 
 
 def decode_on_cluster(
-    address: str, paths: Sequence[str], hints: Hints, channels: Sequence[Channel]
+    address: str, sources: Sequence[str | Recording], decode: Callable[..., list[Heard]]
 ) -> Generator[Playback, None, None]:
-    """Gives each file once, when it is done. The workers must see the files at the same paths."""
+    """Gives each file once, when a worker has called `decode` on it at the same path."""
+    paths = [one for one in sources if isinstance(one, str)]
+    if len(paths) < len(sources):
+        raise InputError("--cluster: the workers read files; give their paths")
     if "-" in paths:
         raise InputError("--cluster: the workers cannot read this computer's standard input")
     with closing(_connected(address)) as client:
         # As a task's result, the settings reach each worker once and outlive any worker's loss.
-        settings = client.submit(bytes, pickle.dumps((hints, channels)))
+        settings = client.submit(bytes, pickle.dumps(decode))
         suspects: list[str] = []
         for done in _spread(client, settings, paths, one_at_a_time=False):
             if isinstance(done, str):
@@ -152,16 +154,15 @@ def _version() -> str:
 
 def _decode(path: str, place: str, settings: bytes) -> Decoded:
     """Runs on a worker. `path` is as the user gave it, and `place` is the same from the root."""
-    done = Decoded(path)
+    done, latest = Decoded(path), deque[Playback](maxlen=1)
     try:
         with _warnings_into(done.warnings):
-            hints, channels = pickle.loads(settings)
-            playback = open_noted(place, hints, channels, name=path)
-            for _ in replay_all([place], lambda _: playback, jobs=1):
-                pass
+            heard = pickle.loads(settings)(place, watch=latest.append)
     except Exception as error:  # Dask cannot carry every exception, and may then wait for ever.
         return Decoded(path, Failure(f"{path}: {type(error).__name__}: {error}"))
-    done.heard, done.error = playback.heard, playback.error
+    (playback,) = latest
+    done.heard += (one.noting({"file": path}) for one in heard)
+    done.error = playback.error
     done.transmitters = playback.transmitters
     done.description, done.explanation = playback.description, playback.explanation
     done.guesses = [] if done.error else playback.assumptions

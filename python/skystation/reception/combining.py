@@ -29,7 +29,8 @@ from ..recordings import Hints, Recording
 from ..results.heard import Frame
 from .channel import Channel
 from .flowgraph import Reception
-from .replay import Playback, Replay, replay_all
+from .playback import Playback, replay_all
+from .replay import Replay
 
 log = logging.getLogger(__name__)
 
@@ -143,20 +144,17 @@ class CombinedReplay(Playback):
 
     def _play(self, channels: Sequence[Channel]) -> Iterator[None]:
         is_again = bool(self._replays)
-        stations = deque(range(len(self._names)))
+        stations = [*range(len(self._names))]
         if is_again:
-            stations = deque(one.station for one in self._replays if _can_play_again(one))
+            stations = [one.station for one in self._replays if _can_play_again(one)]
 
-        def start(path: str) -> _TappedReplay:
-            source = {"file": path, "origin": "replayed"}
-            noted = [replace(one, notes={**source, **one.notes}) for one in channels]
-            station = stations.popleft()
+        def start(station: int) -> _TappedReplay:
+            noted = [one.from_file(self._names[station]) for one in channels]
             replay = _TappedReplay(station, self._recordings[station], self._hints, noted)
             self._replays.append(replay)
             return replay
 
-        paths = [self._names[station] for station in stations]
-        with closing(replay_all(paths, start, self._jobs)) as steps:
+        with closing(replay_all(stations, start, self._jobs)) as steps:
             for replay in steps:
                 share = (replay.station + replay.share_done) / len(self._names)
                 self._share_done = max(self._share_done, _REPLAYS_SHARE * share)

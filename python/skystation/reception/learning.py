@@ -24,7 +24,8 @@ from ..results.heard import Frame
 from ..results.signals import Signal
 from .channel import Channel
 from .flowgraph import POLL_S
-from .replay import Replay, replay_all
+from .playback import replay_all
+from .replay import Replay
 
 _MOST_SIGNALS = 10_000
 _MOST_KINDS = 3

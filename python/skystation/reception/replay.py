@@ -1,26 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Recordings through the receiver, several at a time, with the results in order."""
+"""A recording through the receiver."""
 
 import logging
 import math
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
 from ..base.errors import InputError
 from ..blocks.recordings.recording_source import recording_source
-from ..modes.transmitters import ANY, WSPR, Transmitter
+from ..modes.transmitters import ANY, WSPR
 from ..recordings import Hints, Recording
 from ..recordings.reading import open_source, read_recording
 from ..recordings.streams import Source
-from ..results.failures import FailedFrame, Tally
-from ..results.heard import Heard
-from ..results.signals import Signal, explain_nothing
+from ..results.explanation import explain_nothing
+from ..results.failures import Tally
+from ..results.signals import Signal
 from .channel import Channel
 from .flowgraph import Reception
+from .playback import Playback
 from .readings import Readings, assumptions
 from .stream import Stream
 
@@ -28,7 +28,6 @@ log = logging.getLogger(__name__)
 
 MOST_SCANNED_SIGNALS = 100_000
 _TELLING_SIGNALS = 200  # enough to say what a recording holds
-_MOST_WAITING_FAILURES = 10_000
 _MOST_READ_AHEAD = 5000  # results of a file whose turn has not come
 
 
@@ -60,49 +59,6 @@ def _inside(
         if part.frequency_hz
         or not all(one.frequency_hz and one.sends_frames for one in part.transmitters)
     ]
-
-
-class Playback:
-    """One file on its way to results. What goes wrong is kept in `error`."""
-
-    def __init__(self, path: str) -> None:
-        self.path = path
-        self.heard: deque[Heard] = deque()
-        self.failures: deque[FailedFrame] = deque(maxlen=_MOST_WAITING_FAILURES)
-        self.transmitters: list[Transmitter] = []  # that were listened for
-        self.explanation: list[str] = []  # of what it held, in case nothing is decoded
-        self.description = ""  # of how it was read, such as "12.0 s of IQ"
-        self.error: Exception | None = None
-        self.has_ended = False
-        self.is_interrupted = False  # by Ctrl-C, so that it ended early
-        self._share_done = 0.0
-
-    @property
-    def share_done(self) -> float:
-        return 1 if self.has_ended else self._share_done
-
-    @property
-    def assumptions(self) -> list[str]:
-        return []
-
-    def collect(self, wait: bool) -> None:
-        """Adds to `heard`."""
-
-    def cut_short(self) -> None:
-        """Ends the file here, and keeps what is still on its way."""
-
-    def _name_by(self, channels: Sequence[Channel]) -> None:
-        self._namer = None
-        if any(one.sky for one in channels):
-            from .naming import namer_for
-
-            self._namer = namer_for(channels)
-
-    def _named(self, news: Iterable[Heard], is_live: bool, is_last: bool) -> Iterable[Heard]:
-        """A stream with no known end may be live, so its frames cannot wait for hindsight."""
-        if not self._namer:
-            return news
-        return self._namer.at_once(news) if is_live else self._namer.in_hindsight(news, is_last)
 
 
 class Replay(Playback):
@@ -230,7 +186,8 @@ class Scan(Replay):
     """It listens for anything, and keeps the signals in place of their frames."""
 
     def __init__(self, given: str | Recording, hints: Hints) -> None:
-        super().__init__(given, hints, [Channel((ANY,))], MOST_SCANNED_SIGNALS)
+        notes = {"file": given} if isinstance(given, str) else {}
+        super().__init__(given, hints, [Channel((ANY,), notes=notes)], MOST_SCANNED_SIGNALS)
 
     def collect(self, wait: bool) -> None:
         super().collect(wait)
@@ -246,32 +203,3 @@ class Scan(Replay):
 
 def _frames_in(signals: Iterable[Signal]) -> int:
     return sum(one.frames for one in signals)
-
-
-P = TypeVar("P", bound=Playback)
-
-
-def replay_all(
-    paths: Iterable[str], start: Callable[[str], P], jobs: int
-) -> Generator[P, None, None]:
-    """Gives the earliest unfinished replay again and again, and a last time once it has ended.
-
-    Ctrl-C ends the recordings where they are; it is raised once their results have been given.
-    """
-    waiting, running = deque(paths), deque[P]()
-    try:
-        while waiting or running:
-            while waiting and len(running) < jobs:
-                running.append(start(waiting.popleft()))
-            for replay in running:
-                replay.collect(wait=replay is running[0])
-            yield running.popleft() if running[0].has_ended else running[0]
-    except KeyboardInterrupt:
-        for replay in running:
-            replay.is_interrupted = not replay.has_ended
-            replay.cut_short()
-            yield replay
-        raise
-    finally:
-        for replay in running:
-            replay.cut_short()

@@ -1,23 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a band held, decoded or not."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 from ..base.units import format_time
-from ..modes.framings import AUTO
-from ..modes.transmitters import ANY, Transmitter
-from .failures import Tally
 from .heard import Frame
 
 _NOT_MODEMS = {"morse": "Morse", "sstv": "SSTV"}
-_FAMILIES = {"oqpsk": "qpsk", "lrpt": "qpsk"}  # A signal's mode says which it is.
-_SILENCE_RMS = 1e-4  # three steps of a 16-bit sample
-_LEAST_CLIPPED_SHARE = 0.02  # a clean tone spends less time on its topmost step
-_LEAST_CLIPPED_PEAK = 0.05  # a faint input has few steps, and often stands on the top one
-_MOST_DESCRIBED = 5
-_SAME_BAUD = 0.04  # The demodulators follow so much.
+FAMILIES = {"oqpsk": "qpsk", "lrpt": "qpsk"}  # A signal's mode says which it is.
 
 
 @dataclass(frozen=True)
@@ -46,8 +38,8 @@ class Signal:
     def from_dictionary(cls, about: Mapping[str, Any], **more: Any) -> Self:
         known = {"snr_db": 0.0, **about, **more}
         known["freq_offset_hz"] = known.pop("freq_hz")
-        if known.get("modulation") in _FAMILIES:
-            known["modulation"] = _FAMILIES[known["modulation"]]
+        if known.get("modulation") in FAMILIES:
+            known["modulation"] = FAMILIES[known["modulation"]]
         if "text" in known:
             known["text"] = bytes(known["text"]).decode("ascii")
         return cls(**known)
@@ -61,7 +53,7 @@ class Signal:
         """Such as `fsk9600-usp`, `FSK 4800?` or `carrier`."""
         if self.mode:
             return self.mode
-        name = _label_of(self.modulation or "unknown")
+        name = label_of(self.modulation or "unknown")
         return f"{name} {self.baud:g}?" if self.baud else name
 
     def is_like(self, other: "Signal") -> bool:
@@ -127,89 +119,8 @@ class Signal:
         }
 
 
-def explain_nothing(
-    signals: Sequence[Signal],
-    levels: tuple[float, float, float],
-    sought: Sequence[Transmitter],
-    is_iq: bool,
-    failed: Tally,
-) -> list[str]:
-    """What was there in place of frames. `levels` are the input's rms, peak and clipped share."""
-    rms, peak, clipped_share = levels
-    lines = []
-    # The receiver itself warns of clipped IQ, which it can tell from a clean signal.
-    if not is_iq and clipped_share > _LEAST_CLIPPED_SHARE and peak > _LEAST_CLIPPED_PEAK:
-        lines.append(
-            f"the input is clipped: {clipped_share:.0%} of it is at the limit; lower the gain"
-        )
-    lines += failed.explain(ANY in sought)
-    kinds: list[Signal] = []
-    for one in sorted(signals, key=_interest, reverse=True):
-        if len(kinds) > _MOST_DESCRIBED:
-            break
-        if not any(map(one.is_like, kinds)):
-            kinds.append(one)
-    lines += [
-        f"found {_describe(one, is_iq)}{_advice(one, sought, failed)}"
-        for one in kinds[:_MOST_DESCRIBED]
-    ]
-    if len(kinds) > _MOST_DESCRIBED:
-        lines.append("there are more signals; `skystation scan` lists them all")
-    if signals or failed:
-        return lines
-    if rms < _SILENCE_RMS:
-        lines.append("the input is silent; check the cable, the squelch and the device")
-    else:
-        lines.append("there is only noise" + ("" if is_iq else ", or sound that is not data"))
-    return lines
-
-
-def _label_of(modulation: str) -> str:
+def label_of(modulation: str) -> str:
     from .. import _native
 
     modem = _native.modems().get(modulation)
     return modem.label if modem else _NOT_MODEMS.get(modulation, modulation)
-
-
-def _interest(one: Signal) -> tuple[bool, bool, float]:
-    return bool(one.baud), one.modulation != "carrier", one.snr_db
-
-
-def _describe(one: Signal, is_iq: bool) -> str:
-    place = ""
-    if is_iq:
-        place = f" at {one.freq_offset_hz / 1e3:+.1f} kHz"
-    elif one.freq_offset_hz > 0:
-        place = f" at {one.freq_offset_hz / 1e3:.1f} kHz"
-    how = f"{place}, {one.snr_db:.0f} dB, from {one.offset_s:.1f} s"
-    if one.modulation == "carrier":
-        return f"a bare carrier{how}"
-    if one.modulation == "voice":
-        return f"speech{how}, which --mode fm makes audio of"
-    if one.settings:
-        return f"{one.label}{how}, whose packets were too damaged to read"
-    if not one.baud:
-        return f"a signal {one.bandwidth_hz / 1e3:.1f} kHz wide{how}, with no clock that I can find"
-    return f"{_label_of(one.modulation or 'unknown')} near {one.baud:,.0f} baud{how}"
-
-
-def _advice(one: Signal, sought: Sequence[Transmitter], failed: Tally) -> str:
-    if not one.baud or (failed and ANY not in sought):
-        return ""
-    learning = "`skystation learn` works a framing out from several bursts"
-    if ANY in sought:
-        return f", in no framing that I know; {learning}"
-    alike = [
-        mode
-        for mode in sought
-        if _FAMILIES.get(mode.modulation, mode.modulation) == one.modulation
-        and abs(mode.baud / one.baud - 1) < _SAME_BAUD
-    ]
-    names = {mode.framing.name for mode in alike or sought}
-    if not alike and "custom" in names:  # `auto` does not know a described framing.
-        return ", which is not the modulation and baud rate of the description"
-    if not alike:
-        return ", which --mode auto may decode"
-    if names & {"custom", AUTO}:
-        return f", but no sync word of {alike[0].name}; {learning}"
-    return f", but no sync word of {alike[0].name}; --mode auto tries the other framings"

@@ -12,7 +12,7 @@ from gnuradio import gr
 
 from ..blocks.running import connect_antennas, run_to_end
 from ..modes.transmitters import Transmitter
-from ..recordings.model import CHUNK_SAMPLES, Samples, check_rate
+from ..recordings.model import CHUNK_SAMPLES, Samples
 
 LEVEL = 0.8  # of full scale
 AUDIO_RATE_HZ = 48_000
@@ -55,16 +55,6 @@ class Recorder:
     def _add(self, samples: Samples) -> None:
         self.sample_count += len(samples)
         self.write(LEVEL * samples)
-
-
-def render(
-    record: Callable[[Recorder], None], sample_rate_hz: float, is_iq: bool, antennas: int
-) -> Samples:
-    """All that `record` plays, as one array."""
-    check_rate("the array", sample_rate_hz)
-    chunks: list[Samples] = []
-    record(Recorder(chunks.append, sample_rate_hz, is_iq, antennas=antennas))
-    return np.concatenate(chunks)
 
 
 class _call_sink(gr.sync_block):

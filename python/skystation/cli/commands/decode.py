@@ -6,7 +6,7 @@ from __future__ import annotations
 import sys
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -28,7 +28,7 @@ from ..options.reception import channel_options, failed_option
 from ..options.satellite import transmitters_option
 
 if TYPE_CHECKING:
-    from ...reception.replay import Playback
+    from ...reception.playback import Playback
 
 _RESULTS_PER_FLUSH = 1000  # A worker's results come all at once, and an output's queue is finite.
 
@@ -95,12 +95,12 @@ def command(
 
     A FILE may also hold frames that are decoded already: KISS, SatNOGS DB's export or JSON lines.
     """
-    from ...reception.batch import files_in, open_noted
-    from ...reception.replay import replay_all
+    from ...calls.decoding import iter_decode
+    from ...reception.batch import files_in
 
     channels = satellite_channels(channel, transmitter_paths, orbit)
     paths = files_in(files, hints, takes_frames=True)
-    is_batch = printer.titles_files = len(files) > 1 or paths != list(files)
+    is_batch = printer.titles_files = not combine and (len(files) > 1 or paths != list(files))
     if skew_s is not None and not combine:
         raise InputError("--skew is for --combine; give that too")
     if combine and (cluster or log_path):
@@ -108,44 +108,35 @@ def command(
 
     log = ResultLog(log_path) if log_path else None
     paths = _still_to_do(paths, log) if log else paths
-    if combine:
-        from ...reception.combining import CombinedReplay
-
-        combined: Playback = CombinedReplay(paths, hints, channels, skew_s, jobs)
-        paths, is_batch, printer.titles_files = [combined.path], False, False
-        steps = replay_all(paths, lambda _: combined, jobs=1)
-    elif cluster:
-        from ...reception.cluster import decode_on_cluster
-
-        steps = decode_on_cluster(cluster, paths, hints, channels)
-    else:
-        steps = replay_all(paths, lambda path: open_noted(path, hints, channels), jobs)
-
     inventory, suggestions, is_interrupted = Inventory(), Suggestions(), False
+
+    def watch(playback: Playback) -> None:
+        nonlocal is_interrupted
+        outputs.flush()
+        while shows_failures and playback.failures:
+            for line in playback.failures.popleft().lines():
+                note(line)
+        show((len(inventory) + playback.share_done) / (1 if combine else len(paths)))
+        if playback.has_ended:
+            summary = outputs.take_summary()
+            is_interrupted |= playback.is_interrupted
+            if log and not is_interrupted:
+                log.finish(playback.path, has_failed=bool(playback.error))
+            if not is_batch:
+                _conclude(playback, summary)
+            inventory.enter(playback, summary)
+
+    how: dict[str, Any] = {"combine": combine, "skew_s": skew_s, "jobs": jobs, "cluster": cluster}
+    results = iter_decode(paths, mode=channels, watch=watch, **how, **vars(hints))
     outputs = open_outputs(
         WITH_PICTURES_HERE.changed_by(destinations), printer, *filter(None, [log])
     )
-    with outputs, progress("Decoding") as show, closing(steps):
-        for playback in steps:
-            while playback.heard:
-                heard = playback.heard.popleft()
-                suggestions.enter(heard, playback.path)
-                outputs.report(heard)
-                if len(playback.heard) % _RESULTS_PER_FLUSH == 0:
-                    outputs.flush()
-            outputs.flush()
-            while shows_failures and playback.failures:
-                for line in playback.failures.popleft().lines():
-                    note(line)
-            show((len(inventory) + playback.share_done) / len(paths))
-            if playback.has_ended:
-                summary = outputs.take_summary()
-                is_interrupted |= playback.is_interrupted
-                if log and not is_interrupted:
-                    log.finish(playback.path, has_failed=bool(playback.error))
-                if not is_batch:
-                    _conclude(playback, summary)
-                inventory.enter(playback, summary)
+    with outputs, progress("Decoding") as show, closing(results):
+        for count, heard in enumerate(results, 1):
+            suggestions.enter(heard)
+            outputs.report(heard)
+            if count % _RESULTS_PER_FLUSH == 0:
+                outputs.flush()
     suggestions.show()
     if is_batch and paths:
         inventory.show()

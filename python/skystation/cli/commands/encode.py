@@ -38,7 +38,8 @@ def command(
     WAV, FLAC and Ogg get audio for a transmitter's input, and the other formats IQ, as do mode
     hf and the modes for two antennas; --iq and --audio overrule that.
     """
-    from ...transmission.rendering import Recorder, usual_rate_hz
+    from ...calls.encoding import encode
+    from ...transmission.rendering import usual_rate_hz
 
     mode, suffix = message.mode, Path(out).suffix.lower()
     rate_hz = sample_rate_hz or (C2_RATE_HZ if suffix == ".c2" else usual_rate_hz(mode))
@@ -55,7 +56,7 @@ def command(
         sample_format=sample_format,
         antennas=mode.antennas,
     ) as recording:
-        payload.record(Recorder(recording.write, rate_hz, is_iq, start, mode.antennas))
+        encode(payload, mode, rate_hz, is_iq=is_iq, start=start, write=recording.write)
     signal = f"{recording.sample_count / rate_hz:.1f} s of {'IQ' if is_iq else 'audio'}"
     note(f"{out}: {payload}, {signal} at {rate_hz:.10g} S/s")
 

@@ -7,7 +7,6 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +22,7 @@ from ..options.plot import plot_option
 from .decode import hint_options
 
 if TYPE_CHECKING:
+    from ...reception.replay import Scan
     from ...results.signals import Signal
 
 _MOST_KINDS = 4  # of signal that a file's row names
@@ -44,8 +44,8 @@ def command(
     modulation, baud rate and framing. Morse is read. A FILE may be a folder. --plot draws a
     labelled waterfall.
     """
+    from ...calls.decoding import iter_scan
     from ...reception.batch import files_in
-    from ...reception.replay import Scan, replay_all
 
     paths = files_in(files, hints)
     is_batch = len(files) > 1 or paths != list(files)
@@ -54,21 +54,27 @@ def command(
     if plot and paths == ["-"]:
         raise InputError("--plot reads the recording twice, so it needs a file, not a pipe")
 
-    inventory, start = Inventory(), partial(Scan, hints=hints)
-    with progress("Scanning") as show, closing(replay_all(paths, start, jobs)) as steps:
-        for replay in steps:
-            show((len(inventory) + replay.share_done) / len(paths))
-            if not replay.has_ended:
-                continue
-            signals = replay.in_order()
-            _list(replay.path, signals, as_json, is_batch)
-            inventory.enter(replay, _summary(signals))
-            for line in () if signals or is_batch or replay.error else replay.explanation:
-                note(f"{replay.path}: {line}")
-            if plot and not replay.error:
-                from ...lab.plots.waterfall import plot_waterfall
+    inventory = Inventory()
+    signals: list[Signal] = []
 
-                plot_waterfall(plot, replay.recording, signals)
+    def watch(replay: Scan) -> None:
+        show((len(inventory) + replay.share_done) / len(paths))
+        if not replay.has_ended:
+            return
+        _list(replay.path, signals, as_json, is_batch)
+        inventory.enter(replay, _summary(signals))
+        for line in () if signals or is_batch or replay.error else replay.explanation:
+            note(f"{replay.path}: {line}")
+        if plot and not replay.error:
+            from ...lab.plots.waterfall import plot_waterfall
+
+            plot_waterfall(plot, replay.recording, signals)
+        signals.clear()
+
+    found = iter_scan(paths, jobs=jobs, watch=watch, **vars(hints))
+    with progress("Scanning") as show, closing(found):
+        for signal in found:
+            signals.append(signal)
     if is_batch:
         inventory.show()
     sys.exit(inventory.status)
