@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band/attempts.h"
 
+#include "spectrum/tracker.h"
+
 #include <utility>
 
 namespace gr::skystation::band {
 namespace {
 
 constexpr double lease_s = 10; // A decoder runs on for so long after news.
-//! One whose time is up waits this long to be asked again, which keeps a long frame whole.
-constexpr double longest_pause_s = 2.3;
 
 } // namespace
 
@@ -28,49 +28,55 @@ void attempts::ask(const trial& wanted, const interval& when)
             one.tried.fit_share = std::max(one.tried.fit_share, wanted.fit_share);
             return;
         }
+    if (std::optional<attempt> made = start(wanted, when))
+        d_running.push_back(std::move(*made));
+}
+
+std::optional<attempts::attempt> attempts::start(const trial& wanted, const interval& when) const
+{
+    const int64_t position = d_history.position_at(when.begin_s);
     try {
-        d_running.push_back(start(wanted, when.begin_s, when.end_s));
+        attempt made{wanted,
+                     {{wanted.wanted}, d_input, d_history.time_s(position)},
+                     {},
+                     position,
+                     when.end_s};
+        if (wanted.removes_carriers)
+            made.excisor.emplace(d_history.rate_hz());
+        return made;
     } catch (const std::invalid_argument&) { // The signal is then something else.
+        return {};
     }
 }
 
-attempts::attempt attempts::start(const trial& wanted, double from_s, double until_s) const
-{
-    const int64_t position = d_history.position_at(from_s);
-    attempt made{
-        wanted, {{wanted.wanted}, d_input, d_history.time_s(position)}, {}, position, until_s};
-    if (wanted.removes_carriers)
-        made.excisor.emplace(d_history.rate_hz(),
-                             std::min(d_width_hz, 4 * wanted.wanted.sender.baud));
-    return made;
-}
-
-void attempts::run(const conditions& now, bool is_last, const judge& is_news, results& found)
+void attempts::run(const std::vector<double>& carriers_hz, bool is_last, const judge& is_news,
+                   results& found)
 {
     for (auto one = d_running.begin(); one != d_running.end();) {
-        size_t judged = found.frames.size();
-        const auto judge_frames = [&] {
-            for (; judged < found.frames.size(); ++judged)
-                if (const heard_frame& heard = found.frames[judged]; is_news(heard)) {
-                    one->news_s = heard.frame.end_s;
+        const auto advance = [&](int64_t end, bool is_final) {
+            if (one->excisor)
+                one->excisor->aim_at(carriers_hz, d_history.centre_hz_at(d_history.time_s(end)));
+            const size_t earlier = found.frames.size();
+            const int64_t first = std::exchange(one->position, end);
+            feed(*one, d_history.at(first), end - first, is_final, found);
+            for (size_t n = earlier; n < found.frames.size(); ++n)
+                if (is_news(found.frames[n])) {
+                    one->news_s = found.frames[n].frame.end_s;
                     one->until_s = std::max(one->until_s, one->news_s + lease_s);
                 }
+            return found.frames.size() > earlier;
         };
         one->position = std::max(one->position, d_history.begin());
         for (int64_t end;
-             (end = d_history.position_at(is_last ? INFINITY : one->until_s)) > one->position;) {
-            const size_t earlier = found.frames.size();
-            advance(*one, end, now, found);
-            judge_frames();
-            if (found.frames.size() > earlier &&
-                one->tried.wanted.sender.framing == modems::any_framing)
+             (end = d_history.position_at(is_last ? INFINITY : one->until_s)) > one->position;)
+            if (advance(end, false) && one->tried.wanted.sender.framing == modems::any_framing)
                 note_framing(*one, found);
-        }
-        const bool has_ended = is_last || d_history.end_s() > one->until_s + longest_pause_s;
-        if (has_ended)
-            flush(*one, found);
-        judge_frames();
-        one = has_ended ? d_running.erase(one) : std::next(one);
+        // One whose time is up waits to be asked again, which keeps a long frame whole. One that
+        // has run to the end of the stream stays, so that it is not run again.
+        const bool is_over = !is_last && d_history.end_s() > one->until_s + spectrum::hang_s;
+        if (is_last || is_over)
+            advance(one->position, true);
+        one = is_over ? d_running.erase(one) : std::next(one);
     }
 }
 
@@ -82,95 +88,68 @@ void attempts::note_framing(attempt& one, results& found) const
     if (!one.tried.is_uncoded || !std::exchange(one.tried.wanted.weakest_db, {}))
         return;
     const double news_s = one.news_s, from_s = last.frame.end_s - margin_s(last.sender.baud) / 3;
-    flush(one, found);
-    one = start(one.tried, from_s, one.until_s);
+    feed(one, nullptr, 0, true, found);
+    one = start(one.tried, {from_s, one.until_s}).value();
     one.news_s = news_s;
 }
 
-void attempts::advance(attempt& one, int64_t end, const conditions& now, results& found) const
+//! What is heard moves from the history's frequencies to the input's.
+void attempts::feed(attempt& one, const dsp::sample* samples, size_t count, bool is_last,
+                    results& found) const
 {
-    const dsp::sample* samples = d_history.at(one.position);
-    size_t count = end - std::exchange(one.position, end);
+    if (std::exchange(one.is_flushed, is_last))
+        return;
     std::vector<dsp::sample> cleaned;
     if (one.excisor) {
-        one.excisor->aim_at(now.carriers_hz, d_history.centre_hz_at(d_history.time_s(end)));
         one.excisor->push(samples, count, cleaned);
+        if (is_last)
+            one.excisor->flush(cleaned);
         samples = cleaned.data();
         count = cleaned.size();
     }
     results heard;
-    one.chain.push(&samples, count, now.options, heard);
-    place(one.tried, std::move(heard), found);
-}
+    one.chain.push(&samples, count, d_options, heard);
+    if (is_last)
+        one.chain.flush(heard);
 
-void attempts::flush(attempt& one, results& found) const
-{
-    results heard;
-    if (one.excisor) {
-        std::vector<dsp::sample> cleaned;
-        one.excisor->flush(cleaned);
-        const dsp::sample* samples = cleaned.data();
-        one.chain.push(&samples, cleaned.size(), {0}, heard);
+    for (heard_frame& given : heard.frames) {
+        given.frame.freq_hz +=
+            d_history.centre_hz_at((given.frame.start_s + given.frame.end_s) / 2);
+        given.fit_share = one.tried.fit_share;
+        // A frame does not bear out a deviation that was guessed from the width of a track.
+        if (!given.fit_share && one.tried.wanted.sender.name.empty() && !given.sender.af_carrier_hz)
+            given.sender.deviation_hz = 0;
     }
-    one.chain.flush(heard);
-    place(one.tried, std::move(heard), found);
+    for (heard_soft_frame& given : heard.soft_frames)
+        given.soft.heard.freq_hz += d_history.centre_hz_at(given.soft.heard.start_s);
+    for (dsp::soft_run& run : heard.constellations)
+        run.freq_hz += d_history.centre_hz_at(run.start_s);
+    for (soft_bits& given : heard.soft_runs)
+        given.run.freq_hz += d_history.centre_hz_at(given.run.start_s);
+    move_onto(found.frames, heard.frames);
+    found.take_soft_results(heard);
 }
 
 void attempts::stop(results& found)
 {
-    for (attempt& one : d_running)
-        flush(one, found);
-    d_running.clear();
+    for (attempt& one : std::exchange(d_running, {}))
+        feed(one, nullptr, 0, true, found);
 }
 
-void attempts::end_leases(const interval& frame)
+void attempts::try_once(trial wanted, const spectrum::series& signal, double start_s,
+                        results& found) const
 {
-    for (attempt& one : d_running)
-        if (one.news_s > frame.begin_s && one.news_s < frame.end_s + frame.duration_s() / 2)
-            one.until_s = std::exchange(one.news_s, -INFINITY);
+    wanted.removes_carriers = false;
+    if (std::optional<attempt> once = start(wanted, {start_s, start_s}))
+        feed(*once, signal.samples.data(), signal.samples.size(), true, found);
 }
 
-void attempts::try_once(const trial& wanted, const spectrum::series& signal, double start_s,
-                        const deframing& options, results& found) const
+const transmitter* attempts::proven() const
 {
-    results heard;
-    try {
-        decoder once({wanted.wanted}, d_input, start_s);
-        const dsp::sample* samples = signal.samples.data();
-        once.push(&samples, signal.samples.size(), options, heard);
-        once.flush(heard);
-    } catch (const std::invalid_argument&) { // The signal is then something else.
-    }
-    place(wanted, std::move(heard), found);
-}
-
-//! Moves what was heard from the history's frequencies to the input's.
-void attempts::place(const trial& tried, results&& heard, results& found) const
-{
-    for (heard_frame& one : heard.frames) {
-        one.frame.freq_hz += d_history.centre_hz_at((one.frame.start_s + one.frame.end_s) / 2);
-        one.fit_share = tried.fit_share;
-        // A frame does not bear out a deviation that was guessed from the width of a track.
-        if (tried.fit_share == 0 && tried.wanted.sender.name.empty() && !one.sender.af_carrier_hz)
-            one.sender.deviation_hz = 0;
-        found.frames.push_back(std::move(one));
-    }
-    for (heard_soft_frame& one : heard.soft_frames)
-        one.soft.heard.freq_hz += d_history.centre_hz_at(one.soft.heard.start_s);
-    for (dsp::soft_run& run : heard.constellations)
-        run.freq_hz += d_history.centre_hz_at(run.start_s);
-    for (soft_bits& one : heard.soft_runs)
-        one.run.freq_hz += d_history.centre_hz_at(one.run.start_s);
-    found.take_soft_results(heard);
-}
-
-const trial* attempts::proven() const
-{
-    const attempt* latest = nullptr;
     for (const attempt& one : d_running)
-        if (one.news_s > (latest ? latest->news_s : d_history.end_s() - lease_s))
-            latest = &one;
-    return latest ? &latest->tried : nullptr;
+        if (one.news_s > d_history.end_s() - lease_s)
+            return &one.tried.wanted.sender;
+    return nullptr;
 }
 
 bool attempts::signal_present() const

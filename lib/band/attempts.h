@@ -22,33 +22,27 @@ struct trial {
 //! long as its frames are news.
 class attempts {
 public:
-    //! What they are run with. The carriers' frequencies are those of the input.
-    struct conditions {
-        std::vector<double> carriers_hz;
-        deframing options;
-    };
     //! It is given each frame, and says whether that is news.
     using judge = std::function<bool(const heard_frame&)>;
 
-    attempts(const history& source, const modems::input& from, double width_hz)
-        : d_history(source), d_input(from), d_width_hz(width_hz)
+    attempts(const history& source, const modems::input& from, const deframing& options)
+        : d_history(source), d_input(from), d_options(options)
     {
     }
 
     //! Makes sure that this is tried over that time, if the history can carry it.
     void ask(const trial& wanted, const interval& when);
     //! With `is_last`, every decoder runs to the end and is flushed.
-    void run(const conditions& now, bool is_last, const judge& is_news, results& found);
+    void run(const std::vector<double>& carriers_hz, bool is_last, const judge& is_news,
+             results& found);
     void stop(results& found);
-    //! Those that gave this frame need not run on for it, since another decoder has it too.
-    void end_leases(const interval& frame);
     //! Decodes samples that stand in for the history's from `start_s` on.
-    void try_once(const trial& wanted, const spectrum::series& signal, double start_s,
-                  const deframing& options, results& found) const;
+    void try_once(trial wanted, const spectrum::series& signal, double start_s,
+                  results& found) const;
 
     bool is_idle() const { return d_running.empty(); }
-    //! It is the running one that last gave news.
-    const trial* proven() const;
+    //! It is a transmitter that has given news lately.
+    const transmitter* proven() const;
     bool signal_present() const;
 
 private:
@@ -59,17 +53,17 @@ private:
         int64_t position;
         double until_s;
         double news_s = -INFINITY;
+        bool is_flushed = false;
     };
 
-    attempt start(const trial& wanted, double from_s, double until_s) const;
+    std::optional<attempt> start(const trial& wanted, const interval& when) const;
     void note_framing(attempt& one, results& found) const;
-    void advance(attempt& one, int64_t end, const conditions& now, results& found) const;
-    void flush(attempt& one, results& found) const;
-    void place(const trial& tried, results&& heard, results& found) const;
+    void feed(attempt& one, const dsp::sample* samples, size_t count, bool is_last,
+              results& found) const;
 
     const history& d_history;
     modems::input d_input;
-    double d_width_hz;
+    const deframing& d_options;
     std::list<attempt> d_running;
 };
 

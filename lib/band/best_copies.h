@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <optional>
 
 namespace gr::skystation::band {
 
@@ -38,28 +39,37 @@ class best_copies {
 public:
     using strength = std::pair<double, double>; //!< It is a level in dB, and what breaks a tie.
 
-    void add(Heard heard, framing::frame copy, strength strong, double hold_until_s)
+    //! Returns the worse of two copies that lie apart, since its signal is a ghost of the other's.
+    std::optional<Heard> add(Heard heard, framing::frame copy, strength strong, double hold_until_s)
     {
-        const auto is_same = [&](const framing::frame& other) {
-            return is_same_transmission(other, copy);
-        };
-        if (copy.start_s <= d_given_until_s &&
-            std::any_of(d_given.rbegin(), d_given.rend(), is_same))
-            return;
-        const auto rival = std::find_if(d_held.begin(), d_held.end(),
-                                        [&](const held& one) { return is_same(one.copy); });
         held next{std::move(heard), std::move(copy), strong, hold_until_s};
+        const auto is_same = [&](const framing::frame& other) {
+            return is_same_transmission(other, next.copy);
+        };
+        const auto as_ghost_of = [&](const framing::frame& better) {
+            const bool is_apart = std::abs(better.freq_hz - next.copy.freq_hz) > better.baud;
+            return is_apart ? std::optional(std::move(next.heard)) : std::nullopt;
+        };
+        if (next.copy.start_s <= d_given_until_s)
+            if (const auto given = std::find_if(d_given.rbegin(), d_given.rend(), is_same);
+                given != d_given.rend())
+                return as_ghost_of(*given);
         // A transmitter's frames keep their order, so none waits beyond the next.
         for (held& one : d_held)
             if (one.until_s > hold_until_s && one.copy.end_s < next.copy.end_s &&
                 is_same_place(one.copy, next.copy))
                 one.until_s = hold_until_s;
+        const auto rival = std::find_if(d_held.begin(), d_held.end(),
+                                        [&](const held& one) { return is_same(one.copy); });
         if (rival == d_held.end()) {
             d_held.push_back(std::move(next));
-        } else if (next.is_better_than(*rival)) {
-            next.until_s = std::min(next.until_s, rival->until_s);
-            *rival = std::move(next);
+            return {};
         }
+        if (next.is_better_than(*rival)) {
+            next.until_s = std::min(next.until_s, rival->until_s);
+            std::swap(*rival, next);
+        }
+        return as_ghost_of(rival->copy);
     }
 
     //! Those whose wait is over, in the order of their starts.
@@ -95,7 +105,8 @@ private:
         {
             if (is_verified(copy) != is_verified(other.copy))
                 return is_verified(copy);
-            const double lead_db = strong.first - other.strong.first;
+            const double lead_db =
+                strong.first == other.strong.first ? 0 : strong.first - other.strong.first;
             const bool is_tie = (std::abs(lead_db) < 3 ||
                                  (std::isfinite(lead_db) && is_same_place(copy, other.copy))) &&
                                 strong.second != other.strong.second;

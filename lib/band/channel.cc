@@ -9,9 +9,7 @@ using spectrum::track;
 constexpr double rate_widths = 4; // Demodulators want noise beside a signal, to compare it with.
 // The cut lets a signal stray this far, and then slews after it. It never jumps.
 constexpr double dead_band_widths = 0.12, slewing_s = 0.8;
-constexpr double shortest_message_s = 3;
 constexpr double least_passed_widths = 1.2;
-constexpr float harmless_share = 0.05f; // Something with less of the signal's power does no harm.
 
 int64_t first_block(const spectrum::spectrogram& source, const track& signal)
 {
@@ -25,7 +23,7 @@ span passband(const track& signal, const std::vector<track>& all)
     const span own = spectrum::span_around(signal.centre_hz, least_passed_widths * signal.width_hz);
     span passed{-INFINITY, INFINITY};
     for (const track& other : all) {
-        if (other.power < harmless_share * signal.power || other.is_part ||
+        if (other.power < negligible_share * signal.power || other.is_part ||
             other.band().overlap_hz(signal.band()) > 0)
             continue;
         if (other.centre_hz > signal.centre_hz)
@@ -36,14 +34,30 @@ span passband(const track& signal, const std::vector<track>& all)
     return {std::min(passed.low_hz, own.low_hz), std::max(passed.high_hz, own.high_hz)};
 }
 
-} // namespace
+//! Where there are foreign lines, the others are taken for the signal's own.
+void note_lines(const track& signal, const std::vector<track>& all, situation& now)
+{
+    const span reach = spectrum::span_around(signal.centre_hz, 2 * signal.width_hz);
+    std::vector<double> foreign_hz;
+    for (const track& line : all)
+        if (line.is_line() && !signal.is_line() && reach.holds(line.centre_hz) &&
+            line.burst.widened(margin_s(INFINITY)).overlap_s(signal.burst) >=
+                signal.burst.duration_s() &&
+            line.power > negligible_share * signal.power) {
+            const bool is_foreign =
+                line.burst.begin_s < signal.burst.begin_s - margin_s(signal.width_hz);
+            (is_foreign ? foreign_hz : now.lines_hz).push_back(line.centre_hz);
+        }
+    if ((now.has_foreign_lines = !foreign_hz.empty()))
+        now.lines_hz = std::move(foreign_hz);
+}
 
-double channel::least_rate_hz(const track& signal) { return rate_widths * signal.width_hz; }
+} // namespace
 
 channel::channel(const policy& rules, const spectrum::spectrogram& source, const track& signal)
     : d_is_iq(rules.is_iq),
       d_source(source),
-      d_cutter(source, signal.centre_hz, least_rate_hz(signal)),
+      d_cutter(source, signal.centre_hz, rate_widths * signal.width_hz),
       d_next_block(first_block(source, signal)),
       d_receiver(rules, rules.is_iq ? spectrum::view::iq : spectrum::view::ssb_audio,
                  {rate_hz(), d_next_block * source.block_s(), signal.centre_hz}, signal.width_hz)
@@ -52,13 +66,13 @@ channel::channel(const policy& rules, const spectrum::spectrogram& source, const
         d_morse.emplace(rate_hz());
 }
 
-void channel::update(const track& signal, const std::vector<track>& all,
-                     const standing& among_others, findings& found)
+void channel::update(const track& signal, const std::vector<track>& all, situation now,
+                     findings& found)
 {
     const bool is_last = signal.has_ended;
     // Morse steps from one track to the next, and a line's channel is narrow enough as it is.
     span passed = d_morse ? span{-INFINITY, INFINITY} : passband(signal, all);
-    const bool has_neighbour = std::isfinite(passed.low_hz) || std::isfinite(passed.high_hz);
+    now.has_neighbour = std::isfinite(passed.low_hz) || std::isfinite(passed.high_hz);
     if (!d_is_iq) // Audio is mirrored at 0 Hz.
         passed.low_hz = std::max(passed.low_hz, 0.0);
     const double stray_hz = signal.centre_hz - d_cutter.centre_hz();
@@ -72,30 +86,17 @@ void channel::update(const track& signal, const std::vector<track>& all,
         read_morse(first, is_last, signal, found);
     samples.settle(d_cutter.centre_hz());
 
-    situation now{signal.burst.widened(d_source.block_s()), signal.band(), signal.snr,
-                  signal.is_line(), among_others};
-    now.has_neighbour = has_neighbour;
-    now.is_group = signal.kind == spectrum::peak::shape::group;
-    const span reach = spectrum::span_around(signal.centre_hz, 2 * signal.width_hz);
-    for (const track& line : all) {
-        // The signal's own power keeps the track of an earlier preamble's line present.
-        const bool is_steady = line.is_line() && line.burst.end_s >= signal.burst.end_s &&
-                               line.matched_s > signal.burst.begin_s - 3 * d_source.row_s() &&
-                               line.burst.begin_s < signal.burst.begin_s + 2 * d_source.row_s();
-        if (!is_steady || signal.is_line() || line.power < harmless_share * signal.power ||
-            !reach.holds(line.centre_hz))
-            continue;
-        now.steady_lines_hz.push_back(line.centre_hz);
-        if (line.burst.begin_s < signal.burst.begin_s - margin_s(signal.width_hz))
-            now.foreign_lines_hz.push_back(line.centre_hz);
-    }
+    note_lines(signal, all, now);
+    now.is_part |= is_ghost;
+    if (is_ghost && d_receiver.is_proven())
+        d_receiver.rest(found);
     d_receiver.update(std::move(now), is_last, found);
 }
 
 void channel::close(const track& signal, findings& found)
 {
     // The lines of a preamble are gone sooner than any message.
-    if (d_morse && d_receiver.samples().end() > shortest_message_s * rate_hz())
+    if (d_morse && d_receiver.samples().end() > spectrum::hang_s * rate_hz())
         read_morse(d_receiver.samples().end(), true, signal, found);
     d_receiver.rest(found);
 }

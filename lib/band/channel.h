@@ -12,15 +12,12 @@ namespace gr::skystation::band {
 //! neighbours out.
 class channel {
 public:
-    //! The rate at which such a track would be cut out.
-    static double least_rate_hz(const spectrum::track& signal);
-
     channel(const policy& rules, const spectrum::spectrogram& source,
             const spectrum::track& signal);
 
     //! Takes the blocks up to the latest row.
     void update(const spectrum::track& signal, const std::vector<spectrum::track>& all,
-                const standing& among_others, findings& found);
+                situation now, findings& found);
 
     //! Gives up the signal before it has ended.
     void close(const spectrum::track& signal, findings& found);

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band/detected_signals.h"
 
-#include "band/best_copies.h"
-
 namespace gr::skystation::band {
 namespace {
 
@@ -10,8 +8,7 @@ using spectrum::track;
 
 constexpr double click_s = 0.001;           // It is the longest that is blanked.
 constexpr double most_total_rate_hz = 12e6; // The sum over the channels bounds time and memory.
-constexpr double threaded_rate_hz = 300e3;  // Less work than this is not worth waking a thread for.
-constexpr size_t remembered_frames = 64;
+constexpr double threaded_rate_hz = 400e3;  // Less work than this is not worth waking a thread for.
 
 //! A fit was made in a track of this power, which may have held several signals. So it accounts for
 //! none that is far stronger, or that stands clear and on its own.
@@ -24,7 +21,7 @@ bool settles(const explanation& given, float power, const track& signal)
 
 } // namespace
 
-detected_signals::detected_signals(policy& rules, survey& list, double sample_rate_hz,
+detected_signals::detected_signals(const policy& rules, survey& list, double sample_rate_hz,
                                    double search_hz, size_t threads)
     : d_rules(rules),
       d_survey(list),
@@ -34,10 +31,9 @@ detected_signals::detected_signals(policy& rules, survey& list, double sample_ra
       d_spectrogram(sample_rate_hz),
       d_tracker(d_spectrogram, rules.is_iq),
       d_sstv(d_spectrogram, rules.is_iq, d_search_hz, false),
-      d_searches(rules, {sample_rate_hz, rules.is_iq, search_hz})
+      d_searches(rules, {sample_rate_hz, rules.is_iq, search_hz}),
+      d_wide(rules, d_spectrogram)
 {
-    if (rules.is_blind && rules.is_iq && wide_link::is_possible(sample_rate_hz))
-        d_wide.emplace(sample_rate_hz, rules.told);
     if (!rules.is_iq)
         d_audio.emplace(rules, spectrum::view::fm_audio, history(sample_rate_hz, 0),
                         sample_rate_hz / 2);
@@ -50,16 +46,14 @@ void detected_signals::push(const dsp::sample* samples, size_t count, results& f
         d_audio->samples().input().insert(d_audio->samples().input().end(), samples,
                                           samples + count);
     d_sample_count += count;
-    d_blanked.clear();
     d_blanker.push(samples, count, d_blanked);
-    analyse(d_blanked, found);
+    analyse(found);
 }
 
 void detected_signals::flush(results& found)
 {
-    d_blanked.clear();
     d_blanker.flush(d_blanked);
-    analyse(d_blanked, found);
+    analyse(found);
     while (d_spectrogram.time_s() < d_sample_count / d_spectrogram.sample_rate_hz()) {
         d_spectrogram.pad();
         take_row(found);
@@ -68,13 +62,14 @@ void detected_signals::flush(results& found)
     listen(true, found);
 }
 
-void detected_signals::analyse(const std::vector<dsp::sample>& samples, results& found)
+void detected_signals::analyse(results& found)
 {
-    for (size_t taken = 0; taken < samples.size();) {
-        taken += d_spectrogram.take(&samples[taken], samples.size() - taken);
+    for (size_t taken = 0; taken < d_blanked.size();) {
+        taken += d_spectrogram.take(&d_blanked[taken], d_blanked.size() - taken);
         if (d_spectrogram.is_full())
             take_row(found);
     }
+    d_blanked.clear();
 }
 
 void detected_signals::take_row(results& found)
@@ -93,20 +88,24 @@ void detected_signals::listen(bool is_last, results& found)
         listen_to_audio(is_last, found);
     open_channels(found);
 
-    // A signal that has ended has no later row in which to wait for those that may hold it.
-    std::vector<const track*> running, ended;
+    const double rate_hz = d_spectrogram.sample_rate_hz();
+    std::vector<job> jobs, ended;
+    jobs.push_back(
+        {nullptr, rate_hz, [&](findings& its) { d_searches.update(d_spectrogram, is_last, its); }});
+    jobs.push_back({nullptr, rate_hz, [&](findings& its) { d_wide.update(is_last, its); }});
     for (const track& signal : d_tracker.tracks())
         if (d_channels.count(signal.id))
-            (signal.has_ended ? ended : running).push_back(&signal);
-    const auto is_wider = [](const track* one, const track* other) {
-        return one->width_hz > other->width_hz;
-    };
-    std::stable_sort(running.begin(), running.end(), is_wider);
-    std::stable_sort(ended.begin(), ended.end(), is_wider);
-    receive_with_searches(running, is_last, found);
-    for (const track* signal : ended) {
-        receive({signal}, {}, found);
-        d_channels.erase(signal->id);
+            (signal.has_ended ? ended : jobs).push_back(job_for(signal));
+    // The threads end together if the longest jobs start first.
+    for (std::vector<job>* some : {&jobs, &ended})
+        std::stable_sort(some->begin(), some->end(), [](const job& one, const job& other) {
+            return one.rate_hz > other.rate_hz;
+        });
+    run(std::move(jobs), found);
+    // A signal that has ended has no later row in which to learn of a wider one that holds it.
+    for (const job& last : ended) {
+        run({last}, found);
+        d_channels.erase(last.signal->id);
     }
     for (const track& signal : d_tracker.tracks())
         if (const auto open = d_channels.find(signal.id); is_sought(signal))
@@ -123,10 +122,13 @@ void detected_signals::listen_to_audio(bool is_last, results& found)
     situation now{{0, samples.end_s()}, {0, samples.rate_hz() / 2}};
     for (const track& line : d_tracker.tracks())
         if (line.is_line() && line.is_present && line.burst.duration_s() > steady_line_s)
-            now.foreign_lines_hz.insert(now.foreign_lines_hz.end(),
-                                        {line.centre_hz, -line.centre_hz});
+            now.lines_hz.insert(now.lines_hz.end(), {line.centre_hz, -line.centre_hz});
+    now.has_foreign_lines = !now.lines_hz.empty();
     findings heard;
     d_audio->update(std::move(now), is_last, heard);
+    // A discriminator or a pair of tones may read BPSK, whose own decoder then has to speak.
+    for (heard_frame& one : heard.frames)
+        one.is_doubtful |= is_better_fitted(one);
     gather(nullptr, heard, found);
 }
 
@@ -153,92 +155,50 @@ void detected_signals::open_channels(results& found)
     for (const auto& [id, one] : d_channels)
         total_hz += one.rate_hz();
     for (const track& signal : d_tracker.tracks()) {
-        if (!is_sought(signal))
-            continue;
         const auto open = d_channels.find(signal.id);
-        const bool is_open = open != d_channels.end();
-        if (is_needless(signal, is_open ? &open->second : nullptr)) {
-            if (is_open) {
-                findings last;
-                open->second.close(signal, last);
-                d_channels.erase(open);
-                gather(&signal, last, found);
-            }
-            continue;
+        if (open != d_channels.end() && is_needless(signal)) {
+            findings last;
+            open->second.close(signal, last);
+            d_channels.erase(open);
+            gather(&signal, last, found);
+        } else if (open == d_channels.end() && deserves_channel(signal)) {
+            if (total_hz > most_total_rate_hz)
+                pass_over(signal);
+            else
+                total_hz += d_channels.try_emplace(signal.id, d_rules, d_spectrogram, signal)
+                                .first->second.rate_hz();
         }
-        if (is_open || !deserves_channel(signal))
-            continue;
-        if (total_hz > most_total_rate_hz) {
-            d_survey.note_passed_over(signal.id);
-            ++d_passed_over;
-            continue;
-        }
-        channel& opened =
-            d_channels.try_emplace(signal.id, d_rules, d_spectrogram, signal).first->second;
-        total_hz += opened.rate_hz();
-        for (const auto& [given, power] : d_explanations)
-            if (settles(given, power, signal))
-                opened.receiver().note(given);
     }
 }
 
-//! The searches of the whole input share the threads with the channels.
-void detected_signals::receive_with_searches(const std::vector<const track*>& signals, bool is_last,
-                                             results& found)
+detected_signals::job detected_signals::job_for(const track& signal)
 {
-    findings sought, wide;
-    const auto search = [&] {
-        is_last ? d_searches.flush(sought) : d_searches.push(d_spectrogram, sought);
-    };
-    const auto follow_link = [&] {
-        if (d_wide)
-            is_last ? d_wide->flush(d_rules.options, wide)
-                    : d_wide->push(d_spectrogram, d_rules.options, wide);
-    };
-    receive(signals, {search, follow_link}, found);
-
-    for (const heard_frame& one : wide.frames)
-        note(one);
-    for (const explanation& given : sought.explanations)
-        share(given, INFINITY);
-    for (signal_report& report : sought.signals)
-        d_survey.add(std::move(report));
-    for (findings* heard : {&sought, &wide})
-        std::move(heard->frames.begin(), heard->frames.end(), std::back_inserter(found.frames));
-    found.take_soft_results(wide);
+    situation now{
+        signal.burst.widened(d_spectrogram.block_s()), signal.band(), signal.snr, signal.is_line(),
+        !signal.is_line() && !signal.is_band(),        signal.is_part};
+    now.may_start = signal.power > d_least_power;
+    now.is_in_speech = d_sstv.is_in_speech(signal.band());
+    channel& cut = d_channels.at(signal.id);
+    return {&signal, cut.rate_hz(), [this, now, &signal, &cut](findings& found) {
+                cut.update(signal, d_tracker.tracks(), now, found);
+            }};
 }
 
-void detected_signals::receive(const std::vector<const track*>& signals,
-                               const std::vector<std::function<void()>>& other_work, results& found)
+void detected_signals::run(std::vector<job> jobs, results& found)
 {
-    std::vector<job> jobs;
-    double total_hz = other_work.empty() ? 0 : d_spectrogram.sample_rate_hz();
-    for (const track* signal : signals) {
-        channel& cut = d_channels.at(signal->id);
-        jobs.push_back({signal, &cut, standing_of(*signal, cut)});
-        total_hz += cut.rate_hz();
-    }
-
-    const auto work = [&](size_t n) {
-        if (n < other_work.size())
-            return other_work[n]();
-        job& one = jobs[n - other_work.size()];
-        one.cut->update(*one.signal, d_tracker.tracks(), one.among_others, one.found);
-    };
-    const size_t count = other_work.size() + jobs.size();
-    if (total_hz > threaded_rate_hz)
-        d_threads.run(count, work);
-    for (size_t n = 0; n < count && total_hz <= threaded_rate_hz; ++n)
-        work(n);
-
+    double total_hz = 0;
+    for (const job& one : jobs)
+        total_hz += one.rate_hz;
+    d_threads.run(
+        jobs.size(), [&](size_t n) { jobs[n].work(jobs[n].found); }, total_hz > threaded_rate_hz);
     for (job& one : jobs) {
         gather(one.signal, one.found, found);
-        if (one.cut->is_locked())
+        if (one.signal && d_channels.at(one.signal->id).is_locked())
             d_tracker.keep(one.signal->id);
     }
 }
 
-//! Passes on what a track's receiver has found, or with no track that of the audio.
+//! Passes on what has been found in a track, or with none in the whole input.
 void detected_signals::gather(const track* signal, findings& heard, results& found)
 {
     // A track that outlasts its signal may see a part of the next, whose own channel is better.
@@ -246,19 +206,17 @@ void detected_signals::gather(const track* signal, findings& heard, results& fou
         return !signal || signal->matched_s > when.begin_s;
     };
     for (heard_frame& one : heard.frames) {
-        one.power = signal ? signal->power : 0;
-        // A discriminator or a pair of tones may read BPSK, whose own decoder then has to speak.
-        one.is_doubtful |=
-            signal ? (signal->is_part || !is_its_own(one.when())) && has_rival(*signal, one)
-                   : is_better_fitted(one);
-        if (!one.is_doubtful)
-            share(explanation_of(one, d_rules.is_iq), INFINITY);
         if (signal) {
-            find_ghosts(one, signal, found);
+            one.power = signal->power;
+            one.track_id = signal->id;
+            one.is_doubtful |= signal->is_part || !is_its_own(one.when()) ||
+                               !explanation_of(one, d_rules.is_iq).accounts_for(signal->band());
             d_latest_fit.when.end_s = one.frame.end_s;
         }
-        found.frames.push_back(std::move(one));
+        if (!one.is_doubtful)
+            note(one);
     }
+    move_onto(found.frames, heard.frames);
     for (const explanation& given : heard.explanations)
         if (is_its_own(given.when))
             share(given, signal ? signal->power : INFINITY);
@@ -271,38 +229,21 @@ void detected_signals::gather(const track* signal, findings& heard, results& fou
     }
     for (signal_report& report : heard.signals)
         d_survey.add(std::move(report));
-    if (heard.was_passed_over && signal) {
-        d_survey.note_passed_over(signal->id);
-        ++d_passed_over;
-    }
+    if (heard.was_passed_over && signal)
+        pass_over(*signal);
     found.take_soft_results(heard);
 }
 
-//! Of two tracks that give one transmission, the weaker needs no decoder for the next.
-void detected_signals::find_ghosts(const heard_frame& heard, const track* signal, results& found)
+void detected_signals::note_ghost(const heard_frame& copy)
 {
-    for (const auto& [other, id] : d_recent) {
-        const auto ghost = d_channels.find(other.power < heard.power ? id : signal->id);
-        const bool is_apart =
-            std::abs(other.frame.freq_hz - heard.frame.freq_hz) > heard.sender.baud;
-        if (is_apart && ghost != d_channels.end() &&
-            is_same_transmission(other.frame, heard.frame)) {
-            ghost->second.is_ghost = true;
-            findings last;
-            ghost->second.receiver().rest(last);
-            std::move(last.frames.begin(), last.frames.end(), std::back_inserter(found.frames));
-        }
-    }
-    d_recent.emplace_back(heard, signal->id);
-    if (d_recent.size() > remembered_frames)
-        d_recent.pop_front();
+    if (copy.track_id && d_channels.count(*copy.track_id))
+        d_channels.at(*copy.track_id).is_ghost = true;
 }
 
-void detected_signals::note(const heard_frame& heard)
+void detected_signals::pass_over(const track& signal)
 {
-    explanation given = explanation_of(heard, d_rules.is_iq);
-    given.is_covered = true;
-    share(given, INFINITY);
+    d_survey.note_passed_over(signal.id);
+    ++d_passed_over;
 }
 
 void detected_signals::share(const explanation& given, float power)
@@ -320,9 +261,6 @@ void detected_signals::share(const explanation& given, float power)
         if (const auto one = d_channels.find(signal.id); one != d_channels.end())
             if (settles(given, power, signal) || (one->second.is_ghost && given.is_frame))
                 one->second.receiver().note(given);
-    d_explanations.emplace_back(given, power);
-    while (d_explanations.front().first.when.end_s < given.when.end_s - steady_line_s)
-        d_explanations.pop_front();
 }
 
 void detected_signals::keep_within_limit(results& found)

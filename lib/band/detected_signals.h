@@ -17,7 +17,7 @@ constexpr double widest_signal_hz = 1.5e6; //!< No wider one gets a channel.
 class detected_signals {
 public:
     //! Signals are sought within `search_hz` of 0 Hz, or anywhere if that is 0.
-    detected_signals(policy& rules, survey& list, double sample_rate_hz, double search_hz,
+    detected_signals(const policy& rules, survey& list, double sample_rate_hz, double search_hz,
                      size_t threads);
 
     //! Appends the frames of the row that these samples complete.
@@ -25,7 +25,9 @@ public:
     void flush(results& found);
 
     //! Tells the channels of a frame that a decoder of the whole input has heard.
-    void note(const heard_frame& heard);
+    void note(const heard_frame& heard) { share(explanation_of(heard, d_rules.is_iq), INFINITY); }
+    //! The track of this copy needs no decoder while others give frames.
+    void note_ghost(const heard_frame& copy);
     //! The power of the signal that a frame came in, and that of the strongest other signal.
     std::pair<float, float> powers_at(const heard_frame& heard) const;
 
@@ -39,36 +41,32 @@ public:
 private:
     static constexpr double steady_line_s = 1; // A preamble is over sooner.
 
+    //! With no track, it works on the whole input.
     struct job {
         const spectrum::track* signal;
-        channel* cut;
-        standing among_others;
+        double rate_hz;
+        std::function<void(findings&)> work;
         findings found{};
     };
 
-    void analyse(const std::vector<dsp::sample>& samples, results& found);
+    void analyse(results& found);
     void take_row(results& found);
     void listen(bool is_last, results& found);
     void listen_to_audio(bool is_last, results& found);
     void listen_for_sstv(bool is_last, results& found);
     bool is_sought(const spectrum::track& signal) const;
-    bool belongs_to_data(const spectrum::track& lines) const;
-    bool is_needless(const spectrum::track& signal, const channel* open) const;
+    bool is_needless(const spectrum::track& signal) const;
     bool deserves_channel(const spectrum::track& signal) const;
     void open_channels(results& found);
-    standing standing_of(const spectrum::track& signal, const channel& cut) const;
-    void receive_with_searches(const std::vector<const spectrum::track*>& signals, bool is_last,
-                               results& found);
-    void receive(const std::vector<const spectrum::track*>& signals,
-                 const std::vector<std::function<void()>>& other_work, results& found);
+    job job_for(const spectrum::track& signal);
+    void run(std::vector<job> jobs, results& found);
     void gather(const spectrum::track* signal, findings& heard, results& found);
-    bool has_rival(const spectrum::track& signal, const heard_frame& heard) const;
     bool is_better_fitted(const heard_frame& heard) const;
-    void find_ghosts(const heard_frame& heard, const spectrum::track* signal, results& found);
     void share(const explanation& given, float power);
     void keep_within_limit(results& found);
+    void pass_over(const spectrum::track& signal);
 
-    policy& d_rules;
+    const policy& d_rules;
     survey& d_survey;
     double d_search_hz;
     size_t d_most_signals = SIZE_MAX, d_passed_over = 0;
@@ -81,15 +79,13 @@ private:
     spectrum::tracker d_tracker;
     sstv::search d_sstv;
     searches d_searches;
-    std::optional<wide_link> d_wide;
+    wide_link d_wide;
     std::map<uint64_t, channel> d_channels; // The key is the track's id.
     std::optional<signal_receiver> d_audio;
     // The audio last fitted as an FM receiver's at the first, and last gave a frame so at the
     // second.
     double d_fm_data_s = -INFINITY, d_fm_frame_s = -INFINITY;
-    signal_report d_latest_fit{};                          // A channel made it.
-    std::deque<std::pair<heard_frame, uint64_t>> d_recent; // These frames come with their tracks.
-    std::deque<std::pair<explanation, float>> d_explanations; // A new channel needs the latest.
+    signal_report d_latest_fit{}; // A channel made it.
 };
 
 } // namespace gr::skystation::band

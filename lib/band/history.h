@@ -26,6 +26,7 @@ public:
     double end_s() const { return time_s(end()); }
     //! It is the nearest that is still kept.
     int64_t position_at(double time_s) const;
+    double nearest_s(double wanted_s) const { return time_s(position_at(wanted_s)); }
     const dsp::sample* at(int64_t position) const
     {
         return d_samples.data() + (position - d_first);

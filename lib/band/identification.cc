@@ -18,8 +18,7 @@ bool is_likelier(const hypothesis& one, const hypothesis& other)
 }
 
 //! The likeliest first, and only the best of those that one demodulator would cover.
-std::vector<hypothesis> proposals(const modems::modem& modem, spectrum::observation& seen,
-                                  const std::vector<transmitter>& heard_lately)
+std::vector<hypothesis> proposals(const modems::modem& modem, spectrum::observation& seen)
 {
     std::vector<hypothesis> all = modem.propose(seen), distinct;
     // Two neighbours beat, which makes lines at odd rates as high as their spacing.
@@ -27,11 +26,6 @@ std::vector<hypothesis> proposals(const modems::modem& modem, spectrum::observat
         return seen.is_group && one.clock.baud > (one.clock.is_common ? 1.2 : 0.6) * seen.width_hz;
     };
     all.erase(std::remove_if(all.begin(), all.end(), is_beat), all.end());
-    for (hypothesis& one : all)
-        if (std::any_of(heard_lately.begin(), heard_lately.end(), [&](const transmitter& heard) {
-                return modems::is_same_signal(heard, one.sender);
-            }))
-            one.clock.evidence += spectrum::feature_evidence;
     std::stable_sort(all.begin(), all.end(), is_likelier);
     for (const hypothesis& next : all) {
         const auto same =
@@ -53,24 +47,22 @@ bool is_carrier(spectrum::observation& line, float snr)
     return line.tone_share() > carrier_share * snr / (1 + snr);
 }
 
-identification identify(spectrum::observation& seen, const std::vector<transmitter>& heard_lately)
+identification identify(spectrum::observation& seen)
 {
     std::vector<hypothesis> all;
     for (const modems::modem* modem : modems::all()) {
         size_t fitted = 0;
-        for (hypothesis& one : proposals(*modem, seen, heard_lately)) {
+        for (hypothesis& one : proposals(*modem, seen)) {
             if (one.clock.is_clear && fitted++ < most_fitted)
                 modem->fit(seen, one);
             // Audio has pauses that cannot be cut off beforehand, so there a packet's length will
             // do.
             const double fitted_s = one.fit.when.duration_s();
-            const bool is_packet =
-                seen.kind == spectrum::view::fm_audio && fitted_s * one.clock.baud > packet_symbols;
+            const bool is_packet = seen.kind == spectrum::view::fm_audio && one.clock.is_common &&
+                                   fitted_s * one.clock.baud > packet_symbols;
             if (fitted_s < least_fitted_time * seen.samples.duration_s() && !is_packet)
                 one.fit = {};
             one.fit.is_repetitive &= one.clock.is_common;
-            one.clock.evidence +=
-                (one.fit.is_repetitive - one.fit.is_empty()) * spectrum::feature_evidence;
             all.push_back(std::move(one));
         }
     }

@@ -5,6 +5,8 @@
 
 namespace gr::skystation::band {
 
+constexpr size_t most_examined_samples = 1 << 16; //!< More would show little more.
+
 //! What a stretch of a signal is, as far as it shows.
 struct identification {
     //! The likeliest is first. If any fits the signal well, the one that fits best is.
@@ -16,10 +18,8 @@ struct identification {
     }
 };
 
-//! Every modem proposes what cheap features suggest, and the likeliest proposals are fitted. Those
-//! like a transmitter that was heard lately count as likelier.
-identification identify(spectrum::observation& seen,
-                        const std::vector<transmitter>& heard_lately = {});
+//! Every modem proposes what cheap features suggest, and the likeliest proposals are fitted.
+identification identify(spectrum::observation& seen);
 
 //! Whether a line is one tone and nothing more. `snr` is a ratio, within its width.
 bool is_carrier(spectrum::observation& line, float snr);

@@ -10,17 +10,9 @@ constexpr double slice_s = 0.005;           // Carrier sense waits for it.
 constexpr double most_slice_samples = 8192; // They stay in the cache.
 //! A demodulator's own search costs as much as it is wide, and detection covers the rest.
 constexpr double widest_told_search_hz = 25e3;
-constexpr double longest_wait_s = 6; // LoRa's symbols are so slow that its margin is longer.
-constexpr double metering_s = 0.1, identifying_s = 1.2;
-constexpr size_t remembered_transmitters = 8;
+constexpr double metering_s = 0.1;
 // The antennas' weights follow a polarisation that turns once in 2 s, and cost under 0.1 dB.
 constexpr double least_averaging_s = 0.2, averaged_symbols = 120, most_averaged_samples = 2e7;
-
-std::vector<mode> modes_of(const settings& wanted)
-{
-    std::vector<mode> modes(wanted.told.begin(), wanted.told.end());
-    return modes;
-}
 
 double averaging_s(const settings& wanted)
 {
@@ -49,7 +41,8 @@ std::optional<decoder> told_decoder(std::vector<mode> modes, const settings& wan
 
 receiver::receiver(settings wanted)
     : d_settings(std::move(wanted)),
-      d_rules{d_settings.is_iq, modes_of(d_settings), d_settings.is_blind},
+      d_rules{d_settings.is_iq, std::vector<mode>(d_settings.told.begin(), d_settings.told.end()),
+              d_settings.is_blind},
       d_survey(d_settings.is_iq),
       d_detected(d_rules, d_survey, d_settings.sample_rate_hz, d_settings.search_hz,
                  d_settings.threads),
@@ -185,15 +178,16 @@ void receiver::hold(results& heard, results& found)
             continue;
         const auto [own, strongest_other] = d_detected.powers_at(one);
         double wait_s = one.is_doubtful || strongest_other > 2 * own
-                            ? std::min(margin_s(one.sender.baud), longest_wait_s)
+                            ? std::min(margin_s(one.sender.baud), history::kept_s)
                             : 0;
         if (one.is_doubtful && one.power > 0) // The signal's own channel has yet to identify it.
-            wait_s += identifying_s;
+            wait_s += most_review_s;
         const framing::frame copy = one.frame;
         const double level_db =
             one.is_doubtful ? -INFINITY : dsp::to_db(one.power ? one.power : own);
         const std::pair<double, double> strength(level_db, one.fit_share);
-        d_copies.add(std::move(one), copy, strength, time_s() + wait_s);
+        if (const auto ghost = d_copies.add(std::move(one), copy, strength, time_s() + wait_s))
+            d_detected.note_ghost(*ghost);
     }
     found.take_soft_results(heard);
 }
@@ -202,13 +196,6 @@ void receiver::release(double now_s, results& found)
 {
     for (heard_frame& one : d_copies.take(now_s)) {
         d_survey.add_frame(one);
-        std::vector<transmitter>& lately = d_rules.heard_lately;
-        if (std::none_of(lately.begin(), lately.end(), [&](const transmitter& other) {
-                return modems::is_same_signal(other, one.sender);
-            }))
-            lately.push_back(one.sender);
-        if (lately.size() > remembered_transmitters)
-            lately.erase(lately.begin());
         found.frames.push_back(std::move(one));
     }
 

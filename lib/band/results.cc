@@ -7,11 +7,10 @@ namespace gr::skystation::band {
 
 void results::take_soft_results(results& other)
 {
-    std::move(other.soft_frames.begin(), other.soft_frames.end(), std::back_inserter(soft_frames));
-    std::move(other.constellations.begin(), other.constellations.end(),
-              std::back_inserter(constellations));
-    std::move(other.passages.begin(), other.passages.end(), std::back_inserter(passages));
-    std::move(other.soft_runs.begin(), other.soft_runs.end(), std::back_inserter(soft_runs));
+    move_onto(soft_frames, other.soft_frames);
+    move_onto(constellations, other.constellations);
+    move_onto(passages, other.passages);
+    move_onto(soft_runs, other.soft_runs);
 }
 
 span band_of(const transmitter& sender, double centre_hz, bool is_iq)

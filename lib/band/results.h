@@ -13,6 +13,7 @@ namespace gr::skystation::band {
 
 using spectrum::clear_snr;
 using spectrum::interval;
+using spectrum::negligible_share;
 using spectrum::span;
 
 struct heard_frame {
@@ -21,6 +22,7 @@ struct heard_frame {
     std::string sought_as; //!< It is the name that the sender had before.
     float fit_share = 0;   //!< The sender's symbols explained this much of the signal, if measured.
     float power = 0;       //!< It is that of the signal's track.
+    std::optional<uint64_t> track_id{};
     bool is_doubtful = false; //!< A better suited decoder may give it too.
 
     interval when() const { return {frame.start_s, frame.end_s}; }
@@ -57,6 +59,12 @@ struct soft_bits {
     bool is_last = false;
 };
 
+template <class Item>
+void move_onto(std::vector<Item>& all, std::vector<Item>& more)
+{
+    std::move(more.begin(), more.end(), std::back_inserter(all));
+}
+
 struct results {
     std::vector<heard_frame> frames;
     std::vector<heard_soft_frame> soft_frames;
@@ -75,7 +83,6 @@ struct explanation {
     span band;
     double baud;
     bool is_frame;
-    bool is_covered = false; //!< A decoder that runs all the time has heard it.
 
     //! Whether it leaves nothing to look for in a signal there. A signal may be wider than its mode
     //! usually is, but then it has the same centre.

@@ -10,15 +10,23 @@ namespace {
 
 constexpr int patience = 3; // So many failures cost nothing.
 constexpr double first_rest_s = 0.5;
+constexpr float fading_per_row = 0.9f;
 
 } // namespace
 
-void schedule::note_burst(const interval& burst)
+void schedule::note_burst(const situation& now)
 {
-    if (!d_bursts.empty() && burst.begin_s <= d_bursts.back().end_s)
-        d_bursts.back().end_s = std::max(d_bursts.back().end_s, burst.end_s);
-    else if (burst.end_s > d_taken_s)
-        d_bursts.push_back({std::max(burst.begin_s, d_taken_s), burst.end_s});
+    if (now.burst.end_s <= (d_bursts.empty() ? d_taken_s : d_bursts.back().burst.end_s))
+        return;
+    situation latest = now;
+    latest.burst.begin_s = std::max(now.burst.begin_s, d_taken_s);
+    if (!d_bursts.empty() && now.burst.begin_s <= d_bursts.back().burst.end_s) {
+        latest.burst.begin_s = d_bursts.back().burst.begin_s;
+        // A burst counts as strong if any of it lately was.
+        latest.snr = std::max(now.snr, fading_per_row * d_bursts.back().snr);
+        d_bursts.pop_back();
+    }
+    d_bursts.push_back(std::move(latest));
 }
 
 void schedule::note(const explanation& given)
@@ -51,7 +59,7 @@ std::optional<stretch> schedule::next(double now_s, double settled_s, double lon
     for (;; d_bursts.pop_front()) {
         if (d_bursts.empty())
             return {};
-        interval& burst = d_bursts.front();
+        interval& burst = d_bursts.front().burst;
         if (burst.begin_s > d_taken_s) {
             d_taken_s = d_since_s = burst.begin_s;
             d_follows_frame = false;
@@ -67,15 +75,16 @@ std::optional<stretch> schedule::next(double now_s, double settled_s, double lon
             break;
     }
 
-    interval& burst = d_bursts.front();
+    interval& burst = d_bursts.front().burst;
     const bool is_met = following != d_explanations.end() && following->when.begin_s < burst.end_s;
     stretch taken{{burst.begin_s, is_met ? following->when.begin_s : burst.end_s},
                   d_since_s,
                   is_met || burst.end_s < now_s,
-                  d_follows_frame || (is_met && following->is_frame)};
+                  d_follows_frame || (is_met && following->is_frame),
+                  d_bursts.front()};
     // A closed stretch may be longer by a third, so that it leaves no scrap.
     if (taken.when.duration_s() > (taken.is_closed ? 4 * longest_s / 3 : longest_s))
-        taken = {{burst.begin_s, burst.begin_s + longest_s}, d_since_s, false, false};
+        taken = {{burst.begin_s, burst.begin_s + longest_s}, d_since_s, false, false, taken.look};
     else if (!taken.is_closed)
         return {};
     if (taken.when.end_s > settled_s)

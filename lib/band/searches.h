@@ -12,9 +12,8 @@ public:
     //! If it is blind, every modem that has a search for this input runs it.
     searches(const policy& rules, const modems::input& from);
 
-    //! Takes the samples of the latest row.
-    void push(const spectrum::spectrogram& source, findings& found);
-    void flush(findings& found);
+    //! Takes the samples of the latest row, or else the end of the stream.
+    void update(const spectrum::spectrogram& source, bool is_last, findings& found);
     bool signal_present() const;
 
 private:
@@ -23,11 +22,10 @@ private:
         std::string sought_as; //!< It is empty for a blind search.
     };
 
-    void pass_on(const running& source, findings& found);
+    void pass_on(const running& source, modems::search::sighting& seen, findings& found) const;
 
     const policy& d_rules;
     std::vector<running> d_running;
-    std::vector<modems::search::sighting> d_sightings;
 };
 
 } // namespace gr::skystation::band

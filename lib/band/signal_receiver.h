@@ -7,6 +7,9 @@
 
 namespace gr::skystation::band {
 
+//! A signal is reviewed after this long at the latest.
+constexpr double most_review_s = 1.5;
+
 //! What all the signals of a band are received with. It changes only between two rows.
 struct policy {
     bool is_iq;
@@ -14,31 +17,6 @@ struct policy {
     bool is_blind; //!< Whatever a signal seems to be is then tried too.
     deframing options{};
     bool may_guess = true; //!< It is false while there is more to do than can be done.
-    std::vector<transmitter> heard_lately{};
-};
-
-//! What the other signals of the band mean for one.
-struct standing {
-    //! Wider signals that may hold this one have been dealt with up to this time.
-    double settled_s = INFINITY;
-    //! It is most likely a by-product of another signal, and is tried only as what fits it well.
-    bool is_overshadowed = false;
-    bool may_start = true;     //!< It is false while stronger signals have all the decoders.
-    bool is_in_speech = false; //!< It lies in an FM channel where someone is speaking.
-};
-
-//! How a signal looks at present. Its frequencies are those of the input.
-struct situation {
-    interval burst;
-    span band;
-    float snr = 0;
-    bool is_line = false;
-    standing among_others{};
-    //! These steady lines in its band were there before the burst, and so are no part of it.
-    std::vector<double> foreign_lines_hz{};
-    std::vector<double> steady_lines_hz{}; //!< These may be its own.
-    bool has_neighbour = false;
-    bool is_group = false; //!< It is several peaks, which may yet be several signals.
 };
 
 struct findings : results {
@@ -64,26 +42,18 @@ public:
     //! Ends its decoders.
     void rest(findings& found) { d_attempts.stop(found); }
 
-    double pending_s() const { return d_schedule.pending_s(); }
     bool is_decoding() const { return !d_attempts.is_idle(); }
-    //! Whether its envelope was constant at the last review, so that it holds no other signal.
-    bool is_one_signal() const { return d_is_one_signal; }
     //! Whether anyone has heard a frame of it lately.
     bool has_frames() const { return d_frame.when.end_s > d_history.end_s() - history::kept_s; }
-    //! A track may span two neighbours, and the frames of one say nothing of the other.
-    bool has_frames_in(const span& band) const
-    {
-        return has_frames() && d_frame.band.holds(band.centre_hz());
-    }
     bool is_proven() const { return d_attempts.proven(); }
     bool signal_present() const { return d_attempts.signal_present(); }
 
 private:
     struct examination {
         identification seen{};
-        bool is_cleaned = false;   // Its carriers were taken out first.
-        bool is_ruled_out = false; // It is a bare carrier, or a narrower signal and something else.
-        bool is_speech = false;
+        bool is_cleaned = false; // Its carriers were taken out first.
+        //! What was confirmed may be only a narrower signal within the band.
+        enum { data, narrower, carrier, speech } holds = data;
     };
 
     bool is_news(const heard_frame& heard);
@@ -92,19 +62,18 @@ private:
     std::vector<stretch> pieces_of(const stretch& whole) const;
     void review(const stretch& next, findings& found);
     void add_told(const stretch& next, std::vector<trial>& trials) const;
-    void add_identified(const stretch& next, std::vector<trial>& trials, findings& found);
-    void add_other_signal(const stretch& gap, std::vector<trial>& trials, findings& found);
-    examination examine(const interval& when, bool is_one_burst, findings& found);
-    bool report(const modems::hypothesis& confirmed, const interval& when, const interval& examined,
-                double centre_hz, findings& found) const;
-    void try_without_steps(const trial& likeliest, const stretch& next, findings& found);
-    spectrum::series copy(const interval& when, bool removes_carriers) const;
-    double earliest_s(const trial& one, const stretch& next) const;
-    span band_at(double time_s) const;
-    bool is_disturbed() const;
-    std::vector<bool> ways() const;
-    const std::vector<double>& lines_hz() const;
-    double symbol_s() const;
+    void add_identified(const stretch& next, bool is_gap, std::vector<trial>& trials,
+                        findings& found);
+    interval worth_examining(const interval& when, bool is_one_burst) const;
+    examination examine(const interval& when, bool is_one_burst, const situation& look,
+                        findings& found);
+    bool try_once(const trial& wanted, const spectrum::series& signal, double start_s,
+                  findings& found);
+    spectrum::series copy(const interval& when, const std::vector<double>& without_hz) const;
+    span band_at(double time_s, const situation& look) const;
+    bool may_guess_on(const stretch& next) const;
+    //! Until a frame says more, a signal's width has to do.
+    double likely_baud() const { return d_frame.baud ? d_frame.baud : d_now.band.width_hz(); }
 
     const policy& d_rules;
     spectrum::view d_kind;
@@ -113,7 +82,7 @@ private:
     schedule d_schedule;
     budget d_budget{4}, d_gap_budget{60}; // The second is for the gaps beside frames.
     situation d_now{};
-    bool d_is_last = false, d_is_one_signal = false;
+    bool d_is_last = false;
     explanation d_frame{{-INFINITY, -INFINITY}, {}, 0, true}; // It is the latest, whoever heard it.
 };
 

@@ -11,7 +11,6 @@ constexpr double pause_s = 0.4;  // A signal is one across it, and a nameless on
 constexpr size_t least_matches = 3; // Noise may make a peak or two.
 constexpr double fair_share = 0.15;
 constexpr double side_lobe_widths = 4;
-constexpr float faint_share = 0.05f;
 constexpr double morse_reach_hz = 500; // Its steps and its clicks lie within this.
 constexpr size_t remembered_reports = 256;
 
@@ -21,7 +20,8 @@ bool is_carrier(const signal_report& one) { return one.modulation == "carrier"; 
 //! so a carrier has to be far stronger than what surrounds it to count for more.
 auto merit(const signal_report& one)
 {
-    const double energy = one.power * one.when.duration_s() * (is_carrier(one) ? faint_share : 1);
+    const double energy =
+        one.power * one.when.duration_s() * (is_carrier(one) ? negligible_share : 1);
     return std::tuple(one.frames > 0, !one.text.empty(), one.modulation == "sstv", one.baud > 0,
                       energy, one.snr_db, one.when.duration_s(), one.band.low_hz);
 }
@@ -48,10 +48,13 @@ bool explains(const signal_report& whole, const signal_report& part)
     // A fit to the whole of the audio has no track, and yields to a signal within the audio.
     if (part.baud > 0 && part.power == 0 && whole.baud > 0)
         return true;
+    // The sidebands of a signal reach beyond the band that holds most of its power.
+    if (whole.frames > 0 && part.power < whole.power && apart_hz < whole.band.width_hz())
+        return true;
     if (whole.band.covers(part.band) || part.band.covers(whole.band))
         return true;
     // A ghost begins and ends with its signal. A side lobe lies near it, and is nothing in itself.
-    const bool is_faint = part.power < faint_share * whole.power && part.modulation != "voice";
+    const bool is_faint = part.power < negligible_share * whole.power && part.modulation != "voice";
     const bool coincides = std::abs(whole.when.begin_s - part.when.begin_s) < pause_s &&
                            std::abs(whole.when.end_s - part.when.end_s) < pause_s;
     const bool is_alike = whole.modulation == part.modulation && whole.baud == part.baud;
@@ -76,7 +79,10 @@ void survey::follow(const spectrum::track& signal, bool is_keyed)
     open_report& open = d_open[signal.id];
     open.is_keyed = is_keyed;
     signal_report& report = open.report;
-    if (signal.is_present || open.rows == 0) {
+    // Another signal's power in a track's band adds nothing to its report.
+    const bool is_there =
+        signal.is_present && !signal.is_part && signal.matched_s > signal.burst.begin_s;
+    if (is_there || open.rows == 0) {
         ++open.rows;
         open.present_s += signal.burst.end_s - std::max(report.when.end_s, signal.burst.begin_s);
         report.when = {signal.first_s, signal.burst.end_s};

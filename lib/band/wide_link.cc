@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "band/wide_link.h"
 
-#include "band/identification.h"
 #include "dsp/power.h"
 
 #include <utility>
@@ -11,9 +10,8 @@ namespace {
 
 constexpr double least_width_hz = 50e3, least_width_share = 0.15;
 constexpr double interval_s = 0.25, most_interval_samples = 1 << 21;
-constexpr size_t examined_samples = 1 << 16, bins = 128;
-constexpr float least_rise = 1.4f; // The weakest BPSK that a code can use has 1.6.
-constexpr double frame_wait_s = 1;
+constexpr size_t bins = 128;
+constexpr float least_rise = 1.4f;    // The weakest BPSK that a code can use has 1.6.
 constexpr double longest_fade_s = 20; // An interleaver may bridge one that is nearly so long.
 
 //! The widest stretch of the spectrum that stands above the floor.
@@ -55,69 +53,61 @@ std::optional<span> widest_band(std::vector<float> fine, double rate_hz)
 
 } // namespace
 
-bool wide_link::is_possible(double sample_rate_hz) { return sample_rate_hz > 2 * least_width_hz; }
-
-wide_link::wide_link(double sample_rate_hz, std::vector<mode> named)
-    : d_rate_hz(sample_rate_hz),
-      d_named(std::move(named)),
-      d_interval(
-          std::clamp<double>(interval_s * d_rate_hz, examined_samples, most_interval_samples))
+void wide_link::update(bool is_last, results& found)
 {
-}
-
-bool wide_link::has_frames() const { return time_s() < d_frame_s + frame_wait_s; }
-
-void wide_link::push(const spectrum::spectrogram& source, const deframing& options, results& found)
-{
-    const dsp::sample* samples = source.samples();
-    const size_t count = source.sample_count();
-    d_count += count;
-    if (d_decoder)
-        decode(samples, count, options, found);
-    if (has_frames()) {
-        d_powers.clear();
-        return d_unexplained.clear();
+    const double rate_hz = d_source.sample_rate_hz();
+    if (!d_rules.is_blind || !d_rules.is_iq || rate_hz <= 2 * least_width_hz)
+        return;
+    if (is_last) {
+        if (d_unexplained.size() >= most_examined_samples / 8)
+            examine(found);
+        return stop(found);
     }
-    d_unexplained.insert(d_unexplained.end(), samples, samples + count);
-    d_powers.resize(source.size());
-    dsp::add_scaled(d_powers, 1, source.row().data());
-    if (d_unexplained.size() >= d_interval)
-        examine(options, found);
-}
-
-void wide_link::flush(const deframing& options, results& found)
-{
-    if (d_unexplained.size() >= examined_samples / 8)
-        examine(options, found);
+    const dsp::sample* samples = d_source.samples();
+    d_count += d_source.sample_count();
     if (d_decoder)
-        d_decoder->flush(found);
+        decode(samples, d_source.sample_count(), found);
+    if (time_s() > d_frame_s + most_review_s) {
+        d_unexplained.insert(d_unexplained.end(), samples, samples + d_source.sample_count());
+        d_powers.resize(d_source.size());
+        dsp::add_scaled(d_powers, 1, d_source.row().data());
+        if (d_unexplained.size() <
+            std::clamp<double>(interval_s * rate_hz, most_examined_samples, most_interval_samples))
+            return;
+        examine(found);
+    }
+    d_powers.clear();
+    d_unexplained.clear();
 }
 
-void wide_link::decode(const dsp::sample* samples, size_t count, const deframing& options,
-                       results& found)
+void wide_link::decode(const dsp::sample* samples, size_t count, results& found)
 {
     const size_t earlier = found.frames.size();
-    d_decoder->push(&samples, count, options, found);
+    d_decoder->push(&samples, count, d_rules.options, found);
     if (found.frames.size() > earlier)
         d_frame_s = time_s();
     if (d_decoder->signal_present())
         d_seen_s = time_s();
 }
 
-void wide_link::examine(const deframing& options, results& found)
+void wide_link::stop(results& found)
 {
-    std::vector<dsp::sample> samples;
-    samples.swap(d_unexplained);
-    d_unexplained.reserve(samples.size());
-    if (d_decoder && time_s() > d_seen_s + longest_fade_s) {
-        d_decoder->flush(found);
-        d_decoder.reset();
-    }
-    const std::optional<span> band = widest_band(std::exchange(d_powers, {}), d_rate_hz);
+    if (std::optional<decoder> last = std::exchange(d_decoder, {}))
+        last->flush(found);
+}
+
+void wide_link::examine(results& found)
+{
+    if (time_s() > d_seen_s + longest_fade_s)
+        stop(found);
+    const double rate_hz = d_source.sample_rate_hz();
+    const std::optional<span> band = widest_band(d_powers, rate_hz);
     if (!band || band->width_hz() < least_width_hz)
         return;
+    const size_t count = d_unexplained.size();
     const spectrum::series latest{
-        {samples.end() - std::min(samples.size(), examined_samples), samples.end()}, d_rate_hz};
+        {d_unexplained.end() - std::min(count, most_examined_samples), d_unexplained.end()},
+        rate_hz};
     spectrum::observation seen(spectrum::view::iq, latest, *band);
     const identification what = identify(seen);
     if (what.hypotheses.empty() || !what.hypotheses[0].clock.is_clear)
@@ -128,21 +118,19 @@ void wide_link::examine(const deframing& options, results& found)
     };
     // FSK is left to detection, which cuts the channel that a discriminator needs.
     if (modems::modem_of(sender).is_fm(sender) ||
-        std::any_of(d_named.begin(), d_named.end(), is_same) ||
+        std::any_of(d_rules.told.begin(), d_rules.told.end(), is_same) ||
         (d_decoder && is_same(d_decoder->first_mode())))
         return;
     try {
         const double search_hz = std::abs(seen.centre_hz) + sender.baud / 2;
-        decoder started({mode(sender)}, {d_rate_hz, true, search_hz},
-                        time_s() - samples.size() / d_rate_hz);
-        if (d_decoder)
-            d_decoder->flush(found);
+        decoder started({mode(sender)}, {rate_hz, true, search_hz}, time_s() - count / rate_hz);
+        stop(found);
         d_decoder.emplace(std::move(started));
     } catch (const std::invalid_argument&) { // The signal is then something else.
         return;
     }
     d_seen_s = time_s();
-    decode(samples.data(), samples.size(), options, found);
+    decode(d_unexplained.data(), count, found);
 }
 
 } // namespace gr::skystation::band

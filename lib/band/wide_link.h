@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "band/decoder.h"
+#include "band/signal_receiver.h"
 #include "spectrum/spectrogram.h"
 
 namespace gr::skystation::band {
@@ -10,25 +10,22 @@ namespace gr::skystation::band {
 //! signal leaves detection little noise to compare it with, and is too fast to keep a history of.
 class wide_link {
 public:
-    //! Whether an input of this rate can hold such a link.
-    static bool is_possible(double sample_rate_hz);
+    wide_link(const policy& rules, const spectrum::spectrogram& source)
+        : d_rules(rules), d_source(source)
+    {
+    }
 
-    //! The `named` modes have decoders of their own.
-    wide_link(double sample_rate_hz, std::vector<mode> named);
-
-    //! Takes the latest row.
-    void push(const spectrum::spectrogram& source, const deframing& options, results& found);
-    void flush(const deframing& options, results& found);
+    //! Takes the latest row, or else the end of the stream.
+    void update(bool is_last, results& found);
 
 private:
-    void examine(const deframing& options, results& found);
-    void decode(const dsp::sample* samples, size_t count, const deframing& options, results& found);
-    bool has_frames() const;
-    double time_s() const { return d_count / d_rate_hz; }
+    void examine(results& found);
+    void decode(const dsp::sample* samples, size_t count, results& found);
+    void stop(results& found);
+    double time_s() const { return d_count / d_source.sample_rate_hz(); }
 
-    double d_rate_hz;
-    std::vector<mode> d_named;
-    size_t d_interval;
+    const policy& d_rules;
+    const spectrum::spectrogram& d_source;
     std::vector<dsp::sample> d_unexplained; // A new decoder starts with these.
     std::vector<float> d_powers;            // It is the sum of their rows.
     std::optional<decoder> d_decoder;

@@ -6,6 +6,18 @@
 #include <numeric>
 
 namespace gr::skystation::dsp {
+namespace {
+
+//! The library's general Bessel function takes longer than decoding a short recording does.
+double bessel_i0(double x)
+{
+    double sum = 1, term = 1;
+    for (int n = 1; term > 1e-9 * sum; ++n)
+        sum += term *= x * x / (4 * n * n);
+    return sum;
+}
+
+} // namespace
 
 std::vector<float> low_pass_taps(double pass_edge, double stop_edge, double stop_db)
 {
@@ -14,11 +26,12 @@ std::vector<float> low_pass_taps(double pass_edge, double stop_edge, double stop
     const double beta = 0.1102 * (std::max(stop_db, 30.0) - 8.7);
     const int half = static_cast<int>(std::ceil((stop_db - 8) / (28.7 * (stop_edge - pass_edge))));
     std::vector<float> taps(2 * half + 1);
-    for (int n = -half; n <= half; ++n) {
+    for (int n = 0; n <= half; ++n) {
         const double angle = pi * (pass_edge + stop_edge) * n;
         const double place = static_cast<double>(n) / half;
-        const double window = std::cyl_bessel_i(0, beta * std::sqrt(1 - place * place));
-        taps[n + half] = static_cast<float>(window * (n ? std::sin(angle) / angle : 1));
+        const double window = bessel_i0(beta * std::sqrt(1 - place * place));
+        taps[half - n] = taps[half + n] =
+            static_cast<float>(window * (n ? std::sin(angle) / angle : 1));
     }
     const float gain = std::accumulate(taps.begin(), taps.end(), 0.0f);
     for (float& tap : taps)

@@ -16,8 +16,13 @@ thread_pool::~thread_pool()
         thread.join();
 }
 
-void thread_pool::run(size_t count, const std::function<void(size_t)>& job)
+void thread_pool::run(size_t count, const std::function<void(size_t)>& job, bool is_dear)
 {
+    if (!is_dear || count == 1) {
+        for (size_t number = 0; number < count; ++number)
+            job(number);
+        return;
+    }
     std::unique_lock lock(d_mutex);
     while (d_threads.size() + 1 < std::min(d_wanted, count))
         d_threads.emplace_back([this] {
@@ -30,8 +35,7 @@ void thread_pool::run(size_t count, const std::function<void(size_t)>& job)
     d_job = &job;
     d_count = count;
     d_next = d_finished = 0;
-    if (count > 1)
-        d_has_work.notify_all();
+    d_has_work.notify_all();
     work(lock);
     d_is_done.wait(lock, [this] { return d_finished == d_count; });
     if (d_error)

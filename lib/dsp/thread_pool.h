@@ -17,8 +17,8 @@ public:
     ~thread_pool();
 
     //! Calls `job` with each number below `count`, and returns when all are done.
-    //! It passes on an exception of any of them.
-    void run(size_t count, const std::function<void(size_t)>& job);
+    //! It passes on an exception of any of them. Jobs that are not dear stay with the caller.
+    void run(size_t count, const std::function<void(size_t)>& job, bool is_dear = true);
 
 private:
     void work(std::unique_lock<std::mutex>& lock);

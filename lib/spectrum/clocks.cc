@@ -15,7 +15,6 @@ constexpr double common_bauds[] = {300,   600,   1200,  2400,  4800,   9600,
                                    19200, 38400, 57600, 76800, 115200, 153600};
 constexpr double crystal_error = 5e-4;
 constexpr size_t most_odd_lines = 3;
-constexpr size_t least_symbols = 48; // It is also the bins beside the range that show the noise.
 // Noise has a strength of 1, and its highest of N bins has about ln N. So a common rate, with a few
 // bins to be found in, starts from a lower strength than an odd one, which has thousands.
 constexpr float chance_at_common = 3.5f, chance_at_odd = 13, clear_excess = 6.5f;
@@ -94,6 +93,7 @@ std::vector<clock_line> clock_lines(const series& waveform, double lowest, doubl
         return {};
     const size_t size = dsp::next_fast_size(waveform.samples.size());
     const double bin_hz = waveform.rate_hz / size;
+    // Some bins beside the range show the noise.
     const ptrdiff_t first = std::lround((lowest - shift_hz) / bin_hz) - least_symbols;
     std::vector<float> gains;
     std::vector<float> strengths = strengths_of(

@@ -13,6 +13,8 @@ constexpr double same_rate = 0.013;
 //! What a cheap feature that speaks for a hypothesis adds to its evidence.
 constexpr float feature_evidence = 5;
 
+constexpr ptrdiff_t least_symbols = 48; //!< So many show a clock, a level or a frequency.
+
 //! A baud rate that a signal may have.
 struct clock_line {
     double baud, nominal_baud;

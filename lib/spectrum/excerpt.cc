@@ -13,7 +13,6 @@ using dsp::sample;
 
 constexpr double edge_share = 0.25;     // of a band's width, on each side
 constexpr size_t surrounding_bins = 64; // their mean is then good to 15%
-constexpr float line_level = 10;        // noise passes it in one bin of 20,000
 constexpr size_t short_block = 64;
 
 //! There are few fast sizes to an octave, so the plans stop growing.
@@ -81,14 +80,14 @@ void divide_by_surroundings(std::vector<float>& powers)
     }
 }
 
-double keep_the_burst(series& signal, float least_contrast)
+interval loudest_part(const series& signal, float least_contrast)
 {
-    constexpr size_t block = 256; // Its power is good to a tenth.
+    const size_t block = 4 * short_block; // Its power is good to a tenth.
     const std::vector<float> powers = block_energies(signal, block);
     std::vector<float> sorted = powers;
     std::sort(sorted.begin(), sorted.end());
     if (sorted.empty() || !(sorted.back() > least_contrast * sorted.front()))
-        return 0;
+        return {0, signal.duration_s()};
     // The loudest blocks of a burst are louder than the rest by chance.
     const auto loud =
         std::lower_bound(sorted.begin(), sorted.end(), (sorted.front() + sorted.back()) / 2);
@@ -103,9 +102,8 @@ double keep_the_burst(series& signal, float least_contrast)
         else if (sum > best)
             best = sum, begin = first, end = n + 1;
     }
-    signal.samples.resize(std::min(signal.samples.size(), (end + 1) * block));
-    signal.samples.erase(signal.samples.begin(), signal.samples.begin() + begin * block);
-    return begin * block / signal.rate_hz;
+    return {begin * block / signal.rate_hz,
+            std::min((end + 1) * block / signal.rate_hz, signal.duration_s())};
 }
 
 std::vector<interval> clear_bursts(const series& signal)
@@ -176,7 +174,7 @@ void excerpt::clip_positive_lines()
         levels[n] = std::norm(d_bins[n]);
     divide_by_surroundings(levels);
     for (size_t n = 0; n < levels.size(); ++n)
-        if (levels[n] > line_level)
+        if (levels[n] > line_contrast)
             d_bins[n] /= std::sqrt(levels[n]);
 }
 

@@ -19,9 +19,8 @@ struct series {
 //! Brings each 64 samples to unit power, so that the roar of an open squelch drowns no quiet burst.
 void level(series& signal);
 
-//! Cuts off the noise before and after a burst, where its power clearly shows them. Returns the
-//! time that was cut from the start.
-double keep_the_burst(series& signal, float least_contrast);
+//! The time of a burst, from the first sample, if its power shows it. Otherwise it is all the time.
+interval loudest_part(const series& signal, float least_contrast);
 
 //! The times, from the first sample, of the bursts that stand clearly above the pauses around them.
 std::vector<interval> clear_bursts(const series& signal);

@@ -1,37 +1,26 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spectrum/excisor.h"
 
+#include "spectrum/ranges.h"
+
 namespace gr::skystation::spectrum {
 namespace {
 
 using dsp::sample;
 
-constexpr double least_segment_s = 0.08, most_segment_s = 0.3;
-constexpr double segment_symbols = 300;
-constexpr double reach_hz = 200; // how far a carrier may be from where it was last seen
-// Over the median of the bins around, which is 0.7 of the mean in noise.
-constexpr float carrier_level = 12, skirt_level = 3;
-constexpr ptrdiff_t least_surrounding_bins = 24;
+constexpr double reach_hz = 200; // A carrier may be so far from where it was last seen.
+constexpr float skirt_level = 3; // It is over the median of the bins around.
 
 } // namespace
 
-excisor::excisor(double sample_rate_hz, double signal_width_hz)
-    : d_forward(dsp::next_power_of_two(
-          std::max(256.0, sample_rate_hz * std::clamp(segment_symbols / signal_width_hz,
-                                                      least_segment_s, most_segment_s)))),
+excisor::excisor(double sample_rate_hz)
+    : d_forward(dsp::next_power_of_two(std::max(256.0, segment_s * sample_rate_hz))),
       d_inverse(d_forward.size(), dsp::fft::direction::inverse),
       d_bin_hz(sample_rate_hz / d_forward.size()),
       d_held(d_forward.size() / 2)
 {
     for (size_t n = 0; n < d_forward.size(); ++n)
         d_window.push_back(static_cast<float>(std::sin(dsp::pi * (n + 0.5) / d_forward.size())));
-}
-
-void excisor::aim_at(const std::vector<double>& carriers_hz, double centre_hz)
-{
-    d_carriers_hz.clear();
-    for (double hz : carriers_hz)
-        d_carriers_hz.push_back(hz - centre_hz);
 }
 
 void excisor::push(const sample* samples, size_t count, std::vector<sample>& output)
@@ -60,7 +49,7 @@ void excisor::clean_segment(std::vector<sample>& output)
                    std::multiplies<>());
     std::copy_n(d_forward.execute(), size, d_inverse.input());
     for (double hz : d_carriers_hz)
-        clear(hz, d_inverse.input());
+        clear(hz - d_centre_hz, d_inverse.input());
     const sample* cleaned = d_inverse.execute();
     const auto weighted = [&](size_t n) { return cleaned[n] * (d_window[n] / size); };
     for (size_t n = 0; n < d_tail.size(); ++n)
@@ -82,12 +71,12 @@ void excisor::clear(double carrier_hz, sample* bins) const
         peak = std::norm(at(bin)) > std::norm(at(peak)) ? bin : peak;
 
     std::vector<float> around;
-    const ptrdiff_t surroundings = std::min(std::max(2 * reach, least_surrounding_bins), size / 2);
+    const ptrdiff_t surroundings = std::min(2 * reach, size / 2);
     for (ptrdiff_t bin = peak - surroundings; bin <= peak + surroundings; ++bin)
         around.push_back(std::norm(at(bin)));
     std::nth_element(around.begin(), around.begin() + surroundings, around.end());
     const float median = around[surroundings];
-    if (!(std::norm(at(peak)) > carrier_level * median))
+    if (!(std::norm(at(peak)) > line_contrast * median))
         return;
     for (ptrdiff_t way : {-1, 1})
         for (ptrdiff_t away = 1; away < size / 4; ++away) {

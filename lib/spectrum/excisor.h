@@ -12,11 +12,16 @@ namespace gr::skystation::spectrum {
 //! once the transforms that cover it are complete.
 class excisor {
 public:
-    //! A signal of this width loses about 1% of its band to each carrier.
-    excisor(double sample_rate_hz, double signal_width_hz);
+    static constexpr double segment_s = 0.15; //!< A transform is at least this long.
+
+    explicit excisor(double sample_rate_hz);
 
     //! The carriers lie at these frequencies, of which `centre_hz` is at 0 Hz in the samples.
-    void aim_at(const std::vector<double>& carriers_hz, double centre_hz);
+    void aim_at(const std::vector<double>& carriers_hz, double centre_hz)
+    {
+        d_carriers_hz = carriers_hz;
+        d_centre_hz = centre_hz;
+    }
     void push(const dsp::sample* samples, size_t count, std::vector<dsp::sample>& output);
     void flush(std::vector<dsp::sample>& output);
 
@@ -25,7 +30,7 @@ private:
     void clear(double carrier_hz, dsp::sample* bins) const;
 
     dsp::fft d_forward, d_inverse;
-    double d_bin_hz;
+    double d_bin_hz, d_centre_hz = 0;
     std::vector<double> d_carriers_hz;
     std::vector<float> d_window;
     std::vector<dsp::sample> d_held;

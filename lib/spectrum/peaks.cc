@@ -2,7 +2,7 @@
 #include "spectrum/peaks.h"
 
 #include "dsp/vectorised.h"
-#include "spectrum/spectrogram.h"
+#include "spectrum/ranges.h"
 
 #include <numeric>
 #include <optional>
@@ -14,13 +14,12 @@ namespace {
 //! Noise passes this about once in ten million tries, and a wide band makes a million a second.
 constexpr double detection_sigmas = 5;
 constexpr float least_contrast = 1.25f; // A radio's passband ripples almost as much.
-constexpr ptrdiff_t main_lobe_bins = 3, flank_bins = 4; // These are on each side of a line.
-constexpr float least_line_contrast = 8;                // The top of a wider signal stays below it.
-constexpr double line_bins = 9; // A slow signal as wide as this may pass for a line.
+constexpr ptrdiff_t main_lobe_bins = 3; // They are on each side of a line.
+constexpr double line_bins = 9;         // A slow signal as wide as this may pass for a line.
 constexpr ptrdiff_t core_cells = 3, flank_cells = 4;
 constexpr float outside_share = 0.01f; // This much of a band's power lies beyond each edge.
 constexpr float least_filling = 0.06f; // A band's lower quartile has this share of its mean.
-constexpr double like_widths = 2, like_powers = 3, most_pair_widths = 6;
+constexpr double like_powers = 3, most_pair_widths = 6;
 
 //! The standard deviation of the logarithm of the mean of so many bins of noise.
 double log_sigma(double averages, double bins)
@@ -127,6 +126,17 @@ bool holds(const peak& outer, const peak& inner)
     return std::abs(outer.centre_bin - inner.centre_bin) < outer.width_bins / 2;
 }
 
+//! Whether most of a band is another, which comes down to the same floor before a neighbour begins.
+bool is_merged(const peak& band, const std::vector<peak>& all)
+{
+    return std::any_of(all.begin(), all.end(), [&](const peak& inner) {
+        const double ratio = band.width_bins / inner.width_bins;
+        return holds(band, inner) && ratio > 1.3 && ratio < like_widths &&
+               inner.floor < like_powers * band.floor &&
+               inner.power > clear_snr * inner.floor * inner.width_bins;
+    });
+}
+
 } // namespace
 
 std::vector<peak> take_lines(std::vector<float>& powers, double averages)
@@ -135,12 +145,12 @@ std::vector<peak> take_lines(std::vector<float>& powers, double averages)
     const auto at = [&](ptrdiff_t bin) -> float& { return powers[bin & (size - 1)]; };
     const auto flank = [&](ptrdiff_t first, ptrdiff_t way) {
         float sum = 0;
-        for (ptrdiff_t n = 0; n < flank_bins; ++n)
+        for (ptrdiff_t n = 0; n < flank_cells; ++n)
             sum += at(first + n * way);
-        return sum / flank_bins;
+        return sum / flank_cells;
     };
-    const double sigma = std::hypot(log_sigma(averages, 1), log_sigma(averages, 2 * flank_bins));
-    const float contrast = std::max<float>(least_line_contrast, std::exp(detection_sigmas * sigma));
+    const double sigma = std::hypot(log_sigma(averages, 1), log_sigma(averages, 2 * flank_cells));
+    const float contrast = std::max<float>(line_contrast, std::exp(detection_sigmas * sigma));
 
     std::vector<peak> lines;
     for (ptrdiff_t bin = 0, away = main_lobe_bins + 1; bin < size; ++bin) {
@@ -202,7 +212,8 @@ std::vector<peak> find_bands(const std::vector<float>& powers, double averages)
               [&](const peak& one, const peak& other) { return merit(one) > merit(other); });
     std::vector<peak> distinct;
     for (const peak& next : all)
-        if (std::none_of(distinct.begin(), distinct.end(), [&](const peak& stronger) {
+        if (!is_merged(next, all) &&
+            std::none_of(distinct.begin(), distinct.end(), [&](const peak& stronger) {
                 return holds(stronger, next) &&
                        are_alike(stronger.width_bins, next.width_bins, like_widths);
             }))

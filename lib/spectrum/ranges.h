@@ -6,7 +6,11 @@
 //! Finding the signals in a band, cutting them out, and measuring them.
 namespace gr::skystation::spectrum {
 
-constexpr float clear_snr = 8; //!< A signal as strong as this shows its clock, if it has one.
+constexpr float clear_snr = 8;     //!< A signal as strong as this shows its clock, if it has one.
+constexpr float line_contrast = 8; //!< A line stands so far above the spectrum beside it.
+constexpr float negligible_share =
+    0.05f;                          //!< What has less of a signal's power hardly matters to it.
+constexpr double like_widths = 1.9; //!< One signal's width varies by this from weak to strong.
 
 //! A range of frequencies.
 struct span {

@@ -12,7 +12,6 @@ namespace {
 using dsp::sample;
 
 constexpr double most_baud = 5000;      // Faster demodulators follow the steps on their own.
-constexpr ptrdiff_t side_symbols = 48;  // compared on each side of a step
 constexpr float least_coherence = 0.5f; // of each side; noise has 0.13
 constexpr double least_step_sigmas = 5.5;
 constexpr double least_step_bauds = 0.018; // the demodulators follow smaller ones
@@ -54,33 +53,11 @@ float best_fsk_fold(const std::vector<float>& turns)
     for (float fold = 1.1f; fold < 3.2f; fold *= 1.08f) { // indices from 0.4 to 1
         const std::vector<sample> phasors = folded(turns, fold);
         float sum = 0;
-        for (auto next = phasors.begin(); phasors.end() - next >= side_symbols;
-             next += side_symbols)
-            sum += std::norm(std::reduce(next, next + side_symbols));
+        for (auto next = phasors.begin(); phasors.end() - next >= least_symbols;
+             next += least_symbols)
+            sum += std::norm(std::reduce(next, next + least_symbols));
         if (sum > best_sum)
             best = fold, best_sum = sum;
-    }
-    return best;
-}
-
-struct tone {
-    double cycles, turns; // per symbol, and at the origin
-};
-
-//! The line in the square of `side_symbols` symbols from `first`, near `cycles`.
-tone fit_square(const std::vector<symbol>& symbols, ptrdiff_t first, ptrdiff_t origin,
-                double cycles)
-{
-    constexpr int steps = 16;
-    tone best{cycles, 0};
-    float highest = 0;
-    for (int step = -steps; step <= steps; ++step) {
-        const double trial = cycles + 1.0 * step / steps / side_symbols;
-        sample sum = 0;
-        for (ptrdiff_t n = first; n < first + side_symbols; ++n)
-            sum += symbols[n].value * symbols[n].value * dsp::phasor(-trial * (n - origin));
-        if (std::norm(sum) > highest)
-            highest = std::norm(sum), best = {trial, std::arg(sum) / dsp::two_pi};
     }
     return best;
 }
@@ -91,7 +68,7 @@ std::vector<frequency_step> find_steps(const excerpt& input, keying kind, double
     const series signal = input.band(span_around(0, (is_fsk ? 1.5 : 1.15) * baud), 4 * baud);
     const std::vector<symbol> symbols = sample_symbols(signal, baud, is_fsk);
     const auto count = static_cast<ptrdiff_t>(symbols.size()) - 1;
-    if (count < 3 * side_symbols)
+    if (count < 3 * least_symbols)
         return {};
     std::vector<float> turns(count); // from each symbol to the next
     for (ptrdiff_t n = 0; n < count; ++n)
@@ -102,38 +79,28 @@ std::vector<frequency_step> find_steps(const excerpt& input, keying kind, double
     std::partial_sum(phasors.begin(), phasors.end(), sums.begin() + 1);
 
     // What two frequencies that meet at each symbol explain, beyond what one does.
-    const auto left = [&](ptrdiff_t n) { return sums[n] - sums[n - side_symbols]; };
-    const auto right = [&](ptrdiff_t n) { return sums[n + side_symbols] - sums[n]; };
+    const auto left = [&](ptrdiff_t n) { return sums[n] - sums[n - least_symbols]; };
+    const auto right = [&](ptrdiff_t n) { return sums[n + least_symbols] - sums[n]; };
     const auto size = [](sample value) { return std::sqrt(std::norm(value)); };
     std::vector<float> gains(count + 1);
-    for (ptrdiff_t n = side_symbols; n + side_symbols <= count; ++n)
+    for (ptrdiff_t n = least_symbols; n + least_symbols <= count; ++n)
         gains[n] = size(left(n)) + size(right(n)) - size(left(n) + right(n));
 
     std::vector<frequency_step> steps;
-    for (ptrdiff_t n = side_symbols; n + side_symbols <= count; ++n) {
+    for (ptrdiff_t n = least_symbols; n + least_symbols <= count; ++n) {
         const float* here = &gains[n];
         if (here[0] <= here[-1] || here[0] < here[1] ||
-            std::max_element(here - side_symbols, here + side_symbols) != here)
+            std::max_element(here - least_symbols, here + least_symbols) != here)
             continue;
-        const double coherence = std::min(size(left(n)), size(right(n))) / side_symbols;
+        const double coherence = std::min(size(left(n)), size(right(n))) / least_symbols;
         const double angle = std::arg(right(n) * std::conj(left(n)));
-        const double sigma = std::sqrt((1 / (coherence * coherence) - 0.999) / side_symbols);
-        double cycles = angle / dsp::two_pi / fold, late = 0; // per symbol, and in symbols
+        const double sigma = std::sqrt((1 / (coherence * coherence) - 0.999) / least_symbols);
+        const double cycles = angle / dsp::two_pi / fold; // They are those of one symbol.
         if (coherence < least_coherence || std::abs(angle) < least_step_sigmas * sigma ||
             std::abs(cycles) < least_step_bauds)
             continue;
-        if (!is_fsk) { // the step is where the carrier's two courses cross
-            const double before = std::arg(left(n)) / dsp::two_pi;
-            const tone one = fit_square(symbols, n - side_symbols, n, before),
-                       other = fit_square(symbols, n + 1, n, before + 2 * cycles);
-            cycles = (other.cycles - one.cycles) / 2;
-            late = std::clamp(std::remainder(one.turns - other.turns, 1) / (2 * cycles + 1e-9),
-                              -side_symbols / 4.0, side_symbols / 4.0);
-        }
-        steps.push_back({symbols[n].position / signal.rate_hz + late / baud, cycles * baud});
+        steps.push_back({symbols[n].position / signal.rate_hz, cycles * baud});
     }
-    std::sort(steps.begin(), steps.end(),
-              [](const auto& one, const auto& other) { return one.time_s < other.time_s; });
     return steps;
 }
 
@@ -162,7 +129,7 @@ void undo(const std::vector<frequency_step>& steps, series& signal)
 
 bool remove_steps(series& signal, keying kind, double baud)
 {
-    if (baud > most_baud || signal.duration_s() * baud < 3 * side_symbols)
+    if (baud > most_baud || signal.duration_s() * baud < 3 * least_symbols)
         return false;
     const std::vector<frequency_step> steps = find_steps(excerpt(signal), kind, baud);
     if (!steps.empty())

@@ -13,7 +13,7 @@ namespace {
 using dsp::sample;
 
 constexpr double filter_bauds = 1.35;
-constexpr size_t chunk_symbols = 48, least_chunks = 4;
+constexpr size_t least_chunks = 4;
 constexpr float open_eye = 0.75f; // A chunk of noise passes it about one time in fifty.
 constexpr float most_repeated = 0.85f, least_single = 0.25f; // Random bits have 0.5 of each.
 constexpr float most_baseband_changes = 0.7f; // The sign of a carrier in audio changes more often.
@@ -41,11 +41,11 @@ struct eye {
 eye eye_of(const sample* values, bool is_balanced)
 {
     float middle = 0, opening = 0;
-    for (size_t n = 0; n < chunk_symbols && !is_balanced; ++n)
-        middle += values[2 * n].real() / chunk_symbols;
+    for (size_t n = 0; n < least_symbols && !is_balanced; ++n)
+        middle += values[2 * n].real() / least_symbols;
     for (int pass = 0; pass < 3 && !is_balanced; ++pass) {
         float sums[2] = {}, counts[2] = {1e-9f, 1e-9f};
-        for (size_t n = 0; n < chunk_symbols; ++n) {
+        for (size_t n = 0; n < least_symbols; ++n) {
             const bool is_high = values[2 * n].real() > middle;
             sums[is_high] += values[2 * n].real();
             ++counts[is_high];
@@ -53,9 +53,9 @@ eye eye_of(const sample* values, bool is_balanced)
         middle = (sums[0] / counts[0] + sums[1] / counts[1]) / 2;
     }
     float power = 1e-30f;
-    for (size_t n = 0; n < chunk_symbols; ++n) {
-        opening += std::abs(values[2 * n].real() - middle) / chunk_symbols;
-        power += std::norm(values[2 * n] - middle) / chunk_symbols;
+    for (size_t n = 0; n < least_symbols; ++n) {
+        opening += std::abs(values[2 * n].real() - middle) / least_symbols;
+        power += std::norm(values[2 * n] - middle) / least_symbols;
     }
     return {middle, opening, opening * opening / power};
 }
@@ -76,9 +76,9 @@ content content_of(const std::vector<float>& bits, float most_changes)
     std::vector<float> changes(bits.size());
     for (size_t n = 1; n < changes.size(); ++n)
         changes[n] = bits[n] != bits[n - 1];
-    constexpr size_t window = least_chunks * chunk_symbols;
+    constexpr size_t window = least_chunks * least_symbols;
     float sum = 0, count = 0;
-    for (size_t first = 0; first + window <= changes.size(); first += chunk_symbols) {
+    for (size_t first = 0; first + window <= changes.size(); first += least_symbols) {
         size_t period = 1;
         while (period <= 16 && repeated(&changes[first], window, period) < most_repeated)
             ++period;
@@ -119,8 +119,8 @@ symbol_fit fit_levels(const half_symbols& values, double baud, bool is_balanced)
 {
     std::vector<eye> eyes;
     size_t best_end = 0, best_count = 0;
-    for (size_t first = 0, run = 0; first + 2 * chunk_symbols <= values.size();
-         first += 2 * chunk_symbols) {
+    for (size_t first = 0, run = 0; first + 2 * least_symbols <= values.size();
+         first += 2 * least_symbols) {
         eyes.push_back(eye_of(&values[first], is_balanced));
         run = eyes.back().share > open_eye ? run + 1 : 0;
         if (run > best_count)
@@ -133,14 +133,14 @@ symbol_fit fit_levels(const half_symbols& values, double baud, bool is_balanced)
     half_symbols levelled;
     std::vector<float> bits;
     for (size_t chunk = best_end - best_count; chunk < best_end; ++chunk) {
-        for (size_t n = 2 * chunk * chunk_symbols; n < 2 * (chunk + 1) * chunk_symbols; ++n)
+        for (size_t n = 2 * chunk * least_symbols; n < 2 * (chunk + 1) * least_symbols; ++n)
             levelled.push_back((values[n] - eyes[chunk].middle) / eyes[chunk].opening);
         fit.offset_hz += eyes[chunk].middle / best_count;
         fit.deviation_hz += eyes[chunk].opening / best_count;
     }
     for (size_t n = 0; n < levelled.size(); n += 2)
         bits.push_back(levelled[n].real() > 0 ? 1 : -1);
-    fit.when = {(best_end - best_count) * chunk_symbols / baud, best_end * chunk_symbols / baud};
+    fit.when = {(best_end - best_count) * least_symbols / baud, best_end * least_symbols / baud};
     const content held = content_of(bits, is_balanced ? most_repeated : most_baseband_changes);
     fit.share = held == content::data ? explained_share(levelled, bits) : 0;
     fit.is_repetitive = held == content::repetitive;

@@ -17,8 +17,6 @@ struct symbol_fit {
     //! The bits repeat, as flags and unscrambled zeros do. That proves no rate, but suits this one.
     bool is_repetitive = false;
 
-    //! Whether there is an open eye with nothing in it that needs this rate.
-    bool is_empty() const { return share == 0 && when.duration_s() > 0 && !is_repetitive; }
     //! Whether the symbols have so few errors that a code is of no use.
     bool is_clean() const { return share > 0.93f; }
     //! Two levels explain 2/π of Gaussian noise, and 8/π² of a tone at the best of times.

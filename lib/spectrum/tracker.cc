@@ -3,8 +3,6 @@
 
 #include "dsp/power.h"
 
-#include <numeric>
-
 #include <utility>
 
 namespace gr::skystation::spectrum {
@@ -12,13 +10,10 @@ namespace {
 
 constexpr size_t long_rows = 6;
 constexpr double fm_channel_hz = 16e3;
-// A peak fits a track within these, which cover one signal's width from weak to strong.
-constexpr double most_offset_widths = 0.3, most_width_ratio = 1.9;
+constexpr double most_offset_widths = 0.3; // A peak fits a track within this.
 constexpr double following_gain = 0.3;
 constexpr float presence_share = 0.3f;    // A signal is there while it has this much of its power.
 constexpr float side_lobe_share = 0.002f; // One has this much of the power, one width away.
-constexpr float speckle_share = 0.05f;
-constexpr double hang_s = 2.5; // A pause between words at 5 words a minute is 1.7 s.
 constexpr float spur_share = 1e-6f;
 constexpr double noiseless_s = 10;
 constexpr size_t most_tracks = 2048;
@@ -67,9 +62,13 @@ void tracker::hide_spurs(std::vector<float>& row)
 
 void tracker::keep(uint64_t id)
 {
-    for (track& signal : d_tracks)
-        if (signal.id == id)
-            signal.kept_s = d_source.time_s();
+    track& signal = *std::find_if(d_tracks.begin(), d_tracks.end(),
+                                  [&](const track& one) { return one.id == id; });
+    // Its decoder may be hearing a signal that now has a better track.
+    if (std::none_of(d_tracks.begin(), d_tracks.end(), [&](const track& other) {
+            return other.matched_s > signal.matched_s && other.is_band() && signal.contains(other);
+        }))
+        signal.kept_s = d_source.time_s();
 }
 
 void tracker::finish()
@@ -146,7 +145,7 @@ track* tracker::match(const span& band, bool is_clear)
         const double ratio = band.width_hz() / signal.first_width_hz;
         if (strictness * std::abs(band.centre_hz() - signal.centre_hz) <
                 most_offset_widths * std::max(band.width_hz(), signal.width_hz) &&
-            ratio < most_width_ratio && ratio > 1 / most_width_ratio)
+            ratio < like_widths && ratio > 1 / like_widths)
             return &signal;
     }
     return nullptr;
@@ -163,7 +162,7 @@ bool tracker::is_by_product(const track& newcomer) const
             newcomer.contains(signal) &&
             signal.burst.begin_s < newcomer.first_s - 1.5 * d_source.row_s())
             return true;
-        if (newcomer.width_hz > most_width_ratio * signal.width_hz &&
+        if (newcomer.width_hz > like_widths * signal.width_hz &&
             (newcomer.kind != peak::shape::group || newcomer.contains(signal)))
             return false;
         // A strong signal has side lobes.
@@ -172,17 +171,22 @@ bool tracker::is_by_product(const track& newcomer) const
             return newcomer.power < side_lobe_share * signal.power / std::pow(widths, 4);
         // A burst that is shorter than a row has a rougher spectrum than the detector expects.
         const bool is_new = !signal.is_present || signal.burst.begin_s > recent_s;
-        return is_new && newcomer.power < speckle_share * signal.power;
+        return is_new && newcomer.power < negligible_share * signal.power;
     });
 }
 
 bool tracker::is_part(const track& signal) const
 {
     return std::any_of(d_tracks.begin(), d_tracks.end(), [&](const track& whole) {
+        if (whole.burst.overlap_s(signal.burst) <= 0 || whole.band().overlap_hz(signal.band()) <= 0)
+            return false;
+        // The skirts of a strong signal look like a weak one around it.
+        if (whole.width_hz < signal.width_hz)
+            return signal.snr < clear_snr && whole.snr > clear_snr && !whole.is_line() &&
+                   whole.power > signal.power;
         // Two neighbours whose skirts meet look like one band, of which each fills much.
         const bool is_neighbour = signal.snr > 3 && 4 * signal.width_hz > whole.width_hz;
-        return !is_neighbour && !whole.is_halo_of(signal) &&
-               whole.burst.overlap_s(signal.burst) > 0 && !whole.is_background() &&
+        return !is_neighbour && !whole.is_halo_of(signal) && !whole.is_background() &&
                whole.contains(signal) && signal.floor_density() > 2 * whole.floor_density();
     });
 }
@@ -198,14 +202,14 @@ void tracker::update_presence(track& signal, const std::vector<float>& without_l
         sum += powers[bin & (powers.size() - 1)];
 
     const double now_s = d_source.time_s(), row_s = d_source.row_s();
-    signal.is_present =
-        signal.seen_s == now_s || sum > signal.power * (presence_share + 1 / signal.snr);
-    if (signal.is_present) {
-        // One row may miss a weak signal.
-        if (signal.burst.end_s < now_s - (signal.seen_s == now_s ? 1.5 : 2.5) * row_s)
-            signal.burst.begin_s = now_s - row_s;
-        signal.burst.end_s = now_s;
-    }
+    const bool is_seen = signal.seen_s == now_s;
+    // One row may miss a weak signal.
+    const bool has_paused = signal.burst.end_s < now_s - (is_seen ? 1.5 : 2.5) * row_s;
+    // A clear signal returns with a peak of its own, so mere power in its band is another's.
+    signal.is_present = is_seen || (sum > signal.power * (presence_share + 1 / signal.snr) &&
+                                    !(has_paused && signal.snr > clear_snr));
+    if (signal.is_present)
+        signal.burst = {has_paused ? now_s - row_s : signal.burst.begin_s, now_s};
     signal.has_ended = now_s - std::max(signal.matched_s, signal.kept_s) > hang_s;
 }
 

@@ -7,6 +7,9 @@
 
 namespace gr::skystation::spectrum {
 
+//! A track outlasts its signal by this. A pause between words at 5 words a minute is 1.7 s.
+constexpr double hang_s = 2.5;
+
 //! A signal, or a run of bursts on one frequency, followed through time.
 struct track {
     uint64_t id;
@@ -32,6 +35,8 @@ struct track {
     //! What was there from the start or has lasted, as a passband has, may have signals on it.
     bool is_background() const { return burst.begin_s < 0.5 || burst.duration_s() > 5; }
     bool is_line() const { return kind == peak::shape::line; }
+    //! One row may show a band as a line or as a group.
+    bool is_band() const { return kind == peak::shape::band || 2 * band_matches > matches; }
     //! Whether the other one may be a part of this signal.
     bool contains(const track& other) const
     {

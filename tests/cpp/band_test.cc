@@ -168,7 +168,7 @@ TEST_CASE("noise, a tone and FM by a tone are not taken for data")
 TEST_CASE("a schedule gives out all that no frame explains, once")
 {
     schedule books;
-    books.note_burst({1, 4});
+    books.note_burst({{1, 4}, {}});
     books.note({{2, 3}, {}, 1200, true});
     const auto before = books.next(10, 10, 1.5), after = books.next(10, 10, 1.5);
     REQUIRE((before && after));
@@ -180,13 +180,25 @@ TEST_CASE("a schedule gives out all that no frame explains, once")
 TEST_CASE("a burst that goes on is given out in stretches, each once it has settled")
 {
     schedule books;
-    books.note_burst({0, 2});
+    books.note_burst({{0, 2}, {}});
     CHECK_FALSE(books.next(2, 0.5, 1));
     const auto first = books.next(2, 1.5, 1);
     REQUIRE(first);
     CHECK((first->when.end_s == 1 && !first->is_closed));
     CHECK_FALSE(books.next(2, 2, 1.2));
-    CHECK(books.pending_s() == 1);
+    CHECK(books.next(2, 2, 0.5).value().when.begin_s == 1);
+}
+
+TEST_CASE("a burst is reviewed as it looked, whatever has come on its frequency since")
+{
+    schedule books;
+    books.note_burst({{1, 1.2}, {0, 900}, 50});
+    books.note_burst({{1, 1.5}, {0, 1200}, 100});
+    books.note_burst({{1, 1.5}, {0, 1200}, 3});
+    books.note_burst({{1.6, 2}, {0, 2000}, 2});
+    const situation look = books.next(10, 10, 1.5).value().look;
+    CHECK((look.snr == 100 && look.band.high_hz == 1200));
+    CHECK(books.next(10, 10, 1.5).value().look.snr == 2);
 }
 
 TEST_CASE("guesses that keep failing become rare, but never stop")
