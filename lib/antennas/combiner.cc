@@ -22,6 +22,12 @@ size_t size_for(double sample_rate_hz, double averaging_s)
 
 } // namespace
 
+double averaging_s_for(double baud, double sample_rate_hz)
+{
+    constexpr double least_s = 0.2, symbols = 120, most_samples = 2e7;
+    return std::min(std::max(symbols / baud, least_s), most_samples / sample_rate_hz);
+}
+
 combiner::combiner(double sample_rate_hz, double averaging_s, steering kind)
     : d_forward(size_for(sample_rate_hz, averaging_s)),
       d_inverse(d_forward.size(), dsp::fft::direction::inverse),

@@ -10,6 +10,10 @@ namespace gr::skystation::antennas {
 
 enum class steering { maximal_ratio, fixed_beams };
 
+//! Weights that are averaged for so long follow a polarisation that turns once in 2 s, and cost a
+//! signal of this rate under 0.1 dB.
+double averaging_s_for(double baud, double sample_rate_hz);
+
 //! Sums two antennas with weights that vary over frequency and time, in a short-time Fourier
 //! transform. It adds no delay: a sample comes out once half of `averaging_s` has followed it.
 class combiner {

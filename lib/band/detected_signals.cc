@@ -8,7 +8,7 @@ using spectrum::track;
 
 constexpr double click_s = 0.001;           // It is the longest that is blanked.
 constexpr double most_total_rate_hz = 12e6; // The sum over the channels bounds time and memory.
-constexpr double threaded_rate_hz = 400e3;  // Less work than this is not worth waking a thread for.
+constexpr double threaded_rate_hz = 500e3;  // Less work than this is not worth waking a thread for.
 
 //! A fit was made in a track of this power, which may have held several signals. So it accounts for
 //! none that is far stronger, or that stands clear and on its own.
@@ -82,37 +82,37 @@ void detected_signals::take_row(results& found)
 void detected_signals::listen(bool is_last, results& found)
 {
     keep_within_limit(found);
-    if (d_rules.is_blind && !is_last)
-        listen_for_sstv(false, found);
     if (d_audio)
         listen_to_audio(is_last, found);
     open_channels(found);
 
-    const double rate_hz = d_spectrogram.sample_rate_hz();
-    std::vector<job> jobs, ended;
-    jobs.push_back(
-        {nullptr, rate_hz, [&](findings& its) { d_searches.update(d_spectrogram, is_last, its); }});
-    jobs.push_back({nullptr, rate_hz, [&](findings& its) { d_wide.update(is_last, its); }});
-    for (const track& signal : d_tracker.tracks())
-        if (d_channels.count(signal.id))
-            (signal.has_ended ? ended : jobs).push_back(job_for(signal));
-    // The threads end together if the longest jobs start first.
-    for (std::vector<job>* some : {&jobs, &ended})
-        std::stable_sort(some->begin(), some->end(), [](const job& one, const job& other) {
-            return one.rate_hz > other.rate_hz;
-        });
-    run(std::move(jobs), found);
-    // A signal that has ended has no later row in which to learn of a wider one that holds it.
-    for (const job& last : ended) {
-        run({last}, found);
-        d_channels.erase(last.signal->id);
+    std::vector<job> jobs, later;
+    const auto add_search = [&](std::function<void(findings&)> work) {
+        jobs.push_back({nullptr, d_spectrogram.sample_rate_hz(), std::move(work)});
+    };
+    const std::vector<track>& tracks = d_tracker.tracks();
+    add_search([&](findings& its) { d_searches.update(d_spectrogram, is_last, its); });
+    if (d_rules.is_blind) {
+        add_search([&](findings& its) { d_wide.update(is_last, its); });
+        add_search([&](findings& its) { d_sstv.update(tracks, is_last, its.passages); });
     }
-    for (const track& signal : d_tracker.tracks())
+    // A signal that has ended has no later row in which to learn of a wider one that holds it.
+    for (const track& signal : tracks) {
+        const auto holds_it = [&](const track& other) { return other.contains(signal); };
+        if (d_channels.count(signal.id))
+            (signal.has_ended && std::any_of(tracks.begin(), tracks.end(), holds_it) ? later : jobs)
+                .push_back(job_for(signal));
+    }
+    run(std::move(jobs), found);
+    run(std::move(later), found);
+
+    note_sstv();
+    for (const track& signal : tracks) {
+        if (signal.has_ended)
+            d_channels.erase(signal.id);
         if (const auto open = d_channels.find(signal.id); is_sought(signal))
             d_survey.follow(signal, open != d_channels.end() && open->second.is_keyed());
-    // The listeners know where the speech is, which the last reviews still needed.
-    if (d_rules.is_blind && is_last)
-        listen_for_sstv(true, found);
+    }
 }
 
 void detected_signals::listen_to_audio(bool is_last, results& found)
@@ -132,9 +132,8 @@ void detected_signals::listen_to_audio(bool is_last, results& found)
     gather(nullptr, heard, found);
 }
 
-void detected_signals::listen_for_sstv(bool is_last, results& found)
+void detected_signals::note_sstv()
 {
-    d_sstv.update(d_tracker.tracks(), is_last, found.passages);
     const interval row{d_spectrogram.time_s() - d_spectrogram.row_s(), d_spectrogram.time_s()};
     for (const auto& [listener, signal] : d_sstv.signals()) {
         d_survey.add_sighting(signal.id, {row, signal.band(), 0, signal.modulation});
@@ -162,11 +161,16 @@ void detected_signals::open_channels(results& found)
             d_channels.erase(open);
             gather(&signal, last, found);
         } else if (open == d_channels.end() && deserves_channel(signal)) {
-            if (total_hz > most_total_rate_hz)
+            if (total_hz > most_total_rate_hz) {
                 pass_over(signal);
-            else
-                total_hz += d_channels.try_emplace(signal.id, d_rules, d_spectrogram, signal)
-                                .first->second.rate_hz();
+                continue;
+            }
+            channel& opened =
+                d_channels.try_emplace(signal.id, d_rules, d_spectrogram, signal).first->second;
+            total_hz += opened.rate_hz();
+            for (const explanation& given : d_ongoing)
+                if (settles(given, INFINITY, signal))
+                    opened.receiver().note(given);
         }
     }
 }
@@ -186,6 +190,9 @@ detected_signals::job detected_signals::job_for(const track& signal)
 
 void detected_signals::run(std::vector<job> jobs, results& found)
 {
+    // The threads end together if the longest jobs start first.
+    std::stable_sort(jobs.begin(), jobs.end(),
+                     [](const job& one, const job& other) { return one.rate_hz > other.rate_hz; });
     double total_hz = 0;
     for (const job& one : jobs)
         total_hz += one.rate_hz;
@@ -236,7 +243,7 @@ void detected_signals::gather(const track* signal, findings& heard, results& fou
 
 void detected_signals::note_ghost(const heard_frame& copy)
 {
-    if (copy.track_id && d_channels.count(*copy.track_id))
+    if (copy.track_id && d_channels.count(*copy.track_id) && copy.power < powers_at(copy).second)
         d_channels.at(*copy.track_id).is_ghost = true;
 }
 
@@ -250,6 +257,10 @@ void detected_signals::share(const explanation& given, float power)
 {
     if (d_audio)
         d_audio->note(given);
+    d_ongoing.remove_if(
+        [&](const explanation& one) { return one.when.end_s < d_spectrogram.time_s(); });
+    if (given.when.end_s > d_spectrogram.time_s())
+        d_ongoing.push_back(given);
     // BPSK in audio may fit as FSK at twice its carrier, so only a frame settles that audio is FM.
     if (std::isinf(given.band.high_hz)) {
         d_fm_data_s = given.when.end_s;

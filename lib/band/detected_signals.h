@@ -53,7 +53,7 @@ private:
     void take_row(results& found);
     void listen(bool is_last, results& found);
     void listen_to_audio(bool is_last, results& found);
-    void listen_for_sstv(bool is_last, results& found);
+    void note_sstv();
     bool is_sought(const spectrum::track& signal) const;
     bool is_needless(const spectrum::track& signal) const;
     bool deserves_channel(const spectrum::track& signal) const;
@@ -85,7 +85,8 @@ private:
     // The audio last fitted as an FM receiver's at the first, and last gave a frame so at the
     // second.
     double d_fm_data_s = -INFINITY, d_fm_frame_s = -INFINITY;
-    signal_report d_latest_fit{}; // A channel made it.
+    std::list<explanation> d_ongoing; // A search may know how long its signal will last.
+    signal_report d_latest_fit{};     // A channel made it.
 };
 
 } // namespace gr::skystation::band

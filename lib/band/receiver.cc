@@ -11,16 +11,13 @@ constexpr double most_slice_samples = 8192; // They stay in the cache.
 //! A demodulator's own search costs as much as it is wide, and detection covers the rest.
 constexpr double widest_told_search_hz = 25e3;
 constexpr double metering_s = 0.1;
-// The antennas' weights follow a polarisation that turns once in 2 s, and cost under 0.1 dB.
-constexpr double least_averaging_s = 0.2, averaged_symbols = 120, most_averaged_samples = 2e7;
 
-double averaging_s(const settings& wanted)
+double slowest_baud(const settings& wanted)
 {
-    double slowest_baud = wanted.is_blind ? 300 : INFINITY;
+    double baud = wanted.is_blind ? 300 : INFINITY;
     for (const transmitter& one : wanted.told)
-        slowest_baud = std::min(slowest_baud, one.baud);
-    return std::min(std::max(averaged_symbols / slowest_baud, least_averaging_s),
-                    most_averaged_samples / wanted.sample_rate_hz);
+        baud = std::min(baud, one.baud);
+    return baud;
 }
 
 } // namespace
@@ -58,8 +55,10 @@ receiver::receiver(settings wanted)
         rest.erase(rest.begin(), end);
     }
     if (d_settings.antennas > 1)
-        d_combiner.emplace(d_settings.sample_rate_hz, averaging_s(d_settings),
-                           antennas::steering::maximal_ratio);
+        d_combiner.emplace(
+            d_settings.sample_rate_hz,
+            antennas::averaging_s_for(slowest_baud(d_settings), d_settings.sample_rate_hz),
+            antennas::steering::maximal_ratio);
     set_effort({true, d_settings.most_signals});
 }
 

@@ -14,7 +14,7 @@ using spectrum::view;
 
 constexpr double search_widths = 0.6;
 // A review takes enough of a signal to show a weak clock, and soon enough to keep up.
-constexpr double review_symbols = 4000, least_review_s = 0.4;
+constexpr double review_symbols = 4000;
 constexpr double longest_frame_s = 4.5;
 constexpr size_t most_pieces = 4;
 //! An FM receiver's noise is louder than its signals, but by less than this.
@@ -55,7 +55,6 @@ void signal_receiver::update(situation now, bool is_last, findings& found)
     run(found);
 
     for (const double now_s = is_last ? INFINITY : d_history.end_s();;) {
-
         const double review_s = has_frames() ? most_review_s
                                              : std::clamp(review_symbols / d_now.band.width_hz(),
                                                           least_review_s, most_review_s);

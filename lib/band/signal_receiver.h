@@ -7,8 +7,8 @@
 
 namespace gr::skystation::band {
 
-//! A signal is reviewed after this long at the latest.
-constexpr double most_review_s = 1.5;
+//! A signal that goes on is reviewed in stretches of so long.
+constexpr double least_review_s = 0.4, most_review_s = 1.5;
 
 //! What all the signals of a band are received with. It changes only between two rows.
 struct policy {

@@ -11,7 +11,6 @@ constexpr double pause_s = 0.4;  // A signal is one across it, and a nameless on
 constexpr size_t least_matches = 3; // Noise may make a peak or two.
 constexpr double fair_share = 0.15;
 constexpr double side_lobe_widths = 4;
-constexpr double morse_reach_hz = 500; // Its steps and its clicks lie within this.
 constexpr size_t remembered_reports = 256;
 
 bool is_carrier(const signal_report& one) { return one.modulation == "carrier"; }
@@ -42,8 +41,7 @@ bool explains(const signal_report& whole, const signal_report& part)
         merit(whole) <= merit(part))
         return false;
     const double apart_hz = std::abs(whole.band.centre_hz() - part.band.centre_hz());
-    if (!whole.text.empty() &&
-        (part.text.empty() ? apart_hz < morse_reach_hz : is_echo_of(whole.text, part.text)))
+    if (!whole.text.empty() && !part.text.empty() && is_echo_of(whole.text, part.text))
         return true;
     // A fit to the whole of the audio has no track, and yields to a signal within the audio.
     if (part.baud > 0 && part.power == 0 && whole.baud > 0)

@@ -9,7 +9,7 @@ namespace gr::skystation::band {
 namespace {
 
 constexpr double least_width_hz = 50e3, least_width_share = 0.15;
-constexpr double interval_s = 0.25, most_interval_samples = 1 << 21;
+constexpr double most_interval_samples = 1 << 21;
 constexpr size_t bins = 128;
 constexpr float least_rise = 1.4f;    // The weakest BPSK that a code can use has 1.6.
 constexpr double longest_fade_s = 20; // An interleaver may bridge one that is nearly so long.
@@ -56,7 +56,7 @@ std::optional<span> widest_band(std::vector<float> fine, double rate_hz)
 void wide_link::update(bool is_last, results& found)
 {
     const double rate_hz = d_source.sample_rate_hz();
-    if (!d_rules.is_blind || !d_rules.is_iq || rate_hz <= 2 * least_width_hz)
+    if (!d_rules.is_iq || rate_hz <= 2 * least_width_hz)
         return;
     if (is_last) {
         if (d_unexplained.size() >= most_examined_samples / 8)
@@ -71,8 +71,8 @@ void wide_link::update(bool is_last, results& found)
         d_unexplained.insert(d_unexplained.end(), samples, samples + d_source.sample_count());
         d_powers.resize(d_source.size());
         dsp::add_scaled(d_powers, 1, d_source.row().data());
-        if (d_unexplained.size() <
-            std::clamp<double>(interval_s * rate_hz, most_examined_samples, most_interval_samples))
+        if (d_unexplained.size() < std::clamp<double>(least_review_s * rate_hz,
+                                                      most_examined_samples, most_interval_samples))
             return;
         examine(found);
     }

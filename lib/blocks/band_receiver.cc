@@ -16,6 +16,7 @@ namespace gr::skystation {
 namespace {
 
 constexpr size_t most_per_call = 1 << 16; // each call wakes the source, which may be in Python
+constexpr double buffered_s = 0.02, most_buffered = 1 << 19;
 constexpr double lowest_rate_hz = 100, highest_rate_hz = 250e6;
 constexpr int highest_signal_limit = 512;
 constexpr unsigned most_threads = 8;
@@ -57,6 +58,9 @@ public:
         for (const pmt::pmt_t& port : {keys::frames, soft_frames_port, failures_port, signals_port,
                                        sstv_port, soft_bits_port, keys::carrier, keys::symbols})
             message_port_register_out(port);
+        // This sizes the input's buffer. With a small one, a fast source and we would take turns.
+        set_output_multiple(static_cast<int>(
+            std::clamp(buffered_s * d_settings.sample_rate_hz, 1.0, most_buffered)));
     }
 
     std::vector<std::string> mode_names() const override
@@ -78,6 +82,7 @@ public:
 
     bool start() override
     {
+        set_output_multiple(1);
         d_reported_s = -INFINITY;
         report_progress(0);
         return true;

@@ -18,7 +18,7 @@ thread_pool::~thread_pool()
 
 void thread_pool::run(size_t count, const std::function<void(size_t)>& job, bool is_dear)
 {
-    if (!is_dear || count == 1) {
+    if (!is_dear || count <= 1) {
         for (size_t number = 0; number < count; ++number)
             job(number);
         return;

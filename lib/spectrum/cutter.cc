@@ -8,16 +8,15 @@ namespace {
 
 //! A sharper edge would ring beyond its block.
 constexpr float edge_gains[] = {0.905f, 0.655f, 0.345f, 0.095f};
-constexpr double smallest_size = 32;
 
 } // namespace
 
 cutter::cutter(const spectrogram& source, double centre_hz, double least_rate_hz)
     : d_source(source),
-      d_inverse(
-          std::min(dsp::next_fast_size(std::max(least_rate_hz / source.bin_hz(), smallest_size)),
-                   source.size()),
-          dsp::fft::direction::inverse),
+      d_inverse(std::min(dsp::next_fast_size(std::max<double>(least_rate_hz / source.bin_hz(),
+                                                              spectrogram::smallest_size)),
+                         source.size()),
+                dsp::fft::direction::inverse),
       d_centre_hz(centre_hz)
 {
 }

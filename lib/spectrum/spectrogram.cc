@@ -10,8 +10,8 @@ namespace {
 using dsp::sample;
 
 constexpr double widest_bin_hz = 50;
-constexpr size_t smallest_size = 64, largest_size = 131072; // A longer FFT leaves the cache.
-constexpr double usual_row_s = 0.064; // The shortest packet at 9600 baud lasts about this long.
+constexpr size_t largest_size = 131072; // A longer FFT leaves the cache.
+constexpr double usual_row_s = 0.064;   // The shortest packet at 9600 baud lasts about this long.
 constexpr double history_s = 1, most_history_bytes = 200e6;
 constexpr size_t samples_per_share = 400'000; // A smaller job is not worth waking a thread for.
 

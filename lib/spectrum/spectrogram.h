@@ -15,7 +15,8 @@ namespace gr::skystation::spectrum {
 //! under the square of that window, whose side lobes are 90 dB down from the eighth bin on.
 class spectrogram {
 public:
-    static constexpr double noise_bins = 1.94; //!< It is the noise bandwidth of a row's bin.
+    static constexpr double noise_bins = 1.94;  //!< It is the noise bandwidth of a row's bin.
+    static constexpr size_t smallest_size = 32; //!< No transform of it or of a channel has less.
 
     explicit spectrogram(double sample_rate_hz);
 
