@@ -95,8 +95,10 @@ void packet_finder::flush(findings& found)
 {
     decode_ready(true, found);
     d_heard.clear();
-    d_decoded.assign(d_decoded.size(), {});
-    d_searches = {d_plan->lanes.begin(), d_plan->lanes.end()};
+    for (llrs& decoded : d_decoded)
+        decoded.clear();
+    for (sync_search& search : d_searches)
+        search.restart();
     d_timeline = {};
 }
 

@@ -184,11 +184,19 @@ sync_search::sync_search(const search_plan::lane& lane)
     : d_lane(&lane),
       d_group_bits(lane.patterns.size() > 4 ? 4 : 2),
       d_context(64 * lane.step),
-      d_end(d_context),
       d_bits(d_context),
-      // Before the first symbol, half of the bits are taken as wrong.
-      d_distances(1 << d_group_bits, std::vector<uint8_t>(d_context, d_group_bits / 2))
+      d_distances(1 << d_group_bits, std::vector<uint8_t>(d_context))
 {
+    restart();
+}
+
+void sync_search::restart()
+{
+    d_end = d_context;
+    std::fill_n(d_bits.begin(), d_context, 0);
+    // Before the first symbol, half of the bits are taken as wrong.
+    for (std::vector<uint8_t>& distances : d_distances)
+        std::fill_n(distances.begin(), d_context, d_group_bits / 2);
 }
 
 void sync_search::add_distances(const llrs& soft, size_t first)

@@ -55,6 +55,9 @@ class sync_search {
 public:
     explicit sync_search(const search_plan::lane& lane);
 
+    //! Forgets the symbols so far, and keeps its memory for the next burst.
+    void restart();
+
     //! The words, of either polarity, that end at `first` or later. Those before were searched.
     std::vector<sync_match> search(const llrs& soft, size_t first);
 
