@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs the command in a fork of a process that has the large libraries loaded already.
 
-The fork has its own folder, environment and standard streams. It runs the real launcher, imports
-all of our own modules itself, and exits as Python does. Only the wait for the libraries is gone.
+The fork has its own folder, environment and standard streams. It runs the real launcher, and exits
+as Python does. Only the wait for the libraries and the commonest commands' modules is gone.
 """
 
 import gc
@@ -19,6 +19,7 @@ from importlib import import_module
 
 # Not GNU Radio: it starts threads as it loads, and a fork would wait for them in vain.
 LIBRARIES = "click yaml PIL.Image soundfile sgp4.api numpy.fft numpy.random"
+COMMANDS = "decode", "encode", "scan", "receive", "station"
 # Any other variable may be read while Python or a library loads, so it needs a new process.
 READ_LATER = ("XDG_", "PYTEST_", "SOAPY_", "UHD_", "no_proxy")
 MOST_REQUEST_BYTES = 100_000
@@ -89,6 +90,9 @@ def _serve(requests):
 def _main():
     for library in LIBRARIES.split():
         import_module(library)
+    for command in COMMANDS:
+        import_module(f"gnuradio.skystation.cli.commands.{command}")
+    assert "gnuradio.gr" not in sys.modules
     gc.freeze()  # A collection in the fork would copy every page.
     with socket.socket(fileno=int(sys.argv[1])) as requests:
         (sys.argv, folder, environment), files = _serve(requests)

@@ -2,6 +2,7 @@
 #include "fec/reed_solomon.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::skystation::fec {
 namespace {
@@ -114,20 +115,30 @@ reed_solomon::polynomial reed_solomon::berlekamp_massey(const syndromes& found,
                                                         polynomial locator) const
 {
     const size_t erased = locator.degree;
-    polynomial earlier = locator;
+    // Logarithms are kept beside the terms, so that each product takes one look at a table.
+    using logarithms = std::array<uint16_t, most_parity_bytes + 2>;
+    logarithms reversed, terms, earlier;
+    for (size_t n = 0; n < d_parity_bytes; ++n)
+        reversed[d_parity_bytes - 1 - n] = d_log[found[n]];
+    for (size_t n = 0; n < terms.size(); ++n)
+        terms[n] = d_log[locator.terms[n]];
+    earlier = terms;
+    size_t earlier_degree = erased;
     unsigned log_earlier_discrepancy = 0;
     for (size_t step = erased, shift = 1; step < d_parity_bytes; ++step, ++shift) {
+        const uint16_t* latest = &reversed[d_parity_bytes - 1 - step];
         uint8_t discrepancy = 0;
         for (size_t n = 0; n <= locator.degree; ++n)
-            discrepancy ^= times(locator.terms[n], found[step - n]);
+            discrepancy ^= d_exp[terms[n] + latest[n]];
         if (!discrepancy)
             continue;
-        const polynomial before = locator;
-        const unsigned log_ratio = (d_log[discrepancy] + 255 - log_earlier_discrepancy) % 255;
-        for (size_t n = 0; n <= earlier.degree; ++n)
-            locator.terms[n + shift] ^= d_exp[d_log[earlier.terms[n]] + log_ratio];
+        const logarithms before = terms;
+        unsigned log_ratio = d_log[discrepancy] + 255 - log_earlier_discrepancy;
+        log_ratio -= log_ratio >= 255 ? 255 : 0;
+        for (size_t n = 0, count = earlier_degree + 1; n < count; ++n)
+            terms[n + shift] = d_log[locator.terms[n + shift] ^= d_exp[earlier[n] + log_ratio]];
         if (2 * locator.degree <= step + erased) {
-            locator.degree = step + erased + 1 - locator.degree;
+            earlier_degree = std::exchange(locator.degree, step + erased + 1 - locator.degree);
             earlier = before;
             log_earlier_discrepancy = d_log[discrepancy];
             shift = 0;

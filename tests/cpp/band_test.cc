@@ -117,6 +117,34 @@ TEST_CASE("a carrier that is 80 dB stronger is one line, and hides nothing")
     CHECK(std::abs(found[1].centre_hz - 5000) < 150);
 }
 
+TEST_CASE("a track that has paused does not take a wider burst on its frequency for its own")
+{
+    chance random(7);
+    std::vector<sample> air = noise(2.2, 1, random);
+    add(air, keyed(1200, 0, 0.6, random), 0.6, 5000, 3);
+    add(air, keyed(9600, 0, 0.59, random), 1.6, 5000, 12);
+    const std::vector<spectrum::track> found = tracks_in(air);
+    REQUIRE(found.size() == 2);
+    CHECK(std::abs(found[0].burst.begin_s - 1.6) < 0.15);
+    CHECK(std::abs(found[1].burst.end_s - 1.2) < 0.15);
+}
+
+TEST_CASE("a wide band and a narrow neighbour are not one band")
+{
+    for (size_t first = 300; first < 556; first += 8) {
+        CAPTURE(first);
+        std::vector<float> powers(2048, 1);
+        std::fill_n(&powers[first], 230, 200);
+        std::fill_n(&powers[first + 310], 40, 600);
+        const std::vector<peak> bands = spectrum::find_bands(powers, 6);
+        const auto is_the_wide_one = [&](const peak& one) {
+            return std::abs(one.centre_bin - first - 115) < 15 &&
+                   std::abs(one.width_bins - 230) < 30;
+        };
+        CHECK(std::any_of(bands.begin(), bands.end(), is_the_wide_one));
+    }
+}
+
 TEST_CASE("the teeth of a comb are one group, and those of two neighbours are not")
 {
     const auto groups = [](std::vector<double> bins) {
@@ -217,7 +245,8 @@ TEST_CASE("of one transmission's copies the strongest is given, and a repeat is 
 {
     best_copies<int> copies;
     copies.add(1, frame_at(0, -9000, 7), {0, 0}, 1);
-    copies.add(2, frame_at(0.001, 9000, 7), {30, 0}, 1);
+    CHECK(copies.add(2, frame_at(0.001, 9000, 7), {30, 0}, 1) == 1); // The first is its ghost.
+    CHECK_FALSE(copies.add(6, frame_at(0.001, 9100, 7), {20, 0}, 1));
     copies.add(3, frame_at(0.002, 20'000, 8), {0, 0}, 1);
     CHECK(copies.take(0.5).empty());
     CHECK(copies.take(1) == std::vector{2, 3});

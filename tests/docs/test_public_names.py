@@ -16,7 +16,7 @@ def test_the_public_blocks_are_those_in_companion():
     entries = "".join(path.read_text() for path in ROOT.glob("grc/*.yml"))
     made = set(re.findall(r"\bskystation\.(\w+)\(", entries))
     calls = {"decode", "iter_decode", "scan", "encode", "Heard", "Frame", "Spot", "Signal"}
-    calls |= {"combine", "Picture", "Clip"}
+    calls |= {"combine", "iter_scan", "Playback", "Picture", "Clip"}
     assert set(dir(skystation)) == made | calls | {"message_queue", "Failure", "InputError"}
     assert all(callable(getattr(skystation, name)) for name in dir(skystation))
 

@@ -6,6 +6,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, skystation
 from gnuradio.skystation.base.ports import from_pdu
+from gnuradio.skystation.blocks.combining.combination import progress_s
 from gnuradio.skystation.blocks.running import drain
 from scipy import signal
 from scipy.io import wavfile
@@ -118,15 +119,30 @@ def test_frames_that_differ_in_one_byte_are_not_repeats(mode, snr_db):
     assert not any("repeats" in one.notes for one in heard)
 
 
+class late_start(gr.sync_block):
+    """Passes nothing on until the others have told their queue that they have ended."""
+
+    def __init__(self, others, queue):
+        super().__init__("late_start", [np.complex64], [np.complex64])
+        self._others, self._queue = others, queue
+
+    def work(self, input_items, output_items):
+        while self._others:
+            pdu = self._queue.pop(0.1)
+            self._others -= pdu is not None and progress_s(pdu) == np.inf
+        output_items[0][:] = input_items[0]
+        return len(output_items[0])
+
+
 def test_the_block_adds_up_streams():
     frames, flowgraph = frames_of(1), gr.top_block()
     combiner, queue = skystation.station_combiner(3, skew_s=2), skystation.message_queue()
+    progress = skystation.message_queue()
+    late = late_start(2, progress)
     for number, samples in enumerate(three(on_air(frames, "fsk9600"), 2.8)):
         receiver = skystation.band_receiver("fsk9600", RATE_HZ)
-        # The last station has so much to skip that the others end before it begins.
-        skipped = len(samples) * 2000 * (number == 2)
-        source, skip = blocks.vector_source_c(samples, True), blocks.skiphead(8, skipped)
-        flowgraph.connect(source, skip, blocks.head(8, len(samples)), receiver)
+        flowgraph.connect(blocks.vector_source_c(samples), *[late] * (number == 2), receiver)
+        flowgraph.msg_connect(receiver, "soft_bits", progress, "in")
         for port in "frames", "soft_bits":
             flowgraph.msg_connect(receiver, port, combiner, f"in{number}")
     flowgraph.msg_connect(combiner, "frames", queue, "in")

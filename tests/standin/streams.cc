@@ -5,6 +5,7 @@
 #include <SoapySDR/Errors.h>
 #include <algorithm>
 #include <thread>
+#include <unistd.h>
 #include <utility>
 
 namespace standin {
@@ -45,10 +46,11 @@ receiver::receiver(board& radio)
       d_next_overflow_s(radio.given.number("overflow_at", d_overflow_every_s)),
       d_noise(noise_samples + most_per_read),
       d_played(most_per_read),
-      d_file(radio.given.text("play"), std::ios::binary | std::ios::ate)
+      d_file(std::fopen(radio.given.text("play").c_str(), "rb"), std::fclose)
 {
     if (d_file)
-        d_file_samples = d_file.tellg() / static_cast<tick>(sizeof(sample));
+        d_file_samples =
+            lseek(fileno(d_file.get()), 0, SEEK_END) / static_cast<tick>(sizeof(sample));
     const auto deviation = static_cast<float>(radio.given.number("noise", 0.003) / std::sqrt(2));
     std::normal_distribution<float> normal;
     for (sample& value : d_noise)
@@ -135,8 +137,12 @@ void receiver::add_file(sample* samples, size_t count, double start_s)
         length = std::min<tick>(count - done, place < 0 ? -place : d_file_samples - place);
         if (place < 0)
             continue;
-        d_file.seekg(place * static_cast<tick>(sizeof(sample)));
-        d_file.read(reinterpret_cast<char*>(d_played.data()), length * sizeof(sample));
+        // A pass is mostly holes in its file, and reading those takes longer than receiving them.
+        const off_t first = place * sizeof(sample), bytes = length * sizeof(sample);
+        const off_t filled = lseek(fileno(d_file.get()), first, SEEK_DATA);
+        if (filled < 0 || filled >= first + bytes ||
+            pread(fileno(d_file.get()), d_played.data(), bytes, first) != bytes)
+            continue;
         add_shifted(samples + done, d_played.data(), length, d_next + done, turns, 1);
     }
 }

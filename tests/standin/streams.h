@@ -5,6 +5,8 @@
 #include "options.h"
 
 #include <atomic>
+#include <cstdio>
+#include <memory>
 #include <random>
 #include <vector>
 
@@ -47,7 +49,7 @@ private:
     tick d_first = 0, d_next = 0;
     std::vector<sample> d_noise, d_played;
     std::mt19937_64 d_random;
-    std::ifstream d_file;
+    std::unique_ptr<std::FILE, int (*)(std::FILE*)> d_file;
     tick d_file_samples = 0;
 };
 

@@ -60,7 +60,7 @@ class Tally:
             total, counts = outcomes.total(), outcomes.most_common()
             fates = ", ".join(f"{count} {_OUTCOMES[name][0]}" for name, count in counts)
             if 2 * self._strong[mode] < total:
-                cause = "the signal may be too weak"
+                cause = "the signal may be too weak, or noise made such a word by chance"
             elif is_blind:
                 cause = "another framing may share that sync word"
             else:
