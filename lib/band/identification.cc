@@ -66,14 +66,18 @@ identification identify(spectrum::observation& seen)
             all.push_back(std::move(one));
         }
     }
-    // A pattern that repeats has lines at many odd rates, and passes for data at some of them.
-    for (hypothesis& one : all)
-        if (!one.clock.is_common &&
-            std::any_of(all.begin(), all.end(), [&](const hypothesis& other) {
-                return other.clock.is_common && other.fit.is_repetitive &&
-                       other.fit.when.covers(one.fit.when);
-            }))
+    // A pattern that repeats, or a few tones, have lines at many odd rates and pass for data at
+    // some.
+    for (hypothesis& one : all) {
+        const auto repeats = [&](const hypothesis& other) {
+            return other.clock.is_common && other.fit.is_repetitive &&
+                   other.fit.when.covers(one.fit.when);
+        };
+        if (!one.clock.is_common && one.fit.share > 0 &&
+            (std::any_of(all.begin(), all.end(), repeats) ||
+             seen.samples.line_share() > carrier_share))
             one.fit.share = 0;
+    }
     std::stable_sort(all.begin(), all.end(), [](const hypothesis& one, const hypothesis& other) {
         if (one.fit.is_good() || other.fit.is_good())
             return one.fit.share > other.fit.share;

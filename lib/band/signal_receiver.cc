@@ -300,6 +300,9 @@ signal_receiver::examination signal_receiver::examine(const interval& when, bool
     examination likelier;
     // The lines stay in at first, since FSK of index 1 without its own is BPSK.
     for (bool removes_carriers : {false, true}) {
+        // A few steady tones in audio would fit as two levels.
+        if (!removes_carriers && d_kind == view::fm_audio && look.has_foreign_lines)
+            continue;
         spectrum::observation observed(d_kind,
                                        copy(examined, removes_carriers ? look.lines_hz : no_lines),
                                        band_at(begin_s, look), d_history.centre_hz_at(begin_s));

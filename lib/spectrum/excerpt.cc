@@ -167,6 +167,18 @@ std::pair<float, double> excerpt::power_and_centre_hz(const span& wanted) const
     return {power, moment / power * bin_hz()};
 }
 
+float excerpt::line_share() const
+{
+    std::vector<float> levels(d_bins.size());
+    std::transform(d_bins.begin(), d_bins.end(), levels.begin(),
+                   [](sample bin) { return std::norm(bin); });
+    divide_by_surroundings(levels);
+    float sum = 0;
+    for (size_t n = 0; n < levels.size(); ++n)
+        sum += levels[n] > line_contrast ? std::norm(d_bins[n]) : 0;
+    return sum / (dsp::energy_of(d_bins.data(), d_bins.size()) + 1e-30f);
+}
+
 void excerpt::clip_positive_lines()
 {
     std::vector<float> levels(d_bins.size() / 2);

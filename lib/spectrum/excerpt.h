@@ -49,6 +49,8 @@ public:
     double nearest_bin_hz(double hz) const { return std::round(hz / bin_hz()) * bin_hz(); }
     //! The power in a band, and the mean frequency of that power.
     std::pair<float, double> power_and_centre_hz(const span& wanted) const;
+    //! The share of all the power that lies in lines.
+    float line_share() const;
     //! Cuts the lines at positive frequencies down to the level around them.
     void clip_positive_lines();
 

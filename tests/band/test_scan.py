@@ -4,9 +4,10 @@
 import numpy as np
 import pytest
 import soundfile
+from gnuradio import skystation
 from gnuradio.skystation.modes.transmitters import parse_mode
 from gnuradio.skystation.results.explanation import explain_nothing
-from gnuradio.skystation.results.failures import Tally
+from gnuradio.skystation.results.failures import FailedFrame, Tally
 from gnuradio.skystation.results.signals import Signal
 from matplotlib.image import imread
 from scipy import ndimage
@@ -104,3 +105,20 @@ def test_offset_qpsk_in_another_framing_is_taken_for_the_named_signal():
     found = Signal.from_dictionary(about, modulation="oqpsk")
     [line] = explain_nothing([found], (0.1, 0.3, 0), [parse_mode("oqpsk9600")], True, Tally())
     assert "QPSK near 9,600 baud" in line and "no sync word of oqpsk9600" in line
+
+
+@pytest.mark.parametrize("seed", [2, 4, 30, 35, 39])
+def test_steady_tones_in_audio_are_not_taken_for_data(seed):
+    random, times_s = np.random.default_rng(seed), np.arange(4 * 48_000) / 48_000
+    tones = zip(random.uniform(1e3, 9e3, 3), (1, 0.35, 0.1), strict=True)
+    audio = sum(size * np.cos(2 * np.pi * hz * times_s) for hz, size in tones)
+    found = skystation.scan(audio + random.normal(0, 0.05, len(audio)), 48_000)
+    assert {one.label for one in found} == {"carrier"}
+
+
+@pytest.mark.parametrize(("last_s", "is_told_of"), [(20, True), (3000, False)])
+@pytest.mark.parametrize("is_blind", [True, False])
+def test_sync_words_are_told_of_only_beyond_chance(is_blind, last_s, is_told_of):
+    tally = Tally()
+    tally.count(FailedFrame("fsk9600-usp", "bad_crc", at_s, 3, b"", b"") for at_s in (10, last_s))
+    assert bool(tally.explain(is_blind)) == is_told_of

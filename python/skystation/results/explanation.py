@@ -30,7 +30,7 @@ def explain_nothing(
         lines.append(
             f"the input is clipped: {clipped_share:.0%} of it is at the limit; lower the gain"
         )
-    lines += failed.explain(ANY in sought)
+    lines += (failures := failed.explain(ANY in sought))
     kinds: list[Signal] = []
     for one in sorted(signals, key=_interest, reverse=True):
         if len(kinds) > _MOST_DESCRIBED:
@@ -38,12 +38,12 @@ def explain_nothing(
         if not any(map(one.is_like, kinds)):
             kinds.append(one)
     lines += [
-        f"found {_describe(one, is_iq)}{_advice(one, sought, failed)}"
+        f"found {_describe(one, is_iq)}{_advice(one, sought, bool(failures))}"
         for one in kinds[:_MOST_DESCRIBED]
     ]
     if len(kinds) > _MOST_DESCRIBED:
         lines.append("there are more signals; `skystation scan` lists them all")
-    if signals or failed:
+    if signals or failures:
         return lines
     if rms < _SILENCE_RMS:
         lines.append("the input is silent; check the cable, the squelch and the device")
@@ -74,8 +74,8 @@ def _describe(one: Signal, is_iq: bool) -> str:
     return f"{label_of(one.modulation or 'unknown')} near {one.baud:,.0f} baud{how}"
 
 
-def _advice(one: Signal, sought: Sequence[Transmitter], failed: Tally) -> str:
-    if not one.baud or (failed and ANY not in sought):
+def _advice(one: Signal, sought: Sequence[Transmitter], has_failures: bool) -> str:
+    if not one.baud or (has_failures and ANY not in sought):
         return ""
     learning = "`skystation learn` works a framing out from several bursts"
     if ANY in sought:

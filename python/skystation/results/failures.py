@@ -16,6 +16,7 @@ _OUTCOMES = {
     "unproven": ("passed a check too weak to trust", "the sync word's length and the CRC"),
 }
 _MOST_MODES = 3
+_CHANCE_INTERVAL_S = 600  # Noise makes one mode's sync word no more often than this.
 _STRONG_SNR_DB = 12  # Noise seldom damages a frame with this Eb/N0.
 
 
@@ -42,25 +43,26 @@ class Tally:
     def __init__(self) -> None:
         self._outcomes: dict[str, Counter[str]] = defaultdict(Counter)
         self._strong: Counter[str] = Counter()
-
-    def __bool__(self) -> bool:
-        return bool(self._outcomes)
+        self._latest_s = 0.0
 
     def count(self, failures: Iterable[FailedFrame]) -> None:
         for one in failures:
             self._outcomes[one.mode][one.outcome] += 1
             self._strong[one.mode] += one.snr_db >= _STRONG_SNR_DB
+            self._latest_s = max(self._latest_s, one.offset_s)
 
     def explain(self, is_blind: bool) -> list[str]:
         lines = []
         ranked = sorted(self._outcomes.items(), key=lambda entry: -entry[1].total())
-        if is_blind:  # Among so many framings, chance gives a lone sync word now and then.
-            ranked = [entry for entry in ranked[:1] if entry[1].total() > 1]
-        for mode, outcomes in ranked[:_MOST_MODES]:
+        for mode, outcomes in ranked[: 1 if is_blind else _MOST_MODES]:
             total, counts = outcomes.total(), outcomes.most_common()
+            # Among all the framings, chance gives a lone sync word even in a short recording.
+            by_chance = is_blind + self._latest_s // _CHANCE_INTERVAL_S
+            if total <= by_chance and (is_blind or not self._strong[mode]):
+                continue
             fates = ", ".join(f"{count} {_OUTCOMES[name][0]}" for name, count in counts)
             if 2 * self._strong[mode] < total:
-                cause = "the signal may be too weak, or noise made such a word by chance"
+                cause = "the signal may be too weak"
             elif is_blind:
                 cause = "another framing may share that sync word"
             else:
