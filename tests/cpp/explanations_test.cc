@@ -165,3 +165,27 @@ TEST_CASE("a whitening sequence is no frame, at any multiple of its rate")
         CHECK(deframe(any_framing(), noisy(air, 14, random), random).empty());
     }
 }
+
+TEST_CASE("a code word that ends in a zero keeps its length")
+{
+    const fec::reed_solomon code(fec::reed_solomon::ccsds_dual, 32);
+    for (const char* name : {"ccsds", "ccsds-rs"})
+        for (size_t data_bytes : {223, 100}) {
+            CAPTURE(name);
+            CAPTURE(data_bytes);
+            chance random(data_bytes);
+            std::vector<bytes> sent;
+            while (sent.size() < 3) {
+                bytes data = starting_with("Hello from orbit, and all is well here", random);
+                data.resize(data_bytes);
+                if (code.parity_of(data).back() == 0)
+                    sent.push_back(data);
+            }
+            const bits air =
+                scheme(name, {{"frame_size", std::to_string(data_bytes)}}).burst(sent, 8, 8);
+            const auto frames = deframe(any_framing(), noisy(air, 14, random), random, 2);
+            REQUIRE(frames.size() == sent.size());
+            for (size_t n = 0; n < sent.size(); ++n)
+                CHECK(frames[n].data == sent[n]);
+        }
+}

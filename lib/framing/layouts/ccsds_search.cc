@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // CCSDS Reed-Solomon frames of unknown size, basis, interleaving and scrambling.
 #include "dsp/llr.h"
+#include "dsp/power.h"
 #include "framing/packet_start.h"
 #include "framing/soft_reed_solomon.h"
 
@@ -15,6 +16,7 @@ constexpr size_t depths[] = {1, 2, 3, 4, 5, 8};
 constexpr double sync_bits_worth_search = 22;
 //! Syndromes that so few errors explain are chance at one length in 2^16.
 constexpr size_t most_errors_in_search = 15;
+constexpr size_t most_final_zeros = 4; // More are chance in one word of 2^40.
 constexpr double weak_snr = 4; // Symbols with this decision SNR have an Es/N0 of about 2 dB.
 
 struct layout {
@@ -98,7 +100,7 @@ private:
                     const layout tried{is_dual, is_scrambled, depth};
                     const stages outer = with_outer_code({}, tried);
                     reading found =
-                        is_shortened ? shortest(outer, soft)
+                        is_shortened ? shortened(outer, soft, heard, only.has_value())
                                      : outer.decode(soft, soft.size() / 8 - outer.parity_bytes());
                     // A word that is no evidence, such as zeros, fits any options.
                     if (found && found.evidence_bits)
@@ -149,11 +151,36 @@ private:
         return d_start.confirmed(whole, std::move(found), heard.symbols);
     }
 
+    //! A word that ends in zeros is also a word without them, so the last frame's size comes first.
+    static reading shortened(const stages& outer, const llrs& soft, const candidate& heard,
+                             bool is_weak)
+    {
+        const size_t known_bytes = heard.proven ? layout_of(*heard.proven).data_bytes : 0;
+        const size_t known_bits = 8 * (known_bytes + outer.parity_bytes());
+        if (known_bytes && known_bytes % outer.depth == 0 && known_bits < soft.size())
+            if (reading found =
+                    outer.decode({soft.begin(), soft.begin() + known_bits}, known_bytes))
+                return found;
+        const reading found = shortest(outer, soft);
+        // In a weak signal such zeros may have been damaged.
+        const bool may_be_cut = is_weak && found.data.size() < known_bytes &&
+                                found.data.size() + most_final_zeros * outer.depth >= known_bytes;
+        return may_be_cut ? reading{} : found;
+    }
+
     //! Follows the first codeword's syndromes as it grows.
     static reading shortest(const stages& outer, const llrs& soft)
     {
-        const bytes first =
-            deinterleaved(fec::pack(outer.soft_bytes(soft, soft.size() / 8)), 0, outer.depth);
+        const llrs plain = outer.soft_bytes(soft, soft.size() / 8);
+        const bytes first = deinterleaved(fec::pack(plain), 0, outer.depth);
+        // Noise after a word may spell zeros too, but not as surely as the word's own bits do.
+        const auto goes_on_with_zeros = [&](size_t length) {
+            const size_t end = 8 * length * outer.depth, more = 8 * outer.depth;
+            return std::all_of(&plain[end], plain.data() + end + more,
+                               [](float llr) { return llr < 0; }) &&
+                   4 * dsp::energy_of(&plain[end], more) * length >
+                       dsp::energy_of(plain.data(), end);
+        };
         code::syndromes syndromes{};
         for (size_t length = 1; length < first.size(); ++length) {
             outer.reed_solomon->extend(syndromes, first[length - 1]);
@@ -162,6 +189,8 @@ private:
                 continue;
             if (syndromes == code::syndromes{} && !first[0] && !first[length - 1])
                 break; // silence
+            if (length + 1 < first.size() && goes_on_with_zeros(length))
+                continue;
             const llrs word(soft.begin(), soft.begin() + 8 * length * outer.depth);
             if (reading found = outer.decode(word, (length - parity_bytes) * outer.depth))
                 return found;
