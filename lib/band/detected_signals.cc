@@ -180,6 +180,8 @@ detected_signals::job detected_signals::job_for(const track& signal)
     situation now{
         signal.burst.widened(d_spectrogram.block_s()), signal.band(), signal.snr, signal.is_line(),
         !signal.is_line() && !signal.is_band(),        signal.is_part};
+    // The last row is filled up with silence, in which the ringing of filters looks like clocks.
+    now.burst.end_s = std::min(now.burst.end_s, d_sample_count / d_spectrogram.sample_rate_hz());
     now.may_start = signal.power > d_least_power;
     now.is_in_speech = d_sstv.is_in_speech(signal.band());
     channel& cut = d_channels.at(signal.id);

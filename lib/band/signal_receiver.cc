@@ -271,8 +271,11 @@ void signal_receiver::add_identified(const stretch& next, bool is_gap, std::vect
     given.is_always_there = d_kind == view::fm_audio && d_rules.may_guess;
     given.thinks_again = given.may_guess && !d_budget.is_spent() &&
                          (!seen.confirmed() || next.is_closed || d_budget.has_failed());
-    for (trial& one : choose_trials(seen, given))
+    for (trial& one : choose_trials(seen, given)) {
+        if (!d_rules.may_guess) // The detectors for weak coded signals are the dearest part.
+            one.wanted.weakest_db.reset();
         trials.push_back(std::move(one));
+    }
 }
 
 //! It leaves out the noise before and after a burst, and what is too much to be needed.

@@ -188,3 +188,11 @@ def test_afsk_on_fm_gives_its_carrier_closely_enough_to_name_a_satellite(mode):
     air, _ = air_of([("afsk1200", 22, 0.2 + n, hz) for n, hz in enumerate(offsets_hz)], 6.2, 3)
     heard_hz = [one.freq_offset_hz for one in skystation.decode(air, RATE_HZ, mode)]
     assert heard_hz == pytest.approx(offsets_hz, abs=40)
+
+
+@pytest.mark.parametrize("index", [0.25, 0.35, 0.5, 0.75])
+@pytest.mark.parametrize("rate_hz", [1_000_000, 2_500_000])
+def test_a_capture_of_a_few_milliseconds_is_heard(rate_hz, index):
+    air = np.pad(Sender("fsk250000", rate_hz, index * 125e3, lead_flags=40).burst(FRAME, 28), 200)
+    air = turned(air, rate_hz, 220e3) + white_noise(len(air), np.random.default_rng(3))
+    assert heard_in(air, rate_hz) == [(FRAME, "fsk250000")]
