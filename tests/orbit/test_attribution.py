@@ -220,3 +220,10 @@ def test_real_passes_of_a_wandering_transmitter_are_named(shared):
         named_among_all += (name for _, name in names(air, [delfi, *sets]))
     assert named_among_all.count("32789") >= 9
     assert set(named_among_all) <= {"32789", None}
+
+
+def test_a_stray_measurement_of_a_station_on_the_ground_is_not_a_lone_frame_of_ours():
+    stray = heard(None, np.array([PEAK_S + 5]), offset_hz=200)
+    assert names(stray, asked_for=[OURS]) == {("ground", "OURS"): 1}
+    air = heard(None, noise_hz=2, drift_hz_s=0) + stray
+    assert names(air, asked_for=[OURS]) == {("ground", None): len(air)}

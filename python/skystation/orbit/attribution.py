@@ -253,6 +253,12 @@ def _sorted_again(tracks: list[_Track]) -> tuple[list[_Track], dict[Burst, _Trac
         others = [one for one in others if len(one.bursts) >= LEAST_BURSTS]
         if others and odds[best] - odds[others[0]] < _LOG_CLEAR_ODDS:
             rivals[burst] = others[0]
+        elif (
+            len(best.bursts) < LEAST_BURSTS
+        ):  # A stray may be a poor measurement of a track nearby.
+            long = (one for one in tracks if len(one.bursts) >= LEAST_BURSTS)
+            if near := next((one for one in long if one.gap_hz(burst) < _BURST_HZ), None):
+                rivals[burst] = near
     for track in tracks:
         track.contenders = None
     return [one for one in tracks if one.bursts], rivals
