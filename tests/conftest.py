@@ -43,31 +43,6 @@ with suppress(ImportError):
     settings.load_profile("seeded")
 
 
-# These files take longest, and their tests share a dear set-up. So each line of them stays on one
-# worker, and they all start first.
-TOGETHER = (
-    ["test_flowgraphs"],
-    ["test_laboratory", "test_released_flowgraphs"],
-    [
-        "test_companion_blocks",
-        "test_picture_flowgraphs",
-        "test_lora_flowgraphs",
-        "test_every_satellite",
-    ],
-    ["test_browser", "test_fast_pass"],
-    ["test_archives", "test_study_doppler", "test_hf_modem", "test_band_receiver"],
-)
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(config, items):
-    groups = {name: names[0] for names in TOGETHER for name in names}
-    items.sort(key=lambda item: item.path.stem not in groups)
-    for item in items if config.pluginmanager.hasplugin("xdist") else ():
-        if item.path.stem in groups:
-            item.add_marker(pytest.mark.xdist_group(groups[item.path.stem]))
-
-
 def without_retries(stderr):
     """GNU Radio logs an error, and tries again, when another thread takes a new buffer's place."""
     return re.sub(r"(?m)^gr::vmcircbuf :error: shmat .*\n", "", stderr)
