@@ -115,7 +115,7 @@ void receiver::watch_level(const dsp::sample* samples, size_t count)
     if (time_s() > d_metered_s + metering_s) {
         d_metered_s = time_s();
         if (std::exchange(d_meter, {}).is_clipped_iq())
-            d_clipped_s = time_s();
+            d_rules.clipped_s = time_s();
     }
     d_rules.may_guess = d_may_guess && !is_clipped();
 }

@@ -39,7 +39,7 @@ public:
 
     bool signal_present() const;
     //! Whether the input has been clipped in the last few seconds.
-    bool is_clipped() const { return time_s() < d_clipped_s + history::kept_s; }
+    bool is_clipped() const { return time_s() < d_rules.clipped_s + history::kept_s; }
     size_t decoded_signals() const { return d_detected.decoded_signals(); }
     //! How often a signal has gone without a decoder, because there were too many.
     size_t passed_over() const { return d_detected.passed_over(); }
@@ -66,7 +66,7 @@ private:
     uint64_t d_sample_count = 0;
     bool d_may_guess = true;
     level_meter d_meter;
-    double d_metered_s = 0, d_clipped_s = -INFINITY;
+    double d_metered_s = 0;
 };
 
 //! The decoder that such a receiver gives to modes that it is told of, and that share a signal.

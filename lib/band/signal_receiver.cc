@@ -272,7 +272,8 @@ void signal_receiver::add_identified(const stretch& next, bool is_gap, std::vect
     given.thinks_again = given.may_guess && !d_budget.is_spent() &&
                          (!seen.confirmed() || next.is_closed || d_budget.has_failed());
     for (trial& one : choose_trials(seen, given)) {
-        if (!d_rules.may_guess) // The detectors for weak coded signals are the dearest part.
+        // The detectors for weak coded signals are too dear for the products of clipping.
+        if (d_rules.clipped_s > next.when.begin_s)
             one.wanted.weakest_db.reset();
         trials.push_back(std::move(one));
     }

@@ -16,7 +16,8 @@ struct policy {
     std::vector<mode> told;
     bool is_blind; //!< Whatever a signal seems to be is then tried too.
     deframing options{};
-    bool may_guess = true; //!< It is false while there is more to do than can be done.
+    bool may_guess = true;        //!< It is false while there is more to do than can be done.
+    double clipped_s = -INFINITY; //!< The input was last clipped at this time.
 };
 
 struct findings : results {
